@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+NODE_READY := vscode-extension/node_modules/.ready
+
+.PHONY: setup demo test lint extension lint-extension test-editors benchmark clean
+
+setup: $(READY)
+
+$(READY): pyproject.toml requirements-dev.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tip-lsp needs Python 3.11 or newer: run make PYTHON=/path/to/python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt -e .
+	@touch $@
+
+$(NODE_READY): vscode-extension/package-lock.json
+	cd vscode-extension && npm ci --no-audit --no-fund
+	@touch $@
+
+# The tour has faults on purpose, so `show` exits with 1.
+demo: $(READY)
+	@$(BIN)/tip-lsp show examples/tour.tip || test $$? -eq 1
+
+test: $(READY)
+	$(BIN)/pytest -q
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+extension: $(READY) $(NODE_READY)
+	cd vscode-extension && PYTHON=$(abspath $(BIN))/python npm run package
+
+lint-extension: $(NODE_READY)
+	cd vscode-extension && npm run check
+
+test-editors: extension
+	PYTHON=$(abspath $(BIN))/python tests/editors/run
+
+benchmark: $(READY)
+	$(BIN)/python -m benchmarks
+
+clean:
+	rm -rf $(VENV) vscode-extension/node_modules vscode-extension/dist vscode-extension/*.vsix

@@ -1,0 +1,1 @@
+"""From facts to findings, and the table of rules."""

@@ -1,0 +1,56 @@
+"""Gathers every stage's findings and places them in the file."""
+
+import re
+from collections.abc import Iterator
+
+from analyses.checks.rules import RULES
+from analyses.findings import Diagnostic, Edit, Finding, Fix, Note, Severity
+from analyses.limits import MAX_FILE_CHARACTERS
+from analyses.semantics.program import Program
+from analyses.semantics.types.checker import Types
+from analyses.syntax.parsed import Dialect
+from analyses.text import LineIndex, Span
+from analyses.values.results import Values
+from analyses.watch import Watch
+
+IGNORE_COMMENT = re.compile(r"//.*?tip:\s*ignore\[([^\]]*)\]")
+
+
+class Reporter:
+    def report(
+        self, lines: LineIndex, dialect: Dialect, program: Program, types: Types, values: Values, watch: Watch
+    ) -> tuple[Diagnostic, ...]:
+        placed = [_place(finding, start, program) for start, finding in self._findings(dialect, program, types)]
+        if "ignore[" in lines.text:
+            placed = [diagnostic for diagnostic in placed if not _silenced(diagnostic, lines)]
+        return tuple(sorted(placed, key=lambda diagnostic: (diagnostic.span, diagnostic.code)))
+
+    def _findings(self, dialect: Dialect, program: Program, types: Types) -> Iterator[tuple[int, Finding]]:
+        for start, parsed in program.pieces:
+            for finding in parsed.findings + parsed.portability(dialect):
+                yield start, finding
+        for unit in program.units:
+            for finding in unit.resolved.findings + types.findings(unit):
+                yield unit.start, finding
+
+
+def too_large(text: str) -> tuple[Diagnostic, ...]:
+    message = f"This file is not analysed: it has {len(text):,} characters, and the limit is {MAX_FILE_CHARACTERS:,}."
+    return (Diagnostic("analysis-limit", Severity.INFO, Span(0, 0), message),)
+
+
+def _place(finding: Finding, start: int, program: Program) -> Diagnostic:
+    notes = [
+        Note(note.span.shifted(program.functions[note.function].start if note.function else start), note.message)
+        for note in finding.notes
+    ]
+    fixes = [
+        Fix(fix.title, tuple(Edit(edit.span.shifted(start), edit.text) for edit in fix.edits)) for fix in finding.fixes
+    ]
+    severity = Severity.ERROR if finding.certain else RULES[finding.code].severity
+    return Diagnostic(finding.code, severity, finding.span.shifted(start), finding.message, tuple(notes), tuple(fixes))
+
+
+def _silenced(diagnostic: Diagnostic, lines: LineIndex) -> bool:
+    line = lines.line(lines.line_of(diagnostic.span.start))
+    return any(diagnostic.code in re.findall(r"[\w-]+", codes) for codes in IGNORE_COMMENT.findall(line))

@@ -1,0 +1,23 @@
+"""Limits on the input. `docs/limits.md` states each one."""
+
+import sys
+
+MAX_FILE_CHARACTERS = 2_000_000
+MAX_NESTING = 2_000
+"""The depth of a function's tree. A chain such as `a + b + c` is one level per operator."""
+MAX_LITERAL_DIGITS = 4_000
+"""Python converts no more than 4,300 digits at once."""
+MAX_CONSTANT_DIGITS = 300
+"""A bound must compare and add with the float infinity, which fails past 308 digits."""
+MAX_TYPE_CHARACTERS = 1_000
+
+_PYTHON_FRAMES = 200_000
+
+
+def allow_deep_recursion() -> None:
+    """Calls from Python to Python use no C stack, so a tree walk or call chain may be this deep.
+
+    That holds only while the recursion does not pass through C: use loops and list comprehensions
+    in recursive code, not generators, `map` or `any`.
+    """
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _PYTHON_FRAMES))

@@ -1,0 +1,1 @@
+"""What a program means: names, types, control flow and the concrete interpreter."""

@@ -1,0 +1,77 @@
+"""A whole file: its functions, each at its place."""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from analyses.findings import Finding
+from analyses.syntax.parsed import Parsed
+from analyses.syntax.tree import Function, Name, Node
+from analyses.text import Span
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Resolved:
+    """A function with its names resolved.
+
+    It is the same object for as long as its text and the meaning of its names stand, so later stages
+    key their caches by it. A name is a variable if it is in `variables`, else a function if it is in
+    `functions`, else undefined.
+    """
+
+    parsed: Parsed
+    tree: Function
+    variables: Mapping[str, Name]
+    """The first declaration of each parameter and local, in source order."""
+    functions: tuple[str, ...]
+    """The functions that it names, called or not, in order of first mention."""
+    address_taken: frozenset[str]
+    unused: tuple[Name, ...]
+    """Declarations of locals that are never mentioned."""
+    invalid_targets: frozenset[Node]
+    """Targets of `=` and `&` that are no place: a function, an undefined name, any other expression."""
+    findings: tuple[Finding, ...]
+
+    @property
+    def name(self) -> str:
+        return self.tree.name.name
+
+
+class Unit(NamedTuple):
+    """A function at its place in one version of the file."""
+
+    start: int
+    resolved: Resolved
+
+    @property
+    def name(self) -> str:
+        return self.resolved.tree.name.name
+
+    @property
+    def tree(self) -> Function:
+        return self.resolved.tree
+
+    def span(self, node: Node) -> Span:
+        """Where `node` lies in the file."""
+        return Span(self.start + node.start, self.start + node.end)
+
+    def source(self, node: Node) -> str:
+        return self.resolved.parsed.text[node.start : node.end]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Program:
+    pieces: Sequence[tuple[int, Parsed]]
+    """Functions and stray text, each with its offset."""
+    units: Sequence[Unit]
+    """Every function in source order, second definitions of a name too."""
+    functions: Mapping[str, Unit]
+    """The first definition of each name."""
+
+    def unit_at(self, offset: int) -> Unit | None:
+        index = bisect_right(self.units, offset, key=lambda unit: unit.start) - 1
+        if index < 0:
+            return None
+        unit = self.units[index]
+        return unit if offset <= unit.start + len(unit.resolved.parsed.text) else None

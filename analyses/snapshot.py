@@ -1,0 +1,74 @@
+"""The facade: text in, immutable snapshot out. It owns every cache."""
+
+from dataclasses import dataclass
+
+from analyses.checks.diagnostics import Reporter, too_large
+from analyses.findings import Diagnostic
+from analyses.limits import MAX_FILE_CHARACTERS, allow_deep_recursion
+from analyses.semantics.names import Resolver
+from analyses.semantics.program import Program
+from analyses.semantics.types.checker import TypeChecker, Types
+from analyses.syntax.parsed import Dialect, Reading
+from analyses.syntax.parser import Parser
+from analyses.text import LineIndex
+from analyses.values.engine import Engine
+from analyses.values.results import Values
+from analyses.watch import Watch
+
+__all__ = ["Analyzer", "Dialect", "Snapshot", "analyze"]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Snapshot:
+    """All that is known about one text. Any thread may read it, also while the next one is computed."""
+
+    text: str
+    lines: LineIndex
+    dialect: Dialect
+    reading: Reading
+    program: Program
+    types: Types
+    values: Values
+    diagnostics: tuple[Diagnostic, ...]
+    """In source order, without those that a comment silences."""
+
+
+class Analyzer:
+    """Analyses the versions of one document, reusing what each edit leaves standing. For one thread at a time."""
+
+    def __init__(self) -> None:
+        allow_deep_recursion()
+        self._parser = Parser()
+        self._front_ends = {reading: (Resolver(), TypeChecker()) for reading in Reading}
+        self._engine = Engine()
+        self._reporter = Reporter()
+
+    def analyze(self, text: str, dialect: Dialect = Dialect.AUTO, watch: Watch | None = None) -> Snapshot:
+        """Raises `Cancelled` once `watch` is cancelled; the work finished by then is kept."""
+        watch = watch or Watch()
+        fits = len(text) <= MAX_FILE_CHARACTERS
+        reading, program, types = self._read(text if fits else "", dialect, watch)
+        values = self._engine.run(program, types, watch)
+        lines = LineIndex(text)
+        diagnostics = self._reporter.report(lines, dialect, program, types, values, watch) if fits else too_large(text)
+        return Snapshot(text, lines, dialect, reading, program, types, values, diagnostics)
+
+    def _read(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
+        reading = Reading.STAR_FIRST if dialect is Dialect.AARHUS else Reading.FIELD_FIRST
+        program, types = self._read_as(text, reading, watch)
+        may_choose = dialect in (Dialect.AUTO, Dialect.EXTENDED)
+        if may_choose and types.error_count and any(parsed.ambiguous for _, parsed in program.pieces):
+            other_program, other_types = self._read_as(text, Reading.STAR_FIRST, watch)
+            if other_types.error_count < types.error_count:
+                return Reading.STAR_FIRST, other_program, other_types
+        return reading, program, types
+
+    def _read_as(self, text: str, reading: Reading, watch: Watch) -> tuple[Program, Types]:
+        resolver, checker = self._front_ends[reading]
+        program = resolver.resolve(self._parser.parse(text, reading, watch), watch)
+        return program, checker.check(program, watch)
+
+
+def analyze(text: str, dialect: Dialect = Dialect.AUTO) -> Snapshot:
+    """Analyses a text once."""
+    return Analyzer().analyze(text, dialect)

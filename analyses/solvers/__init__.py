@@ -1,0 +1,1 @@
+"""Fixed points, unification and reachability. Nothing here knows of TIP."""

@@ -1,0 +1,1 @@
+"""From text to trees: splitting, parsing, error recovery and formatting."""

@@ -1,0 +1,42 @@
+"""What the parser hands on."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from analyses.findings import Finding
+from analyses.syntax.tree import Function
+
+
+class Dialect(StrEnum):
+    AUTO = "auto"
+    AARHUS = "aarhus"
+    TIPC = "tipc"
+    EXTENDED = "extended"
+
+
+class Reading(StrEnum):
+    """What `*p.f` means."""
+
+    FIELD_FIRST = "*(p.f)"
+    STAR_FIRST = "(*p).f"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Parsed:
+    """One piece of a file: a function, or stray text between functions. It does not know where it lies."""
+
+    text: str
+    function: Function | None
+    findings: tuple[Finding, ...] = ()
+    """Each `syntax-error` and `analysis-limit`. With none, the tree is exactly what the text says."""
+    extensions: tuple[Finding, ...] = ()
+    """`non-portable-syntax` in every dialect but `extended`."""
+    unlike_aarhus: tuple[Finding, ...] = ()
+    """`non-portable-syntax` in the `aarhus` dialect alone."""
+    ambiguous: bool = False
+    """The tree depends on the `Reading`."""
+
+    def portability(self, dialect: Dialect) -> tuple[Finding, ...]:
+        if dialect is Dialect.EXTENDED:
+            return ()
+        return self.extensions + self.unlike_aarhus if dialect is Dialect.AARHUS else self.extensions

@@ -1,0 +1,265 @@
+"""The syntax tree.
+
+Offsets are relative to the text of the node's function. Nodes compare by identity, so they serve as keys.
+Parentheses leave no node: a span covers those around its operands, but not those around itself.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from analyses.text import Span
+
+ARITHMETIC = frozenset({"+", "-", "*", "/", "%"})
+COMPARISONS = frozenset({">", "<", ">=", "<=", "==", "!="})
+KEYWORDS = frozenset({"alloc", "else", "error", "if", "input", "null", "output", "return", "var", "while"})
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Node:
+    start: int
+    end: int
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Name(Node):
+    """A variable or a function, where it is used or declared."""
+
+    name: str
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FieldName(Node):
+    name: str
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Number(Node):
+    """A literal, with its minus sign if it has one."""
+
+    value: int
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Input(Node):
+    pass
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Null(Node):
+    pass
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Unary(Node):
+    """`-E` or `!E`."""
+
+    operator: str
+    operand: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Binary(Node):
+    operator: str
+    left: Expr
+    right: Expr
+    operator_start: int
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Deref(Node):
+    pointer: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class AddressOf(Node):
+    target: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Alloc(Node):
+    value: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Call(Node):
+    callee: Expr
+    arguments: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Record(Node):
+    fields: tuple[tuple[FieldName, Expr], ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FieldAccess(Node):
+    record: Expr
+    field: FieldName
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class BrokenExpr(Node):
+    """Text that did not parse, or is missing: an unknown, valid value. `names` are the names in it."""
+
+    names: tuple[Name, ...] = ()
+
+
+Expr = (
+    Name | Number | Input | Null | Unary | Binary | Deref | AddressOf | Alloc | Call | Record | FieldAccess | BrokenExpr
+)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Assign(Node):
+    """The parser takes any expression as `target`; name resolution reports one that is no place."""
+
+    target: Expr
+    value: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Output(Node):
+    value: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Error(Node):
+    value: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Assert(Node):
+    condition: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class If(Node):
+    condition: Expr
+    then: Stmt
+    otherwise: Stmt | None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class While(Node):
+    condition: Expr
+    body: Stmt
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Block(Node):
+    statements: tuple[Stmt, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Discard(Node):
+    """An expression used as a statement, such as `f(x);`. It comes with a syntax error."""
+
+    value: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Return(Node):
+    """The last statement of a function. One among the other statements comes with a syntax error."""
+
+    value: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class BrokenStmt(Node):
+    """A statement that did not parse. It may have read and written any of `names`."""
+
+    names: tuple[Name, ...] = ()
+
+
+Stmt = Assign | Output | Error | Assert | If | While | Block | Discard | Return | BrokenStmt
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class VarDeclaration(Node):
+    names: tuple[Name, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Function(Node):
+    name: Name
+    parameters: tuple[Name, ...]
+    parameters_end: int
+    """Just past the `)`."""
+    poly: bool
+    body_start: int
+    """At the `{`."""
+    declarations: tuple[VarDeclaration, ...]
+    """All of them, misplaced ones too."""
+    body: tuple[Stmt, ...]
+    result: Return
+    """When the `return` is missing, this is empty and holds a `BrokenExpr`."""
+    broken_header: bool = False
+    """The parameter list did not parse, so the number of parameters is a guess."""
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    """The nodes directly below `node`, in source order but for a misplaced `var`."""
+    match node:
+        case Name() | Number():
+            return ()
+        case Binary():
+            return node.left, node.right
+        case Assign():
+            return node.target, node.value
+        case Call():
+            return node.callee, *node.arguments
+        case Block():
+            return node.statements
+        case If():
+            return (node.condition, node.then) + (() if node.otherwise is None else (node.otherwise,))
+        case While():
+            return node.condition, node.body
+        case Return() | Output() | Alloc() | Error() | Discard():
+            return (node.value,)
+        case Deref():
+            return (node.pointer,)
+        case FieldAccess():
+            return node.record, node.field
+        case VarDeclaration() | BrokenExpr() | BrokenStmt():
+            return node.names
+        case AddressOf():
+            return (node.target,)
+        case Record():
+            return tuple(part for field in node.fields for part in field)
+        case Unary():
+            return (node.operand,)
+        case Assert():
+            return (node.condition,)
+        case Function():
+            return node.name, *node.parameters, *node.declarations, *node.body, node.result
+    return ()
+
+
+def walk(root: Node) -> Iterator[Node]:
+    """`root` and everything below it, parents first."""
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending += children(node)[::-1]
+
+
+def path_to(root: Node, offset: int) -> list[Node]:
+    """The nodes around a cursor, outermost first. Between two nodes it takes the one that starts there."""
+    path = [root]
+    while around := [child for child in children(path[-1]) if child.start <= offset <= child.end]:
+        path.append(max(around, key=lambda child: (offset < child.end, child.start - child.end)))
+    return path
+
+
+def base_of(place: Expr) -> Expr:
+    """What a chain of fields starts from: `r` in `r.a.b`, and `*p` in `(*p).a`."""
+    while isinstance(place, FieldAccess):
+        place = place.record
+    return place

@@ -1,0 +1,31 @@
+"""How long work is cancelled and observed from another thread."""
+
+from collections import Counter
+
+
+class Cancelled(BaseException):
+    """Not an `Exception`, so that the guards which contain a crash let it pass."""
+
+
+class Watch:
+    """Shared by one piece of work and whoever waits for it."""
+
+    def __init__(self) -> None:
+        self.cancelled = False
+        self.stage = ""
+        self.work: Counter[str] = Counter()
+        """How many functions each stage has really redone; reuse is not counted."""
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def check(self) -> None:
+        """Call at least every few milliseconds, and only where all caches are consistent."""
+        if self.cancelled:
+            raise Cancelled
+
+    def redo(self, stage: str) -> None:
+        """Announces that `stage` is about to work on one function."""
+        self.check()
+        self.stage = stage
+        self.work[stage] += 1

@@ -1,0 +1,1 @@
+"""One module per editor feature: a snapshot and an offset in, plain data out."""
