@@ -1,0 +1,122 @@
+"""The `tip-lsp` command. It imports only the part that is asked for, since start-up time counts."""
+
+import argparse
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from analyses.syntax.parsed import Dialect
+from tip_lsp import __version__
+
+COMMANDS = {
+    "check": "report the mistakes and possible faults in files and folders",
+    "show": "print a file with its types, values and diagnostics, as the editor shows it",
+    "run": "run a program",
+    "format": "lay out files in the standard style",
+    "analyze": "run one analysis of the book, exactly as taught",
+    "explain": "describe a diagnostic code, with an example",
+}
+"""Each is the module `tip_lsp.cli.NAME`, with `add_arguments(parser)` and `run(arguments) -> int`."""
+
+# What a shell reports for a process that SIGINT or SIGPIPE ended.
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    _prepare_streams()
+    try:
+        try:
+            arguments = _parse(sys.argv[1:] if argv is None else argv)
+            return _run(arguments) if arguments.command else _serve(arguments)
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except OSError as error:
+        # Python flushes once more as it exits, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return _PIPE_CLOSED
+        print(f"tip-lsp: {error}", file=sys.stderr)
+        return 2
+
+
+def _prepare_streams() -> None:
+    """Output is UTF-8 whatever the locale says, and goes nowhere if its stream was closed."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="tip-lsp",
+        description="The language server and static analyser for TIP. "
+        "With no command, it serves LSP on standard input and output.",
+        epilog="Exit status: 0 if all is fine; 1 for an error, a warning or a run that faults; "
+        "2 for a wrong call or an unreadable file.",
+    )
+    parser.add_argument("--version", action="version", version=f"tip-lsp {__version__}")
+    parser.add_argument("--stdio", action="store_true", help="serve LSP on standard input and output (the default)")
+    # LSP lets an editor pass this; its `initialize` request says the same.
+    parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)
+    _add_dialect(parser, default=Dialect.AUTO)
+    commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+    chosen = next((word for word in argv if word in COMMANDS), None)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if name == chosen:
+            import_module(f"tip_lsp.cli.{name}").add_arguments(command)
+            _add_dialect(command, default=argparse.SUPPRESS)
+    arguments = parser.parse_args(argv)
+    if arguments.stdio and arguments.command:
+        parser.error(f"--stdio starts the server, so it does not go with {arguments.command}")
+    arguments.dialect = Dialect(arguments.dialect)
+    return arguments
+
+
+def _add_dialect(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--dialect",
+        choices=[dialect.value for dialect in Dialect],
+        default=default,
+        help="how to read `*p.f`, and which syntax is portable (default: auto)",
+    )
+
+
+def _serve(arguments: argparse.Namespace) -> int:
+    if sys.stdin is None:
+        print("tip-lsp: cannot serve LSP: standard input is closed", file=sys.stderr)
+        return 2
+    if sys.stdin.isatty():
+        print(
+            "tip-lsp: waiting for an editor to speak LSP. Ctrl-C ends it; --help lists the commands.", file=sys.stderr
+        )
+    from tip_lsp.server.main import serve
+
+    return serve(arguments.dialect)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from tip_lsp.cli.terminal import complain
+    from tip_lsp.sources import SourceError
+
+    collect_rarely()
+    try:
+        status: int = import_module(f"tip_lsp.cli.{arguments.command}").run(arguments)
+    except SourceError as error:
+        complain(error)
+        return 2
+    return status
+
+
+def collect_rarely() -> None:
+    """Nearly all that an analysis builds stays alive to its end, so frequent collections would only walk it again."""
+    gc.set_threshold(200_000, 20, 20)

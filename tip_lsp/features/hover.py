@@ -1,0 +1,240 @@
+"""Hover: first what holds over all executions, then, below a rule, whatever else helps."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from analyses.lattices import bounds
+from analyses.semantics.program import Unit
+from analyses.snapshot import Snapshot
+from analyses.syntax import tree
+from analyses.syntax.tree import Node
+from analyses.text import Span
+from analyses.values.facts import ContextFact, Fact
+from analyses.values.numbers import ANY
+from tip_lsp.features.phrases import beyond_interval, fact_in_brief, named_places, one_line, shortened
+from tip_lsp.features.subjects import Subject, subject_at
+from tip_lsp.features.targets import name_span
+
+MAX_ROWS = 8
+MAX_FIELDS = 12
+_MAX_CALL_CHARACTERS = 40
+_MAX_ROW_CHARACTERS = 100
+
+_ANYTHING = Fact(None, (), False, False, (), {}, uninitialized=False, unknown=True)
+
+_NEVER_RUNS = "Unreachable: this code never runs."
+_NEVER_ENDS = "It never has a value: no run gets past it."
+_NOT_ANALYSED = "The values of this function are unknown: their analysis stopped early."
+_OVER_ITS_LIFE = "These are all the values that it ever holds."
+_NEVER_ASSIGNED = "Nothing has been assigned to it here."
+
+
+@dataclass(frozen=True, slots=True)
+class Hover:
+    span: Span
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class _Page:
+    """Writes the parts of a hover in one format."""
+
+    snapshot: Snapshot
+    unit: Unit
+    markdown: bool
+    uri: str | None
+
+    def heading(self, text: str) -> str:
+        return f"```tip\n{text}\n```" if self.markdown else text
+
+    def code(self, text: str, target: Span | None = None) -> str:
+        if not self.markdown:
+            return text
+        if target is None or self.uri is None:
+            return f"`{text}`"
+        line, column = self.snapshot.lines.position(target.start)
+        return f"[`{text}`]({self.uri}#L{line + 1},{column + 1})"
+
+    def value(self, fact: Fact) -> str:
+        return self.code(shortened(fact_in_brief(self.snapshot, self.unit, fact), _MAX_ROW_CHARACTERS))
+
+
+def hover(snapshot: Snapshot, offset: int, *, markdown: bool = True, uri: str | None = None) -> Hover | None:
+    """With the document's `uri`, variables, cells and functions in Markdown link to their places."""
+    subject = subject_at(snapshot, offset)
+    if subject is None:
+        return None
+    page = _Page(snapshot, subject.unit, markdown, _link_base(uri))
+    facts, details = _about_function(page, subject, subject.function) if subject.function else _about(page, subject)
+    text = "\n".join([page.heading(f"{subject.label}: {subject.type}"), *facts])
+    return Hover(subject.span, "\n\n---\n".join([text, "\n\n".join(details)]) if details else text)
+
+
+def _link_base(uri: str | None) -> str | None:
+    """Only a file can be opened at a line. What would end a Markdown link is percent-encoded."""
+    if uri is None or not uri.startswith("file:"):
+        return None
+    return uri.translate({ord(character): f"%{ord(character):02X}" for character in " \t\r\n()<>\\`#"})
+
+
+def _about(page: _Page, subject: Subject) -> tuple[list[str], list[str]]:
+    """The lines of the first section, and the paragraphs of the second."""
+    values, unit, kind = page.snapshot.values, subject.unit, subject.type.kind
+    if not values.knows(unit):
+        return [*_facts(page, kind, _ANYTHING)], [_NOT_ANALYSED]
+    fact = values.at(unit, subject.node)
+    if fact is not None:
+        details = [*_details(page, kind, fact), *_by_call(page, "By call:", values.by_context(unit, subject.node))]
+        if _is_local_declaration(subject) and fact != _ANYTHING and _has_value(fact):
+            details.append(_OVER_ITS_LIFE)
+        return [*_facts(page, kind, fact)], details + _call_result(page, subject)
+    if _is_declaration(subject):
+        return [], []
+    if _never_runs(page.snapshot, subject):
+        return [_NEVER_RUNS], []
+    if _is_only_named(subject):
+        fact = _ever_held(page.snapshot, unit, subject.node)
+        return [*_facts(page, kind, fact)], [] if fact.unknown else [*_details(page, kind, fact), _OVER_ITS_LIFE]
+    return [_NEVER_ENDS], []
+
+
+def _about_function(page: _Page, subject: Subject, function: Unit) -> tuple[list[str], list[str]]:
+    values = page.snapshot.values
+    if not _is_declaration(subject) and _never_runs(page.snapshot, subject):
+        return [_NEVER_RUNS], []
+    if _call_of(subject):
+        return [], _call_result(page, subject)
+    if not values.knows(function):
+        return [], []
+    page = _Page(page.snapshot, function, page.markdown, page.uri)
+    result = function.tree.result.value
+    if isinstance(result, tree.BrokenExpr):
+        return [], []
+    if (fact := values.at(function, result)) is None:
+        return [], ["It never returns." if _is_entered(page.snapshot, function) else "It is never called."]
+    return [], [f"Returns {page.value(fact)}", *_by_call(page, "By call:", values.by_context(function, result))]
+
+
+def _facts(page: _Page, kind: str, fact: Fact) -> Iterator[str]:
+    """The type decides which lines apply. In a `poly` function it may be open, and then the values decide."""
+    numbers = fact.numbers
+    if kind == "int" and (fact.unknown or (numbers is None and _has_value(fact))):
+        numbers = ANY
+    open_type = kind == "unknown" and not fact.unknown
+    if numbers and (kind == "int" or open_type):
+        yield f"- interval: {page.code(bounds.show(numbers.bounds))}"
+        yield f"- sign: {page.code(numbers.sign)}"
+        if numbers.constant is not None:
+            yield f"- constant: {page.code(str(numbers.constant))}"
+    if kind == "pointer" or open_type:
+        cells = [page.code(name, place.span) for name, place in named_places(page.snapshot, page.unit, fact)]
+        cells += [page.code(word) for word, holds in (("null", fact.null), ("dangling", fact.dangling)) if holds]
+        yield from _listing("points to", cells, "an unknown cell" if fact.unknown else None)
+    if kind == "function" or open_type:
+        functions = [page.code(name, name_span(page.snapshot, name)) for name in sorted(fact.functions)]
+        yield from _listing("may call", functions, "an unknown function" if fact.unknown else None)
+    if fact.uninitialized:
+        yield "- may be uninitialized"
+
+
+def _listing(key: str, entries: list[str], last: str | None) -> Iterator[str]:
+    if entries or last:
+        yield f"- {key}: {', '.join([*entries, last] if last else entries)}"
+
+
+def _has_value(fact: Fact) -> bool:
+    parts = fact.numbers, fact.places, fact.null, fact.dangling, fact.functions, fact.fields, fact.unknown
+    return any(parts) or not fact.uninitialized
+
+
+def _details(page: _Page, kind: str, fact: Fact) -> Iterator[str]:
+    if fact.unknown:
+        return
+    if not _has_value(fact):
+        yield _NEVER_ASSIGNED
+    if fact.numbers and kind in ("int", "unknown") and (more := beyond_interval(fact.numbers)):
+        yield f"{more[0].capitalize()}: {page.code(more[1])}"
+    if fact.fields and kind in ("record", "unknown"):
+        names = sorted(fact.fields)
+        rows = [f"{page.code(name)}: {page.value(fact.fields[name])}" for name in names[:MAX_FIELDS]]
+        yield _rows("Fields:", rows, len(names))
+
+
+def _by_call(page: _Page, title: str, contexts: list[ContextFact]) -> list[str]:
+    if all(context.fact == contexts[0].fact for context in contexts[1:]):
+        return []
+    rows = [f"{_call_name(page, context)}: {page.value(context.fact)}" for context in contexts[:MAX_ROWS]]
+    return [_rows(title, rows, len(contexts))]
+
+
+def _call_name(page: _Page, context: ContextFact) -> str:
+    if context.call is None or context.caller is None:
+        return "the start of the program" if page.unit.name == "main" else "an unknown caller"
+    call = one_line(page.snapshot.text[context.call.start : context.call.end], _MAX_CALL_CHARACTERS)
+    line = page.snapshot.lines.line_of(context.call.start) + 1
+    return f"{page.code(call, context.call)} in {page.code(context.caller)}, line {line}"
+
+
+def _rows(title: str, rows: list[str], total: int) -> str:
+    rest = [f"and {total - len(rows)} more"] if total > len(rows) else []
+    return "\n- ".join([title, *rows, *rest])
+
+
+def _call_of(subject: Subject) -> tree.Call | None:
+    parent = subject.path[-2]
+    return parent if isinstance(parent, tree.Call) and parent.callee is subject.node else None
+
+
+def _call_result(page: _Page, subject: Subject) -> list[str]:
+    values, call = page.snapshot.values, _call_of(subject)
+    if call is None or not values.knows(subject.unit):
+        return []
+    fact = values.at(subject.unit, call)
+    if fact is None:
+        return ["This call never returns."]
+    contexts = values.by_context(subject.unit, call)
+    return [
+        f"This call returns {page.value(fact)}",
+        *_by_call(page, f"By call of {page.code(page.unit.name)}:", contexts),
+    ]
+
+
+def _is_local_declaration(subject: Subject) -> bool:
+    return isinstance(subject.path[-2], tree.VarDeclaration)
+
+
+def _is_declaration(subject: Subject) -> bool:
+    return isinstance(subject.path[-2], tree.Function | tree.VarDeclaration)
+
+
+def _is_entered(snapshot: Snapshot, function: Unit) -> bool:
+    return snapshot.values.reaches(function, (*function.tree.body, function.tree.result)[0])
+
+
+def _never_runs(snapshot: Snapshot, subject: Subject) -> bool:
+    statement = next(node for node in reversed(subject.path) if isinstance(node, tree.Stmt))
+    return snapshot.values.knows(subject.unit) and not snapshot.values.reaches(subject.unit, statement)
+
+
+def _is_only_named(subject: Subject) -> bool:
+    """Whether the subject is a place that is not read here: `x` in `&x`, `r` in `r.f = 1`, a name in broken code."""
+    depth = len(subject.path) - 1
+    while isinstance(subject.path[depth - 1], tree.FieldAccess):
+        depth -= 1
+    parent, place = subject.path[depth - 1 : depth + 1]
+    if isinstance(parent, tree.Assign):
+        return place is parent.target and place is not subject.node
+    return isinstance(parent, tree.AddressOf | tree.BrokenExpr | tree.BrokenStmt)
+
+
+def _ever_held(snapshot: Snapshot, unit: Unit, place: Node) -> Fact:
+    fields: list[str] = []
+    while isinstance(place, tree.FieldAccess):
+        fields.append(place.field.name)
+        place = place.record
+    declaration = unit.resolved.variables.get(place.name) if isinstance(place, tree.Name) else None
+    # A parameter's declaration tells only what was passed in.
+    fact = snapshot.values.at(unit, declaration) if declaration and declaration not in unit.tree.parameters else None
+    while fact and fields and not fact.unknown:
+        fact = fact.fields.get(fields.pop())
+    return fact or _ANYTHING

@@ -1,0 +1,134 @@
+"""Inlay hints: inferred types, known values, and the targets of indirect calls."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from math import inf
+from typing import NamedTuple
+
+from analyses.lattices import bounds
+from analyses.semantics.program import Unit
+from analyses.semantics.types.view import show_together
+from analyses.snapshot import Snapshot
+from analyses.syntax import tree
+from analyses.syntax.tree import Node
+from analyses.text import Span
+from tip_lsp.features.phrases import shortened
+from tip_lsp.features.targets import name_span, names_function
+
+MAX_LABEL_CHARACTERS = 32
+MAX_TARGETS = 4
+
+
+class HintKind(StrEnum):
+    TYPE = "type"
+    VALUE = "value"
+    TARGETS = "targets"
+    LENS = "lens"
+
+
+class Part(NamedTuple):
+    text: str
+    target: Span | None = None
+    """Where a click leads."""
+
+
+@dataclass(frozen=True, slots=True)
+class Hint:
+    offset: int
+    kind: HintKind
+    parts: tuple[Part, ...]
+    tooltip: str | None = None
+    """Plain text: the whole of a label that was shortened."""
+
+    @property
+    def label(self) -> str:
+        return "".join(part.text for part in self.parts)
+
+    @property
+    def padded(self) -> bool:
+        """Whether a space goes before the label."""
+        return not self.parts[0].text.startswith(":")
+
+
+def inlay_hints(snapshot: Snapshot, span: Span, kinds: Collection[HintKind] = tuple(HintKind)) -> list[Hint]:
+    """The hints of the given kinds that lie in `span`, in source order."""
+    hints: list[Hint] = []
+    for unit in snapshot.program.units:
+        if unit.start > span.end:
+            break
+        if unit.start + unit.tree.end < span.start:
+            continue
+        window = span.shifted(-unit.start)
+        if HintKind.TYPE in kinds:
+            hints += _type_hints(snapshot, unit, window)
+        if snapshot.values.knows(unit) and (HintKind.VALUE in kinds or HintKind.TARGETS in kinds):
+            for node in _ending_in(unit.tree, window):
+                if isinstance(node, tree.Call) and HintKind.TARGETS in kinds:
+                    hints += _target_hints(snapshot, unit, node)
+                elif isinstance(node, tree.Assign | tree.Output | tree.Return) and HintKind.VALUE in kinds:
+                    hints += _value_hints(snapshot, unit, node)
+    # Without its `;` a statement ends where its call does, and the targets then come first.
+    return sorted(hints, key=lambda hint: (hint.offset, hint.kind is HintKind.VALUE))
+
+
+def _ending_in(root: Node, window: Span) -> Iterator[Node]:
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        if node.end <= window.end:
+            yield node
+        pending += [child for child in tree.children(node) if child.start <= window.end and child.end >= window.start]
+
+
+def _type_hints(snapshot: Snapshot, unit: Unit, window: Span) -> Iterator[Hint]:
+    function, unused = unit.tree, set(unit.resolved.unused)
+    names = [name for name in unit.resolved.variables.values() if name not in unused]
+    slots = [(name.end, ": ") for name in names]
+    shows_result = not function.broken_header and not isinstance(function.result.value, tree.BrokenExpr)
+    if not any(window.touches(offset) for offset, _ in slots) and not window.touches(function.parameters_end):
+        return
+    types = [snapshot.types.of_variable(unit, name.name) for name in names]
+    result = snapshot.types.of_function(unit).result
+    if shows_result and result is not None:
+        place = sum(offset < function.parameters_end for offset, _ in slots)
+        slots.insert(place, (function.parameters_end, "-> "))
+        types.insert(place, result)
+    # All are shown together, so that a type variable has one name throughout the function.
+    for (offset, lead), text in zip(slots, show_together(types), strict=True):
+        if window.touches(offset):
+            yield _hint(unit.start + offset, HintKind.TYPE, lead, text)
+
+
+def _value_hints(snapshot: Snapshot, unit: Unit, statement: tree.Assign | tree.Output | tree.Return) -> Iterator[Hint]:
+    if isinstance(statement.value, tree.Number):
+        return
+    fact = snapshot.values.at(unit, statement.value)
+    if fact is None or fact.numbers is None or fact.unknown:
+        return
+    if fact.places or fact.null or fact.dangling or fact.functions or fact.fields:
+        return  # A `poly` function also passes on other things than integers.
+    numbers, offset = fact.numbers, unit.start + statement.end
+    if numbers.constant is not None:
+        yield _hint(offset, HintKind.VALUE, "= ", str(numbers.constant))
+    elif -inf < numbers.low and numbers.high < inf:
+        yield _hint(offset, HintKind.VALUE, "∈ ", bounds.show(numbers.bounds))
+
+
+def _target_hints(snapshot: Snapshot, unit: Unit, call: tree.Call) -> Iterator[Hint]:
+    if names_function(snapshot, unit, call.callee) or not (targets := snapshot.values.targets(unit, call)):
+        return
+    shown = targets if len(targets) <= MAX_TARGETS else targets[: MAX_TARGETS - 1]
+    parts = [Part("→ ")]
+    for name in shown:
+        parts += [Part(shortened(name, MAX_LABEL_CHARACTERS), name_span(snapshot, name)), Part(" | ")]
+    parts[-1:] = [] if shown is targets else [Part(f" | {len(targets) - len(shown)} more")]
+    callee = snapshot.values.at(unit, call.callee)
+    if callee and callee.unknown:
+        parts.append(Part(" | unknown"))
+    yield Hint(unit.start + call.end, HintKind.TARGETS, tuple(parts), f"May call {', '.join(targets)}")
+
+
+def _hint(offset: int, kind: HintKind, lead: str, text: str) -> Hint:
+    short = shortened(text, MAX_LABEL_CHARACTERS)
+    return Hint(offset, kind, (Part(lead + short),), None if short == text else text)

@@ -1,0 +1,83 @@
+"""Facts and code in few words, as hovers and hints put them."""
+
+import re
+
+from analyses.lattices import bounds
+from analyses.semantics.program import Unit
+from analyses.snapshot import Snapshot
+from analyses.values.facts import Fact, Place
+from analyses.values.numbers import Numbers
+
+_COMMENT = re.compile(r"//[^\r\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_LONGEST_READ = 2_000
+_MAX_RECORD_DEPTH = 2
+
+
+def shortened(text: str, limit: int) -> str:
+    """At most `limit` characters. The middle goes, since the end of a type or a number tells as much as its start."""
+    if len(text) <= limit:
+        return text
+    tail = limit // 3
+    return f"{text[: limit - tail - 1].rstrip()}…{text[-tail:].lstrip()}"
+
+
+def one_line(code: str, limit: int) -> str:
+    """Code without comments or line breaks. It has no backtick or control character, so it is safe in Markdown."""
+    text = " ".join(_COMMENT.sub(" ", code[:_LONGEST_READ]).split())
+    text = "".join(
+        character if character.isprintable() and character != "`" else "?" for character in text[: limit + 1]
+    )
+    return text if len(text) <= limit and len(code) <= _LONGEST_READ else f"{text[: limit - 1].rstrip()}…"
+
+
+def place_name(snapshot: Snapshot, unit: Unit, place: Place) -> str:
+    """What a pointer points to, as seen from `unit`."""
+    if place.variable is None:
+        line, column = snapshot.lines.position(place.span.start)
+        base = f"alloc@{line + 1}:{column + 1}"
+    else:
+        base = place.variable if place.function == unit.name else f"{place.function}.{place.variable}"
+    return ".".join((base, *place.fields))
+
+
+def named_places(snapshot: Snapshot, unit: Unit, fact: Fact) -> list[tuple[str, Place]]:
+    """Variables by name, then heap cells in source order."""
+    named = {place_name(snapshot, unit, place): place for place in fact.places}
+    return sorted(named.items(), key=lambda item: (0 if item[1].variable else 1 + item[1].span.start, item[0]))
+
+
+def numbers_in_brief(numbers: Numbers) -> str:
+    if numbers.members and len(numbers.members) <= 2:
+        return " or ".join(map(str, numbers.members))
+    return bounds.show(numbers.bounds)
+
+
+def beyond_interval(numbers: Numbers) -> tuple[str, str] | None:
+    """A label and what the numbers have in common, if their interval and sign do not tell."""
+    if numbers.members:
+        has_gaps = len(numbers.members) <= numbers.high - numbers.low
+        return ("one of", ", ".join(map(str, numbers.members))) if has_gaps else None
+    if numbers.step == 2:
+        return "parity", "odd" if numbers.offset else "even"
+    if numbers.step > 2:
+        return "congruence", f"≡ {numbers.offset} (mod {numbers.step})"
+    return None
+
+
+def fact_in_brief(snapshot: Snapshot, unit: Unit, fact: Fact, depth: int = 0) -> str:
+    """A value on one line: `[0, 9]`, `→ x or null`, `{size: 3}`."""
+    if fact.unknown:
+        return "anything"
+    choices = [numbers_in_brief(fact.numbers)] if fact.numbers else []
+    if fact.places:
+        choices.append(f"→ {', '.join(name for name, _ in named_places(snapshot, unit, fact))}")
+    choices += fact.functions
+    if fact.fields and depth < _MAX_RECORD_DEPTH:
+        fields = [
+            f"{name}: {fact_in_brief(snapshot, unit, fact.fields[name], depth + 1)}" for name in sorted(fact.fields)
+        ]
+        choices.append(f"{{{', '.join(fields)}}}")
+    elif fact.fields:
+        choices.append("{…}")
+    flags = {"null": fact.null, "dangling": fact.dangling, "uninitialized": fact.uninitialized}
+    return " or ".join(choices + [word for word, holds in flags.items() if holds]) or "{}"

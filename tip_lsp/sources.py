@@ -1,0 +1,168 @@
+"""Finds TIP files and reads them, whatever editor or system saved them."""
+
+import codecs
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from analyses.limits import MAX_FILE_CHARACTERS
+from analyses.text import LINE_END
+
+STANDARD_INPUT = "-"
+
+_MAX_BYTES = 4 * (MAX_FILE_CHARACTERS + 1)
+"""No encoding needs more than four bytes for a character or for its byte-order mark."""
+
+# The mark of UTF-32-LE begins with that of UTF-16-LE, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+# Python's codec refuses five bytes that Windows itself maps to the control characters of the same number.
+_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+_FROM_WINDOWS_1252 = {ord(character): byte for byte, character in _WINDOWS_1252.items()}
+
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_SKIPPED_FOLDERS = frozenset({"node_modules", "__pycache__", "__MACOSX"})
+
+
+class SourceError(Exception):
+    """A path that gives no program. The message is one line that names the path and the cause."""
+
+    def __init__(self, path: str, cause: str) -> None:
+        super().__init__(path, cause)
+        self.path = path
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{display_name(self.path)}: {self.cause}"
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    path: str
+    text: str
+    """With the file's own line ends, and without its byte-order mark."""
+    encoding: str = "utf-8"
+    mark: bytes = b""
+
+    @property
+    def name(self) -> str:
+        return display_name(self.path)
+
+    def encode(self, text: str) -> bytes:
+        """`text` in this file's encoding, behind its byte-order mark."""
+        if self.encoding == "windows-1252":
+            return text.translate(_FROM_WINDOWS_1252).encode("latin-1")
+        return self.mark + text.encode(self.encoding)
+
+
+def display_name(path: str) -> str:
+    return "<stdin>" if path == STANDARD_INPUT else path
+
+
+def find_sources(paths: Iterable[str | Path]) -> list[str | SourceError]:
+    """Each path once and in the given order, a folder standing for the `.tip` files below it, sorted.
+
+    A folder that cannot be listed, or has no such file, leaves an error in its place, so that the rest goes on.
+    """
+    found: dict[str, str | SourceError] = {}
+    for path in map(os.fspath, paths):
+        if path == STANDARD_INPUT or not os.path.isdir(path):  # noqa: PTH112 (`Path.is_dir` raises without permission)
+            entries: list[str | SourceError] = [path]
+        else:
+            entries = [*_below(path)] or [SourceError(path, "this folder has no .tip file")]
+        for entry in entries:
+            name = entry if isinstance(entry, str) else entry.path
+            found.setdefault(name if name == STANDARD_INPUT else os.path.realpath(name), entry)
+    return list(found.values())
+
+
+def _below(folder: str) -> Iterator[str | SourceError]:
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+    except OSError as error:
+        yield _unreadable(folder, error)
+        return
+    for entry in entries:
+        if entry.name.startswith(".") or entry.name in _SKIPPED_FOLDERS:
+            continue
+        if entry.is_dir(follow_symlinks=False):
+            yield from _below(entry.path)
+        elif entry.name.lower().endswith(".tip") and _is_file_or_broken_link(entry.path):
+            yield str(Path(entry.path))
+
+
+def _is_file_or_broken_link(path: str) -> bool:
+    """Not a pipe or a device: nobody asked for that one by name, and reading it may never end."""
+    return os.path.isfile(path) or not os.path.exists(path)  # noqa: PTH110, PTH113
+
+
+def read_source(path: str | Path | SourceError) -> Source:
+    """Reads a file, or standard input for `-`. Raises `SourceError`, also one that `find_sources` returned."""
+    if isinstance(path, SourceError):
+        raise path
+    path = os.fspath(path)
+    try:
+        data = _read_bytes(path)
+    except OSError as error:
+        raise _unreadable(path, error) from error
+    if len(data) <= _MAX_BYTES:
+        source = _decode(path, data)
+        if len(source.text) <= MAX_FILE_CHARACTERS:
+            return source
+    raise SourceError(path, f"too large: the limit is {MAX_FILE_CHARACTERS:,} characters")
+
+
+def _read_bytes(path: str) -> bytes:
+    if path != STANDARD_INPUT:
+        with open(path, "rb") as file:  # noqa: PTH123 (`Path("")` is the current folder)
+            return file.read(_MAX_BYTES + 1)
+    if sys.stdin is None:
+        raise SourceError(path, "standard input is closed")
+    return sys.stdin.buffer.read(_MAX_BYTES + 1)
+
+
+def _unreadable(path: str, error: OSError) -> SourceError:
+    if isinstance(error, FileNotFoundError):
+        return SourceError(path, "no such file")
+    if isinstance(error, IsADirectoryError):
+        return SourceError(path, "this is a folder, not a file")
+    return SourceError(path, f"cannot be read: {(error.strerror or str(error)).lower()}")
+
+
+def _decode(path: str, data: bytes) -> Source:
+    mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
+    body = data[len(mark) :]
+    encoding = _MARKS.get(mark) or _unmarked_encoding(body)
+    try:
+        text = body.decode(encoding)
+    except UnicodeDecodeError as error:
+        if mark:
+            line = len(LINE_END.findall(body[: error.start].decode(encoding))) + 1
+            cause = f"marked as {encoding.upper()}, but line {line} is not: save it again as UTF-8"
+            raise SourceError(path, cause) from error
+        encoding, text = "windows-1252", body.decode("latin-1").translate(_WINDOWS_1252)
+    if _is_binary(text):
+        raise SourceError(path, "this is a binary file, not TIP source")
+    return Source(path, text, encoding, mark)
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    """Code is mostly ASCII, which in UTF-16 puts a zero in every other byte. Other text has no zeros at all."""
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if 16 * abs(odd - even) <= len(data):
+        return "utf-8"
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _is_binary(text: str) -> bool:
+    """A stray control character is left to the parser. In random bytes, one in ten is one."""
+    return "\0" in text or len(_CONTROL.findall(text)) > 1 + len(text) // 40
