@@ -1,0 +1,121 @@
+"""Tokens. Any text has them: what is not TIP is kept whole, so that a message can name it."""
+
+import re
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import NamedTuple
+
+from analyses.syntax.tree import KEYWORDS
+from analyses.text import Span
+
+BYTE_ORDER_MARK = "\ufeff"
+WHITE_SPACE = " \t\r\n\f\v"
+
+
+class Kind(StrEnum):
+    NAME = "name"
+    """Also `poly` and `assert`, which are keywords only by their place."""
+    KEYWORD = "keyword"
+    NUMBER = "number"
+    SYMBOL = "symbol"
+    COMMENT = "comment"
+    FOREIGN = "foreign"
+    """Not TIP: a string, `&&`, `1.5`, a stray character."""
+
+
+class Token(NamedTuple):
+    kind: Kind
+    text: str
+    start: int
+    end: int
+    type: str
+    """Its terminal in the grammar."""
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end)
+
+
+_SYMBOLS = {
+    "LPAR": "(",
+    "RPAR": ")",
+    "LBRACE": "{",
+    "RBRACE": "}",
+    "SEMICOLON": ";",
+    "COMMA": ",",
+    "COLON": ":",
+    "DOT": ".",
+    "EQUAL": "=",
+    "PLUS": "+",
+    "MINUS": "-",
+    "STAR": "*",
+    "AMPERSAND": "&",
+    "BANG": "!",
+    "EQUALITY": "== !=",
+    "ORDER": "> < >= <=",
+    "DIVISION": "/ %",
+}
+_FIXED = {
+    **{symbol: (Kind.SYMBOL, terminal) for terminal, symbols in _SYMBOLS.items() for symbol in symbols.split()},
+    **{word: (Kind.KEYWORD, word.upper()) for word in KEYWORDS},
+    **{word: (Kind.NAME, word.upper()) for word in ("assert", "poly")},
+}
+_BY_GROUP = {kind.value: (kind, kind.name) for kind in Kind}
+
+_LINE_COMMENT = r"//[^\r\n]*"
+_BLOCK_COMMENT = r"/\*(?s:.*?)\*/"
+# So that it costs little, a comment that is never closed ends before the next line that looks like code.
+_UNCLOSED_COMMENT = r"/\*[^\r\n]*(?:[\r\n]++[^\r\n;{}]++(?![^\r\n]))*+"
+_QUOTED = r""""[^"\r\n]*+"|'[^'\r\n;]*+'|“[^“”\r\n]*+”|‘[^‘’\r\n;]*+’|\#[^\r\n;{}]{0,200}+(?![^\r\n])"""
+
+
+class _Scanner:
+    """Finds a pattern that has comments in it, without searching for a missing `*/` more than once."""
+
+    def __init__(self, pattern: str) -> None:
+        self._closing = re.compile(pattern.replace("COMMENT", rf"{_LINE_COMMENT}|{_BLOCK_COMMENT}|/\*"))
+        self._unclosed = pattern.replace("COMMENT", f"{_LINE_COMMENT}|{_UNCLOSED_COMMENT}")
+
+    def scan(self, text: str) -> Iterator[re.Match[str]]:
+        for match in self._closing.finditer(text, text.startswith(BYTE_ORDER_MARK)):
+            if match[0] == "/*":
+                yield from re.compile(self._unclosed).finditer(text, match.start())
+                return
+            yield match
+
+
+_TOKENS = _Scanner(
+    r"(?P<name>[^\W\d]\w*)|[(){};,]|(?P<number>[0-9]++(?!\w|\.[0-9]))|(?P<comment>COMMENT)"
+    rf"|(?P<foreign>[0-9]\w*(?:\.[0-9]\w*)?|{_QUOTED}|[=!]==|[-+*/%:=!<>]=|&&|\|\||\+\+|->|=[<>]|<[<>]|>>"
+    rf"|[^{WHITE_SPACE}])"
+)
+_OPAQUE = _Scanner(f"COMMENT|{_QUOTED}")
+
+
+def scan(text: str) -> Iterator[Token]:
+    """The tokens of `text` one by one, comments included."""
+    new = tuple.__new__  # Twice as quick as the constructor, on the parser's hottest path.
+    for match in _TOKENS.scan(text):
+        word = match[0]
+        kind, terminal = _FIXED.get(word) or _BY_GROUP[match.lastgroup or Kind.FOREIGN]
+        yield new(Token, (kind, word, match.start(), match.end(), terminal))
+
+
+def tokenize(text: str) -> list[Token]:
+    """All of `text` but its white space, comments included."""
+    return list(scan(text))
+
+
+def is_closed_comment(text: str) -> bool:
+    return text.startswith("//") or (text.startswith("/*") and text.endswith("*/", 2))
+
+
+def mask(text: str) -> str:
+    """`text` with spaces for its comments, and quotes for whatever else may hold a brace that does not count."""
+    position = int(text.startswith(BYTE_ORDER_MARK))
+    parts = [" " * position]
+    for match in _OPAQUE.scan(text):
+        filler = " " if is_closed_comment(match[0]) else '"'
+        parts += text[position : match.start()], filler * len(match[0])
+        position = match.end()
+    return "".join(parts) + text[position:]
