@@ -1,0 +1,173 @@
+"""The types of a program, kept up to date across edits."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+
+from analyses.findings import Finding
+from analyses.limits import MAX_TYPE_CHARACTERS
+from analyses.semantics.program import Program, Resolved, Unit
+from analyses.semantics.types.inference import ALWAYS_INT
+from analyses.semantics.types.linking import Solution, link
+from analyses.semantics.types.messages import finding_of
+from analyses.semantics.types.summary import Body, Interface, Summary, crashed, summarize
+from analyses.semantics.types.terms import INT, Use
+from analyses.semantics.types.view import Type
+from analyses.solvers.unification import Term, find
+from analyses.syntax.tree import Expr, Name
+from analyses.watch import Watch
+
+
+class _Linked:
+    """The summaries of one version, joined to the solution of their interfaces."""
+
+    def __init__(self, summaries: Sequence[Summary], solution: Solution) -> None:
+        self.summaries, self.solution = summaries, solution
+
+    def body(self, index: int) -> tuple[Body, Callable[[Term], Term]]:
+        """A function's terms, and how to read their solutions."""
+        if index in self.solution.rechecked:
+            return self.solution.rechecked[index].body, find
+        slots, solved = self.summaries[index].slots, self.solution.slots[index]
+
+        def solution_of(term: Term) -> Term:
+            root = find(term)
+            return find(solved[slots[root]]) if root in slots else root
+
+        return self.summaries[index].body, solution_of
+
+    def use(self, origin: object) -> Use | None:
+        if isinstance(origin, tuple) and not isinstance(origin, Use):
+            index, slot = origin
+            origin = self.summaries[index].terms[slot].origin
+        return origin if isinstance(origin, Use) else None
+
+    def too_long(self, index: int) -> Name | None:
+        """The first name that a function declares whose type cannot be shown in full."""
+        body, solution_of = self.body(index)
+        return next((name for name, term in body.compound if Type(term, solution_of).is_too_long()), None)
+
+
+class Types:
+    """The types of one version of a program. It never changes, so any thread may read it."""
+
+    def __init__(self, linked: _Linked, findings: Mapping[Resolved, tuple[Finding, ...]]) -> None:
+        self._linked, self._findings = linked, findings
+        self._index = {summary.resolved: index for index, summary in enumerate(linked.summaries)}
+        self.error_count = sum(len(rechecked.complaints) for rechecked in linked.solution.rechecked.values())
+
+    def findings(self, unit: Unit) -> tuple[Finding, ...]:
+        return self._findings.get(unit.resolved, ())
+
+    def ill_typed(self, unit: Unit) -> frozenset[Expr]:
+        """The bad operands, arguments and right-hand sides, and the bad dereferences, calls and field accesses."""
+        rechecked = self._linked.solution.rechecked.get(self._index[unit.resolved])
+        return rechecked.ill_typed if rechecked else frozenset()
+
+    def of_function(self, unit: Unit) -> Type:
+        body, solution_of = self._linked.body(self._index[unit.resolved])
+        return Type(body.type, solution_of)
+
+    def of_variable(self, unit: Unit, name: str) -> Type:
+        body, solution_of = self._linked.body(self._index[unit.resolved])
+        return Type(body.variables.get(name) or Term(), solution_of)
+
+    def of_expression(self, unit: Unit, expr: Expr) -> Type:
+        """Also takes a declared name. A use of a `poly` function has the type of that use."""
+        if expr is unit.tree.name:
+            return self.of_function(unit)
+        if isinstance(expr, Name) and expr.name in unit.resolved.variables:
+            return self.of_variable(unit, expr.name)
+        if isinstance(expr, ALWAYS_INT):
+            return Type(Term(INT))
+        body, solution_of = self._linked.body(self._index[unit.resolved])
+        return Type(body.expressions.get(expr) or Term(), solution_of)
+
+    def records_sharing(self, record: Type, field: str) -> frozenset[Type]:
+        """`record`, and the record types whose `field` is the same one because a `poly` function connects them."""
+        neighbours: defaultdict[Type, list[Type]] = defaultdict(list)
+        for original, copy in self._linked.solution.record_copies:
+            if field in find(original).arguments:
+                neighbours[Type(original)].append(Type(copy))
+                neighbours[Type(copy)].append(Type(original))
+        records = [record]
+        for member in records:
+            records += neighbours.pop(member, ())
+        return frozenset(records)
+
+
+class TypeChecker:
+    """Checks the versions of one document. Whatever it hands out is never changed again."""
+
+    def __init__(self) -> None:
+        self._summaries: dict[Resolved, Summary] = {}
+        self._interfaces: list[Interface] = []
+        self._solution = Solution()
+        self._too_long: dict[Summary, Name | None] = {}
+        """Holds for `_solution`."""
+
+    def check(self, program: Program, watch: Watch) -> Types:
+        known = self._summaries
+        self._summaries = {r: known.get(r) or self._summarize(r, watch) for _, r in program.units}
+        summaries = [*self._summaries.values()]
+        interfaces = [summary.interface for summary in summaries]
+        if interfaces != self._interfaces or any(
+            summaries[index].resolved is not rechecked.resolved for index, rechecked in self._solution.rechecked.items()
+        ):
+            watch.redo("linking")
+            self._solution = link(summaries, watch)
+            self._too_long = {}
+        self._interfaces = interfaces
+        linked = _Linked(summaries, self._solution)
+        findings = _errors(linked, program)
+        if limit := self._limit(linked, watch):
+            function, finding = limit
+            findings[function] = (*findings.get(function, ()), finding)
+        return Types(linked, findings)
+
+    def _summarize(self, resolved: Resolved, watch: Watch) -> Summary:
+        watch.redo("types")
+        try:
+            summary = summarize(resolved, watch)
+        except Exception as error:
+            summary = crashed(resolved, error)
+        self._summaries[resolved] = summary  # Kept even if this check is cancelled.
+        return summary
+
+    def _limit(self, linked: _Linked, watch: Watch) -> tuple[Resolved, Finding] | None:
+        """At most one for the file, as one huge type makes many others huge."""
+        if linked.solution.over_limit is not None:
+            function = linked.summaries[linked.solution.over_limit].resolved
+            message = f"The types of `poly` functions grow too large here, so uses of `{function.name}` go unchecked."
+            return function, Finding("analysis-limit", function.tree.name.span, message)
+        known, self._too_long = self._too_long, {}
+        for index, summary in enumerate(linked.summaries):
+            if summary not in known:
+                watch.check()
+            name = self._too_long[summary] = known[summary] if summary in known else linked.too_long(index)
+            if name is not None:
+                message = (
+                    f"The type of `{name.name}` is longer than {MAX_TYPE_CHARACTERS:,} characters, "
+                    "so only its start is shown. It is still checked in full."
+                )
+                return summary.resolved, Finding("analysis-limit", name.span, message)
+        return None
+
+
+def _errors(linked: _Linked, program: Program) -> dict[Resolved, tuple[Finding, ...]]:
+    findings = {s.resolved: _crash(s.resolved, s.crash) for s in linked.summaries if s.crash}
+    for function, _, complaints, _, crash in linked.solution.rechecked.values():
+
+        def trace(origin: object, function: Resolved = function) -> Use | None:
+            use = linked.use(origin)
+            # A note names its function, which cannot be done for a second definition.
+            named = use is not None and use.function in (function, program.functions[use.function.name].resolved)
+            return use if named else None
+
+        errors = tuple(finding_of(complaint, function, trace) for complaint in complaints)
+        findings[function] = _crash(function, crash) if crash else errors
+    return findings
+
+
+def _crash(function: Resolved, error: str) -> tuple[Finding, ...]:
+    message = f"Type inference crashed in `{function.name}` with {error}. This is a bug in tip-lsp."
+    return (Finding("internal-error", function.tree.name.span, message),)

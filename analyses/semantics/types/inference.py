@@ -1,0 +1,257 @@
+"""The type constraints of one function (section 3.2), each solved as it is met."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from analyses.semantics.program import Resolved
+from analyses.semantics.types.terms import (
+    FUNCTION,
+    INT,
+    POINTER,
+    RECORD,
+    RESULT,
+    TARGET,
+    Use,
+    function_of,
+    parameters_of,
+    pointer_to,
+)
+from analyses.solvers.unification import Clash, Label, Term, find, first_binding, unify
+from analyses.syntax import tree
+from analyses.syntax.tree import Call, Expr, Name, Node, Stmt
+from analyses.watch import Watch
+
+ALWAYS_INT = (tree.Number, tree.Binary, tree.Unary, tree.Input)
+
+
+class Conflict(NamedTuple):
+    """A constraint that failed and was left out: `subject` has the type `found`, but `operation` needs `expected`."""
+
+    operation: Node
+    subject: Expr
+    expected: Term
+    found: Term
+    clash: Clash
+
+
+class Mention(NamedTuple):
+    """A use of a function whose type was not known yet, with the type that this use needs."""
+
+    name: Name
+    call: Call | None
+    needed: Term
+
+
+class Inference:
+    """`type_of` gives a function's type, or None to have the use put among the `mentions` and settled later."""
+
+    def __init__(
+        self,
+        resolved: Resolved,
+        type_of: Callable[[str], Term | None],
+        report: Callable[["Inference", Conflict], None],
+        watch: Watch,
+    ) -> None:
+        self.resolved = resolved
+        self.variables = {name: Term() for name in resolved.variables}
+        self.expressions: dict[Node, Term] = {}
+        """All but variables and what is `ALWAYS_INT`."""
+        self.mentions: list[Mention] = []
+        self.ill_typed: set[Expr] = set()
+        self.typed_by: dict[str, tree.Assign] = {}
+        """The assignment that gave a variable its type, where one did."""
+        self._functions = frozenset(resolved.functions)
+        self._type_of, self._report, self._watch = type_of, report, watch
+        self._statement: Node = resolved.tree
+        self._reported: set[Node | tuple[Node, str]] = set()
+        self._refused: set[tuple[str, str | None]] = set()
+        """Each variable with the kind of value that it could not be assigned."""
+        self.type = self._signature()
+
+    def run(self) -> None:
+        for statement in (*self.resolved.tree.body, self.resolved.tree.result):
+            self._execute(statement)
+
+    def settle(self, mention: Mention, actual: Term) -> None:
+        name, call, needed = mention
+        self._statement = name
+        self.expressions[name] = actual
+        if call is None:
+            self._require(name, name, needed, actual)
+        else:
+            result = self._apply(call, actual, parameters_of(needed))
+            self._require(call, call, needed.arguments[RESULT], result)
+
+    def _signature(self) -> Term:
+        function = self.resolved.tree
+        first = self.resolved.variables
+        parameters = [self.variables[p.name] if first[p.name] is p else Term() for p in function.parameters]
+        result = Term()
+        if self.resolved.name == "main" and not function.broken_header:
+            for term in (*parameters, result):
+                unify(term, Term(INT, origin=Use(self.resolved, function, demanded=True)))
+        return function_of(parameters, result, Use(self.resolved, function))
+
+    def _execute(self, statement: Stmt) -> None:
+        self._watch.check()
+        self._statement = statement
+        match statement:
+            case tree.Assign():
+                self._assign(statement)
+            case tree.Block():
+                for inner in statement.statements:
+                    self._execute(inner)
+            case tree.If():
+                self._require_int(statement, statement.condition)
+                self._execute(statement.then)
+                if statement.otherwise is not None:
+                    self._execute(statement.otherwise)
+            case tree.While():
+                self._require_int(statement, statement.condition)
+                self._execute(statement.body)
+            case tree.Return():
+                self._require(statement, statement.value, self.type.arguments[RESULT], self._infer(statement.value))
+            case tree.Output() | tree.Error():
+                self._require_int(statement, statement.value)
+            case tree.Assert():
+                self._require_int(statement, statement.condition)
+            case tree.Discard():
+                self._infer(statement.value)
+
+    def _assign(self, statement: tree.Assign) -> None:
+        target = statement.target
+        place, value = self._place(target), self._infer(statement.value)
+        if isinstance(target, Name) and find(place).constructor is None and find(value).constructor is not None:
+            self.typed_by.setdefault(target.name, statement)
+        if not self._require(statement, statement.value, place, value) and isinstance(target, Name):
+            self._refused.add((target.name, find(value).constructor))
+
+    def _place(self, target: Expr) -> Term:
+        if target not in self.resolved.invalid_targets:
+            return self._infer(target)
+        self._infer(tree.base_of(target))
+        return Term()
+
+    def _infer(self, expr: Expr) -> Term:
+        match expr:
+            case Name() if expr.name in self.variables:
+                return self.variables[expr.name]
+            case tree.Number() | tree.Input():
+                return Term(INT, origin=Use(self.resolved, expr))
+            case tree.Binary() | tree.Unary():
+                self._check_operands(expr)
+                return Term(INT, origin=Use(self.resolved, expr))
+            case Call():
+                term = self._call(expr)
+            case Name() if expr.name in self._functions:
+                term = self._type_of(expr.name) or self._postpone(expr, None, Term())
+            case tree.Deref():
+                term = self._dereference(expr)
+            case tree.FieldAccess():
+                term = self._field(expr)
+            case tree.AddressOf():
+                place = self._place(expr.target)
+                valid = expr.target not in self.resolved.invalid_targets
+                term = pointer_to(place, Use(self.resolved, expr)) if valid else Term()
+            case tree.Alloc():
+                term = pointer_to(self._infer(expr.value), Use(self.resolved, expr))
+            case tree.Null():
+                term = pointer_to(Term(), Use(self.resolved, expr))
+            case tree.Record():
+                fields: dict[Label, Term] = {}
+                for field, value in expr.fields:
+                    fields.setdefault(field.name, self._infer(value))
+                term = Term(RECORD, fields, Use(self.resolved, expr))
+            case _:
+                term = Term()
+        self.expressions[expr] = term
+        return term
+
+    def _check_operands(self, expr: tree.Binary | tree.Unary) -> None:
+        if isinstance(expr, tree.Unary):
+            self._require_int(expr, expr.operand)
+        elif expr.operator in ("==", "!="):
+            self._require(expr, expr.right, self._infer(expr.left), self._infer(expr.right))
+        else:
+            self._require_int(expr, expr.left)
+            self._require_int(expr, expr.right)
+
+    def _dereference(self, expr: tree.Deref) -> Term:
+        pointer = self._infer(expr.pointer)
+        if find(pointer).constructor == POINTER:
+            return first_binding(pointer).arguments[TARGET]
+        target = Term()
+        self._require(expr, expr.pointer, pointer_to(target, self._demand(expr.pointer)), pointer, spoils=expr)
+        return target
+
+    def _field(self, expr: tree.FieldAccess) -> Term:
+        record, name = self._infer(expr.record), expr.field.name
+        if find(record).constructor == RECORD and name in find(record).arguments:
+            return find(record).arguments[name]
+        field = Term(origin=self._demand(expr.field))
+        needed = Term(RECORD, {name: field}, self._demand(expr.record), open=True)
+        self._require(expr, expr.record, needed, record, spoils=expr)
+        return field
+
+    def _call(self, call: Call) -> Term:
+        name = call.callee
+        if not (isinstance(name, Name) and name.name in self._functions):
+            callee = self._infer(name)
+            return self._apply(call, callee, [self._infer(argument) for argument in call.arguments])
+        arguments = [self._infer(argument) for argument in call.arguments]
+        if known := self._type_of(name.name):
+            self.expressions[name] = known
+            return self._apply(call, known, arguments)
+        result = Term()
+        self.expressions[name] = self._postpone(name, call, function_of(arguments, result, self._demand(call)))
+        return result
+
+    def _postpone(self, name: Name, call: Call | None, needed: Term) -> Term:
+        self.mentions.append(Mention(name, call, needed))
+        return needed
+
+    def _apply(self, call: Call, callee: Term, arguments: list[Term]) -> Term:
+        function = first_binding(callee)
+        if function.constructor == FUNCTION and len(function.arguments) == len(arguments) + 1:
+            for argument, parameter, found in zip(call.arguments, parameters_of(function), arguments, strict=True):
+                self._require(call, argument, parameter, found)
+            return function.arguments[RESULT]
+        result = Term()
+        self._require(call, call.callee, function_of(arguments, result, self._demand(call)), callee, spoils=call)
+        return result
+
+    def _require_int(self, operation: Node, operand: Expr) -> None:
+        if isinstance(operand, tree.Number):
+            return
+        found = self._infer(operand)
+        if find(found).constructor != INT:
+            self._require(operation, operand, Term(INT, origin=self._demand(operand)), found)
+
+    def _require(self, operation: Node, subject: Expr, expected: Term, found: Term, spoils: Expr | None = None) -> bool:
+        clash = unify(expected, found)
+        if clash is None:
+            return True
+        self.ill_typed.add(spoils or subject)
+        conflict = Conflict(operation, subject, expected, found, clash)
+        if self._is_new(conflict):
+            self._report(self, conflict)
+        return False
+
+    def _is_new(self, conflict: Conflict) -> bool:
+        """One mistake can break several constraints: both operands, swapped arguments, a variable's later uses."""
+        operation, subject, expected, found, clash = conflict
+        if self._was_refused(subject, expected):
+            return False
+        if isinstance(operation, tree.Binary) and self._was_refused(operation.left, found):
+            return False
+        text = self.resolved.parsed.text[subject.start : subject.end]
+        keys: set[Node | tuple[Node, str]] = {operation, (self._statement, f"{text}.{clash.label}")}
+        is_new = self._reported.isdisjoint(keys)
+        self._reported |= keys
+        return is_new
+
+    def _was_refused(self, variable: Expr, wanted: Term) -> bool:
+        return isinstance(variable, Name) and (variable.name, find(wanted).constructor) in self._refused
+
+    def _demand(self, node: Node) -> Use:
+        return Use(self.resolved, node, True)

@@ -1,0 +1,174 @@
+"""Type errors in words."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from analyses.findings import Finding, Note
+from analyses.semantics.program import Resolved
+from analyses.semantics.types.inference import Conflict, Inference
+from analyses.semantics.types.terms import FUNCTION, INT, POINTER, RECORD, Use
+from analyses.semantics.types.view import ELLIPSIS, Type, show_together
+from analyses.solvers.unification import Term
+from analyses.syntax import tree
+from analyses.syntax.tree import Name, Node
+from analyses.text import Span
+
+_NOUNS = {INT: "an integer", POINTER: "a pointer", FUNCTION: "a function", RECORD: "a record", "unknown": "a value"}
+_QUOTED_CODE = 40
+_QUOTED_TYPE = 120
+
+
+class Reason(NamedTuple):
+    """One side of a clash. It becomes a note once `origin` is traced to a place in the current text."""
+
+    origin: object
+    kind: str
+    detail: str = ""
+    """What to say instead of the kind."""
+
+
+class Complaint(NamedTuple):
+    code: str
+    span: Span
+    message: str
+    reasons: tuple[Reason, ...]
+    assignment: tree.Assign | None
+    """The one that gave the offending variable its type."""
+
+
+def complain(inference: Inference, conflict: Conflict, advice: str) -> Complaint:
+    """Words the conflict now, since later constraints go on to change its types."""
+    operation, subject, _, _, clash = conflict
+    absent = clash.label if clash.left.constructor == RECORD else None
+    blamed: Node = subject
+    message = _sentence(inference.resolved, conflict)
+    if isinstance(operation, tree.FieldAccess):
+        blamed = operation if absent is None else operation.field
+    elif isinstance(operation, tree.Deref) or (isinstance(operation, tree.Call) and subject is operation.callee):
+        blamed = operation
+    elif absent is not None:
+        message = f"The field `{absent}` is missing on one side: {message}"
+    variable = operation.target if isinstance(operation, tree.Assign) else subject
+    return Complaint(
+        "type-mismatch" if absent is None else "absent-field",
+        blamed.span,
+        f"{message[0].upper()}{message[1:]}{_tip(conflict) or advice}",
+        (_reason(clash.left, conflict), _reason(clash.right, conflict)),
+        inference.typed_by.get(variable.name) if isinstance(variable, Name) else None,
+    )
+
+
+def finding_of(complaint: Complaint, function: Resolved, trace: Callable[[object], Use | None]) -> Finding:
+    notes = []
+    for reason in complaint.reasons:
+        if use := trace(reason.origin):
+            note = _note(use, reason)
+            if use.function is not function:
+                notes.append(Note(note.span, note.message, use.function.name))
+            elif not _within(note.span, complaint.span):
+                notes.append(note)
+    assignment = complaint.assignment
+    if assignment and not any(note.function is None and _within(note.span, assignment.span) for note in notes):
+        notes.insert(0, Note(assignment.span, f"{_quote(function, assignment.target)} gets its type here."))
+    return Finding(complaint.code, complaint.span, complaint.message, tuple(notes))
+
+
+def _sentence(function: Resolved, conflict: Conflict) -> str:
+    operation, subject, _, _, clash = conflict
+    expected, found = Type(conflict.expected), Type(conflict.found)
+    found_text, expected_text = [_shortened(text, _QUOTED_TYPE) for text in show_together([found, expected])]
+    what = _quote(function, subject)
+    fact, need = f"{what} is {_described(found, found_text)}", _described(expected, expected_text)
+    match operation:
+        case tree.FieldAccess(field=field) if found.kind == RECORD:
+            return f"{what} has no field `{field.name}`: its type is `{found_text}`."
+        case tree.FieldAccess(field=field):
+            return f"{fact}, but `.{field.name}` needs a record."
+        case tree.Deref():
+            return f"{fact}, but `*` needs a pointer."
+        case tree.Call(callee=callee, arguments=arguments) if subject is callee and clash.label is not None:
+            return f"{what} takes {_count(len(found.parameters), 'argument')}, but this call passes {len(arguments)}."
+        case tree.Call(callee=callee) if subject is callee:
+            return f"{fact}, so it cannot be called."
+        case tree.Call(callee=callee, arguments=arguments) if subject is not operation:
+            return f"{fact}, but argument {arguments.index(subject) + 1} of {_quote(function, callee)} must be {need}."
+        case tree.Assign(target=target):
+            return f"{fact}, but {_quote(function, target)} holds {need}."
+        case tree.Binary(operator="==" | "!=", left=left):
+            return f"{fact}, so it cannot be compared with {_quote(function, left)}, which is {need}."
+        case tree.Binary(operator=operator) | tree.Unary(operator=operator):
+            return f"{fact}, but `{operator}` needs an integer."
+        case tree.If() | tree.While() | tree.Assert():
+            return f"{fact}, but a condition must be an integer."
+        case tree.Output() | tree.Error():
+            return f"{fact}, but `{'output' if isinstance(operation, tree.Output) else 'error'}` needs an integer."
+        case tree.Return():
+            return f"{fact}, but `{function.name}` must return {need}."
+    return f"{fact}, but it is used as {need}."
+
+
+def _tip(conflict: Conflict) -> str:
+    """What the writer probably meant."""
+    operation, subject = conflict.operation, conflict.subject
+    expected, found = Type(conflict.expected), Type(conflict.found)
+    if expected.kind == POINTER and isinstance(subject, tree.Number) and subject.value == 0:
+        return " The pointer to nothing is written `null`."
+    if found.kind == POINTER and isinstance(operation, tree.If | tree.While | tree.Assert | tree.Unary):
+        return " To test a pointer, compare it with `null`."
+    if found.target.kind == RECORD and isinstance(operation, tree.FieldAccess) and isinstance(subject, Name):
+        return f" Write `(*{subject.name}).{operation.field.name}`."
+    if isinstance(operation, tree.Assign) and isinstance(operation.target, Name) and found.kind != expected.kind:
+        return " A variable has one type in the whole function."
+    return ""
+
+
+def _reason(side: Term, conflict: Conflict) -> Reason:
+    kind, label = str(side.constructor), conflict.clash.label
+    if label is None:
+        return Reason(side.origin, kind)
+    if kind == FUNCTION:
+        return Reason(side.origin, kind, f"a function of {_count(len(side.arguments) - 1, 'argument')}")
+    if label not in side.arguments:
+        return Reason(side.origin, kind, f"a record without the field `{label}`")
+    return Reason(
+        side.arguments[label].origin if side.open else side.origin, kind, f"a record with the field `{label}`"
+    )
+
+
+def _note(use: Use, reason: Reason) -> Note:
+    function, node, demanded = use
+    noun = reason.detail or _NOUNS[reason.kind]
+    match node:
+        case tree.Function() if demanded:
+            return Note(node.name.span, "`main` takes and returns integers.")
+        case tree.Function():
+            return Note(node.name.span, f"`{function.name}` is defined here as {noun}.")
+        case tree.FieldName():
+            return Note(node.span, f"The field `{node.name}` is used here.")
+        case tree.Call() if reason.kind == FUNCTION and demanded:
+            return Note(node.span, f"This call needs {noun}.")
+    quoted = _quote(function, node)
+    message = f"{quoted} is used as {noun} here." if demanded else f"{quoted} is {noun}."
+    return Note(node.span, message[0].upper() + message[1:])
+
+
+def _described(shown: Type, text: str) -> str:
+    return _NOUNS[shown.kind] if shown.kind == INT else f"{_NOUNS[shown.kind]} (`{text}`)"
+
+
+def _quote(function: Resolved, node: Node) -> str:
+    """Comments and long expressions would drown the sentence."""
+    text = " ".join(function.parsed.text[node.start : min(node.end, node.start + 10 * _QUOTED_CODE)].split())
+    return "this expression" if "//" in text or "/*" in text or "`" in text else f"`{_shortened(text, _QUOTED_CODE)}`"
+
+
+def _shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + ELLIPSIS
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
+
+
+def _within(inner: Span, outer: Span) -> bool:
+    return outer.start <= inner.start and inner.end <= outer.end

@@ -1,0 +1,90 @@
+"""One function solved by itself, down to what it says about the functions that it names."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from analyses.semantics.program import Resolved
+from analyses.semantics.types.inference import Inference
+from analyses.semantics.types.template import Shape, capture
+from analyses.semantics.types.terms import FUNCTION, INT
+from analyses.solvers.unification import Term, find
+from analyses.syntax.tree import Name, Node
+from analyses.watch import Watch
+
+
+class Interface(NamedTuple):
+    """All that the rest of the program can tell of a function's types. It holds no position."""
+
+    name: str
+    poly: bool
+    callable: bool
+    """False if its uses constrain nothing."""
+    shape: Shape | None
+    """Slot 0 is the function's own type. None if its constraints conflict among themselves."""
+    needs: tuple[tuple[str, int], ...]
+    """Each use of a function, with the slot of the type that it needs."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Body:
+    """The terms of a function's own type, variables and expressions."""
+
+    type: Term
+    variables: Mapping[str, Term]
+    expressions: Mapping[Node, Term]
+    compound: Sequence[tuple[Name, Term]]
+    """The declared names whose types may grow long."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Summary:
+    resolved: Resolved
+    interface: Interface
+    body: Body
+    terms: Sequence[Term]
+    """The term of `body` in each slot of the interface."""
+    slots: Mapping[Term, int]
+    """The other way round, for representatives."""
+    crash: str | None = None
+
+
+def summarize(resolved: Resolved, watch: Watch) -> Summary:
+    inference = Inference(resolved, lambda name: None, lambda inference, conflict: None, watch)
+    inference.run()
+    needs: dict[object, tuple[str, Term]] = {}
+    for name, _, needed in inference.mentions:
+        # Calls that pass and return integers all say the same, so one more of them leaves the interface as it is.
+        key = (name.name, len(find(needed).arguments)) if _is_on_integers(needed) else name
+        needs.setdefault(key, (name.name, needed))
+    shape, terms, roots = capture([inference.type, *[needed for _, needed in needs.values()]])
+    interface = Interface(
+        resolved.name,
+        resolved.tree.poly,
+        callable=not resolved.tree.broken_header,
+        shape=None if inference.ill_typed else shape,
+        needs=tuple((name, slot) for (name, _), slot in zip(needs.values(), roots[1:], strict=True)),
+    )
+    slots = {root: slot for slot, root in enumerate(map(find, terms)) if root.constructor != INT}
+    return Summary(resolved, interface, body_of(inference), terms, slots)
+
+
+def crashed(resolved: Resolved, error: Exception) -> Summary:
+    """Claims nothing about the function."""
+    body = Body(Term(), {}, {}, ())
+    interface = Interface(resolved.name, poly=False, callable=False, shape=capture([body.type]).shape, needs=())
+    return Summary(resolved, interface, body, [body.type], {}, repr(error))
+
+
+def body_of(inference: Inference) -> Body:
+    resolved = inference.resolved
+    compound = [] if _is_on_integers(inference.type) else [(resolved.tree.name, inference.type)]
+    for name, term in inference.variables.items():
+        if find(term).constructor != INT:
+            compound.append((resolved.variables[name], term))
+    return Body(inference.type, inference.variables, inference.expressions, compound)
+
+
+def _is_on_integers(term: Term) -> bool:
+    root = find(term)
+    return root.constructor == FUNCTION and all(find(part).constructor == INT for part in root.arguments.values())
