@@ -1,0 +1,122 @@
+"""What checking one file gives: plain data, which passes between processes and needs no snapshot to print."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from analyses.checks.rules import RULES
+from analyses.findings import Diagnostic, Severity
+from analyses.snapshot import Dialect, Snapshot, analyze
+from analyses.text import LineIndex, Span
+from analyses.watch import Watch
+from tip_lsp.cli.excerpts import render
+from tip_lsp.cli.terminal import Palette
+from tip_lsp.sources import Source, SourceError
+
+_NOUNS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.INFO: "note", Severity.HINT: "hint"}
+
+
+class Region(NamedTuple):
+    """Lines and columns count from 1, in code points. The end is just past the last character."""
+
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+
+
+class Witness(NamedTuple):
+    inputs: tuple[int, ...] | None
+    summary: str
+    variables: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    code: str
+    severity: Severity
+    region: Region
+    message: str
+    related: tuple[tuple[Region, str], ...]
+    witness: Witness | None
+    """None if there was no search."""
+    excerpt: str
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    path: str
+    entries: tuple[Entry, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    dialect: Dialect
+    witnesses: bool
+    excerpts: Palette | None
+    """How to draw them; None for no excerpts."""
+
+
+def check_source(source: Source | SourceError, options: Options) -> Report | SourceError:
+    """A crash becomes an error for this file alone. Python's development mode lets it through."""
+    if isinstance(source, SourceError):
+        return source
+    try:
+        snapshot = analyze(source.text, options.dialect)
+        return Report(source.path, tuple(_entry(found, source, snapshot, options) for found in snapshot.diagnostics))
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        return SourceError(source.path, f"not checked, because of a bug in tip-lsp: {error!r}")
+
+
+def _entry(diagnostic: Diagnostic, source: Source, snapshot: Snapshot, options: Options) -> Entry:
+    lines = snapshot.lines
+    witness = _search(snapshot, diagnostic) if options.witnesses and RULES[diagnostic.code].fault else None
+    remarks = _remarks(diagnostic, witness)
+    return Entry(
+        diagnostic.code,
+        diagnostic.severity,
+        _region(diagnostic.span, lines),
+        diagnostic.message,
+        tuple((_region(note.span, lines), note.message) for note in diagnostic.notes),
+        witness,
+        render(diagnostic, source.name, lines, options.excerpts, remarks) if options.excerpts else "",
+    )
+
+
+def _search(snapshot: Snapshot, diagnostic: Diagnostic) -> Witness:
+    from analyses.witness.search import find_witness
+
+    verdict = find_witness(snapshot, diagnostic, Watch())
+    return Witness(verdict.inputs, verdict.summary, verdict.variables)
+
+
+def _remarks(diagnostic: Diagnostic, witness: Witness | None) -> tuple[str, ...]:
+    remarks = [witness.summary] if witness else []
+    if witness and witness.variables:
+        remarks.append(f"At the fault: {', '.join(f'{name} = {value}' for name, value in witness.variables)}")
+    return tuple(remarks)
+
+
+def _region(span: Span, lines: LineIndex) -> Region:
+    return Region(*[index + 1 for offset in span for index in lines.position(offset)])
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def tally(severities: Iterable[Severity]) -> str:
+    """Such as `1 error, 2 hints`."""
+    counts = Counter(severities)
+    return (
+        ", ".join(counted(counts[severity], noun) for severity, noun in _NOUNS.items() if counts[severity])
+        or "No problems"
+    )
+
+
+def exit_status(severities: Iterable[Severity]) -> int:
+    return int(not {Severity.ERROR, Severity.WARNING}.isdisjoint(severities))
