@@ -1,0 +1,3 @@
+from tests.server.wire import editor
+
+__all__ = ["editor"]

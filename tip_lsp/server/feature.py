@@ -1,0 +1,129 @@
+"""How a module of `handlers/` offers a feature, and what its functions are given.
+
+A handler is a plain function from a `File` (or the `Workspace`) and the request's params to its result.
+It runs on a worker thread, so it may be slow; long loops call `watch.check()`, which raises once nobody waits.
+To decline with a message that the user sees, raise `Refusal`.
+"""
+
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar, get_type_hints
+
+from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
+
+from analyses.findings import Diagnostic, Edit
+from analyses.snapshot import Snapshot
+from analyses.text import Span
+from analyses.watch import Watch
+from tip_lsp.server.client import Client
+from tip_lsp.server.diagnostics import to_lsp
+from tip_lsp.server.positions import Positions
+from tip_lsp.server.revision import Revision
+from tip_lsp.settings import Settings
+
+Function = TypeVar("Function", bound=Callable[..., object])
+Preparation = Callable[[Revision, Client], Awaitable[None]]
+
+
+class Refusal(JsonRpcException):
+    """`raise Refusal("A sentence.")` fails the request, and editors show the sentence."""
+
+    CODE = lsp.LSPErrorCodes.RequestFailed.value
+
+
+@dataclass(frozen=True, slots=True)
+class Announcement:
+    """A handler returns this to show the user a message as well."""
+
+    message: str
+    result: object
+
+
+class File(Positions):
+    """A document exactly as the client had it when it asked, analysed.
+
+    `offset` and `span` convert what comes in; `position`, `range`, `location`, `text_edit` and `diagnostic` what
+    goes out.
+    """
+
+    def __init__(self, revision: Revision, client: Client, watch: Watch) -> None:
+        assert revision.snapshot is not None
+        super().__init__(revision.snapshot.lines, client.encoding)
+        self.uri: str = revision.uri
+        self.version: int = revision.version
+        self.snapshot: Snapshot = revision.snapshot
+        self.settings: Settings = revision.settings
+        self.revision = revision
+        self.client = client
+        self.watch = watch
+
+    def location(self, span: Span) -> lsp.Location:
+        return lsp.Location(self.uri, self.range(span))
+
+    def text_edit(self, edit: Edit) -> lsp.TextEdit:
+        return lsp.TextEdit(self.range(edit.span), edit.text)
+
+    def diagnostic(self, diagnostic: Diagnostic) -> lsp.Diagnostic:
+        """As it is published. `settings.shown(snapshot.diagnostics)` gives those that are."""
+        return to_lsp(diagnostic, self.uri, self, self.client)
+
+
+@dataclass(frozen=True, slots=True)
+class Workspace:
+    files: Sequence[File]
+    """The open documents. For one that is only on disk, use `Positions(LineIndex(text), client.encoding)`."""
+    folders: Sequence[Path]
+    settings: Settings
+    client: Client
+    watch: Watch
+
+
+@dataclass(frozen=True)
+class Handler:
+    function: Callable[[Any, Any], object]
+    options: object = None
+    quick: bool = False
+    prepare: Preparation | None = None
+
+    @cached_property
+    def parameter_types(self) -> tuple[type, type]:
+        subject, params, *_ = get_type_hints(self.function).values()
+        return subject, params
+
+
+_handlers: dict[str, Handler] = {}
+_commands: dict[str, Handler] = {}
+HANDLERS: Mapping[str, Handler] = _handlers
+COMMANDS: Mapping[str, Handler] = _commands
+
+
+def feature(
+    method: str, options: object = None, *, quick: bool = False, prepare: Preparation | None = None
+) -> Callable[[Function], Function]:
+    """Registers `function(subject, params)` as the answer to `method`, and announces the capability.
+
+    The annotations say what it is given. The subject is a `File`, a `Workspace` or just the `Client`. A `File` is
+    the one that `params.text_document` or `params.item` names; if that is not open, or is too large to analyse,
+    the answer is null. `options` are as for pygls, such as `lsp.CompletionOptions` or `lsp.SemanticTokensLegend`.
+    A `quick` handler runs on the message loop: it must take about a millisecond in a file of any size.
+    `prepare` is awaited on the loop first, for a handler that needs more than the snapshot.
+    """
+
+    def register(function: Function) -> Function:
+        _handlers[method] = Handler(function, options, quick, prepare)
+        return function
+
+    return register
+
+
+def command(name: str) -> Callable[[Function], Function]:
+    """Registers `function(file, arguments)` for a command whose first argument is a URI; it is given the others."""
+
+    def register(function: Function) -> Function:
+        _commands[name] = Handler(function)
+        return function
+
+    return register

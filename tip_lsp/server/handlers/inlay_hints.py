@@ -1,0 +1,46 @@
+"""Inlay hints: types, values, call targets, and the states of the textbook analysis that `tip.lens` names."""
+
+from lsprotocol import types as lsp
+
+from analyses.text import Span
+from tip_lsp.features.inlay_hints import Hint, HintKind, inlay_hints
+from tip_lsp.server.feature import File, feature
+
+
+@feature(lsp.TEXT_DOCUMENT_INLAY_HINT)
+def on_inlay_hint(file: File, params: lsp.InlayHintParams) -> list[lsp.InlayHint]:
+    settings, span = file.settings, file.span(params.range)
+    switches = {
+        HintKind.TYPE: settings.type_hints,
+        HintKind.VALUE: settings.value_hints,
+        HintKind.TARGETS: settings.call_target_hints,
+    }
+    hints = inlay_hints(file.snapshot, span, {kind for kind, on in switches.items() if on})
+    if settings.lens:
+        hints = sorted([*hints, *_lens_hints(file, settings.lens, span)], key=lambda hint: hint.offset)
+    # Label parts have no capability of their own: they came with inlay hints.
+    with_parts = file.client.supports("textDocument.inlayHint")
+    return [_to_lsp(file, hint, with_parts) for hint in hints]
+
+
+def _lens_hints(file: File, name: str, span: Span) -> list[Hint]:
+    from tip_lsp.features.lens import lens_hints
+
+    hints = file.revision.remember("lens", lambda: lens_hints(file.snapshot, name, file.watch), file.watch)
+    return [hint for hint in hints if span.touches(hint.offset)]
+
+
+def _to_lsp(file: File, hint: Hint, with_parts: bool) -> lsp.InlayHint:
+    label: str | list[lsp.InlayHintLabelPart] = hint.label
+    if with_parts and any(part.target for part in hint.parts):
+        label = [
+            lsp.InlayHintLabelPart(part.text, location=file.location(part.target) if part.target else None)
+            for part in hint.parts
+        ]
+    return lsp.InlayHint(
+        position=file.position(hint.offset),
+        label=label,
+        kind=lsp.InlayHintKind.Type if hint.kind is HintKind.TYPE else None,
+        tooltip=hint.tooltip,
+        padding_left=hint.padded or None,
+    )

@@ -1,0 +1,60 @@
+"""One text of one document under one set of settings, and all that has been worked out for it."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar, cast
+
+from analyses.findings import Diagnostic
+from analyses.limits import MAX_FILE_CHARACTERS
+from analyses.snapshot import Snapshot
+from analyses.watch import Watch
+from tip_lsp.settings import Settings
+
+if TYPE_CHECKING:
+    from analyses.witness.search import Verdict
+
+T = TypeVar("T")
+
+_LOCK_POLL_SECONDS = 0.01
+
+
+class Revision:
+    def __init__(self, uri: str, version: int, text: str, settings: Settings) -> None:
+        self.uri = uri
+        self.version = version
+        self.text = text
+        self.settings = settings
+        self.snapshot: Snapshot | None = None
+        """None until it is analysed, and for ever if that crashes."""
+        self.analysed = asyncio.Event()
+        self.verdicts: dict[Diagnostic, Verdict] = {}
+        """What the search for witnesses has found so far. It is replaced, never changed."""
+        self.searched = asyncio.Event()
+        self.requests: set[asyncio.Future[object]] = set()
+        """Those that were asked about this revision and are not answered yet."""
+        self.expired = False
+        """It was superseded long enough ago that nothing is computed for it any more."""
+        self._remembered: dict[str, object] = {}
+        self._locks: dict[str, threading.Lock] = {}
+
+    @property
+    def usable(self) -> bool:
+        return self.snapshot is not None and len(self.text) <= MAX_FILE_CHARACTERS
+
+    def expire(self) -> None:
+        self.expired = True
+        for request in self.requests:
+            request.cancel()
+
+    def remember(self, key: str, compute: Callable[[], T], watch: Watch) -> T:
+        """Computes a value once, however many worker threads ask for it."""
+        lock = self._locks.setdefault(key, threading.Lock())
+        while not lock.acquire(timeout=_LOCK_POLL_SECONDS):
+            watch.check()
+        try:
+            if key not in self._remembered:
+                self._remembered[key] = compute()
+            return cast(T, self._remembered[key])
+        finally:
+            lock.release()

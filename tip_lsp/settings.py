@@ -1,0 +1,113 @@
+"""What users can set, and how it is read from the JSON object under `tip`."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from analyses.checks.rules import RULES
+from analyses.findings import Diagnostic, Severity
+from analyses.syntax.parsed import Dialect
+
+OFF = "off"
+_GROUP = "inlayHints"
+_SEVERITY_ALIASES = {"information": Severity.INFO.value}
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    dialect: Dialect = Dialect.AUTO
+    type_hints: bool = True
+    value_hints: bool = True
+    call_target_hints: bool = True
+    severities: Mapping[str, Severity | None] = field(default_factory=dict)
+    """By code; None turns the code off."""
+    lens: str | None = None
+    """The textbook analysis that is shown inline."""
+    witnesses: bool = True
+    graph_lens: bool = True
+
+    def shown(self, diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+        """The diagnostics that are not turned off, each with the severity that the user chose."""
+        return [
+            diagnostic if severity is diagnostic.severity else replace(diagnostic, severity=severity)
+            for diagnostic in diagnostics
+            if (severity := self.severities.get(diagnostic.code, diagnostic.severity))
+        ]
+
+
+def read_settings(*layers: object) -> tuple[Settings, list[str]]:
+    """The settings, and a sentence for each bad value. A later layer overrides an earlier one; null sets nothing."""
+    reader = _Reader(layers)
+    settings = Settings(
+        dialect=Dialect(reader.choice("dialect", list(Dialect), Dialect.AUTO)),
+        type_hints=reader.switch("inlayHints.types"),
+        value_hints=reader.switch("inlayHints.values"),
+        call_target_hints=reader.switch("inlayHints.callTargets"),
+        severities=reader.severities(),
+        lens=reader.lens(),
+        witnesses=reader.switch("witnesses"),
+        graph_lens=reader.switch("graphLens"),
+    )
+    return settings, reader.problems
+
+
+class _Reader:
+    def __init__(self, layers: Iterable[object]) -> None:
+        self.problems: list[str] = []
+        self._values: dict[str, object] = {}
+        for layer in layers:
+            given = self._entries("tip", layer)
+            group = self._entries(f"tip.{_GROUP}", given.pop(_GROUP, None))
+            self._values |= given | {f"{_GROUP}.{key}": value for key, value in group.items()}
+
+    def switch(self, key: str) -> bool:
+        value = self._values.get(key, True)
+        if isinstance(value, bool):
+            return value
+        self._reject(f"tip.{key}", value, "true or false", "true")
+        return True
+
+    def choice(self, key: str, choices: list[str], default: str) -> str:
+        value = self._values.get(key, default)
+        if isinstance(value, str) and value in choices:
+            return value
+        self._reject(f"tip.{key}", value, f"one of {', '.join(choices)}", default)
+        return default
+
+    def lens(self) -> str | None:
+        if self._values.get("lens", OFF) in (OFF, ""):
+            return None
+        from analyses.textbook.registry import ANALYSES
+
+        name = self.choice("lens", [OFF, *ANALYSES], OFF)
+        return None if name == OFF else name
+
+    def severities(self) -> dict[str, Severity | None]:
+        severities: dict[str, Severity | None] = {}
+        for code, given in self._entries("tip.diagnostics", self._values.get("diagnostics")).items():
+            value = _SEVERITY_ALIASES.get(given, given) if isinstance(given, str) else None
+            if code not in RULES:
+                self.problems.append(f"tip.diagnostics names {_quote(code)}, which is no diagnostic code.")
+            elif value == OFF:
+                severities[code] = None
+            elif value is not None and value in list(Severity):
+                severities[code] = Severity(value)
+            else:
+                self._reject(f"tip.diagnostics.{code}", given, f"one of {', '.join([*Severity, OFF])}", "the default")
+        return severities
+
+    def _entries(self, name: str, value: object) -> dict[str, object]:
+        if isinstance(value, dict):
+            return {key: entry for key, entry in value.items() if entry is not None}
+        # Lua has one empty table for both lists and objects, and may send either.
+        if value not in (None, []):
+            self._reject(name, value, "an object", "the defaults")
+        return {}
+
+    def _reject(self, name: str, value: object, expected: str, default: str) -> None:
+        self.problems.append(f"{name} must be {expected}, but is {_quote(value)}. Using {default}.")
+
+
+def _quote(value: object) -> str:
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 60 else text[:59] + "…"
