@@ -1,0 +1,259 @@
+"""The one interpreter behind `tip-lsp run`, the soundness tests and the search for witnesses."""
+
+import operator
+from collections.abc import Callable, Iterable, Iterator
+from math import ceil, log2
+from typing import Any
+
+from analyses.lattices.bounds import quotient, remainder
+from analyses.semantics.interpreter.instructions import Routine, translate
+from analyses.semantics.interpreter.memory import Cell, Pointer, Value, paired_leaves, with_field
+from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Observer, Outcome
+from analyses.semantics.program import Program
+from analyses.syntax import tree
+from analyses.syntax.tree import Node
+from analyses.watch import Watch
+
+OPERATORS: dict[str, Callable[[int, int], int]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": quotient,
+    "%": remainder,
+    ">": lambda a, b: 1 if a > b else 0,
+    "<": lambda a, b: 1 if a < b else 0,
+    ">=": lambda a, b: 1 if a >= b else 0,
+    "<=": lambda a, b: 1 if a <= b else 0,
+    "==": lambda a, b: 1 if a == b else 0,
+    "!=": lambda a, b: 1 if a != b else 0,
+}
+
+_STEPS_BETWEEN_CHECKS = 2_000
+_QUOTED_CHARACTERS = 40
+
+
+class _Stop(Exception):
+    def __init__(self, ending: Ending, node: Node, message: str, fault: str | None = None) -> None:
+        self.ending, self.node, self.message, self.fault = ending, node, message, fault
+
+
+class Machine:
+    """Runs a program that has a `main` and no `obstacles`, as often as wanted.
+
+    Every number passes through `compute` and every decision through `holds`, so a subclass can trace them.
+    """
+
+    def __init__(self, program: Program, observer: Observer | None = None, watch: Watch | None = None) -> None:
+        self._program = program
+        self._observer = observer
+        self._watch = watch or Watch()
+        self._routines: dict[str, Routine] = {}
+
+    def run(
+        self, inputs: Iterable[int], output: Callable[[int], object] | None = None, budget: Budget | None = None
+    ) -> Outcome:
+        self._budget = budget or Budget()
+        self._bits = ceil(self._budget.digits * log2(10))
+        self._frames: list[Frame] = []
+        self._variables = self._steps = 0
+        try:
+            self._execute(iter(inputs), output or (lambda _: None))
+        except _Stop as stop:
+            unit = self._frames[-1].unit if self._frames else self._program.functions["main"]
+            return Outcome(stop.ending, stop.fault, stop.message, unit.span(stop.node), self._frames, self._steps)
+        main = self._program.functions["main"]
+        return Outcome(Ending.RETURNED, None, "", main.span(main.tree.result), (), self._steps)
+
+    def holds(self, node: Node, number: int) -> bool:
+        """Decides the condition of an `if`, `while` or `assert`, and whether a divisor can be used."""
+        return number != 0
+
+    def compute(self, node: Node, symbol: str, left: int, right: int) -> int:
+        if symbol in "/%" and not self.holds(node, right):
+            raise _fault("division-by-zero", node, "The divisor is 0.")
+        result = OPERATORS[symbol](left, right)
+        if result.bit_length() > self._bits:
+            message = f"This number has more than {self._budget.digits:,} digits, which is the limit."
+            raise _Stop(Ending.OVER_BUDGET, node, message)
+        return result
+
+    def _compare(self, node: Node, symbol: str, left: Value, right: Value) -> int:
+        """`==` and `!=` on pointers, functions and records."""
+        equal = 1
+        for a, b in paired_leaves(left, right):
+            self._steps += 1
+            same = self.compute(node, "==", a, b) if isinstance(a, int) and isinstance(b, int) else int(a == b)
+            equal = self.compute(node, "*", equal, same)
+        return self.compute(node, symbol, equal, 1)
+
+    def _execute(self, inputs: Iterator[int], output: Callable[[int], object]) -> None:
+        frames, observer, compute, holds = self._frames, self._observer, self.compute, self.holds
+        parameters = self._program.functions["main"].tree.parameters
+        frame = self._enter("main", [_take(inputs, name, f"`{name.name}`") for name in parameters], None, 0)
+        instructions, cells, position = frame.routine.instructions, frame.cells, 0
+        # The program is well typed, so each instruction finds the kind of value that it needs.
+        stack: list[Any] = []
+        push, pop = stack.append, stack.pop
+        node: Any
+        steps = 0
+        try:
+            while True:
+                for steps in range(1, self._allowance(instructions[position][1]) + 1):  # noqa: B007
+                    operation, node, operand = instructions[position]
+                    position += 1
+                    match operation:
+                        case "variable":
+                            value = cells[operand].value
+                            if value is None:
+                                raise self._unwritten(node)
+                            push(value)
+                            if observer:
+                                observer.read(frame, node, Pointer(cells[operand]))
+                        case "constant":
+                            push(operand)
+                        case "compute":
+                            right = pop()
+                            apply = compute if isinstance(right, int) else self._compare
+                            stack[-1] = apply(node, operand, stack[-1], right)
+                        case "assign":
+                            cells[operand].value = value = pop()
+                            if observer:
+                                observer.stored(frame, node, Pointer(cells[operand]), value)
+                        case "branch":
+                            if not holds(node, pop()):
+                                position = operand
+                        case "jump":
+                            position = operand
+                        case "call":
+                            callee, *arguments = stack[-operand - 1 :]
+                            del stack[-operand - 1 :]
+                            frame = self._enter(callee, arguments, node, position)
+                            instructions, cells, position = frame.routine.instructions, frame.cells, 0
+                        case "return":
+                            position = self._leave()
+                            if not frames:
+                                output(pop())
+                                return
+                            frame = frames[-1]
+                            instructions, cells = frame.routine.instructions, frame.cells
+                        case "follow":
+                            self._follow(node, stack[-1])
+                        case "load":
+                            push(self._load(node, pop()))
+                        case "field":
+                            stack[-1] = stack[-1][operand]
+                        case "address":
+                            push(Pointer(cells[operand]))
+                        case "field-address":
+                            cell, fields = pop()
+                            push(Pointer(cell, (*fields, operand)))
+                        case "store":
+                            value = pop()
+                            self._store(node, pop(), value)
+                        case "alloc":
+                            push(Pointer(Cell(operand, pop())))
+                        case "record":
+                            first = len(stack) - len(operand)
+                            stack[first:] = [dict(zip(operand, stack[first:], strict=True))]
+                        case "input":
+                            push(_take(inputs, node, "this `input`"))
+                        case "output":
+                            output(pop())
+                        case "assert":
+                            if not holds(node, pop()):
+                                raise _fault("assertion-failure", node, f"{self._quote(node.condition)} does not hold.")
+                        case "error":
+                            raise _fault("error-reached", node, f"The program stops with error {pop()}.")
+                        case "observe" if observer and operand == "start":
+                            observer.started(frame, node)
+                        case "observe" if observer:
+                            observer.evaluated(frame, node, stack[-1])
+                self._steps += steps
+                steps = 0
+        finally:
+            self._steps += steps
+
+    def _allowance(self, node: Node) -> int:
+        """How many steps to take before looking at the budget and the watch again."""
+        self._watch.check()
+        limit = self._budget.steps
+        if limit is None:
+            return _STEPS_BETWEEN_CHECKS
+        if self._steps >= limit:
+            raise _Stop(Ending.OVER_BUDGET, node, f"The run has not ended after {limit:,} steps.")
+        return min(limit - self._steps, _STEPS_BETWEEN_CHECKS)
+
+    def _enter(self, name: str, arguments: list[Value], call: tree.Call | None, resume: int) -> Frame:
+        routine = self._routines.get(name)
+        if routine is None:
+            routine = self._routines[name] = translate(self._program.functions[name], self._observer is not None)
+        self._variables += len(routine.variables)
+        self._steps += len(routine.variables)
+        if call and (len(self._frames) >= self._budget.calls or self._variables > self._budget.variables):
+            message = f"The call stack is full, at {len(self._frames):,} calls deep. Does the recursion ever end?"
+            raise _Stop(Ending.OVER_BUDGET, call, message)
+        cells = [Cell(site, None) for site in routine.variables]
+        for cell, argument in zip(cells, arguments, strict=False):
+            cell.value = argument
+        frame = Frame(routine, cells, call, resume)
+        self._frames.append(frame)
+        if self._observer:
+            self._observer.entered(frame)
+        return frame
+
+    def _leave(self) -> int:
+        frame = self._frames.pop()
+        self._variables -= len(frame.cells)
+        for cell in frame.cells:
+            cell.alive = False
+        return frame.resume
+
+    def _follow(self, node: tree.Deref, pointer: Pointer) -> None:
+        if pointer.cell is None:
+            raise _fault("null-dereference", node, f"{self._quote(node.pointer)} is `null`.")
+        if not pointer.cell.alive:
+            unit, variable = pointer.cell.site
+            target = f"`{unit.source(variable)}` of a call to `{unit.name}` that has returned"
+            raise _fault("dangling-dereference", node, f"{self._quote(node.pointer)} points to {target}.")
+
+    def _load(self, node: tree.Deref, pointer: Pointer) -> Value:
+        value = pointer.cell.value if pointer.cell else None
+        if value is None:
+            raise self._unwritten(node)
+        for field in pointer.fields:
+            assert isinstance(value, dict)
+            value = value[field]
+        if self._observer:
+            self._observer.read(self._frames[-1], node, pointer)
+        return value
+
+    def _store(self, node: tree.Assign, pointer: Pointer, value: Value) -> None:
+        cell, fields = pointer
+        assert cell is not None
+        if not fields:
+            cell.value = value
+        elif cell.value is None:
+            base = tree.base_of(node.target)
+            raise _fault("uninitialized-read", base, "A field is assigned before its variable holds a record.")
+        else:
+            cell.value = with_field(cell.value, fields, value)
+        if self._observer:
+            self._observer.stored(self._frames[-1], node, pointer, value)
+
+    def _unwritten(self, node: Node) -> _Stop:
+        return _fault("uninitialized-read", node, f"{self._quote(node)} is read before anything is assigned to it.")
+
+    def _quote(self, node: Node) -> str:
+        source = self._frames[-1].unit.source(node)
+        return f"`{source}`" if len(source) <= _QUOTED_CHARACTERS and source.isprintable() else "This expression"
+
+
+def _fault(code: str, node: Node, message: str) -> _Stop:
+    return _Stop(Ending.FAULT, node, message, code)
+
+
+def _take(inputs: Iterator[int], node: Node, purpose: str) -> int:
+    number = next(inputs, None)
+    if number is None:
+        raise _Stop(Ending.OUT_OF_INPUT, node, f"The input has run out: {purpose} needs another integer.")
+    return number

@@ -1,0 +1,57 @@
+"""The values of a run, and the cells that hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from analyses.semantics.program import Unit
+from analyses.syntax.tree import Alloc, Name
+
+
+class Site(NamedTuple):
+    """Where cells come from: a variable's declaration or an `alloc`."""
+
+    unit: Unit
+    node: Name | Alloc
+
+
+@dataclass(slots=True, eq=False)
+class Cell:
+    site: Site
+    value: Value | None
+    """None until it is written."""
+    alive: bool = True
+
+
+class Pointer(NamedTuple):
+    cell: Cell | None
+    fields: tuple[str, ...] = ()
+
+
+NULL = Pointer(None)
+
+Value = int | Pointer | str | Mapping[str, "Value"]
+"""A function is its name. A record is never changed in place, so sharing one is as good as copying it."""
+
+
+def with_field(record: Value, fields: tuple[str, ...], value: Value) -> Value:
+    """A copy of `record` that has `value` at the end of the chain of `fields`."""
+    if not fields:
+        return value
+    assert isinstance(record, dict)
+    return {**record, fields[0]: with_field(record[fields[0]], fields[1:], value)}
+
+
+def paired_leaves(left: Value, right: Value) -> Iterator[tuple[Value, Value]]:
+    """What `==` compares. Records that share parts are visited once, or a few calls could make this exponential."""
+    pending = [(left, right)]
+    seen = set()
+    while pending:
+        left, right = pending.pop()
+        if not (isinstance(left, dict) and isinstance(right, dict)):
+            yield left, right
+        elif (id(left), id(right)) not in seen:
+            seen.add((id(left), id(right)))
+            pending += [(left[field], right[field]) for field in left]

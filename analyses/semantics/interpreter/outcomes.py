@@ -1,0 +1,81 @@
+"""What a run may use, what can be seen of it, and how it ends."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from analyses.semantics.interpreter.instructions import Routine
+from analyses.semantics.interpreter.memory import Cell, Pointer, Value
+from analyses.semantics.program import Unit
+from analyses.syntax.tree import Assign, Call, Expr, Node
+from analyses.text import Span
+
+
+@dataclass(frozen=True, slots=True)
+class Budget:
+    """The defaults are those of `tip-lsp run`: they only keep a runaway program from filling the memory."""
+
+    steps: int | None = None
+    """A step is one instruction, about one node of the tree."""
+    digits: int = 1_000_000
+    calls: int = 500_000
+    """How many may be open at once."""
+    variables: int = 6_000_000
+    """How many the open calls may have together."""
+
+
+@dataclass(slots=True, eq=False)
+class Frame:
+    routine: Routine
+    cells: list[Cell]
+    call: Call | None
+    """The call that opened it, in the frame below; None for the first `main`."""
+    resume: int
+    """Where the frame below goes on."""
+
+    @property
+    def unit(self) -> Unit:
+        return self.routine.unit
+
+    @property
+    def variables(self) -> dict[str, Cell]:
+        return dict(zip(self.unit.resolved.variables, self.cells, strict=True))
+
+
+class Ending(Enum):
+    RETURNED = auto()
+    FAULT = auto()
+    OUT_OF_INPUT = auto()
+    OVER_BUDGET = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    ending: Ending
+    fault: str | None
+    """The code of the rule."""
+    message: str
+    span: Span
+    """Where the run ended, in the file."""
+    frames: Sequence[Frame]
+    """The calls that were open, `main` first."""
+    steps: int
+
+
+class Observer:
+    """Is told what a run does. Subclasses override the events that they care for."""
+
+    def entered(self, frame: Frame) -> None:
+        """A call begins, with its parameters set."""
+
+    def started(self, frame: Frame, node: Node) -> None:
+        """A statement or the evaluation of an expression begins. A place on the left of `=` or under `&` is neither."""
+
+    def evaluated(self, frame: Frame, node: Expr, value: Value) -> None:
+        """An expression has its value."""
+
+    def read(self, frame: Frame, node: Expr, place: Pointer) -> None:
+        """A variable or a dereference has been read."""
+
+    def stored(self, frame: Frame, node: Assign, place: Pointer, value: Value) -> None:
+        """An assignment has been made."""

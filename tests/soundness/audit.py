@@ -1,0 +1,210 @@
+"""Holds everything that a snapshot claims against real runs of its program."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
+
+from analyses.checks.rules import RULES
+from analyses.findings import Severity
+from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.memory import Cell, Pointer, Value
+from analyses.semantics.interpreter.outcomes import Budget, Frame, Observer, Outcome
+from analyses.semantics.program import Unit
+from analyses.snapshot import Snapshot
+from analyses.syntax import tree
+from analyses.syntax.tree import Node
+from analyses.text import Span
+from tests.generator.programs import inputs
+from tests.soundness.admission import describe, fact_admits, hover_admits
+from tip_lsp.features.hover import hover
+
+RUNS = 8
+BUDGET = Budget(steps=8_000, digits=400)
+NOT_WELL_FORMED = (
+    "syntax-error",
+    "undefined-name",
+    "duplicate-name",
+    "invalid-target",
+    "type-mismatch",
+    "absent-field",
+)
+
+
+@dataclass
+class Report:
+    violations: dict[str, str] = field(default_factory=dict)
+    """The first of each kind."""
+    counts: Counter[str] = field(default_factory=Counter)
+
+
+def audit(snapshot: Snapshot, runs: Iterable[Iterable[int]] | None = None, hovers: bool = False) -> Report:
+    """`hovers` also reads the text of the hover on each name and operator, which takes longer."""
+    auditor = _Auditor(snapshot, hovers)
+    for diagnostic in snapshot.diagnostics:
+        if diagnostic.code in ("internal-error", *NOT_WELL_FORMED):
+            auditor.violate(diagnostic.code, diagnostic.span, diagnostic.message)
+    if not auditor.report.violations:
+        machine = Machine(snapshot.program, auditor)
+        for numbers in map(inputs, range(RUNS)) if runs is None else runs:
+            auditor.taken = []
+            auditor.ended(machine.run(map(auditor.take, numbers), budget=BUDGET))
+    statements = [
+        node for unit in snapshot.program.units for node in tree.walk(unit.tree) if isinstance(node, tree.Stmt)
+    ]
+    auditor.report.counts.update({"statements": len(statements), "statements run": len(auditor.begun & {*statements})})
+    return auditor.report
+
+
+class _Auditor(Observer):
+    def __init__(self, snapshot: Snapshot, hovers: bool) -> None:
+        self.snapshot = snapshot
+        self.hovers = hovers
+        self.report = Report()
+        self.taken: list[int] = []
+        self.begun: set[Node] = set()
+        self.checked: set[tuple[Node, Node | None, int | str]] = set()
+        self.at = cache(snapshot.values.at)
+        self.by_context = cache(snapshot.values.by_context)
+        self.hover = cache(lambda offset: hover(snapshot, offset))
+        self.unit_of = {node: unit for unit in snapshot.program.units for node in tree.walk(unit.tree)}
+        self.parents = {child: node for node in self.unit_of for child in tree.children(node)}
+        found = snapshot.diagnostics
+        self.certain = {each.span for each in found if RULES[each.code].fault and each.severity is Severity.ERROR}
+        self.unreachable = [each.span for each in found if each.code == "unreachable-code"]
+        self.unused = {each.span for each in found if each.code == "unused-function"}
+        dead = [each.span for each in found if each.code == "dead-store"]
+        self.dead_stores = {
+            node
+            for node, unit in self.unit_of.items()
+            if isinstance(node, tree.Assign) and any(span.start in range(*unit.span(node)) for span in dead)
+        }
+        self.dead_values: dict[Cell, dict[tuple[str, ...], Span]] = {}
+        """For each cell, the parts that hold what a dead store put there."""
+
+    def take(self, number: int) -> int:
+        self.taken.append(number)
+        return number
+
+    def violate(self, kind: str, span: Span, what: str) -> None:
+        line, column = self.snapshot.lines.position(span.start)
+        source = self.snapshot.text[span.start : span.end].split("\n")[0]
+        self.report.violations.setdefault(kind, f"{line + 1}:{column + 1} `{source}`: {what} (input {self.taken})")
+
+    def entered(self, frame: Frame) -> None:
+        if (name := frame.unit.span(frame.unit.tree.name)) in self.unused:
+            self.violate("unused-function", name, "it runs")
+        for parameter, cell in zip(frame.unit.tree.parameters, frame.cells, strict=False):
+            self.admit("parameter", frame, parameter, cell.value)
+        if frame.call:
+            caller = self.unit_of[frame.call]
+            if self.knows(caller) and frame.unit.name not in self.snapshot.values.targets(caller, frame.call):
+                self.violate("target", caller.span(frame.call), f"it calls {frame.unit.name}")
+
+    def started(self, frame: Frame, node: Node) -> None:
+        if node not in self.begun:
+            self.begun.add(node)
+            span = frame.unit.span(node)
+            if any(dead.start <= span.start and span.end <= dead.end for dead in self.unreachable):
+                self.violate("unreachable-code", span, "it runs")
+            if isinstance(node, tree.Stmt):
+                self.reach(frame.unit, node)
+
+    def evaluated(self, frame: Frame, node: tree.Expr, value: Value) -> None:
+        self.admit("value", frame, node, value)
+        self.survive(frame, tree.base_of(node.target) if isinstance(node, tree.AddressOf) else node)
+        if value and isinstance(self.parents[node], tree.Assert):
+            self.survive(frame, self.parents[node])
+
+    def read(self, frame: Frame, node: tree.Expr, place: Pointer) -> None:
+        if place.cell not in self.dead_values:
+            return
+        fields, parent = place.fields, self.parents[node]
+        while isinstance(parent, tree.FieldAccess):
+            fields, parent = (*fields, parent.field.name), self.parents[parent]
+        for part, store in self.dead_values[place.cell].items():
+            if part[: len(fields)] == fields:
+                self.violate("dead-store", store, f"`{frame.unit.source(node)}` reads it")
+
+    def stored(self, frame: Frame, node: tree.Assign, place: Pointer, value: Value) -> None:
+        self.admit("assigned", frame, node.target, value)
+        self.survive(frame, tree.base_of(node.target))
+        assert place.cell is not None
+        owner, site = place.cell.site
+        is_local = isinstance(site, tree.Name) and site not in owner.tree.parameters
+        if is_local and self.knows(owner) and not fact_admits(self.at(owner, site), place.cell.value):
+            self.violate(
+                "declaration", owner.span(site), f"it holds {describe(place.cell.value, self.snapshot, owner)}"
+            )
+        if node in self.dead_stores or place.cell in self.dead_values:
+            parts = self.dead_values.setdefault(place.cell, {})
+            for leaf in _leaves(place.fields, value):
+                parts.pop(leaf, None)
+                if node in self.dead_stores:
+                    parts[leaf] = frame.unit.span(node)
+
+    def ended(self, outcome: Outcome) -> None:
+        self.report.counts.update({"runs": 1, "steps": outcome.steps, outcome.fault or outcome.ending.name.lower(): 1})
+        if outcome.fault is None:
+            return
+        if not any((each.code, each.span) == (outcome.fault, outcome.span) for each in self.snapshot.diagnostics):
+            self.violate(f"missed {outcome.fault}", outcome.span, outcome.message)
+        frame = outcome.frames[-1]
+        node = next(node for node in tree.walk(frame.unit.tree) if frame.unit.span(node) == outcome.span)
+        if outcome.fault == "uninitialized-read" and node in self.begun:
+            self.admit("uninitialized", frame, node, None)
+
+    def knows(self, unit: Unit) -> bool:
+        if self.snapshot.values.knows(unit):
+            return True
+        if all(each.code != "analysis-limit" for each in self.snapshot.diagnostics):
+            self.violate("silent limit", unit.span(unit.tree.name), "it is not analysed, and no diagnostic says so")
+        return False
+
+    def reach(self, unit: Unit, node: Node) -> None:
+        if not self.snapshot.values.reaches(unit, node):
+            self.violate("reaches", unit.span(node), "it runs")
+
+    def survive(self, frame: Frame, node: Node) -> None:
+        if self.certain and frame.unit.span(node) in self.certain:
+            self.violate("survived error", frame.unit.span(node), "the run goes on")
+
+    def admit(self, kind: str, frame: Frame, node: Node, value: Value | None) -> None:
+        unit = frame.unit
+        key = node, frame.call, value if isinstance(value, int) else describe(value, self.snapshot, unit)
+        if key in self.checked or not self.knows(unit):
+            return
+        self.checked.add(key)
+        self.report.counts["values"] += 1
+        if kind == "value":
+            self.reach(unit, node)
+        if not fact_admits(self.at(unit, node), value):
+            self.violate(kind, unit.span(node), f"{key[2]} is not in {self.at(unit, node)}")
+            return
+        call = self.unit_of[frame.call].span(frame.call) if frame.call else None
+        rows = [row.fact for row in self.by_context(unit, node) if row.call == call]
+        if not any(fact_admits(fact, value) for fact in rows):
+            self.violate("context", unit.span(node), f"{key[2]} is not in the row of its call, {rows}")
+        if self.hovers and (offset := self._hover_offset(unit, node)) is not None:
+            self.report.counts["hovers"] += 1
+            shown = self.hover(unit.start + offset)
+            if shown is None or not hover_admits(shown.text, value, self.snapshot, unit):
+                self.violate("hover", unit.span(node), f"{key[2]} is not in {shown}")
+
+    def _hover_offset(self, unit: Unit, node: Node) -> int | None:
+        match node:
+            case tree.Name() if node.name in unit.resolved.variables:
+                return node.start
+            case tree.Deref() | tree.Unary() | tree.AddressOf():
+                return node.start
+            case tree.Binary():
+                return node.operator_start
+            case tree.FieldAccess():
+                return node.field.start
+        return None
+
+
+def _leaves(fields: tuple[str, ...], value: Value) -> list[tuple[str, ...]]:
+    if not isinstance(value, dict):
+        return [fields]
+    return [leaf for name, part in value.items() for leaf in _leaves((*fields, name), part)]
