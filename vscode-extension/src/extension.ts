@@ -1,0 +1,89 @@
+/** Wires the commands to the server, the terminal and the graph panel. */
+import * as vscode from "vscode";
+import { showFailure } from "./command";
+import { pickLens } from "./lens";
+import { GraphPanel } from "./panel/panel";
+import type { GraphKind } from "./protocol";
+import { type Input, Runner } from "./run";
+import { Server } from "./server";
+import { showStatus } from "./status";
+
+let activeServer: Server | undefined;
+
+/** The buttons above an editor pass its address; the command palette passes nothing. */
+async function chosenDocument(uri: vscode.Uri | undefined): Promise<vscode.TextDocument | undefined> {
+  const document = uri ? await vscode.workspace.openTextDocument(uri) : vscode.window.activeTextEditor?.document;
+  if (document?.languageId === "tip") return document;
+  void vscode.window.showInformationMessage("Open a TIP file first.");
+  return undefined;
+}
+
+async function functionAtCursor(document: vscode.TextDocument): Promise<string | null> {
+  const cursor = vscode.window.visibleTextEditors.find((editor) => editor.document === document)?.selection.active;
+  const symbols = await vscode.commands.executeCommand<vscode.DocumentSymbol[] | undefined>(
+    "vscode.executeDocumentSymbolProvider",
+    document.uri,
+  );
+  return symbols?.find((symbol) => cursor && symbol.range.contains(cursor))?.name ?? null;
+}
+
+async function newFile(): Promise<void> {
+  await vscode.window.showTextDocument(await vscode.workspace.openTextDocument({ language: "tip" }));
+  await vscode.commands.executeCommand("editor.action.insertSnippet", { langId: "tip", name: "Program" });
+}
+
+export function activate(context: vscode.ExtensionContext): void {
+  const runner = new Runner(context);
+  const server = new Server(context, {
+    // The commands of the server's code lenses: here we can do better than a message.
+    async executeCommand(command, args, next): Promise<unknown> {
+      if (command !== "tip.showGraph" && command !== "tip.runWithInput") return next(command, args);
+      const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(args[0] as string));
+      if (command === "tip.showGraph") showGraph(document, "cfg", args[1] as string);
+      else await runner.run(document, args[1] as Input[]).catch(showFailure);
+      return undefined;
+    },
+  });
+  let panel: GraphPanel | undefined;
+
+  function showGraph(document: vscode.TextDocument, kind: GraphKind, name: string | null): void {
+    panel ??= new GraphPanel(context, server, document, () => (panel = undefined));
+    panel.show(document, kind, name);
+  }
+
+  const openGraph = (kind: GraphKind) => async (uri?: vscode.Uri) => {
+    const document = await chosenDocument(uri);
+    if (document) showGraph(document, kind, await functionAtCursor(document));
+  };
+
+  const commands = {
+    "tip.newFile": newFile,
+    "tip.run": async (uri?: vscode.Uri) => {
+      const document = await chosenDocument(uri);
+      if (document) await runner.run(document).catch(showFailure);
+    },
+    "tip.pickLens": () => server.analyses().then(pickLens, showFailure),
+    "tip.openControlFlowGraph": openGraph("cfg"),
+    "tip.openCallGraph": openGraph("calls"),
+    "tip.openPointsToGraph": openGraph("points-to"),
+    "tip.restart": () => server.restart(),
+    "tip.showLog": () => server.log.show(),
+  };
+
+  context.subscriptions.push(
+    runner,
+    showStatus(server),
+    ...Object.entries(commands).map(([name, action]) => vscode.commands.registerCommand(name, action)),
+    vscode.workspace.onDidChangeConfiguration((change) => {
+      if (change.affectsConfiguration("tip.python") || change.affectsConfiguration("tip.server")) void server.restart();
+      else if (change.affectsConfiguration("tip")) void server.sendSettings();
+    }),
+    vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
+  );
+  activeServer = server;
+  void server.restart();
+}
+
+export async function deactivate(): Promise<void> {
+  await activeServer?.stop();
+}

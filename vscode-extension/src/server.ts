@@ -1,0 +1,129 @@
+/** The life of the language server: one at a time, started again when its settings change or it crashes. */
+import * as vscode from "vscode";
+import { CloseAction, ErrorAction, LanguageClient, type Middleware } from "vscode-languageclient/node";
+import { chooseCommand, type Command, messageOf, showFailure } from "./command";
+import type { Analysis, Graph, GraphChoice } from "./protocol";
+
+export type ServerState =
+  { kind: "starting" } | { kind: "running"; command: Command; version: string } | { kind: "failed"; error: unknown };
+
+const CRASHES_TO_GIVE_UP = 3;
+const CRASH_MEMORY_MS = 3 * 60_000;
+
+const settings = () => vscode.workspace.getConfiguration().get("tip");
+
+/** The library announces one failed start several times over. We log those, and say it once. */
+class QuietClient extends LanguageClient {
+  override error(message: string, data?: unknown, notify: boolean | "force" = true): void {
+    super.error(message, data, notify === "force" ? false : notify);
+  }
+}
+
+export class Server {
+  state: ServerState = { kind: "starting" };
+  readonly log = vscode.window.createOutputChannel("TIP", { log: true });
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChangeState = this.changed.event;
+  private client: LanguageClient | undefined;
+  private ready = Promise.resolve();
+  private crashTimes: number[] = [];
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly middleware: Middleware,
+  ) {}
+
+  /** Restarts are queued, so that a burst of them cannot leave two servers running. */
+  restart(): Promise<void> {
+    this.ready = this.ready.then(async () => {
+      this.enter({ kind: "starting" });
+      await this.stop();
+      try {
+        await this.start(await chooseCommand(this.context));
+      } catch (error) {
+        this.fail(error);
+      }
+    });
+    return this.ready;
+  }
+
+  async stop(): Promise<void> {
+    const client = this.client;
+    this.client = undefined;
+    // The library ends the process of a server that does not answer.
+    await client?.dispose().catch((error: unknown) => this.log.warn(messageOf(error)));
+  }
+
+  async sendSettings(): Promise<void> {
+    await this.ready;
+    if (!this.client?.isRunning()) return;
+    await this.client.sendNotification("workspace/didChangeConfiguration", { settings: { tip: settings() } });
+  }
+
+  async analyses(): Promise<Analysis[]> {
+    return (await this.running()).sendRequest("tip/analyses");
+  }
+
+  async graph(uri: vscode.Uri, choice: GraphChoice, cancel: vscode.CancellationToken): Promise<Graph> {
+    const client = await this.running();
+    const textDocument = { uri: client.code2ProtocolConverter.asUri(uri) };
+    return client.sendRequest("tip/graph", { textDocument, ...choice }, cancel);
+  }
+
+  private async running(): Promise<LanguageClient> {
+    await this.ready;
+    if (this.state.kind === "failed") throw this.state.error;
+    if (!this.client) throw new Error("The TIP server is not running.");
+    return this.client;
+  }
+
+  private async start(command: Command): Promise<void> {
+    this.log.info(`Starting ${[command.program, ...command.args].join(" ")}`);
+    // Not the open folder: `python -m` imports from the working directory, and z3 looks for its library there.
+    const options = { cwd: this.context.extensionPath };
+    const client: LanguageClient = new QuietClient(
+      "tip",
+      "TIP",
+      { command: command.program, args: command.args, options },
+      {
+        documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "tip" })),
+        initializationOptions: settings,
+        middleware: this.middleware,
+        outputChannel: this.log,
+        initializationFailedHandler: () => false,
+        errorHandler: {
+          error: () => ({ action: ErrorAction.Continue, handled: true }),
+          closed: () => {
+            if (client === this.client) setImmediate(() => this.recover());
+            return { action: CloseAction.DoNotRestart, handled: true };
+          },
+        },
+      },
+    );
+    try {
+      await client.start();
+    } catch (cause) {
+      throw new Error(`The TIP server did not start (${command.program}). The log says why.`, { cause });
+    }
+    this.client = client;
+    this.enter({ kind: "running", command, version: client.initializeResult?.serverInfo?.version ?? "" });
+  }
+
+  private recover(): void {
+    const now = Date.now();
+    this.crashTimes = [...this.crashTimes.filter((time) => now - time < CRASH_MEMORY_MS), now];
+    if (this.crashTimes.length < CRASHES_TO_GIVE_UP) void this.restart();
+    else this.fail(new Error("The TIP server keeps stopping. The log says why."));
+  }
+
+  private fail(error: unknown): void {
+    this.log.error(messageOf(error));
+    this.enter({ kind: "failed", error });
+    void showFailure(error);
+  }
+
+  private enter(state: ServerState): void {
+    this.state = state;
+    this.changed.fire();
+  }
+}
