@@ -30,6 +30,7 @@ _WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for
 _FROM_WINDOWS_1252 = {ord(character): byte for byte, character in _WINDOWS_1252.items()}
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_PUNCTUATION = re.compile(r"[\n\r (){};/]")
 _SKIPPED_FOLDERS = frozenset({"node_modules", "__pycache__", "__MACOSX"})
 
 
@@ -74,7 +75,7 @@ def find_sources(paths: Iterable[str | Path]) -> list[str | SourceError]:
     A folder that cannot be listed, or has no such file, leaves an error in its place, so that the rest goes on.
     """
     found: dict[str, str | SourceError] = {}
-    for path in map(os.fspath, paths):
+    for path in map(str, paths):
         if path == STANDARD_INPUT or not os.path.isdir(path):  # noqa: PTH112 (`Path.is_dir` raises without permission)
             entries: list[str | SourceError] = [path]
         else:
@@ -109,7 +110,7 @@ def read_source(path: str | Path | SourceError) -> Source:
     """Reads a file, or standard input for `-`. Raises `SourceError`, also one that `find_sources` returned."""
     if isinstance(path, SourceError):
         raise path
-    path = os.fspath(path)
+    path = str(path)
     try:
         data = _read_bytes(path)
     except OSError as error:
@@ -156,11 +157,12 @@ def _decode(path: str, data: bytes) -> Source:
 
 
 def _unmarked_encoding(data: bytes) -> str:
-    """Code is mostly ASCII, which in UTF-16 puts a zero in every other byte. Other text has no zeros at all."""
-    even, odd = data[0::2].count(0), data[1::2].count(0)
-    if 16 * abs(odd - even) <= len(data):
+    """Only UTF-16 puts zero bytes in a text, and only the right byte order then shows TIP's punctuation."""
+    if 0 not in data:
         return "utf-8"
-    return "utf-16-le" if odd > even else "utf-16-be"
+    counts = {order: len(_PUNCTUATION.findall(data.decode(order, "ignore"))) for order in ("utf-16-le", "utf-16-be")}
+    best = max(counts, key=counts.__getitem__)
+    return best if counts[best] > 1 or data.decode(best, "replace").isascii() else "utf-8"
 
 
 def _is_binary(text: str) -> bool:

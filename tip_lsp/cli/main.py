@@ -75,11 +75,22 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
         if name == chosen:
             import_module(f"tip_lsp.cli.{name}").add_arguments(command)
             _add_dialect(command, default=argparse.SUPPRESS)
+    if argv and argv[0] not in COMMANDS and not argv[0].startswith("-"):
+        parser.error(f"there is no command {argv[0]!r}. {_advice(argv[0])}")
     arguments = parser.parse_args(argv)
     if arguments.stdio and arguments.command:
         parser.error(f"--stdio starts the server, so it does not go with {arguments.command}")
     arguments.dialect = Dialect(arguments.dialect)
     return arguments
+
+
+def _advice(word: str) -> str:
+    from difflib import get_close_matches
+
+    if word.lower().endswith(".tip") and word.isprintable():
+        return f"Did you mean `tip-lsp check {word}`?"
+    close = get_close_matches(word, COMMANDS, n=1)
+    return f"Did you mean `{close[0]}`?" if close else f"The commands are {', '.join(COMMANDS)}."
 
 
 def _add_dialect(parser: argparse.ArgumentParser, default: str) -> None:
@@ -113,6 +124,11 @@ def _run(arguments: argparse.Namespace) -> int:
         status: int = import_module(f"tip_lsp.cli.{arguments.command}").run(arguments)
     except SourceError as error:
         complain(error)
+        return 2
+    except Exception as error:
+        if isinstance(error, OSError) or sys.flags.dev_mode:
+            raise
+        complain(f"stopped by a bug in tip-lsp: {error!r}. With PYTHONDEVMODE=1 it prints where.")
         return 2
     return status
 

@@ -11,7 +11,7 @@ from analyses.syntax.tree import Node
 from analyses.text import Span
 from analyses.values.facts import ContextFact, Fact
 from analyses.values.numbers import ANY
-from tip_lsp.features.phrases import beyond_interval, fact_in_brief, named_places, one_line, shortened
+from tip_lsp.features.phrases import beyond_interval, fact_in_brief, named_places, one_line, only_numbers, shortened
 from tip_lsp.features.subjects import Subject, subject_at
 from tip_lsp.features.targets import name_span
 
@@ -124,7 +124,7 @@ def _facts(page: _Page, kind: str, fact: Fact) -> Iterator[str]:
     if numbers and (kind == "int" or open_type):
         yield f"- interval: {page.code(bounds.show(numbers.bounds))}"
         yield f"- sign: {page.code(numbers.sign)}"
-        if numbers.constant is not None:
+        if numbers.constant is not None and (kind == "int" or only_numbers(fact)):
             yield f"- constant: {page.code(str(numbers.constant))}"
     if kind == "pointer" or open_type:
         cells = [page.code(name, place.span) for name, place in named_places(page.snapshot, page.unit, fact)]

@@ -13,7 +13,7 @@ from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
-from tip_lsp.features.phrases import shortened
+from tip_lsp.features.phrases import only_numbers, shortened
 from tip_lsp.features.targets import name_span, names_function
 
 MAX_LABEL_CHARACTERS = 32
@@ -89,11 +89,10 @@ def _type_hints(snapshot: Snapshot, unit: Unit, window: Span) -> Iterator[Hint]:
     if not any(window.touches(offset) for offset, _ in slots) and not window.touches(function.parameters_end):
         return
     types = [snapshot.types.of_variable(unit, name.name) for name in names]
-    result = snapshot.types.of_function(unit).result
-    if shows_result and result is not None:
+    if shows_result:
         place = sum(offset < function.parameters_end for offset, _ in slots)
         slots.insert(place, (function.parameters_end, "-> "))
-        types.insert(place, result)
+        types.insert(place, snapshot.types.of_function(unit).result)
     # All are shown together, so that a type variable has one name throughout the function.
     for (offset, lead), text in zip(slots, show_together(types), strict=True):
         if window.touches(offset):
@@ -104,10 +103,8 @@ def _value_hints(snapshot: Snapshot, unit: Unit, statement: tree.Assign | tree.O
     if isinstance(statement.value, tree.Number):
         return
     fact = snapshot.values.at(unit, statement.value)
-    if fact is None or fact.numbers is None or fact.unknown:
+    if fact is None or fact.numbers is None or not only_numbers(fact):
         return
-    if fact.places or fact.null or fact.dangling or fact.functions or fact.fields:
-        return  # A `poly` function also passes on other things than integers.
     numbers, offset = fact.numbers, unit.start + statement.end
     if numbers.constant is not None:
         yield _hint(offset, HintKind.VALUE, "= ", str(numbers.constant))

@@ -46,6 +46,11 @@ def named_places(snapshot: Snapshot, unit: Unit, fact: Fact) -> list[tuple[str, 
     return sorted(named.items(), key=lambda item: (0 if item[1].variable else 1 + item[1].span.start, item[0]))
 
 
+def only_numbers(fact: Fact) -> bool:
+    """False also where a `poly` function passes on integers in one call and something else in another."""
+    return not (fact.unknown or fact.places or fact.null or fact.dangling or fact.functions or fact.fields)
+
+
 def numbers_in_brief(numbers: Numbers) -> str:
     if numbers.members and len(numbers.members) <= 2:
         return " or ".join(map(str, numbers.members))
