@@ -54,8 +54,8 @@ def find(term: Term) -> Term:
 
 
 def first_binding(term: Term) -> Term:
-    """The term that first gave `term` its constructor, which is the best one to explain it."""
-    while term.constructor is None and term.parent is not None:
+    """The term that first gave `term` its constructor and all its labels, which is the best one to explain it."""
+    while term.parent is not None and (term.constructor is None or term.open):
         term = term.parent
     return term
 
@@ -82,11 +82,7 @@ def unify_all(equations: Iterable[tuple[Term, Term]]) -> Clash | None:
                 continue  # Two constants stay apart, so that each keeps its own origin.
             ours = root.arguments
             pending += [(ours[label], term) for label, term in child.arguments.items() if label in ours]
-        if (child.constructor is not None, not child.open, child.size) > (
-            root.constructor is not None,
-            not root.open,
-            root.size,
-        ):
+        if _precedence(child) > _precedence(root):
             root, child = child, root
         trail.append((root, child, root.size, root.arguments))
         child.parent = root
@@ -105,11 +101,10 @@ def _compare(left: Term, right: Term, left_root: Term, right_root: Term) -> Clas
             if not lacks.open:
                 for label in has.arguments:
                     if label not in lacks.arguments:
-                        return Clash(_listing(left, left_root), _listing(right, right_root), label)
+                        return Clash(first_binding(left), first_binding(right), label)
     return None
 
 
-def _listing(term: Term, root: Term) -> Term:
-    """The first binding that lists all the arguments of its class."""
-    binding = first_binding(term)
-    return root if binding.open else binding
+def _precedence(term: Term) -> tuple[bool, bool, int]:
+    """The representative is the term that says most, and among equals the one with the larger class."""
+    return term.constructor is not None, not term.open, term.size

@@ -66,11 +66,14 @@ class Inference:
         self._reported: set[Node | tuple[Node, str]] = set()
         self._refused: set[tuple[str, str | None]] = set()
         """Each variable with the kind of value that it could not be assigned."""
+        self._doubtful: list[tuple[Call, Term, Term]] = []
+        """Each wrong call, with its result as used and as the callee has it."""
         self.type = self._signature()
 
     def run(self) -> None:
         for statement in (*self.resolved.tree.body, self.resolved.tree.result):
             self._execute(statement)
+        self._adopt_doubtful_results()
 
     def settle(self, mention: Mention, actual: Term) -> None:
         name, call, needed = mention
@@ -81,6 +84,14 @@ class Inference:
         else:
             result = self._apply(call, actual, parameters_of(needed))
             self._require(call, call, needed.arguments[RESULT], result)
+            self._adopt_doubtful_results()
+
+    def _adopt_doubtful_results(self) -> None:
+        """The result of a wrong call may be wrong too, so it counts only where nothing else speaks against it."""
+        for call, used, declared in self._doubtful:
+            if unify(used, declared):
+                self.ill_typed.add(call)
+        self._doubtful.clear()
 
     def _signature(self) -> Term:
         function = self.resolved.tree
@@ -212,12 +223,16 @@ class Inference:
 
     def _apply(self, call: Call, callee: Term, arguments: list[Term]) -> Term:
         function = first_binding(callee)
-        if function.constructor == FUNCTION and len(function.arguments) == len(arguments) + 1:
-            for argument, parameter, found in zip(call.arguments, parameters_of(function), arguments, strict=True):
-                self._require(call, argument, parameter, found)
-            return function.arguments[RESULT]
         result = Term()
-        self._require(call, call.callee, function_of(arguments, result, self._demand(call)), callee, spoils=call)
+        if function.constructor == FUNCTION and len(function.arguments) == len(arguments) + 1:
+            passed = zip(call.arguments, parameters_of(function), arguments, strict=True)
+            fits = [self._require(call, argument, parameter, found) for argument, parameter, found in passed]
+            if all(fits):
+                return function.arguments[RESULT]
+        else:
+            self._require(call, call.callee, function_of(arguments, result, self._demand(call)), callee, spoils=call)
+        if function.constructor == FUNCTION:
+            self._doubtful.append((call, result, function.arguments[RESULT]))
         return result
 
     def _require_int(self, operation: Node, operand: Expr) -> None:

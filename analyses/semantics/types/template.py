@@ -35,7 +35,7 @@ def capture(roots: Sequence[Term], shared: Container[Term] = ()) -> Template:
         if root not in slots:
             if root.constructor != INT:
                 slots[root] = len(terms)
-            terms.append(root if root.open else first_binding(term))
+            terms.append(first_binding(term))
             return len(terms) - 1
         return slots[root]
 
