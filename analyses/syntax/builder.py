@@ -1,6 +1,5 @@
-"""Builds the tree while lark parses: one method for each alternative of `tip.lark`."""
+"""Builds the tree during the parse: one method for each alternative of `tip.lark`."""
 
-import threading
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
@@ -27,12 +26,13 @@ def bare(operand: Operand) -> Expr:
     return operand.inner if isinstance(operand, Group) else operand
 
 
-class Builder(threading.local):
-    """One instance serves all threads, and each sees its own attributes."""
-
-    reading = Reading.FIELD_FIRST
-    ambiguous = False
-    """Set when something was built that depends on `reading`."""
+class Builder:
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.ambiguous = False
+        """Whether anything was built that depends on `reading`."""
+        self.extended = False
+        """Whether anything was built that plain TIP lacks."""
 
     def function(
         self,
@@ -73,6 +73,7 @@ class Builder(threading.local):
         return tree.Error(keyword.start, last.end, bare(value))
 
     def assertion(self, keyword: Token, condition: Operand, last: Token) -> Stmt:
+        self.extended = True
         return tree.Assert(keyword.start, last.end, bare(condition))
 
     def if_then(self, keyword: Token, _open: Token, condition: Operand, _close: Token, then: Stmt) -> Stmt:
@@ -90,6 +91,7 @@ class Builder(threading.local):
         return tree.Block(first.start, last.end, tuple(statements or ()))
 
     def binary(self, left: Operand, operator: Token, right: Operand) -> Expr:
+        self.extended |= operator.text in tree.EXTENSION_OPERATORS
         return tree.Binary(left.start, right.end, operator.text, bare(left), bare(right), operator.start)
 
     def deref(self, star: Token, pointer: Operand) -> Expr:
@@ -100,7 +102,7 @@ class Builder(threading.local):
         result: Expr | None = None
         for link in chain:
             if isinstance(link, tree.FieldAccess):
-                # Without `result` this is the first field. Its record ends with as many `)` as it starts with `(`.
+                # The star goes to the record of the first field, with its parentheses if it has any.
                 end = link.record.end if link.record.start == link.start else link.field.start - 1
                 result = replace(link, start=star.start, record=result or tree.Deref(star.start, end, link.record))
             elif result:
@@ -114,6 +116,7 @@ class Builder(threading.local):
     def unary(self, operator: Token, operand: Operand) -> Expr:
         if operator.text == "-" and isinstance(operand, tree.Number) and operand.value >= 0:
             return tree.Number(operator.start, operand.end, -operand.value)
+        self.extended = True
         return tree.Unary(operator.start, operand.end, operator.text, bare(operand))
 
     def alloc(self, keyword: Token, value: Operand) -> Expr:

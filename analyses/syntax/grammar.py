@@ -1,21 +1,17 @@
-"""Runs the grammar in `tip.lark` over tokens."""
+"""Runs the grammar's LALR table over tokens."""
 
-from collections.abc import Callable, Sequence
-from functools import cache
-from pathlib import Path
+from collections.abc import Sequence
+from itertools import chain
 from typing import cast
 
-import lark
-
+from analyses.syntax import table
 from analyses.syntax.builder import Builder, Operand, bare
 from analyses.syntax.parsed import Reading
-from analyses.syntax.tokens import Kind, Token
+from analyses.syntax.tokens import Kind, Token, watched
 from analyses.syntax.tree import Expr, Function
 from analyses.watch import Watch
 
 _END = Token(Kind.SYMBOL, "", 0, 0, "$END")
-_TOKENS_BETWEEN_CHECKS = 512
-_BUILDER = Builder()
 
 
 class Mismatch(Exception):
@@ -26,12 +22,11 @@ class Mismatch(Exception):
 
 
 class Grammar:
-    """Parses parts of one piece of text, and remembers whether any of them depended on the reading."""
+    """Parses a function, or parts of it."""
 
     def __init__(self, reading: Reading, watch: Watch) -> None:
-        self.reading = reading
+        self.builder = Builder(reading)
         self.watch = watch
-        self.ambiguous = False
 
     def function(self, tokens: Sequence[Token]) -> Function:
         return cast(Function, self._parse("function", tokens))
@@ -40,39 +35,25 @@ class Grammar:
         return bare(cast(Operand, self._parse("expression", tokens)))
 
     def _parse(self, start: str, tokens: Sequence[Token]) -> object:
-        _BUILDER.reading, _BUILDER.ambiguous = self.reading, False
-        # lark reads nothing of a token but its `type`, so ours serve as they are.
-        feed = cast(Callable[[Token, bool], object], _lark().parse_interactive(start=start).parser_state.feed_token)
-        index = 0
-        try:
-            for index, token in enumerate(tokens):
-                if not index % _TOKENS_BETWEEN_CHECKS:
-                    self.watch.check()
-                feed(token, False)
-            index = len(tokens)
-            result = feed(_END, True)
-        except lark.UnexpectedToken:
-            raise Mismatch(index) from None
-        self.ambiguous |= _BUILDER.ambiguous
-        return result
-
-
-class _Inline:
-    """Hands a rule's children to the builder as separate arguments."""
-
-    def __getattr__(self, rule: str) -> Callable[[list[object]], object]:
-        method = getattr(_BUILDER, rule)
-        return lambda children: method(*children)
-
-
-@cache
-def _lark() -> lark.Lark:
-    grammar = Path(__file__).with_name("tip.lark").read_text(encoding="utf-8")
-    return lark.Lark(
-        grammar,
-        parser="lalr",
-        lexer="basic",
-        start=["function", "expression"],
-        keep_all_tokens=True,
-        transformer=_Inline(),
-    )
+        lalr, builder = table.load(), self.builder
+        states, reductions = lalr["states"], lalr["reductions"]
+        stack = [states[lalr["starts"][start]]]
+        values: list[object] = []
+        for index, token in enumerate(chain(watched(tokens, self.watch), [_END])):
+            terminal = token.type
+            while (action := stack[-1].get(terminal)) is not None and action < 0:
+                rule, size, method, absent = reductions[~action]
+                if method:
+                    children = values[-size:]
+                    for position in absent:
+                        children.insert(position, None)
+                    values[-size:] = [getattr(builder, method)(*children)]
+                    del stack[len(stack) - size + 1 :]
+                stack[-1] = states[stack[-2][rule]]
+                if token is _END and rule == start and len(values) == 1:
+                    return values[0]
+            if action is None:
+                raise Mismatch(index)
+            stack.append(states[action])
+            values.append(token)
+        raise Mismatch(len(tokens))

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 from analyses.findings import Finding
+from analyses.limits import MAX_NESTING, allow_deep_recursion
 from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.parsed import Parsed, Reading
-from analyses.syntax.splitter import Splitter
-from analyses.syntax.tokens import Kind, scan
+from analyses.syntax.size import too_deep, too_long, too_many_parentheses
+from analyses.syntax.splitter import Splitter, starts_function
+from analyses.syntax.tokens import Kind, Token, scan, watched
+from analyses.syntax.tree import Function
 from analyses.watch import Watch
 
 
@@ -42,11 +45,37 @@ class Parser:
 
 
 def parse_piece(text: str, reading: Reading, watch: Watch) -> Parsed:
+    """Most functions are correct and portable, so what deals with the others is imported when it is needed."""
     watch.redo("parse")
-    tokens = [token for token in scan(text) if token.kind is not Kind.COMMENT]
+    if not starts_function(text):
+        from analyses.syntax.recovery.stray import stray_text
+
+        return Parsed(text, None, (stray_text(text),))
+    tokens = [token for token in watched(scan(text), watch) if token.kind is not Kind.COMMENT]
     grammar = Grammar(reading, watch)
+    function = _exactly(text, tokens, grammar)
+    findings: tuple[Finding, ...] = ()
+    if function is None:
+        from analyses.syntax.recovery.functions import recover
+
+        allow_deep_recursion()
+        function, findings = recover(text, tokens, grammar)
+    extensions: tuple[Finding, ...] = ()
+    if function and grammar.builder.extended:
+        from analyses.syntax.extensions import find_extensions
+
+        extensions = find_extensions(text, function)
+    return Parsed(text, function, findings, extensions, grammar.builder.ambiguous)
+
+
+def _exactly(text: str, tokens: list[Token], grammar: Grammar) -> Function | None:
+    """The function, if it has no mistake and is within the limits."""
+    if not text.isascii() and not all(token.text.isascii() for token in tokens):
+        return None
+    if len(text) > MAX_NESTING and (any(map(too_long, tokens)) or too_many_parentheses(tokens)):
+        return None
     try:
-        return Parsed(text, grammar.function(tokens), ambiguous=grammar.ambiguous)
-    except Mismatch as mismatch:
-        span = tokens[min(mismatch.index, len(tokens) - 1)].span
-        return Parsed(text, None, (Finding("syntax-error", span, "This is not TIP."),))
+        function = grammar.function(tokens)
+    except Mismatch:
+        return None
+    return None if too_deep(function) else function

@@ -4,8 +4,7 @@ All of it works on masked text, in which comments are spaces.
 """
 
 import re
-from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from analyses.syntax.tokens import WHITE_SPACE, mask
@@ -18,8 +17,9 @@ _RESULT_TYPE = rf"(?:{_NAME}[ \t*]++){{0,3}}"
 _SIGNIFICANT = re.compile(f"[^{WHITE_SPACE}]")
 _BRACE = re.compile("[{}]")
 _HEADER = re.compile(rf"(?<!\w){_RESULT_TYPE}{_NAME}\s*+\([^(){{}};]*+\)\s*+(?:poly\s*+)?\{{")
+_CALL_STATEMENT = r"[^{};\r\n]{0,200}\)[ \t]*+;(?!\s*+\{)"
 _HEADER_START = re.compile(
-    rf"{_RESULT_TYPE}(?:{_NAME}\s*+[({{]|[^\W\d]\w*+[ \t]*+\([\w\s,]*+\)\s*+\{{\s*+(?:var|return)\b)"
+    rf"(?!{_CALL_STATEMENT}){_RESULT_TYPE}(?:{_NAME}\s*+[({{]|[^\W\d]\w*+[ \t]*+\([\w\s,]*+\)\s*+\{{\s*+(?:var|return)\b)"
 )
 _NEXT_FUNCTION = re.compile(rf"{_HEADER.pattern}|(?<=[\r\n]){_RESULT_TYPE}{_NAME}[ \t]*+[({{]")
 _RETURN = re.compile(r"\breturn\b")
@@ -32,7 +32,7 @@ class Piece(NamedTuple):
     start: int
     end: int
     horizon: int
-    """Nothing from here on had a say in where this piece, or one before it, ends."""
+    """Nothing from here on had a say in where the piece ends."""
 
 
 class Splitter:
@@ -43,27 +43,32 @@ class Splitter:
         self._pieces: list[Piece] = []
 
     def split(self, text: str, watch: Watch) -> list[Piece]:
-        code, old = mask(text), self._pieces
-        if code == self._code:
-            return old
-        same_before = _common_prefix(code, self._code)
-        same_after = _common_suffix(code, self._code, min(len(code), len(self._code)) - same_before)
-        shift = len(code) - len(self._code)
-        pieces = old[: bisect_left(old, same_before + 1, key=lambda piece: piece.horizon)]
-        position, horizon = (pieces[-1].end, pieces[-1].horizon) if pieces else (0, 0)
+        code = mask(text)
+        standing = self._standing(code)
+        pieces = []
+        position = 0
         while first := _SIGNIFICANT.search(code, position):
-            watch.check()
-            start = first.start()
-            if start > len(code) - same_after:
-                index = bisect_left(old, (start - shift,))
-                if index < len(old) and old[index].start == start - shift:
-                    pieces += [Piece(s + shift, e + shift, max(h + shift, horizon)) for s, e, h in old[index:]]
-                    break
-            position, seen = _end_of_piece(code, start)
-            horizon = max(horizon, seen)
-            pieces.append(Piece(start, position, horizon))
+            piece = standing.get(first.start())
+            if piece is None:
+                watch.check()
+                piece = Piece(first.start(), *_end_of_piece(code, first.start()))
+            pieces.append(piece)
+            position = piece.end
         self._code, self._pieces = code, pieces
         return pieces
+
+    def _standing(self, code: str) -> dict[int, Piece]:
+        """The old pieces that depend on nothing that changed, by their new start."""
+        old = self._code
+        shortest = min(len(code), len(old))
+        before = _longest(shortest, lambda low, high: code[low:high] == old[low:high])
+        after = _longest(shortest - before, lambda low, high: code[-high : -low or None] == old[-high : -low or None])
+        changed_until, shift = len(old) - after, len(code) - len(old)
+        standing = {piece.start: piece for piece in self._pieces if piece.horizon <= before}
+        for start, end, horizon in self._pieces:
+            if start > changed_until:
+                standing[start + shift] = Piece(start + shift, end + shift, horizon + shift)
+        return standing
 
 
 def starts_function(text: str) -> bool:
@@ -96,7 +101,7 @@ def _end_of_piece(code: str, start: int) -> tuple[int, int]:
             continue
         depth -= 1
         if depth <= 0:
-            if _ends_with_return(code, start, brace):
+            if _ends_with_return(code, start, brace) and code[before:brace].rstrip().endswith(";"):
                 return brace + 1, brace + 1
             # With a `{` too few the function goes on, up to the last `}` before the next one.
             return code.rfind("}", brace, _next_function(code, brace + 1)) + 1, everything
@@ -134,13 +139,10 @@ def _trimmed(code: str, start: int, end: int) -> int:
     return start + len(code[start:end].rstrip(WHITE_SPACE))
 
 
-def _common_prefix(a: str, b: str) -> int:
-    low, high = 0, min(len(a), len(b))
+def _longest(most: int, same: Callable[[int, int], bool]) -> int:
+    """How far two texts agree. Halving lets C compare the characters."""
+    low, high = 0, most
     while low < high:
         middle = (low + high + 1) // 2
-        low, high = (middle, high) if a[low:middle] == b[low:middle] else (low, middle - 1)
+        low, high = (middle, high) if same(low, middle) else (low, middle - 1)
     return low
-
-
-def _common_suffix(a: str, b: str, most: int) -> int:
-    return _common_prefix(a[len(a) - most :][::-1], b[len(b) - most :][::-1])

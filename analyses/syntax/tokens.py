@@ -1,12 +1,14 @@
 """Tokens. Any text has them: what is not TIP is kept whole, so that a message can name it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
+from itertools import islice
 from typing import NamedTuple
 
 from analyses.syntax.tree import KEYWORDS
 from analyses.text import Span
+from analyses.watch import Watch
 
 BYTE_ORDER_MARK = "\ufeff"
 WHITE_SPACE = " \t\r\n\f\v"
@@ -104,6 +106,14 @@ def scan(text: str) -> Iterator[Token]:
 def tokenize(text: str) -> list[Token]:
     """All of `text` but its white space, comments included."""
     return list(scan(text))
+
+
+def watched(tokens: Iterable[Token], watch: Watch) -> Iterator[Token]:
+    """`tokens`, looking every so often whether the work is cancelled."""
+    rest = iter(tokens)
+    while batch := list(islice(rest, 1000)):
+        watch.check()
+        yield from batch
 
 
 def is_closed_comment(text: str) -> bool:

@@ -13,6 +13,7 @@ from analyses.text import Span
 
 ARITHMETIC = frozenset({"+", "-", "*", "/", "%"})
 COMPARISONS = frozenset({">", "<", ">=", "<=", "==", "!="})
+EXTENSION_OPERATORS = frozenset({"<", "<=", ">=", "%"})
 KEYWORDS = frozenset({"alloc", "else", "error", "if", "input", "null", "output", "return", "var", "while"})
 
 

@@ -1,0 +1,80 @@
+"""The extensions, which neither Aarhus nor tipc takes, and how plain TIP says the same."""
+
+from analyses.findings import Finding
+from analyses.syntax import tree
+from analyses.syntax.effects import has_effect
+from analyses.syntax.rewriting import LONGEST_REWRITE, factor, operand, rewrite, with_parents
+from analyses.syntax.tree import Binary, Expr, Function, Node
+from analyses.text import Span
+
+
+def find_extensions(text: str, function: Function) -> tuple[Finding, ...]:
+    findings = []
+    for node, parent in with_parents(function):
+        if found := _extension(node):
+            span, what, advice = found
+            code = _plain(text, node, parent) if node.end - node.start <= LONGEST_REWRITE else None
+            message = f"{what} is an extension that neither the Aarhus implementation nor tipc accepts. {advice}"
+            fixes = (rewrite(node, parent, code),) if code else ()
+            findings.append(Finding("non-portable-syntax", span, message, fixes=fixes))
+    return tuple(findings)
+
+
+def _extension(node: Node) -> tuple[Span, str, str] | None:
+    match node:
+        case Binary(operator=operator) if operator in tree.EXTENSION_OPERATORS:
+            advice = "Use `a - (a / b) * b`." if operator == "%" else "Compare with `>` and `==`."
+            return Span(node.operator_start, node.operator_start + len(operator)), f"`{operator}`", advice
+        case tree.Unary(operator="!"):
+            return node.span, "`!`", "Compare with 0."
+        case tree.Unary():
+            return node.span, "`-` before anything but a literal", "Subtract from 0."
+        case tree.Assert():
+            return Span(node.start, node.start + len("assert")), "`assert`", "Use `if` and `error`."
+    return None
+
+
+def _plain(text: str, node: Node, parent: Node) -> str | None:
+    match node:
+        case tree.Unary(operator="!"):
+            return f"{operand(text, node.operand)} == 0"
+        case tree.Unary():
+            return f"0 - {operand(text, node.operand)}"
+        case tree.Assert():
+            check = f"if ({operand(text, node.condition)} == 0) {{ error 0; }}"
+            # Without braces, an `else` that follows would join the new `if`.
+            return f"{{ {check} }}" if isinstance(parent, tree.If | tree.While) else check
+        case Binary(operator="%"):
+            if has_effect(node):
+                return None  # The operands would run twice.
+            divisor = operand(text, node.right)
+            return f"{operand(text, node.left)} - ({factor(text, node.left)} / {divisor}) * {divisor}"
+        case Binary():
+            return _comparison(text, node)
+    return None
+
+
+def _comparison(text: str, node: Binary) -> str:
+    left, right = operand(text, node.left), operand(text, node.right)
+    less = f"{right} > {left}" if _commute(node.left, node.right) else f"0 > ({left} - {right})"
+    match node.operator, node.left, node.right:
+        case "<", _, _:
+            return less
+        case "<=", _, tree.Number(value=bound):
+            return f"{bound + 1} > {left}"
+        case "<=", tree.Number(value=bound), _:
+            return f"{right} > {bound - 1}"
+        case "<=", _, _:
+            return f"({left} > {right}) == 0"
+        case _, _, tree.Number(value=bound):
+            return f"{left} > {bound - 1}"
+        case _, tree.Number(value=bound), _:
+            return f"{bound + 1} > {right}"
+    return f"({less}) == 0"
+
+
+def _commute(left: Expr, right: Expr) -> bool:
+    """Whether the order of evaluation cannot matter. A call may change a variable through a pointer."""
+    return (
+        isinstance(left, tree.Number) or isinstance(right, tree.Number) or not (has_effect(left) or has_effect(right))
+    )

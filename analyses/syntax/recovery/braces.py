@@ -1,0 +1,203 @@
+"""Makes the braces of a body balance. Indentation tells where one is missing, or which one is too many."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from analyses.findings import Edit, Fix
+from analyses.syntax.layout import indentation, inserting, insertion, statement_after
+from analyses.syntax.recovery.cursor import CLOSE, OPEN, Cursor
+from analyses.syntax.tokens import Kind, Token, watched
+from analyses.text import LINE_END, Span
+
+_BEFORE_RECORD = frozenset({"=", "(", ",", "==", "!=", "return", "output", "error", "alloc"})
+_AFTER_RECORD = frozenset({";", ")", ",", "."})
+_TAB_WIDTH = 4
+
+
+class _Head(NamedTuple):
+    """An `if`, `else` or `while` with no `{` after it."""
+
+    keyword: Token
+    indent: int
+    body: int
+    """Where its body starts in the mended tokens."""
+
+
+@dataclass(slots=True)
+class _Block:
+    brace: Token
+    owner: Token
+    """The first token on the line that opens it."""
+    indent: int
+    aligned: bool
+    """The `}` that matches by counting is also in the right column."""
+    open_ifs: int = 0
+    heads: list[_Head] = field(default_factory=list)
+
+
+def phantom(kind: str, offset: int) -> Token:
+    """A brace that is missing from the text."""
+    return Token(Kind.SYMBOL, "{" if kind == OPEN else "}", offset, offset, kind)
+
+
+def mend_braces(cursor: Cursor) -> None:
+    """The cursor's tokens start with the body's `{`. Afterwards they end with its `}`."""
+    _mark_blocks(cursor)
+    depth = lowest = 0
+    for token in cursor.tokens[:-1]:
+        depth += (token.type == OPEN) - (token.type == CLOSE)
+        lowest += depth <= 0
+    if lowest or depth != 1 or cursor.tokens[-1].type != CLOSE:
+        cursor.tokens = _Mender(cursor).mend()
+
+
+def _mark_blocks(cursor: Cursor) -> None:
+    tokens = cursor.tokens
+    tokens[0] = tokens[0]._replace(type=OPEN)
+    records = 0
+    for index, token in enumerate(watched(tokens, cursor.grammar.watch)):
+        if token.type == "LBRACE":
+            before = tokens[index - 1].text
+            has_field = cursor.at(index + 1).kind is Kind.NAME and cursor.at(index + 2).text == ":"
+            if before in _BEFORE_RECORD or (has_field and before not in (")", "else")) or (records and before == ":"):
+                records += 1
+            else:
+                tokens[index], records = token._replace(type=OPEN), 0
+        elif token.type == "RBRACE":
+            never_opened = tokens[index - 1].text not in ";{}" and cursor.at(index + 1).text in _AFTER_RECORD
+            if records:
+                records -= 1
+            elif not never_opened or index == len(tokens) - 1:
+                tokens[index] = token._replace(type=CLOSE)
+        elif records and token.text == ";":
+            goes_on = cursor.at(index + 2).text == ":" or (cursor.at(index + 1).text, cursor.at(index + 2).text) == (
+                "}",
+                ";",
+            )
+            if goes_on:
+                tokens[index] = token._replace(type="FIELD_SEMICOLON")
+            else:
+                records = 0
+        elif token.type in ("IF", "WHILE", "RETURN"):
+            records = 0
+
+
+class _Mender:
+    def __init__(self, cursor: Cursor) -> None:
+        self.cursor = cursor
+        self.missing = sum((token.type == OPEN) - (token.type == CLOSE) for token in cursor.tokens)
+        """Below 0 when there are more `}` than `{`."""
+        self.indents = self._indents()
+        self.is_indented = any(self.indents)
+        self.mended: list[Token] = []
+        self.blocks: list[_Block] = []
+
+    def _indents(self) -> list[int]:
+        """For each token, that of its line. The function's own line counts as not indented."""
+        cursor, indent, indents = self.cursor, 0, [0]
+        for index in range(1, len(cursor.tokens)):
+            if cursor.on_new_line(index):
+                gap = cursor.text[cursor.tokens[index - 1].end : cursor.tokens[index].start]
+                indent = len(LINE_END.split(gap)[-1].expandtabs(_TAB_WIDTH))
+            indents.append(indent)
+        return indents
+
+    def _aligned(self) -> set[int]:
+        aligned, opened = set(), []
+        for index, token in enumerate(self.cursor.tokens):
+            if token.type == OPEN:
+                opened.append(index)
+            elif token.type == CLOSE and opened and self.indents[start := opened.pop()] == self.indents[index]:
+                aligned.add(start)
+        return aligned
+
+    def mend(self) -> list[Token]:
+        cursor, tokens = self.cursor, self.cursor.tokens
+        aligned = self._aligned()
+        last_return = max((index for index, token in enumerate(tokens) if token.type == "RETURN"), default=None)
+        owner = tokens[0]
+        heads: dict[int, tuple[Token, int]] = {}
+        for index, token in enumerate(watched(tokens, cursor.grammar.watch)):
+            indent, first_on_line = self.indents[index], index > 0 and cursor.on_new_line(index)
+            if first_on_line:
+                owner = token
+            while self.missing > 0 and len(self.blocks) > 1 and self._has_ended(index, index == last_return):
+                self._close()
+            if index in heads and token.type not in (OPEN, "IF"):
+                self.blocks[-1].heads.append(_Head(*heads[index], len(self.mended)))
+            if token.type == CLOSE and self._is_unmatched(index) and not self._open_for(index):
+                continue
+            if token.type == OPEN:
+                self.blocks.append(_Block(token, owner, indent, index in aligned))
+            elif token.type == CLOSE:
+                self.blocks.pop()
+            else:
+                block = self.blocks[-1]
+                block.open_ifs += (token.type == "IF") - (token.type == "ELSE")
+                while first_on_line and self.is_indented and block.heads and block.heads[-1].indent >= indent:
+                    block.heads.pop()
+                if token.type in ("IF", "WHILE", "ELSE"):
+                    heads[(index if token.type == "ELSE" else cursor.closing(index + 1) or -1) + 1] = token, indent
+                    heads.pop(0, None)
+            self.mended.append(token)
+        while self.blocks:
+            self._close()
+        return self.mended
+
+    def _has_ended(self, index: int, is_last_return: bool) -> bool:
+        """Whether the innermost block should have been closed before this token."""
+        block, token = self.blocks[-1], self.cursor.tokens[index]
+        if token.type == "ELSE" and block.open_ifs <= 0:
+            return True
+        if not self.is_indented:
+            return is_last_return
+        if not self.cursor.on_new_line(index) or block.aligned:
+            return is_last_return and not block.aligned and self.indents[index] <= block.indent
+        return self.indents[index] < block.indent + (token.type != CLOSE)
+
+    def _is_unmatched(self, index: int) -> bool:
+        block = self.blocks[-1]
+        if index == len(self.cursor.tokens) - 1:
+            return False
+        if len(self.blocks) == 1:
+            return True
+        if self.missing >= 0:
+            return False
+        if self.cursor.on_new_line(index):
+            return self.indents[index] > block.indent
+        return bool(block.heads) and block.heads[-1].indent == self.indents[index] > block.indent
+
+    def _open_for(self, index: int) -> bool:
+        """Reports an unmatched `}`, and opens a block for it if an `if`, `else` or `while` lacks one."""
+        cursor, heads = self.cursor, self.blocks[-1].heads
+        self.missing += 1
+        while heads and heads[-1].indent > self.indents[index]:
+            heads.pop()
+        if not heads or cursor.exhausted:
+            if not cursor.exhausted:
+                cursor.report_surplus(cursor.tokens[index], "This `}` has no `{` to close.")
+            return False
+        keyword, indent, body = heads.pop()
+        offset = self.mended[body - 1].end
+        message = f"A `{{` is missing here: the body of this `{keyword.text}` ends with a `}}`."
+        cursor.report(Span(offset - 1, offset), message, inserting(" {", offset))
+        self.mended.insert(body, phantom(OPEN, offset))
+        self.blocks.append(_Block(self.mended[body], keyword, indent, aligned=True))
+        return True
+
+    def _close(self) -> None:
+        cursor, block, end = self.cursor, self.blocks.pop(), self.mended[-1].end
+        self.missing -= 1
+        self.mended.append(phantom(CLOSE, end))
+        # A body whose `{` is missing too has its finding already.
+        if block.brace.end > block.brace.start and not cursor.exhausted:
+            fix = Fix("Insert `}`", (self._closing_brace(block, end),))
+            cursor.report(block.brace.span, "This `{` is never closed: a `}` is missing.", fix)
+
+    def _closing_brace(self, block: _Block, end: int) -> Edit:
+        text = self.cursor.text
+        line_end = LINE_END.search(text, block.brace.end, end)
+        if not line_end:
+            return insertion(end, " }")
+        gap = line_end[0] + indentation(text, block.owner.start)
+        return statement_after(text + "\n", end, gap, "}")

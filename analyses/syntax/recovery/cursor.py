@@ -1,0 +1,146 @@
+"""The state of one function's recovery: its tokens, the place among them, and the findings so far."""
+
+from collections.abc import Sequence
+
+from analyses.findings import Finding, Fix
+from analyses.limits import MAX_NESTING
+from analyses.syntax.grammar import Grammar
+from analyses.syntax.layout import inserting, removal
+from analyses.syntax.tokens import Kind, Token
+from analyses.syntax.tree import Name
+from analyses.text import LINE_END, Span
+
+MAX_SYNTAX_ERRORS = 50
+"""In one function. The rest of it is not read."""
+
+# The types that `braces` gives to the braces of blocks, to tell them from those of records.
+OPEN = "BLOCK_OPEN"
+CLOSE = "BLOCK_CLOSE"
+
+STATEMENT_KEYWORDS = frozenset({"IF", "ELSE", "WHILE", "VAR", "RETURN", "OUTPUT", "ERROR"})
+BOUNDARIES = STATEMENT_KEYWORDS | {OPEN, CLOSE, "SEMICOLON"}
+"""No expression goes past one of these."""
+NAMES = frozenset({"NAME", "ASSERT", "POLY"})
+ATOMS = NAMES | {"NUMBER", "INPUT", "NULL"}
+OPERAND_ENDS = ATOMS | {"RPAR", "RBRACE"}
+NESTING = {"(": 1, "{": 1, "[": 1, ")": -1, "}": -1, "]": -1}
+_LONGEST_QUOTE = 30
+
+
+class Cursor:
+    def __init__(self, text: str, tokens: list[Token], grammar: Grammar) -> None:
+        self.text = text
+        self.tokens = tokens
+        self.grammar = grammar
+        self.index = 0
+        self.depth = 1
+        """How many nodes are above the one being read."""
+        self.findings: list[Finding] = []
+
+    def peek(self, ahead: int = 0) -> Token:
+        return self.at(self.index + ahead)
+
+    def at(self, index: int) -> Token:
+        """Past the end, this is the last token, which closes the function."""
+        return self.tokens[min(index, len(self.tokens) - 1)]
+
+    def take(self) -> Token:
+        self.index += 1
+        return self.at(self.index - 1)
+
+    def take_until(self, end: int) -> list[Token]:
+        start, self.index = self.index, end
+        return self.tokens[start:end]
+
+    @property
+    def end(self) -> int:
+        """Of the last token taken."""
+        return self.peek(-1).end
+
+    def on_new_line(self, index: int) -> bool:
+        return LINE_END.search(self.text, self.at(index - 1).end, self.at(index).start) is not None
+
+    def closing(self, index: int) -> int | None:
+        """Where the `(` at `index` is closed, if that is within its statement."""
+        depth = 0
+        while (token := self.at(index)).type not in BOUNDARIES:
+            depth += (token.text == "(") - (token.text == ")")
+            if depth <= 0:
+                return index if token.text == ")" else None
+            index += 1
+        return None
+
+    def end_of_block(self, index: int) -> int:
+        """Where the block is closed that `index` is in."""
+        depth = 0
+        while depth or self.at(index).type != CLOSE:
+            depth += (self.at(index).type == OPEN) - (self.at(index).type == CLOSE)
+            index += 1
+        return index
+
+    def source(self, tokens: Sequence[Token]) -> str:
+        return self.text[tokens[0].start : tokens[-1].end] if tokens else ""
+
+    @property
+    def exhausted(self) -> bool:
+        return len(self.findings) >= MAX_SYNTAX_ERRORS
+
+    def report(self, span: Span, message: str, *fixes: Fix) -> None:
+        if not self.exhausted:
+            self.findings.append(Finding("syntax-error", span, message, fixes=fixes))
+
+    def report_missing(self, symbol: str, offset: int, message: str) -> None:
+        """Marks the character before the gap, as not every editor shows an empty range."""
+        self.report(Span(offset - 1, offset), message, inserting(symbol, offset))
+
+    def report_surplus(self, token: Token, message: str) -> None:
+        self.report(token.span, message, Fix(f"Remove {quoted(token)}", (removal(self.text, token.span),)))
+
+    def report_limit(self, span: Span, message: str) -> None:
+        if all(finding.message != message for finding in self.findings):
+            self.findings.append(Finding("analysis-limit", span, message))
+
+    def report_too_deep(self, token: Token) -> None:
+        message = f"This is not analysed: it is nested more than {MAX_NESTING:,} deep. Each operator is a level."
+        self.report_limit(token.span, message)
+
+
+def span_of(tokens: Sequence[Token]) -> Span:
+    return Span(tokens[0].start, tokens[-1].end)
+
+
+def name_of(token: Token) -> Name:
+    return Name(token.start, token.end, token.text)
+
+
+def names_in(tokens: Sequence[Token]) -> tuple[Name, ...]:
+    """Those that may be variables or functions, and so no fields."""
+    return tuple(
+        name_of(token)
+        for index, token in enumerate(tokens)
+        if token.kind is Kind.NAME
+        and not (index and tokens[index - 1].text in (".", "->"))
+        and not (0 < index < len(tokens) - 1 and tokens[index + 1].text == ":" and tokens[index - 1].text in "{,")
+    )
+
+
+def split(tokens: Sequence[Token], separator: str) -> list[list[Token]]:
+    """Cuts at each `separator` that is outside all brackets."""
+    parts: list[list[Token]] = [[]]
+    depth = 0
+    for token in tokens:
+        depth += NESTING.get(token.text, 0)
+        if token.text == separator and depth <= 0:
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return parts
+
+
+def quoted(token: Token) -> str:
+    """Safe to show: short, and with nothing that a terminal or Markdown would act on."""
+    if token.text == "`":
+        return "a backtick"
+    if not token.text.isprintable() or "`" in token.text:
+        return f"the character U+{ord(token.text[0]):04X}"
+    return f"`{token.text}`" if len(token.text) <= _LONGEST_QUOTE else f"`{token.text[:_LONGEST_QUOTE]}…`"

@@ -1,0 +1,212 @@
+"""`var` lines: those with values, with types, in the wrong place, or in the words of another language."""
+
+from dataclasses import dataclass, field
+
+from analyses.findings import Edit, Fix
+from analyses.syntax import tree
+from analyses.syntax.layout import removal, separator, statement_after
+from analyses.syntax.recovery.cursor import NAMES, Cursor, name_of, names_in, quoted, split
+from analyses.syntax.recovery.expressions import expression, foreign_message
+from analyses.syntax.recovery.extent import statement_end
+from analyses.syntax.spelling import closest
+from analyses.syntax.tokens import Kind, Token
+from analyses.syntax.tree import Name, Stmt
+from analyses.text import Span
+
+TYPE_WORDS = frozenset(
+    {"int", "long", "short", "char", "bool", "boolean", "float", "double", "string", "String", "void"}
+)
+_DECLARING_WORDS = TYPE_WORDS | {"let", "const", "val", "auto"}
+
+
+@dataclass(slots=True)
+class _Line:
+    keyword: Token
+    end: int
+    place: int
+    """How many statements of the function come before it."""
+    is_branch: bool
+    """It is all there is under an `if`, `else` or `while`."""
+    names: list[Name] = field(default_factory=list)
+    assignments: list[str] = field(default_factory=list)
+    mistake: tuple[Span, str] | None = None
+    """One that writing the line anew puts right."""
+    is_readable: bool = True
+
+    @property
+    def span(self) -> Span:
+        return Span(self.keyword.start, self.end)
+
+
+def starts_declaration(cursor: Cursor) -> bool:
+    first, second = cursor.peek(), cursor.peek(1)
+    if first.type != "NAME" or cursor.on_new_line(cursor.index + 1):
+        return first.type == "VAR"
+    if first.text in TYPE_WORDS and second.text in ("*", "["):
+        return True
+    return second.type in NAMES and (first.text in _DECLARING_WORDS or bool(closest(first.text, ["var"])))
+
+
+class Declarations:
+    """Their findings come last, because a fix must know where all of the function's `var` lines are."""
+
+    def __init__(self, cursor: Cursor, parameters: tuple[Name, ...]) -> None:
+        self.cursor = cursor
+        self.lines: list[_Line] = []
+        self.implied: list[Name] = []
+        self.declared = {name.name for name in parameters}
+
+    def nodes(self) -> tuple[tree.VarDeclaration, ...]:
+        written = [tree.VarDeclaration(*line.span, tuple(line.names)) for line in self.lines if line.names]
+        return (*written, *[tree.VarDeclaration(*name.span, (name,)) for name in self.implied])
+
+    def read(self, place: int, is_branch: bool) -> list[Stmt]:
+        """Reads one line, and returns the assignments that its values amount to."""
+        cursor = self.cursor
+        keyword = cursor.take()
+        end = statement_end(cursor, cursor.index, begun=True)
+        while cursor.at(end - 1).text == "," and cursor.at(end).type in NAMES and _has_value(cursor, end):
+            end = statement_end(cursor, end, begun=False)
+        tokens = cursor.take_until(end)
+        has_semicolon = cursor.peek().type == "SEMICOLON"
+        cursor.index += has_semicolon
+        mistakes = len(cursor.findings)
+        line = _Line(keyword, cursor.end, place, is_branch)
+        self.lines.append(line)
+        statements = self._items(line, tokens)
+        if not has_semicolon and not line.mistake and len(cursor.findings) == mistakes:
+            cursor.report_missing(";", cursor.end, "A `;` is missing at the end of this `var` line.")
+            line.is_readable = False
+        return statements
+
+    def declare(self, word: Token) -> list[str]:
+        """For a name that a construct of another language brings in. Returns it if it is new."""
+        if word.type not in NAMES or word.text in self.declared:
+            return []
+        self.declared.add(word.text)
+        self.implied.append(name_of(word))
+        return [word.text]
+
+    def _items(self, line: _Line, tokens: list[Token]) -> list[Stmt]:
+        cursor, keyword = self.cursor, line.keyword
+        if keyword.type != "VAR":
+            advice = "Types are inferred: declare" if keyword.text in TYPE_WORDS else "Declare"
+            line.mistake = keyword.span, f"TIP has no {quoted(keyword)}. {advice} variables with `var`."
+        mistakes = len(cursor.findings)
+        statements: list[Stmt] = []
+        for item in split(tokens, ","):
+            left = split(item, "=")[0]
+            names = self._names(line, left, tokens)
+            if len(cursor.findings) > mistakes and not names:
+                break
+            # A name in a misplaced line may well be declared twice, as in two `for` loops.
+            line.names += [name for name in names if not (line.place and name.name in self.declared)]
+            self.declared.update(name.name for name in names)
+            if len(cursor.findings) > mistakes:
+                statements.append(tree.BrokenStmt(item[0].start, item[-1].end, names_in(item)))
+            elif names and len(left) < len(item):
+                equals, value = item[len(left)], item[len(left) + 1 :]
+                message = (
+                    "A `var` line only declares. Give the variable its value in an assignment after the `var` lines."
+                )
+                line.mistake = line.mistake or (equals.span, message)
+                line.assignments.append(f"{names[-1].name} = {cursor.source(value)};")
+                target = Name(names[-1].start, names[-1].end, names[-1].name)
+                statements.append(tree.Assign(target.start, item[-1].end, target, expression(cursor, value, equals)))
+        line.is_readable = len(cursor.findings) == mistakes
+        return statements
+
+    def _names(self, line: _Line, left: list[Token], tokens: list[Token]) -> list[Name]:
+        cursor = self.cursor
+        words = [token for token in left if token.type in NAMES]
+        if len(left) == 1 == len(words):
+            return [name_of(left[0])]
+        if not left:
+            if line.names and tokens[-1].text == ",":
+                line.mistake = line.mistake or (tokens[-1].span, "A name is missing after this `,`.")
+            else:
+                cursor.report(line.keyword.span, "A name is missing in this `var` line.")
+            return []
+        if len(left) > 1 and left[1].text == ":":
+            words = words[:1]
+        elif len(words) > 1 and words[0].text in TYPE_WORDS:
+            words = words[1:]
+        odd = next((token for token in left if token.kind is Kind.FOREIGN), None)
+        odd = odd or next((token for token in left if token.type not in NAMES and token.text not in "*:"), None)
+        if odd or not words:
+            odd = odd or left[0]
+            message = f"A `var` line is a list of names, and {quoted(odd)} is none."
+            if line.is_readable:
+                cursor.report(odd.span, foreign_message(odd) if odd.kind is Kind.FOREIGN else message)
+            line.is_readable = False
+            return [name_of(word) for word in words[:1]]
+        if len(words) == len(left):
+            line.mistake = line.mistake or (words[1].span, f"A `,` is missing before {quoted(words[1])}.")
+        else:
+            marker = next(token for token in left if token not in words)
+            line.mistake = line.mistake or (marker.span, "A `var` line has only names: types are inferred.")
+        return [name_of(word) for word in words]
+
+    def report(self) -> None:
+        leading = [line for line in self.lines if not line.place]
+        rewritten = self._rewrite(leading)
+        for line in leading:
+            if line.mistake and line.is_readable:
+                self.cursor.report(*line.mistake, *rewritten)
+        runs: dict[int, list[_Line]] = {}
+        for line in self.lines:
+            if line.place and line.is_readable:
+                runs.setdefault(line.place, []).append(line)
+        for run in runs.values():
+            if self.cursor.exhausted:
+                break
+            first = run[0]
+            message = "All `var` lines come at the start of the function, before its first statement."
+            span, message = (
+                first.mistake if first.mistake and first.keyword.type != "VAR" else (first.keyword.span, message)
+            )
+            self.cursor.report(span, message, self._move(run))
+
+    def declaring(self, names: list[str]) -> list[Edit]:
+        """Adds a `var` line after those at the start."""
+        text = self.cursor.text
+        leading = [line for line in self.lines if not line.place]
+        if not names:
+            return []
+        if leading:
+            return [statement_after(text, leading[-1].end, separator(text, leading[-1].keyword.start), _line(names))]
+        brace, first = self.cursor.tokens[:2]
+        return [statement_after(text, brace.end, separator(text, first.start), _line(names))]
+
+    def _rewrite(self, leading: list[_Line]) -> list[Fix]:
+        """One fix for all the lines at the start, since their values must stay in order."""
+        faulty = [line for line in leading if line.mistake and line.is_readable]
+        if not faulty:
+            return []
+        text = self.cursor.text
+        edits = [Edit(line.span, _line([name.name for name in line.names])) for line in faulty]
+        assignments = [assignment for line in faulty for assignment in line.assignments]
+        if not assignments:
+            return [Fix("Write a plain `var` line", tuple(edits))]
+        gap = separator(text, leading[-1].keyword.start)
+        edits.append(statement_after(text, leading[-1].end, gap, gap.join(assignments)))
+        return [Fix("Split into a declaration and an assignment", tuple(edits))]
+
+    def _move(self, run: list[_Line]) -> Fix:
+        text = self.cursor.text
+        edits = self.declaring([name.name for line in run for name in line.names])
+        for line in run:
+            code = separator(text, line.keyword.start).join(line.assignments)
+            if line.is_branch and len(line.assignments) != 1:
+                code = f"{{ {code} }}"
+            edits.append(Edit(line.span, code) if code else removal(text, line.span))
+        return Fix("Move the declaration to the start of the function", tuple(edits))
+
+
+def _line(names: list[str]) -> str:
+    return f"var {', '.join(names)};"
+
+
+def _has_value(cursor: Cursor, end: int) -> bool:
+    """Whether the line being read has a value before `end`. Then a line break after `,` does not end it."""
+    return any(cursor.at(index).text == "=" for index in range(cursor.index, end))

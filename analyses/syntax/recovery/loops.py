@@ -1,0 +1,108 @@
+"""The loops of other languages: `for` and `do`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from analyses.findings import Edit, Finding, Fix
+from analyses.syntax.layout import indentation, newline_of, separator, starts_line
+from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, Cursor, names_in, span_of, split
+from analyses.syntax.recovery.declarations import Declarations, starts_declaration
+from analyses.syntax.recovery.expressions import attempt
+from analyses.syntax.recovery.simple import clause
+from analyses.syntax.tokens import Token
+from analyses.syntax.tree import Block, BrokenExpr, BrokenStmt, Stmt, While
+from analyses.text import Span
+
+_LONGEST_HEAD = 200
+
+
+def starts_for(cursor: Cursor) -> bool:
+    return cursor.peek().text in ("for", "foreach") and (cursor.peek(1).text == "(" or cursor.peek(1).type in ATOMS)
+
+
+def for_loop(cursor: Cursor, declarations: Declarations, branch: Callable[[Token, bool], Stmt]) -> Stmt:
+    """Its head counts as unknown, so that the body is analysed for any number of rounds and any counter."""
+    is_branch = cursor.peek(-1).text in (")", "else")
+    keyword = cursor.take()
+    head_start = cursor.index
+    cursor.index += cursor.peek().text == "("
+    declares = starts_declaration(cursor)
+    counter = cursor.peek(declares)
+    cursor.index = head_start
+    head = cursor.take_until(_end_of_head(cursor))
+    is_ranging = any(token.text in ("in", "of", ":") for token in head)
+    new = declarations.declare(counter) if declares or is_ranging else []
+    finding = len(cursor.findings)
+    cursor.report(keyword.span, "TIP has no `for`. Use `while`, with the start before it and the step at its end.")
+    head_end = cursor.end
+    body = branch(keyword, True)
+    if finding < len(cursor.findings) and (edits := _as_while(cursor, keyword, head, declares, body, is_branch)):
+        fix = Fix("Rewrite with `while`", (*declarations.declaring(new), *edits))
+        cursor.findings[finding] = replace(cursor.findings[finding], fixes=(fix,))
+    start = BrokenStmt(keyword.start, head_end, names_in(head))
+    loop = While(head_end, cursor.end, BrokenExpr(head_end, head_end, ()), body)
+    return Block(keyword.start, cursor.end, (start, loop))
+
+
+def _end_of_head(cursor: Cursor) -> int:
+    depth = 0
+    for index in range(cursor.index, cursor.index + _LONGEST_HEAD):
+        token = cursor.at(index)
+        if token.type in (OPEN, CLOSE, "RETURN") or (cursor.on_new_line(index) and cursor.at(index - 1).text != ";"):
+            return index
+        depth += (token.text == "(") - (token.text == ")")
+        if depth == 0 and (token.text == ":" or (token.text == ")" and cursor.peek().text == "(")):
+            return index + 1
+    return cursor.index
+
+
+def _as_while(
+    cursor: Cursor, keyword: Token, head: list[Token], declares: bool, body: Stmt, is_branch: bool
+) -> list[Edit]:
+    parts = split(head[1 + declares : -1], ";")
+    if len(parts) != 3 or head[-1].text != ")" or is_branch or body.start == body.end:
+        return []
+    start, step = _plain_statement(cursor, parts[0]), _plain_statement(cursor, parts[2])
+    if start is None or step is None or not attempt(cursor, parts[1]):
+        return []
+    text = cursor.text
+    loop = f"{start}{separator(text, keyword.start) if start else ''}while ({cursor.source(parts[1])})"
+    edits = [Edit(Span(keyword.start, head[-1].end), loop)]
+    if not step:
+        return edits
+    if not isinstance(body, Block):
+        return [Edit(edits[0].span, loop + " {"), Edit(Span(body.end, body.end), f" {step} }}")]
+    brace = body.end - 1
+    if starts_line(text, brace):
+        outer = indentation(text, brace)
+        inner = indentation(text, body.statements[0].start) if body.statements else outer + "  "
+        step = inner.removeprefix(outer) + step + newline_of(text) + outer
+    else:
+        step += " "
+    return [*edits, Edit(Span(brace, brace), step)] if text[brace] == "}" else []
+
+
+def _plain_statement(cursor: Cursor, tokens: list[Token]) -> str | None:
+    """An assignment, or `i++` and its like as one."""
+    if not tokens:
+        return ""
+    kept, cursor.findings = cursor.findings, []
+    clause(cursor, tokens, tokens[-1].end)
+    found, cursor.findings = cursor.findings, kept
+    match found:
+        case []:
+            return cursor.source(tokens) + ";"
+        case [Finding(fixes=[Fix(edits=[Edit(span, code)])])] if span == span_of(tokens):
+            return code + ";"
+    return None
+
+
+def do_loop(cursor: Cursor) -> Stmt:
+    """It leaves every variable in it unknown."""
+    keyword = cursor.take()
+    cursor.report(keyword.span, "TIP has no `do`. Use `while`, which tests its condition first.")
+    start = cursor.index
+    cursor.index = cursor.end_of_block(start + 1) + 1
+    if cursor.peek().type == "WHILE" and (close := cursor.closing(cursor.index + 1)):
+        cursor.index = close + 1 + (cursor.at(close + 1).type == "SEMICOLON")
+    return BrokenStmt(keyword.start, cursor.end, names_in(cursor.tokens[start : cursor.index]))

@@ -1,0 +1,190 @@
+"""The statements of a body whose braces balance."""
+
+from analyses.findings import Fix
+from analyses.limits import MAX_NESTING
+from analyses.syntax import tree
+from analyses.syntax.layout import indentation, insertion, replacing
+from analyses.syntax.recovery.conditions import condition, offer_nesting
+from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, STATEMENT_KEYWORDS, Cursor, names_in, quoted
+from analyses.syntax.recovery.declarations import Declarations, starts_declaration
+from analyses.syntax.recovery.loops import do_loop, for_loop, starts_for
+from analyses.syntax.recovery.simple import simple_statement
+from analyses.syntax.spelling import closest
+from analyses.syntax.tokens import Token
+from analyses.syntax.tree import Block, BrokenStmt, Name, Stmt
+
+_ELSE_IF = frozenset({"elif", "elsif", "elseif"})
+_BODY_STARTS = STATEMENT_KEYWORDS | ATOMS | {OPEN}
+
+
+class Statements:
+    def __init__(self, cursor: Cursor, parameters: tuple[Name, ...]) -> None:
+        self.cursor = cursor
+        self.declarations = Declarations(cursor, parameters)
+        self.count = 0
+        """Of the statements begun so far. A broken one may have been meant as a `var` line, and does not count."""
+
+    def block(self) -> Block:
+        cursor = self.cursor
+        start = cursor.take().start
+        statements: list[Stmt] = []
+        while cursor.peek().type != CLOSE:
+            cursor.grammar.watch.check()
+            if cursor.exhausted:
+                statements.append(self._skip_until(cursor.end_of_block(cursor.index)))
+            elif cursor.peek().type == "SEMICOLON":
+                cursor.report_surplus(cursor.take(), "This `;` ends no statement. There is none after a `}`.")
+            elif starts_declaration(cursor):
+                statements += self.declarations.read(self.count, is_branch=False)
+            else:
+                statements.append(self.statement())
+        return Block(start, cursor.take().end, tuple(statements))
+
+    def statement(self) -> Stmt:
+        cursor = self.cursor
+        if cursor.depth >= MAX_NESTING - 2:
+            cursor.report_too_deep(cursor.peek())
+            return self._skip_until(cursor.end_of_block(cursor.index))
+        cursor.depth += 1
+        self.count += 1
+        statement = self._statement()
+        self.count -= isinstance(statement, BrokenStmt)
+        cursor.depth -= 1
+        return statement
+
+    def _statement(self) -> Stmt:
+        cursor = self.cursor
+        first, second = cursor.peek(), cursor.peek(1)
+        if first.type == OPEN:
+            return self.block()
+        if first.type == "IF":
+            return self._if(cursor.take())
+        if first.type == "WHILE":
+            return self._while(cursor.take())
+        if first.type == "ELSE":
+            message = "This `else` follows no `if`. A branch with several statements needs `{` and `}` around them."
+            cursor.report(cursor.take().span, message)
+            return self._maybe(first, ())
+        if starts_for(cursor):
+            return for_loop(cursor, self.declarations, self.branch)
+        if first.text == "do" and second.type == OPEN:
+            return do_loop(cursor)
+        if first.type == "NAME" and (body := self._body_after_word()) is not None:
+            return self._unknown_keyword(body)
+        return simple_statement(cursor)
+
+    def branch(self, keyword: Token, is_excused: bool) -> Stmt:
+        """The body of an `if`, `else` or `while`. After a mistake before it, its absence is excused."""
+        cursor = self.cursor
+        first, end = cursor.peek(), cursor.end
+        if first.type == "SEMICOLON":
+            cursor.take()
+            if not is_excused:
+                message = f"This `;` cuts `{keyword.text}` off from its statement."
+                cursor.report_surplus(first, message)
+            return self.statement() if cursor.peek().type == OPEN else Block(first.start, first.end, ())
+        if first.type in (CLOSE, "ELSE") or self._is_final_return(keyword):
+            if not is_excused:
+                fix = Fix("Insert `{ }`", (insertion(end, " { }"),))
+                cursor.report(keyword.span, f"This `{keyword.text}` has no statement to run.", fix)
+            return Block(end, end, ())
+        if starts_declaration(cursor):
+            statements = self.declarations.read(self.count, is_branch=True)
+            return Block(first.start, cursor.end, tuple(statements))
+        return self.statement()
+
+    def _is_final_return(self, keyword: Token) -> bool:
+        cursor = self.cursor
+        if cursor.peek().type != "RETURN" or not cursor.on_new_line(cursor.index):
+            return False
+        index = cursor.index + 1
+        while cursor.at(index).type not in ("SEMICOLON", CLOSE, "RETURN"):
+            index += 1
+        is_last = index >= len(cursor.tokens) - 2
+        return is_last and indentation(cursor.text, cursor.peek().start) <= indentation(cursor.text, keyword.start)
+
+    def _while(self, keyword: Token) -> Stmt:
+        mistakes = len(self.cursor.findings)
+        test, _ = condition(self.cursor, keyword)
+        body = self.branch(keyword, len(self.cursor.findings) > mistakes)
+        return tree.While(keyword.start, self.cursor.end, test, body)
+
+    def _if(self, keyword: Token) -> Stmt:
+        cursor = self.cursor
+        mistakes = len(cursor.findings)
+        test, tokens = condition(cursor, keyword)
+        then = self.branch(keyword, len(cursor.findings) > mistakes)
+        otherwise = self._else()
+        if otherwise is None and isinstance(test, tree.BrokenExpr):
+            offer_nesting(cursor, mistakes, tokens)
+        return tree.If(keyword.start, cursor.end, test, then, otherwise)
+
+    def _else(self) -> Stmt | None:
+        cursor = self.cursor
+        if cursor.peek().type == "SEMICOLON" and cursor.peek(1).type == "ELSE":
+            cursor.report_surplus(cursor.take(), "This `;` cuts `else` off from its `if`.")
+        word = cursor.peek()
+        if word.text in _ELSE_IF and cursor.peek(1).text not in ("=", "."):
+            fix = replacing("Write `else if`", word.span, "else if")
+            cursor.report(word.span, f"TIP has no `{word.text}`. Write `else if`.", fix)
+            cursor.tokens[cursor.index] = word._replace(type="IF")
+            return self.statement()
+        if word.type == "NAME" and cursor.peek(1).type in (OPEN, "IF") and closest(word.text, ["else"]):
+            self._report_misspelt(word, "else")
+        elif word.type != "ELSE":
+            return None
+        cursor.take()
+        close = cursor.closing(cursor.index)
+        if close is not None and cursor.at(close + 1).type == OPEN:
+            fix = replacing("Write `else if`", word.span, "else if")
+            cursor.report(word.span, "`else` takes no condition. Write `else if`.", fix)
+            cursor.index -= 1
+            cursor.tokens[cursor.index] = word._replace(type="IF")
+            return self.statement()
+        return self.branch(word, is_excused=False)
+
+    def _body_after_word(self) -> int | None:
+        """Where the body starts, if the name at the cursor is used like `while` or `else`."""
+        cursor = self.cursor
+        if cursor.peek(1).type == OPEN:
+            return cursor.index + 1
+        close = cursor.closing(cursor.index + 1)
+        if close is None:
+            return None
+        following = cursor.at(close + 1)
+        is_misspelt = following.type in _BODY_STARTS and closest(cursor.peek().text, ["if", "while"])
+        return close + 1 if following.type == OPEN or (is_misspelt and not cursor.on_new_line(close + 1)) else None
+
+    def _unknown_keyword(self, body: int) -> Stmt:
+        cursor = self.cursor
+        word = cursor.peek()
+        if body > cursor.index + 1 and (near := closest(word.text, ["if", "while"])):
+            self._report_misspelt(cursor.take(), near[0])
+            return self._if(word) if near[0] == "if" else self._while(word)
+        end = cursor.end_of_block(body + 1)
+        if word.text == "switch":
+            cursor.report(word.span, "TIP has no `switch`. Use `if` and `else if`.")
+            return self._skip_until(end + 1)
+        if any(token.type == "RETURN" for token in cursor.tokens[body:end]) and body > cursor.index + 1:
+            cursor.report(word.span, "A function cannot be defined inside another. Move it out of this one.")
+            skipped = self._skip_until(end + 1)
+            # As a variable that holds anything, the name can be called without more findings.
+            self.declarations.declare(word)
+            return skipped
+        cursor.report(word.span, f"{quoted(word)} is not a keyword: only `if`, `else` and `while` take a block.")
+        return self._maybe(word, names_in(cursor.take_until(body)))
+
+    def _maybe(self, first: Token, names: tuple[Name, ...]) -> Stmt:
+        """A body that runs under some unknown condition."""
+        test = tree.BrokenExpr(first.start, self.cursor.end, names)
+        body, otherwise = self.branch(first, is_excused=True), self._else()
+        return tree.If(first.start, self.cursor.end, test, body, otherwise)
+
+    def _report_misspelt(self, word: Token, meant: str) -> None:
+        fix = replacing(f"Write `{meant}`", word.span, meant)
+        self.cursor.report(word.span, f"{quoted(word)} is not a keyword. Did you mean `{meant}`?", fix)
+
+    def _skip_until(self, end: int) -> BrokenStmt:
+        start = self.cursor.peek().start
+        tokens = self.cursor.take_until(end)
+        return BrokenStmt(start, max(start, self.cursor.end), names_in(tokens))

@@ -1,0 +1,118 @@
+"""Mistakes in single tokens whose meaning is plain. Each is reported, and replaced by what was meant."""
+
+import unicodedata
+from collections import defaultdict
+
+from analyses.findings import Edit, Fix
+from analyses.limits import MAX_LITERAL_DIGITS
+from analyses.syntax.layout import inserting, replacing
+from analyses.syntax.recovery.cursor import CLOSE, OPEN, Cursor, quoted
+from analyses.syntax.size import too_long
+from analyses.syntax.tokens import Kind, Token, tokenize, watched
+from analyses.text import LINE_END, Span
+
+UNREADABLE = "UNREADABLE"
+"""The type of a token that has its finding already, and leaves its expression unknown."""
+
+_MEANT = {
+    "===": "==", "!==": "!=", "<>": "!=", "=>": ">=", "=<": "<=", ":=": "=", "←": "=",
+    "≠": "!=", "≤": "<=", "≥": ">=", "×": "*", "·": "*", "∗": "*", "÷": "/", "−": "-", "–": "-", "—": "-", "‐": "-",
+}
+_BEFORE_STATEMENT = frozenset({"SEMICOLON", "LBRACE", "RBRACE", OPEN, CLOSE, "RPAR", "ELSE"})
+
+
+def mend_characters(cursor: Cursor) -> None:
+    mended = []
+    habits: dict[str, list[Token]] = defaultdict(list)
+    for token in watched(cursor.tokens, cursor.grammar.watch):
+        if token.kind is Kind.FOREIGN and not cursor.exhausted:
+            if is_foreign_comment(token):
+                cursor.report(*comment_mistake(token))
+                continue
+            if (meant := meaning(token.text)) is not None:
+                habits[token.text].append(token)
+                mended += [known._replace(start=token.start, end=token.end) for known in tokenize(meant)]
+                continue
+        elif too_long(token):
+            cursor.report_limit(token.span, f"This number is not read: it has more than {MAX_LITERAL_DIGITS:,} digits.")
+            token = token._replace(type=UNREADABLE)
+        elif token.kind is Kind.NAME and not token.text.isascii():
+            habits[token.text].append(token)
+        mended.append(token)
+    cursor.tokens = mended
+    # Text from a slide or a web page has the same character all over. That is one mistake, with one fix.
+    for tokens in habits.values():
+        if tokens[0].kind is Kind.NAME:
+            cursor.report(tokens[0].span, "A name can only have the letters a to z and A to Z, digits and `_`.")
+        else:
+            cursor.report(*character_mistake(tokens))
+
+
+def meaning(text: str) -> str | None:
+    """The TIP that a foreign token looks like."""
+    if text in _MEANT:
+        return _MEANT[text]
+    if len(text) > 1 or text.isascii():
+        return None
+    if unicodedata.category(text) in ("Zs", "Zl", "Zp", "Cf"):
+        return " "
+    plain = unicodedata.normalize("NFKC", text)
+    return plain if len(plain) == 1 and plain in "(){};,.:=+-*/%&!<>" else None
+
+
+def character_mistake(tokens: list[Token]) -> tuple[Span, str, Fix]:
+    """`tokens` are the same character, which has a `meaning`."""
+    first = tokens[0]
+    meant = meaning(first.text) or ""
+    edits = tuple(Edit(token.span, meant) for token in tokens)
+    if meant == " ":
+        message = (
+            f"There is an invisible character here: U+{ord(first.text):04X}, {unicodedata.name(first.text).lower()}."
+        )
+        return first.span, message, Fix("Replace it with a plain space", edits)
+    code = "" if first.text.isascii() else f" (U+{ord(first.text):04X})"
+    return first.span, f"TIP has no {quoted(first)}{code}. Write `{meant}`.", Fix(f"Write `{meant}`", edits)
+
+
+def is_foreign_comment(token: Token) -> bool:
+    """A comment that is never closed, or one that starts with `#`."""
+    return token.text.startswith("/*") or (token.text.startswith("#") and len(token.text) > 1)
+
+
+def comment_mistake(token: Token) -> tuple[Span, str, Fix]:
+    if token.text.startswith("#"):
+        fix = replacing("Write `//`", Span(token.start, token.start + 1), "//")
+        return token.span, "TIP has no `#`. A comment starts with `//`.", fix
+    return Span(token.start, token.start + 2), "This comment is never closed with `*/`.", inserting(" */", token.end)
+
+
+def mend_keywords(cursor: Cursor) -> None:
+    """A keyword that is used as a name is reported once, and is a name wherever it cannot be the keyword."""
+    misused: set[str] = set()
+    in_header, in_declaration = True, False
+    tokens = cursor.tokens
+    for index, token in enumerate(watched(tokens, cursor.grammar.watch)):
+        if token.kind is Kind.KEYWORD:
+            before, after = cursor.at(index - 1), cursor.at(index + 1)
+            same_line = not LINE_END.search(cursor.text, before.end, token.start)
+            listed = (in_header or in_declaration) and before.text in ("var", "(", ",") and after.text in ",);="
+            if token.text in misused and (before.type not in _BEFORE_STATEMENT or after.text == "=") and same_line:
+                is_name = True
+            else:
+                is_name = (
+                    index == 0
+                    or (listed and (in_header or before.text != "("))
+                    or (before.text == "." and same_line)
+                    or (after.text == ":" and before.text in "{," and token.text != "else")
+                    or (after.text in ("=", ".") and token.text in misused)
+                    or (after.text == "=" and token.text in ("if", "else", "while", "error", "output", "return"))
+                )
+            if is_name:
+                if token.text not in misused:
+                    cursor.report(token.span, f"`{token.text}` is a keyword, so it cannot be a name.")
+                misused.add(token.text)
+                tokens[index] = token._replace(kind=Kind.NAME, type="NAME")
+            else:
+                in_header, in_declaration = False, token.text == "var"
+        elif token.text in ("{", ";", "="):
+            in_header = in_declaration = False

@@ -1,0 +1,49 @@
+"""Quoting parts of a function in new code, with parentheses wherever any TIP tool needs them."""
+
+from collections.abc import Iterator
+
+from analyses.findings import Fix
+from analyses.syntax import tree
+from analyses.syntax.layout import replacing
+from analyses.syntax.tree import Expr, Function, Node
+
+LONGEST_REWRITE = 1_000
+"""Each operator of a chain would quote the whole chain before it, which takes quadratic room."""
+_LONGEST_TITLE = 50
+
+
+def with_parents(function: Function) -> Iterator[tuple[Node, Node]]:
+    for parent in tree.walk(function):
+        for child in tree.children(parent):
+            yield child, parent
+
+
+def source(text: str, node: Node) -> str:
+    return text[node.start : node.end]
+
+
+def operand(text: str, node: Expr) -> str:
+    """Fit to stand on either side of any binary operator."""
+    inner: Node = node
+    while isinstance(inner, tree.Deref | tree.AddressOf | tree.Unary):
+        (inner,) = tree.children(inner)
+    is_open = isinstance(inner, tree.Binary | tree.Alloc) and inner.end == node.end
+    return f"({source(text, node)})" if is_open else source(text, node)
+
+
+def factor(text: str, node: Expr) -> str:
+    """As `operand`, and fit for Aarhus before `*` or `/`."""
+    return f"({source(text, node)})" if isinstance(node, tree.FieldAccess) else operand(text, node)
+
+
+def is_bare_operand(node: Node, parent: Node) -> bool:
+    """Whether an operator of `parent` applies to `node` with no parentheses between."""
+    if isinstance(parent, tree.Binary):
+        return node.start == parent.start or node.end == parent.end
+    return isinstance(parent, tree.Unary | tree.Deref | tree.AddressOf) and node.end == parent.end
+
+
+def rewrite(node: Node, parent: Node, code: str) -> Fix:
+    code = f"({code})" if is_bare_operand(node, parent) else code
+    fits = len(code) <= _LONGEST_TITLE and code.isprintable()
+    return replacing(f"Write `{code}`" if fits else "Rewrite in plain TIP", node.span, code)

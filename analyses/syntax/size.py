@@ -1,0 +1,31 @@
+"""Whether code is past a limit of `limits.py`."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from analyses.limits import MAX_LITERAL_DIGITS, MAX_NESTING
+from analyses.syntax.tokens import Kind, Token
+from analyses.syntax.tree import Node, children
+
+_STEP = {"(": 1, ")": -1}
+
+
+def too_long(token: Token) -> bool:
+    return len(token.text) > MAX_LITERAL_DIGITS and token.kind is Kind.NUMBER
+
+
+def too_many_parentheses(tokens: Sequence[Token]) -> bool:
+    """Parentheses leave no node, so `too_deep` does not see them."""
+    return len(tokens) > MAX_NESTING and max(accumulate([_STEP.get(token.text, 0) for token in tokens])) > MAX_NESTING
+
+
+def too_deep(root: Node, depth: int = 0) -> bool:
+    """`depth` is the number of nodes above `root`."""
+    level = [root]
+    # Each level takes at least a character, so short nodes need no visit.
+    while level := [node for node in level if depth + node.end - node.start > MAX_NESTING]:
+        if depth >= MAX_NESTING:
+            return True
+        level = [child for node in level for child in children(node)]
+        depth += 1
+    return False
