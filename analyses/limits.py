@@ -10,6 +10,9 @@ MAX_LITERAL_DIGITS = 4_000
 MAX_CONSTANT_DIGITS = 300
 """A bound must compare and add with the float infinity, which fails past 308 digits."""
 MAX_TYPE_CHARACTERS = 1_000
+MAX_RECORD_FIELDS = 1_000
+"""In one record value, counting those of the records inside it."""
+MAX_RECORD_DEPTH = 50
 
 _PYTHON_FRAMES = 200_000
 

@@ -18,7 +18,7 @@ from analyses.watch import Watch
 __all__ = ["Analyzer", "Dialect", "Snapshot", "analyze"]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
 class Snapshot:
     """All that is known about one text. Any thread may read it, also while the next one is computed."""
 
@@ -47,13 +47,14 @@ class Analyzer:
         """Raises `Cancelled` once `watch` is cancelled; the work finished by then is kept."""
         watch = watch or Watch()
         fits = len(text) <= MAX_FILE_CHARACTERS
-        reading, program, types = self._read(text if fits else "", dialect, watch)
+        reading, program, types = self.read(text if fits else "", dialect, watch)
         values = self._engine.run(program, types, watch)
         lines = LineIndex(text)
         diagnostics = self._reporter.report(lines, dialect, program, types, values, watch) if fits else too_large(text)
         return Snapshot(text, lines, dialect, reading, program, types, values, diagnostics)
 
-    def _read(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
+    def read(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
+        """The front end alone, for those who need no values."""
         reading = Reading.STAR_FIRST if dialect is Dialect.AARHUS else Reading.FIELD_FIRST
         program, types = self._read_as(text, reading, watch)
         may_choose = dialect in (Dialect.AUTO, Dialect.EXTENDED)

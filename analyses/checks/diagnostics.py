@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from analyses.checks.functions import FunctionChecks
+from analyses.checks.hints import unused_function
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Edit, Finding, Fix, Note, Severity
 from analyses.limits import MAX_FILE_CHARACTERS
@@ -17,21 +19,31 @@ IGNORE_COMMENT = re.compile(r"//.*?tip:\s*ignore\[([^\]]*)\]")
 
 
 class Reporter:
+    def __init__(self) -> None:
+        self._checks = FunctionChecks()
+
     def report(
         self, lines: LineIndex, dialect: Dialect, program: Program, types: Types, values: Values, watch: Watch
     ) -> tuple[Diagnostic, ...]:
-        placed = [_place(finding, start, program) for start, finding in self._findings(dialect, program, types)]
+        findings = [*_front_end_findings(dialect, program, types)]
+        for name, found in self._checks.findings(values, watch).items():
+            findings += [(program.functions[name].start, finding) for finding in found]
+        if values.used:
+            unused = [unit for name, unit in program.functions.items() if name not in values.used]
+            findings += [(unit.start, unused_function(unit.resolved)) for unit in unused]
+        placed = [_place(finding, start, program) for start, finding in findings]
         if "ignore[" in lines.text:
             placed = [diagnostic for diagnostic in placed if not _silenced(diagnostic, lines)]
-        return tuple(sorted(placed, key=lambda diagnostic: (diagnostic.span, diagnostic.code)))
+        return tuple(sorted(placed, key=lambda diagnostic: (diagnostic.span, diagnostic.code, diagnostic.message)))
 
-    def _findings(self, dialect: Dialect, program: Program, types: Types) -> Iterator[tuple[int, Finding]]:
-        for start, parsed in program.pieces:
-            for finding in parsed.findings + parsed.portability(dialect):
-                yield start, finding
-        for unit in program.units:
-            for finding in unit.resolved.findings + types.findings(unit):
-                yield unit.start, finding
+
+def _front_end_findings(dialect: Dialect, program: Program, types: Types) -> Iterator[tuple[int, Finding]]:
+    for start, parsed in program.pieces:
+        for finding in parsed.findings + parsed.portability(dialect):
+            yield start, finding
+    for unit in program.units:
+        for finding in unit.resolved.findings + types.findings(unit):
+            yield unit.start, finding
 
 
 def too_large(text: str) -> tuple[Diagnostic, ...]:

@@ -44,3 +44,5 @@ class ContextFact:
     call: Span | None
     """The call expression, in the file."""
     fact: Fact
+    outer_calls: tuple[Span, ...] = ()
+    """The calls that led to `caller`, nearest first, where it takes them to tell the rows apart."""

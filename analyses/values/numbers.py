@@ -95,24 +95,24 @@ def between(low: Bound, high: Bound, step: int = 1, offset: int = 0, has_zero: b
     return Numbers(low, high, step, offset, has_zero and offset == 0 and low <= 0 <= high, None)
 
 
-def _certainly(numbers: Numbers | None) -> Numbers:
+def certainly(numbers: Numbers | None) -> Numbers:
     assert numbers is not None
     return numbers
 
 
-ANY = _certainly(between(-inf, inf))
-NONZERO = _certainly(between(-inf, inf, has_zero=False))
+ANY = certainly(between(-inf, inf))
+NONZERO = certainly(between(-inf, inf, has_zero=False))
 ZERO = constant(0)
 ONE = constant(1)
-BOOLEAN = _certainly(exactly((0, 1)))
+BOOLEAN = certainly(exactly((0, 1)))
 
 
 @lru_cache(maxsize=4096)
 def join(a: Numbers, b: Numbers) -> Numbers:
     if a.members and b.members:
-        return _certainly(exactly(a.members + b.members))
+        return certainly(exactly(a.members + b.members))
     step = gcd(a.step, b.step, a.offset - b.offset)
-    return _certainly(between(min(a.low, b.low), max(a.high, b.high), step, a.offset, a.has_zero or b.has_zero))
+    return certainly(between(min(a.low, b.low), max(a.high, b.high), step, a.offset, a.has_zero or b.has_zero))
 
 
 @lru_cache(maxsize=4096)
@@ -132,9 +132,11 @@ def meet(a: Numbers, b: Numbers) -> Numbers | None:
 
 
 def widen(old: Numbers, new: Numbers, thresholds: Collection[int]) -> Numbers:
-    """Above both, and stable after finitely many rounds: between fixed bounds the other parts have no long chains."""
+    """Above both, and stable after a few rounds."""
     joined = join(old, new)
-    if joined.bounds == old.bounds:
+    if joined == old or (joined.members and joined.bounds == old.bounds):
         return joined
     low, high = bounds.widen(old.bounds, joined.bounds, thresholds)
-    return _certainly(between(low, high, joined.step, joined.offset, joined.has_zero))
+    # A step that keeps halving would take a round for each of its bits.
+    step = joined.step if old.members or joined.step == old.step else 1
+    return certainly(between(low, high, step, joined.offset, joined.has_zero))

@@ -1,0 +1,162 @@
+"""Calls, by the functional approach (book, section 7.4): which inputs get a summary, and recursion.
+
+Every decision here depends only on the calls made so far. A summary from an earlier version is checked by making its
+calls again, in order, so reusing it leaves this run exactly where computing it would.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+
+from analyses.syntax.tree import Node
+from analyses.values.activation import Ask, Request, Summary
+from analyses.values.code import Code
+from analyses.values.effort import THRESHOLD_ROUNDS, Effort, OutOfSteps
+from analyses.values.frames import Answer, Frame
+from analyses.values.state import ALL_LIVE, absorb, grow
+from analyses.values.value import BROKEN, Value
+
+_SIGN_CHANGES = (-1, 0, 1)
+_SETTLED = 1 << 62
+
+Summarize = Callable[[Code, Frame, Effort, Ask, int], Summary]
+"""Computes or reuses a summary, within a number of steps."""
+
+
+@dataclass(slots=True, eq=False)
+class Context:
+    """A function on one input, in one version of the program."""
+
+    code: Code
+    entry: Frame
+    answer: Answer
+    """While it runs: the guess that recursive calls get."""
+    rests_on: int
+    """The number of the oldest unfinished context whose guess it used, as in Tarjan's algorithm."""
+    summary: Summary = field(init=False)
+    asked: dict[Request, "Context"] = field(init=False)
+    callers: list[tuple["Context", int]] = field(default_factory=list)
+    """Each with its call site. The first lies on a shortest chain of calls."""
+    is_root: bool = False
+    running: bool = True
+    guess_used: bool = False
+
+    def call_at(self, site: int) -> Node:
+        return self.code.resolved.tree.name if self.summary.failure else self.code.sites[site]
+
+
+class Run:
+    """One attempt at a program, with one effort."""
+
+    def __init__(self, codes: Mapping[str, Code], effort: Effort, steps: int, summarize: Summarize) -> None:
+        self.effort = effort
+        self.constants_widened = False
+        self._codes = codes
+        self._steps_left = steps
+        self._summarize = summarize
+        self._contexts: dict[tuple[Code, Frame], Context] = {}
+        self._inputs_at: dict[tuple[Code, int, Code], dict[Frame, None]] = {}
+        self._widest_at: dict[tuple[Code, int, Code], Frame] = {}
+        self._running: dict[Code, list[Frame]] = {}
+        self._recursion = 0
+        self._started = 0
+        self._provisional: list[Context] = []
+        self._guesses: dict[tuple[Code, Frame], tuple[Answer, int]] = {}
+
+    def start(self, lowered: Code, argument: Value) -> Context:
+        context = self._context(lowered, Frame([argument] * len(lowered.resolved.tree.parameters)))
+        context.is_root = True
+        return context
+
+    def _call(self, caller: Context, request: Request) -> Answer | None:
+        callee = self._codes[request.callee]
+        function = callee.resolved.tree
+        fits = request.input and len(request.input.values) == len(function.parameters) and not function.broken_header
+        if (context := caller.asked.get(request)) is None:
+            if request.input and fits:
+                entry = self._within_budget((caller.code, request.site, callee), request.input)
+            else:
+                entry = Frame([BROKEN] * len(function.parameters))
+            caller.asked[request] = context = self._context(callee, entry)
+            if context.rests_on < caller.rests_on:
+                caller.rests_on = context.rests_on
+        return context.answer if fits else None
+
+    def _within_budget(self, site: tuple[Code, int, Code], entry: Frame) -> Frame:
+        inputs = self._inputs_at.get(site)
+        if inputs is None:
+            self._inputs_at[site] = {entry: None}
+        elif len(inputs) < self.effort.contexts:
+            inputs[entry] = None
+        elif entry not in inputs:
+            widest = self._widest_at.get(site) or reduce(_joined, inputs)
+            self._widest_at[site] = entry = self._widened(widest, entry)
+        return entry
+
+    def _widened(self, old: Frame, new: Frame) -> Frame:
+        self.constants_widened |= all(not value.numbers or not value.numbers.step for value in new.values)
+        state = old.thaw()
+        return Frame.of(state) if absorb(state, new.thaw(), ALL_LIVE, lambda _: _SIGN_CHANGES) else old
+
+    def _context(self, lowered: Code, entry: Frame) -> Context:
+        context = self._contexts.get((lowered, entry))
+        if context is None and self._recursion >= self.effort.recursion and (running := self._running.get(lowered)):
+            entry = self._widened(running[-1], entry)
+            context = self._contexts.get((lowered, entry))
+        if context is None:
+            return self._solve(lowered, entry)
+        context.guess_used |= context.running
+        return context
+
+    def _solve(self, lowered: Code, entry: Frame) -> Context:
+        self._started = number = self._started + 1
+        guess, rounds = self._guesses.get((lowered, entry), _NO_GUESS) if self._guesses else _NO_GUESS
+        self._contexts[lowered, entry] = context = Context(lowered, entry, guess, number)
+        running = self._running.setdefault(lowered, [])
+        self._recursion += bool(running)
+        running.append(entry)
+        first_provisional = len(self._provisional)
+        while True:
+            context.asked, context.guess_used = {}, False
+            summary = self._summarize(
+                lowered, entry, self.effort, lambda request: self._call(context, request), self._steps_left
+            )
+            self._steps_left -= summary.steps
+            if self._steps_left < 0:
+                raise OutOfSteps
+            if not context.guess_used or not (better := self._improve(context, summary.answer, rounds)):
+                break
+            context.answer, rounds = self._guesses[lowered, entry] = better, rounds + 1
+            for stale in self._provisional[first_provisional:]:
+                del self._contexts[stale.code, stale.entry]
+            del self._provisional[first_provisional:]
+        running.pop()
+        self._recursion -= bool(running)
+        context.summary, context.answer, context.running = summary, summary.answer, False
+        if context.rests_on < number:
+            self._provisional.append(context)
+        else:
+            context.rests_on = _SETTLED
+            while len(self._provisional) > first_provisional:
+                self._provisional.pop().rests_on = _SETTLED
+        return context
+
+    def _improve(self, context: Context, found: Answer, rounds: int) -> Answer | None:
+        """The next guess at a recursive call's answer; None if the present one covers what was `found`."""
+        guess = context.answer
+        literals = {*_SIGN_CHANGES, *context.code.literals} if rounds < THRESHOLD_ROUNDS else set()
+        thresholds = None if rounds <= self.effort.delay else lambda _: literals
+        states = [outcome.thaw() for outcome in guess.outcomes]
+        grew = grow(states, [outcome.thaw() for outcome in found.outcomes], ALL_LIVE, self.effort.states, thresholds)
+        if not grew and found.written <= guess.written:
+            return None
+        return Answer(tuple([Frame.of(state) for state in states]), guess.written | found.written, found.tested)
+
+
+_NO_GUESS = Answer(), 0
+
+
+def _joined(a: Frame, b: Frame) -> Frame:
+    state = a.thaw()
+    absorb(state, b.thaw(), ALL_LIVE)
+    return Frame.of(state)

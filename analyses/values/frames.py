@@ -1,0 +1,126 @@
+"""What crosses a call: the arguments and the cells that they reach, under names that do not depend on the caller."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from analyses.values.cells import INHERITED, OUTSIDE, OWN, RETURNED, Cell, Event, Step, Trail, extended, shorter
+from analyses.values.memory import reachable
+from analyses.values.state import State
+from analyses.values.value import NOTHING, Value, join, map_pointers, renamed
+
+
+class Frame:
+    """A state at the entry or exit of a call, frozen to serve as a key."""
+
+    __slots__ = ("_hash", "memory", "values")
+
+    def __init__(self, values: Iterable[Value], memory: Iterable[tuple[Cell, Value]] = ()) -> None:
+        self.values = tuple(values)
+        """The arguments; at the exit, the result and the tested parameters."""
+        self.memory = tuple(sorted(memory))
+        self._hash = hash((self.values, self.memory))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Frame) and self.values == other.values and self.memory == other.memory
+
+    @staticmethod
+    def of(state: State) -> Frame:
+        return Frame(state.slots, state.memory.items())
+
+    def thaw(self) -> State:
+        return State(list(self.values), dict(self.memory))
+
+
+class Answer(NamedTuple):
+    """All that a caller learns from a call."""
+
+    outcomes: tuple[Frame, ...] = ()
+    """None of them: the call never returns."""
+    written: frozenset[Cell] = frozenset()
+    tested: tuple[int, ...] = ()
+    """The positions of the arguments whose narrowed values follow the result in each outcome."""
+
+
+def enter(arguments: Sequence[Value], state: State, most: int) -> tuple[Frame, dict[Cell, list[Cell]]]:
+    """The callee's input, and for each of its cells the caller's cells that it stands for."""
+    if not state.memory:
+        return Frame(arguments), {}
+    names = _name_cells(reachable([*arguments, state.memory.get(OUTSIDE, NOTHING)], state.memory), INHERITED, most)
+    if OUTSIDE in state.memory:
+        names[OUTSIDE] = OUTSIDE
+    passed: dict[Cell, list[Cell]] = {}
+    for cell, name in names.items():
+        passed.setdefault(name, []).append(cell)
+    return Frame.of(_restate(arguments, state, names)), passed
+
+
+def leave(values: Sequence[Value], state: State, most: int) -> State:
+    """What the caller can still see once the call's own variables have died."""
+    if not state.memory:
+        return State(list(values), {})
+    memory = {cell: _bury(value) for cell, value in state.memory.items() if cell.birth != OWN}
+    values = [_bury(value) for value in values]
+    inherited = sorted(cell for cell in memory if cell.birth == INHERITED)
+    visible = reachable([*values, *[memory[cell] for cell in inherited]], memory)
+    names = _name_cells([cell for cell in visible if cell.birth != INHERITED], RETURNED, most)
+    return _restate(values, State([], memory), names | {cell: cell for cell in inherited})
+
+
+def carried_back(value: Value, call: Step, before: Value = NOTHING) -> Value:
+    """Adds the call to the history of each null and dangling pointer that was not there `before`."""
+    if not (value.null or value.dangling or value.fields):
+        return value
+    old = _trails_in(before)
+
+    def extend(pointer: Value) -> Value:
+        null, dangling = [
+            trail if trail in old else extended(trail, call) for trail in (pointer.null, pointer.dangling)
+        ]
+        return pointer._replace(null=null, dangling=dangling)
+
+    return map_pointers(value, extend)
+
+
+def _trails_in(value: Value) -> set[Trail]:
+    return {value.null, value.dangling}.union(*[_trails_in(inner) for _, inner in value.fields])
+
+
+def _name_cells(cells: Iterable[Cell], birth: int, most: int) -> dict[Cell, Cell]:
+    """Ranks the cells of each origin in the order given. Those past `most` share one summary cell."""
+    seen: Counter[tuple[str, int]] = Counter()
+    names = {}
+    for cell in cells:
+        rank = min(seen[cell.function, cell.site], most)
+        seen[cell.function, cell.site] += 1
+        names[cell] = Cell(cell.function, cell.variable, cell.site, birth, rank, cell.many or rank == most)
+    return names
+
+
+def _restate(values: Sequence[Value], state: State, names: dict[Cell, Cell]) -> State:
+    def name_of(cell: Cell) -> tuple[Cell, ...]:
+        return (names[cell],) if cell in names else ()
+
+    memory: dict[Cell, Value] = {}
+    for cell, name in names.items():
+        value = renamed(state.memory[cell], name_of)
+        memory[name] = join(memory[name], value) if name in memory else value
+    return State([renamed(value, name_of) for value in values], memory)
+
+
+def _bury(value: Value) -> Value:
+    return map_pointers(value, _dangle) if value.targets or value.fields else value
+
+
+def _dangle(pointer: Value) -> Value:
+    dead = {address for address in pointer.targets if address[0].birth == OWN}
+    if not dead:
+        return pointer
+    cell, _ = min(dead)
+    death = (Step(Event.DIED, cell.function, cell.site),)
+    return pointer._replace(targets=pointer.targets - dead, dangling=shorter(pointer.dangling, death))
