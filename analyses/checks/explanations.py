@@ -116,8 +116,12 @@ class Explainer:
                 continue
             if depth and isinstance(value, tree.Name | tree.Call):
                 yield from self.zero_in(value, context, depth - 1)
-            amount = "a value from the input, which may be any integer," if isinstance(value, tree.Input) else amount
-            yield Note(target.span._replace(end=value.end), f"`{use.name}` gets {amount} here.", function)
+            how = (
+                "is read from the input, so it may be any integer"
+                if isinstance(value, tree.Input)
+                else f"gets {amount} here"
+            )
+            yield Note(target.span._replace(end=value.end), f"`{use.name}` {how}.", function)
 
     def _argument(self, parameter: Node, context: Context, depth: int, amount: str) -> Iterator[Note]:
         function, resolved = context.code.name, context.code.resolved
@@ -136,7 +140,11 @@ class Explainer:
 
     def _values_in(self, condition: Node, context: Context) -> str:
         names = {node.name: _numbers(node, context) for node in tree.walk(condition) if isinstance(node, tree.Name)}
-        known = [f"`{name}` is {_amount(numbers)}" for name, numbers in names.items() if numbers]
+        known = [
+            f"`{name}` is {_amount(numbers)}"
+            for name, numbers in names.items()
+            if numbers and numbers.bounds != ANY.bounds
+        ]
         return f"; here {' and '.join(known[:_MOST_SOURCES])}" if known else ""
 
 
@@ -188,4 +196,4 @@ def _amount(numbers: Numbers | None) -> str:
         return "its value"
     if numbers.constant is not None:
         return str(numbers.constant)
-    return "any integer" if numbers == ANY else f"a value in {bounds.show(numbers.bounds)}"
+    return "an unbounded value" if numbers.bounds == ANY.bounds else f"a value in {bounds.show(numbers.bounds)}"

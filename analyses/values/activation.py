@@ -4,16 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from analyses.values import code, memory
-from analyses.values.cells import OUTSIDE, RETURNED, Cell, Event, Step
+from analyses.values import code, memory, stores
+from analyses.values.cells import INHERITED, OUTSIDE, Event, Step
 from analyses.values.code import Body, Code, Instruction
 from analyses.values.effort import MANY_VARIABLES, Effort, OutOfSteps
 from analyses.values.escapes import Escapes
 from analyses.values.evaluation import evaluate
-from analyses.values.frames import Answer, Frame, carried_back, enter, leave
-from analyses.values.guards import forget_memory, reads_from, remember, restrict, split
+from analyses.values.frames import Answer, Frame, enter, leave
+from analyses.values.guards import forget_memory, split
 from analyses.values.loops import Loops
 from analyses.values.observations import Observations
+from analyses.values.returns import resume
 from analyses.values.skips import mark_skips
 from analyses.values.state import ALL_LIVE, State, merge
 from analyses.values.value import (
@@ -21,13 +22,6 @@ from analyses.values.value import (
     NOTHING,
     UNKNOWN,
     Value,
-    at_path,
-    initialized,
-    join,
-    meet,
-    renamed,
-    with_path,
-    within_limits,
 )
 from analyses.watch import Watch
 
@@ -72,7 +66,6 @@ class Activation:
         self._escapes = Escapes(lowered) if lowered.own_cells else None
         self.calls: dict[Request, Answer | None] = {}
         self._final_calls: dict[Request, None] = {}
-        self._written: set[Cell] = set()
         self._exits: list[State] = []
 
     def summarize(self, entry: Frame) -> Summary:
@@ -86,7 +79,7 @@ class Activation:
                 state.memory[home] = argument
         self.run(self.code.body, [state])
         outcomes = tuple([Frame.of(state) for state in merge(self._exits, ALL_LIVE, self.effort.states)])
-        written = frozenset([cell for cell, _ in entry.memory if cell in self._written]) | (self._written & {OUTSIDE})
+        written = frozenset([cell for cell in self.seen.written if cell.birth == INHERITED])
         answer = Answer(outcomes, written, tuple(self.code.tested))
         return Summary(answer, self.calls, tuple(self._final_calls), self.seen, self.steps, self._loops.ran_out)
 
@@ -183,7 +176,9 @@ class Activation:
                 self._finish(instruction, state)
                 return False
             case code.Store():
-                self._store(instruction, state)
+                cells, value = stores.store(instruction, state, self.seen)
+                if self._escapes and self.seen.recording:
+                    self._escapes.note_store(instruction.source, cells, value, state)
             case code.Allocate():
                 # The value waits in the slot, so that it is renamed along with the rest of the state.
                 state.assign(instruction.slot, evaluate(instruction.value, state, self.seen))
@@ -192,9 +187,7 @@ class Activation:
                 state.slots[instruction.slot] = pointer = Value(targets=frozenset([(instruction.cell, ())]))
                 self.seen.record(instruction.node, pointer)
             case code.SetField():
-                value = evaluate(instruction.value, state, self.seen)
-                record = self._update(instruction.place, state.slots[instruction.slot], value)
-                state.assign(instruction.slot, within_limits(record) if value.fields else record)
+                stores.set_field(instruction, state, self.seen)
             case code.Fail():
                 evaluate(instruction.value, state, self.seen)
                 self.seen.suspect("error-reached", instruction.source)
@@ -216,42 +209,6 @@ class Activation:
         tested = [state.slots[home] for home in homes if isinstance(home, int)]
         self._exits.append(leave([result, *tested], state, self.effort.cells))
 
-    def _update(self, place: code.Place, old: Value, value: Value) -> Value:
-        """What the variable or cell at the start of `place` holds once `value` is assigned."""
-        new = with_path(old, place.path, value)
-        if old.uninitialized:
-            self.seen.suspect("uninitialized-read", place.nodes[0])
-            self.seen.record(place.nodes[0], Value(uninitialized=old.uninitialized))
-            if initialized(old) == NOTHING:
-                return new
-        if self.seen.recording:
-            self.seen.saw_place(place, new)
-        return new
-
-    def _store(self, instruction: code.Store, state: State) -> None:
-        place = instruction.place
-        pointer = evaluate(place.base, state, self.seen)
-        value = evaluate(instruction.value, state, self.seen)
-        old = memory.load(pointer, state)
-        if place.memo in state.known:
-            old = meet(old, state.known[place.memo])
-        if not place.path and not all(path for _, path in pointer.targets):
-            # Only a write to a field needs the record to exist.
-            into_fields = Value(targets=frozenset([address for address in pointer.targets if address[1]]))
-            old = value._replace(uninitialized=memory.load(into_fields, state).uninitialized)
-        new = self._update(place, old, value)
-        cells = {cell for cell, _ in pointer.targets} | ({OUTSIDE} if pointer.unknown or pointer.broken else set())
-        memo = place.memo
-        moves_itself = memo is not None and any(reads_from(load, cells, state) for load in memo.loads[1:])
-        survivors = _memos_after_field_store(pointer, place.path, value, cells, state)
-        forget_memory(cells, state)
-        self._written |= memory.store(pointer, place.path, value, state)
-        state.known |= survivors
-        if not moves_itself and not memory.sole_target(pointer):
-            remember(memo, new, state)
-        if self._escapes and self.seen.recording:
-            self._escapes.note_store(instruction.source, cells, value, state)
-
     def _invoke(self, call: code.Invoke, state: State) -> list[State]:
         callee = evaluate(call.callee, state, self.seen)
         arguments = [evaluate(argument, state, self.seen) for argument in call.arguments]
@@ -263,10 +220,16 @@ class Activation:
             if answer is None:
                 unseen.append(BROKEN)
                 continue
+            step = Step(Event.CAME_BACK, self.code.name, call.site)
             for outcome in answer.outcomes:
                 after = state.copy()
-                if self._resume(call, answer, outcome, passed, state, after):
+                written = resume(call, step, answer, outcome, passed, self._spare_ranks(), after)
+                if written is not None:
                     states.append(after)
+                if written:
+                    self.seen.wrote(written, after)
+                    if self._escapes and self.seen.recording:
+                        self._escapes.note_call(call.source, written, state, after)
         for filler in unseen or ([] if callee.functions else [NOTHING]):
             states.append(after := state.copy())
             self._lose_track(call.site, arguments, filler, after)
@@ -282,49 +245,6 @@ class Activation:
             self._final_calls[request] = None
         return self.calls[request]
 
-    def _resume(
-        self,
-        call: code.Invoke,
-        answer: Answer,
-        outcome: Frame,
-        passed: dict[Cell, list[Cell]],
-        before: State,
-        state: State,
-    ) -> bool:
-        """Applies one outcome of a call to `state`, and tells whether it is possible for this caller."""
-        made = {cell: [cell._replace(birth=call.site)] for cell, _ in outcome.memory if cell.birth == RETURNED}
-        names = made | passed | {OUTSIDE: [OUTSIDE]}
-        if made and (moves := memory.make_room([name for (name,) in made.values()], self._spare_ranks(), state)):
-            names |= {name: [moves.get(cell, cell) for cell in cells] for name, cells in passed.items()}
-
-        def translated(value: Value) -> Value:
-            # A cell with no name here belongs to another caller that shares the callee's input.
-            return renamed(value, lambda cell: names.get(cell, ()))
-
-        result, *tested = [translated(value) for value in outcome.values]
-        for position, value in zip(answer.tested, tested, strict=True):
-            if not restrict(call.arguments[position], value, state) and value != NOTHING:
-                return False
-        step = Step(Event.CAME_BACK, self.code.name, call.site)
-        written = {cell for name in answer.written for cell in names.get(name, ())}
-        forget_memory(written, state)
-        updates: dict[Cell, Value] = {}
-        for name, value in outcome.memory:
-            value = translated(value)
-            for cell in names.get(name, ()):
-                old = state.memory.get(cell, NOTHING)
-                if name in made or name in answer.written:
-                    updates[cell] = join(updates.get(cell, NOTHING), carried_back(value, step, old))
-                elif not cell.many:
-                    state.memory[cell] = meet(old, value)
-        for cell, value in updates.items():
-            state.memory[cell] = join(state.memory.get(cell, NOTHING), value) if cell.many else value
-        self._written |= written
-        state.assign(call.slot, carried_back(result, step))
-        if self._escapes and self.seen.recording:
-            self._escapes.note_call(call.source, written, before, state)
-        return True
-
     def _lose_track(self, site: int, values: list[Value], filler: Value, state: State) -> None:
         """Hands `values` to code that we cannot see."""
         if filler.broken:
@@ -332,7 +252,7 @@ class Activation:
             for name in sorted({name for value in values + held for name in _functions_in(value)}):
                 self._request(Request(site, name, None))
         forget_memory({OUTSIDE}, state)
-        self._written |= memory.havoc(values, filler, state)
+        self.seen.wrote(memory.havoc(values, filler, state), state)
 
     def _spare_ranks(self) -> range:
         """Older cells keep names of their own only in a loop that is followed round by round."""
@@ -342,17 +262,3 @@ class Activation:
 
 def _functions_in(value: Value) -> frozenset[str]:
     return value.functions.union(*[_functions_in(inner) for _, inner in value.fields])
-
-
-def _memos_after_field_store(
-    pointer: Value, path: tuple[str, ...], value: Value, cells: set[Cell], state: State
-) -> dict[code.Memo, Value]:
-    """What is remembered of a record outlives a store to one field: only that field may have changed."""
-    survivors = {}
-    if path and not any(start for _, start in pointer.targets):
-        for memo, known in state.known.items():
-            if known.fields and not any(reads_from(load, cells, state) for load in memo.loads[1:]):
-                whole = not any(start for _, start in evaluate(memo.loads[0].address, state).targets)
-                if whole:
-                    survivors[memo] = with_path(known, path, join(at_path(known, path), value))
-    return survivors

@@ -24,6 +24,10 @@ class Cell(NamedTuple):
     many: bool = False
     """It may stand for several concrete cells, so it gets no strong update and no refinement."""
 
+    @property
+    def origin(self) -> tuple[str, int]:
+        return self.function, self.site
+
 
 OUTSIDE = Cell("", "", 0, INHERITED, many=True)
 """All memory behind unknown pointers. It points to each cell whose address got there."""

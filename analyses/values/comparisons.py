@@ -28,8 +28,10 @@ def compare(expr: Comparison, truth: bool, left: Value, right: Value, state: Sta
     symbol = expr.symbol if truth else arithmetic.NEGATED[expr.symbol]
     if expr.same_operands:
         return Narrowed(left, right) if symbol in ("==", ">=", "<=") else None
-    if left.numbers and right.numbers and (symbol not in ("==", "!=") or not (left.unknown and right.unknown)):
-        return _compare_numbers(expr, symbol, left.numbers, right.numbers, state)
+    if left.numbers and right.numbers:
+        as_numbers = _compare_numbers(expr, symbol, left.numbers, right.numbers, state)
+        may_be_other = left.unknown and right.unknown and symbol in ("==", "!=")
+        return Narrowed(left, right, as_numbers.difference) if as_numbers and may_be_other else as_numbers
     if left.fields or right.fields:
         return Narrowed(left, right)
     if symbol == "==":

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from analyses.values.cells import INHERITED, OUTSIDE, OWN, RETURNED, Cell, Event, Step, Trail, extended, shorter
+from analyses.values.cells import INHERITED, OUTSIDE, OWN, RETURNED, Cell, Event, Step, shorter
 from analyses.values.memory import reachable
 from analyses.values.state import State
 from analyses.values.value import NOTHING, Value, join, map_pointers, renamed
@@ -47,14 +47,18 @@ class Answer(NamedTuple):
     """The positions of the arguments whose narrowed values follow the result in each outcome."""
 
 
-def enter(arguments: Sequence[Value], state: State, most: int) -> tuple[Frame, dict[Cell, list[Cell]]]:
-    """The callee's input, and for each of its cells the caller's cells that it stands for."""
+Passed = dict[Cell, list[Cell]]
+"""For each cell of the callee's input, the caller's cells that it stands for."""
+
+
+def enter(arguments: Sequence[Value], state: State, most: int) -> tuple[Frame, Passed]:
+    """The callee's input. At most `most` cells of one origin stay distinct in it."""
     if not state.memory:
         return Frame(arguments), {}
     names = _name_cells(reachable([*arguments, state.memory.get(OUTSIDE, NOTHING)], state.memory), INHERITED, most)
     if OUTSIDE in state.memory:
         names[OUTSIDE] = OUTSIDE
-    passed: dict[Cell, list[Cell]] = {}
+    passed: Passed = {}
     for cell, name in names.items():
         passed.setdefault(name, []).append(cell)
     return Frame.of(_restate(arguments, state, names)), passed
@@ -72,32 +76,13 @@ def leave(values: Sequence[Value], state: State, most: int) -> State:
     return _restate(values, State([], memory), names | {cell: cell for cell in inherited})
 
 
-def carried_back(value: Value, call: Step, before: Value = NOTHING) -> Value:
-    """Adds the call to the history of each null and dangling pointer that was not there `before`."""
-    if not (value.null or value.dangling or value.fields):
-        return value
-    old = _trails_in(before)
-
-    def extend(pointer: Value) -> Value:
-        null, dangling = [
-            trail if trail in old else extended(trail, call) for trail in (pointer.null, pointer.dangling)
-        ]
-        return pointer._replace(null=null, dangling=dangling)
-
-    return map_pointers(value, extend)
-
-
-def _trails_in(value: Value) -> set[Trail]:
-    return {value.null, value.dangling}.union(*[_trails_in(inner) for _, inner in value.fields])
-
-
 def _name_cells(cells: Iterable[Cell], birth: int, most: int) -> dict[Cell, Cell]:
     """Ranks the cells of each origin in the order given. Those past `most` share one summary cell."""
     seen: Counter[tuple[str, int]] = Counter()
     names = {}
     for cell in cells:
-        rank = min(seen[cell.function, cell.site], most)
-        seen[cell.function, cell.site] += 1
+        rank = min(seen[cell.origin], most)
+        seen[cell.origin] += 1
         names[cell] = Cell(cell.function, cell.variable, cell.site, birth, rank, cell.many or rank == most)
     return names
 

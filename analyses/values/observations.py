@@ -1,5 +1,7 @@
 """What one call was seen to do. Findings are drawn from this only once the fixed point stands."""
 
+from collections.abc import Iterable
+
 from analyses.syntax.tree import Node
 from analyses.values import code
 from analyses.values.cells import Cell
@@ -8,13 +10,13 @@ from analyses.values.evaluation import evaluate
 from analyses.values.guards import NONZERO, restrict
 from analyses.values.numbers import ZERO
 from analyses.values.state import State
-from analyses.values.value import Value, field, initialized, join
+from analyses.values.value import NOTHING, Value, field, initialized, join
 
 
 class Observations:
     """The `Observer` of one call. After a fault it narrows the state as if the operation had worked."""
 
-    __slots__ = ("escapes", "reached", "recording", "suspects", "values")
+    __slots__ = ("escapes", "reached", "recording", "suspects", "values", "written")
 
     def __init__(self) -> None:
         self.recording = True
@@ -25,6 +27,8 @@ class Observations:
         """Diagnostic codes, each with the place where it may apply."""
         self.escapes: set[tuple[Node, Cell]] = set()
         """Statements, each with a variable whose address it lets out."""
+        self.written: dict[Cell, Value] = {}
+        """The cells that it or its callees may write, with all that they hold afterwards."""
 
     def record(self, node: Node | None, value: Value) -> None:
         if node and self.recording:
@@ -34,6 +38,11 @@ class Observations:
     def suspect(self, rule: str, node: Node | None) -> None:
         if node and self.recording:
             self.suspects.add((rule, node))
+
+    def wrote(self, cells: Iterable[Cell], state: State) -> None:
+        if self.recording:
+            for cell in cells:
+                self.written[cell] = join(self.written.get(cell, NOTHING), state.memory.get(cell, NOTHING))
 
     def saw(self, expr: Expr, value: Value) -> None:
         if node := expr.node:

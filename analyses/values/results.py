@@ -1,13 +1,13 @@
 """Questions about the values of one version of a program."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from analyses.semantics.program import Program, Unit
 from analyses.syntax import tree
 from analyses.syntax.tree import Call, Node
 from analyses.text import Span
 from analyses.values.calls import Context
-from analyses.values.cells import Address
+from analyses.values.cells import Address, Cell
 from analyses.values.code import Code
 from analyses.values.facts import ContextFact, Fact, Place
 from analyses.values.numbers import ANY
@@ -96,6 +96,8 @@ class Values:
         ):
             mentions = self._mentions_in(unit).get(node, ())
             seen = [(context, context.summary.seen.values.get(use)) for context in contexts for use in mentions]
+            if isinstance(home := self.codes[unit.name].homes[node.name], Cell):
+                seen += [(context, value) for context in contexts for value in _stored_in(home, context)]
             return [(context, held) for context, value in seen if value and (held := initialized(value)) != NOTHING]
         return [(context, value) for context in contexts if (value := context.summary.seen.values.get(node))]
 
@@ -145,6 +147,19 @@ class Values:
         cell, path = address
         node = self.codes[cell.function].sites[cell.site]
         return Place(cell.function, cell.variable or None, self.program.functions[cell.function].span(node), path)
+
+
+def _stored_in(variable: Cell, owner: Context) -> Iterator[Value]:
+    """What the call and those that it lends the variable to write there."""
+    pending = [owner]
+    visited = {owner}
+    for context in pending:
+        yield from (value for cell, value in context.summary.seen.written.items() if cell.origin == variable.origin)
+        for request in context.summary.final_calls:
+            callee = context.asked[request]
+            if callee not in visited and any(cell.origin == variable.origin for cell in callee.answer.written):
+                visited.add(callee)
+                pending.append(callee)
 
 
 def _listing_order(place: Place) -> tuple[object, ...]:
