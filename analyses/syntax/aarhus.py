@@ -35,7 +35,9 @@ def _rejected(text: str, node: Node, parent: Node) -> Iterator[Finding]:
         case Binary(operator="!="):
             fixes = []
             if node.end - node.start <= LONGEST_REWRITE:
-                fixes.append(rewrite(node, parent, f"({operand(text, node.left)} == {operand(text, node.right)}) == 0"))
+                fixes.append(
+                    rewrite(text, node, parent, f"({operand(text, node.left)} == {operand(text, node.right)}) == 0")
+                )
             yield _finding(Span(node.operator_start, node.operator_start + 2), "has no `!=`.", *fixes)
         case Binary(operator="*" | "/", left=left) if left.start == node.start:
             last = left.right if isinstance(left, Binary) and left.right.end == left.end else left

@@ -15,7 +15,7 @@ def find_extensions(text: str, function: Function) -> tuple[Finding, ...]:
             span, what, advice = found
             code = _plain(text, node, parent) if node.end - node.start <= LONGEST_REWRITE else None
             message = f"{what} is an extension that neither the Aarhus implementation nor tipc accepts. {advice}"
-            fixes = (rewrite(node, parent, code),) if code else ()
+            fixes = (rewrite(text, node, parent, code),) if code else ()
             findings.append(Finding("non-portable-syntax", span, message, fixes=fixes))
     return tuple(findings)
 

@@ -1,6 +1,7 @@
 """Edits that fit in with the lines, line ends and indentation around them."""
 
 import re
+from collections.abc import Iterable
 
 from analyses.findings import Edit, Fix
 from analyses.text import LINE_END, Span
@@ -53,8 +54,23 @@ def removal(text: str, span: Span) -> Edit:
     start, end = line_start(text, span.start), _skip(_BLANKS, text, span.end)
     before = text[start : span.start].rstrip(" \t")
     if not (line_end := LINE_END.match(text, end)):
-        return Edit(Span(span.start, end), "")
+        return Edit(Span(span.start, end if text[span.start - 1 : span.start].isspace() else span.end), "")
     return Edit(Span(start + len(before), end if before else line_end.end()), "")
+
+
+def apart(text: str, offset: int, code: str) -> str:
+    """`code` for `offset`, with a space if it would run into a word such as `return`."""
+    return " " + code if text[offset - 1 : offset].isalnum() else code
+
+
+def apply(text: str, edits: Iterable[Edit]) -> str:
+    """The edits do not overlap. Insertions at one place keep their order."""
+    parts = []
+    position = 0
+    for edit in sorted(edits, key=lambda edit: edit.span):
+        parts += [text[position : edit.span.start], edit.text]
+        position = edit.span.end
+    return "".join(parts) + text[position:]
 
 
 def replacing(title: str, span: Span, text: str) -> Fix:

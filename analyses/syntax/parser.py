@@ -8,7 +8,7 @@ from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.size import too_deep, too_long, too_many_parentheses
 from analyses.syntax.splitter import Splitter, starts_function
-from analyses.syntax.tokens import Kind, Token, scan, watched
+from analyses.syntax.tokens import Kind, Token, is_closed_comment, scan, watched
 from analyses.syntax.tree import Function
 from analyses.watch import Watch
 
@@ -51,7 +51,11 @@ def parse_piece(text: str, reading: Reading, watch: Watch) -> Parsed:
         from analyses.syntax.recovery.stray import stray_text
 
         return Parsed(text, None, (stray_text(text),))
-    tokens = [token for token in watched(scan(text), watch) if token.kind is not Kind.COMMENT]
+    tokens = [
+        token
+        for token in watched(scan(text), watch)
+        if token.kind is not Kind.COMMENT or not is_closed_comment(token.text)
+    ]
     grammar = Grammar(reading, watch)
     function = _exactly(text, tokens, grammar)
     findings: tuple[Finding, ...] = ()

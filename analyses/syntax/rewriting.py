@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from analyses.findings import Fix
 from analyses.syntax import tree
-from analyses.syntax.layout import replacing
+from analyses.syntax.layout import apart, replacing
 from analyses.syntax.tree import Expr, Function, Node
 
 LONGEST_REWRITE = 1_000
@@ -43,7 +43,7 @@ def is_bare_operand(node: Node, parent: Node) -> bool:
     return isinstance(parent, tree.Unary | tree.Deref | tree.AddressOf) and node.end == parent.end
 
 
-def rewrite(node: Node, parent: Node, code: str) -> Fix:
+def rewrite(text: str, node: Node, parent: Node, code: str) -> Fix:
     code = f"({code})" if is_bare_operand(node, parent) else code
     fits = len(code) <= _LONGEST_TITLE and code.isprintable()
-    return replacing(f"Write `{code}`" if fits else "Rewrite in plain TIP", node.span, code)
+    return replacing(f"Write `{code}`" if fits else "Rewrite in plain TIP", node.span, apart(text, node.start, code))

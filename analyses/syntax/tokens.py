@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from analyses.syntax.tree import KEYWORDS
 from analyses.text import Span
 from analyses.watch import Watch
+
+_Item = TypeVar("_Item")
 
 BYTE_ORDER_MARK = "\ufeff"
 WHITE_SPACE = " \t\r\n\f\v"
@@ -108,7 +110,7 @@ def tokenize(text: str) -> list[Token]:
     return list(scan(text))
 
 
-def watched(tokens: Iterable[Token], watch: Watch) -> Iterator[Token]:
+def watched(tokens: Iterable[_Item], watch: Watch) -> Iterator[_Item]:
     """`tokens`, looking every so often whether the work is cancelled."""
     rest = iter(tokens)
     while batch := list(islice(rest, 1000)):

@@ -197,7 +197,8 @@ class _Mender:
     def _closing_brace(self, block: _Block, end: int) -> Edit:
         text = self.cursor.text
         line_end = LINE_END.search(text, block.brace.end, end)
+        lacks_result = not self.blocks and all(token.type != "RETURN" for token in self.mended)
         if not line_end:
-            return insertion(end, " }")
+            return insertion(end, " return 0;" * lacks_result + " }")
         gap = line_end[0] + indentation(text, block.owner.start)
-        return statement_after(text + "\n", end, gap, "}")
+        return statement_after(text + "\n", end, gap, f"  return 0;{gap}" * lacks_result + "}")

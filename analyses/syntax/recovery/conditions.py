@@ -87,6 +87,11 @@ def _without_parentheses(cursor: Cursor, keyword: Token) -> Expr:
     value = _parse(cursor, inner, first)
     if len(cursor.findings) == mistakes:
         cursor.report(*mistake)
+    else:
+        # Whatever mends the inside must mend the parentheses too.
+        found = cursor.findings[-1]
+        fixes = tuple(Fix(fix.title, fix.edits + mistake[2].edits) for fix in found.fixes)
+        cursor.findings[-1] = replace(found, fixes=fixes)
     return value
 
 

@@ -1,6 +1,7 @@
 """Parses one expression, and says what is wrong when it does not parse."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from analyses.findings import Edit, Fix
 from analyses.syntax import tree
@@ -17,7 +18,10 @@ from analyses.syntax.tree import BrokenExpr, Expr
 _AND = "For comparisons, `(a) * (b)` holds when both do; or nest two `if`s."
 _OR = "For comparisons, `(a) + (b)` holds when either does; or use `else if`."
 _ADVICE = {
-    "&&": _AND, "and": _AND, "||": _OR, "or": _OR,
+    "&&": _AND,
+    "and": _AND,
+    "||": _OR,
+    "or": _OR,
     **dict.fromkeys(["|", "^", "~", "<<", ">>"], "It has no operators on bits."),
     **{f"{sign}=": f"Write `x = x {sign} …;` as a statement of its own." for sign in "+-*/%"},
     "++": "Write `x = x + 1;` as a statement of its own.",
@@ -141,7 +145,11 @@ def _explain(cursor: Cursor, tokens: Sequence[Token], index: int) -> None:
     before = tokens[max(index - 1, 0)]
     brackets = _open_brackets(tokens[:index])
     opened = brackets[-1] if brackets else None
-    if index == 0:
+    if closers := [pair for pair in pairwise(tokens) if cursor.source(pair) == "*/"]:
+        cursor.report(
+            span_of(closers[0]), "This `*/` closes no comment. Comments do not nest: the first `*/` ends them."
+        )
+    elif index == 0:
         cursor.report(before.span, f"An expression cannot start with {quoted(before)}.")
     elif before.text == "alloc":
         fixes = [inserting(" 0", before.end)] if token is None or token.text in ",)}" else []
@@ -163,9 +171,9 @@ def _explain(cursor: Cursor, tokens: Sequence[Token], index: int) -> None:
         else:
             cursor.report(before.span, f"An expression is missing after {quoted(before)}.")
     elif token is None:
-        closers = "".join(_CLOSERS[bracket.text] for bracket in reversed(brackets))
+        missing = "".join(_CLOSERS[bracket.text] for bracket in reversed(brackets))
         cursor.report(
-            (opened or before).span, f"This {quoted(opened or before)} is never closed.", inserting(closers, before.end)
+            (opened or before).span, f"This {quoted(opened or before)} is never closed.", inserting(missing, before.end)
         )
     else:
         _explain_after_operand(cursor, before, token, opened)
@@ -198,6 +206,8 @@ def _explain_after_operand(cursor: Cursor, before: Token, token: Token, opened: 
         )
     elif token.text in ")}":
         cursor.report_surplus(token, f"This `{token.text}` has nothing to close.")
+    elif token.text == ":" and not opened:
+        cursor.report(token.span, "`:` belongs in a record, between `{` and `}`.")
     elif token.text == "&":
         cursor.report(token.span, "`&` takes the address of what follows it. TIP has no operators on bits.")
     elif token.type in ATOMS or token.text in ("alloc", "{", "!"):

@@ -28,9 +28,10 @@ def statement_end(cursor: Cursor, start: int, begun: bool) -> int:
                     break
                 if adjacent and depth <= 0 and before.text not in ("&&", "||"):
                     break
-            elif adjacent and begun and index > start and before.type in OPERAND_ENDS and depth <= 0:
-                if _starts_assignment(cursor, index):
-                    break
+            elif (
+                adjacent and begun and before.type in OPERAND_ENDS and depth <= 0 and _starts_assignment(cursor, index)
+            ):
+                break
         depth += NESTING.get(token.text, 0)
         begun |= token.text in _ASSIGNMENTS
         index += 1

@@ -22,7 +22,7 @@ from analyses.text import Span
 def recover(text: str, tokens: list[Token], grammar: Grammar) -> tuple[Function | None, tuple[Finding, ...]]:
     """`tokens` start like a function, and are not one."""
     texts = {token.text for token in tokens}
-    if not texts & {"return", "var"} and not {"(", "{"} <= texts:
+    if not texts & {"return", "var"} and not ("{" in texts and texts & {"(", ")"}):
         return None, (stray_text(text),)
     cursor = Cursor(text, tokens, grammar)
     mend_characters(cursor)
@@ -66,7 +66,10 @@ def _result(cursor: Cursor, block: Block) -> tuple[tuple[Stmt, ...], Return]:
     if body and isinstance(final := body[last], Return):
         body, result = body[:last] + body[last + 1 :], final
     early = [node for statement in body for node in tree.walk(statement) if isinstance(node, Return)]
+    explained = {finding.span.start for finding in cursor.findings}
     for statement in early:
+        if statement.start in explained:
+            continue
         message = "`return` can only be the last statement of a function. Keep the result in a variable until then."
         cursor.report(Span(statement.start, statement.start + len("return")), message)
     # A broken last statement may be the `return`, and a function that is never closed is still being typed.

@@ -25,8 +25,10 @@ class Header(NamedTuple):
 def read_header(cursor: Cursor) -> Header:
     """Reports at most one mistake, and leaves the cursor with the tokens of the body alone."""
     tokens = cursor.tokens
-    opening = next((index for index, token in enumerate(tokens) if token.text in "({"), 1)
-    name = tokens[max(opening - 1, 0)]
+    opening = next((index for index, token in enumerate(tokens) if token.text in "({)"), 1)
+    is_unopened = cursor.at(opening).text == ")"
+    opening = 1 if is_unopened else max(opening, 1)
+    name = tokens[opening - 1]
     mistakes: list[tuple[Span, str]] = []
     if opening > 1:
         reason = "types are inferred" if tokens[0].text in TYPE_WORDS else "it needs no keyword"
@@ -34,7 +36,11 @@ def read_header(cursor: Cursor) -> Header:
     end = opening
     parameters: list[Name] = []
     is_guess = cursor.at(opening).text != "("
-    if is_guess:
+    if is_unopened:
+        mistakes.append((name.span, "A `(` is missing after the name of this function."))
+        end = min(_end_of_parameters(cursor, opening) + 1, len(tokens))
+        parameters, is_guess = _parameters(tokens[opening : end - 1], mistakes)
+    elif is_guess:
         mistakes.append((name.span, "A function needs `(` and `)` after its name, even with no parameters."))
     else:
         end = _end_of_parameters(cursor, opening + 1)

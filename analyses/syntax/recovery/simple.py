@@ -35,7 +35,7 @@ def simple_statement(cursor: Cursor) -> Stmt:
     mistakes = len(cursor.findings)
     if cursor.peek().type == "SEMICOLON":
         return clause(cursor, tokens, cursor.take().end)
-    if len(tokens) > 2 and tokens[-1].text in (",", ":"):
+    if len(tokens) > 2 and tokens[-1].text in (",", ":") and not split(tokens, tokens[-1].text)[-1]:
         statement = clause(cursor, tokens[:-1], cursor.end)
         if len(cursor.findings) == mistakes:
             cursor.report(tokens[-1].span, "A statement ends with `;`.", replacing("Write `;`", tokens[-1].span, ";"))

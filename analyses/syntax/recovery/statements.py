@@ -152,13 +152,14 @@ class Statements:
         if close is None:
             return None
         following = cursor.at(close + 1)
-        is_misspelt = following.type in _BODY_STARTS and closest(cursor.peek().text, ["if", "while"])
+        word = cursor.peek().text
+        is_misspelt = following.type in _BODY_STARTS and len(word) > 1 and closest(word, ["if", "while"])
         return close + 1 if following.type == OPEN or (is_misspelt and not cursor.on_new_line(close + 1)) else None
 
     def _unknown_keyword(self, body: int) -> Stmt:
         cursor = self.cursor
         word = cursor.peek()
-        if body > cursor.index + 1 and (near := closest(word.text, ["if", "while"])):
+        if body > cursor.index + 1 and len(word.text) > 1 and (near := closest(word.text, ["if", "while"])):
             self._report_misspelt(cursor.take(), near[0])
             return self._if(word) if near[0] == "if" else self._while(word)
         end = cursor.end_of_block(body + 1)

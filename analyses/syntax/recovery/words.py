@@ -9,15 +9,33 @@ from analyses.syntax.layout import inserting, replacing
 from analyses.syntax.recovery.cursor import CLOSE, OPEN, Cursor, quoted
 from analyses.syntax.size import too_long
 from analyses.syntax.tokens import Kind, Token, tokenize, watched
+from analyses.syntax.tree import ARITHMETIC, COMPARISONS
 from analyses.text import LINE_END, Span
 
 UNREADABLE = "UNREADABLE"
 """The type of a token that has its finding already, and leaves its expression unknown."""
 
 _MEANT = {
-    "===": "==", "!==": "!=", "<>": "!=", "=>": ">=", "=<": "<=", ":=": "=", "←": "=",
-    "≠": "!=", "≤": "<=", "≥": ">=", "×": "*", "·": "*", "∗": "*", "÷": "/", "−": "-", "–": "-", "—": "-", "‐": "-",
+    "===": "==",
+    "!==": "!=",
+    "<>": "!=",
+    "=>": ">=",
+    "=<": "<=",
+    ":=": "=",
+    "←": "=",
+    "≠": "!=",
+    "≤": "<=",
+    "≥": ">=",
+    "×": "*",
+    "·": "*",
+    "∗": "*",
+    "÷": "/",
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "‐": "-",
 }
+_BEFORE_OPERAND = frozenset({"=", "(", "return", "output", *ARITHMETIC, *COMPARISONS})
 _BEFORE_STATEMENT = frozenset({"SEMICOLON", "LBRACE", "RBRACE", OPEN, CLOSE, "RPAR", "ELSE"})
 
 
@@ -25,7 +43,7 @@ def mend_characters(cursor: Cursor) -> None:
     mended = []
     habits: dict[str, list[Token]] = defaultdict(list)
     for token in watched(cursor.tokens, cursor.grammar.watch):
-        if token.kind is Kind.FOREIGN and not cursor.exhausted:
+        if token.kind in (Kind.FOREIGN, Kind.COMMENT):
             if is_foreign_comment(token):
                 cursor.report(*comment_mistake(token))
                 continue
@@ -103,6 +121,7 @@ def mend_keywords(cursor: Cursor) -> None:
                     index == 0
                     or (listed and (in_header or before.text != "("))
                     or (before.text == "." and same_line)
+                    or (token.text in ("error", "output") and before.text in _BEFORE_OPERAND and same_line)
                     or (after.text == ":" and before.text in "{," and token.text != "else")
                     or (after.text in ("=", ".") and token.text in misused)
                     or (after.text == "=" and token.text in ("if", "else", "while", "error", "output", "return"))

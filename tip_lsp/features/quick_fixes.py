@@ -1,0 +1,117 @@
+"""Quick fixes: those that a diagnostic brings, and those worked out only when they are asked for."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from analyses.checks.diagnostics import IGNORE_COMMENT
+from analyses.findings import Diagnostic, Edit, Fix
+from analyses.semantics.program import Unit
+from analyses.snapshot import Snapshot
+from analyses.syntax import tree
+from analyses.syntax.layout import apart, insertion, replacing
+from analyses.syntax.tree import Node
+from analyses.text import Span
+from tip_lsp.features import variable_fixes
+
+_LONGEST_CONSTANT = 40
+
+
+class QuickFix(NamedTuple):
+    fix: Fix
+    """Its spans count from the start of the file."""
+    diagnostic: Diagnostic | None
+    is_preferred: bool = False
+
+
+def quick_fixes(snapshot: Snapshot, diagnostics: Iterable[Diagnostic], selection: Span) -> list[QuickFix]:
+    """What mends `diagnostics`, then what applies to the selection, then what silences them."""
+    diagnostics = list(diagnostics)
+    found = [
+        QuickFix(fix, diagnostic, is_preferred=index == 0)
+        for diagnostic in diagnostics
+        for index, fix in enumerate([*diagnostic.fixes, *_mending(snapshot, diagnostic)])
+    ]
+    if all(diagnostic.span != selection for diagnostic in diagnostics):
+        found += [QuickFix(fix, None) for fix in _constant(snapshot, selection)]
+    found += [QuickFix(_silencing(snapshot, each), each) for each in diagnostics if each.code != "syntax-error"]
+    distinct: dict[Fix, QuickFix] = {}
+    for each in found:
+        distinct.setdefault(each.fix, each)
+    return list(distinct.values())
+
+
+def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
+    unit = snapshot.program.unit_at(diagnostic.span.start)
+    path = _path(unit, diagnostic.span) if unit else []
+    if unit is None or len(path) < 2:
+        return
+    parent, node = path[-2:]
+    match diagnostic.code, node:
+        case "undefined-name", tree.Name():
+            yield from _placed(unit, variable_fixes.for_undefined_name(snapshot, unit, node))
+        case "absent-field", _ if isinstance(
+            access := parent if isinstance(node, tree.FieldName) else node, tree.FieldAccess
+        ):
+            yield from _placed(unit, variable_fixes.for_absent_field(snapshot, unit, access))
+        case "uninitialized-read", tree.Name():
+            yield from _placed(unit, variable_fixes.initializing(snapshot, unit, node.name))
+        case "uninitialized-read", tree.Deref() if pointer := snapshot.values.at(unit, node.pointer):
+            yield from _initializing_all(snapshot, {(place.function, place.variable) for place in pointer.places})
+        case "unused-variable", tree.Name():
+            yield from _placed(unit, variable_fixes.for_unused_variable(unit, node))
+        case "dead-store", tree.Assign():
+            yield from _placed(unit, variable_fixes.for_dead_store(snapshot, unit, node, parent))
+
+
+def _initializing_all(snapshot: Snapshot, variables: set[tuple[str, str | None]]) -> Iterator[Fix]:
+    """A read through a pointer is safe only once all that it may point to have values."""
+    fixes: list[Fix] = []
+    for function, name in sorted((function, name) for function, name in variables if name):
+        owner = snapshot.program.functions[function]
+        fixes += _placed(owner, variable_fixes.initializing(snapshot, owner, name))
+    if len(fixes) > 1:
+        fixes = [Fix("Initialise the variables that this may point to", tuple(e for fix in fixes for e in fix.edits))]
+    yield from fixes
+
+
+def _constant(snapshot: Snapshot, selection: Span) -> Iterator[Fix]:
+    """The largest constant expression around a cursor, or the smallest around a selection."""
+    unit = snapshot.program.unit_at(selection.start)
+    if unit is None or not snapshot.values.knows(unit):
+        return
+    path = _path(unit, selection)
+    if selection.start < selection.end and isinstance(path[-1], tree.Assign | tree.Output | tree.Return):
+        path.append(path[-1].value)
+    places = {node.target for node in path if isinstance(node, tree.Assign | tree.AddressOf)}
+    in_body = len(path) > 1 and path[1].start > unit.tree.body_start and not isinstance(path[1], tree.VarDeclaration)
+    for node in (path if selection.start == selection.end else path[::-1]) if in_body else ():
+        if not isinstance(node, tree.Expr) or isinstance(node, tree.Number) or node in places:
+            continue
+        fact = snapshot.values.at(unit, node)
+        value = fact.numbers.constant if fact and fact.numbers and not fact.unknown else None
+        code = str(value)
+        if value is not None and len(code) <= _LONGEST_CONSTANT and variable_fixes.can_be_dropped(snapshot, unit, node):
+            span = unit.span(node)
+            yield replacing(f"Replace with its constant value `{code}`", span, apart(snapshot.text, span.start, code))
+            return
+
+
+def _silencing(snapshot: Snapshot, diagnostic: Diagnostic) -> Fix:
+    start, end = snapshot.lines.span(snapshot.lines.line_of(diagnostic.span.start))
+    if comment := IGNORE_COMMENT.search(snapshot.text, start, end):
+        edit = insertion(comment.end(1), ", " * bool(comment[1].strip()) + diagnostic.code)
+    else:
+        edit = insertion(start + len(snapshot.text[start:end].rstrip(" \t")), f"  // tip: ignore[{diagnostic.code}]")
+    return Fix(f"Silence `{diagnostic.code}` on this line", (edit,))
+
+
+def _path(unit: Unit, span: Span) -> list[Node]:
+    """The nodes that hold all of `span`, outermost first. The function is always among them."""
+    start, end = span.shifted(-unit.start)
+    function, *inner = tree.path_to(unit.tree, start)
+    return [function, *[node for node in inner if end <= node.end]]
+
+
+def _placed(unit: Unit, fixes: Iterable[Fix]) -> Iterator[Fix]:
+    for fix in fixes:
+        yield Fix(fix.title, tuple(Edit(edit.span.shifted(unit.start), edit.text) for edit in fix.edits))

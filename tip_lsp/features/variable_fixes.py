@@ -1,0 +1,214 @@
+"""Quick fixes for names and variables. Spans are relative to the function, as in a finding."""
+
+from collections.abc import Iterator, Sequence
+
+from analyses.findings import Edit, Fix
+from analyses.semantics.program import Unit
+from analyses.semantics.types.view import Type
+from analyses.snapshot import Snapshot
+from analyses.syntax import tree
+from analyses.syntax.layout import next_token, removal, separator, statement_after
+from analyses.syntax.rewriting import is_bare_operand, with_parents
+from analyses.syntax.spelling import closest
+from analyses.syntax.tree import Assign, Expr, Name, Node
+from analyses.text import Span
+
+_FOREIGN_VALUES = {"true": "1", "false": "0", "True": "1", "False": "0", "NULL": "null", "nil": "null", "None": "null"}
+_MOST_SUGGESTIONS = 3
+_DEEPEST_VALUE = 3
+
+
+def for_undefined_name(snapshot: Snapshot, unit: Unit, use: Name) -> Iterator[Fix]:
+    """The name is reported once in a function, so each fix deals with all its uses there."""
+    uses = [(node, parent) for node, parent in with_parents(unit.tree) if _is_named(node, use.name)]
+    is_place = any(node in unit.resolved.invalid_targets for node, _ in uses)
+    if use.name in _FOREIGN_VALUES and not is_place:
+        meant = _FOREIGN_VALUES[use.name]
+        yield Fix(f"Write `{meant}`", tuple(Edit(node.span, meant) for node, _ in uses))
+        return
+    if use.name == "malloc" and not is_place:
+        yield from _allocations(unit)
+        return
+    candidates = [*unit.resolved.variables, *([] if is_place else [*snapshot.program.functions, "input", "null"])]
+    for name in closest(use.name, candidates)[:_MOST_SUGGESTIONS]:
+        yield Fix(f"Change to `{name}`", tuple(Edit(node.span, name) for node, _ in uses))
+    if not is_place and any(isinstance(parent, tree.Call) and parent.callee is node for node, parent in uses):
+        return
+    declaration = _declaring(unit, use.name)
+    if not _may_be_read_first(unit.tree, use.name):
+        yield Fix(f"Declare `{use.name}`", (declaration,))
+    elif value := _first_value(unit, use.name, snapshot.types.of_expression(unit, use)):
+        yield Fix(
+            f"Declare `{use.name}` and set it to `{value}`", (declaration, _first(unit, f"{use.name} = {value};"))
+        )
+
+
+def for_absent_field(snapshot: Snapshot, unit: Unit, access: tree.FieldAccess) -> Iterator[Fix]:
+    fields = snapshot.types.of_expression(unit, access.record).fields
+    for name in closest(access.field.name, fields)[:_MOST_SUGGESTIONS]:
+        yield Fix(f"Change to `{name}`", (Edit(access.field.span, name),))
+
+
+def initializing(snapshot: Snapshot, unit: Unit, name: str) -> Iterator[Fix]:
+    is_local = name in unit.resolved.variables and all(parameter.name != name for parameter in unit.tree.parameters)
+    if is_local and _may_be_read_first(unit.tree, name):
+        value = _first_value(unit, name, snapshot.types.of_variable(unit, name))
+        if value:
+            yield Fix(f"Initialise `{name}` to `{value}`", (_first(unit, f"{name} = {value};"),))
+
+
+def for_unused_variable(unit: Unit, name: Name) -> Iterator[Fix]:
+    if edits := _undeclaring(unit, {name.name}):
+        yield Fix(f"Remove `{name.name}`", edits)
+
+
+def for_dead_store(snapshot: Snapshot, unit: Unit, store: Assign, parent: Node) -> Iterator[Fix]:
+    """Variables that only this assignment mentions go with it."""
+    if not isinstance(store.target, Name) or not can_be_dropped(snapshot, unit, store.value):
+        return
+    text, function = unit.resolved.parsed.text, unit.tree
+    edit = Edit(store.span, "{ }") if isinstance(parent, tree.If | tree.While) else removal(text, store.span)
+    inside = {node for node in tree.walk(store) if isinstance(node, Name)}
+    mentions = [node for part in (*function.body, function.result) for node in tree.walk(part)]
+    elsewhere = {node.name for node in mentions if isinstance(node, Name) and node not in inside}
+    yield Fix("Remove the assignment", (*_undeclaring(unit, {node.name for node in inside} - elsewhere), edit))
+
+
+def can_be_dropped(snapshot: Snapshot, unit: Unit, expression: Expr) -> bool:
+    """Whether evaluating it has no effect and, by the engine's facts, never fails."""
+    values = snapshot.values
+    unread: set[Node] = set()
+    for node in tree.walk(expression):
+        match node:
+            case tree.Call() | tree.Input() | tree.BrokenExpr():
+                return False
+            case tree.AddressOf():
+                unread.add(tree.base_of(node.target))
+            case tree.Binary(operator="/" | "%"):
+                divisor = values.at(unit, node.right)
+                if not divisor or divisor.unknown or not divisor.numbers or divisor.numbers.admits(0):
+                    return False
+            case tree.Deref():
+                pointer = values.at(unit, node.pointer)
+                if not pointer or pointer.null or pointer.dangling or pointer.unknown:
+                    return False
+        is_read = isinstance(node, tree.Deref) or (isinstance(node, Name) and node.name in unit.resolved.variables)
+        if is_read and node not in unread and (not (fact := values.at(unit, node)) or fact.uninitialized):
+            return False
+    return True
+
+
+def _is_named(node: Node, name: str) -> bool:
+    return isinstance(node, Name) and node.name == name
+
+
+def _allocations(unit: Unit) -> Iterator[Fix]:
+    """`malloc`, and `malloc(4)` with its argument."""
+    parents = dict(with_parents(unit.tree))
+    edits = []
+    for node, parent in parents.items():
+        if _is_named(node, "malloc"):
+            if isinstance(parent, tree.Call) and parent.callee is node:
+                if not all(isinstance(argument, tree.Number) for argument in parent.arguments):
+                    return
+                node, parent = parent, parents[parent]
+            needs_parentheses = is_bare_operand(node, parent) or isinstance(parent, tree.FieldAccess)
+            edits.append(Edit(node.span, "(alloc 0)" if needs_parentheses else "alloc 0"))
+    yield Fix("Write `alloc 0`", tuple(edits))
+
+
+def _leading_declarations(function: tree.Function) -> list[tree.VarDeclaration]:
+    first = (*function.body, function.result)[0]
+    return [line for line in function.declarations if line.start < first.start and line.names[0].start > line.start]
+
+
+def _declaring(unit: Unit, name: str) -> Edit:
+    text = unit.resolved.parsed.text
+    for line in _leading_declarations(unit.tree)[-1:]:
+        end = line.names[-1].end
+        if text[next_token(text, end) :].startswith(";"):
+            return Edit(Span(end, end), f", {name}")
+    brace = unit.tree.body_start + 1
+    return statement_after(text, brace, separator(text, next_token(text, brace)), f"var {name};")
+
+
+def _first(unit: Unit, statement: str) -> Edit:
+    """Makes `statement` the first of the function."""
+    text = unit.resolved.parsed.text
+    lines = _leading_declarations(unit.tree)
+    end = lines[-1].end if lines else unit.tree.body_start + 1
+    return statement_after(text, end, separator(text, lines[-1].start if lines else next_token(text, end)), statement)
+
+
+def _undeclaring(unit: Unit, names: set[str]) -> tuple[Edit, ...]:
+    text = unit.resolved.parsed.text
+    edits = []
+    for line in unit.tree.declarations:
+        # A line with a mistake may hold more than names.
+        if any(line.start <= finding.span.start < line.end for finding in unit.resolved.parsed.findings):
+            continue
+        kept = [name for name in line.names if name.name not in names]
+        if not kept and line.start < line.names[0].start:
+            edits.append(removal(text, line.span))
+            continue
+        for index, name in enumerate(line.names if kept else ()):
+            if name.name in names:
+                is_last = name.start > kept[-1].start
+                comma = next_token(text, line.names[index - is_last].end)
+                between = text[comma + 1 : name.start] if is_last else text[name.end : comma]
+                if between.strip():  # A comment, which stays.
+                    edits += [Edit(Span(comma, comma + 1), ""), Edit(name.span, "")]
+                elif is_last:
+                    edits.append(Edit(Span(comma, name.end), ""))
+                else:
+                    following = text[comma + 1 : line.names[index + 1].start]
+                    edits.append(Edit(Span(name.start, comma + 1 + len(following) - len(following.lstrip())), ""))
+    return tuple(edits)
+
+
+def _may_be_read_first(function: tree.Function, name: str) -> bool:
+    return _flow((*function.body, function.result), name)[0]
+
+
+def _flow(statements: Sequence[Node], name: str) -> tuple[bool, bool]:
+    """Whether the statements may use `name` before they assign to it, and whether they always assign to it."""
+    for node in statements:
+        match node:
+            case Assign() if _is_named(node.target, name):
+                return _mentions(node.value, name), True
+            case tree.Block():
+                reads, assigns = _flow(node.statements, name)
+            case tree.If():
+                then, otherwise = _flow([node.then], name), _flow([node.otherwise] if node.otherwise else [], name)
+                reads, assigns = _mentions(node.condition, name) or then[0] or otherwise[0], then[1] and otherwise[1]
+            case tree.While():
+                reads, assigns = _mentions(node.condition, name) or _flow([node.body], name)[0], False
+            case _:
+                reads, assigns = _mentions(node, name), False
+        if reads or assigns:
+            return reads, assigns
+    return False, False
+
+
+def _mentions(node: Node, name: str) -> bool:
+    return any(_is_named(inner, name) for inner in tree.walk(node))
+
+
+def _first_value(unit: Unit, name: str, kind: Type) -> str | None:
+    """One that does not trade this fault for another: no `null` to follow, and no 0 to divide by."""
+    divides = any(
+        isinstance(node, tree.Binary) and node.operator in ("/", "%") and _is_named(node.right, name)
+        for node in tree.walk(unit.tree)
+    )
+    return "1" if divides else _value_of(kind, 0)
+
+
+def _value_of(kind: Type, depth: int) -> str | None:
+    if kind.kind == "pointer":
+        target = _value_of(kind.target, depth + 1) if depth < _DEEPEST_VALUE - 1 else None
+        return f"alloc {target}" if target else "null"
+    if kind.kind == "record" and kind.fields and depth < _DEEPEST_VALUE:
+        fields = {name: _value_of(field, depth + 1) for name, field in kind.fields.items()}
+        listed = ", ".join(f"{name}: {value}" for name, value in fields.items())
+        return f"{{{listed}}}" if all(fields.values()) else None
+    return "0" if kind.kind in ("int", "unknown") else None

@@ -1,0 +1,38 @@
+"""Quick fixes."""
+
+from lsprotocol import types as lsp
+
+from tip_lsp.server.feature import File, feature
+
+_KIND = lsp.CodeActionKind.QuickFix
+_MOST_DIAGNOSTICS = 25
+"""A selection may be the whole file, and nobody reads a longer menu."""
+
+
+@feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions(code_action_kinds=[_KIND]))
+def on_code_action(file: File, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
+    from tip_lsp.features.quick_fixes import quick_fixes
+
+    if params.context.only and not {_KIND, lsp.CodeActionKind.Empty} & set(params.context.only):
+        return []
+    selection = file.span(params.range)
+    # Some editors name the diagnostics of the cursor's whole line.
+    named = {(each.code, file.span(each.range)) for each in params.context.diagnostics}
+    diagnostics = [
+        each
+        for each in file.settings.shown(file.snapshot.diagnostics)
+        if (each.span.start <= selection.end and selection.start <= each.span.end) or (each.code, each.span) in named
+    ]
+    knows_preferred = file.client.supports("textDocument.codeAction.isPreferredSupport")
+    return [
+        lsp.CodeAction(
+            title=fix.title,
+            kind=_KIND,
+            diagnostics=[file.diagnostic(diagnostic)] if diagnostic else None,
+            is_preferred=True if is_preferred and knows_preferred else None,
+            edit=lsp.WorkspaceEdit(
+                changes={file.uri: [file.text_edit(edit) for edit in sorted(fix.edits, key=lambda edit: edit.span)]}
+            ),
+        )
+        for fix, diagnostic, is_preferred in quick_fixes(file.snapshot, diagnostics[:_MOST_DIAGNOSTICS], selection)
+    ]

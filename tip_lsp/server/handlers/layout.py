@@ -1,0 +1,48 @@
+"""Formatting, folding and selection ranges."""
+
+from lsprotocol import types as lsp
+
+from analyses.text import Span
+from tip_lsp.server.feature import File, feature
+
+
+@feature(lsp.TEXT_DOCUMENT_FORMATTING)
+def on_formatting(file: File, params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]:
+    return _format(file, Span(0, len(file.snapshot.text)), params.options)
+
+
+@feature(lsp.TEXT_DOCUMENT_RANGE_FORMATTING)
+def on_range_formatting(file: File, params: lsp.DocumentRangeFormattingParams) -> list[lsp.TextEdit]:
+    return _format(file, file.span(params.range), params.options)
+
+
+def _format(file: File, span: Span, options: lsp.FormattingOptions) -> list[lsp.TextEdit]:
+    from tip_lsp.features.formatting import formatting
+
+    edits = formatting(file.snapshot, span, options.tab_size, options.insert_spaces, file.watch)
+    return [file.text_edit(edit) for edit in edits]
+
+
+@feature(lsp.TEXT_DOCUMENT_FOLDING_RANGE)
+def on_folding_range(file: File, params: lsp.FoldingRangeParams) -> list[lsp.FoldingRange]:
+    from tip_lsp.features.folding import folds
+
+    return [
+        lsp.FoldingRange(first, last, kind=lsp.FoldingRangeKind.Comment if is_comment else None)
+        for first, last, is_comment in folds(file.snapshot, file.watch)
+    ]
+
+
+@feature(lsp.TEXT_DOCUMENT_SELECTION_RANGE)
+def on_selection_range(file: File, params: lsp.SelectionRangeParams) -> list[lsp.SelectionRange]:
+    from tip_lsp.features.selection import selections
+
+    answers = []
+    for position in params.positions:
+        file.watch.check()
+        *inner, outermost = selections(file.snapshot, file.offset(position))
+        answer = lsp.SelectionRange(file.range(outermost))
+        for span in reversed(inner):
+            answer = lsp.SelectionRange(file.range(span), parent=answer)
+        answers.append(answer)
+    return answers
