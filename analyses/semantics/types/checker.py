@@ -54,6 +54,10 @@ class Types:
         self._linked, self._findings = linked, findings
         self._index = {summary.resolved: index for index, summary in enumerate(linked.summaries)}
         self.error_count = sum(len(rechecked.complaints) for rechecked in linked.solution.rechecked.values())
+        self.fully_checked = linked.solution.over_limit is None and not any(
+            finding.code == "internal-error" for found in findings.values() for finding in found
+        )
+        """False if a limit or a crash may have hidden a type error."""
 
     def findings(self, unit: Unit) -> tuple[Finding, ...]:
         return self._findings.get(unit.resolved, ())

@@ -72,7 +72,8 @@ class _Linker:
 
     def run(self) -> Solution:
         callees = [sorted({self._index[name] for name, _ in s.interface.needs}) for s in self._summaries]
-        for group in callees_first(callees):
+        # Second definitions of a name come last, so that they take no part in an error elsewhere.
+        for group in callees_first(callees, [*self._index.values(), *range(len(callees))]):
             self._watch.check()
             first = group[0]
             self._rank.update(dict.fromkeys(group, len(self._rank)))

@@ -47,7 +47,7 @@ def complain(inference: Inference, conflict: Conflict, advice: str) -> Complaint
     elif isinstance(operation, tree.Deref) or (isinstance(operation, tree.Call) and subject is operation.callee):
         blamed = operation
     elif absent is not None:
-        message = f"The field `{absent}` is missing on one side: {message}"
+        message = f"The field `{absent}` is missing: {message}"
     variable = operation.target if isinstance(operation, tree.Assign) else subject
     return Complaint(
         "type-mismatch" if absent is None else "absent-field",

@@ -1,9 +1,9 @@
 """The order in which functions are solved."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
-def callees_first(callees: Sequence[Sequence[int]]) -> list[list[int]]:
+def callees_first(callees: Sequence[Sequence[int]], starts: Iterable[int]) -> list[list[int]]:
     """The groups of mutually recursive functions, each after all that it names (Tarjan's algorithm)."""
     groups: list[list[int]] = []
     stack: list[int] = []
@@ -21,7 +21,7 @@ def callees_first(callees: Sequence[Sequence[int]]) -> list[list[int]]:
             lowest.update(dict.fromkeys(stack[depth:], len(callees)))
             del stack[depth:]
 
-    for function in range(len(callees)):
+    for function in starts:
         if function not in lowest:
             visit(function)
     return groups

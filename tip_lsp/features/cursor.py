@@ -1,0 +1,127 @@
+"""Where a cursor is, told from tokens alone: while a line is half typed, the tree is only a guess."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from analyses.semantics.program import Unit
+from analyses.semantics.types.view import Type
+from analyses.snapshot import Snapshot
+from analyses.syntax.tokens import Kind, Token, is_closed_comment, scan
+from analyses.text import Span
+from tip_lsp.features.fragments import operand_before, type_of_tokens
+
+
+class Role(Enum):
+    BLOCK = auto()
+    RECORD = auto()
+    PARENTHESIS = auto()
+
+
+@dataclass(slots=True)
+class Bracket:
+    role: Role
+    index: int
+    """Among the cursor's tokens."""
+    commas: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Cursor:
+    unit: Unit | None
+    """The function whose body it is in."""
+    tokens: Sequence[Token]
+    """From the start of the function up to `word`, without comments. Their offsets count in the file."""
+    word: Span
+    """The name, keyword or number that is being typed; empty if there is none."""
+    brackets: Sequence[Bracket]
+    """Those that are still open, outermost first."""
+
+    @property
+    def previous(self) -> str:
+        return self.tokens[-1].text if self.tokens else ""
+
+
+class OpenCall(NamedTuple):
+    callee: Sequence[Token]
+    type: Type
+    bracket: Bracket
+
+
+def cursor_at(snapshot: Snapshot, offset: int) -> Cursor | None:
+    """None in a comment."""
+    pieces = snapshot.program.pieces
+    index = bisect_right(pieces, offset - 1, key=lambda piece: piece[0]) - 1
+    start = pieces[index][0] if index >= 0 else 0
+    tokens: list[Token] = []
+    word = Span(offset, offset)
+    for relative in scan(snapshot.text[start:]):
+        token = relative._replace(start=start + relative.start, end=start + relative.end)
+        if token.start >= offset:
+            break
+        if token.kind is Kind.COMMENT:
+            runs_on = token.text.startswith("//") or not is_closed_comment(token.text)
+            if offset < token.end + runs_on:
+                return None
+        elif offset <= token.end and token.kind in (Kind.NAME, Kind.KEYWORD, Kind.NUMBER):
+            word = token.span
+        else:
+            tokens.append(token)
+    brackets = _open_brackets(tokens)
+    unit = snapshot.program.unit_at(start)
+    if unit is not None and unit.start != start:
+        unit = None
+    # With a `{` too few, the brackets close before the function does.
+    inside = unit is not None and (bool(brackets) or offset < unit.span(unit.tree).end)
+    in_body = unit is not None and inside and offset > unit.start + unit.tree.body_start
+    return Cursor(unit if in_body else None, tokens, word, brackets)
+
+
+def _open_brackets(tokens: Sequence[Token]) -> list[Bracket]:
+    brackets: list[Bracket] = []
+
+    def abandon(*roles: Role) -> None:
+        while brackets and brackets[-1].role in roles:
+            brackets.pop()
+
+    for index, token in enumerate(tokens):
+        match token.text:
+            case "(":
+                brackets.append(Bracket(Role.PARENTHESIS, index))
+            case "{" if index > 0 and expects_operand(tokens[index - 1]):
+                brackets.append(Bracket(Role.RECORD, index))
+            case "{":
+                abandon(Role.PARENTHESIS, Role.RECORD)
+                brackets.append(Bracket(Role.BLOCK, index))
+            case ")":
+                abandon(Role.RECORD)
+                if brackets and brackets[-1].role is Role.PARENTHESIS:
+                    brackets.pop()
+            case "}":
+                abandon(Role.PARENTHESIS)
+                del brackets[-1:]
+            case ";":
+                abandon(Role.PARENTHESIS, Role.RECORD)
+            case "," if brackets:
+                brackets[-1].commas += 1
+    return brackets
+
+
+def expects_operand(token: Token) -> bool:
+    """Whether an expression must follow."""
+    if token.kind is Kind.KEYWORD:
+        return token.text in ("alloc", "error", "output", "return")
+    return token.kind is Kind.SYMBOL and token.text not in ";{})"
+
+
+def open_call(snapshot: Snapshot, cursor: Cursor) -> OpenCall | None:
+    """The innermost call that has the cursor among its arguments, if its callee is known to be a function."""
+    for bracket in reversed(cursor.brackets):
+        if cursor.unit is None or bracket.role is Role.BLOCK:
+            break
+        if bracket.role is Role.PARENTHESIS and (callee := operand_before(cursor.tokens, bracket.index)):
+            found = type_of_tokens(snapshot, cursor.unit, callee, snapshot.reading)
+            return OpenCall(callee, found, bracket) if found and found.kind == "function" else None
+    return None

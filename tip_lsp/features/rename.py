@@ -1,0 +1,108 @@
+"""Rename. It refuses whatever would change the meaning of a name."""
+
+import re
+
+from analyses.findings import Edit
+from analyses.semantics.types.view import Type
+from analyses.snapshot import Snapshot
+from analyses.syntax.parser import Parser
+from analyses.syntax.tree import KEYWORDS
+from analyses.watch import Watch
+from tip_lsp.features.phrases import one_line
+from tip_lsp.features.symbols import (
+    Field,
+    Function,
+    Occurrence,
+    Symbol,
+    Undefined,
+    Variable,
+    occurrence_at,
+    occurrences_in,
+    occurrences_named,
+    occurrences_of,
+    records_of,
+)
+
+_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_QUOTED_CHARACTERS = 40
+
+
+class CannotRename(Exception):
+    """Its message is a sentence for the user."""
+
+
+def prepare_rename(snapshot: Snapshot, offset: int) -> Occurrence | None:
+    """The name that would be renamed; None if there is none at the cursor."""
+    occurrence = occurrence_at(snapshot, offset)
+    if occurrence is None:
+        return None
+    symbol = occurrence.symbol
+    if isinstance(symbol, Undefined):
+        raise CannotRename(f"`{symbol.name}` is not declared, so there is nothing to rename.")
+    if isinstance(symbol, Field) and symbol.record is None and _is_ambiguous(snapshot, symbol):
+        raise CannotRename(f"Mend the error here first: it is unclear which record's `{symbol.name}` this is.")
+    return occurrence
+
+
+def rename(snapshot: Snapshot, offset: int, name: str) -> list[Edit]:
+    occurrence = prepare_rename(snapshot, offset)
+    if occurrence is None:
+        raise CannotRename("Only a variable, a function or a field can be renamed.")
+    symbol = occurrence.symbol
+    if name == symbol.name:
+        return []
+    occurrences = occurrences_of(snapshot, symbol)
+    if objection := _invalid(snapshot, symbol, name) or _clash(snapshot, symbol, occurrences, name):
+        raise CannotRename(objection)
+    return [Edit(each.span, name) for each in occurrences]
+
+
+def _is_ambiguous(snapshot: Snapshot, field: Field) -> bool:
+    named = [each for each in occurrences_named(snapshot, field.name) if isinstance(each.symbol, Field)]
+    return len(occurrences_of(snapshot, field)) < len(named)
+
+
+def _invalid(snapshot: Snapshot, symbol: Symbol, name: str) -> str | None:
+    if not name:
+        return "The new name is empty."
+    if not _NAME.fullmatch(name):
+        quoted = one_line(name, _QUOTED_CHARACTERS)
+        return f"`{quoted}` is not a name: use letters, digits and `_`, and do not start with a digit."
+    if name in KEYWORDS:
+        return f"`{name}` is a keyword, so it cannot be a name."
+    # The parser takes some words of other languages, such as `for`, as a learner's mistake.
+    header = f"{name}()" if isinstance(symbol, Function) else f"f({name})"
+    trial = f"{header} {{ {name} = {name}(); return {name}; }}"
+    if any(parsed.findings for _, parsed in Parser().parse(trial, snapshot.reading, Watch())):
+        return f"`{name}` would be read as a keyword here, so it cannot be this name."
+    return None
+
+
+def _clash(snapshot: Snapshot, symbol: Symbol, occurrences: list[Occurrence], name: str) -> str | None:
+    if isinstance(symbol, Field):
+        return _field_clash(snapshot, occurrences, name)
+    if name in snapshot.program.functions:
+        return f"There is already a function `{name}`."
+    is_local = isinstance(symbol, Variable)
+    in_scope = occurrences_in(snapshot, symbol.unit, name) if is_local else occurrences_named(snapshot, name)
+    for span, other, _ in in_scope:
+        line = snapshot.lines.line_of(span.start) + 1
+        if isinstance(other, Variable):
+            return f"`{other.unit.name}` already has a variable `{name}`, on line {line}."
+        if isinstance(other, Undefined):
+            return f"The undeclared `{name}` on line {line} would come to mean what is now `{symbol.name}`."
+    return None
+
+
+def _field_clash(snapshot: Snapshot, occurrences: list[Occurrence], name: str) -> str | None:
+    records: set[Type] = set()
+    for _, field, _ in occurrences:
+        if isinstance(field, Field) and field.record not in records:
+            records |= records_of(snapshot, field)
+    if any(name in record.fields for record in records):
+        return f"This record already has a field `{name}`."
+    for span, other, _ in occurrences_named(snapshot, name):
+        if isinstance(other, Field) and other.record in records:
+            line = snapshot.lines.line_of(span.start) + 1
+            return f"The absent field `{name}` on line {line} would come to mean this field."
+    return None
