@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.program import Program, Unit
@@ -16,25 +17,29 @@ Cut = tuple[Span, str]
 
 def reduce(text: str, fails: Callable[[str], bool]) -> str:
     """`fails` is asked only about programs that can run."""
-    analyzer = Analyzer()
-
-    def runnable(candidate: str) -> Program | None:
-        _, program, types = analyzer._read(candidate, Dialect.AUTO, Watch())
-        return program if "main" in program.functions and not obstacles(program, types) else None
-
-    program = runnable(text)
-    assert program is not None
     before = None
     while text != before:
-        before, index, cuts = text, 0, list(_cuts(program))
-        while index < len(cuts):
-            (start, end), replacement = cuts[index]
-            candidate = text[:start] + replacement + text[end:]
-            if len(candidate) < len(text) and (smaller := runnable(candidate)) and fails(candidate):
-                text, program, cuts = candidate, smaller, list(_cuts(smaller))
-            else:
-                index += 1
-    return re.sub(r"\n\s*\n", "\n", text).lstrip()
+        before, index = text, 0
+        # After a success it goes on from the same cut, since the earlier ones have just failed.
+        while found := next((each for each in _smaller(text, index) if fails(each[1])), None):
+            index, text = found
+    return text
+
+
+def smaller_programs(text: str) -> list[str]:
+    """Those that are one cut away and can run."""
+    return [candidate for _, candidate in _smaller(text, 0)]
+
+
+def _smaller(text: str, first: int) -> Iterator[tuple[int, str]]:
+    analyzer = Analyzer()
+    _, original, _ = analyzer.read(text, Dialect.AUTO, Watch())
+    for index, ((start, end), replacement) in islice(enumerate(_cuts(original)), first, None):
+        candidate = re.sub(r"\n\s*\n", "\n", text[:start] + replacement + text[end:]).lstrip()
+        if len(replacement) < end - start:
+            _, program, types = analyzer.read(candidate, Dialect.AUTO, Watch())
+            if "main" in program.functions and not obstacles(program, types):
+                yield index, candidate
 
 
 def _cuts(program: Program) -> Iterator[Cut]:

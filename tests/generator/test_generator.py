@@ -13,7 +13,7 @@ from tests.generator.reduce import reduce
 
 
 def outcome(text, seed):
-    _, program, types = Analyzer()._read(text, Dialect.AUTO, Watch())
+    _, program, types = Analyzer().read(text, Dialect.AUTO, Watch())
     assert not obstacles(program, types), text
     return Machine(program).run(inputs(seed), budget=Budget(steps=5_000, digits=100))
 

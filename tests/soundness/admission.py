@@ -2,6 +2,7 @@
 
 import re
 
+from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.memory import Pointer, Value
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
@@ -54,24 +55,6 @@ def hover_admits(text: str, value: Value | None, snapshot: Snapshot, unit: Unit)
     if isinstance(value, str):
         return value in rows.get("may call", ())
     if isinstance(value, Pointer):
-        return describe(value, snapshot, unit) in rows.get("points to", ())
+        name = "dangling" if value.cell and not value.cell.alive else show_value(value, unit, snapshot.lines)
+        return name.removeprefix("&") in rows.get("points to", ())
     return True
-
-
-def describe(value: Value | None, snapshot: Snapshot, unit: Unit) -> str:
-    """A value as a hover in `unit` names it."""
-    if value is None:
-        return "uninitialized"
-    if isinstance(value, int | str):
-        return str(value)
-    if not isinstance(value, Pointer):
-        return "{" + ", ".join(f"{name}: {describe(part, snapshot, unit)}" for name, part in value.items()) + "}"
-    if value.cell is None or not value.cell.alive:
-        return "dangling" if value.cell else "null"
-    owner, site = value.cell.site
-    if isinstance(site, Name):
-        name = site.name if owner.name == unit.name else f"{owner.name}.{site.name}"
-    else:
-        line, column = snapshot.lines.position(owner.span(site).start)
-        name = f"alloc@{line + 1}:{column + 1}"
-    return ".".join((name, *value.fields))

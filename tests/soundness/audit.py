@@ -7,6 +7,7 @@ from functools import cache
 
 from analyses.checks.rules import RULES
 from analyses.findings import Severity
+from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.memory import Cell, Pointer, Value
 from analyses.semantics.interpreter.outcomes import Budget, Frame, Observer, Outcome
@@ -16,7 +17,7 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
 from tests.generator.programs import inputs
-from tests.soundness.admission import describe, fact_admits, hover_admits
+from tests.soundness.admission import fact_admits, hover_admits
 from tip_lsp.features.hover import hover
 
 RUNS = 8
@@ -134,7 +135,7 @@ class _Auditor(Observer):
         is_local = isinstance(site, tree.Name) and site not in owner.tree.parameters
         if is_local and self.knows(owner) and not fact_admits(self.at(owner, site), place.cell.value):
             self.violate(
-                "declaration", owner.span(site), f"it holds {describe(place.cell.value, self.snapshot, owner)}"
+                "declaration", owner.span(site), f"it holds {show_value(place.cell.value, owner, self.snapshot.lines)}"
             )
         if node in self.dead_stores or place.cell in self.dead_values:
             parts = self.dead_values.setdefault(place.cell, {})
@@ -171,7 +172,7 @@ class _Auditor(Observer):
 
     def admit(self, kind: str, frame: Frame, node: Node, value: Value | None) -> None:
         unit = frame.unit
-        key = node, frame.call, value if isinstance(value, int) else describe(value, self.snapshot, unit)
+        key = node, frame.call, value if isinstance(value, int) else show_value(value, unit, self.snapshot.lines)
         if key in self.checked or not self.knows(unit):
             return
         self.checked.add(key)

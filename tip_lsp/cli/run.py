@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     source = read_source(arguments.file)
     lines = LineIndex(source.text)
-    _, program, types = Analyzer()._read(source.text, arguments.dialect, Watch())
+    _, program, types = Analyzer().read(source.text, arguments.dialect, Watch())
     if errors := obstacles(program, types):
         for start, finding in errors[:_SHOWN_ERRORS]:
             _report(source, lines, finding.code, finding.span.shifted(start), finding.message)

@@ -34,8 +34,10 @@ def obstacles(program: Program, types: Types) -> list[tuple[int, Finding]]:
     """The syntax, name and type errors, each with the offset that it counts from. With any, a program cannot run."""
     found = [(start, finding) for start, parsed in program.pieces for finding in parsed.findings]
     for unit in program.units:
-        # The limit on types only shortens how they print.
-        type_errors = [finding for finding in types.findings(unit) if finding.code != "analysis-limit"]
+        # Where all is checked, a limit has only shortened how a type prints.
+        type_errors = [
+            each for each in types.findings(unit) if each.code != "analysis-limit" or not types.fully_checked
+        ]
         found += [(unit.start, finding) for finding in (*unit.resolved.findings, *type_errors)]
     return sorted(found, key=lambda entry: entry[0] + entry[1].span.start)
 

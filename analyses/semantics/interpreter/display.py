@@ -1,0 +1,39 @@
+"""Values as users see them."""
+
+from analyses.semantics.interpreter.memory import Pointer, Value
+from analyses.semantics.program import Unit
+from analyses.syntax.tree import Name
+from analyses.text import LineIndex
+
+_MAX_DIGITS = 40
+_MAX_FIELDS = 8
+_MAX_RECORD_DEPTH = 3
+
+
+def show_value(value: Value | None, unit: Unit, lines: LineIndex, depth: int = 0) -> str:
+    """Cells have the names that a hover in `unit` gives them."""
+    if value is None:
+        return "uninitialized"
+    if isinstance(value, str):
+        return value
+    if isinstance(value, int):
+        text = str(value)
+        return text if len(text) <= _MAX_DIGITS else f"{text[:12]}… ({len(text.lstrip('-')):,} digits)"
+    if isinstance(value, Pointer):
+        return _show_pointer(value, unit, lines)
+    names = sorted(value)[: _MAX_FIELDS if depth < _MAX_RECORD_DEPTH else 0]
+    fields = [f"{name}: {show_value(value[name], unit, lines, depth + 1)}" for name in names]
+    return "{" + ", ".join(fields if len(names) == len(value) else [*fields, "…"]) + "}"
+
+
+def _show_pointer(pointer: Pointer, unit: Unit, lines: LineIndex) -> str:
+    if pointer.cell is None:
+        return "null"
+    owner, site = pointer.cell.site
+    if isinstance(site, Name):
+        cell = f"&{site.name}" if owner.name == unit.name else f"&{owner.name}.{site.name}"
+    else:
+        line, column = lines.position(owner.span(site).start)
+        cell = f"alloc@{line + 1}:{column + 1}"
+    place = ".".join((cell, *pointer.fields))
+    return place if pointer.cell.alive else f"{place} (dangling)"

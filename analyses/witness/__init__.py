@@ -1,0 +1,1 @@
+"""Inputs on which a possible fault really happens. `docs/witnesses.md` is the guide."""

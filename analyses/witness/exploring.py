@@ -1,0 +1,150 @@
+"""One search for all the faults of a file: each run counts for every one of them."""
+
+from collections.abc import Collection, Iterable
+from functools import cached_property
+from itertools import chain, repeat
+from typing import TYPE_CHECKING
+
+from analyses.semantics.interpreter.outcomes import Ending
+from analyses.semantics.program import Program
+from analyses.text import Span
+from analyses.watch import Watch
+from analyses.witness import budgets
+from analyses.witness.guessing import Changes, Guesser
+from analyses.witness.mutation import Mutator, extrapolate
+from analyses.witness.paths import Paths, Turn
+from analyses.witness.shrinking import size
+from analyses.witness.tracing import Branch, Trace, Tracer, relevant
+
+if TYPE_CHECKING:
+    from analyses.witness.solving import Solver
+
+Fault = tuple[str, Span]
+"""A code and a place."""
+
+_HINTS_PER_GUESS = 12
+_MAX_LEADS = 3
+_DECISION_STEPS = 4
+"""What it costs to record a decision and file it."""
+
+
+class Explorer:
+    """Shares its steps between turning decisions of earlier runs and mutating their inputs."""
+
+    def __init__(self, program: Program, landmarks: list[int], use_solver: bool, watch: Watch) -> None:
+        self.found: dict[Fault, list[int]] = {}
+        """The smallest input seen for each fault."""
+        self.paths = Paths()
+        self._tracer = Tracer(program, watch=watch)
+        self._watch = watch
+        self._use_solver = use_solver
+        self._landmarks = landmarks
+        self._mutator = Mutator(landmarks)
+        self._taken: set[Branch] = set()
+        self._closest: dict[Branch, tuple[int, Trace]] = {}
+        """For each branch not taken, the least distance to it, and the run that came so close."""
+        self._novel: list[list[int]] = []
+        """Inputs that were the first to take some branch."""
+        self._leads: list[list[int]] = []
+        """Inputs that go on in a direction which has just brought a branch closer."""
+        self._quickest: int | None = None
+        self._steps = self._long_steps = self._last_success = 0
+
+    def explore(self, wanted: Collection[Fault]) -> None:
+        self._missing = set(wanted)
+        self._run(repeat(0))
+        spent = {"urgent turns": 0, "other turns": 0, "mutations": 0}
+        while self._missing and not self.paths.covered:
+            self._watch.check()
+            before = self._steps - self._long_steps
+            if self._steps >= min(self._last_success + budgets.PATIENCE, budgets.TOTAL_STEPS):
+                return
+            tactic = min(spent, key=spent.__getitem__)
+            if tactic != "mutations" and (turn := self.paths.next_turn(urgent_first=tactic == "urgent turns")):
+                self._take(turn)
+            else:
+                self._mutate()
+            spent[tactic] += self._steps - self._long_steps - before
+
+    @cached_property
+    def _solver(self) -> "Solver | None":
+        if not self._use_solver:
+            return None
+        try:
+            from analyses.witness.solving import Solver
+
+            return Solver()
+        except Exception:  # z3 is absent, or it cannot load its library, for which it has an exception of its own.
+            return None
+
+    def _take(self, turn: Turn) -> None:
+        guesser = self._guesser(turn.trace, turn.position)
+        changes = guesser.guess()
+        self._steps += guesser.steps
+        if changes is None and self._solver:
+            self._watch.check()
+            changes, impossible = self._solver.turn(guesser.decisions)
+            self._steps += _DECISION_STEPS * len(guesser.decisions)
+            if impossible:
+                self.paths.rule_out(turn)
+        if changes := changes or (guesser.near_miss if turn.branch not in self._taken else None):
+            self._run_changed(turn.trace, changes)
+
+    def _guesser(self, trace: Trace, position: int) -> Guesser:
+        self._steps += budgets.RUN_OVERHEAD + position
+        hints = self._mutator.random.sample(self._landmarks, min(len(self._landmarks), _HINTS_PER_GUESS))
+        return Guesser(relevant(trace.decisions[: position + 1]), trace.inputs, sorted(hints, key=abs))
+
+    def _mutate(self) -> None:
+        random = self._mutator.random
+        roll = random.random()
+        if self._leads:
+            self._run(self._leads.pop())
+        elif self._closest and roll < 0.6:
+            distance, trace = random.choice(list(self._closest.values()))
+            if trace.decisions and roll < 0.3:
+                # Another run may have gone that way, but not with the rest of this one's input.
+                guesser = self._guesser(trace, random.randrange(len(trace.decisions)))
+                if changes := guesser.guess():
+                    self._run_changed(trace, changes)
+                self._steps += guesser.steps
+            else:
+                self._run(self._mutator.mutate(trace.inputs, distance))
+        else:
+            self._run(self._mutator.mutate(random.choice(self._novel) if self._novel and roll < 0.8 else [], 1))
+
+    def _run_changed(self, trace: Trace, changes: Changes) -> None:
+        self._run([changes.get(position, number) for position, number in enumerate(trace.inputs)])
+
+    def _run(self, inputs: Iterable[int]) -> None:
+        short = budgets.SHORT_RUN + 2 * (self._quickest or 0)
+        limit = max(short, budgets.LONG_RUN) if 2 * self._long_steps <= self._steps else short
+        outcome, trace = self._tracer.trace(chain(inputs, self._mutator.filler()), min(limit, budgets.LONG_RUN))
+        self._steps += budgets.RUN_OVERHEAD + outcome.steps + _DECISION_STEPS * len(trace.decisions)
+        self._long_steps += max(0, outcome.steps - short)
+        if outcome.ending in (Ending.RETURNED, Ending.FAULT):
+            self._quickest = min(outcome.steps, self._quickest or outcome.steps)
+        if outcome.fault:
+            fault = outcome.fault, outcome.span
+            self.found[fault] = min(self.found.get(fault, trace.inputs), trace.inputs, key=size)
+            if fault in self._missing:
+                self._missing.remove(fault)
+                self._last_success = self._steps
+        self.paths.add(trace, self._learn(trace), self._taken)
+
+    def _learn(self, trace: Trace) -> bool:
+        """Whether the run took a new branch, or came closer to one than any before it."""
+        new = [branch for branch in trace.distances if branch not in self._taken]
+        self._taken.update(new)
+        for branch in new:
+            self._closest.pop(branch, None)
+        if new:
+            self._novel.append(trace.inputs)
+        closer = False
+        for branch, distance in trace.distances.items():
+            best = self._closest.get(branch.other)
+            if branch.other not in self._taken and (best is None or distance < best[0]):
+                closer, self._closest[branch.other] = True, (distance, trace)
+                if best and (lead := extrapolate(best[1].inputs, best[0], trace.inputs, distance)):
+                    self._leads = [*self._leads[-_MAX_LEADS:], lead]
+        return bool(new) or closer

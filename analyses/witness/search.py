@@ -1,0 +1,131 @@
+"""From "may fail" to "fails with input 3, 0"."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain, islice, repeat
+from weakref import WeakKeyDictionary
+
+from analyses.checks.rules import RULES
+from analyses.findings import Diagnostic
+from analyses.semantics.interpreter.display import show_value
+from analyses.semantics.interpreter.instructions import obstacles
+from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.outcomes import Budget
+from analyses.semantics.program import Program, Unit
+from analyses.snapshot import Snapshot
+from analyses.watch import Watch
+from analyses.witness import budgets
+from analyses.witness.exploring import Explorer, Fault
+from analyses.witness.mutation import landmarks
+from analyses.witness.shrinking import shrink
+
+_NUMBERS_IN_SUMMARY = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    summary: str
+    inputs: tuple[int, ...] | None = None
+    """A run on exactly these has stopped with the fault."""
+    impossible: bool = False
+    """Every path was covered, and none has the fault."""
+    variables: tuple[tuple[str, str], ...] = ()
+    """Those of the function at the fault, each with its value."""
+
+
+_NONE_FOUND = Verdict("No failing input was found")
+
+_verdicts: WeakKeyDictionary[Snapshot, Mapping[Fault, Verdict]] = WeakKeyDictionary()
+
+
+def find_witness(snapshot: Snapshot, diagnostic: Diagnostic, watch: Watch) -> Verdict:
+    """The first call for a snapshot searches for all of its faults, so no verdict depends on which are asked for."""
+    if snapshot not in _verdicts:
+        _verdicts[snapshot] = search(snapshot, possible_faults(snapshot), watch)
+    return _verdicts[snapshot].get((diagnostic.code, diagnostic.span), _NONE_FOUND)
+
+
+def possible_faults(snapshot: Snapshot) -> list[Fault]:
+    return [(each.code, each.span) for each in snapshot.diagnostics if RULES[each.code].fault]
+
+
+def search(snapshot: Snapshot, faults: list[Fault], watch: Watch, use_solver: bool = True) -> dict[Fault, Verdict]:
+    program = snapshot.program
+    if obstacles(program, snapshot.types):
+        return dict.fromkeys(faults, Verdict("No input was tried, because the file has errors and cannot run"))
+    if "main" not in program.functions:
+        return dict.fromkeys(faults, Verdict("No input was tried, because the file has no main function"))
+    used = _used_by_main(program)
+    verdicts = {}
+    wanted: dict[Fault, Unit] = {}
+    for fault in faults:
+        unit = program.unit_at(fault[1].start)
+        if unit and unit.name in used:
+            wanted[fault] = unit
+        else:
+            verdicts[fault] = Verdict("No input was tried, because main does not use this function")
+    if not wanted:
+        return verdicts
+
+    nearest_first = {unit.name: unit for unit in (*wanted.values(), *used.values())}.values()
+    explorer = Explorer(program, landmarks(snapshot, nearest_first, watch), use_solver, watch)
+    explorer.explore(wanted)
+    share = min(budgets.SHRINK_STEPS, budgets.SHRINK_TOTAL_STEPS // max(1, len(explorer.found)))
+    machine = Machine(program, watch=watch)
+    for fault in wanted:
+        if fault in explorer.found:
+            verdicts[fault] = _replay(snapshot, machine, fault, _shrunk(machine, fault, explorer.found[fault], share))
+        elif explorer.paths.covered:
+            caveat = ", though another one may stop the run first" if explorer.found else ""
+            verdicts[fault] = Verdict(f"No input can cause this fault{caveat}", impossible=True)
+        else:
+            verdicts[fault] = _NONE_FOUND
+    return verdicts
+
+
+def _used_by_main(program: Program) -> dict[str, Unit]:
+    used = {"main": program.functions["main"]}
+    pending = [used["main"]]
+    for unit in pending:
+        for name in unit.resolved.functions:
+            if name not in used:
+                used[name] = program.functions[name]
+                pending.append(used[name])
+    return used
+
+
+def _shrunk(machine: Machine, fault: Fault, inputs: list[int], steps: int) -> list[int]:
+    if not inputs:
+        return inputs
+    # A candidate may loop for ever, and a smaller input should not need a much longer run.
+    needed = machine.run(inputs, budget=Budget(budgets.LONG_RUN, budgets.DIGITS)).steps
+    budget = Budget(min(budgets.LONG_RUN, 2 * needed + 1_000), budgets.DIGITS)
+
+    def attempt(candidate: list[int]) -> list[int] | None:
+        nonlocal steps
+        read: list[int] = []
+
+        def recorded() -> Iterator[int]:
+            for number in islice(chain(candidate, repeat(0)), len(inputs)):
+                read.append(number)
+                yield number
+
+        outcome = machine.run(recorded(), budget=budget)
+        steps -= budgets.RUN_OVERHEAD + outcome.steps
+        return read if (outcome.fault, outcome.span) == fault else None
+
+    return shrink(inputs, attempt, lambda: steps > 0)
+
+
+def _replay(snapshot: Snapshot, machine: Machine, fault: Fault, inputs: list[int]) -> Verdict:
+    """On the plain interpreter, so that no mistake in the search can make a false witness."""
+    outcome = machine.run(inputs, budget=Budget(budgets.LONG_RUN, budgets.DIGITS))
+    if (outcome.fault, outcome.span) != fault:
+        return _NONE_FOUND
+    frame = outcome.frames[-1]
+    variables = [(name, show_value(cell.value, frame.unit, snapshot.lines)) for name, cell in frame.variables.items()]
+    shown = [show_value(number, frame.unit, snapshot.lines) for number in inputs[:_NUMBERS_IN_SUMMARY]]
+    if len(inputs) > len(shown):
+        shown.append(f"… ({len(inputs)} numbers)")
+    summary = f"Fails with input {', '.join(shown)}" if inputs else "Fails with no input"
+    return Verdict(summary, tuple(inputs), variables=tuple(variables))
