@@ -10,6 +10,7 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.values.calls import Context
 from analyses.values.cells import Event, Step, Trail
+from analyses.values.graph import callees
 from analyses.values.numbers import ANY, Numbers
 from analyses.values.results import Values
 
@@ -22,12 +23,20 @@ class Explainer:
 
     def __init__(self, values: Values) -> None:
         self._codes = values.codes
+        self._graph = values.graph
         self._layouts: dict[Resolved, Layout] = {}
 
     def layout(self, resolved: Resolved) -> Layout:
         if resolved not in self._layouts:
             self._layouts[resolved] = Layout(resolved)
         return self._layouts[resolved]
+
+    def basis(self, context: Context) -> list[Hashable]:
+        """All that an explanation in this context can draw on: the calls that lead to it, and what they call."""
+        basis: list[Hashable] = [callee.summary for _, callee in callees(context)]
+        for caller, site, _ in self._graph.chain_to(context, _LONGEST_CHAIN):
+            basis += caller.summary, site, *[callee.summary for _, callee in callees(caller)]
+        return [*basis, None]
 
     def variable(self, declared: Step) -> str:
         node = self._codes[declared.function].sites[declared.site]
@@ -55,7 +64,7 @@ class Explainer:
         """A chain of calls from `origin`, or from `main`, to the context."""
         return [
             Note(caller.call_at(site).span, message.format(callee.code.name), caller.code.name)
-            for caller, site, callee in reversed(chain_of(context, origin))
+            for caller, site, callee in reversed(self._graph.chain_to(context, _LONGEST_CHAIN, origin))
         ]
 
     def conditions_around(self, statement: Node, context: Context) -> list[Note]:
@@ -79,11 +88,10 @@ class Explainer:
         if isinstance(expr, tree.Name):
             yield from self._sources(expr, context, depth, zero=True)
         elif isinstance(expr, tree.Call) and depth:
-            for request in context.summary.final_calls:
-                callee = context.asked[request]
+            for site, callee in callees(context):
                 result = callee.code.resolved.tree.result
                 numbers = _numbers(result.value, callee)
-                if context.call_at(request.site) is expr and numbers and numbers.has_zero:
+                if context.call_at(site) is expr and numbers and numbers.has_zero:
                     yield Note(result.span, f"`{callee.code.name}` returns {_amount(numbers)} here.", callee.code.name)
                     break
         elif isinstance(base := _base(expr), tree.Deref) and (pointer := context.summary.seen.values.get(base.pointer)):
@@ -126,11 +134,12 @@ class Explainer:
     def _argument(self, parameter: Node, context: Context, depth: int, amount: str) -> Iterator[Note]:
         function, resolved = context.code.name, context.code.resolved
         name = quoted(resolved, parameter, "this parameter")
-        if context.is_root:
+        first_caller = self._graph.first_caller[context]
+        if first_caller is None:
             why = "comes from the input" if function == "main" else "has no known caller"
             yield Note(parameter.span, f"{name} {why}, so it may be any integer.", function)
             return
-        caller, site = context.callers[0]
+        caller, site = first_caller
         call = caller.call_at(site)
         if isinstance(call, tree.Call) and len(call.arguments) == len(resolved.tree.parameters):
             argument = call.arguments[resolved.tree.parameters.index(parameter)]
@@ -146,24 +155,6 @@ class Explainer:
             if numbers and numbers.bounds != ANY.bounds
         ]
         return f"; here {' and '.join(known[:_MOST_SOURCES])}" if known else ""
-
-
-def basis_of(context: Context) -> list[Hashable]:
-    """All that an explanation in this context can draw on: the calls that lead to it, and what they call."""
-    basis: list[Hashable] = [context.is_root]
-    for caller, site, _ in chain_of(context):
-        basis += caller.summary, site, caller.is_root, *[caller.asked[r].summary for r in caller.summary.final_calls]
-    return basis + [context.asked[request].summary for request in context.summary.final_calls]
-
-
-def chain_of(context: Context, origin: str | None = None) -> list[tuple[Context, int, Context]]:
-    """Caller, site and callee for the nearest calls that lead to the context, innermost first."""
-    chain: list[tuple[Context, int, Context]] = []
-    while not context.is_root and context.code.name != origin and len(chain) < _LONGEST_CHAIN:
-        caller, site = context.callers[0]
-        chain.append((caller, site, context))
-        context = caller
-    return chain
 
 
 _EVENTS = {

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from analyses.checks import hints
-from analyses.checks.explanations import Explainer, basis_of
+from analyses.checks.explanations import Explainer
 from analyses.checks.faults import faults, too_many_digits
 from analyses.findings import Finding
 from analyses.lattices.bounds import LARGEST
@@ -40,11 +40,11 @@ class FunctionChecks:
             if (
                 not entry
                 or entry.summaries != summaries
-                or (entry.basis and entry.basis != _basis(entry.findings, contexts, values))
+                or (entry.basis and entry.basis != _basis(entry.findings, contexts, values, explainer))
             ):
                 watch.redo("findings")
                 found = _check_safely(lowered, contexts, explainer)
-                entry = self._entries[lowered] = _Entry(summaries, found, _basis(found, contexts, values))
+                entry = self._entries[lowered] = _Entry(summaries, found, _basis(found, contexts, values, explainer))
             entries[lowered] = entry
             if entry.findings:
                 findings[name] = entry.findings
@@ -56,12 +56,14 @@ class FunctionChecks:
         return findings
 
 
-def _basis(findings: Sequence[Finding], contexts: Sequence[Context], values: Values) -> tuple[Hashable, ...]:
+def _basis(
+    findings: Sequence[Finding], contexts: Sequence[Context], values: Values, explainer: Explainer
+) -> tuple[Hashable, ...]:
     """The code of the functions that the notes lie in, and the summaries of the calls around a fault."""
     basis: list[Hashable] = [values.codes.get(note.function) for f in findings for note in f.notes if note.function]
     for context in contexts:
         if context.summary.seen.suspects:
-            basis += basis_of(context)
+            basis += explainer.basis(context)
     return tuple(basis)
 
 

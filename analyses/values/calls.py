@@ -35,9 +35,6 @@ class Context:
     """The number of the oldest unfinished context whose guess it used, as in Tarjan's algorithm."""
     summary: Summary = field(init=False)
     asked: dict[Request, "Context"] = field(init=False)
-    callers: list[tuple["Context", int]] = field(default_factory=list)
-    """Each with its call site. The first lies on a shortest chain of calls."""
-    is_root: bool = False
     running: bool = True
     guess_used: bool = False
 
@@ -64,9 +61,7 @@ class Run:
         self._guesses: dict[tuple[Code, Frame], tuple[Answer, int]] = {}
 
     def start(self, lowered: Code, argument: Value) -> Context:
-        context = self._context(lowered, Frame([argument] * len(lowered.resolved.tree.parameters)))
-        context.is_root = True
-        return context
+        return self._context(lowered, Frame([argument] * len(lowered.resolved.tree.parameters)))
 
     def _call(self, caller: Context, request: Request) -> Answer | None:
         callee = self._codes[request.callee]

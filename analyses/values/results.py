@@ -1,6 +1,6 @@
 """Questions about the values of one version of a program."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 
 from analyses.semantics.program import Program, Unit
 from analyses.syntax import tree
@@ -10,6 +10,7 @@ from analyses.values.calls import Context
 from analyses.values.cells import Address, Cell
 from analyses.values.code import Code
 from analyses.values.facts import ContextFact, Fact, Place
+from analyses.values.graph import ContextGraph, callees
 from analyses.values.numbers import ANY
 from analyses.values.value import NOTHING, Value, initialized, join_all
 
@@ -24,13 +25,14 @@ class Values:
         self,
         program: Program,
         codes: Mapping[str, Code],
-        contexts: Mapping[str, Sequence[Context]],
+        graph: ContextGraph,
         used: Collection[str],
         coarse: Collection[str],
     ) -> None:
         self.program = program
         self.codes = codes
-        self.contexts = contexts
+        self.graph = graph
+        self.contexts = graph.by_function
         self.used = used
         """The functions that `main` names, directly or not."""
         self.coarse = coarse
@@ -113,11 +115,11 @@ class Values:
     def _split_by_caller(self, visits: list[_Visit], chain: set[str]) -> list[_Row]:
         """One row for each call. A call that sees several values is split in turn by the calls that lead to it."""
         rows: list[_Row] = []
-        if roots := [value for context, value in visits if context.is_root]:
+        if roots := [value for context, value in visits if self.graph.first_caller[context] is None]:
             rows.append(((), join_all(roots)))
         by_call: dict[tuple[Span, str], list[_Visit]] = {}
         for context, value in visits:
-            for caller, site in context.callers:
+            for caller, site in self.graph.callers[context]:
                 name = caller.code.name
                 call = self.program.functions[name].span(caller.call_at(site))
                 by_call.setdefault((call, name), []).append((caller, value))
@@ -155,8 +157,7 @@ def _stored_in(variable: Cell, owner: Context) -> Iterator[Value]:
     visited = {owner}
     for context in pending:
         yield from (value for cell, value in context.summary.seen.written.items() if cell.origin == variable.origin)
-        for request in context.summary.final_calls:
-            callee = context.asked[request]
+        for _, callee in callees(context):
             if callee not in visited and any(cell.origin == variable.origin for cell in callee.answer.written):
                 visited.add(callee)
                 pending.append(callee)
