@@ -1,0 +1,132 @@
+"""The two phases of the IDE algorithm (Sagiv, Reps and Horwitz, 1996).
+
+It is IFDS with a function on each edge of the exploded graph, which says how the value of a fact changes.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Generic, Protocol, TypeVar
+
+from analyses.lattices.lattice import Lattice
+from analyses.solvers.budget import Budget
+from analyses.solvers.supergraph import Supergraph
+
+N = TypeVar("N", bound=Hashable)
+Node_contra = TypeVar("Node_contra", contravariant=True)
+D = TypeVar("D", bound=Hashable)
+F = TypeVar("F")
+F_co = TypeVar("F_co", covariant=True)
+V = TypeVar("V")
+
+
+class EdgeFunctions(Lattice[F], Protocol[F, V]):
+    """A lattice of finite height whose elements are functions on the values `V`."""
+
+    @property
+    def identity(self) -> F: ...
+
+    def compose(self, first: F, then: F, /) -> F: ...
+
+    def apply(self, function: F, value: V, /) -> V: ...
+
+
+class IdeProblem(Protocol[Node_contra, D, F_co]):
+    """As an `IfdsProblem`, with the function on each edge."""
+
+    def flow(self, node: Node_contra, fact: D, /) -> Iterable[tuple[D, F_co]]: ...
+
+    def enter(self, call: Node_contra, callee: Node_contra, fact: D, /) -> Iterable[tuple[D, F_co]]: ...
+
+    def leave(self, call: Node_contra, callee: Node_contra, fact: D, /) -> Iterable[tuple[D, F_co]]: ...
+
+
+class Ide(Generic[N, D, F, V]):
+    def __init__(
+        self,
+        graph: Supergraph[N],
+        problem: IdeProblem[N, D, F],
+        functions: EdgeFunctions[F, V],
+        values: Lattice[V],
+        budget: Budget,
+    ) -> None:
+        self.graph, self.problem, self.functions, self.values, self.budget = graph, problem, functions, values, budget
+        self.jumps: defaultdict[N, dict[tuple[D, D], F]] = defaultdict(dict)
+        """jumps[n][d1, d2] gives d2 before n from d1 at the entry. At an exit these are the procedure's summary."""
+        self._worklist: deque[tuple[D, N, D]] = deque()
+
+    def summarize(self, seeds: Iterable[tuple[N, D]]) -> None:
+        """Phase 1: the jump functions from each entry and fact of `seeds`, and from all that they call."""
+        graph, problem, compose = self.graph, self.problem, self.functions.compose
+        callers: defaultdict[tuple[N, D], dict[tuple[D, N, D], F]] = defaultdict(dict)
+        summaries: defaultdict[tuple[N, D], dict[D, F]] = defaultdict(dict)
+        for entry, fact in seeds:
+            self._propagate(fact, entry, fact, self.functions.identity)
+        while self._worklist:
+            start, node, fact = self._worklist.popleft()
+            jump = self.jumps[node][start, fact]
+            for callee in graph.callees(node):
+                for passed, edge in problem.enter(node, callee, fact):
+                    self._propagate(passed, callee, passed, self.functions.identity)
+                    callers[callee, passed][start, node, fact] = to_entry = compose(jump, edge)
+                    for at_exit, summary in summaries[callee, passed].items():
+                        self._resume(start, node, callee, at_exit, compose(to_entry, summary))
+            if graph.is_exit(node):
+                entry = graph.entry_of(node)
+                summaries[entry, start][fact] = jump
+                for (caller_start, call, _), to_entry in callers[entry, start].items():
+                    self._resume(caller_start, call, entry, fact, compose(to_entry, jump))
+            for following, edge in problem.flow(node, fact):
+                for successor in graph.successors(node):
+                    self._propagate(start, successor, following, compose(jump, edge))
+
+    def evaluate(self, seeds: Mapping[N, Mapping[D, V]]) -> dict[N, dict[D, V]]:
+        """Phase 2: the values before each node that is reached from the entries of `seeds`."""
+        calls = defaultdict(list)
+        for node in self.jumps:
+            if self.graph.callees(node):
+                calls[self.graph.entry_of(node)].append(node)
+        at_entry = {entry: dict(values) for entry, values in seeds.items()}
+        pending = dict.fromkeys(seeds)
+        while pending:
+            entry, _ = pending.popitem()
+            for call in calls[entry]:
+                for fact, value in self._before(call, at_entry[entry]).items():
+                    for callee in self.graph.callees(call):
+                        for passed, edge in self.problem.enter(call, callee, fact):
+                            if self._raise(at_entry.setdefault(callee, {}), passed, self.functions.apply(edge, value)):
+                                pending[callee] = None
+        entries = {node: self.graph.entry_of(node) for node in self.jumps}
+        return {node: self._before(node, at_entry[entry]) for node, entry in entries.items() if entry in at_entry}
+
+    def after(self, node: N, before: Mapping[D, V]) -> dict[D, V]:
+        values: dict[D, V] = {}
+        for fact, value in before.items():
+            for following, edge in self.problem.flow(node, fact):
+                self._raise(values, following, self.functions.apply(edge, value))
+        return values
+
+    def _propagate(self, start: D, node: N, fact: D, function: F) -> None:
+        self.budget.spend(8)
+        old = self.jumps[node].get((start, fact), self.functions.bottom)
+        new = self.functions.join(old, function)
+        if new != old:
+            self.jumps[node][start, fact] = new
+            self._worklist.append((start, node, fact))
+
+    def _resume(self, start: D, call: N, callee: N, at_exit: D, to_exit: F) -> None:
+        for site in self.graph.successors(call):
+            for returned, edge in self.problem.leave(call, callee, at_exit):
+                self._propagate(start, site, returned, self.functions.compose(to_exit, edge))
+
+    def _before(self, node: N, at_entry: Mapping[D, V]) -> dict[D, V]:
+        values: dict[D, V] = {}
+        for (start, fact), jump in self.jumps[node].items():
+            self._raise(values, fact, self.functions.apply(jump, at_entry.get(start, self.values.bottom)))
+        return values
+
+    def _raise(self, values: dict[D, V], fact: D, value: V) -> bool:
+        """Joins `value` into values[fact], and tells whether that changed it."""
+        self.budget.spend(2)
+        old = values.get(fact, self.values.bottom)
+        values[fact] = self.values.join(old, value)
+        return values[fact] != old

@@ -1,0 +1,252 @@
+"""Statements as the few kinds of pointer operation that chapter 9 gives rules for (book, sections 9.1, 9.2 and 9.4).
+
+A record counts as one cell that holds all that its fields hold.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from analyses.semantics.cfg import one_line
+from analyses.semantics.program import Program, Unit
+from analyses.syntax import tree
+from analyses.syntax.tree import Expr, Node
+
+_LONGEST_NAME = 60
+
+
+class CellKind(IntEnum):
+    VARIABLE = auto()
+    HEAP = auto()
+    FUNCTION = auto()
+    TEMPORARY = auto()
+    """Holds the value of a nested expression, and is named by its text."""
+    CONSTANT = auto()
+
+
+class Cell(NamedTuple):
+    kind: CellKind
+    function: str
+    name: str
+    place: tuple[int, int] = (0, 0)
+    """Tells apart the temporaries with the same text."""
+
+    def __str__(self) -> str:
+        return f"{self.function}.{self.name}" if self.kind is CellKind.VARIABLE else self.name
+
+    @property
+    def is_memory(self) -> bool:
+        return self.kind <= CellKind.HEAP or self == UNKNOWN
+
+
+NUMBER = Cell(CellKind.CONSTANT, "", "int")
+NULL = Cell(CellKind.CONSTANT, "", "null")
+UNKNOWN = Cell(CellKind.CONSTANT, "", "?")
+"""Whatever the file does not show: the value of broken code, or what an unseen caller passes."""
+
+
+def variable_cell(unit: Unit, name: str) -> Cell:
+    return Cell(CellKind.VARIABLE, unit.name, name)
+
+
+def function_cell(name: str) -> Cell:
+    return Cell(CellKind.FUNCTION, "", name)
+
+
+@dataclass(frozen=True, slots=True)
+class Allocate:
+    """X = alloc P"""
+
+    target: Cell
+    cell: Cell
+    content: Cell
+
+
+@dataclass(frozen=True, slots=True)
+class Address:
+    """X₁ = &X₂"""
+
+    target: Cell
+    cell: Cell
+
+
+@dataclass(frozen=True, slots=True)
+class Copy:
+    """X₁ = X₂, and X = null"""
+
+    target: Cell
+    source: Cell
+    weak: bool = False
+    """Only one field of the target is written."""
+
+
+@dataclass(frozen=True, slots=True)
+class Load:
+    """X₁ = *X₂"""
+
+    target: Cell
+    pointer: Cell
+
+
+@dataclass(frozen=True, slots=True)
+class Store:
+    """*X₁ = X₂"""
+
+    pointer: Cell
+    source: Cell
+
+
+@dataclass(frozen=True, slots=True)
+class Invoke:
+    """X = X′(X₁, …, Xₙ)"""
+
+    target: Cell
+    callee: Cell
+    arguments: tuple[Cell, ...]
+
+
+Operation = Allocate | Address | Copy | Load | Store | Invoke
+
+
+class Operations:
+    """The whole program in that form."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.sites: dict[Node, Cell] = {}
+        """The cell of each `alloc`, numbered in source order."""
+        self.holders: dict[Node, Cell] = {}
+        """Where the value of each operand is: pointers that are followed, callees, arguments."""
+        self.results: dict[str, list[Cell]] = {name: [] for name in program.functions}
+        """What each function returns. Only a function with a syntax error has more than one `return`."""
+        self.of: dict[Node, list[Operation]] = {}
+        """Those of each statement and condition, in the order that they run."""
+        self.in_function: dict[str, list[Operation]] = {}
+        for unit in program.functions.values():
+            for node in tree.walk(unit.tree):
+                if isinstance(node, tree.Alloc):
+                    self.sites[node] = Cell(CellKind.HEAP, unit.name, f"alloc-{len(self.sites) + 1}")
+            self._unit = unit
+            self._emitted = self.in_function[unit.name] = []
+            self._statements((*unit.tree.body, unit.tree.result))
+
+    def parameters(self, function: str) -> list[Cell]:
+        unit = self.program.functions[function]
+        return [variable_cell(unit, parameter.name) for parameter in unit.tree.parameters]
+
+    def accepts(self, callee: Cell, call: Invoke) -> bool:
+        """Whether `callee` is a function with as many parameters as `call` has arguments."""
+        if callee.kind is not CellKind.FUNCTION:
+            return False
+        return len(self.program.functions[callee.name].tree.parameters) == len(call.arguments)
+
+    def _statements(self, statements: Sequence[tree.Stmt | None]) -> None:
+        for statement in statements:
+            match statement:
+                case tree.Block():
+                    self._statements(statement.statements)
+                case tree.If():
+                    self._node(statement.condition)
+                    self._statements((statement.then, statement.otherwise))
+                case tree.While():
+                    self._node(statement.condition)
+                    self._statements((statement.body,))
+                case Node():
+                    self._node(statement)
+
+    def _node(self, node: Node) -> None:
+        start = len(self._emitted)
+        match node:
+            case tree.Assign():
+                self._assign(node.target, node.value)
+            case tree.Return():
+                self.results[self._unit.name].append(self._operand(node.value))
+            case tree.BrokenStmt():
+                for cell in [self._operand(name) for name in node.names]:
+                    if cell.kind is CellKind.VARIABLE:
+                        self._emitted += [Store(UNKNOWN, cell), Copy(cell, UNKNOWN, weak=True)]
+            case (
+                tree.Output(value=value)
+                | tree.Error(value=value)
+                | tree.Discard(value=value)
+                | tree.Assert(condition=value)
+            ):
+                self._operand(value)
+            case _ if isinstance(node, Expr):
+                self._operand(node)
+        self.of[node] = self._emitted[start:]
+
+    def _assign(self, place: Expr, value: Expr) -> None:
+        base = tree.base_of(place)
+        if isinstance(base, tree.Deref):
+            self._emitted.append(Store(self._operand(base.pointer), self._operand(value)))
+        elif (cell := self._operand(base)).kind is not CellKind.VARIABLE:
+            self._operand(value)
+        elif base is place:
+            self._compute(value, cell)
+        else:
+            self._emitted.append(Copy(cell, self._operand(value), weak=True))
+
+    def _operand(self, expression: Expr) -> Cell:
+        """The cell that holds the value of `expression`, once the operations so far have run."""
+        match expression:
+            case tree.Name(name=name) if name in self._unit.resolved.variables:
+                holder = variable_cell(self._unit, name)
+            case tree.Name(name=name):
+                holder = function_cell(name) if name in self.program.functions else UNKNOWN
+            case tree.Null():
+                holder = NULL
+            case tree.BrokenExpr():
+                holder = UNKNOWN
+            case tree.FieldAccess():
+                holder = self._operand(expression.record)
+            case tree.Number() | tree.Input():
+                holder = NUMBER
+            case tree.Unary():
+                self._operand(expression.operand)
+                holder = NUMBER
+            case tree.Binary():
+                self._operand(expression.left)
+                self._operand(expression.right)
+                holder = NUMBER
+            case tree.Record():
+                holder = self._temporary(expression)
+                for source in [self._operand(value) for _, value in expression.fields]:
+                    self._emitted.append(Copy(holder, source, weak=True))
+            case _:
+                holder = self._temporary(expression)
+                self._compute(expression, holder)
+        self.holders[expression] = holder
+        return holder
+
+    def _compute(self, expression: Expr, target: Cell) -> None:
+        match expression:
+            case tree.Alloc():
+                self._emitted.append(Allocate(target, self.sites[expression], self._operand(expression.value)))
+            case tree.Deref():
+                self._emitted.append(Load(target, self._operand(expression.pointer)))
+            case tree.Call():
+                callee, *arguments = [self._operand(part) for part in (expression.callee, *expression.arguments)]
+                self._emitted.append(Invoke(target, callee, tuple(arguments)))
+            case tree.AddressOf():
+                base = tree.base_of(expression.target)
+                if isinstance(base, tree.Deref):
+                    self._emitted.append(Copy(target, self._operand(base.pointer)))
+                elif (cell := self._operand(base)).kind is CellKind.VARIABLE:
+                    self._emitted.append(Address(target, cell))
+                else:
+                    self._emitted.append(Copy(target, UNKNOWN))
+            case _:
+                if (source := self._operand(expression)) != NUMBER:
+                    self._emitted.append(Copy(target, source))
+
+    def _temporary(self, expression: Expr) -> Cell:
+        return Cell(CellKind.TEMPORARY, self._unit.name, brief(self._unit, expression), expression.span)
+
+
+def brief(unit: Unit, node: Node) -> str:
+    """The text of `node`, to stand between ⟦ and ⟧."""
+    end = min(node.end, node.start + 4 * _LONGEST_NAME)
+    text = one_line(unit.resolved.parsed.text[node.start : end])
+    return text if len(text) <= _LONGEST_NAME and end == node.end else f"{text[:_LONGEST_NAME]}…"

@@ -1,0 +1,102 @@
+"""Steensgaard's points-to analysis (book, section 9.3)."""
+
+from collections import defaultdict
+from itertools import count
+
+from analyses.solvers.unification import Term, find, unify
+from analyses.textbook.framework.operations import (
+    Address,
+    Allocate,
+    Cell,
+    CellKind,
+    Copy,
+    Invoke,
+    Load,
+    Operation,
+    Store,
+    function_cell,
+)
+from analyses.textbook.framework.pointers import points_to_result
+from analyses.textbook.framework.results import Result
+from analyses.textbook.framework.task import Feature, Task
+
+
+class Steensgaard:
+    """With `&` as the only constructor, unification never fails. A function value is a pointer to its code."""
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.operations = task, task.memory.operations
+        self.terms: defaultdict[Cell, Term] = defaultdict(Term)
+        self.addresses: dict[Cell, Term] = {}
+        """The term &⟦c⟧ for each cell whose address is taken."""
+        self.constraints: list[str] = []
+        self._fresh = count(1)
+        self._calls: list[Invoke] = []
+        for function in task.program.functions:
+            self.addresses[function_cell(function)] = self.terms[function_cell(function)] = Term("&", {0: Term()})
+        for body in self.operations.in_function.values():
+            for operation in body:
+                self.constrain(operation)
+        self._connect_calls()
+
+    def constrain(self, operation: Operation) -> None:
+        name = self.task.label
+        self.task.budget.spend(15)
+        match operation:
+            case Allocate(target, cell, content):
+                self.constrain(Address(target, cell))
+                self.constrain(Copy(cell, content))
+            case Address(target, cell):
+                unify(self.terms[target], self.addresses.setdefault(cell, Term("&", {0: self.terms[cell]})))
+                self.constraints.append(f"⟦{name(target)}⟧ = &⟦{name(cell)}⟧")
+            case Copy(target, source) if source.kind is not CellKind.CONSTANT:
+                unify(self.terms[target], self.terms[source])
+                self.constraints.append(f"⟦{name(target)}⟧ = ⟦{name(source)}⟧")
+            case Load(value, pointer) | Store(pointer, value) if CellKind.CONSTANT not in (value.kind, pointer.kind):
+                unify(self.terms[pointer], Term("&", {0: self.terms[value]}))
+                alpha = f"α{next(self._fresh)}"
+                self.constraints.append(f"⟦{name(pointer)}⟧ = &{alpha} ∧ ⟦{name(value)}⟧ = {alpha}")
+            case Invoke():
+                self._calls.append(operation)
+
+    def _connect_calls(self) -> None:
+        """A call assigns its arguments and result for each function that it may reach, which may reveal more."""
+        connected: set[tuple[Invoke, Cell]] = set()
+        while True:
+            classes = self.classes()
+            found = [(call, f) for call in self._calls for f in self.pt(call.callee, classes)]
+            new = [pair for pair in found if pair not in connected and self.operations.accepts(pair[1], pair[0])]
+            if not new:
+                return
+            connected.update(new)
+            for call, f in new:
+                for parameter, argument in zip(self.operations.parameters(f.name), call.arguments, strict=True):
+                    self.constrain(Copy(parameter, argument))
+                for result in self.operations.results[f.name]:
+                    self.constrain(Copy(call.target, result))
+
+    def classes(self) -> dict[Term, list[Cell]]:
+        self.task.budget.spend(len(self.addresses))
+        classes: dict[Term, list[Cell]] = {}
+        for cell, address in self.addresses.items():
+            classes.setdefault(find(address.arguments[0]), []).append(cell)
+        return classes
+
+    def pt(self, p: Cell, classes: dict[Term, list[Cell]]) -> list[Cell]:
+        """{t | ⟦p⟧ = &⟦t⟧}"""
+        term = find(self.terms[p])
+        cells = classes.get(find(term.arguments[0]), []) if term.constructor else []
+        self.task.budget.spend(2 + 2 * len(cells))
+        return cells
+
+
+def run(task: Task) -> Result:
+    task.note_features(
+        {
+            Feature.POINTERS: "As in the book's example, a set lists only the cells whose address is taken.",
+            Feature.CALLS: "A call unifies its arguments and result with those of each function that it may reach.",
+        }
+    )
+    analysis = Steensgaard(task)
+    classes = analysis.classes()
+    return points_to_result(task, lambda cell: analysis.pt(cell, classes), analysis.constraints)
