@@ -79,7 +79,7 @@ class _Reader:
             return None
         from analyses.textbook.registry import ANALYSES
 
-        name = self.choice("lens", [OFF, *ANALYSES], OFF)
+        name = self.choice("lens", [OFF, *(name for name, analysis in ANALYSES.items() if analysis.inline)], OFF)
         return None if name == OFF else name
 
     def severities(self) -> dict[str, Severity | None]:

@@ -52,7 +52,7 @@ class Connection(JsonRPCProtocol):
     def receive(self, body: bytes) -> None:
         try:
             message = framing.parse(body)
-        except (ValueError, RecursionError) as error:
+        except ValueError as error:
             self._refuse(None, JsonRpcParseError(f"The message is not JSON: {error}"))
             return
         if not isinstance(message, dict):

@@ -16,18 +16,20 @@ _SEVERITIES = {
 
 
 def to_lsp(diagnostic: Diagnostic, uri: str, positions: Positions, client: Client) -> lsp.Diagnostic:
-    """Related information and tags go to all but a client that declines them: others ignore what they do not know."""
-    related = [
-        lsp.DiagnosticRelatedInformation(lsp.Location(uri, positions.range(note.span)), note.message)
-        for note in diagnostic.notes
-    ]
-    declined = client.capability("textDocument.publishDiagnostics.relatedInformation") is False
+    """A client that declines related information gets it in the message. One that says nothing gets it as usual."""
+    message, related = diagnostic.message, []
+    for note in diagnostic.notes:
+        place = positions.range(note.span)
+        if client.capability("textDocument.publishDiagnostics.relatedInformation") is False:
+            message += f"\nLine {place.start.line + 1}: {note.message}"
+        else:
+            related.append(lsp.DiagnosticRelatedInformation(lsp.Location(uri, place), note.message))
     return lsp.Diagnostic(
         range=positions.range(diagnostic.span),
-        message=diagnostic.message,
+        message=message,
         severity=_SEVERITIES[diagnostic.severity],
         code=diagnostic.code,
         source="tip",
         tags=[lsp.DiagnosticTag.Unnecessary] if RULES[diagnostic.code].unnecessary else None,
-        related_information=related if related and not declined else None,
+        related_information=related or None,
     )

@@ -3,12 +3,16 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import BinaryIO
+
+MAX_JSON_DEPTH = 200
 
 # Searched for, not matched: after a frame with a wrong length, the next header follows the rest of its body.
 _CONTENT_LENGTH = re.compile(rb"content-length:[ \t]*(\d{1,9})[ \t]*\r?\n", re.IGNORECASE)
-_HEADER_AT_END = re.compile(rb"Content-Length:[ \t]*\d+[ \t]*\r?\n(?:Content-Type:[^\n]*\n)?\r?\n", re.IGNORECASE)
+_WHOLE_HEADER = re.compile(rb"Content-Length:[ \t]*\d+[ \t]*\r?\n(?:Content-Type:[^\n]*\n)?\r?\n", re.IGNORECASE)
 _BLANK_LINE = re.compile(rb"\n\r?\n")
+_DEPTH_STEPS = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
 _CHUNK = 1 << 16
 _LONGEST_HEADER = 1 << 12
 
@@ -29,7 +33,7 @@ def read_bodies(stream: BinaryIO) -> Iterator[bytes]:
         del pending[:start]
         searched = 0
         # A line break cannot stand inside a JSON string, so a header within the body shows that the body has ended.
-        while not (following := _HEADER_AT_END.search(pending, searched)) and len(pending) < length:
+        while not (following := _WHOLE_HEADER.search(pending, searched)) and len(pending) < length:
             searched = max(0, len(pending) - _LONGEST_HEADER)
             if not (chunk := stream.read(_CHUNK)):
                 return
@@ -49,12 +53,20 @@ def _find_header(pending: bytearray) -> tuple[int, int] | None:
 
 def parse(body: bytes) -> object:
     """Raises `ValueError` unless the body is JSON."""
+    if body.count(b"[") + body.count(b"{") > MAX_JSON_DEPTH and _depth(body) > MAX_JSON_DEPTH:
+        raise ValueError(f"it is nested more than {MAX_JSON_DEPTH} deep")
     try:
         text = body.decode()
     except UnicodeDecodeError:
         # Some editors send a file's bytes as they are. One `?` for each bad byte keeps their columns right.
         text = body.decode(errors="surrogateescape").encode(errors="replace").decode()
     return json.loads(text)
+
+
+def _depth(body: bytes) -> int:
+    """`json` recurses in C, where our high recursion limit would let it overflow the stack."""
+    outside_strings = b"".join(body.replace(b"\\\\", b"").replace(b'\\"', b"").split(b'"')[::2])
+    return max(accumulate(_DEPTH_STEPS.get(byte, 0) for byte in outside_strings), default=0)
 
 
 def frame(body: bytes) -> bytes:

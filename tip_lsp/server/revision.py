@@ -29,7 +29,7 @@ class Revision:
         """None until it is analysed, and for ever if that crashes."""
         self.analysed = asyncio.Event()
         self.verdicts: dict[Diagnostic, Verdict] = {}
-        """What the search for witnesses has found so far. It is replaced, never changed."""
+        """Empty until the search for witnesses has ended."""
         self.searched = asyncio.Event()
         self.requests: set[asyncio.Future[object]] = set()
         """Those that were asked about this revision and are not answered yet."""

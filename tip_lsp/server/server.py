@@ -25,6 +25,8 @@ from tip_lsp.server.witnesses import Witnesses
 from tip_lsp.server.workers import Workers
 from tip_lsp.settings import Settings
 
+_REFRESHABLE = ("inlayHint", "codeLens", "semanticTokens")
+
 
 class Phase(Enum):
     NEW = auto()
@@ -52,6 +54,8 @@ class Server(JsonRPCServer):
         self._defaults = {"dialect": dialect.value}
         self._configuration: Configuration
         self._witnesses = Witnesses(self.workers, lambda: self._refresh("codeLens"))
+        self._shown: set[str] = set()
+        """What the client has asked for, and so may have to ask for again."""
         self._refreshes: dict[str, asyncio.Future[object]] = {}
         handlers.load()
         self._collector = Collector(self.workers)
@@ -90,6 +94,7 @@ class Server(JsonRPCServer):
             for uri in list(self.documents):
                 self._close(uri)
             return None
+        self._shown.update(kind for kind in _REFRESHABLE if method.startswith(f"textDocument/{kind}"))
         return requests.answer(self, method, params)
 
     def _notification(self, method: str, params: object) -> None:
@@ -148,12 +153,11 @@ class Server(JsonRPCServer):
         for document in self.documents.values():
             self._witnesses.cancel(document.uri)
             document.configure(self.settings)
-        if self.documents:
-            for kind in ("inlayHint", "codeLens", "semanticTokens"):
-                self._refresh(kind)
+        for kind in _REFRESHABLE:
+            self._refresh(kind)
 
     def _refresh(self, kind: str) -> None:
-        if self.client.supports(f"workspace.{kind}.refreshSupport"):
+        if kind in self._shown and self.client.supports(f"workspace.{kind}.refreshSupport"):
             if kind in self._refreshes:
                 self._refreshes[kind].cancel()  # A client that never answers must not cost memory.
             self._refreshes[kind] = self.connection.ask(f"workspace/{kind}/refresh")

@@ -18,25 +18,20 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-MAX_SEARCHES = 100
-"""For each version of a document, from the top."""
 _PAUSE_SECONDS = 0.2
-_REFRESH_SECONDS = 0.3
 
 
 class Witnesses:
     def __init__(self, workers: Workers, refresh_lenses: Callable[[], None]) -> None:
         self._workers = workers
         self._refresh_lenses = refresh_lenses
-        self._refresh: asyncio.TimerHandle | None = None
         self._searches: dict[str, asyncio.Task[None]] = {}
 
     def search(self, revision: Revision) -> None:
         """Fills `revision.verdicts`, and then sets `revision.searched`."""
-        self.cancel(revision.uri)
         snapshot, settings = revision.snapshot, revision.settings
         shown = settings.shown(snapshot.diagnostics) if snapshot and settings.witnesses else []
-        faults = [diagnostic for diagnostic in shown if RULES[diagnostic.code].fault][:MAX_SEARCHES]
+        faults = [diagnostic for diagnostic in shown if RULES[diagnostic.code].fault]
         if snapshot and faults:
             self._searches[revision.uri] = asyncio.create_task(self._search(revision, snapshot, faults))
         else:
@@ -49,27 +44,17 @@ class Witnesses:
     async def _search(self, revision: Revision, snapshot: Snapshot, faults: list[Diagnostic]) -> None:
         await asyncio.sleep(_PAUSE_SECONDS)
         watch = IdleWatch(self._workers)
-        # One job for each fault, so that documents take turns.
-        for fault in faults:
-            if verdict := await self._workers.run(Lane.IDLE, partial(_find, snapshot, fault, watch), watch):
-                revision.verdicts = {**revision.verdicts, fault: verdict}
-                if verdict.inputs is not None and not self._refresh:
-                    self._refresh = asyncio.get_running_loop().call_later(_REFRESH_SECONDS, self._flush)
+        revision.verdicts = await self._workers.run(Lane.IDLE, partial(_find, snapshot, faults, watch), watch)
         revision.searched.set()
-        self._flush()
-
-    def _flush(self) -> None:
-        if self._refresh:
-            self._refresh.cancel()
-            self._refresh = None
+        if any(verdict.inputs is not None for verdict in revision.verdicts.values()):
             self._refresh_lenses()
 
 
-def _find(snapshot: Snapshot, fault: Diagnostic, watch: Watch) -> "Verdict | None":
+def _find(snapshot: Snapshot, faults: list[Diagnostic], watch: Watch) -> "dict[Diagnostic, Verdict]":
     try:
         from analyses.witness.search import find_witness
 
-        return find_witness(snapshot, fault, watch)
+        return {fault: find_witness(snapshot, fault, watch) for fault in faults}
     except Exception:
-        logger.exception("The search for a witness crashed")
-        return None
+        logger.exception("The search for witnesses crashed")
+        return {}

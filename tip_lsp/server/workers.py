@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 STACK_BYTES = 64 << 20
 _SWITCH_SECONDS = 0.0005
-_QUIET_SECONDS = 0.05
+_QUIET_SECONDS = 0.01
 
 
 class Lane(Enum):
@@ -83,5 +83,5 @@ class IdleWatch(Watch):
 
     def check(self) -> None:
         while not self.cancelled and not self._workers.quiet_for(_QUIET_SECONDS):
-            time.sleep(_QUIET_SECONDS / 2)
+            time.sleep(_QUIET_SECONDS)
         super().check()

@@ -2,14 +2,20 @@
 
 from lsprotocol import types as lsp
 
-from tip_lsp.features.hover import hover
 from tip_lsp.server.feature import File, feature
 
 
 @feature(lsp.TEXT_DOCUMENT_HOVER, quick=True)
 def on_hover(file: File, params: lsp.HoverParams) -> lsp.Hover | None:
+    from tip_lsp.features.hover import hover
+
     markdown = file.client.lists("textDocument.hover.contentFormat", "markdown")
-    found = hover(file.snapshot, file.offset(params.position), markdown=markdown, uri=file.uri)
+    offset = file.offset(params.position)
+    found = hover(file.snapshot, offset, markdown=markdown, uri=file.uri)
+    if file.revision.verdicts:
+        from tip_lsp.features.witnesses import with_verdicts
+
+        found = with_verdicts(found, file.revision.verdicts, offset, markdown=markdown)
     if found is None:
         return None
     kind = lsp.MarkupKind.Markdown if markdown else lsp.MarkupKind.PlainText

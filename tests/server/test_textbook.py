@@ -1,0 +1,84 @@
+"""The book's analyses in the editor: the inline lens, the graph lens and our own requests."""
+
+import pytest
+
+from tests.server.wire import ResponseError, span
+
+PROGRAM = """\
+main() {
+  var n;
+  /* 😀 */ n = 4;
+  return n;
+}
+"""
+ONLY_THE_LENS = {"types": False, "values": False, "callTargets": False}
+
+
+def labels(editor, uri):
+    return {hint["position"]["line"]: hint["label"] for hint in editor.hints(uri)}
+
+
+def graph(editor, uri, **params):
+    return editor.request("tip/graph", {"textDocument": {"uri": uri}, "kind": "cfg", **params})
+
+
+def test_the_lens_follows_edits_and_the_setting(editor):
+    uri = editor.open(PROGRAM)
+    assert 2 not in labels(editor, uri)
+    editor.configure(lens="constant", inlayHints=ONLY_THE_LENS)
+    editor.wait_for("workspace/inlayHint/refresh")
+    assert "4" in labels(editor, uri)[2]
+    editor.edit(uri, (2, 15), (2, 16), "7")
+    assert "7" in labels(editor, uri)[2]
+    one_line = {"textDocument": {"uri": uri}, "range": span((2, 0), (3, 0))}
+    assert [hint["position"] for hint in editor.request("textDocument/inlayHint", one_line)] == [
+        {"line": 2, "character": 17}
+    ]
+    editor.configure(lens="sign", inlayHints=ONLY_THE_LENS)
+    assert "+" in labels(editor, uri)[2]
+    editor.configure(lens="off", inlayHints=ONLY_THE_LENS)
+    assert labels(editor, uri) == {}
+
+
+def test_every_listed_analysis_can_be_the_lens_and_label_a_graph(editor):
+    analyses = editor.request("tip/analyses")
+    assert {"name": "sign", "title": "Sign analysis", "section": "5.1"} in analyses
+    uri = editor.open(PROGRAM)
+    for analysis in analyses:
+        editor.configure(lens=analysis["name"])
+        assert editor.hints(uri)
+        assert graph(editor, uri, analysis=analysis["name"])["analysis"] == analysis["name"]
+    assert not any(message.get("method") == "window/showMessage" for message in editor.received)
+
+
+def test_a_graph_leads_back_to_the_source_and_steps(editor):
+    uri = editor.open(PROGRAM)
+    end = graph(editor, uri, function=None, analysis="sign", step=None)
+    assert (end["functions"], end["function"], end["error"]) == (["main"], "main", None)
+    assert {"line": 2, "character": 11} in [place["start"] for place in end["ranges"].values()]
+    assert all(f'id="{id}"' in end["dot"] for id in end["ranges"])
+    first = graph(editor, uri, analysis="sign", step=1)
+    assert first["step"] == 1 < first["steps"] == end["step"]
+    assert "current" in first["dot"]
+
+
+def test_a_wrong_graph_request_says_why(editor):
+    uri = editor.open(PROGRAM)
+    assert "no graph `pie`" in graph(editor, uri, kind="pie")["error"]
+    with pytest.raises(ResponseError, match="step"):
+        graph(editor, uri, step="next")
+    assert graph(editor, "file:///closed.tip") is None
+
+
+def test_each_function_has_a_lens_that_returns_its_graph(editor):
+    uri = editor.open("one() { return 1; }\n" + PROGRAM)
+    about = {"textDocument": {"uri": uri}}
+    lenses = editor.request("textDocument/codeLens", about)
+    assert [lens["command"]["arguments"] for lens in lenses] == [[uri, "one"], [uri, "main"]]
+    assert lenses[0]["command"]["command"] in editor.capabilities["executeCommandProvider"]["commands"]
+    dot = editor.request("workspace/executeCommand", lenses[0]["command"])
+    assert dot.startswith("digraph") and "return 1" in dot
+    with pytest.raises(ResponseError, match="no function `two`"):
+        editor.request("workspace/executeCommand", {"command": "tip.showGraph", "arguments": [uri, "two"]})
+    editor.configure(graphLens=False)
+    assert editor.request("textDocument/codeLens", about) == []

@@ -1,0 +1,79 @@
+"""Code lenses, and the commands that a click on one runs."""
+
+import asyncio
+import re
+from contextlib import suppress
+
+from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcInvalidParams
+
+from analyses.limits import MAX_LITERAL_DIGITS
+from tip_lsp.server.client import Client
+from tip_lsp.server.feature import Announcement, File, Refusal, command, feature
+from tip_lsp.server.revision import Revision
+
+SHOW_GRAPH = "tip.showGraph"
+RUN_WITH_INPUT = "tip.runWithInput"
+
+_LARGEST_EXACT_NUMBER = 2**53
+_INTEGER = re.compile(rf"-?[0-9]{{1,{MAX_LITERAL_DIGITS}}}")
+_WAIT_SECONDS = 1.0
+_WAIT_WITHOUT_REFRESH_SECONDS = 10.0
+
+
+async def _witnesses_found(revision: Revision, client: Client) -> None:
+    """An editor keeps its old lenses until we answer, so a short wait keeps the text from jumping at each edit.
+
+    One that cannot be told to ask again has only this answer, so it is worth a long wait.
+    """
+    can_refresh = client.supports("workspace.codeLens.refreshSupport")
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_WAIT_SECONDS if can_refresh else _WAIT_WITHOUT_REFRESH_SECONDS):
+            await revision.searched.wait()
+
+
+@feature(lsp.TEXT_DOCUMENT_CODE_LENS, prepare=_witnesses_found)
+def on_code_lens(file: File, _: lsp.CodeLensParams) -> list[lsp.CodeLens]:
+    lenses = []
+    if file.settings.graph_lens:
+        for name, unit in file.snapshot.program.functions.items():
+            show = lsp.Command("Show graph", SHOW_GRAPH, arguments=[file.uri, name])
+            lenses.append(lsp.CodeLens(file.range(unit.span(unit.tree.name)), show))
+    offered = set()
+    for fault, verdict in file.revision.verdicts.items():
+        offer = file.snapshot.lines.line_of(fault.span.start), verdict.inputs
+        if verdict.inputs is not None and offer not in offered:
+            offered.add(offer)
+            inputs = [number if abs(number) < _LARGEST_EXACT_NUMBER else str(number) for number in verdict.inputs]
+            run = lsp.Command(verdict.summary, RUN_WITH_INPUT, arguments=[file.uri, inputs])
+            start = file.position(fault.span.start)
+            lenses.append(lsp.CodeLens(lsp.Range(start, start), run))
+    return sorted(lenses, key=lambda lens: lens.range.start)
+
+
+@command(SHOW_GRAPH)
+def show_graph(file: File, arguments: list[object]) -> Announcement:
+    from tip_lsp.features.graphs import draw
+
+    name = arguments[0] if arguments else None
+    if not isinstance(name, str | None):
+        raise JsonRpcInvalidParams(f"{SHOW_GRAPH} takes a URI and the name of a function.")
+    if name is not None and name not in file.snapshot.program.functions:
+        raise Refusal(f"There is no function `{name}`.")
+    drawing = draw(file.snapshot, "cfg", name, file.settings.lens, None, file.watch)
+    if drawing.error:
+        raise Refusal(drawing.error)
+    # Most editors drop a command's result, and the click must not seem to do nothing.
+    advice = f"`tip-lsp analyze {file.settings.lens or 'cfg'} FILE --format dot | dot -Tsvg` draws this graph."
+    return Announcement(advice, drawing.dot)
+
+
+@command(RUN_WITH_INPUT)
+def run_with_input(file: File, arguments: list[object]) -> Announcement:
+    from tip_lsp.features.witnesses import replay
+
+    inputs = arguments[0] if arguments else []
+    if not isinstance(inputs, list) or not all(_INTEGER.fullmatch(str(number)) for number in inputs):
+        raise JsonRpcInvalidParams(f"{RUN_WITH_INPUT} takes a URI and a list of integers.")
+    outcome = replay(file.snapshot, [int(number) for number in inputs], file.watch)
+    return Announcement(outcome, outcome)
