@@ -2,9 +2,10 @@ from analyses.snapshot import analyze
 from analyses.watch import Watch
 from tip_lsp.features.outline import function_names, match_rank, outline
 
-PROGRAM = (
-    "// f() {}\nget(p, q) { var v; v = *p; return v; }\nbroken() { var n; n = 1 +; return n;\nlast() { return 0; }"
-)
+PROGRAM = """// f() {}
+get(p, q) { var v; v = *p; return v; }
+broken() { var n; n = 1; output n +; return n;
+last() { return 0; }"""
 
 
 def test_outline():

@@ -54,6 +54,15 @@ def test_semantic_tokens(editor):
     assert part["data"] == [1, 20, 4, function, 0]
 
 
+def test_semantic_tokens_after_edits_equal_fresh_ones(editor):
+    uri = editor.open("f() { return g; } /* 😀 */ h(n) {\n  return n; }")
+    for added in "", "// 😀\n", "g() { return 0; } ":
+        editor.edit(uri, (0, 0), (0, 0), added)
+        params = {"textDocument": {"uri": uri}, "range": span((0, 0), (9, 0))}
+        whole = editor.request("textDocument/semanticTokens/full", {"textDocument": {"uri": uri}})
+        assert whole == editor.request("textDocument/semanticTokens/range", params)
+
+
 def editing_answers(client):
     uri, _ = client.open_at(PROGRAM)
     items = client.request("textDocument/completion", client.at(uri, 1, 20))["items"]

@@ -1,10 +1,12 @@
 """Colours by meaning. Keywords and comments get theirs too, as most editors have no grammar for TIP."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
+from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
 from analyses.syntax.tokens import Kind, scan
 from analyses.text import Span
@@ -39,15 +41,17 @@ _LINE = re.compile(r"[^\r\n]+")
 
 def semantic_tokens(snapshot: Snapshot, span: Span, watch: Watch) -> Iterator[Colored]:
     """Those that overlap `span`, in order. None goes past the end of a line."""
+    units = snapshot.program.units
+    first_unit = bisect_right(units, span.start, key=_end_of)
+    next_unit = bisect_left(units, span.end, key=lambda unit: unit.start)
     names: dict[int, Occurrence] = {}
-    start = 0
-    for unit in snapshot.program.units:
-        if unit.start <= span.start:
-            start = unit.start
-        if unit.start < span.end and span.start < unit.start + len(unit.resolved.parsed.text):
-            watch.check()
-            names.update({occurrence.span.start: occurrence for occurrence in occurrences_in(snapshot, unit)})
-    for kind, text, first, last, _ in scan(snapshot.text[start:]):
+    for unit in units[first_unit:next_unit]:
+        watch.check()
+        names.update({occurrence.span.start: occurrence for occurrence in occurrences_in(snapshot, unit)})
+    # The span itself may begin or end in a comment; a function never does.
+    start = _end_of(units[first_unit - 1]) if first_unit else 0
+    stop = units[next_unit].start if next_unit < len(units) else len(snapshot.text)
+    for kind, text, first, last, _ in scan(snapshot.text[start:stop]):
         first, last = start + first, start + last
         if first >= span.end:
             break
@@ -66,6 +70,10 @@ def semantic_tokens(snapshot: Snapshot, span: Span, watch: Watch) -> Iterator[Co
             yield from (Colored(*line.span(), Category.COMMENT) for line in _LINE.finditer(snapshot.text, first, last))
         elif text in ("poly", "assert"):
             yield Colored(first, last, Category.KEYWORD)
+
+
+def _end_of(unit: Unit) -> int:
+    return unit.start + len(unit.resolved.parsed.text)
 
 
 def _category(occurrence: Occurrence) -> Category | None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analyses.semantics.program import Unit
-from analyses.semantics.types.view import show_together
+from analyses.semantics.types.view import Type, show_together
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.text import Span
@@ -36,9 +36,10 @@ def signature_help(snapshot: Snapshot, offset: int) -> Signature | None:
     direct = len(call.callee) == 1 and name not in cursor.unit.resolved.variables
     targets = () if direct else _targets(snapshot, cursor.unit, call)
     *types, result = show_together([*call.type.parameters, call.type.result])
+    names = _names(snapshot, [name] if direct else targets or _functions_of(snapshot, call.type), len(types))
     label = f"{callee}("
     spans: list[Span] = []
-    for parameter, shown in zip(_names(snapshot, [name] if direct else targets, len(types)), types, strict=True):
+    for parameter, shown in zip(names, types, strict=True):
         label += ", " if spans else ""
         text = f"{parameter}: {shown}"
         spans.append(Span(len(label), len(label) + len(text)))
@@ -53,6 +54,11 @@ def _targets(snapshot: Snapshot, unit: Unit, call: OpenCall) -> Sequence[str]:
             fact = snapshot.values.at(unit, node.callee)  # A call that still lacks arguments has no targets.
             return fact.functions if fact and not fact.unknown else ()
     return ()
+
+
+def _functions_of(snapshot: Snapshot, callee: Type) -> list[str]:
+    """Those that inference has unified with the callee: a good guess while the call is too broken to have values."""
+    return [name for name, unit in snapshot.program.functions.items() if snapshot.types.of_function(unit) == callee]
 
 
 def _names(snapshot: Snapshot, functions: Sequence[str], count: int) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum, auto
+from itertools import pairwise
 from typing import NamedTuple
 
 from analyses.semantics.program import Unit
@@ -70,10 +71,20 @@ def occurrences_of(snapshot: Snapshot, symbol: Symbol) -> list[Occurrence]:
     if isinstance(symbol, Field):
         return _field_occurrences(snapshot, symbol)
     if isinstance(symbol, Function):
-        candidates = occurrences_named(snapshot, symbol.name)
+        candidates = [*occurrences_named(snapshot, symbol.name), *_between_functions(snapshot, symbol.name)]
     else:
         candidates = occurrences_in(snapshot, symbol.unit, symbol.name)
-    return [occurrence for occurrence in candidates if occurrence.symbol == symbol]
+    return sorted((each for each in candidates if each.symbol == symbol), key=lambda each: each.span)
+
+
+def _between_functions(snapshot: Snapshot, name: str) -> Iterator[Occurrence]:
+    """Calls of a function in stray text, such as statements that a `}` too many has put outside their function."""
+    function = Function(name, snapshot.program.functions[name])
+    for start, parsed in snapshot.program.pieces:
+        if parsed.function is None:
+            for token, following in pairwise(scan(parsed.text)):
+                if (token.text, following.text) == (name, "("):
+                    yield Occurrence(token.span.shifted(start), function, Access.READ)
 
 
 def occurrences_named(snapshot: Snapshot, name: str) -> list[Occurrence]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
 
 from analyses.findings import Finding
 from analyses.limits import MAX_TYPE_CHARACTERS
@@ -10,11 +11,14 @@ from analyses.semantics.types.inference import ALWAYS_INT
 from analyses.semantics.types.linking import Solution, link
 from analyses.semantics.types.messages import finding_of
 from analyses.semantics.types.summary import Body, Interface, Summary, crashed, summarize
-from analyses.semantics.types.terms import INT, Use
-from analyses.semantics.types.view import Type
+from analyses.semantics.types.terms import INT, RECORD, Use
+from analyses.semantics.types.view import ELLIPSIS, Type
 from analyses.solvers.unification import Term, find
 from analyses.syntax.tree import Expr, Name
 from analyses.watch import Watch
+
+_TYPES_MEASURED = 50
+"""How many of a function's types are printed just to see whether they fit."""
 
 
 class _Linked:
@@ -44,7 +48,9 @@ class _Linked:
     def too_long(self, index: int) -> Name | None:
         """The first name that a function declares whose type cannot be shown in full."""
         body, solution_of = self.body(index)
-        return next((name for name, term in body.compound if Type(term, solution_of).is_too_long()), None)
+        types = ((name, Type(term, solution_of)) for name, term in body.compound)
+        suspects = ((name, shown) for name, shown in types if shown.may_be_too_long())
+        return next((name for name, shown in islice(suspects, _TYPES_MEASURED) if str(shown).endswith(ELLIPSIS)), None)
 
 
 class Types:
@@ -87,16 +93,30 @@ class Types:
         return Type(body.expressions.get(expr) or Term(), solution_of)
 
     def records_sharing(self, record: Type, field: str) -> frozenset[Type]:
-        """`record`, and the record types whose `field` is the same one because a `poly` function connects them."""
+        """`record`, and the record types that have the same `field` through a `poly` function or a type error."""
         neighbours: defaultdict[Type, list[Type]] = defaultdict(list)
-        for original, copy in self._linked.solution.record_copies:
-            if field in find(original).arguments:
-                neighbours[Type(original)].append(Type(copy))
-                neighbours[Type(copy)].append(Type(original))
+        for one, other in _corresponding(self._linked.solution.kindred):
+            if one.constructor == RECORD and field in one.arguments and field in other.arguments:
+                neighbours[Type(one)].append(Type(other))
+                neighbours[Type(other)].append(Type(one))
         records = [record]
         for member in records:
             records += neighbours.pop(member, ())
         return frozenset(records)
+
+
+def _corresponding(pairs: Sequence[tuple[Term, Term]]) -> set[tuple[Term, Term]]:
+    """The parts that stand at the same place in both types of a pair, as far as the two are built alike."""
+    found: set[tuple[Term, Term]] = set()
+    pending = [*pairs]
+    while pending:
+        one, other = map(find, pending.pop())
+        if one is not other and one.constructor == other.constructor and (one, other) not in found:
+            found.add((one, other))
+            pending += [
+                (part, other.arguments[label]) for label, part in one.arguments.items() if label in other.arguments
+            ]
+    return found
 
 
 class TypeChecker:

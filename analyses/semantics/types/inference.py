@@ -58,6 +58,8 @@ class Inference:
         """All but variables and what is `ALWAYS_INT`."""
         self.mentions: list[Mention] = []
         self.ill_typed: set[Expr] = set()
+        self.failed: list[tuple[Term, Term]] = []
+        """The equations that were left out."""
         self.typed_by: dict[str, tree.Assign] = {}
         """The assignment that gave a variable its type, where one did."""
         self._functions = frozenset(resolved.functions)
@@ -247,6 +249,7 @@ class Inference:
         if clash is None:
             return True
         self.ill_typed.add(spoils or subject)
+        self.failed.append((expected, found))
         conflict = Conflict(operation, subject, expected, found, clash)
         if self._is_new(conflict):
             self._report(self, conflict)

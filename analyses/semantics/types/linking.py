@@ -13,8 +13,8 @@ from analyses.semantics.types.inference import Conflict, Inference
 from analyses.semantics.types.messages import Complaint, complain
 from analyses.semantics.types.order import callees_first
 from analyses.semantics.types.summary import Body, Summary, body_of, crashed
-from analyses.semantics.types.template import Template, capture, instantiate
-from analyses.semantics.types.terms import RECORD, Use
+from analyses.semantics.types.template import Template, capture, instantiate, reachable
+from analyses.semantics.types.terms import Use
 from analyses.solvers.unification import Term, find, unify, unify_all
 from analyses.syntax.tree import Call, Expr, Name
 from analyses.watch import Watch
@@ -44,8 +44,8 @@ class Solution:
     slots: dict[int, Sequence[Term]] = field(default_factory=dict)
     """The term in each slot of a function's interface."""
     rechecked: dict[int, Rechecked] = field(default_factory=dict)
-    record_copies: list[tuple[Term, Term]] = field(default_factory=list)
-    """A record in the type of a `poly` function, and its copy at one use."""
+    kindred: list[tuple[Term, Term]] = field(default_factory=list)
+    """Types that are not unified, yet speak of the same fields: a `poly` type and its copy, the sides of an error."""
     over_limit: int | None = None
     """The first `poly` function whose uses were too large to check."""
 
@@ -134,6 +134,7 @@ class _Linker:
         if summary.interface.callable:
             self._types.setdefault(index, inference.type)
         ill_typed = frozenset(inference.ill_typed)
+        self._solution.kindred += inference.failed
         self._solution.rechecked[index] = Rechecked(summary.resolved, body_of(inference), complaints, ill_typed)
         return inference
 
@@ -144,6 +145,7 @@ class _Linker:
         except Exception as error:
             self._give_up(index, error)
         else:
+            self._solution.kindred += inference.failed
             rechecked = self._solution.rechecked
             rechecked[index] = rechecked[index]._replace(ill_typed=frozenset(inference.ill_typed))
 
@@ -153,7 +155,7 @@ class _Linker:
 
     def _generalize(self, index: int, callees: Iterable[int]) -> None:
         monomorphic = [term for callee in callees for term in self._monomorphic_parts(callee)]
-        shared = set(map(find, capture(monomorphic).terms))
+        shared = reachable(monomorphic)
         scheme = self._schemes[index] = capture([self._types[index]], shared)
         self._shared[index] = [term for term in scheme.terms if find(term) in shared]
 
@@ -172,10 +174,9 @@ class _Linker:
                 self._solution.over_limit = index
             return Term()
         self._copied += len(shape)
-        copies = instantiate(shape, [term.origin for term in originals], originals)
-        pairs = zip(originals, copies, strict=True)
-        self._solution.record_copies += [pair for pair in pairs if pair[1].constructor == RECORD]
-        return copies[0]
+        copy = instantiate(shape, [term.origin for term in originals], originals)[0]
+        self._solution.kindred.append((originals[0], copy))
+        return copy
 
     def _advice(self, conflict: Conflict) -> str:
         """Points to `poly` where it is another caller, not the callee, that fixed a parameter's type."""

@@ -76,7 +76,7 @@ def finding_of(complaint: Complaint, function: Resolved, trace: Callable[[object
 def _sentence(function: Resolved, conflict: Conflict) -> str:
     operation, subject, _, _, clash = conflict
     expected, found = Type(conflict.expected), Type(conflict.found)
-    found_text, expected_text = [_shortened(text, _QUOTED_TYPE) for text in show_together([found, expected])]
+    found_text, expected_text = show_together([found, expected], _QUOTED_TYPE)
     what = _quote(function, subject)
     fact, need = f"{what} is {_described(found, found_text)}", _described(expected, expected_text)
     match operation:
@@ -159,11 +159,9 @@ def _described(shown: Type, text: str) -> str:
 def _quote(function: Resolved, node: Node) -> str:
     """Comments and long expressions would drown the sentence."""
     text = " ".join(function.parsed.text[node.start : min(node.end, node.start + 10 * _QUOTED_CODE)].split())
-    return "this expression" if "//" in text or "/*" in text or "`" in text else f"`{_shortened(text, _QUOTED_CODE)}`"
-
-
-def _shortened(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 1] + ELLIPSIS
+    if "//" in text or "/*" in text or "`" in text or not text.isprintable():
+        return "this expression"
+    return f"`{text}`" if len(text) <= _QUOTED_CODE else f"`{text[: _QUOTED_CODE - 1]}{ELLIPSIS}`"
 
 
 def _count(number: int, noun: str) -> str:

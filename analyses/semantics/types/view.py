@@ -13,6 +13,7 @@ from analyses.solvers.unification import Term, find
 Kind = Literal["int", "pointer", "function", "record", "unknown"]
 
 ELLIPSIS = "…"
+_MOST_CHARACTERS = {None: len("α99"), INT: len(INT), POINTER: len("&"), FUNCTION: len("() -> "), RECORD: len("{..}")}
 _LETTERS = "αβγδεζηθικλνξπρστυφχψω"  # Without μ, which binds, and omicron, which reads as a Latin letter.
 
 
@@ -54,20 +55,22 @@ class Type:
         """The record is known from its uses alone, so it may have more fields."""
         return self._term.open
 
-    def is_too_long(self) -> bool:
-        """Whether `str` cuts the type short."""
-        return self._room_left(self._term, MAX_TYPE_CHARACTERS, set()) < 0 and str(self).endswith(ELLIPSIS)
+    def may_be_too_long(self) -> bool:
+        """Whether `str` may cut the type short. Much quicker than finding out."""
+        return self._room_left(self._term, MAX_TYPE_CHARACTERS, set()) < 0
 
     def _room_left(self, term: Term, room: int, around: set[Term]) -> int:
-        """Errs on the low side, and is much quicker than printing."""
-        room -= len("μα10.() -> ")
-        if term.arguments and term not in around:
-            around.add(term)
-            for label, part in term.arguments.items():
-                if room < 0:
-                    break
-                room = self._room_left(self._solution(part), room - len(str(label)), around)
-            around.remove(term)
+        if term in around:
+            return room - len("μα1.α1")
+        room -= _MOST_CHARACTERS[term.constructor]
+        around.add(term)
+        for label, part in term.arguments.items():
+            if room < 0:
+                break
+            if term.constructor != POINTER:
+                room -= len(f"{label}: , " if term.constructor == RECORD else ", ")
+            room = self._room_left(self._solution(part), room, around)
+        around.remove(term)
         return room
 
     def _part(self, term: Term) -> Type:
@@ -89,10 +92,10 @@ class Type:
         return f"Type({self})"
 
 
-def show_together(types: Sequence[Type]) -> list[str]:
-    """Writes each type in its smallest form. A letter means the same in all of them."""
+def show_together(types: Sequence[Type], limit: int = MAX_TYPE_CHARACTERS) -> list[str]:
+    """Writes each type in its smallest form, cut to `limit` characters. A letter means the same in all of them."""
     letters: dict[Hashable, str] = {}
-    return [INT if shown.kind == INT else _Writer(shown).text(letters) for shown in types]
+    return [INT if shown.kind == INT else _Writer(shown, limit).text(letters) for shown in types]
 
 
 def _layout(shown: Type) -> list[str | Type]:
@@ -109,13 +112,13 @@ def _layout(shown: Type) -> list[str | Type]:
     return [INT] if shown.kind == INT else []
 
 
-def _smallest_form(root: Type) -> Mapping[Type, Type]:
+def _smallest_form(root: Type, limit: int) -> Mapping[Type, Type]:
     """Maps each part of a type to the first that is equal to it. Empty for a type with too many parts to show."""
     parts = [root]
     heads: dict[Type, Hashable] = {root: None}
     children: dict[Type, list[Type]] = {}
     for part in parts:
-        if len(parts) > MAX_TYPE_CHARACTERS:
+        if len(parts) > limit:
             return {}
         layout = _layout(part)
         # What is not known of a variable or an open record may differ from one to the next.
@@ -134,10 +137,11 @@ def _smallest_form(root: Type) -> Mapping[Type, Type]:
 class _Writer:
     """Letters are given out last, as only the inside of a type tells whether it needs a `μ`."""
 
-    def __init__(self, root: Type) -> None:
+    def __init__(self, root: Type, limit: int) -> None:
+        self._limit = limit
         self._write_all(root, {})
-        if self._recursive or self._length > MAX_TYPE_CHARACTERS:
-            self._write_all(root, _smallest_form(root))
+        if self._recursive or self._length > self._limit:
+            self._write_all(root, _smallest_form(root, limit))
 
     def _write_all(self, root: Type, smallest: Mapping[Type, Type]) -> None:
         self._smallest = smallest
@@ -160,7 +164,7 @@ class _Writer:
         self._around[shown] = len(self._pieces)
         self._pieces.append(("", None))
         for piece in _layout(shown):
-            if self._length > MAX_TYPE_CHARACTERS:
+            if self._length > self._limit:
                 break
             if isinstance(piece, str):
                 self._pieces.append((piece, None))
@@ -174,7 +178,7 @@ class _Writer:
             piece if named is None else piece.format(letters.setdefault(named, _letter(len(letters))))
             for piece, named in self._pieces
         )
-        return text if len(text) <= MAX_TYPE_CHARACTERS else text[: MAX_TYPE_CHARACTERS - 1] + ELLIPSIS
+        return text if len(text) <= self._limit else text[: self._limit - 1] + ELLIPSIS
 
 
 def _letter(index: int) -> str:
