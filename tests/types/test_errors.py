@@ -72,7 +72,7 @@ def test_one_mistake_gets_one_error(statements, code, blamed, notes, ill_typed):
         (
             "output p == 0;",
             "`0` is an integer, so it cannot be compared with `p`, which is a pointer (`&int`). "
-            "The pointer to nothing is written `null`.",
+            "The pointer to nothing is written `null`, not `0`.",
         ),
         (
             "n = same(4); p = same(p);",
@@ -123,6 +123,12 @@ def test_separate_mistakes_are_all_reported():
 def test_blame_does_not_depend_on_the_order_of_functions(functions, error):
     for order in itertools.permutations(functions):
         assert check("\n".join(order)).errors() == [error]
+
+
+def test_a_pointer_as_a_condition_is_one_mistake():
+    checked = check("f(l) { while (l) { output (*l).n; l = (*l).next; } return 0; } main() { return f(null); }")
+    assert checked.errors() == [(MISMATCH, "*l", ["l"])]
+    assert checked.findings[0][1].message.endswith("compare it with `null`.")
 
 
 def test_of_two_callers_the_later_is_blamed():

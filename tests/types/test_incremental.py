@@ -55,7 +55,9 @@ expressions = st.recursive(
     ),
     max_leaves=3,
 )
-statements = st.builds("{} {};".format, st.sampled_from(["x =", "y =", "*y =", "x.a =", "output"]), expressions)
+statements = st.builds(
+    "{} {};".format, st.sampled_from(["x =", "y =", "*y =", "x.a =", "output", "if (x) y ="]), expressions
+)
 bodies = st.builds(
     "(x) {} {{ var y; {} return {}; }}".format,
     st.sampled_from(["", "poly"]),
@@ -88,7 +90,7 @@ def test_linking_interfaces_equals_solving_every_constraint_in_order(functions):
         patch.setattr(linking._Linker, "_fits", lambda *_: False)
         in_order = check(text)
     assert all_types(linked) == all_types(in_order)
-    assert [error[:2] for error in linked.errors()] == [error[:2] for error in in_order.errors()]
+    assert linked.ill_typed() == in_order.ill_typed()
 
 
 class Impatient(Watch):

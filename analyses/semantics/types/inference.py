@@ -24,6 +24,12 @@ from analyses.watch import Watch
 ALWAYS_INT = (tree.Number, tree.Binary, tree.Unary, tree.Input)
 
 
+def _is_test(operation: Node) -> bool:
+    """Whether it takes its operand as true or false."""
+    negation = isinstance(operation, tree.Unary) and operation.operator == "!"
+    return negation or isinstance(operation, tree.If | tree.While | tree.Assert)
+
+
 class Conflict(NamedTuple):
     """A constraint that failed and was left out: `subject` has the type `found`, but `operation` needs `expected`."""
 
@@ -32,6 +38,13 @@ class Conflict(NamedTuple):
     expected: Term
     found: Term
     clash: Clash
+
+    @property
+    def integer_use(self) -> Use | None:
+        """Where a pointer clashes with an integer, the use that made the integer, if that is at hand."""
+        sides = {side.constructor: side.origin for side in (self.clash.left, self.clash.right)}
+        use = sides.get(INT) if POINTER in sides else None
+        return use if isinstance(use, Use) else None
 
 
 class Mention(NamedTuple):
@@ -242,7 +255,8 @@ class Inference:
             return
         found = self._infer(operand)
         if find(found).constructor != INT:
-            self._require(operation, operand, Term(INT, origin=self._demand(operand)), found)
+            use = Use(self.resolved, operand, demanded=True, condition=_is_test(operation))
+            self._require(operation, operand, Term(INT, origin=use), found)
 
     def _require(self, operation: Node, subject: Expr, expected: Term, found: Term, spoils: Expr | None = None) -> bool:
         clash = unify(expected, found)

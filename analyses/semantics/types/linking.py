@@ -69,6 +69,7 @@ class _Linker:
         self._recursive: set[int] = set()
         self._rank: dict[int, int] = {}
         self._copied = 0
+        self._pointer_tests: set[Use] = set()
 
     def run(self) -> Solution:
         callees = [sorted({self._index[name] for name, _ in s.interface.needs}) for s in self._summaries]
@@ -122,7 +123,7 @@ class _Linker:
             inference = Inference(
                 summary.resolved,
                 lambda name: None if self._index[name] in postponed else self._type_at_use(name),
-                lambda inference, conflict: complaints.append(complain(inference, conflict, self._advice(conflict))),
+                lambda inference, conflict: complaints.extend(self._complaints(inference, conflict)),
                 self._watch,
             )
             if index in self._types:
@@ -177,6 +178,15 @@ class _Linker:
         copy = instantiate(shape, [term.origin for term in originals], originals)[0]
         self._solution.kindred.append((originals[0], copy))
         return copy
+
+    def _complaints(self, inference: Inference, conflict: Conflict) -> list[Complaint]:
+        """`while (p)` makes `p` an integer. That is one mistake, however often `p` is then used as a pointer."""
+        use = conflict.integer_use
+        if use and use.condition:
+            if use in self._pointer_tests:
+                return []
+            self._pointer_tests.add(use)
+        return [complain(inference, conflict, self._advice(conflict))]
 
     def _advice(self, conflict: Conflict) -> str:
         """Points to `poly` where it is another caller, not the callee, that fixed a parameter's type."""

@@ -111,10 +111,11 @@ def _tip(conflict: Conflict) -> str:
     """What the writer probably meant."""
     operation, subject = conflict.operation, conflict.subject
     expected, found = Type(conflict.expected), Type(conflict.found)
-    if expected.kind == POINTER and isinstance(subject, tree.Number) and subject.value == 0:
-        return " The pointer to nothing is written `null`."
-    if found.kind == POINTER and isinstance(operation, tree.If | tree.While | tree.Assert | tree.Unary):
-        return " To test a pointer, compare it with `null`."
+    if use := conflict.integer_use:
+        if use.condition:
+            return " To test a pointer, compare it with `null`."
+        if isinstance(use.node, tree.Number) and use.node.value == 0:
+            return " The pointer to nothing is written `null`, not `0`."
     if found.target.kind == RECORD and isinstance(operation, tree.FieldAccess) and isinstance(subject, Name):
         return f" Write `(*{subject.name}).{operation.field.name}`."
     if isinstance(operation, tree.Assign) and isinstance(operation.target, Name) and found.kind != expected.kind:
@@ -136,7 +137,7 @@ def _reason(side: Term, conflict: Conflict) -> Reason:
 
 
 def _note(use: Use, reason: Reason) -> Note:
-    function, node, demanded = use
+    function, node, demanded, condition = use
     noun = reason.detail or _NOUNS[reason.kind]
     match node:
         case tree.Function() if demanded:
@@ -148,6 +149,7 @@ def _note(use: Use, reason: Reason) -> Note:
         case tree.Call() if reason.kind == FUNCTION and demanded:
             return Note(node.span, f"This call needs {noun}.")
     quoted = _quote(function, node)
+    noun = "a condition, and so as an integer," if condition else noun
     message = f"{quoted} is used as {noun} here." if demanded else f"{quoted} is {noun}."
     return Note(node.span, message[0].upper() + message[1:])
 

@@ -21,6 +21,8 @@ class Use(NamedTuple):
     node: Node
     demanded: bool = False
     """The place where `node` stands demands the type; otherwise `node` has it by itself, as a literal does."""
+    condition: bool = False
+    """That place is a condition, where a learner who knows C will put a pointer."""
 
 
 def pointer_to(target: Term, origin: Use) -> Term:
