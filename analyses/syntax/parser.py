@@ -10,6 +10,7 @@ from analyses.syntax.size import too_deep, too_long, too_many_parentheses
 from analyses.syntax.splitter import Splitter, starts_function
 from analyses.syntax.tokens import Kind, Token, is_closed_comment, scan, watched
 from analyses.syntax.tree import Function
+from analyses.text import Span
 from analyses.watch import Watch
 
 
@@ -30,7 +31,7 @@ class Parser:
             copies = used.setdefault(source, [])
             ready = known.setdefault(source, [])
             if len(ready) == len(copies):
-                ready.append(self._shared(source, len(copies)) or parse_piece(source, reading, watch))
+                ready.append(self._shared(source, len(copies)) or _parse_piece(source, reading, watch))
             copies.append(ready[len(copies)])
             pieces.append((start, copies[-1]))
         self._known[reading] = used
@@ -44,9 +45,17 @@ class Parser:
         return None
 
 
-def parse_piece(text: str, reading: Reading, watch: Watch) -> Parsed:
-    """Most functions are correct and portable, so what deals with the others is imported when it is needed."""
+def _parse_piece(text: str, reading: Reading, watch: Watch) -> Parsed:
     watch.redo("parse")
+    try:
+        return _parse(text, reading, watch)
+    except Exception as crash:
+        message = f"This is not analysed: tip-lsp crashed while parsing it ({crash!r}). This is a bug in tip-lsp."
+        return Parsed(text, None, (Finding("internal-error", Span(0, 1), message),))
+
+
+def _parse(text: str, reading: Reading, watch: Watch) -> Parsed:
+    """Most functions are correct and portable, so what deals with the others is imported when it is needed."""
     if not starts_function(text):
         from analyses.syntax.recovery.stray import stray_text
 

@@ -19,8 +19,8 @@ _BRACE = re.compile("[{}]")
 _HEADER = re.compile(rf"(?<!\w){_RESULT_TYPE}{_NAME}\s*+\([^(){{}};]*+\)\s*+(?:poly\s*+)?\{{")
 _CALL_STATEMENT = r"[^{};\r\n]{0,200}\)[ \t]*+;(?!\s*+\{)"
 _KEYWORD_AS_NAME = r"\w++[ \t]*+\([\w\s,]*+\)\s*+\{\s*+(?:var|return)\b"
-_UNOPENED = rf"{_NAME}[\w \t,]*+\)\s*+\{{"
-_HEADER_START = re.compile(rf"(?!{_CALL_STATEMENT}){_RESULT_TYPE}{_NAME}\s*+[({{]|{_KEYWORD_AS_NAME}|{_UNOPENED}")
+_GARBLED = rf"{_NAME}[^{{}};=\r\n]{{0,200}}\)\s*+(?:poly\s*+)?\{{"
+_HEADER_START = re.compile(rf"(?!{_CALL_STATEMENT}){_RESULT_TYPE}{_NAME}\s*+[({{]|{_KEYWORD_AS_NAME}|{_GARBLED}")
 _NEXT_FUNCTION = re.compile(rf"{_HEADER.pattern}|(?<=[\r\n]){_RESULT_TYPE}{_NAME}[ \t]*+[({{]")
 _RETURN = re.compile(r"\breturn\b")
 _AFTER_RETURN = re.compile(r"[^;]*+;?[\s};]*+")

@@ -122,6 +122,11 @@ def is_closed_comment(text: str) -> bool:
     return text.startswith("//") or (text.startswith("/*") and text.endswith("*/", 2))
 
 
+def comments(text: str) -> list[Span]:
+    """Much quicker than picking them out of all the tokens."""
+    return [Span(*match.span()) for match in _OPAQUE.scan(text) if match[0].startswith("/")]
+
+
 def mask(text: str) -> str:
     """`text` with spaces for its comments, and quotes for whatever else may hold a brace that does not count."""
     position = int(text.startswith(BYTE_ORDER_MARK))

@@ -6,6 +6,7 @@ Parentheses leave no node: a span covers those around its operands, but not thos
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -254,9 +255,19 @@ def walk(root: Node) -> Iterator[Node]:
 def path_to(root: Node, offset: int) -> list[Node]:
     """The nodes around a cursor, outermost first. Between two nodes it takes the one that starts there."""
     path = [root]
-    while around := [child for child in children(path[-1]) if child.start <= offset <= child.end]:
+    while around := [child for child in _children_near(path[-1], offset) if child.start <= offset <= child.end]:
         path.append(max(around, key=lambda child: (offset < child.end, child.start - child.end)))
     return path
+
+
+def _children_near(node: Node, offset: int) -> tuple[Node, ...]:
+    """Leaves out most statements of a long body."""
+    if not isinstance(node, Block | Function):
+        return children(node)
+    statements = node.statements if isinstance(node, Block) else node.body
+    after = bisect_right(statements, offset, key=lambda statement: statement.start)
+    near = statements[max(after - 2, 0) : after]
+    return near if isinstance(node, Block) else (node.name, *node.parameters, *node.declarations, *near, node.result)
 
 
 def base_of(place: Expr) -> Expr:

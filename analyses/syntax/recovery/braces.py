@@ -1,11 +1,12 @@
 """Makes the braces of a body balance. Indentation tells where one is missing, or which one is too many."""
 
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import NamedTuple
 
 from analyses.findings import Edit, Fix
 from analyses.syntax.layout import indentation, inserting, insertion, statement_after
-from analyses.syntax.recovery.cursor import CLOSE, OPEN, Cursor
+from analyses.syntax.recovery.cursor import CLOSE, OPEN, STATEMENT_KEYWORDS, Cursor
 from analyses.syntax.tokens import Kind, Token, watched
 from analyses.text import LINE_END, Span
 
@@ -43,12 +44,30 @@ def phantom(kind: str, offset: int) -> Token:
 def mend_braces(cursor: Cursor) -> None:
     """The cursor's tokens start with the body's `{`. Afterwards they end with its `}`."""
     _mark_blocks(cursor)
-    depth = lowest = 0
-    for token in cursor.tokens[:-1]:
-        depth += (token.type == OPEN) - (token.type == CLOSE)
-        lowest += depth <= 0
-    if lowest or depth != 1 or cursor.tokens[-1].type != CLOSE:
+    _unmark_strays(cursor)
+    depths = list(accumulate(map(_step, cursor.tokens)))
+    if depths[-1] or min(depths[:-1], default=1) <= 0:
         cursor.tokens = _Mender(cursor).mend()
+
+
+def _step(token: Token) -> int:
+    return (token.type == OPEN) - (token.type == CLOSE)
+
+
+def _unmark_strays(cursor: Cursor) -> None:
+    """A brace too many in the middle of a statement belongs to no block, and costs only that statement."""
+    tokens = cursor.tokens
+    surplus = sum(map(_step, tokens))
+    for index in range(1, len(tokens) - 1):
+        if not surplus:
+            break
+        before, token, after = tokens[index - 1 : index + 2]
+        if _step(token) * surplus > 0 and not cursor.on_new_line(index + 1):
+            starts_body = token.type == OPEN and before.text in (")", "else") and after.text not in (";", ")")
+            is_inside = before.text not in (";", "{", "}") and after.type not in STATEMENT_KEYWORDS | {CLOSE}
+            if is_inside and not starts_body:
+                surplus -= _step(token)
+                tokens[index] = token._replace(kind=Kind.FOREIGN, type="STRAY_BRACE")
 
 
 def _mark_blocks(cursor: Cursor) -> None:
@@ -85,7 +104,7 @@ def _mark_blocks(cursor: Cursor) -> None:
 class _Mender:
     def __init__(self, cursor: Cursor) -> None:
         self.cursor = cursor
-        self.missing = sum((token.type == OPEN) - (token.type == CLOSE) for token in cursor.tokens)
+        self.missing = sum(map(_step, cursor.tokens))
         """Below 0 when there are more `}` than `{`."""
         self.indents = self._indents()
         self.is_indented = any(self.indents)
@@ -127,6 +146,10 @@ class _Mender:
                 self.blocks[-1].heads.append(_Head(*heads[index], len(self.mended)))
             if token.type == CLOSE and self._is_unmatched(index) and not self._open_for(index):
                 continue
+            if token.type == OPEN and self._opens_nothing(index, index in aligned):
+                self.missing -= 1
+                cursor.report_surplus(token, "This `{` is never closed, and nothing here needs one.")
+                continue
             if token.type == OPEN:
                 self.blocks.append(_Block(token, owner, indent, index in aligned))
             elif token.type == CLOSE:
@@ -154,6 +177,11 @@ class _Mender:
         if not self.cursor.on_new_line(index) or block.aligned:
             return is_last_return and not block.aligned and self.indents[index] <= block.indent
         return self.indents[index] < block.indent + (token.type != CLOSE)
+
+    def _opens_nothing(self, index: int, is_aligned: bool) -> bool:
+        is_ownerless = index > 0 and self.cursor.tokens[index - 1].text in (";", "{", "}")
+        is_doubled = index > 0 and self.cursor.tokens[index - 1].type == OPEN and not self.cursor.on_new_line(index)
+        return self.missing > 0 and (is_doubled or (is_ownerless and not is_aligned))
 
     def _is_unmatched(self, index: int) -> bool:
         block = self.blocks[-1]

@@ -1,6 +1,6 @@
 """The state of one function's recovery: its tokens, the place among them, and the findings so far."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from analyses.findings import Finding, Fix
 from analyses.limits import MAX_NESTING
@@ -41,7 +41,7 @@ class Cursor:
         return self.at(self.index + ahead)
 
     def at(self, index: int) -> Token:
-        """Past the end, this is the last token, which closes the function."""
+        """Past the end, this is the last token. Once the braces are mended, that closes the function."""
         return self.tokens[min(index, len(self.tokens) - 1)]
 
     def take(self) -> Token:
@@ -63,10 +63,10 @@ class Cursor:
     def closing(self, index: int) -> int | None:
         """Where the `(` at `index` is closed, if that is within its statement."""
         depth = 0
-        while (token := self.at(index)).type not in BOUNDARIES:
+        while index < len(self.tokens) and (token := self.tokens[index]).type not in BOUNDARIES:
             depth += (token.text == "(") - (token.text == ")")
             if depth <= 0:
-                return index if token.text == ")" else None
+                return index if depth == 0 and token.text == ")" else None
             index += 1
         return None
 
@@ -124,12 +124,12 @@ def names_in(tokens: Sequence[Token]) -> tuple[Name, ...]:
     )
 
 
-def split(tokens: Sequence[Token], separator: str) -> list[list[Token]]:
+def split(tokens: Sequence[Token], separator: str, brackets: Mapping[str, int] = NESTING) -> list[list[Token]]:
     """Cuts at each `separator` that is outside all brackets."""
     parts: list[list[Token]] = [[]]
     depth = 0
     for token in tokens:
-        depth += NESTING.get(token.text, 0)
+        depth += brackets.get(token.text, 0)
         if token.text == separator and depth <= 0:
             parts.append([])
         else:

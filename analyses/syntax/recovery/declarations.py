@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from analyses.findings import Edit, Fix
 from analyses.syntax import tree
-from analyses.syntax.layout import removal, separator, statement_after
-from analyses.syntax.recovery.cursor import NAMES, Cursor, name_of, names_in, quoted, split
+from analyses.syntax.layout import inserting, removal, separator, statement_after
+from analyses.syntax.recovery.cursor import NAMES, NESTING, Cursor, name_of, names_in, quoted, span_of, split
 from analyses.syntax.recovery.expressions import expression, foreign_message
 from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.spelling import closest
@@ -79,6 +79,21 @@ class Declarations:
             line.is_readable = False
         return statements
 
+    def read_without_keyword(self) -> bool:
+        """Reads `a, b;` as a `var` line, if that is what comes and its names are new."""
+        cursor, end = self.cursor, self.cursor.index
+        while cursor.at(end).type == "NAME" and cursor.at(end + 1).text == ",":
+            end += 2
+        words = cursor.tokens[cursor.index : end + 1 : 2]
+        is_list = cursor.at(end).type == "NAME" and cursor.at(end + 1).text == ";"
+        if not is_list or any(word.text in self.declared or word.text in ("break", "continue") for word in words):
+            return False
+        cursor.index = end + 2
+        cursor.report(span_of(words), "To declare variables, put `var` before them.", inserting("var ", words[0].start))
+        for word in words:
+            self.declare(word)
+        return True
+
     def declare(self, word: Token) -> list[str]:
         """For a name that a construct of another language brings in. Returns it if it is new."""
         if word.type not in NAMES or word.text in self.declared:
@@ -94,15 +109,15 @@ class Declarations:
             line.mistake = keyword.span, f"TIP has no {quoted(keyword)}. {advice} variables with `var`."
         mistakes = len(cursor.findings)
         statements: list[Stmt] = []
-        for item in split(tokens, ","):
+        # Past an odd bracket, only the commas tell the names apart.
+        has_values = any(token.text == "=" for token in tokens)
+        for item in split(tokens, ",", NESTING if has_values else {}):
             left = split(item, "=")[0]
             names = self._names(line, left, tokens)
-            if len(cursor.findings) > mistakes and not names:
-                break
             # A name in a misplaced line may well be declared twice, as in two `for` loops.
             line.names += [name for name in names if not (line.place and name.name in self.declared)]
             self.declared.update(name.name for name in names)
-            if len(cursor.findings) > mistakes:
+            if names and not line.is_readable:
                 statements.append(tree.BrokenStmt(item[0].start, item[-1].end, names_in(item)))
             elif names and len(left) < len(item):
                 equals, value = item[len(left)], item[len(left) + 1 :]
@@ -122,10 +137,11 @@ class Declarations:
         if len(left) == 1 == len(words):
             return [name_of(left[0])]
         if not left:
-            if line.names and tokens[-1].text == ",":
-                line.mistake = line.mistake or (tokens[-1].span, "A name is missing after this `,`.")
-            else:
+            if any(token.type in NAMES for token in tokens) and all(token.text != "=" for token in tokens):
+                line.mistake = line.mistake or (span_of(tokens), "A name is missing beside a `,` in this `var` line.")
+            elif line.is_readable:
                 cursor.report(line.keyword.span, "A name is missing in this `var` line.")
+                line.is_readable = False
             return []
         if len(left) > 1 and left[1].text == ":":
             words = words[:1]

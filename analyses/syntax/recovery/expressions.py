@@ -83,6 +83,8 @@ def foreign_message(token: Token) -> str:
         return f"TIP has no `{token.text}`. {_ADVICE[token.text]}"
     if token.text[0] in "\"'“”‘’":
         return "TIP has no strings or characters. Its values are integers, pointers, records and functions."
+    if token.text in ("{", "}"):
+        return f"This `{token.text}` has no partner, and no block starts or ends in the middle of a statement."
     if token.text in "[]":
         return "TIP has no arrays. Use a record, or a list of records linked by pointers."
     if token.text[0] in "0123456789":

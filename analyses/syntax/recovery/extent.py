@@ -15,31 +15,24 @@ def statement_end(cursor: Cursor, start: int, begun: bool) -> int:
     while (token := cursor.at(index)).type not in BOUNDARIES:
         if not index % 1000:
             cursor.grammar.watch.check()
-        if index > start or begun:
-            before = cursor.at(index - 1)
-            is_finished = before.type in OPERAND_ENDS or before.kind is Kind.FOREIGN
-            adjacent = is_finished and token.type in ATOMS and not {token.text, before.text} & _WORD_OPERATORS
-            if cursor.on_new_line(index):
-                if (
-                    (begun or depth or is_finished)
-                    and _starts_assignment(cursor, index)
-                    and not _in_record(cursor, index)
-                ):
-                    break
-                if adjacent and depth <= 0 and before.text not in ("&&", "||"):
-                    break
-            elif (
-                adjacent and begun and before.type in OPERAND_ENDS and depth <= 0 and _starts_assignment(cursor, index)
-            ):
-                break
+        if (index > start or (begun and cursor.on_new_line(index))) and _starts_another(cursor, index, begun, depth):
+            break
         depth += NESTING.get(token.text, 0)
         begun |= token.text in _ASSIGNMENTS
         index += 1
     return index
 
 
-def _in_record(cursor: Cursor, index: int) -> bool:
-    return cursor.at(index - 1).type == "LBRACE"
+def _starts_another(cursor: Cursor, index: int, begun: bool, depth: int) -> bool:
+    before, token = cursor.at(index - 1), cursor.at(index)
+    is_finished = before.type in OPERAND_ENDS or (before.kind is Kind.FOREIGN and before.text not in ("&&", "||"))
+    lacks_operator = is_finished and token.type in ATOMS and not {token.text, before.text} & _WORD_OPERATORS
+    if not cursor.on_new_line(index):
+        is_complete = begun and depth <= 0 and before.type in OPERAND_ENDS
+        return lacks_operator and is_complete and _starts_assignment(cursor, index)
+    if lacks_operator and depth <= 0:
+        return True
+    return (begun or depth > 0 or is_finished) and before.type != "LBRACE" and _starts_assignment(cursor, index)
 
 
 def _starts_assignment(cursor: Cursor, start: int) -> bool:

@@ -6,11 +6,11 @@ from itertools import count
 from analyses.findings import Finding, Fix
 from analyses.syntax import tree
 from analyses.syntax.grammar import Grammar
-from analyses.syntax.layout import indentation, insertion, newline_of, starts_line
+from analyses.syntax.layout import indentation, inserting, insertion, newline_of, starts_line
 from analyses.syntax.recovery.braces import mend_braces
 from analyses.syntax.recovery.cursor import MAX_SYNTAX_ERRORS, Cursor
 from analyses.syntax.recovery.headers import read_header
-from analyses.syntax.recovery.simple import CALL_AS_STATEMENT
+from analyses.syntax.recovery.simple import CALL_AS_STATEMENT, VALUE_AS_STATEMENT
 from analyses.syntax.recovery.statements import Statements
 from analyses.syntax.recovery.stray import stray_text
 from analyses.syntax.recovery.words import mend_characters, mend_keywords
@@ -72,12 +72,25 @@ def _result(cursor: Cursor, block: Block) -> tuple[tuple[Stmt, ...], Return]:
             continue
         message = "`return` can only be the last statement of a function. Keep the result in a variable until then."
         cursor.report(Span(statement.start, statement.start + len("return")), message)
+    if result.start == result.end and body and _offer_return(cursor, body[-1]):
+        return body, result
     # A broken last statement may be the `return`, and a function that is never closed is still being typed.
     is_excused = early or end == block.end or (body and isinstance(body[-1], tree.BrokenStmt))
     if result.start == result.end and not is_excused:
         message = "A `return` is missing: every function ends with one, such as `return 0;`."
         cursor.report(Span(end, block.end), message, _adding_return(cursor, end))
     return body, result
+
+
+def _offer_return(cursor: Cursor, last: Stmt) -> bool:
+    """A bare value where the `return` belongs is one mistake, not two."""
+    for index, finding in enumerate(cursor.findings):
+        if finding.span.start == last.start and finding.message in (CALL_AS_STATEMENT, VALUE_AS_STATEMENT):
+            what = "call" if finding.message == CALL_AS_STATEMENT else "value"
+            message = f"A {what} is not a statement, and this function has no `return`. Did you mean to return it?"
+            cursor.findings[index] = replace(finding, message=message, fixes=(inserting("return ", last.start),))
+            return True
+    return False
 
 
 def _adding_return(cursor: Cursor, brace: int) -> Fix:

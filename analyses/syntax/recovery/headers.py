@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from analyses.findings import Edit, Fix
+from analyses.syntax.layout import replacing
 from analyses.syntax.recovery.braces import phantom
 from analyses.syntax.recovery.cursor import NAMES, OPEN, STATEMENT_KEYWORDS, Cursor, name_of, quoted, span_of, split
 from analyses.syntax.recovery.declarations import TYPE_WORDS
@@ -10,6 +10,7 @@ from analyses.syntax.tokens import Token
 from analyses.syntax.tree import Name
 from analyses.text import Span
 
+_Mistake = tuple[Span, str]
 _LONGEST_TAIL = 6
 """Tokens between `)` and `{` that may be a result type."""
 
@@ -25,30 +26,9 @@ class Header(NamedTuple):
 def read_header(cursor: Cursor) -> Header:
     """Reports at most one mistake, and leaves the cursor with the tokens of the body alone."""
     tokens = cursor.tokens
-    opening = next((index for index, token in enumerate(tokens) if token.text in "({)"), 1)
-    is_unopened = cursor.at(opening).text == ")"
-    opening = 1 if is_unopened else max(opening, 1)
-    name = tokens[opening - 1]
-    mistakes: list[tuple[Span, str]] = []
-    if opening > 1:
-        reason = "types are inferred" if tokens[0].text in TYPE_WORDS else "it needs no keyword"
-        mistakes.append((span_of(tokens[: opening - 1]), f"A function starts with its name: {reason}."))
-    end = opening
-    parameters: list[Name] = []
-    is_guess = cursor.at(opening).text != "("
-    if is_unopened:
-        mistakes.append((name.span, "A `(` is missing after the name of this function."))
-        end = min(_end_of_parameters(cursor, opening) + 1, len(tokens))
-        parameters, is_guess = _parameters(tokens[opening : end - 1], mistakes)
-    elif is_guess:
-        mistakes.append((name.span, "A function needs `(` and `)` after its name, even with no parameters."))
-    else:
-        end = _end_of_parameters(cursor, opening + 1)
-        parameters, is_guess = _parameters(tokens[opening + 1 : end], mistakes)
-        if end < len(tokens) and tokens[end].text == ")":
-            end += 1
-        else:
-            mistakes.append((tokens[opening].span, "This `(` is never closed."))
+    mistakes: list[_Mistake] = []
+    name, opening = _name(cursor, mistakes)
+    parameters, is_guess, end = _parameter_list(cursor, opening, mistakes)
     parameters_end = tokens[end - 1].end
     poly = end < len(tokens) and tokens[end].type == "POLY"
     end += poly
@@ -64,10 +44,42 @@ def read_header(cursor: Cursor) -> Header:
         cursor.tokens, end = tokens[brace:], brace
     if mistakes:
         code = f"{name.text}({', '.join(parameter.name for parameter in parameters)}){' poly' * poly}"
-        edit = Edit(span_of(tokens[:end]), code + " {" * (brace is None))
+        code += " {" * (brace is None)
         is_mendable = brace is not None or tokens[-1].text == "}"
-        cursor.report(*mistakes[0], *[Fix(f"Write `{edit.text}`", (edit,))] * is_mendable)
+        fixes = [replacing("Correct the header", span_of(tokens[:end]), code)] if is_mendable else []
+        cursor.report(*mistakes[0], *fixes)
     return Header(name_of(name), tuple(parameters), parameters_end, poly, is_guess)
+
+
+def _name(cursor: Cursor, mistakes: list[_Mistake]) -> tuple[Token, int]:
+    """Also returns the index after it."""
+    tokens = cursor.tokens
+    end = 1
+    while end < len(tokens) and (tokens[end].type in NAMES or tokens[end].text == "*"):
+        end += 1
+    if end == 1 or cursor.at(end).text not in ("(", "{") or tokens[end - 1].text == "*":
+        return tokens[0], 1
+    reason = "types are inferred" if tokens[0].text in TYPE_WORDS else "no word comes before it"
+    mistakes.append((span_of(tokens[: end - 1]), f"A function starts with its name: {reason}."))
+    return tokens[end - 1], end
+
+
+def _parameter_list(cursor: Cursor, start: int, mistakes: list[_Mistake]) -> tuple[list[Name], bool, int]:
+    """The names, whether their number is a guess, and the index after the list."""
+    tokens, name = cursor.tokens, cursor.tokens[start - 1]
+    if cursor.at(start).text == "{":
+        mistakes.append((name.span, "A function needs `(` and `)` after its name, even with no parameters."))
+        return [], True, start
+    if cursor.at(start).text != "(":
+        mistakes.append((name.span, "A `(` is missing right after the name of this function."))
+        end = next((index for index in range(start, len(tokens)) if tokens[index].text == "{"), start)
+        return [name_of(token) for token in tokens[start:end] if token.type == "NAME"], True, end
+    end = _end_of_parameters(cursor, start + 1)
+    names, is_guess = _parameters(tokens[start + 1 : end], mistakes)
+    is_closed = end < len(tokens) and tokens[end].text == ")"
+    if not is_closed:
+        mistakes.append((tokens[start].span, "This `(` is never closed."))
+    return names, is_guess, end + is_closed
 
 
 def _end_of_parameters(cursor: Cursor, index: int) -> int:
@@ -82,7 +94,7 @@ def _end_of_parameters(cursor: Cursor, index: int) -> int:
     return index
 
 
-def _parameters(tokens: list[Token], mistakes: list[tuple[Span, str]]) -> tuple[list[Name], bool]:
+def _parameters(tokens: list[Token], mistakes: list[_Mistake]) -> tuple[list[Name], bool]:
     """The names, and whether their number is a guess."""
     names: list[Token] = []
     is_guess = False

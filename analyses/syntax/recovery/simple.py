@@ -22,6 +22,7 @@ _BY_KEYWORD: dict[str, Callable[[int, int, Expr], Stmt]] = {
     "assert": tree.Assert,
 }
 CALL_AS_STATEMENT = "A call is not a statement in TIP. Assign its result to a variable, even if you do not need it."
+VALUE_AS_STATEMENT = "This value is not a statement. Assign it to a variable, or `output` it."
 _PRINTING = frozenset({"print", "println", "printf", "puts", "echo", "write"})
 _JUMPS = frozenset({"break", "continue", "goto"})
 _UPDATES = frozenset({"+=", "-=", "*=", "/=", "%="})
@@ -29,7 +30,7 @@ _UPDATES = frozenset({"+=", "-=", "*=", "/=", "%="})
 
 def simple_statement(cursor: Cursor) -> Stmt:
     first = cursor.peek()
-    has_keyword = first.text in _BY_KEYWORD and first.type != "NAME" and cursor.peek(1).text not in ("=", ".")
+    has_keyword = _is_keyword(first, cursor.peek(1))
     end = statement_end(cursor, cursor.index + has_keyword, begun=has_keyword)
     tokens = cursor.take_until(max(end, cursor.index + 1))
     mistakes = len(cursor.findings)
@@ -77,11 +78,15 @@ def clause(cursor: Cursor, tokens: list[Token], end: int) -> Stmt:
     return tree.Assign(first.start, end, place, expression(cursor, tokens[len(target) + 1 :], equals))
 
 
+def _is_keyword(first: Token, second: Token) -> bool:
+    return first.type in ("RETURN", "OUTPUT", "ERROR") or (first.type == "ASSERT" and second.text not in ("=", "."))
+
+
 def _keyword(cursor: Cursor, tokens: list[Token]) -> str | None:
     """The keyword that starts the statement, or that its first word was meant to be."""
     first, second = tokens[0], tokens[min(1, len(tokens) - 1)]
-    if first.text in _BY_KEYWORD and first.type != "NAME":
-        return None if first.text == "assert" and second.text in ("=", ".") else first.text
+    if _is_keyword(first, second):
+        return first.text
     takes_value = second.type in ATOMS or second.text in ("*", "&", "-", "(", "{", "alloc")
     if first.type != "NAME" or len(tokens) == 1 or not takes_value or len(split(tokens, "=")) > 1:
         return None
@@ -144,4 +149,4 @@ def _explain_discard(cursor: Cursor, value: Expr, span: Span) -> None:
             operator = Span(value.operator_start, value.operator_start + 2)
             cursor.report(operator, "`==` compares. To assign, write `=`.", replacing("Write `=`", operator, "="))
         case _:
-            cursor.report(span, "This value is not a statement. Assign it to a variable, or `output` it.")
+            cursor.report(span, VALUE_AS_STATEMENT)

@@ -3,7 +3,7 @@
 from analyses.findings import Fix
 from analyses.limits import MAX_NESTING
 from analyses.syntax import tree
-from analyses.syntax.layout import indentation, insertion, replacing
+from analyses.syntax.layout import indentation, inserting, insertion, replacing
 from analyses.syntax.recovery.conditions import condition, offer_nesting
 from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, STATEMENT_KEYWORDS, Cursor, names_in, quoted
 from analyses.syntax.recovery.declarations import Declarations, starts_declaration
@@ -21,6 +21,8 @@ class Statements:
     def __init__(self, cursor: Cursor, parameters: tuple[Name, ...]) -> None:
         self.cursor = cursor
         self.declarations = Declarations(cursor, parameters)
+        self.starts: list[int] = []
+        """Of the statements so far in the innermost block."""
         self.count = 0
         """Of the statements begun so far. A broken one may have been meant as a `var` line, and does not count."""
 
@@ -28,7 +30,9 @@ class Statements:
         cursor = self.cursor
         start = cursor.take().start
         statements: list[Stmt] = []
+        outer, self.starts = self.starts, []
         while cursor.peek().type != CLOSE:
+            self.starts.append(cursor.peek().start)
             cursor.grammar.watch.check()
             if cursor.exhausted:
                 statements.append(self._skip_until(cursor.end_of_block(cursor.index)))
@@ -36,15 +40,20 @@ class Statements:
                 cursor.report_surplus(cursor.take(), "This `;` ends no statement. There is none after a `}`.")
             elif starts_declaration(cursor):
                 statements += self.declarations.read(self.count, is_branch=False)
-            else:
+            elif self.count or not self.declarations.read_without_keyword():
                 statements.append(self.statement())
+        self.starts = outer
         return Block(start, cursor.take().end, tuple(statements))
 
     def statement(self) -> Stmt:
         cursor = self.cursor
         if cursor.depth >= MAX_NESTING - 2:
             cursor.report_too_deep(cursor.peek())
-            return self._skip_until(cursor.end_of_block(cursor.index))
+            end = cursor.end_of_block(cursor.index)
+            if end == len(cursor.tokens) - 1:  # The function's `return` is spared.
+                end = max((i for i in range(cursor.index + 1, end) if cursor.at(i).type == "RETURN"), default=end)
+                end = end if cursor.end_of_block(end) == len(cursor.tokens) - 1 else len(cursor.tokens) - 1
+            return self._skip_until(end)
         cursor.depth += 1
         self.count += 1
         statement = self._statement()
@@ -63,8 +72,15 @@ class Statements:
             return self._while(cursor.take())
         if first.type == "ELSE":
             message = "This `else` follows no `if`. A branch with several statements needs `{` and `}` around them."
-            cursor.report(cursor.take().span, message)
+            cursor.take()
+            if not self._follows_mistake(first):
+                cursor.report(first.span, message)
             return self._maybe(first, ())
+        if (close := cursor.closing(cursor.index)) and cursor.at(close + 1).type == OPEN:
+            cursor.report(
+                first.span, "`if` or `while` is missing before this condition.", inserting("if ", first.start)
+            )
+            return self._if(first)
         if starts_for(cursor):
             return for_loop(cursor, self.declarations, self.branch)
         if first.text == "do" and second.type == OPEN:
@@ -72,6 +88,11 @@ class Statements:
         if first.type == "NAME" and (body := self._body_after_word()) is not None:
             return self._unknown_keyword(body)
         return simple_statement(cursor)
+
+    def _follows_mistake(self, keyword: Token) -> bool:
+        """A mistake in the last two statements may be what hides the `if` of this `else`."""
+        since = self.starts[-3 if len(self.starts) > 2 else 0]
+        return any(since <= finding.span.start < keyword.start for finding in self.cursor.findings)
 
     def branch(self, keyword: Token, is_excused: bool) -> Stmt:
         """The body of an `if`, `else` or `while`. After a mistake before it, its absence is excused."""

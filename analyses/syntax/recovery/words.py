@@ -6,11 +6,11 @@ from collections import defaultdict
 from analyses.findings import Edit, Fix
 from analyses.limits import MAX_LITERAL_DIGITS
 from analyses.syntax.layout import inserting, replacing
-from analyses.syntax.recovery.cursor import CLOSE, OPEN, Cursor, quoted
+from analyses.syntax.recovery.cursor import ATOMS, OPERAND_ENDS, Cursor, quoted
 from analyses.syntax.size import too_long
 from analyses.syntax.tokens import Kind, Token, tokenize, watched
 from analyses.syntax.tree import ARITHMETIC, COMPARISONS
-from analyses.text import LINE_END, Span
+from analyses.text import Span
 
 UNREADABLE = "UNREADABLE"
 """The type of a token that has its finding already, and leaves its expression unknown."""
@@ -36,7 +36,7 @@ _MEANT = {
     "‐": "-",
 }
 _BEFORE_OPERAND = frozenset({"=", "(", "return", "output", *ARITHMETIC, *COMPARISONS})
-_BEFORE_STATEMENT = frozenset({"SEMICOLON", "LBRACE", "RBRACE", OPEN, CLOSE, "RPAR", "ELSE"})
+_BEFORE_STATEMENT = frozenset({"SEMICOLON", "LBRACE", "RBRACE", "RPAR", "ELSE"})
 
 
 def mend_characters(cursor: Cursor) -> None:
@@ -101,37 +101,52 @@ def comment_mistake(token: Token) -> tuple[Span, str, Fix]:
     if token.text.startswith("#"):
         fix = replacing("Write `//`", Span(token.start, token.start + 1), "//")
         return token.span, "TIP has no `#`. A comment starts with `//`.", fix
-    return Span(token.start, token.start + 2), "This comment is never closed with `*/`.", inserting(" */", token.end)
+    words = token.text if "{" in token.text else token.text.rstrip(" \t}")
+    fix = inserting(" */", token.start + len(words))
+    return Span(token.start, token.start + 2), "This comment is never closed with `*/`.", fix
 
 
 def mend_keywords(cursor: Cursor) -> None:
-    """A keyword that is used as a name is reported once, and is a name wherever it cannot be the keyword."""
-    misused: set[str] = set()
+    """A keyword that is used as a name is reported once. If it is declared, it is a name wherever one fits."""
+    reported: set[str] = set()
+    declared: set[str] = set()
     in_header, in_declaration = True, False
-    tokens = cursor.tokens
-    for index, token in enumerate(watched(tokens, cursor.grammar.watch)):
-        if token.kind is Kind.KEYWORD:
-            before, after = cursor.at(index - 1), cursor.at(index + 1)
-            same_line = not LINE_END.search(cursor.text, before.end, token.start)
-            listed = (in_header or in_declaration) and before.text in ("var", "(", ",") and after.text in ",);="
-            if token.text in misused and (before.type not in _BEFORE_STATEMENT or after.text == "=") and same_line:
-                is_name = True
-            else:
-                is_name = (
-                    index == 0
-                    or (listed and (in_header or before.text != "("))
-                    or (before.text == "." and same_line)
-                    or (token.text in ("error", "output") and before.text in _BEFORE_OPERAND and same_line)
-                    or (after.text == ":" and before.text in "{," and token.text != "else")
-                    or (after.text in ("=", ".") and token.text in misused)
-                    or (after.text == "=" and token.text in ("if", "else", "while", "error", "output", "return"))
-                )
-            if is_name:
-                if token.text not in misused:
-                    cursor.report(token.span, f"`{token.text}` is a keyword, so it cannot be a name.")
-                misused.add(token.text)
-                tokens[index] = token._replace(kind=Kind.NAME, type="NAME")
-            else:
-                in_header, in_declaration = False, token.text == "var"
-        elif token.text in ("{", ";", "="):
+    for index, token in enumerate(watched(cursor.tokens, cursor.grammar.watch)):
+        if token.text in ("{", ";", "="):
             in_header = in_declaration = False
+        if token.kind is not Kind.KEYWORD:
+            continue
+        before, after = cursor.at(index - 1), cursor.at(index + 1)
+        is_listed = before.text in ("var", ",", "(" * in_header) and after.text in (",", ")", ";", "=")
+        if index == 0 or (is_listed and (in_header or in_declaration)):
+            declared.add(token.text)
+            terminal = "NAME"
+        elif _is_field(cursor, index) or (token.text in declared and _may_be_operand(cursor, index)):
+            terminal = "NAME"
+        elif token.text in ("error", "output") and _must_be_operand(cursor, index):
+            terminal = UNREADABLE
+        else:
+            in_header, in_declaration = False, token.text == "var"
+            continue
+        if token.text not in reported:
+            cursor.report(token.span, f"`{token.text}` is a keyword, so it cannot be a name.")
+        reported.add(token.text)
+        cursor.tokens[index] = token._replace(kind=Kind.NAME if terminal == "NAME" else token.kind, type=terminal)
+
+
+def _is_field(cursor: Cursor, index: int) -> bool:
+    before, after = cursor.at(index - 1), cursor.at(index + 1)
+    if before.text == ".":
+        return cursor.at(index - 2).type in OPERAND_ENDS and not cursor.on_new_line(index) and after.type not in ATOMS
+    return after.text == ":" and before.text in ("{", ",") and cursor.at(index).text != "else"
+
+
+def _may_be_operand(cursor: Cursor, index: int) -> bool:
+    starts_statement = cursor.at(index - 1).type in _BEFORE_STATEMENT or cursor.on_new_line(index)
+    return not starts_statement or cursor.at(index + 1).text in ("=", ".")
+
+
+def _must_be_operand(cursor: Cursor, index: int) -> bool:
+    after = cursor.at(index + 1)
+    follows_operator = cursor.at(index - 1).text in _BEFORE_OPERAND and not cursor.on_new_line(index)
+    return after.text == "=" or (follows_operator and after.type not in ATOMS)

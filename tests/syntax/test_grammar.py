@@ -1,0 +1,104 @@
+import pytest
+
+from analyses.syntax import table, tree
+from analyses.syntax.parsed import Reading
+from analyses.syntax.tokens import Kind, tokenize
+from tests.syntax.trees import in_function, pieces, shown
+
+
+def statement(source, reading=Reading.FIELD_FIRST):
+    (parsed,) = pieces(in_function(source), reading)
+    assert parsed.findings == ()
+    (only,) = parsed.function.body
+    return only
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("a - b - c", "((a - b) - c)"),
+        ("a / b * c % d", "(((a / b) * c) % d)"),
+        ("a + b * c > d == e", "(((a + (b * c)) > d) == e)"),
+        ("a != b <= c", "(a != (b <= c))"),
+        ("a -1", "(a - 1)"),
+        ("a--1", "(a - -1)"),
+        ("-7 * -x", "(-7 * (-x))"),
+        ("-(7)", "(-7)"),
+        ("!a == b", "((!a) == b)"),
+        ("a * *p", "(a * (*p))"),
+        ("&r.a.b", "(&((r.a).b))"),
+        ("*f(x)(y)", "(*Call[Call[f, x], y])"),
+        ("alloc 1 + 2 == 3", "Alloc[((1 + 2) == 3)]"),
+        ("a * alloc b + c", "(a * Alloc[(b + c)])"),
+        ("{a: input, b: {c: null}}.a", "(Record[a, Input[], b, Record[c, Null[]]].a)"),
+        ("inputs + iffy + poly(assert)", "((inputs + iffy) + Call[poly, assert])"),
+        ("a /* * */ / // /*\n b", "(a / b)"),
+    ],
+)
+def test_grouping(source, expected):
+    assert shown(statement(f"output {source};").value) == expected
+
+
+@pytest.mark.parametrize(
+    ("source", "field_first", "star_first"),
+    [
+        ("*p.f", "(*(p.f))", "((*p).f)"),
+        ("*n.c.b", "(*((n.c).b))", "(((*n).c).b)"),
+        ("**p.f", "(*(*(p.f)))", "((*(*p)).f)"),
+        ("*f(x).a(y)", "(*Call[(Call[f, x].a), y])", "Call[((*Call[f, x]).a), y]"),
+        ("*(p.f).g", "(*((p.f).g))", "((*(p.f)).g)"),
+        ("*(p.f)", "(*(p.f))", "(*(p.f))"),
+        ("(*p).f", "((*p).f)", "((*p).f)"),
+        ("*(r.f)(x)", "(*Call[(r.f), x])", "(*Call[(r.f), x])"),
+    ],
+)
+def test_readings(source, field_first, star_first):
+    assert shown(statement(f"output {source};").value) == field_first
+    assert shown(statement(f"output {source};", Reading.STAR_FIRST).value) == star_first
+    assert pieces(in_function(f"output {source};"))[0].ambiguous == (field_first != star_first)
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("assert(x > 0);", "Assert[(x > 0)]"),
+        ("assert -x;", "Assert[(-x)]"),
+        ("assert *p;", "Assert[(*p)]"),
+        ("assert = 1;", "Assign[assert, 1]"),
+        ("assert.f = assert(1);", "Assign[(assert.f), Call[assert, 1]]"),
+        ("if (x) if (y) x = 1; else x = 2;", "If[x, If[y, Assign[x, 1], Assign[x, 2]]]"),
+        ("while (x) { {} error x; }", "While[x, Block[Block[], Error[x]]]"),
+    ],
+)
+def test_statements(source, expected):
+    assert shown(statement(source)) == expected
+
+
+def test_poly_is_a_keyword_only_after_the_parameters():
+    first, second = pieces("poly(poly) poly { var a; var b, c; return poly; } f() { return 0; } // no line end")
+    assert (first.function.poly, second.function.poly) == (True, False)
+    assert [len(line.names) for line in first.function.declarations] == [1, 2]
+
+
+def test_a_span_has_the_parentheses_of_its_operands_only():
+    (parsed,) = pieces("f(a) { return ((a + 1) * (a)); }")
+    nodes = tree.walk(parsed.function.result.value)
+    assert [parsed.text[node.start : node.end] for node in nodes] == ["(a + 1) * (a)", "a + 1", "a", "1", "a"]
+
+
+def test_tokens():
+    assert [(token.kind, token.text) for token in tokenize('\ufeffif poly 12 >= 1.5 "a}" && // c')] == [
+        (Kind.KEYWORD, "if"),
+        (Kind.NAME, "poly"),
+        (Kind.NUMBER, "12"),
+        (Kind.SYMBOL, ">="),
+        (Kind.FOREIGN, "1.5"),
+        (Kind.FOREIGN, '"a}"'),
+        (Kind.FOREIGN, "&&"),
+        (Kind.COMMENT, "// c"),
+    ]
+
+
+def test_the_stored_table_is_that_of_the_grammar():
+    built = table.dump(table.build(table.GRAMMAR.read_text(encoding="utf-8")))
+    assert table.STORED.read_text(encoding="utf-8").strip() == built, table.__doc__

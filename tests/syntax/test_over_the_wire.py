@@ -1,0 +1,27 @@
+from tests.server.wire import position, span
+
+
+def test_a_quick_fix_carries_its_diagnostic(editor):
+    uri = editor.open("main() {\n  /* 😀 */ output 1\n  return 0;\n}\n")
+    (diagnostic,) = editor.diagnostics(uri)
+    params = {"textDocument": {"uri": uri}, "range": span((1, 0), (1, 0)), "context": {"diagnostics": [diagnostic]}}
+    (action,) = editor.request("textDocument/codeAction", params)
+    assert (action["title"], action["kind"], action["diagnostics"]) == ("Insert `;`", "quickfix", [diagnostic])
+    assert action["edit"]["changes"] == {uri: [{"range": span((1, 19), (1, 19)), "newText": ";"}]}
+    params["context"]["only"] = ["source"]
+    assert editor.request("textDocument/codeAction", params) == []
+
+
+def test_formatting_takes_the_editors_indentation(editor):
+    uri = editor.open("main() {\r\noutput 1;\r\nreturn 0;\r\n}\r\n")
+    params = {"textDocument": {"uri": uri}, "options": {"tabSize": 4, "insertSpaces": False}}
+    edits = [{"range": span((0, 8), (1, 0)), "newText": "\r\n\t"}, {"range": span((1, 9), (2, 0)), "newText": "\r\n\t"}]
+    assert editor.request("textDocument/formatting", params) == edits
+    assert editor.request("textDocument/rangeFormatting", {**params, "range": span((2, 0), (2, 9))}) == edits[1:]
+
+
+def test_folding_and_selection(editor):
+    document = {"textDocument": {"uri": editor.open("main() {\n  return 7;\n}\n")}}
+    assert editor.request("textDocument/foldingRange", document) == [{"startLine": 0, "endLine": 1}]
+    (selection,) = editor.request("textDocument/selectionRange", {**document, "positions": [position(1, 9)]})
+    assert (selection["range"], selection["parent"]["range"]) == (span((1, 9), (1, 10)), span((1, 2), (1, 11)))

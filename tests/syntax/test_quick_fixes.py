@@ -1,0 +1,100 @@
+"""Each fix is applied: its diagnostic goes and no new one comes. `test_recovery` does the same for syntax errors."""
+
+from collections import Counter
+
+import pytest
+
+from analyses.findings import Diagnostic, Severity
+from analyses.snapshot import analyze
+from analyses.syntax.layout import apply
+from analyses.text import Span
+from tip_lsp.features.quick_fixes import quick_fixes
+
+
+def program(body, line_end="\n"):
+    text = "main(n) {\n  " + body.replace("~", "\n  ") + "\n}\n"
+    return (text + "twice(a) { return a * 2; }\n" * ("twice" in body or "twcie" in body)).replace("\n", line_end)
+
+
+def codes(text):
+    return Counter(diagnostic.code for diagnostic in analyze(text).diagnostics)
+
+
+def offered(text, code):
+    snapshot = analyze(text)
+    diagnostic = next(diagnostic for diagnostic in snapshot.diagnostics if diagnostic.code == code)
+    return [each.fix for each in quick_fixes(snapshot, [diagnostic], diagnostic.span)]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    ("code", "body", "fixed"),
+    [
+        ("undefined-name", "sum = n;~return sum;", "var sum;~sum = n;~return sum;"),
+        ("undefined-name", "var a;~a = 1;~b = a;~return b;", "var a, b;~a = 1;~b = a;~return b;"),
+        ("undefined-name", "sum = sum + n;~return sum;", "var sum;~sum = 0;~sum = sum + n;~return sum;"),
+        ("undefined-name", "var size;~size = n;~return szie + szie;", "var size;~size = n;~return size + size;"),
+        ("undefined-name", "return twcie(n);", "return twice(n);"),
+        ("undefined-name", "return inptu;", "return input;"),
+        ("undefined-name", "return true + n;", "return 1 + n;"),
+        ("undefined-name", "var p;~p = malloc(4);~return *p;", "var p;~p = alloc 0;~return *p;"),
+        ("undefined-name", "return *malloc + 1;", "return *(alloc 0) + 1;"),
+        ("absent-field", "var r;~r = {size: 1};~return r.sise;", "var r;~r = {size: 1};~return r.size;"),
+        ("uninitialized-read", "var a; // why~if (n) a = 1;~return a;", "var a; // why~a = 0;~if (n) a = 1;~return a;"),
+        ("uninitialized-read", "var a;~return n / a;", "var a;~a = 1;~return n / a;"),
+        ("uninitialized-read", "var p;~return *p + 1;", "var p;~p = alloc 0;~return *p + 1;"),
+        ("uninitialized-read", "var r;~r.a = n;~return r.a;", "var r;~r = {a: 0};~r.a = n;~return r.a;"),
+        ("uninitialized-read", "var a, p;~p = &a;~return *p;", "var a, p;~a = 0;~p = &a;~return *p;"),
+        ("unused-variable", "var a;~return n;", "return n;"),
+        ("unused-variable", "var a, b;~b = n;~return b;", "var b;~b = n;~return b;"),
+        ("unused-variable", "var b, a;~b = n;~return b;", "var b;~b = n;~return b;"),
+        ("unused-variable", "var b, // why~a;~b = n;~return b;", "var b // why~;~b = n;~return b;"),
+        ("dead-store", "var a;~a = 1;~a = n;~return a;", "var a;~a = n;~return a;"),
+        ("dead-store", "var a;~a = n / 2;~return n;", "return n;"),
+        ("dead-store", "var a;~if (n) a = 1; else output 2;~return n;", "if (n) { } else output 2;~return n;"),
+        ("division-by-zero", "return 1 / n;", "return 1 / n;  // tip: ignore[division-by-zero]"),
+        ("division-by-zero", "return 1 / n; // tip: ignore[a]", "return 1 / n; // tip: ignore[a, division-by-zero]"),
+    ],
+)
+def test_fix(code, body, fixed, line_end):
+    text = program(body, line_end)
+    fixes = offered(text, code)
+    first, silence = fixes[0], fixes[-1]
+    assert apply(text, first.edits) == program(fixed, line_end)
+    for fix in (first, silence):
+        after = codes(apply(text, fix.edits))
+        assert code not in after
+        assert not after - codes(text)
+
+
+@pytest.mark.parametrize("value", ["input", "twice(n)", "1 / n", "*p", "b"])
+def test_a_side_effect_or_fault_is_never_removed(value):
+    text = program(f"var a, b, p;~p = null;~if (n) {{ p = &n; b = 1; }}~a = {value};~output *p + b;~return n;")
+    snapshot = analyze(text)
+    start = text.index("a = ")
+    store = Span(start, text.index(";", start) + 1)
+    # The engine may not even call such a store dead, so the test supplies the diagnostic.
+    dead = Diagnostic("dead-store", Severity.HINT, store, "")
+    assert [each.fix.title for each in quick_fixes(snapshot, [dead], store)] == ["Silence `dead-store` on this line"]
+
+
+@pytest.mark.parametrize(
+    ("marked", "fixed"),
+    [
+        ("output n + $0a * 7;", "output n + 42;"),
+        ("output($0a);", "output(6);"),
+        ("output-$0a;", "output -6;"),
+        ("output $0twice(a) + input;", None),
+        ("output 0 $0* input;", None),
+        ("output 0 * (1 $0/ n);", None),
+        ("$0a = 6;", None),
+        ("output *&$0a + n;", "output 6 + n;"),
+    ],
+)
+def test_constant(marked, fixed):
+    def around(statement):
+        return program(f"var a;~a = 6;~{statement}~return a;")
+
+    text, cursor = around(marked).replace("$0", ""), around(marked).index("$0")
+    fixes = quick_fixes(analyze(text), [], Span(cursor, cursor))
+    assert [apply(text, each.fix.edits) for each in fixes] == ([around(fixed)] if fixed else [])

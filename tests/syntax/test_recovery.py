@@ -1,0 +1,184 @@
+"""One mistake, one diagnostic from all the stages together; and its fix leaves none."""
+
+import pytest
+
+from analyses.limits import MAX_LITERAL_DIGITS, MAX_NESTING
+from analyses.snapshot import analyze
+from analyses.syntax.layout import apply
+from analyses.syntax.recovery.cursor import MAX_SYNTAX_ERRORS
+from tests.syntax.trees import in_function, pieces, shown
+
+
+def complaints(text):
+    return [each for each in analyze(text).diagnostics if each.severity in ("error", "warning")]
+
+
+def check(text, marked, words, fixed):
+    (mistake,) = complaints(text)
+    assert (mistake.code, text[slice(*mistake.span)]) == ("syntax-error", marked)
+    assert words in mistake.message
+    assert [apply(text, fix.edits) for fix in mistake.fixes[:1]] == ([] if fixed is None else [fixed])
+    for fix in mistake.fixes:
+        assert complaints(apply(text, fix.edits)) == []
+
+
+STATEMENTS = [
+    ("x = 1~y = 2;", "1", "`;` is missing", "x = 1;~y = 2;"),
+    ("x = y~*p = 2;", "y", "`;` is missing", "x = y;~*p = 2;"),
+    ("x = 1 y = 2;", "1", "`;` is missing", "x = 1; y = 2;"),
+    ("if (x) y = 1 else y = 2;", "1", "`;` is missing", "if (x) y = 1; else y = 2;"),
+    ("x = 1 // why", "1", "`;` is missing", "x = 1; // why"),
+    ("x = 1,", ",", "ends with `;`", "x = 1;"),
+    ("var a~a = 1;", "a", "`;` is missing", "var a;~a = 1;"),
+    ("var a = 1, b = a;~var c;~c = b;", "=", "only declares", "var a, b;~var c;~a = 1;~b = a;~c = b;"),
+    ("x = 1;~var a;~var b = x;~a = b;", "var", "start of the function", "var a, b;~x = 1;~b = x;~a = b;"),
+    ("int a = 3;~x = a;", "int", "inferred", "var a;~a = 3;~x = a;"),
+    ("a, b;~a = 1;~b = a;", "a, b", "put `var`", "var a, b;~a = 1;~b = a;"),
+    ("var a,, b;~b = 1;", "a,, b", "name is missing", "var a, b;~b = 1;"),
+    ("error = 1;~output error;", "error", "keyword", None),
+    ("x = y }+ 1;", "}", "no partner", None),
+    ("{ x = 1;", "{", "nothing here needs one", "x = 1;"),
+    ("(x) { y = 1; } else y = 2;", "(", "`if` or `while`", "if (x) { y = 1; } else y = 2;"),
+    ("var a b;", "b", "`,` is missing", "var a, b;"),
+    ("var a: int;", ":", "inferred", "var a;"),
+    ("var a[9];~x = a;", "[", "no arrays", None),
+    ("var error;~error = 1;~output error;", "error", "keyword", None),
+    ("var größe;~größe = 1;", "größe", "letters", None),
+    ("p(1);", "p(1)", "not a statement", "var ignored;~ignored = p(1);"),
+    ("print(x);", "print", "`output`", "output (x);"),
+    ("ouput x;", "ouput", "Did you mean `output`", "output x;"),
+    ("x++;", "++", "x = x + 1", "x = x + 1;"),
+    ("--x;", "--", "x = x - 1", "x = x - 1;"),
+    ("x *= y + 1;", "*=", "no `*=`", "x = x * (y + 1);"),
+    ("*p(1) += 1;", "+=", "no `+=`", None),
+    ("x == 1;", "==", "To assign", "x = 1;"),
+    ("x := 1;", ":=", "Write `=`", "x = 1;"),
+    ("x = y + ;", "+", "missing after `+`", None),
+    ("x = (y + 1;", "(", "never closed", "x = (y + 1);"),
+    ("x = y + 1);", ")", "nothing to close", "x = y + 1;"),
+    ("x = r.", ".", "field is missing", None),
+    ("x = p(y, ~y = 1;", ",", "missing after `,`", None),
+    ("x = y = 1;", "=", "not a value", None),
+    ('output "}";', '"}"', "no strings", None),
+    ("output “hi”;", "“hi”", "no strings", None),
+    ("x = y[0];", "[", "no arrays", None),
+    ("x = 1.5;", "1.5", "only integers", None),
+    ("x = y − 1 − 2;", "−", "U+2212", "x = y - 1 - 2;"),
+    ("x =\xa01;", "\xa0", "invisible", "x = 1;"),
+    ("x = \x1b;", "\x1b", "U+001B", None),
+    ("p = alloc;", "alloc", "first value", "p = alloc 0;"),
+    ("x = p->a;", "->", "(*p).f", "x = (*p).a;"),
+    ("r = {a: 1;", "{", "never closed", "r = {a: 1};"),
+    ("r = {a: 1; b: 2};", ";", "separated by `,`", None),
+    ("r = a: 1};", ":", "record", None),
+    ("x = 1; # note", "# note", "starts with `//`", "x = 1; // note"),
+    ("/* note~goes on~x = 1;", "/*", "never closed", "/* note~goes on */~x = 1;"),
+    ("/* a /* b */ c */", "*/", "do not nest", None),
+    ("if (x = 1) y = 2;", "=", "`==`", "if (x == 1) y = 2;"),
+    ("if x > 0 { y = 2; }", "x > 0", "parentheses", "if (x > 0) { y = 2; }"),
+    ("if x > 0 then y = 2;", "x > 0", "parentheses", "if (x > 0) y = 2;"),
+    ("while (x > 0 { x = x - 1; }", "(", "never closed", "while (x > 0) { x = x - 1; }"),
+    ("if (p != null && *p > 0) y = *p;", "&&", "no `&&`", "if (p != null) if (*p > 0) y = *p;"),
+    ("while (p != null && *p > 0) p = null;", "&&", "no `&&`", None),
+    ("if (x > 0) && (y > 0) { y = 1; }", "&&", "no `&&`", "if ((x > 0) * (y > 0)) { y = 1; }"),
+    ("if (x > 0 || y == 1) y = 1;", "||", "no `||`", "if (((x > 0) + (y == 1)) > 0) y = 1;"),
+    ("if (x); { y = 1; }", ";", "cuts `if` off", "if (x) { y = 1; }"),
+    ("if (x) { y = 1; };", ";", "ends no statement", "if (x) { y = 1; }"),
+    ("if (x)", "if", "no statement", "if (x) { }"),
+    ("if (x) y = 1; x = 2; else y = 2;", "else", "follows no `if`", None),
+    ("if (x) {} elif (y) {} else {}", "elif", "`else if`", "if (x) {} else if (y) {} else {}"),
+    ("whle (x) { x = x - 1; }", "whle", "Did you mean `while`", "while (x) { x = x - 1; }"),
+    ("for (x = 0; 9 > x; x++) {~  y = x;~}", "for", "no `for`", "x = 0;~while (9 > x) {~  y = x;~  x = x + 1;~}"),
+    ("for (int i = 3; i; i--) y = i;", "for", "no `for`", "var i;~i = 3;~while (i) { y = i; i = i - 1; }"),
+    ("for i in range(9) { y = i; }", "for", "no `for`", None),
+    ("do { x = 1; } while (x);", "do", "no `do`", None),
+    ("switch (x) { case 1: y = 2; break; }", "switch", "no `switch`", None),
+    ("while (x) { break; }", "break", "no `break`", None),
+    ("twice(a) { return a * 2; }~x = twice(1);", "twice", "inside another", None),
+    ("if (x) { return 1; }", "return", "last statement", None),
+    ("if (x) {~  y = 1;~x = 2;", "{", "never closed", "if (x) {~  y = 1;~}~x = 2;"),
+    ("if (x) { y = 1; else { y = 2; }", "{", "never closed", "if (x) { y = 1; } else { y = 2; }"),
+    ("while (x)~  x = 0;~}", ")", "`{` is missing", "while (x) {~  x = 0;~}"),
+    ("if (x) {~}~}", "}", "no `{`", "if (x) {~}"),
+]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.parametrize(("source", "marked", "words", "fixed"), STATEMENTS)
+def test_statements(source, marked, words, fixed, line_end):
+    def program(statements):
+        return (in_function(statements) + "last() { return 0; }\n").replace("\n", line_end)
+
+    check(program(source), marked, words, fixed and program(fixed))
+
+
+@pytest.mark.parametrize(
+    ("source", "marked", "words", "fixed"),
+    [
+        ("f(a) {\n  output a;\n}", "}", "`return` is missing", "f(a) {\n  output a;\n  return 0;\n}"),
+        ("f(a) { a + 1; }", "a + 1", "no `return`", "f(a) { return a + 1; }"),
+        ("f@(a) { return a; }", "f", "`(` is missing", "f(a) { return a; }"),
+        ("f(a) { return; }", "return", "needs a value", "f(a) { return 0; }"),
+        ("f(a) { retrun a; }", "retrun", "Did you mean", "f(a) { return a; }"),
+        ("f(a) {\n  return a;", "{", "never closed", "f(a) {\n  return a;\n}"),
+        ("f(a) {", "{", "never closed", "f(a) { return 0; }"),
+        ("f(a)\n  return a;\n}", ")", "must start with `{`", "f(a) {\n  return a;\n}"),
+        ("f(a { return a; }", "(", "never closed", "f(a) { return a; }"),
+        ("f a) { return a; }", "f", "`(` is missing", "f(a) { return a; }"),
+        ("f(a,) { return a; }", "a,", "name is missing", "f(a) { return a; }"),
+        ("int f(int a) { return a; }", "int", "inferred", "f(a) { return a; }"),
+        ("f(a) { return a; };", ";", "no `;`", "f(a) { return a; }"),
+        ("var g;\nf(a) { return a; }", "var g;", "no global", None),
+        ("f(a) { return a; }\nf(1);", "f(1);", "outside every function", None),
+        ("f(a) { return a; /* note }", "/*", "never closed", "f(a) { return a; /* note */ }"),
+    ],
+)
+def test_functions(source, marked, words, fixed):
+    caller = "\nmain() { return f(1); }\n"
+    check(source + caller, marked, words, fixed and fixed + caller)
+
+
+def test_a_mistake_costs_only_its_expression():
+    (parsed,) = pieces(in_function("var a = 1;~a = y + ;~if (a &&) x = 2~p(a);"))
+    assert [shown(statement) for statement in parsed.function.body] == [
+        "Assign[a, 1]",
+        "Assign[a, BrokenExpr[y]]",
+        "If[BrokenExpr[a], Assign[x, 2]]",
+        "Discard[Call[p, a]]",
+    ]
+    assert len(parsed.findings) == 5
+
+
+TOO_DEEP = MAX_NESTING + 1
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        f"x = {'(' * TOO_DEEP}1{')' * TOO_DEEP};",
+        f"x = 1{' + 1' * TOO_DEEP};",
+        f"x = {'*' * TOO_DEEP}p;",
+        "{" * TOO_DEEP + "}" * TOO_DEEP,
+        "if (x) y = 1; else " * TOO_DEEP + "y = 2;",
+        f"x = {'9' * (MAX_LITERAL_DIGITS + 1)};",
+    ],
+    ids=["parentheses", "sum", "stars", "blocks", "else-if", "literal"],
+)
+def test_past_a_limit(statement):
+    (parsed,) = pieces(in_function(statement))
+    assert [finding.code for finding in parsed.findings] == ["analysis-limit"]
+    assert shown(parsed.function.result) == "Return[x]"
+
+
+def test_within_the_limits():
+    deep = MAX_NESTING - 10
+    (parsed,) = pieces(in_function(f"x = {'(' * deep}{'9' * MAX_LITERAL_DIGITS}{')' * deep}{' + 1' * deep};"))
+    assert parsed.findings == ()
+
+
+def test_findings_are_bounded():
+    (parsed,) = pieces(in_function("x = ;~" * 1000))
+    assert (
+        sorted(finding.code for finding in parsed.findings) == ["analysis-limit"] + ["syntax-error"] * MAX_SYNTAX_ERRORS
+    )
+    assert [len(parsed.findings) for parsed in pieces("} @ \0 ; {" * 1000)] == [1]

@@ -1,0 +1,94 @@
+import pytest
+
+from analyses.syntax import splitter
+from analyses.syntax.builder import Builder
+from analyses.syntax.parsed import Reading
+from analyses.syntax.parser import Parser
+from analyses.watch import Cancelled, Watch
+from tests.syntax.trees import in_function, pieces
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("", ""),
+        ("\ufeff// f() {\n/* } */", ""),
+        ("f() { return {a: 1}; } g() /* { */ poly { return 0; }", "f g"),
+        ("f(a) {\n  if (a) {\n  return a;\n}\ng() {\n  return 0;\n}", "f! g"),
+        ("f(a) {\nif (a) {\nreturn a;\n}\ng() {\nreturn 0;\n}", "f! g"),
+        ("f(a) { if (a) { return a; } g() { return 0; } h() { return 0; }", "f! g h"),
+        ("f(a) {\n  if (a)\n    a = 1;\n  }\n  return a;\n}\ng() { return 0; }", "f! g"),
+        ("f(a) {\nwhle (a) {\na = 0;\n}\nreturn a;\n}\ng() { return 0; }", "f! g"),
+        ("f(a) {\n  if g(a) { a = 0; }\n  return a;\n}\ng(a) { return 0; }", "f! g"),
+        ("f(a) {\n  a = \ng() { return 0; }", "f! g"),
+        ("f(a)\n  return a;\n}\ng() { return 0; }", "f! g"),
+        ("f(a) {\n  return a;\ng() {\n  return 0;\n}\n}\nh() { return 0; }", "f! g ! h"),
+        ("f(a) { if (", "f!"),
+        ("f(a, \ng() { return 0; }", "! g"),
+        ("f() { return 0; } some words, and more\ng() { return 0; }", "f ! g"),
+        ('f() { output "}"; return 0; } g() { return 0; }', "f! g"),
+        ("f() {\n  /* open\n  return 0;\n}\ng() { return 0; }", "f! g"),
+    ],
+)
+def test_pieces(text, expected):
+    names = [(p.function.name.name if p.function else "") + "!" * bool(p.findings) for p in pieces(text)]
+    assert " ".join(names) == expected
+
+
+def parse(parser, text, reading=Reading.FIELD_FIRST):
+    watch = Watch()
+    return [parsed for _, parsed in parser.parse(text, reading, watch)], watch.work["parse"]
+
+
+def test_only_a_changed_function_is_parsed_again():
+    parser = Parser()
+    before, _ = parse(parser, "f() { return 1; }\ng() { return 2; }")
+    after, work = parse(parser, "// new\nf() { return 10; }\n\n/* new */\ng() { return 2; } // new")
+    assert (work, after[1]) == (1, before[1])
+
+
+def test_an_unambiguous_piece_serves_both_readings():
+    parser, text = Parser(), "f(p) { return *p.a; }\ng(p) { return *p; }"
+    first, _ = parse(parser, text)
+    second, work = parse(parser, text, Reading.STAR_FIRST)
+    assert work == 1
+    assert [a is b for a, b in zip(first, second, strict=True)] == [False, True]
+
+
+def test_copies_of_a_function_are_different_objects():
+    first, second = pieces("f() { return 0; }\n" * 2)
+    assert first.function is not second.function
+
+
+def test_a_crash_costs_one_function(monkeypatch):
+    monkeypatch.setattr(Builder, "null", lambda *_: 1 / 0)
+    crashed, spared = pieces("f() { return null; } g() { return 0; }")
+    assert ([finding.code for finding in crashed.findings], spared.findings) == (["internal-error"], ())
+
+
+def test_old_versions_are_forgotten():
+    parser = Parser()
+    assert [parse(parser, f"f() {{ return {value}; }}")[1] for value in (1, 1, 2, 1)] == [1, 0, 1, 1]
+
+
+def test_only_the_edited_function_is_scanned_again(monkeypatch):
+    parser, text = Parser(), "".join(f"f{number}() {{ return {number}; }}\n" for number in range(100))
+    parse(parser, text)
+    scanned, scan = [], splitter._end_of_piece
+    monkeypatch.setattr(splitter, "_end_of_piece", lambda code, start: scanned.append(start) or scan(code, start))
+    parse(parser, text.replace("return 50", "return 5 + 0"))
+    assert scanned == [text.index("f50")]
+
+
+@pytest.mark.parametrize("statement", ["x = x + 1;~", "x = x + 1~"])
+def test_one_huge_function_can_be_cancelled(statement):
+    class Impatient(Watch):
+        checks = 0
+
+        def check(self):
+            self.checks += 1
+            self.cancelled = self.checks > 5
+            super().check()
+
+    with pytest.raises(Cancelled):
+        Parser().parse(in_function(statement * 2000), Reading.FIELD_FIRST, Impatient())
