@@ -66,7 +66,7 @@ class Source:
 
 
 def display_name(path: str) -> str:
-    return "<stdin>" if path == STANDARD_INPUT else path
+    return "<stdin>" if path == STANDARD_INPUT else path or "''"
 
 
 def find_sources(paths: Iterable[str | Path]) -> list[str | SourceError]:

@@ -5,6 +5,7 @@ import sys
 from concurrent import futures
 from pathlib import Path
 
+import jsonschema
 import pytest
 
 from analyses.checks.rules import RULES
@@ -26,7 +27,7 @@ def write(**files):
         (FINE, 0, "No problems"),
         ("", 0, "No problems"),
         ("main() { var a, b; return 0; }", 0, "2 hints"),
-        ("main(n) { if (n) error 1; return 0; }", 0, "1 note"),
+        ("main(n) { if (n) error 1; return 0; }", 0, "1 info message"),
         (DIVIDES, 1, "1 warning"),
         (TWICE, 1, "1 error"),
     ],
@@ -117,6 +118,18 @@ def test_sarif(tip):
     assert (
         failure["locations"][0]["physicalLocation"]["artifactLocation"]["uri"] == Path("gone.tip").absolute().as_uri()
     )
+
+
+def test_sarif_is_valid_against_the_schema(tip):
+    """The schema is that of the OASIS SARIF committee, as the npm package @microsoft/jest-sarif (MIT) ships it."""
+    schema = json.loads(Path(__file__).with_name("sarif-schema.json").read_text(encoding="utf-8"))
+    validator = jsonschema.Draft4Validator(schema)
+    write(twice=TWICE, divides=DIVIDES, unfinished="main() {")
+    log = json.loads(tip("check", "--format", "sarif", "--witness", ".", "gone.tip", "-", stdin=TWICE).out)
+    assert len(log["runs"][0]["results"]) >= 4
+    assert list(validator.iter_errors(log)) == []
+    log["runs"][0]["results"][0]["level"] = "hint"
+    assert not validator.is_valid(log)
 
 
 def test_github_escapes_names_and_messages(tip):

@@ -48,6 +48,10 @@ def test_notes_are_numbered_when_their_story_runs_against_the_source():
     assert (rows[1], rows[3]) == ("   │ --- (2) See one.", "   │ --- (1) See two.")
 
 
+def test_two_notes_on_one_place_share_an_underline():
+    assert excerpt("one\nbad", "bad", "one", "one")[1:3] == ["   │ --- See one.", "   │     See one."]
+
+
 def test_a_span_over_several_lines_says_where_it_ends():
     assert excerpt("a {\r\n b\r\n}\r\n", "{\r\n b\r\n}") == [" 1 │ a {", "   │   ^ through line 3"]
 

@@ -6,9 +6,9 @@ def rows(tip, text):
 
 
 def test_an_underline_moves_with_the_hints_before_it_and_leaves_out_its_own(tip):
-    source, underline, *_ = rows(tip, "f() { return 0; }\nmain(n,\tf) { return n; }")[1:]
-    assert source == " 2 │ main(n‹: int›,  f‹: int›) ‹-> int› { return n; }"
-    assert underline == "   │                 ^ error[duplicate-name]"
+    source, underline, *_ = rows(tip, "f(n,\tf) { return n + f; }")
+    assert source == " 1 │ f(n‹: int›, f‹: int›) ‹-> int› { return n + f; }"
+    assert underline == "   │             ^ error[duplicate-name]"
 
 
 def test_an_empty_file_has_no_lines(tip):

@@ -1,6 +1,7 @@
 """What users read, held against files. `UPDATE_SNAPSHOTS=1 pytest tests/cli/test_wording.py` writes them again."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,18 @@ def test_explain(tip):
 
 def test_the_page_of_rules_is_current(tip):
     check(ROOT / "docs" / "rules.md", tip("explain", "--format", "markdown").out)
+
+
+def test_the_transcripts_in_the_manual_are_current(tip, monkeypatch):
+    def transcript(match):
+        _, out, err = tip(*match[1].split())
+        return f"```console\n$ tip-lsp {match[1]}\n{out}{err}```"
+
+    monkeypatch.chdir(ROOT)
+    manual = ROOT / "docs" / "cli.md"
+    text, count = re.subn(r"(?s)```console\n\$ tip-lsp (.*?)\n.*?```", transcript, manual.read_text(encoding="utf-8"))
+    assert count == 3
+    check(manual, text)
 
 
 @pytest.mark.parametrize("code", [code for code, rule in RULES.items() if rule.example])

@@ -113,13 +113,17 @@ def test_fields():
 
 
 def test_a_place_that_is_not_read_still_has_an_interval():
-    text = "main() { var n, p; n = 1; p = &$n; *p = 2; return n; }"
-    check(text, "n: int | - interval: [1, 2] | - sign: +", "These are all the values that it ever holds.")
-    check("f(n) { var p; n = 5; p = &$n; return *p; } main() { return f(1); }", anything("n"), "")
+    check("main() { var n, p; n = 1; p = &$n; *p = 2; return n; }", constant("n", 1))
+    check("main() { var r, p; r = {f: 1}; p = &r.$f; return *p; }", constant("r.f", 1))
+    check("main() { var n; n = 1; n = $n n n + + ]; return n; }", anything("n"))
 
 
 def test_a_variable_without_a_value_has_no_interval():
     check("main() { var n; return $n; }", "n: int | - may be uninitialized", "Nothing has been assigned to it here.")
+
+
+def test_a_variable_that_is_never_assigned_says_so():
+    check("main() { var $n; return n; }", "n: int", "It never holds a value.")
 
 
 def test_sets_and_congruences_show_when_they_say_more():
@@ -132,15 +136,21 @@ def test_sets_and_congruences_show_when_they_say_more():
 
 def test_a_row_for_each_call_when_they_differ():
     text = "f(k) { return $k; }\nmain() {\n  output f(1);\n  return f(K);\n}"
-    rows = "By call: | - f(1) in main, line 3: 1 | - f(2) in main, line 4: 2"
+    rows = "By call: | - f(1) (line 3): 1 | - f(2) (line 4): 2"
     check(text.replace("K", "2"), "k: int | - interval: [1, 2] | - sign: +", rows)
     check(text.replace("K", "1"), constant("k", 1), "")
+
+
+def test_a_row_names_the_calls_that_tell_it_apart():
+    text = "leaf(k) { return $k; }\ntop(v) { return leaf(v); }\nmain() { return top(1) + top(2); }"
+    rows = "By call: | - leaf(v) from top(1) (line 3): 1 | - leaf(v) from top(2) (line 3): 2"
+    check(text, "k: int | - interval: [1, 2] | - sign: +", rows)
 
 
 def test_the_rows_are_bounded():
     calls = "".join(f"output f({number});" for number in range(MAX_ROWS + 5))
     text = ask(f"f(k) {{ return $k; }} main() {{ {calls} return 0; }}").text
-    assert text.count("in `main`") == MAX_ROWS
+    assert text.count("(line 1)") == MAX_ROWS
     assert text.endswith("- and 5 more")
 
 
@@ -155,11 +165,37 @@ def test_functions():
     check("$stop() { error 1; return 0; } main() { return stop(); }", "stop: () -> int", "It never returns.")
 
 
+@pytest.mark.parametrize(
+    ("above", "shown"),
+    [
+        ("// Licence.\n\n// Gives\r\n// one.\r\n", "Gives one. |  | "),
+        ("g() { return 0; }\n/**\n * Gives\n * one.\n */\n", "Gives one. |  | "),
+        ("// Licence.\n\n", ""),
+        ("g() { return 0; } // Gives none.\n", ""),
+        ("// Gives none.\ng() { return 0; }\n", ""),
+    ],
+)
+def test_a_function_shows_the_comment_above_it(above, shown):
+    check(f"{above}f() {{ return 1; }} main() {{ return $f(); }}", "f: () -> int", f"{shown}This call returns 1")
+
+
+def test_a_comment_stays_text():
+    html = MarkdownIt().render(ask("// # *a* <b> [c](d) `e` &amp; \\\n$f() { return 1; }").text)
+    assert "<p># *a* &lt;b&gt; [c](d) `e` &amp;amp; \\</p>" in html
+
+
 def test_code_that_never_runs_says_so():
     text = "f(n) { return n; } main(n) { if (0) { n = f(n + 1); } return n; }"
     check(text.replace("n + 1", "$n + 1"), "n: int | Unreachable: this code never runs.", "")
     check(text.replace("n = f", "$n = f"), "n: int | Unreachable: this code never runs.", "")
     check(text.replace("= f", "= $f"), "f: (int) -> int | Unreachable: this code never runs.", "")
+
+
+def test_around_a_call_that_never_returns():
+    text = "stop() { error 1; return 0; } main(n) { n = stop() + n; return 0; }"
+    check(text.replace("+ n", "+ $n"), "n: int | Unreachable: this code never runs.")
+    check(text.replace("+", "$+"), "stop() + n: int | It never has a value: no run gets past it.")
+    check(text.replace("n =", "$n ="), "n: int | Nothing is assigned here: no run gets to the end of this statement.")
 
 
 def test_an_unknown_caller_may_pass_anything():

@@ -1,6 +1,9 @@
+import pytest
+
 from analyses.snapshot import analyze
 from analyses.text import Span
-from tip_lsp.features.inlay_hints import MAX_LABEL_CHARACTERS, HintKind, inlay_hints
+from tip_lsp.features.inlay_hints import HintKind, inlay_hints
+from tip_lsp.features.phrases import shortened_type
 
 
 def hints_of(text, kind):
@@ -52,7 +55,7 @@ def test_targets_follow_indirect_calls_and_lead_to_the_functions():
 def test_what_is_shortened_is_whole_in_the_tooltip():
     fields = ", ".join(f"field{number}: int" for number in range(9))
     [hint] = hints_of(f"f() {{ return {{{fields.replace('int', '0')}}}; }}", HintKind.TYPE)
-    assert len(hint.label) <= len("-> ") + MAX_LABEL_CHARACTERS
+    assert hint.label == "-> {field0: int, field1: int, …}"
     assert hint.tooltip == f"{{{fields}}}"
 
     functions = "".join(f"f{number}() {{ return 0; }}" for number in range(6))
@@ -70,3 +73,17 @@ def test_a_range_gets_exactly_its_share_of_the_hints():
     assert {hint.kind for hint in everything} == {HintKind.TYPE, HintKind.VALUE, HintKind.TARGETS}
     for span in [Span(start, start + length) for start in range(len(text)) for length in (0, 1, 20)]:
         assert inlay_hints(snapshot, span) == [hint for hint in everything if span.touches(hint.offset)]
+
+
+@pytest.mark.parametrize(
+    ("whole", "short"),
+    [
+        ("μα.&{key: int, next: α}", "μα.&{key: int, …}"),
+        ("(int, int, int, int) -> int", "(int, int, …) -> …"),
+        ("(int) -> &&&&&&&&&&&&&int", "(int) -> …"),
+        ("{a: {b: int, c: int}, d: int}", "{a: {b: int, …}}"),
+        ("&" * 30 + "int", "&&&&&&&&&&&&&…&&&int"),
+    ],
+)
+def test_a_long_type_loses_whole_parts(whole, short):
+    assert shortened_type(whole, 20) == short

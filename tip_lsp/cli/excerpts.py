@@ -102,18 +102,17 @@ def _note_marks(diagnostic: Diagnostic) -> Iterator[_Mark]:
 
 
 def _excerpt(marks: list[_Mark], lines: LineIndex, gutter: Gutter, palette: Palette) -> Iterator[str]:
-    last_line, last_window = None, None
+    last_line, last_text, last_span = None, None, None
     for mark in marks:
         line = lines.line_of(mark.span.start)
         text, first, size = excerpt_line(mark.span, lines, palette)
         if last_line is not None and line > last_line + 1:
             yield gutter.gap()
-        if (line, text) != (last_line, last_window):
+        if (line, text) != (last_line, last_text):
             yield gutter.numbered(line, text)
-        last_line, last_window = line, text
-        yield gutter.blank(
-            " " * first + palette.paint(f"{mark.stroke * size} {printable(mark.label)}".strip(), mark.style)
-        )
+        stroke = " " if mark.span == last_span else mark.stroke
+        yield gutter.blank(" " * first + palette.paint(f"{stroke * size} {printable(mark.label)}".rstrip(), mark.style))
+        last_line, last_text, last_span = line, text, mark.span
 
 
 def excerpt_line(span: Span, lines: LineIndex, palette: Palette) -> tuple[str, int, int]:

@@ -15,7 +15,7 @@ from tip_lsp.cli.excerpts import render
 from tip_lsp.cli.terminal import Palette
 from tip_lsp.sources import Source, SourceError
 
-_NOUNS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.INFO: "note", Severity.HINT: "hint"}
+_NOUNS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.INFO: "info message", Severity.HINT: "hint"}
 
 
 class Region(NamedTuple):

@@ -1,5 +1,7 @@
 """Hover: first what holds over all executions, then, below a rule, whatever else helps."""
 
+import re
+import string
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,11 +9,18 @@ from analyses.lattices import bounds
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
-from analyses.syntax.tree import Node
 from analyses.text import Span
 from analyses.values.facts import ContextFact, Fact
 from analyses.values.numbers import ANY
-from tip_lsp.features.phrases import beyond_interval, fact_in_brief, named_places, one_line, only_numbers, shortened
+from tip_lsp.features.phrases import (
+    beyond_interval,
+    comment_above,
+    fact_in_brief,
+    named_places,
+    one_line,
+    only_numbers,
+    shortened,
+)
 from tip_lsp.features.subjects import Subject, subject_at
 from tip_lsp.features.targets import name_span
 
@@ -20,12 +29,15 @@ MAX_FIELDS = 12
 _MAX_CALL_CHARACTERS = 40
 _MAX_ROW_CHARACTERS = 100
 
+_PUNCTUATION = re.compile(f"[{re.escape(string.punctuation)}]")
 _ANYTHING = Fact(None, (), False, False, (), {}, uninitialized=False, unknown=True)
 
 _NEVER_RUNS = "Unreachable: this code never runs."
 _NEVER_ENDS = "It never has a value: no run gets past it."
+_NEVER_STORED = "Nothing is assigned here: no run gets to the end of this statement."
 _NOT_ANALYSED = "The values of this function are unknown: their analysis stopped early."
 _OVER_ITS_LIFE = "These are all the values that it ever holds."
+_NEVER_HELD = "It never holds a value."
 _NEVER_ASSIGNED = "Nothing has been assigned to it here."
 
 
@@ -55,6 +67,9 @@ class _Page:
         line, column = self.snapshot.lines.position(target.start)
         return f"[`{text}`]({self.uri}#L{line + 1},{column + 1})"
 
+    def prose(self, text: str) -> str:
+        return _PUNCTUATION.sub(r"\\\g<0>", text) if self.markdown else text
+
     def value(self, fact: Fact) -> str:
         return self.code(shortened(fact_in_brief(self.snapshot, self.unit, fact), _MAX_ROW_CHARACTERS))
 
@@ -66,6 +81,8 @@ def hover(snapshot: Snapshot, offset: int, *, markdown: bool = True, uri: str | 
         return None
     page = _Page(snapshot, subject.unit, markdown, _link_base(uri))
     facts, details = _about_function(page, subject, subject.function) if subject.function else _about(page, subject)
+    if subject.function and (comment := comment_above(snapshot, subject.function)):
+        details = [page.prose(comment), *details]
     text = "\n".join([page.heading(f"{subject.label}: {subject.type}"), *facts])
     return Hover(subject.span, "\n\n---\n".join([text, "\n\n".join(details)]) if details else text)
 
@@ -85,17 +102,19 @@ def _about(page: _Page, subject: Subject) -> tuple[list[str], list[str]]:
     fact = values.at(unit, subject.node)
     if fact is not None:
         details = [*_details(page, kind, fact), *_by_call(page, "By call:", values.by_context(unit, subject.node))]
-        if _is_local_declaration(subject) and fact != _ANYTHING and _has_value(fact):
+        if _is_local_declaration(subject) and not fact.unknown:
             details.append(_OVER_ITS_LIFE)
         return [*_facts(page, kind, fact)], details + _call_result(page, subject)
     if _is_declaration(subject):
-        return [], []
+        is_first = unit.resolved.variables[subject.label] is subject.node
+        return [], [_NEVER_HELD] if is_first and _is_local_declaration(subject) else []
     if _never_runs(page.snapshot, subject):
         return [_NEVER_RUNS], []
     if _is_only_named(subject):
-        fact = _ever_held(page.snapshot, unit, subject.node)
-        return [*_facts(page, kind, fact)], [] if fact.unknown else [*_details(page, kind, fact), _OVER_ITS_LIFE]
-    return [_NEVER_ENDS], []
+        return [*_facts(page, kind, _ANYTHING)], []
+    if _is_assigned(subject):
+        return [_NEVER_STORED], []
+    return [_NEVER_ENDS if values.reaches(unit, subject.node) else _NEVER_RUNS], []
 
 
 def _about_function(page: _Page, subject: Subject, function: Unit) -> tuple[list[str], list[str]]:
@@ -168,11 +187,14 @@ def _by_call(page: _Page, title: str, contexts: list[ContextFact]) -> list[str]:
 
 
 def _call_name(page: _Page, context: ContextFact) -> str:
-    if context.call is None or context.caller is None:
+    if context.call is None:
         return "the start of the program" if page.unit.name == "main" else "an unknown caller"
-    call = one_line(page.snapshot.text[context.call.start : context.call.end], _MAX_CALL_CHARACTERS)
-    line = page.snapshot.lines.line_of(context.call.start) + 1
-    return f"{page.code(call, context.call)} in {page.code(context.caller)}, line {line}"
+    calls = [context.call, *context.outer_calls]
+    text, lines = page.snapshot.text, page.snapshot.lines
+    chain = " from ".join(
+        page.code(one_line(text[call.start : call.end], _MAX_CALL_CHARACTERS), call) for call in calls
+    )
+    return f"{chain} (line {lines.line_of(calls[-1].start) + 1})"
 
 
 def _rows(title: str, rows: list[str], total: int) -> str:
@@ -207,6 +229,11 @@ def _is_declaration(subject: Subject) -> bool:
     return isinstance(subject.path[-2], tree.Function | tree.VarDeclaration)
 
 
+def _is_assigned(subject: Subject) -> bool:
+    parent = subject.path[-2]
+    return isinstance(parent, tree.Assign) and parent.target is subject.node
+
+
 def _is_entered(snapshot: Snapshot, function: Unit) -> bool:
     return snapshot.values.reaches(function, (*function.tree.body, function.tree.result)[0])
 
@@ -223,18 +250,5 @@ def _is_only_named(subject: Subject) -> bool:
         depth -= 1
     parent, place = subject.path[depth - 1 : depth + 1]
     if isinstance(parent, tree.Assign):
-        return place is parent.target and place is not subject.node
+        return place is parent.target and not _is_assigned(subject)
     return isinstance(parent, tree.AddressOf | tree.BrokenExpr | tree.BrokenStmt)
-
-
-def _ever_held(snapshot: Snapshot, unit: Unit, place: Node) -> Fact:
-    fields: list[str] = []
-    while isinstance(place, tree.FieldAccess):
-        fields.append(place.field.name)
-        place = place.record
-    declaration = unit.resolved.variables.get(place.name) if isinstance(place, tree.Name) else None
-    # A parameter's declaration tells only what was passed in.
-    fact = snapshot.values.at(unit, declaration) if declaration and declaration not in unit.tree.parameters else None
-    while fact and fields and not fact.unknown:
-        fact = fact.fields.get(fields.pop())
-    return fact or _ANYTHING

@@ -13,7 +13,7 @@ from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
-from tip_lsp.features.phrases import only_numbers, shortened
+from tip_lsp.features.phrases import only_numbers, shortened, shortened_type
 from tip_lsp.features.targets import name_span, names_function
 
 MAX_LABEL_CHARACTERS = 32
@@ -127,5 +127,5 @@ def _target_hints(snapshot: Snapshot, unit: Unit, call: tree.Call) -> Iterator[H
 
 
 def _hint(offset: int, kind: HintKind, lead: str, text: str) -> Hint:
-    short = shortened(text, MAX_LABEL_CHARACTERS)
+    short = (shortened_type if kind is HintKind.TYPE else shortened)(text, MAX_LABEL_CHARACTERS)
     return Hint(offset, kind, (Part(lead + short),), None if short == text else text)

@@ -1,6 +1,7 @@
 """Facts and code in few words, as hovers and hints put them."""
 
 import re
+from bisect import bisect_left
 
 from analyses.lattices import bounds
 from analyses.semantics.program import Unit
@@ -9,16 +10,34 @@ from analyses.values.facts import Fact, Place
 from analyses.values.numbers import Numbers
 
 _COMMENT = re.compile(r"//[^\r\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_COMMENT_FRAME = re.compile(r"\A/[/*]+|\*+/\Z|[\r\n][ \t]*\*+(?!\S)")
+_MAX_COMMENT_CHARACTERS = 400
 _LONGEST_READ = 2_000
 _MAX_RECORD_DEPTH = 2
 
 
 def shortened(text: str, limit: int) -> str:
-    """At most `limit` characters. The middle goes, since the end of a type or a number tells as much as its start."""
+    """At most `limit` characters. The middle goes, so that brackets still close."""
     if len(text) <= limit:
         return text
     tail = limit // 3
     return f"{text[: limit - tail - 1].rstrip()}…{text[-tail:].lstrip()}"
+
+
+def shortened_type(text: str, limit: int) -> str:
+    """At most `limit` characters, leaving out whole fields and parameters: `&{key: int, …}`."""
+    if len(text) <= limit:
+        return text
+    best, closers = shortened(text, limit), []
+    for end, character in enumerate(text[:limit], 1):
+        if character in "({":
+            closers.append("}" if character == "{" else ") -> …")
+        elif character in ")}":
+            closers.pop()
+        if text.endswith(("(", "{", ", ", "-> "), 0, end):
+            candidate = f"{text[:end]}…{''.join(reversed(closers))}"
+            best = candidate if len(candidate) <= limit else best
+    return best
 
 
 def one_line(code: str, limit: int) -> str:
@@ -28,6 +47,26 @@ def one_line(code: str, limit: int) -> str:
         character if character.isprintable() and character != "`" else "?" for character in text[: limit + 1]
     )
     return text if len(text) <= limit and len(code) <= _LONGEST_READ else f"{text[: limit - 1].rstrip()}…"
+
+
+def comment_above(snapshot: Snapshot, function: Unit) -> str:
+    """The words of the comments that end on the lines directly above a function."""
+    end = function.span(function.tree).start
+    index = bisect_left(snapshot.program.units, function.start, key=lambda unit: unit.start)
+    before = snapshot.program.units[index - 1] if index else None
+    start = before.span(before.tree).end if before else 0
+    if end - start > _LONGEST_READ:
+        return ""
+    words: list[str] = []
+    lines = snapshot.lines
+    for comment in reversed([*_COMMENT.finditer(snapshot.text, start, end)]):
+        trails_code = before and lines.line_of(comment.start()) == lines.line_of(start)
+        if trails_code or lines.line_of(end) - lines.line_of(comment.end()) > 1:
+            break
+        words[:0] = _COMMENT_FRAME.sub(" ", comment[0]).split()
+        end = comment.start()
+    text = " ".join(word for word in words if word.isprintable())
+    return text if len(text) <= _MAX_COMMENT_CHARACTERS else f"{text[:_MAX_COMMENT_CHARACTERS]}…"
 
 
 def place_name(snapshot: Snapshot, unit: Unit, place: Place) -> str:
