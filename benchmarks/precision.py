@@ -16,8 +16,9 @@ from analyses.snapshot import Snapshot, analyze
 from analyses.syntax import tree
 from analyses.values.numbers import ANY
 from benchmarks.precision_eva import eva_intervals
-from benchmarks.precision_programs import generate
+from tests.generator.integers import generate_integer_program
 from tests.generator.reduce import smaller_programs
+from tip_lsp.features.phrases import shortened
 
 _BATCH = 50
 _WORSE = ("looser", "looser at one end, tighter at the other")
@@ -41,7 +42,7 @@ class Comparison(NamedTuple):
         return _WORSE[0] if _within(self.evas, self.ours) else _WORSE[1]
 
     def __str__(self) -> str:
-        ours, evas = (bounds.show(each) if each else "unreachable" for each in (self.ours, self.evas))
+        ours, evas = (shortened(bounds.show(each), 60) if each else "unreachable" for each in (self.ours, self.evas))
         return f"line {self.line}, `{self.source}`: ours {ours}, Eva's {evas}"
 
 
@@ -54,7 +55,7 @@ def main() -> int:
     if shutil.which("frama-c") is None:
         parser.error("frama-c is not installed; on Debian it is the package frama-c-base")
     seeds = range(arguments.seed, arguments.seed + arguments.programs)
-    compared = dict(zip(seeds, _compare([*map(generate, seeds)]), strict=True))
+    compared = dict(zip(seeds, _compare([*map(generate_integer_program, seeds)]), strict=True))
     counts = Counter(each.result for comparisons in compared.values() for each in comparisons)
     dead = counts.pop("unreachable for both", 0)
     print(f"{len(seeds):,} programs, {counts.total():,} assignments, and {dead:,} more that both find unreachable")
@@ -64,7 +65,7 @@ def main() -> int:
     for seed, worse in looser.items():
         print(f"seed {seed}, {worse[0]}{f' (and {len(worse) - 1} more)' if worse[1:] else ''}", flush=True)
     for seed in islice(looser, arguments.examples):
-        text, worse = _minimise(generate(seed), looser[seed])
+        text, worse = _minimise(generate_integer_program(seed), looser[seed])
         print(f"\nseed {seed} minimised, {worse[0]}\n{text}", flush=True)
     worse_count = sum(counts[result] for result in _WORSE)
     return 0 if worse_count <= _ALLOWED_WORSE * counts.total() and worse_count < counts["tighter"] else 1

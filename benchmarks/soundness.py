@@ -7,8 +7,8 @@ import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
+from tests.generator.integers import generate_integer_program
 from tests.generator.programs import generate
-from tests.soundness.audit import Report
 from tests.soundness.campaign import examine, explain
 
 _HOVERS_EVERY = 5
@@ -20,36 +20,30 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0, help="the seed of the first; the others count up from it")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="processes (default: one for each core)")
     parser.add_argument("--examples", type=int, default=1, help="failures of each kind to minimise (default: 1)")
+    parser.add_argument("--integers", action="store_true", help="use the programs of the comparison with Eva instead")
     arguments = parser.parse_args()
+    write = generate_integer_program if arguments.integers else generate
     seeds = range(arguments.seed, arguments.seed + arguments.programs)
     began = time.monotonic()
     counts: Counter[str] = Counter()
     failures: dict[str, list[int]] = {}
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        for done, (seed, report) in enumerate(zip(seeds, pool.map(_examine, seeds, chunksize=10), strict=True), 1):
+        reports = pool.map(examine, map(write, seeds), [seed % _HOVERS_EVERY == 0 for seed in seeds], chunksize=10)
+        for done, (seed, report) in enumerate(zip(seeds, reports, strict=True), 1):
             counts += report.counts
             for kind in report.violations:
                 failures.setdefault(kind, []).append(seed)
             if done % 500 == 0:
                 print(f"{done:,} programs, {len(failures)} kinds of failure", file=sys.stderr)
         _summarise(len(seeds), counts, failures, time.monotonic() - began)
-        chosen = [
-            (seed, kind)
+        explanations = [
+            (seed, pool.submit(explain, write(seed), kind))
             for kind, failed in failures.items()
-            for seed in sorted(failed, key=lambda seed: len(generate(seed)))[: arguments.examples]
+            for seed in sorted(failed, key=lambda seed: len(write(seed)))[: arguments.examples]
         ]
-        for explanation in pool.map(_explain, chosen):
-            print(f"\n{explanation}", flush=True)
+        for seed, explanation in explanations:
+            print(f"\nseed {seed}, {explanation.result()}", flush=True)
     return 1 if failures else 0
-
-
-def _examine(seed: int) -> Report:
-    return examine(generate(seed), hovers=seed % _HOVERS_EVERY == 0)
-
-
-def _explain(failure: tuple[int, str]) -> str:
-    seed, kind = failure
-    return f"seed {seed}, {explain(generate(seed), kind)}"
 
 
 def _summarise(programs: int, counts: Counter[str], failures: dict[str, list[int]], seconds: float) -> None:

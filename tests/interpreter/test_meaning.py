@@ -59,7 +59,8 @@ def test_expressions(expression, value):
         ),
         ("set(p) { *p = {a: 5, b: 6}; return 7; } main() { var r; r.a = set(&r); output r.a; return r.b; }", [7, 6]),
         (
-            "poke(r) { r.n.v = 2; return 0; } main() { var a, b; a = {n: {v: 1}}; b = a; b.n.v = poke(a); return a.n.v; }",
+            "poke(r) { r.n.v = 2; return 0; }"
+            "main() { var a, b; a = {n: {v: 1}}; b = a; b.n.v = poke(a); return a.n.v; }",
             [1],
         ),
         ("main() { var r, p; p = &r.a; r = {a: 3}; output *p; *p = 4; return r.a; }", [3, 4]),

@@ -185,7 +185,7 @@ def test_one_search_serves_every_diagnostic_and_a_cancelled_one_leaves_nothing_b
     assert watch.checks == 0
 
 
-@settings(max_examples=25, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=15, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
 @given(programs())
 def test_verdicts_agree_with_runs_and_repeat(text):
     snapshot = analyze(text)

@@ -8,7 +8,7 @@ _CONSTANTS = (0, 0, 1, 1, 2, 3, 4, 5, 7, 8, 10, 12, 16, 20, 50, 100, 255, 1000, 
 _COMPARISONS = (">", ">", ">", "<", "<=", ">=", "==", "!=")
 
 
-def generate(seed: int) -> str:
+def generate_integer_program(seed: int) -> str:
     random = Random(seed)
     helpers: dict[str, int] = {}
     texts = []
