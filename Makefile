@@ -12,6 +12,7 @@ $(READY): pyproject.toml requirements-dev.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tip-lsp needs Python 3.11 or newer: run make PYTHON=/path/to/python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt -e .
+	$(BIN)/python -m compileall -q analyses tip_lsp
 	@touch $@
 
 $(NODE_READY): vscode-extension/package-lock.json
@@ -41,7 +42,7 @@ test-editors: extension
 	PYTHON=$(abspath $(BIN))/python tests/editors/run
 
 benchmark: $(READY)
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(PARTS)
 
 clean:
 	rm -rf $(VENV) vscode-extension/node_modules vscode-extension/dist vscode-extension/*.vsix

@@ -47,7 +47,6 @@ class Summary:
     """Those made once the loops were solved, whose facts therefore count."""
     seen: Observations
     steps: int
-    unrolling_ran_out: bool
     failure: tuple[str, str] | None = None
     """The code and the cause of a diagnostic, if this only stands in for an analysis that stopped."""
 
@@ -81,7 +80,7 @@ class Activation:
         outcomes = tuple([Frame.of(state) for state in merge(self._exits, ALL_LIVE, self.effort.states)])
         written = frozenset([cell for cell in self.seen.written if cell.birth == INHERITED])
         answer = Answer(outcomes, written, tuple(self.code.tested))
-        return Summary(answer, self.calls, tuple(self._final_calls), self.seen, self.steps, self._loops.ran_out)
+        return Summary(answer, self.calls, tuple(self._final_calls), self.seen, self.steps)
 
     def run(self, body: Body, states: list[State]) -> list[State]:
         """The states after `body`. Like every step below, it uses up the states that it is given."""
@@ -182,6 +181,7 @@ class Activation:
             case code.Allocate():
                 # The value waits in the slot, so that it is renamed along with the rest of the state.
                 state.assign(instruction.slot, evaluate(instruction.value, state, self.seen))
+                self.spend(len(state.memory) // 4 if instruction.cell in state.memory else 0)
                 memory.make_room([instruction.cell], self._spare_ranks(), state)
                 state.memory[instruction.cell] = state.slots[instruction.slot]
                 state.slots[instruction.slot] = pointer = Value(targets=frozenset([(instruction.cell, ())]))
@@ -207,12 +207,14 @@ class Activation:
             self.seen.escapes |= self._escapes.at_return(instruction.source, result, state)
         homes = [self.code.homes[self.code.resolved.tree.parameters[position].name] for position in self.code.tested]
         tested = [state.slots[home] for home in homes if isinstance(home, int)]
+        self.spend(len(state.memory))
         self._exits.append(leave([result, *tested], state, self.effort.cells))
 
     def _invoke(self, call: code.Invoke, state: State) -> list[State]:
         callee = evaluate(call.callee, state, self.seen)
         arguments = [evaluate(argument, state, self.seen) for argument in call.arguments]
         entry, passed = enter(arguments, state, self.effort.cells)
+        self.spend(len(entry.memory))
         states = []
         unseen = [filler for filler, may in ((UNKNOWN, callee.unknown), (BROKEN, callee.broken)) if may]
         for name in sorted(callee.functions):
@@ -222,6 +224,7 @@ class Activation:
                 continue
             step = Step(Event.CAME_BACK, self.code.name, call.site)
             for outcome in answer.outcomes:
+                self.spend(len(outcome.memory))
                 after = state.copy()
                 written = resume(call, step, answer, outcome, passed, self._spare_ranks(), after)
                 if written is not None:

@@ -6,13 +6,15 @@ calls again, in order, so reusing it leaves this run exactly where computing it 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
+from math import inf
 
 from analyses.syntax.tree import Node
 from analyses.values.activation import Ask, Request, Summary
 from analyses.values.code import Code
-from analyses.values.effort import THRESHOLD_ROUNDS, Effort, OutOfSteps
+from analyses.values.effort import AIMLESS_RECURSION, THRESHOLD_ROUNDS, Effort, OutOfSteps
 from analyses.values.frames import Answer, Frame
+from analyses.values.numbers import Numbers
 from analyses.values.state import ALL_LIVE, absorb, grow
 from analyses.values.value import BROKEN, Value
 
@@ -47,7 +49,6 @@ class Run:
 
     def __init__(self, codes: Mapping[str, Code], effort: Effort, steps: int, summarize: Summarize) -> None:
         self.effort = effort
-        self.constants_widened = False
         self._codes = codes
         self._steps_left = steps
         self._summarize = summarize
@@ -85,18 +86,13 @@ class Run:
             inputs[entry] = None
         elif entry not in inputs:
             widest = self._widest_at.get(site) or reduce(_joined, inputs)
-            self._widest_at[site] = entry = self._widened(widest, entry)
+            self._widest_at[site] = entry = _widened(widest, entry)
         return entry
-
-    def _widened(self, old: Frame, new: Frame) -> Frame:
-        self.constants_widened |= all(not value.numbers or not value.numbers.step for value in new.values)
-        state = old.thaw()
-        return Frame.of(state) if absorb(state, new.thaw(), ALL_LIVE, lambda _: _SIGN_CHANGES) else old
 
     def _context(self, lowered: Code, entry: Frame) -> Context:
         context = self._contexts.get((lowered, entry))
         if context is None and self._recursion >= self.effort.recursion and (running := self._running.get(lowered)):
-            entry = self._widened(running[-1], entry)
+            entry = _widened(running[-1], entry)
             context = self._contexts.get((lowered, entry))
         if context is None:
             return self._solve(lowered, entry)
@@ -108,7 +104,8 @@ class Run:
         guess, rounds = self._guesses.get((lowered, entry), _NO_GUESS) if self._guesses else _NO_GUESS
         self._contexts[lowered, entry] = context = Context(lowered, entry, guess, number)
         running = self._running.setdefault(lowered, [])
-        self._recursion += bool(running)
+        depth = _recursion_cost(running[-1], entry) if running else 0
+        self._recursion += depth
         running.append(entry)
         first_provisional = len(self._provisional)
         while True:
@@ -126,7 +123,7 @@ class Run:
                 del self._contexts[stale.code, stale.entry]
             del self._provisional[first_provisional:]
         running.pop()
-        self._recursion -= bool(running)
+        self._recursion -= depth
         context.summary, context.answer, context.running = summary, summary.answer, False
         if context.rests_on < number:
             self._provisional.append(context)
@@ -149,6 +146,24 @@ class Run:
 
 
 _NO_GUESS = Answer(), 0
+
+
+def _recursion_cost(outer: Frame, inner: Frame) -> int:
+    """Following a recursion exactly only pays if it may end: a bounded number changes, or a structure shrinks."""
+    pairs = zip(_numbers_in(outer), _numbers_in(inner), strict=False)
+    counts = any(old != new and new and new.high - new.low < inf for old, new in pairs)
+    return 1 if counts or len(inner.memory) < len(outer.memory) else AIMLESS_RECURSION
+
+
+def _numbers_in(frame: Frame) -> list[Numbers | None]:
+    values = [*frame.values, *[value for _, value in frame.memory[:1]]]
+    return [part.numbers for value in values for part in (value, *[inner for _, inner in value.fields])]
+
+
+@lru_cache(maxsize=1024)
+def _widened(old: Frame, new: Frame) -> Frame:
+    state = old.thaw()
+    return Frame.of(state) if absorb(state, new.thaw(), ALL_LIVE, lambda _: _SIGN_CHANGES) else old
 
 
 def _joined(a: Frame, b: Frame) -> Frame:

@@ -249,6 +249,7 @@ class Code:
     literals: list[int] = field(default_factory=list)
     dead_stores: list[Node] = field(default_factory=list)
     read_slots: int = 0
+    reads_input: bool = False
     crash: str | None = None
     """Set if lowering crashed and this only stands in."""
 

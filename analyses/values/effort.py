@@ -22,12 +22,13 @@ class Effort:
     cells: int
     """Cells from one `alloc` or variable that stay distinct across a call."""
     steps: int
-    """A step is one instruction on one state. Past this many, the next lower effort starts over."""
+    """Past this many, the next lower effort starts over. A step is one instruction on one state, or one cell
+    carried across a call."""
     steps_per_statement: int = 0
 
 
 EXHAUSTIVE = Effort(8, 5_000, 3, 1, 3, contexts=2_000, recursion=500, cells=64, steps=100_000)
-"""A second try at a small program that computes with constants and whose assertions are not yet proved."""
+"""A second try at a small program that reads no input, and so has one run, while some check is unproved."""
 THOROUGH = Effort(8, 128, 3, 1, 3, contexts=48, recursion=24, cells=8, steps=60_000)
 BRISK = Effort(4, 0, 1, 0, 2, contexts=8, recursion=20, cells=4, steps=60_000, steps_per_statement=100)
 COARSE = Effort(1, 0, 0, 0, 1, contexts=1, recursion=0, cells=1, steps=60_000, steps_per_statement=100)
@@ -36,6 +37,8 @@ SMALL_PROGRAM = 1_000
 """The most statements for which `THOROUGH` is tried."""
 MANY_VARIABLES = 200
 """A function with more keeps no states apart, since comparing two costs a look at each variable."""
+AIMLESS_RECURSION = 8
+"""How many recursive calls one counts for, if nothing in its input moves towards an end."""
 THRESHOLD_ROUNDS = 10
 """Rounds of widening that may stop at a threshold, before it goes straight to infinity."""
 

@@ -56,17 +56,17 @@ class Engine:
         """Tries each effort in turn until one fits its steps. If none does, there are no contexts."""
         size = sum([lowered.size for lowered in involved.values()])
 
-        def attempt(effort: Effort) -> tuple[Run, list[Context]]:
+        def attempt(effort: Effort) -> list[Context]:
             run = Run(codes, effort, effort.steps + effort.steps_per_statement * size, self._summaries.get)
             try:
-                return run, [run.start(root, argument) for root in roots]
+                return [run.start(root, argument) for root in roots]
             except OutOfSteps:
-                return run, []
+                return []
 
         for effort in (THOROUGH, BRISK, COARSE) if size <= SMALL_PROGRAM else (BRISK, COARSE):
-            run, contexts = attempt(effort)
-            if contexts and effort is THOROUGH and _worth_another_try(run, contexts):
-                contexts = attempt(EXHAUSTIVE)[1] or contexts
+            contexts = attempt(effort)
+            if contexts and effort is THOROUGH and _worth_another_try(contexts):
+                contexts = attempt(EXHAUSTIVE) or contexts
             if contexts:
                 return contexts, effort
         return [], None
@@ -92,9 +92,10 @@ def _named_from(roots: Iterable[str], codes: Mapping[str, Code]) -> dict[str, Co
     return found
 
 
-def _worth_another_try(run: Run, roots: list[Context]) -> bool:
+def _worth_another_try(roots: list[Context]) -> bool:
+    """A program that reads no input has one run, so following it further may settle what is suspected."""
     graph = ContextGraph()
     graph.add(roots, ())
-    summaries = [context.summary for context in graph.first_caller]
-    unproved = any(rule in ("error-reached", "assertion-failure") for s in summaries for rule, _ in s.seen.suspects)
-    return unproved and (run.constants_widened or any(summary.unrolling_ran_out for summary in summaries))
+    contexts = graph.first_caller
+    reads_input = any(root.entry.values for root in roots) or any(context.code.reads_input for context in contexts)
+    return not reads_input and any(context.summary.seen.suspects for context in contexts)

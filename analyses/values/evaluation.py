@@ -15,7 +15,6 @@ from analyses.values.value import (
     Value,
     field,
     initialized,
-    meet,
     within_limits,
 )
 
@@ -47,9 +46,7 @@ def evaluate(expr: Expr, state: State, observer: Observer | None = None) -> Valu
         case Operation():
             value = _operate(expr, state, observer)
         case code.Load():
-            value = load(evaluate(expr.address, state, observer), state)
-            if expr.memo in state.known:
-                value = meet(value, state.known[expr.memo])
+            value = state.recall(expr.memo, load(evaluate(expr.address, state, observer), state))
         case code.Follow():
             value = pointer = evaluate(expr.pointer, state, observer)
             if pointer.null or pointer.dangling:
@@ -96,7 +93,7 @@ def _operate(expr: Operation, state: State, observer: Observer | None) -> Value:
         if observer and result and result.step and not a.step and not b.step:
             observer.overflowed(expr)
     value = Value(result, broken=True) if left.broken or right.broken else Value(result)
-    return meet(value, state.known[expr.memo]) if expr.memo in state.known else value
+    return state.recall(expr.memo, value) if expr.memo else value
 
 
 def _address(place: Place, state: State, observer: Observer | None) -> Value:

@@ -35,7 +35,6 @@ class Loops:
 
     def __init__(self) -> None:
         self.unrolling = False
-        self.ran_out = False
         self._unrolled = 0
         self._depth = 0
         self._last_invariant: dict[Loop, State] = {}
@@ -56,12 +55,9 @@ class Loops:
 
     def _unroll(self, runner: Runner, loop: Loop, states: list[State]) -> tuple[list[State], int]:
         rounds = 0
-        while states and runner.seen.recording and runner.effort.unrolling:
+        while states and runner.seen.recording and self._unrolled < runner.effort.unrolling:
             entering, leaving = _test(runner, loop, _copies(states))
             if leaving:
-                break
-            if self._unrolled == runner.effort.unrolling:
-                self.ran_out = True
                 break
             self._unrolled += 1
             rounds += 1

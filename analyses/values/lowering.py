@@ -40,6 +40,8 @@ class _Lowering:
         self.computed: set[int] = set()
         """Slots that get more than literals and truth values."""
         self.can_fail = False
+        """It has an `error`, an `assert`, or a branch that may lead to one by a call."""
+        self.calls = 0
 
     def function(self, statements: Sequence[tree.Stmt]) -> Code:
         lowered = self.code
@@ -122,7 +124,9 @@ class _Lowering:
             case tree.If():
                 condition = self.expression(node.condition)
                 site = self.site(node.condition)
+                calls = self.calls
                 self.emit(code.Branch(node, site, condition, self.nested(node.then), self.nested(node.otherwise)))
+                self.can_fail |= self.calls > calls
             case tree.While():
                 self.loop(node)
             case tree.Return():
@@ -235,6 +239,7 @@ class _Lowering:
                 callee, *arguments = self.in_order((node.callee, *node.arguments))
                 slot = self.temporary()
                 self.body.stores = True
+                self.calls += 1
                 self.emit(code.Invoke(self.source, node, slot, self.site(node), callee, arguments))
                 return Slot(None, slot)
             case tree.Deref():
@@ -242,6 +247,7 @@ class _Lowering:
                 self.occurrences.add_access(load, load.address)
                 return load
             case tree.Input():
+                self.code.reads_input = True
                 return Const(node, _INPUT)
             case tree.FieldAccess():
                 return code.Field(node, self.expression(node.record), node.field.name)

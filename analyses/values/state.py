@@ -9,7 +9,7 @@ from operator import is_not
 
 from analyses.values.cells import Cell
 from analyses.values.code import Memo
-from analyses.values.value import Value, widen
+from analyses.values.value import Value, meet, widen
 
 ALL_LIVE = -1
 IN_MEMORY = -1
@@ -32,6 +32,11 @@ class State:
         self.slots[slot] = value
         if self.known:
             self.known = {memo: known for memo, known in self.known.items() if slot not in memo.slots}
+
+    def recall(self, memo: Memo | None, value: Value) -> Value:
+        """`value`, narrowed by what is remembered about its expression."""
+        known = self.known.get(memo) if memo else None
+        return value if known is None else known if known.unknown else meet(known, value)
 
 
 def absorb(state: State, other: State, live: int, thresholds: Thresholds | None = None) -> bool:

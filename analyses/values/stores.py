@@ -7,7 +7,7 @@ from analyses.values.evaluation import evaluate
 from analyses.values.guards import forget_memory, reads_from, remember
 from analyses.values.observations import Observations
 from analyses.values.state import State
-from analyses.values.value import NOTHING, Value, at_path, initialized, join, meet, with_path, within_limits
+from analyses.values.value import NOTHING, Value, at_path, initialized, join, with_path, within_limits
 
 
 def set_field(instruction: code.SetField, state: State, seen: Observations) -> None:
@@ -41,8 +41,7 @@ def _overwritten(place: Place, pointer: Value, value: Value, state: State) -> Va
     if not place.path and not all(path for _, path in pointer.targets):
         into_fields = Value(targets=frozenset([address for address in pointer.targets if address[1]]))
         return value._replace(uninitialized=memory.load(into_fields, state).uninitialized)
-    old = memory.load(pointer, state)
-    return meet(old, state.known[place.memo]) if place.memo in state.known else old
+    return state.recall(place.memo, memory.load(pointer, state))
 
 
 def _updated(place: Place, old: Value, value: Value, seen: Observations) -> Value:

@@ -1,0 +1,48 @@
+"""Abstract numbers and values, each with concrete members."""
+
+from math import inf
+
+from hypothesis import settings
+from hypothesis import strategies as st
+
+from analyses.lattices.bounds import LARGEST
+from analyses.values import numbers
+from analyses.values.cells import OWN, Cell, Event, Step
+from analyses.values.value import Value
+
+QUICK = settings(derandomize=True, deadline=None, database=None, max_examples=120)
+
+_modest = st.integers(-12, 12) | st.integers(-500, 500)
+_any = st.integers(-12, 12) | _modest | st.sampled_from([LARGEST, -LARGEST - 5])
+
+
+@st.composite
+def numbers_with_members(draw, integers=_any):
+    """An abstract set, and some integers that it was built to hold."""
+    members = draw(st.lists(integers, min_size=1, max_size=4))
+    exact = numbers.exactly(members)
+    if draw(st.booleans()):
+        return exact, members
+    low = draw(st.sampled_from([exact.low, exact.low - 20, -inf]))
+    high = draw(st.sampled_from([exact.high, exact.high + 20, inf]))
+    step = draw(st.sampled_from([1, exact.step or 3]))
+    return numbers.between(low, high, step, members[0], 0 in members or draw(st.booleans())), members
+
+
+abstract_numbers = numbers_with_members(_modest).map(lambda pair: pair[0])
+"""Within the limit on constants, where the lattice operations are exact."""
+_trails = st.lists(st.builds(Step, st.just(Event.DECLARED), st.just("f"), st.integers(0, 2)), max_size=2).map(tuple)
+_addresses = st.tuples(st.builds(Cell, st.just("f"), st.just("x"), st.integers(0, 2), st.just(OWN)), st.just(()))
+_scalars = st.builds(
+    Value,
+    numbers=st.none() | abstract_numbers,
+    targets=st.frozensets(_addresses),
+    null=_trails,
+    dangling=_trails,
+    functions=st.frozensets(st.sampled_from("fg")),
+    fields=st.just(()),
+    uninitialized=_trails,
+    unknown=st.just(False),
+    broken=st.booleans(),
+)
+values = _scalars | st.builds(lambda a, b: Value(fields=(("a", a), ("b", b))), _scalars, _scalars)

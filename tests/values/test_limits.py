@@ -1,0 +1,108 @@
+"""Past a limit or after a crash, the engine says so and claims nothing false."""
+
+from dataclasses import replace
+
+import pytest
+
+from analyses.checks import hints
+from analyses.limits import MAX_FILE_CHARACTERS, MAX_NESTING, MAX_RECORD_DEPTH
+from analyses.snapshot import analyze
+from analyses.values import engine, stores, summaries
+from analyses.values.effort import BRISK, COARSE, THOROUGH
+
+
+def loud(snapshot):
+    return [(d.code, snapshot.text[slice(*d.span)]) for d in snapshot.diagnostics if d.severity != "hint"]
+
+
+def result_of(snapshot, function="main"):
+    unit = snapshot.program.functions[function]
+    return snapshot.values.at(unit, unit.tree.result.value)
+
+
+def test_repeated_squaring_is_reported_once_and_stays_sound():
+    snapshot = analyze("main() { var x; x = 3; " + "x = x * x; " * 40 + "return x; }")
+    assert loud(snapshot) == [("analysis-limit", "x * x")]
+    assert result_of(snapshot).numbers.admits(3**1000)
+
+
+def test_a_long_literal_loses_its_exact_value():
+    snapshot = analyze(f"main() {{ return -{'7' * 400}; }}")
+    assert [code for code, _ in loud(snapshot)] == ["analysis-limit"]
+    assert result_of(snapshot).numbers.sign == "-"
+
+
+def test_a_record_that_keeps_doubling_costs_only_its_function():
+    steps = "".join(f"r{i + 1} = {{a: r{i}, b: r{i}}}; " for i in range(60))
+    names = ", ".join(f"r{i}" for i in range(61))
+    snapshot = analyze(f"big() {{ var {names}; r0 = 1; {steps} return 0; }} main() {{ return big() + 1 / 0; }}")
+    assert ("analysis-limit", "big") in loud(snapshot)
+    assert ("division-by-zero", "1 / 0") in loud(snapshot)
+
+
+def test_records_nested_for_ever_are_cut_off():
+    (limit,) = analyze("wrap(r) { while (input) { r = {inner: r}; } return 0; }").diagnostics
+    assert f"more than {MAX_RECORD_DEPTH} deep" in limit.message
+
+
+def test_many_independent_branches_are_neither_slow_nor_noisy():
+    names = [f"p{i}" for i in range(80)]
+    choose = "".join(f"{p} = null; if (input) {{ {p} = alloc 1; }} " for p in names)
+    use = "".join(f"if ({p} != null) {{ output *{p}; }} " for p in names)
+    assert loud(analyze(f"main() {{ var {', '.join(names)}; {choose} {use} return 0; }}")) == []
+
+
+def test_the_deepest_nesting_and_a_long_call_chain_are_analysed():
+    terms = MAX_NESTING - 10
+    assert result_of(analyze(f"main() {{ return {' + '.join(['1'] * terms)}; }}")).numbers.constant == terms
+    chain = "".join(f"f{i}(n) {{ return f{i + 1}(n + 1); }}\n" for i in range(1500))
+    assert result_of(analyze(chain + "f1500(n) { return n; } main() { return f0(0); }")).numbers.constant == 1500
+
+
+def test_too_large_a_file_is_refused():
+    assert [diagnostic.code for diagnostic in analyze(" " * (MAX_FILE_CHARACTERS + 1)).diagnostics] == [
+        "analysis-limit"
+    ]
+
+
+COUNTING = "main() { var i; i = 0; while (50 > i) { i = i + 1; } return 1 / (i - 50); }"
+
+
+def starve(monkeypatch, **efforts):
+    for name, effort in efforts.items():
+        monkeypatch.setattr(engine, name, replace(effort, steps=2, steps_per_statement=0))
+    monkeypatch.setattr(summaries, "COARSE", engine.COARSE)
+
+
+def test_out_of_steps_it_falls_back_and_says_so(monkeypatch):
+    starve(monkeypatch, THOROUGH=THOROUGH, BRISK=BRISK)
+    assert loud(analyze(COUNTING)) == [("analysis-limit", "main"), ("division-by-zero", "1 / (i - 50)")]
+
+
+def test_out_of_every_budget_it_claims_nothing(monkeypatch):
+    starve(monkeypatch, THOROUGH=THOROUGH, BRISK=BRISK, COARSE=COARSE)
+    snapshot = analyze(COUNTING)
+    assert loud(snapshot) == [("analysis-limit", "main")]
+    assert result_of(snapshot) is None
+
+
+@pytest.mark.parametrize(("module", "name"), [(stores, "set_field"), (engine, "lower"), (hints, "unused_variables")])
+def test_a_crash_spares_the_other_functions(monkeypatch, module, name):
+    real = getattr(module, name)
+
+    def crashing(first, *rest):
+        if getattr(first, "name", "cursed") == "cursed":
+            raise KeyError("planted")
+        return real(first, *rest)
+
+    monkeypatch.setattr(module, name, crashing)
+    snapshot = analyze(
+        """
+        cursed(p) { var r; r = {a: 1}; r.a = 2; *p = r.a; return helper(7); }
+        helper(n) { return n; }
+        main() { var x; x = 1; output helper(3) + cursed(&x); output 1 / 0; return x; }
+        """
+    )
+    assert loud(snapshot) == [("internal-error", "cursed"), ("division-by-zero", "1 / 0")]
+    assert result_of(snapshot).numbers.admits(2)
+    assert result_of(snapshot, "helper").numbers.admits(7)

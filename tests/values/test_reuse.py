@@ -1,0 +1,78 @@
+"""What an edit costs, by counting the functions that each stage redoes."""
+
+import random
+import re
+
+import pytest
+
+from analyses.snapshot import Analyzer, analyze
+from analyses.syntax import tree
+from analyses.watch import Cancelled, Watch
+from tests.generator.programs import generate
+
+PROGRAM = """\
+limit(n) { if (n > 9) { n = 9; } return n; }
+left(n) { output 100; return limit(n); }
+right(n) { return 8 / n; }
+main() { return left(input) + right(input); }
+"""
+
+
+def work_after(before, after):
+    analyzer, watch = Analyzer(), Watch()
+    analyzer.analyze(before)
+    assert analyzer.analyze(after, watch=watch).diagnostics == analyze(after).diagnostics
+    return watch.work
+
+
+def everything(snapshot):
+    values = snapshot.values
+    nodes = [(unit, node) for unit in snapshot.program.units for node in tree.walk(unit.tree)]
+    return snapshot.diagnostics, [(values.at(unit, node), values.by_context(unit, node)) for unit, node in nodes]
+
+
+def test_moving_every_function_redoes_nothing():
+    assert not work_after(PROGRAM, "// A new first line.\n\n" + PROGRAM)
+
+
+def test_an_edit_that_leaves_the_result_alone_stops_at_its_function():
+    work = work_after(PROGRAM, PROGRAM.replace("100", "1000"))
+    assert [work[stage] for stage in ("parse", "names", "lowering", "values")] == [1, 1, 1, 1]
+    # The explanation of the division in `right` draws on the calls of `main`.
+    assert work["findings"] == len(["left", "right"])
+
+
+def test_a_new_result_redoes_the_callers_alone():
+    assert work_after(PROGRAM, PROGRAM.replace("9", "7"))["values"] == len(["limit", "left", "main"])
+
+
+def test_an_explanation_follows_an_edit_in_another_function():
+    before = "peek(p) { return *p; }\nmain() { return peek(null); }\n"
+    work = work_after(before, before.replace("return peek", "output 1; return peek"))
+    assert work["values"] == 1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_edits_and_cancellations_leave_no_trace(seed):
+    rng, analyzer, text = random.Random(seed), Analyzer(), generate(seed) + "\npad() { return 1 + 2 + 3 + 4; }"
+    for edit in range(4):
+        number = rng.choice(list(re.finditer(r"\b\d+\b", text)))
+        text = text[: number.start()] + rng.choice(["0", "17", "input", "null", ""]) + text[number.end() :]
+        with pytest.raises(Cancelled):
+            analyzer.analyze(text + f"\nextra{edit}() {{ return 0; }}", watch=CancelledAfter(rng.randint(1, 3)))
+        assert everything(analyzer.analyze(text)) == everything(analyze(text))
+
+
+class CancelledAfter(Watch):
+    def __init__(self, summaries):
+        super().__init__()
+        self.summaries = summaries
+
+    def check(self):
+        if self.work["values"] >= self.summaries:
+            raise Cancelled
+
+    def redo(self, stage):
+        if stage == "findings":
+            raise Cancelled
+        super().redo(stage)
