@@ -8,6 +8,9 @@ import { type Input, Runner } from "./run";
 import { Server } from "./server";
 import { showStatus } from "./status";
 
+/** The settings editor saves a path while it is still being typed. */
+const SETTINGS_PAUSE_MS = 500;
+
 let activeServer: Server | undefined;
 
 /** The buttons above an editor pass its address; the command palette passes nothing. */
@@ -45,6 +48,7 @@ export function activate(context: vscode.ExtensionContext): void {
     },
   });
   let panel: GraphPanel | undefined;
+  let restartTimer: NodeJS.Timeout | undefined;
 
   function showGraph(document: vscode.TextDocument, kind: GraphKind, name: string | null): void {
     panel ??= new GraphPanel(context, server, document, () => (panel = undefined));
@@ -75,8 +79,10 @@ export function activate(context: vscode.ExtensionContext): void {
     showStatus(server),
     ...Object.entries(commands).map(([name, action]) => vscode.commands.registerCommand(name, action)),
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (change.affectsConfiguration("tip.python") || change.affectsConfiguration("tip.server")) void server.restart();
-      else if (change.affectsConfiguration("tip")) void server.sendSettings();
+      if (change.affectsConfiguration("tip")) void server.sendSettings();
+      if (!change.affectsConfiguration("tip.python") && !change.affectsConfiguration("tip.server")) return;
+      clearTimeout(restartTimer);
+      restartTimer = setTimeout(() => void server.restart(), SETTINGS_PAUSE_MS);
     }),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
   );

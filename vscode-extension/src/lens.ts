@@ -11,7 +11,10 @@ export async function pickLens(analyses: Analysis[]): Promise<void> {
   const current = currentLens() ?? "off";
   const items = [
     { name: "off", description: "Only the usual hints" },
-    ...analyses.map(({ name, title, section }) => ({ name, description: `${title} · §${section}` })),
+    ...analyses.map(({ name, title, section }) => ({
+      name,
+      description: `${title} · ${section.replace(/^\d/, "§$&")}`,
+    })),
   ].map((item) => ({ ...item, label: `$(${item.name === current ? "check" : "blank"}) ${item.name}` }));
   const picked = await vscode.window.showQuickPick(items, {
     placeHolder: "Which analysis of the book should each line show?",

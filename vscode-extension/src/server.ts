@@ -67,7 +67,9 @@ export class Server {
   async graph(uri: vscode.Uri, choice: GraphChoice, cancel: vscode.CancellationToken): Promise<Graph> {
     const client = await this.running();
     const textDocument = { uri: client.code2ProtocolConverter.asUri(uri) };
-    return client.sendRequest("tip/graph", { textDocument, ...choice }, cancel);
+    const graph = await client.sendRequest<Graph | null>("tip/graph", { textDocument, ...choice }, cancel);
+    if (!graph) throw new Error("This file is not analysed: it is too large, or it is not a local file.");
+    return graph;
   }
 
   private async running(): Promise<LanguageClient> {
@@ -87,7 +89,7 @@ export class Server {
       { command: command.program, args: command.args, options },
       {
         documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "tip" })),
-        initializationOptions: settings,
+        initializationOptions: settings(),
         middleware: this.middleware,
         outputChannel: this.log,
         initializationFailedHandler: () => false,

@@ -17,6 +17,14 @@ test("a node keeps its id and class, and its label stays text", async () => {
   assert.match(svg, /&lt;script&gt;&amp;x/);
 });
 
+test("a sign is as wide as a letter", async () => {
+  const draw = (label: string) => layout.toSvg(`digraph { a [fontname="monospace", label="${label}"] }`, wanted);
+  assert.equal(
+    await draw("[A ↦ ⊤, B ↦ ⊥]"),
+    (await draw("[A x y, B x z]")).replace("[A x y, B x z]", "[A ↦ ⊤, B ↦ ⊥]"),
+  );
+});
+
 test("bad DOT gets the message of Graphviz", async () => {
   await assert.rejects(layout.toSvg("digraph { a -> }", wanted), /could not draw this graph: syntax error/);
 });

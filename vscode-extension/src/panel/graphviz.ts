@@ -4,18 +4,22 @@ import { instance } from "@viz-js/viz";
 
 export type Rendered = { svg: string } | { error: string };
 
-// Graphviz has no fonts here, but it knows the widths of Courier, which the panel's monospace fonts share.
-const font = { fontname: "Courier", fontsize: 11 };
-const OPTIONS = {
-  format: "svg_inline",
-  graphAttributes: { ...font, bgcolor: "transparent", ranksep: 0.3 },
-  nodeAttributes: font,
-  edgeAttributes: { ...font, arrowsize: 0.7 },
-};
+const OPTIONS = { format: "svg", graphAttributes: { bgcolor: "transparent" } };
 
+const translate = (text: string, from: string[], to: string[]) =>
+  Array.from(text, (character) => to[from.indexOf(character)] ?? character).join("");
+
+/**
+ * Graphviz has no fonts here. It knows the widths of Courier, which other monospace fonts share, but it counts bytes,
+ * so `↦` would take three places. Capitals that the graph does not use stand in for such signs during the layout.
+ */
 async function render(dot: string): Promise<Rendered> {
-  const result = (await graphviz).render(dot, OPTIONS);
-  if (result.status === "success") return { svg: result.output };
+  const source = dot.replaceAll('fontname="monospace"', 'fontname="Courier"');
+  const signs = [...new Set(source.match(/\P{ASCII}/gu))];
+  const standIns = Array.from("ABCDEFGHIJKLMNOPQRSTUVWXYZ").filter((letter) => !source.includes(letter));
+  const restore = (label: string) => translate(label, standIns, signs);
+  const result = (await graphviz).render(translate(source, signs, standIns), OPTIONS);
+  if (result.status === "success") return { svg: result.output.replace(/>[^<]*<\/text>/g, restore) };
   return { error: result.errors.map((error) => error.message).join(" ") };
 }
 

@@ -14,7 +14,7 @@ export interface View extends GraphChoice {
   linked: string[];
 }
 
-export type ToPage = { type: "busy" } | { type: "show"; view: View };
+export type ToPage = { type: "busy" } | { type: "show"; view: View; choicesHeard: number };
 
 export type FromPage =
   { type: "ready" } | { type: "choose"; choice: Partial<GraphChoice> } | { type: "reveal"; id: string };

@@ -17,6 +17,7 @@ export class GraphPanel {
   private readonly layout: Layout;
   private choice: GraphChoice = { kind: "cfg", function: null, analysis: currentLens(), step: null };
   private ranges: Graph["ranges"] = {};
+  private choicesHeard = 0;
   private drawing = new AbortController();
   private timer: NodeJS.Timeout | undefined;
 
@@ -71,8 +72,18 @@ export class GraphPanel {
   }
 
   private async receive(message: FromPage): Promise<void> {
-    if (message.type === "reveal") await this.reveal(message.id);
-    else this.choose(message.type === "choose" ? message.choice : {});
+    switch (message.type) {
+      case "ready":
+        this.choicesHeard = 0;
+        this.choose({});
+        break;
+      case "choose":
+        this.choicesHeard++;
+        this.choose(message.choice);
+        break;
+      case "reveal":
+        await this.reveal(message.id);
+    }
   }
 
   private async reveal(id: string): Promise<void> {
@@ -132,7 +143,7 @@ export class GraphPanel {
     if (superseded.aborted) return;
     this.ranges = ranges;
     view.subject = JSON.stringify([uri.toString(), view.kind, view.function]);
-    this.post({ type: "show", view });
+    this.post({ type: "show", view, choicesHeard: this.choicesHeard });
   }
 
   private post(message: ToPage): void {

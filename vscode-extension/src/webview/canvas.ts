@@ -1,7 +1,7 @@
 /** The picture: zooming, dragging, and clicks on its nodes. */
 
 const NATURAL_SCALE = 1.2;
-const SMALLEST_READABLE_SCALE = 0.8;
+const SMALLEST_READABLE_SCALE = 0.95;
 const SCALE_RANGE = [0.02, 5] as const;
 const MARGIN = 24;
 

@@ -3,9 +3,16 @@ import type { FromPage, ToPage, View } from "../panel/messages";
 import type { GraphChoice, GraphKind } from "../protocol";
 import { Canvas } from "./canvas";
 
+const POINTER_ANALYSES = ["andersen", "steensgaard", "points-to"];
+
 const editor = acquireVsCodeApi();
 const post = (message: FromPage) => editor.postMessage(message);
-const choose = (choice: Partial<GraphChoice>) => post({ type: "choose", choice });
+let choicesMade = 0;
+
+function choose(choice: Partial<GraphChoice>): void {
+  choicesMade++;
+  post({ type: "choose", choice });
+}
 
 // Looked up before there is a picture, whose nodes have ids of their own.
 const elements = new Map([...document.querySelectorAll<HTMLElement>("[id]")].map((element) => [element.id, element]));
@@ -42,17 +49,29 @@ function showStepper({ step, steps }: View): void {
   for (const id of ["forward", "last"]) part(id).ariaDisabled = String(at === steps);
 }
 
+function showAnalyses(view: View): void {
+  const ofPointers = view.kind === "points-to";
+  const offered = ofPointers ? view.analyses.filter(({ name }) => POINTER_ANALYSES.includes(name)) : view.analyses;
+  const options = offered.map(({ title, name }) => new Option(title, name, false, name === view.analysis));
+  analyses.replaceChildren(...(ofPointers ? [] : [new Option("No analysis", "")]), ...options);
+  analyses.hidden = view.kind === "calls" || options.length === 0;
+}
+
+/** The server puts code between backticks. */
+function showSentence(element: HTMLElement, text: string): void {
+  const code = (textContent: string) => Object.assign(document.createElement("code"), { textContent });
+  element.replaceChildren(...text.split("`").map((piece, index) => (index % 2 === 1 ? code(piece) : piece)));
+}
+
 function show(view: View): void {
   kinds.value = view.kind;
   functions.replaceChildren(...view.functions.map((name) => new Option(name, name)));
   functions.value = view.function ?? "";
   functions.hidden = view.kind !== "cfg" || view.functions.length === 0;
-  analyses.replaceChildren(new Option("No analysis", ""), ...view.analyses.map((it) => new Option(it.title, it.name)));
-  analyses.value = view.analysis ?? "";
-  analyses.hidden = view.kind !== "cfg" || view.analyses.length === 0;
+  showAnalyses(view);
   showStepper(view);
-  part("description").textContent = view.description;
-  part("error").textContent = view.error;
+  showSentence(part("description"), view.description);
+  showSentence(part("error"), view.error ?? "");
   part("error").hidden = view.error === null;
   canvas.show(view.svg, view.subject, view.linked);
 }
@@ -76,6 +95,7 @@ document.addEventListener("keydown", (event) => {
 
 window.addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
   part("canvas").ariaBusy = String(data.type === "busy");
-  if (data.type === "show") show(data.view);
+  // A view that crossed our latest choice on the way would put the controls back.
+  if (data.type === "show" && data.choicesHeard === choicesMade) show(data.view);
 });
 post({ type: "ready" });

@@ -1,0 +1,289 @@
+// A real VS Code in a browser, with a new profile and the packaged extension. Everything listens on 127.0.0.1 only.
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import os from "node:os";
+import path from "node:path";
+import { test } from "node:test";
+import { barePython, eventually, inProject, PATIENCE_MS, scratchFolder, VSIX, writeFiles } from "./project.mjs";
+
+const RIG = execFileSync(inProject("tests/editors/install-vscode"), {
+  encoding: "utf8",
+  stdio: ["ignore", "pipe", 2],
+}).trim();
+const { chromium } = createRequire(`${RIG}/`)("playwright-core");
+
+/** How long one try may take, of something that is tried again. */
+const TRY_MS = 15_000;
+
+const SETTINGS = "data/User/settings.json";
+const QUIET_SETTINGS = {
+  "telemetry.telemetryLevel": "off",
+  "update.mode": "none",
+  "workbench.enableExperiments": false,
+  "workbench.startupEditor": "none",
+  "extensions.autoCheckUpdates": false,
+  "extensions.autoUpdate": false,
+  "extensions.ignoreRecommendations": true,
+  "json.schemaDownload.enable": false,
+  "npm.fetchOnlinePackageInfo": false,
+  "remote.autoForwardPorts": false,
+  "git.enabled": false,
+  "chat.commandCenter.enabled": false,
+  "files.autoSave": "off",
+  "editor.minimap.enabled": false,
+  "editor.stickyScroll.enabled": false,
+  "editor.scrollBeyondLastLine": false,
+  "security.workspace.trust.startupPrompt": "never",
+  // Keeps the terminal's text in the page, where it can be read.
+  "terminal.integrated.gpuAcceleration": "off",
+};
+
+const BROWSER_OPTIONS = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+];
+
+export async function texts(locator) {
+  return (await locator.allTextContents()).map((text) => text.replaceAll("\u00a0", " ").trim());
+}
+
+/** Waits until the text of what `locator` finds, one line each, matches. */
+export function shows(locator, pattern, patienceMs) {
+  return eventually(async () => assert.match((await texts(locator)).join("\n"), pattern), patienceMs);
+}
+
+export function vanishes(locator) {
+  return eventually(async () => assert.deepEqual(await texts(locator), []));
+}
+
+export class VSCode {
+  #root = scratchFolder();
+  #settings;
+  #server;
+  #browser;
+  #failed = false;
+  workspace = path.join(this.#root, "workspace");
+  /** The editor's whole PATH. It has no `tip-lsp`, and no Python until `installPython`. */
+  bin = path.join(this.#root, "python", "bin");
+
+  installPython() {
+    barePython(path.dirname(this.bin));
+  }
+
+  /** Opens the first of `files`. */
+  async start({ files, settings = {}, trusted = true, env = {}, viewport = { width: 1400, height: 900 } }) {
+    writeFiles(this.workspace, files);
+    this.#settings = { ...QUIET_SETTINGS, ...settings };
+    writeFiles(this.#root, { "config.yaml": "auth: none\n", [SETTINGS]: JSON.stringify(this.#settings) });
+    const address = await this.#startServer(trusted, env);
+    const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+    this.#browser = await chromium.launch({ executablePath, args: BROWSER_OPTIONS, timeout: PATIENCE_MS });
+    this.page = await this.#browser.newPage({ viewport, locale: "en-US" });
+    this.page.setDefaultTimeout(PATIENCE_MS);
+    const file = path.join(this.workspace, Object.keys(files)[0]);
+    const payload = JSON.stringify([["openFile", `vscode-remote://${address}${encodeURI(file)}`]]);
+    await this.page.goto(`http://${address}/?${new URLSearchParams({ folder: this.workspace, payload })}`);
+    await this.status.waitFor();
+  }
+
+  async #startServer(trusted, extraEnv) {
+    const at = (name) => path.join(this.#root, name);
+    const command = [
+      path.join(RIG, "code-server/out/node/entry.js"),
+      ...["--config", at("config.yaml"), "--user-data-dir", at("data"), "--extensions-dir", at("extensions")],
+      ...["--disable-telemetry", "--disable-update-check"],
+    ];
+    fs.mkdirSync(at("home"));
+    // VSCODE_CLI keeps VS Code from asking a login shell for the PATH.
+    const env = {
+      PATH: this.bin,
+      HOME: at("home"),
+      LANG: "C.UTF-8",
+      VSCODE_CLI: "1",
+      EXTENSIONS_GALLERY: "{}",
+      ...extraEnv,
+    };
+    execFileSync(process.execPath, [...command, "--install-extension", VSIX], { env, stdio: "pipe" });
+
+    command.push("--bind-addr", "127.0.0.1:0", "--disable-proxy", "--disable-getting-started-override");
+    if (trusted) command.push("--disable-workspace-trust");
+    const log = fs.openSync(at("server.log"), "w");
+    this.#server = spawn(process.execPath, command, { env, detached: true, stdio: ["ignore", log, log] });
+    this.#server.unref();
+    process.prependListener("exit", () => this.#killServer());
+    for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
+    return eventually(() => {
+      const output = fs.readFileSync(at("server.log"), "utf8");
+      return /listening on http:\/\/(127\.0\.0\.1:\d+)/.exec(output)?.[1] ?? assert.fail(`No VS Code: ${output}`);
+    });
+  }
+
+  #killServer() {
+    if (this.#server?.exitCode === null) process.kill(-this.#server.pid, "SIGKILL");
+    this.#server = undefined;
+  }
+
+  async stop() {
+    await this.#browser?.close();
+    this.#killServer();
+  }
+
+  /** A test that leaves a screenshot, and prints the extension's log, when it fails. */
+  test(name, steps) {
+    test(name, async (context) => {
+      assert.ok(!this.#failed, "This test goes on from one that failed.");
+      try {
+        await steps();
+      } catch (error) {
+        this.#failed = true;
+        const screenshot = path.join(os.tmpdir(), `tip-failed-${name.replace(/\W+/g, "-")}.png`);
+        await this.page?.screenshot({ path: screenshot });
+        context.diagnostic(`Screenshot: ${screenshot}\n${this.log()}`);
+        throw error;
+      }
+    });
+  }
+
+  log() {
+    const logs = path.join(this.#root, "data/logs");
+    const ours = fs.readdirSync(logs, { recursive: true }).filter((name) => name.endsWith("TIP.log"));
+    return ours.map((name) => fs.readFileSync(path.join(logs, name), "utf8")).join("");
+  }
+
+  /** Changes the user's settings in the editor: this VS Code does not watch their file. */
+  async configure(settings) {
+    this.#settings = { ...this.#settings, ...settings };
+    await this.command("Preferences: Open User Settings (JSON)");
+    await shows(this.lines, /telemetry/);
+    await this.goTo(1, 1);
+    await this.page.keyboard.press("Control+a");
+    await this.page.keyboard.insertText(JSON.stringify(this.#settings));
+    // Removes the bracket that the editor closed for us.
+    await this.page.keyboard.press("Control+Shift+End");
+    await this.page.keyboard.press("Delete");
+    await this.command("File: Save");
+    await eventually(() =>
+      assert.deepEqual(JSON.parse(fs.readFileSync(path.join(this.#root, SETTINGS), "utf8")), this.#settings),
+    );
+    await vanishes(this.page.locator(".tab.dirty", { hasText: "settings.json" }));
+    await this.command("View: Close Editor");
+    await vanishes(this.page.locator(".tab", { hasText: "settings.json" }));
+  }
+
+  get status() {
+    return this.page.locator("[id='tip-lsp.tip-lsp.status']");
+  }
+
+  get lensPicker() {
+    return this.page.locator("[id='tip-lsp.tip-lsp.lens']");
+  }
+
+  get cursor() {
+    return this.page.locator("[id='status.editor.selection']");
+  }
+
+  get lines() {
+    return this.page.locator(".editor-instance .view-line");
+  }
+
+  get hints() {
+    return this.lines.locator("span[class*='dyn-rule-']");
+  }
+
+  get codeLenses() {
+    return this.page.locator(".editor-instance .codelens-decoration a");
+  }
+
+  get terminal() {
+    return this.page.locator(".terminal-wrapper.active .xterm-rows > div");
+  }
+
+  get notifications() {
+    return this.page.locator(".notification-list-item");
+  }
+
+  get panelTab() {
+    return this.page.locator(".tab", { hasText: "Graph:" });
+  }
+
+  get panel() {
+    return this.page.frameLocator("iframe.webview").frameLocator("#active-frame");
+  }
+
+  squiggles(severity) {
+    return this.page.locator(`.editor-instance .squiggly-${severity}`);
+  }
+
+  serverIs(state) {
+    return this.status.locator({ running: ".codicon-check", failed: ".codicon-error" }[state]).waitFor();
+  }
+
+  /** Types into the list that `open` opens, and takes the row that has `label`. */
+  async pick(open, query, label) {
+    // A list closes when anything else takes the focus, so the whole move is tried again.
+    await eventually(async () => {
+      const input = this.page.locator(".quick-input-box input");
+      if (await input.isVisible()) await input.press("Escape", { timeout: TRY_MS });
+      await open();
+      await input.fill(query, { timeout: TRY_MS });
+      await this.page
+        .locator(".quick-input-list .monaco-list-row", {
+          has: this.page.getByText(label, { exact: typeof label === "string" }),
+        })
+        .first()
+        .click({ timeout: TRY_MS });
+    });
+    // Left over the text, the mouse would bring up hovers of its own.
+    await this.page.mouse.move(0, 0);
+  }
+
+  /** A click is lost if the lenses are being replaced just then, so it is repeated until `result` shows. */
+  clickLens(lens, result) {
+    return eventually(async () => {
+      await lens.click({ timeout: TRY_MS });
+      await result.first().waitFor({ timeout: TRY_MS });
+    });
+  }
+
+  async #quickOpen(query, label) {
+    await this.pick(() => this.page.locator(".command-center-center").click(), query, label);
+  }
+
+  command(title) {
+    return this.#quickOpen(`>${title}`, title);
+  }
+
+  async goTo(line, column) {
+    await this.#quickOpen(`:${line}:${column}`, `Go to line ${line} and character ${column}.`);
+    await shows(this.cursor, new RegExp(`^Ln ${line}, Col ${column}$`));
+  }
+
+  /** The lines in view, top to bottom, with their hints. */
+  async text() {
+    const lines = await this.lines.evaluateAll((all) =>
+      all.sort((a, b) => a.offsetTop - b.offsetTop).map((line) => line.textContent),
+    );
+    return lines.join("\n").replaceAll("\u00a0", " ");
+  }
+
+  async hover(line, column, pattern) {
+    await eventually(async () => {
+      await this.goTo(line, column);
+      await this.page.keyboard.press("Control+k");
+      await this.page.keyboard.press("Control+i");
+      await shows(this.page.locator(".editor-instance .monaco-hover:visible"), pattern, TRY_MS);
+    });
+  }
+
+  async hoverShows(line, column, pattern) {
+    await this.hover(line, column, pattern);
+    await this.page.keyboard.press("Escape");
+    await vanishes(this.page.locator(".editor-instance .monaco-hover:visible"));
+  }
+}
