@@ -141,6 +141,13 @@ def test_a_row_for_each_call_when_they_differ():
     check(text.replace("K", "1"), constant("k", 1), "")
 
 
+def test_rows_are_shown_only_if_they_look_different():
+    text = "f(k) { return $k; } main(n) { if (n != 0) output f(n); return f(K); }"
+    rows = "By call: | - f(n) (line 1): [-∞, +∞] except 0 | - f(input) (line 1): [-∞, +∞]"
+    check(text.replace("K", "input"), anything("k"), rows)
+    check("f(k) { return $k; } main(n) { return f(n) + f(2 * n); }", anything("k"), "")
+
+
 def test_a_row_names_the_calls_that_tell_it_apart():
     text = "leaf(k) { return $k; }\ntop(v) { return leaf(v); }\nmain() { return top(1) + top(2); }"
     rows = "By call: | - leaf(v) from top(1) (line 3): 1 | - leaf(v) from top(2) (line 3): 2"
@@ -216,6 +223,13 @@ def test_nothing_is_claimed_where_the_analysis_stopped(monkeypatch):
     monkeypatch.setattr(Values, "knows", lambda self, unit: False)
     details = "The values of this function are unknown: their analysis stopped early."
     check("main() { var n; n = 1; return $n; }", anything("n"), details)
+
+
+def test_broken_code_gets_no_claim_that_its_repair_may_refute():
+    check("main() { var $n; n = 1; n n n; return 0; }", anything("n"), "")
+    check("$f(n) { if (n) { return 1; } return 2; } main() { return f(1); }", "f: (int) -> int", "")
+    details = "The values of this function are unknown: an earlier one has its name."
+    check("f() { return 0; } f(n) { return $n + 1; }", anything("n"), details)
 
 
 def test_links_lead_to_the_declaration_and_survive_any_uri():

@@ -17,9 +17,11 @@ from tip_lsp.cli.excerpts import MAX_LINE_CHARACTERS, SEVERITY_STYLES, Gutter, R
 from tip_lsp.cli.reports import exit_status, tally
 from tip_lsp.cli.terminal import Palette, Style, palette_for, printable
 from tip_lsp.features.inlay_hints import Hint, inlay_hints
+from tip_lsp.features.phrases import one_line
 from tip_lsp.sources import read_source
 
 _MIN_MESSAGE_COLUMNS = 40
+_MAX_QUOTE_CHARACTERS = 24
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -88,9 +90,10 @@ class _Listing:
         yield " " * first + paint(heading, style)
         yield from self._wrapped(diagnostic.message, first, Style.BOLD)
         for note in diagnostic.notes:
-            yield from self._wrapped(
-                f"line {self._lines.line_of(note.span.start) + 1}: {note.message}", first, Style.CYAN
-            )
+            code = one_line(self._lines.text[note.span.start : note.span.end], _MAX_QUOTE_CHARACTERS)
+            place = f"line {self._lines.line_of(note.span.start) + 1}"
+            quoted = f"{place}, `{code}`" if code and f"`{code}`" not in note.message else place
+            yield from self._wrapped(f"{quoted}: {note.message}", first, Style.PLAIN)
 
     def _wrapped(self, text: str, indent: int, style: Style) -> Iterator[str]:
         parts = [printable(text)]

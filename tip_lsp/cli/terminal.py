@@ -17,7 +17,7 @@ class Style(StrEnum):
     CYAN = "36"
     MAGENTA = "35"
     GREEN = "32"
-    HINT = "3;90"
+    HINT = "3;36"
 
 
 class Palette:

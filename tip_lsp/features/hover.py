@@ -36,6 +36,7 @@ _NEVER_RUNS = "Unreachable: this code never runs."
 _NEVER_ENDS = "It never has a value: no run gets past it."
 _NEVER_STORED = "Nothing is assigned here: no run gets to the end of this statement."
 _NOT_ANALYSED = "The values of this function are unknown: their analysis stopped early."
+_SECOND_DEFINITION = "The values of this function are unknown: an earlier one has its name."
 _OVER_ITS_LIFE = "These are all the values that it ever holds."
 _NEVER_HELD = "It never holds a value."
 _NEVER_ASSIGNED = "Nothing has been assigned to it here."
@@ -98,7 +99,10 @@ def _about(page: _Page, subject: Subject) -> tuple[list[str], list[str]]:
     """The lines of the first section, and the paragraphs of the second."""
     values, unit, kind = page.snapshot.values, subject.unit, subject.type.kind
     if not values.knows(unit):
-        return [*_facts(page, kind, _ANYTHING)], [_NOT_ANALYSED]
+        is_first = page.snapshot.program.functions[unit.name].start == unit.start
+        return [*_facts(page, kind, _ANYTHING)], [_NOT_ANALYSED if is_first else _SECOND_DEFINITION]
+    if _is_local_declaration(subject) and _is_in_broken_statement(unit, subject.label):
+        return [*_facts(page, kind, _ANYTHING)], []
     fact = values.at(unit, subject.node)
     if fact is not None:
         details = [*_details(page, kind, fact), *_by_call(page, "By call:", values.by_context(unit, subject.node))]
@@ -123,14 +127,13 @@ def _about_function(page: _Page, subject: Subject, function: Unit) -> tuple[list
         return [_NEVER_RUNS], []
     if _call_of(subject):
         return [], _call_result(page, subject)
-    if not values.knows(function):
+    # With a syntax error, such as an early `return`, the last `return` may not tell everything.
+    if not values.knows(function) or function.resolved.parsed.findings:
         return [], []
     page = _Page(page.snapshot, function, page.markdown, page.uri)
     result = function.tree.result.value
-    if isinstance(result, tree.BrokenExpr):
-        return [], []
     if (fact := values.at(function, result)) is None:
-        return [], ["It never returns." if _is_entered(page.snapshot, function) else "It is never called."]
+        return [], ["It never returns."]
     return [], [f"Returns {page.value(fact)}", *_by_call(page, "By call:", values.by_context(function, result))]
 
 
@@ -182,7 +185,10 @@ def _details(page: _Page, kind: str, fact: Fact) -> Iterator[str]:
 def _by_call(page: _Page, title: str, contexts: list[ContextFact]) -> list[str]:
     if all(context.fact == contexts[0].fact for context in contexts[1:]):
         return []
-    rows = [f"{_call_name(page, context)}: {page.value(context.fact)}" for context in contexts[:MAX_ROWS]]
+    shown = [page.value(context.fact) for context in contexts[:MAX_ROWS]]
+    if shown == shown[:1] * len(contexts):
+        return []  # They differ only in what a row leaves out.
+    rows = [f"{_call_name(page, context)}: {value}" for context, value in zip(contexts, shown, strict=False)]
     return [_rows(title, rows, len(contexts))]
 
 
@@ -234,8 +240,9 @@ def _is_assigned(subject: Subject) -> bool:
     return isinstance(parent, tree.Assign) and parent.target is subject.node
 
 
-def _is_entered(snapshot: Snapshot, function: Unit) -> bool:
-    return snapshot.values.reaches(function, (*function.tree.body, function.tree.result)[0])
+def _is_in_broken_statement(unit: Unit, variable: str) -> bool:
+    nodes = tree.walk(unit.tree) if unit.resolved.parsed.findings else ()
+    return any(name.name == variable for node in nodes if isinstance(node, tree.BrokenStmt) for name in node.names)
 
 
 def _never_runs(snapshot: Snapshot, subject: Subject) -> bool:

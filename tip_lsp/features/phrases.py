@@ -93,7 +93,7 @@ def only_numbers(fact: Fact) -> bool:
 def numbers_in_brief(numbers: Numbers) -> str:
     if numbers.members and len(numbers.members) <= 2:
         return " or ".join(map(str, numbers.members))
-    return bounds.show(numbers.bounds)
+    return bounds.show(numbers.bounds) + (" except 0" if numbers.sign == "≠0" else "")
 
 
 def beyond_interval(numbers: Numbers) -> tuple[str, str] | None:
