@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from itertools import count
 
+from analyses.checks.clues import with_clue
 from analyses.checks.functions import FunctionChecks
 from analyses.checks.hints import unused_function
 from analyses.checks.rules import RULES
@@ -16,6 +18,8 @@ from analyses.values.results import Values
 from analyses.watch import Watch
 
 IGNORE_COMMENT = re.compile(r"//.*?tip:\s*ignore\[([^\]]*)\]")
+_MOST_CLUES = 50
+"""Each costs a look at every name in scope."""
 
 
 class Reporter:
@@ -41,8 +45,11 @@ def _front_end_findings(dialect: Dialect, program: Program, types: Types) -> Ite
     for start, parsed in program.pieces:
         for finding in parsed.findings + parsed.portability(dialect):
             yield start, finding
+    clues = count()
     for unit in program.units:
-        for finding in unit.resolved.findings + types.findings(unit):
+        for finding in unit.resolved.findings:
+            yield unit.start, with_clue(finding, unit, program) if next(clues) < _MOST_CLUES else finding
+        for finding in types.findings(unit):
             yield unit.start, finding
 
 

@@ -150,7 +150,7 @@ class Explainer:
     def _values_in(self, condition: Node, context: Context) -> str:
         names = {node.name: _numbers(node, context) for node in tree.walk(condition) if isinstance(node, tree.Name)}
         known = [
-            f"`{name}` is {_amount(numbers)}"
+            f"`{name}` is {_amount(numbers).removeprefix('a value ')}"
             for name, numbers in names.items()
             if numbers and numbers.bounds != ANY.bounds
         ]

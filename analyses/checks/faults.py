@@ -82,9 +82,9 @@ def _bad_dereference(suspect: _Suspect) -> Finding:
     is_null = suspect.rule == "null-dereference"
     certain = value == (Value(null=value.null) if is_null else Value(dangling=value.dangling))
     if isinstance(pointer, tree.Null):
-        message = "`null` points to nothing, so it cannot be followed."
+        message = "`null` points to nothing, so it cannot be dereferenced."
     elif is_null:
-        message = f"{name} {'is' if certain else 'may be'} null here, and null cannot be followed."
+        message = f"{name} {'is' if certain else 'may be'} null here, so dereferencing it {'fails' if certain else 'may fail'}."
     else:
         message = f"{name} {'points' if certain else 'may point'} to a variable of a call that has returned."
 
@@ -112,11 +112,16 @@ def _division_by_zero(suspect: _Suspect) -> Finding:
 
 
 def _error_reached(suspect: _Suspect) -> Finding:
+    function = suspect.resolved.tree
+    message = "A run may get to this `error`, and stop here."
+    if suspect.node in function.body:
+        message = f"This `error` stops every run of `{function.name.name}` that gets this far."
+
     def explain(context: Context) -> Iterable[Note]:
         notes = suspect.explainer.calls_to(context) + suspect.explainer.conditions_around(suspect.node, context)
-        return notes or [Note(suspect.resolved.tree.name.span, "No condition in this function guards it.")]
+        return notes or [Note(function.name.span, "No condition in this function guards it.")]
 
-    return suspect.finding("A run may get to this `error`, and stop here.", explain)
+    return suspect.finding(message, explain)
 
 
 def _assertion_failure(suspect: _Suspect) -> Finding:

@@ -77,7 +77,7 @@ _RULES = (
     Rule(
         "null-dereference",
         Severity.WARNING,
-        "A pointer may be `null` where it is followed.",
+        "A pointer may be `null` where it is dereferenced.",
         "`null` points to nothing, so reading or writing through it stops the run. Test the pointer first.",
         "main(n) {\n  var cell;\n  cell = null;\n  if (n > 0) { cell = alloc n; }\n  return *cell;\n}\n",
         fault=True,

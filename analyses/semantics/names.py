@@ -10,7 +10,7 @@ from analyses.syntax.parsed import Parsed
 from analyses.syntax.tree import Expr, Function, Name, Node
 from analyses.watch import Watch
 
-_FOREIGN_NAMES = {
+FOREIGN_NAMES = {
     "malloc": "TIP has no `malloc`. Write `alloc 0`, or `alloc` and any other first value.",
     "true": "TIP has no `true`. Write `1`.",
     "false": "TIP has no `false`. Write `0`.",
@@ -133,4 +133,4 @@ def _invalid_target(node: tree.Assign | tree.AddressOf, base: Expr, program: Con
 
 def _undefined(use: Name) -> Finding:
     default = f"`{use.name}` is not declared: it is neither a variable of this function nor a function."
-    return Finding("undefined-name", use.span, _FOREIGN_NAMES.get(use.name, default))
+    return Finding("undefined-name", use.span, FOREIGN_NAMES.get(use.name, default))

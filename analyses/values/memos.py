@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from analyses.values.code import Comparison, Const, Expr, Field, Follow, Load, Memo, Operation, Place, Slot, parts
+from analyses.values.numbers import ZERO
 
 _DEEPEST = 6
 
@@ -46,7 +47,7 @@ class Occurrences:
         expr.same_operands = left == right
         if isinstance(expr, Operation):
             self._uses[expr.symbol, left, right].append(expr)
-        elif not isinstance(expr.left, Const) and not isinstance(expr.right, Const):
+        elif not any(isinstance(side, Const) and _interval_suffices(expr, side) for side in (expr.left, expr.right)):
             self._uses["-", left, right].append(expr)
             self._mirrors.append((expr, ("-", right, left)))
 
@@ -62,6 +63,11 @@ class Occurrences:
                 use.memo = memo
         for comparison, key in self._mirrors:
             comparison.mirror = memos.get(key)
+
+
+def _interval_suffices(comparison: Comparison, constant: Const) -> bool:
+    """A variable's own value can record a bound, and that it is not 0 or null, but no other hole."""
+    return comparison.symbol not in ("==", "!=") or constant.value.numbers in (None, ZERO)
 
 
 def _memo(use: Operation | Comparison | Load | Place) -> Memo:

@@ -1,5 +1,7 @@
 """The wording of faults, and the places that explain them."""
 
+import pytest
+
 from analyses.checks.rules import RULES
 from analyses.snapshot import analyze
 from tests.generator.programs import generate
@@ -19,7 +21,7 @@ def test_a_null_is_followed_up_and_down_the_calls():
         main() { return relay(find()); }
         """
     ) == [
-        ("*p", "`p` is null here, and null cannot be followed."),
+        ("*p", "`p` is null here, so dereferencing it fails."),
         ("null", "The `null` comes from here."),
         ("find()", "This call hands back the `null`."),
         ("relay(find())", "This call passes the `null` to `relay`."),
@@ -88,3 +90,18 @@ def test_rows_are_told_apart_by_the_calls_further_out():
         (["leaf(v)", "middle(1)"], 1),
         (["leaf(v)", "middle(2)"], 2),
     ]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [("cuont", "count"), ("coun", "count"), ("counts", "count"), ("Main", "main"), ("m", None), ("total", None)],
+)
+def test_a_slip_of_the_keyboard_gets_a_suggestion(typed, meant):
+    (error,) = analyze(f"main(count, n) {{ return {typed}; }}").diagnostics
+    assert error.message.partition(" Did you mean ")[2] == (f"`{meant}`?" if meant else "")
+
+
+def test_a_clash_with_a_function_points_to_it():
+    text = "size() { return 1; } main(size) { return 0; }"
+    (error,) = [diagnostic for diagnostic in analyze(text).diagnostics if diagnostic.code == "duplicate-name"]
+    assert [note.span for note in error.notes] == [(0, 4)]

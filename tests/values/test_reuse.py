@@ -47,7 +47,7 @@ def test_a_new_result_redoes_the_callers_alone():
 
 
 def test_an_explanation_follows_an_edit_in_another_function():
-    before = "peek(p) { return *p; }\nmain() { return peek(null); }\n"
+    before = "peek(p) { return *p; }\nmain(n) { return peek(null); }\n"
     work = work_after(before, before.replace("return peek", "output 1; return peek"))
     assert work["values"] == 1
 
