@@ -1,4 +1,4 @@
-"""What the rest of the file adds to a name error. It is looked up afresh, so resolving a function never depends on it."""
+"""What the rest of the file adds to a name error. Looked up afresh, so that resolution need not depend on it."""
 
 from dataclasses import replace
 

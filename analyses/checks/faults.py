@@ -84,7 +84,8 @@ def _bad_dereference(suspect: _Suspect) -> Finding:
     if isinstance(pointer, tree.Null):
         message = "`null` points to nothing, so it cannot be dereferenced."
     elif is_null:
-        message = f"{name} {'is' if certain else 'may be'} null here, so dereferencing it {'fails' if certain else 'may fail'}."
+        state, fate = ("is", "fails") if certain else ("may be", "may fail")
+        message = f"{name} {state} null here, so dereferencing it {fate}."
     else:
         message = f"{name} {'points' if certain else 'may point'} to a variable of a call that has returned."
 
