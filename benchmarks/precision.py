@@ -17,7 +17,7 @@ from analyses.syntax import tree
 from analyses.values.numbers import ANY
 from benchmarks.precision_eva import eva_intervals
 from tests.generator.integers import generate_integer_program
-from tests.generator.reduce import smaller_programs
+from tests.generator.reduce import reduce
 from tip_lsp.features.phrases import shortened
 
 _BATCH = 50
@@ -65,8 +65,8 @@ def main() -> int:
     for seed, worse in looser.items():
         print(f"seed {seed}, {worse[0]}{f' (and {len(worse) - 1} more)' if worse[1:] else ''}", flush=True)
     for seed in islice(looser, arguments.examples):
-        text, worse = _minimise(generate_integer_program(seed), looser[seed])
-        print(f"\nseed {seed} minimised, {worse[0]}\n{text}", flush=True)
+        text, left = _minimise(generate_integer_program(seed), looser[seed][0])
+        print(f"\nseed {seed} minimised, {left}\n{text}", flush=True)
     worse_count = sum(counts[result] for result in _WORSE)
     return 0 if worse_count <= _ALLOWED_WORSE * counts.total() and worse_count < counts["tighter"] else 1
 
@@ -102,23 +102,23 @@ def _comparisons(snapshot: Snapshot, evas: dict[tree.Assign, Bounds]) -> Iterato
                 yield Comparison(line, unit.source(node), ours, evas.get(node))
 
 
-def _minimise(text: str, worse: list[Comparison]) -> tuple[str, list[Comparison]]:
-    """Eva is slow to start, so each round tries many cuts at once and keeps the best."""
-    while True:
-        candidates = filter(_is_comparable, sorted(smaller_programs(text), key=len))
-        while batch := [*islice(candidates, _BATCH)]:
-            still = [(cut, rest) for cut, each in zip(batch, _compare(batch), strict=True) if (rest := _worse(each))]
-            if still:
-                text, worse = still[0]
-                break
-        else:
-            return text, worse
+def _minimise(text: str, worse: Comparison) -> tuple[str, Comparison]:
+    def still_worse(cut: str) -> list[Comparison]:
+        snapshot = analyze(cut)
+        # Eva is slow to start, so it is asked only about cuts that leave our interval as it was.
+        if not _is_comparable(snapshot) or all(each.ours != worse.ours for each in _comparisons(snapshot, {})):
+            return []
+        compared = _comparisons(snapshot, eva_intervals([snapshot.program]))
+        return [each for each in compared if each.ours == worse.ours and each.result in _WORSE]
+
+    small = reduce(text, lambda cut: bool(still_worse(cut)))
+    return small, (still_worse(small) or [worse])[0]
 
 
-def _is_comparable(text: str) -> bool:
+def _is_comparable(snapshot: Snapshot) -> bool:
     """It still has only integers, and no fault at which Eva stops and we go on."""
-    return not re.search(r"null|helper\d+\b(?!\()", text) and not any(
-        each.severity is Severity.ERROR or each.code == "uninitialized-read" for each in analyze(text).diagnostics
+    return not re.search(r"null|helper\d+\b(?!\()", snapshot.text) and not any(
+        each.severity is Severity.ERROR or each.code == "uninitialized-read" for each in snapshot.diagnostics
     )
 
 

@@ -35,6 +35,7 @@ class Explorer:
         self.found: dict[Fault, list[int]] = {}
         """The smallest input seen for each fault."""
         self.paths = Paths()
+        self.some_run_returned = False
         self._tracer = Tracer(program, watch=watch)
         self._watch = watch
         self._use_solver = use_solver
@@ -124,6 +125,7 @@ class Explorer:
         self._long_steps += max(0, outcome.steps - short)
         if outcome.ending in (Ending.RETURNED, Ending.FAULT):
             self._quickest = min(outcome.steps, self._quickest or outcome.steps)
+        self.some_run_returned |= outcome.ending is Ending.RETURNED
         if outcome.fault:
             fault = outcome.fault, outcome.span
             self.found[fault] = min(self.found.get(fault, trace.inputs), trace.inputs, key=size)

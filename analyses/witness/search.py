@@ -76,11 +76,19 @@ def search(snapshot: Snapshot, faults: list[Fault], watch: Watch, use_solver: bo
         if fault in explorer.found:
             verdicts[fault] = _replay(snapshot, machine, fault, _shrunk(machine, fault, explorer.found[fault], share))
         elif explorer.paths.covered:
-            caveat = ", though another one may stop the run first" if explorer.found else ""
-            verdicts[fault] = Verdict(f"No input can cause this fault{caveat}", impossible=True)
+            verdicts[fault] = Verdict(_impossibility(explorer), impossible=True)
         else:
             verdicts[fault] = _NONE_FOUND
     return verdicts
+
+
+def _impossibility(explorer: Explorer) -> str:
+    """A fault that another one hides must not sound safe."""
+    if not explorer.some_run_returned:
+        return "No input can cause this fault yet: every run stops at another one"
+    if explorer.found:
+        return "No input can cause this fault, though mending the other faults may expose it"
+    return "No input can cause this fault"
 
 
 def _used_by_main(program: Program) -> dict[str, Unit]:

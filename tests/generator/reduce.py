@@ -26,11 +26,6 @@ def reduce(text: str, fails: Callable[[str], bool]) -> str:
     return text
 
 
-def smaller_programs(text: str) -> list[str]:
-    """Those that are one cut away and can run."""
-    return [candidate for _, candidate in _smaller(text, 0)]
-
-
 def _smaller(text: str, first: int) -> Iterator[tuple[int, str]]:
     analyzer = Analyzer()
     _, original, _ = analyzer.read(text, Dialect.AUTO, Watch())

@@ -37,6 +37,7 @@ def test_a_number_is_not_cut_where_a_long_line_is(run):
 
 def test_the_flag_replaces_standard_input(run):
     assert run(ADD, "--input=-3,5", given=b"1 1") == (0, "-3\n2\n", "")
+    assert run(ADD, "--input", "-3,5") == (0, "-3\n2\n", "")
     assert run(ADD, "--input=", given=b"1 1")[0] == 2
 
 

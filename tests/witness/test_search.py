@@ -131,7 +131,9 @@ class TestWithZ3:
 
     def test_says_when_another_fault_may_hide_this_one(self):
         result = error_verdict("s = 1 / (x - y); if (x == y) error 1;")
-        assert result.summary == "No input can cause this fault, though another one may stop the run first"
+        assert result.summary == "No input can cause this fault, though mending the other faults may expose it"
+        result = error_verdict("s = 1 / (x - x); if (x == y) error 1;")
+        assert result.summary == "No input can cause this fault yet: every run stops at another one"
 
 
 def test_variables_at_the_fault():

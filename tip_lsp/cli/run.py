@@ -38,9 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--input",
         metavar="N,N,…",
-        help="the integers for the parameters of `main` and for `input`, instead of standard input; "
-        "write --input=-3,0 when the first is negative",
+        help="the integers for the parameters of `main` and for `input`, instead of standard input",
     )
+    # Or argparse would take the `-3,0` of `--input -3,0` for an option.
+    parser._negative_number_matcher = re.compile(r"-\d")
 
 
 def run(arguments: argparse.Namespace) -> int:
