@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from analyses.findings import Finding
-from analyses.limits import MAX_NESTING, allow_deep_recursion
+from analyses.limits import MAX_LITERAL_DIGITS, allow_deep_recursion
 from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.size import too_deep, too_long, too_many_parentheses
@@ -66,13 +66,15 @@ def _parse(text: str, reading: Reading, watch: Watch) -> Parsed:
         if token.kind is not Kind.COMMENT or not is_closed_comment(token.text)
     ]
     grammar = Grammar(reading, watch)
-    function = _exactly(text, tokens, grammar)
     findings: tuple[Finding, ...] = ()
-    if function is None:
+    function: Function | None
+    try:
+        function = _exactly(text, tokens, grammar)
+    except Mismatch as mismatch:
         from analyses.syntax.recovery.functions import recover
 
         allow_deep_recursion()
-        function, findings = recover(text, tokens, grammar)
+        function, findings = recover(text, tokens, grammar, mismatch.index)
     extensions: tuple[Finding, ...] = ()
     if function and grammar.builder.extended:
         from analyses.syntax.extensions import find_extensions
@@ -81,14 +83,12 @@ def _parse(text: str, reading: Reading, watch: Watch) -> Parsed:
     return Parsed(text, function, findings, extensions, grammar.builder.ambiguous)
 
 
-def _exactly(text: str, tokens: list[Token], grammar: Grammar) -> Function | None:
-    """The function, if it has no mistake and is within the limits."""
-    if not text.isascii() and not all(token.text.isascii() for token in tokens):
-        return None
-    if len(text) > MAX_NESTING and (any(map(too_long, tokens)) or too_many_parentheses(tokens)):
-        return None
-    try:
-        function = grammar.function(tokens)
-    except Mismatch:
-        return None
-    return None if too_deep(function) else function
+def _exactly(text: str, tokens: list[Token], grammar: Grammar) -> Function:
+    """Raises `Mismatch` for a mistake, and for whatever is past a limit."""
+    if not text.isascii() or len(text) > MAX_LITERAL_DIGITS:
+        for index, token in enumerate(tokens):
+            if not token.text.isascii() or too_long(token):
+                raise Mismatch(index)
+    if too_many_parentheses(tokens) or too_deep(function := grammar.function(tokens)):
+        raise Mismatch(0)
+    return function

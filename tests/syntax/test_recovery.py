@@ -5,6 +5,7 @@ import pytest
 from analyses.limits import MAX_LITERAL_DIGITS, MAX_NESTING
 from analyses.snapshot import analyze
 from analyses.syntax.layout import apply
+from analyses.syntax.recovery import functions
 from analyses.syntax.recovery.cursor import MAX_SYNTAX_ERRORS
 from tests.syntax.trees import in_function, pieces, shown
 
@@ -174,6 +175,12 @@ def test_within_the_limits():
     deep = MAX_NESTING - 10
     (parsed,) = pieces(in_function(f"x = {'(' * deep}{'9' * MAX_LITERAL_DIGITS}{')' * deep}{' + 1' * deep};"))
     assert parsed.findings == ()
+
+
+def test_a_huge_broken_function_keeps_its_header(monkeypatch):
+    monkeypatch.setattr(functions, "MAX_RECOVERED_TOKENS", 20)
+    text = in_function("x = 1;~" * 5 + "x = @;") + "main() { return run(1, 2, 3, 4); }"
+    assert [(each.code, text[slice(*each.span)]) for each in analyze(text).diagnostics] == [("analysis-limit", "@")]
 
 
 def test_findings_are_bounded():

@@ -202,8 +202,7 @@ class _Mender:
         while heads and heads[-1].indent > self.indents[index]:
             heads.pop()
         if not heads or cursor.exhausted:
-            if not cursor.exhausted:
-                cursor.report_surplus(cursor.tokens[index], "This `}` has no `{` to close.")
+            cursor.report_surplus(cursor.tokens[index], "This `}` has no `{` to close.")
             return False
         keyword, indent, body = heads.pop()
         offset = self.mended[body - 1].end

@@ -94,7 +94,8 @@ class Cursor:
         self.report(Span(offset - 1, offset), message, inserting(symbol, offset))
 
     def report_surplus(self, token: Token, message: str) -> None:
-        self.report(token.span, message, Fix(f"Remove {quoted(token)}", (removal(self.text, token.span),)))
+        if not self.exhausted:
+            self.report(token.span, message, Fix(f"Remove {quoted(token)}", (removal(self.text, token.span),)))
 
     def report_limit(self, span: Span, message: str) -> None:
         if all(finding.message != message for finding in self.findings):

@@ -109,11 +109,17 @@ class Declarations:
             line.mistake = keyword.span, f"TIP has no {quoted(keyword)}. {advice} variables with `var`."
         mistakes = len(cursor.findings)
         statements: list[Stmt] = []
-        # Past an odd bracket, only the commas tell the names apart.
         has_values = any(token.text == "=" for token in tokens)
+        is_plain = not has_values and any(token.type in NAMES for token in tokens)
+        # Without values, a bracket is a typo and hides no comma.
         for item in split(tokens, ",", NESTING if has_values else {}):
             left = split(item, "=")[0]
-            names = self._names(line, left, tokens)
+            names = self._names(line, left) if left else []
+            if not left and is_plain:
+                line.mistake = line.mistake or (span_of(tokens), "A name is missing beside a `,` in this `var` line.")
+            elif not left and line.is_readable:
+                cursor.report(keyword.span, "A name is missing in this `var` line.")
+                line.is_readable = False
             # A name in a misplaced line may well be declared twice, as in two `for` loops.
             line.names += [name for name in names if not (line.place and name.name in self.declared)]
             self.declared.update(name.name for name in names)
@@ -131,18 +137,11 @@ class Declarations:
         line.is_readable = len(cursor.findings) == mistakes
         return statements
 
-    def _names(self, line: _Line, left: list[Token], tokens: list[Token]) -> list[Name]:
+    def _names(self, line: _Line, left: list[Token]) -> list[Name]:
         cursor = self.cursor
         words = [token for token in left if token.type in NAMES]
         if len(left) == 1 == len(words):
             return [name_of(left[0])]
-        if not left:
-            if any(token.type in NAMES for token in tokens) and all(token.text != "=" for token in tokens):
-                line.mistake = line.mistake or (span_of(tokens), "A name is missing beside a `,` in this `var` line.")
-            elif line.is_readable:
-                cursor.report(line.keyword.span, "A name is missing in this `var` line.")
-                line.is_readable = False
-            return []
         if len(left) > 1 and left[1].text == ":":
             words = words[:1]
         elif len(words) > 1 and words[0].text in TYPE_WORDS:
@@ -159,7 +158,8 @@ class Declarations:
         if len(words) == len(left):
             line.mistake = line.mistake or (words[1].span, f"A `,` is missing before {quoted(words[1])}.")
         else:
-            marker = next(token for token in left if token not in words)
+            kept = set(words)
+            marker = next(token for token in left if token not in kept)
             line.mistake = line.mistake or (marker.span, "A `var` line has only names: types are inferred.")
         return [name_of(word) for word in words]
 

@@ -15,15 +15,21 @@ from analyses.syntax.recovery.statements import Statements
 from analyses.syntax.recovery.stray import stray_text
 from analyses.syntax.recovery.words import mend_characters, mend_keywords
 from analyses.syntax.tokens import Token
-from analyses.syntax.tree import Block, Function, Return, Stmt
+from analyses.syntax.tree import Block, Function, Name, Return, Stmt
 from analyses.text import Span
 
+MAX_RECOVERED_TOKENS = 150_000
+"""Recovery is several times slower than parsing. A function without mistakes may be longer."""
+_LONGEST_HEADER = 1_000
 
-def recover(text: str, tokens: list[Token], grammar: Grammar) -> tuple[Function | None, tuple[Finding, ...]]:
-    """`tokens` start like a function, and are not one."""
-    texts = {token.text for token in tokens}
+
+def recover(text: str, tokens: list[Token], grammar: Grammar, stop: int) -> tuple[Function | None, tuple[Finding, ...]]:
+    """`tokens` start like a function, but the parser stopped at the one with index `stop`."""
+    texts = {token.text for token in tokens[:MAX_RECOVERED_TOKENS]}
     if not texts & {"return", "var"} and not ("{" in texts and texts & {"(", ")"}):
         return None, (stray_text(text),)
+    if len(tokens) > MAX_RECOVERED_TOKENS:
+        return _header_only(Cursor(text, tokens[:_LONGEST_HEADER], grammar), tokens[min(stop, len(tokens) - 1)])
     cursor = Cursor(text, tokens, grammar)
     mend_characters(cursor)
     mend_keywords(cursor)
@@ -54,6 +60,21 @@ def recover(text: str, tokens: list[Token], grammar: Grammar) -> tuple[Function 
         header.is_guess,
     )
     return function, tuple(sorted(cursor.findings, key=lambda finding: finding.span))
+
+
+def _header_only(cursor: Cursor, stop: Token) -> tuple[Function, tuple[Finding, ...]]:
+    """Callers still see a function, with an unknown result."""
+    name, parameters, parameters_end, poly, is_guess = read_header(cursor)
+    start, end = cursor.tokens[0].start, len(cursor.text)
+    # As the body may do anything with the arguments, it names them all.
+    body = tree.BrokenStmt(0, end, tuple(Name(*parameter.span, parameter.name) for parameter in parameters))
+    result = Return(end, end, tree.BrokenExpr(end, end))
+    function = Function(0, end, name, parameters, parameters_end, poly, start, (), (body,), result, is_guess)
+    message = (
+        f"`{name.name}` is not analysed: parsing stopped here, and it has more than {MAX_RECOVERED_TOKENS:,} tokens, "
+        "too many to look for the cause."
+    )
+    return function, (Finding("analysis-limit", stop.span, message),)
 
 
 def _result(cursor: Cursor, block: Block) -> tuple[tuple[Stmt, ...], Return]:
