@@ -1,9 +1,11 @@
 """The real server, but for an analysis and some requests that misbehave on demand.
 
 An analysis of a text with `// crash` raises. One with `// hold` runs until it is cancelled or `test/release` comes.
+With `// search`, the search for witnesses does the same.
 `test/log` tells which analyses have started and which were cancelled.
 """
 
+import gc
 import sys
 import threading
 import time
@@ -12,6 +14,7 @@ from lsprotocol import types as lsp
 
 from analyses.snapshot import Analyzer
 from analyses.watch import Cancelled
+from analyses.witness import search
 from tip_lsp.server import document
 from tip_lsp.server.client import Client
 from tip_lsp.server.feature import File, Refusal, Workspace, feature
@@ -41,6 +44,16 @@ class RiggedAnalyzer(Analyzer):
                 log.append(["cancelled", text[:40]])
                 raise
         return super().analyze(text, dialect, watch)
+
+
+def find_witness(snapshot, diagnostic, watch, real=search.find_witness):
+    if "// search" in snapshot.text:
+        log.append(["started", "search"])
+        try:
+            hold(watch)
+        finally:
+            log.append(["ended", "search"])
+    return real(snapshot, diagnostic, watch)
 
 
 def on_log(_: Client, params: object):
@@ -80,14 +93,13 @@ def on_workspace(workspace: Workspace, params: object):
 
 
 def on_objects(_: Client, params: object):
-    import gc
-
     kinds = [type(each).__name__ for each in gc.get_objects()]
     return {kind: kinds.count(kind) for kind in ("Future", "Task", "Revision", "Snapshot")}
 
 
 def main():
     document.Analyzer = RiggedAnalyzer
+    search.find_witness = find_witness
     for name, function in list(globals().items()):
         if name.startswith("on_"):
             feature(f"test/{name.removeprefix('on_')}")(function)

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.workload import tip_program
@@ -51,7 +51,14 @@ def servers():
         yield edited.initialize(options=options), fresh.initialize(options=options)
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=30, suppress_health_check=list(HealthCheck))
+@settings(
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=30,
+    phases=[Phase.generate],
+    suppress_health_check=list(HealthCheck),
+)
 @given(
     text=programs() | st.builds(tip_program, st.sampled_from(["mixed", "ring", "diamond"]), st.just(50), anywhere),
     steps=st.lists(edits, min_size=3, max_size=8),
@@ -69,7 +76,7 @@ def test_incremental_equals_fresh(servers, text, steps):
         if wait or number == len(steps):
             seen = observe(edited, uri, text)
             assert seen == observe(fresh, fresh.open(text, uri), text), text
-            assert "internal-error" not in [diagnostic["code"] for diagnostic in seen[0]], text
+            assert [each["message"] for each in seen[0] if each["code"] == "internal-error"] == [], text
     for server in servers:
         server.close(uri)
         server.received.clear()

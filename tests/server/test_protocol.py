@@ -204,7 +204,7 @@ def test_places_past_the_end_mean_the_end(editor):
     uri = editor.open("main() {\n  return 0;")
     assert editor.hover(uri, 99, 0) == editor.hover(uri, 1, 2**53) == editor.hover(uri, 1, 11)
     editor.edit(uri, (0, 2**32), (0, 2**32), " output nope;")
-    editor.edit(uri, (50, 0), (2**53, 0), "}")
+    editor.edit(uri, (50, 0), (1.8e300, 0), "}")
     assert [(each["code"], each["range"]) for each in editor.diagnostics(uri)] == [
         ("undefined-name", span((0, 16), (0, 20)))
     ]

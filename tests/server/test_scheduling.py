@@ -1,10 +1,13 @@
 """Analysis runs off the loop, gives way to newer edits, and serves each request the text that it was about."""
 
+import asyncio
 import time
 
 import pytest
 
+from analyses.watch import Watch
 from tests.server.wire import TIMEOUT, ResponseError
+from tip_lsp.server.workers import IdleWatch, Lane, Workers
 
 HELD = "// hold\nmain() { return 0; }"
 BROKEN = "main() { return missing; }"
@@ -18,7 +21,7 @@ def until_logged(rigged, *entry):
     deadline = time.monotonic() + TIMEOUT
     while list(entry) not in rigged.request("test/log"):
         assert time.monotonic() < deadline
-        time.sleep(0.002)
+        time.sleep(0.03)  # Long enough for idle work to move.
 
 
 def error_code(editor, id):
@@ -99,12 +102,39 @@ def test_a_request_that_waits_for_the_analysis_can_be_cancelled(rigged):
 
 def test_cancelling_stops_a_running_handler_and_hovers_pass_it(rigged):
     uri = rigged.open(BROKEN)
-    slow = rigged.ask("test/slow", about(uri))
+    slow = [rigged.ask("test/slow", about(uri)) for _ in range(8)]
     until_logged(rigged, "started", "slow")
     assert "main" in rigged.hover(uri, 0, 1)
-    rigged.notify("$/cancelRequest", {"id": slow})
-    assert error_code(rigged, slow) == -32800
+    for id in slow:
+        rigged.notify("$/cancelRequest", {"id": id})
+        assert error_code(rigged, id) == -32800
     until_logged(rigged, "ended", "slow")
+
+
+def test_the_search_for_witnesses_holds_nothing_up_and_an_edit_cancels_it(rigged):
+    uri = rigged.open("main(n) { return 1 / n; } // search")
+    assert len(rigged.diagnostics(uri)) == 1
+    until_logged(rigged, "started", "search")
+    assert "n: int" in rigged.hover(uri, 0, 21)
+    assert len(rigged.diagnostics(rigged.open(BROKEN))) == 1
+    assert ["ended", "search"] not in rigged.request("test/log")
+    rigged.edit(uri, (0, 21), (0, 22), "2")
+    assert rigged.diagnostics(uri) == []
+    until_logged(rigged, "ended", "search")
+
+
+async def test_idle_work_stands_still_while_other_work_runs():
+    workers, order = Workers(), []
+
+    def urgent():
+        time.sleep(0.05)
+        order.append("urgent")
+
+    await asyncio.gather(
+        workers.run(Lane.SMALL_REQUESTS, urgent, Watch()),
+        workers.run(Lane.IDLE, lambda: order.append("idle"), IdleWatch(workers)),
+    )
+    assert order == ["urgent", "idle"]
 
 
 def test_long_work_reports_progress(rigged):

@@ -77,11 +77,8 @@ def test_the_workspace_lies_over_the_options_which_lie_over_the_flag():
         # Only Aarhus lacks `!=`.
         return severities(editor, editor.open("main(n) { return n != 9; }"))
 
-    workspace = {"configuration": True, "didChangeConfiguration": {"dynamicRegistration": True}}
     with Editor([*SERVER, "--dialect", "aarhus"]) as editor:
-        editor.initialize({"workspace": workspace}, {"diagnostics": {"non-portable-syntax": "error"}})
-        [registration] = editor.wait_for("client/registerCapability")["registrations"]
-        assert registration["method"] == "workspace/didChangeConfiguration"
+        editor.initialize({"workspace": {"configuration": True}}, {"diagnostics": {"non-portable-syntax": "error"}})
         editor.wait_for("workspace/configuration")
         assert pull([None]) == [1]
         assert pull([{"diagnostics": {"non-portable-syntax": "info"}}]) == [3]

@@ -11,7 +11,7 @@ main() {
   return n;
 }
 """
-ONLY_THE_LENS = {"types": False, "values": False, "callTargets": False}
+ONLY_THE_LENS = {"types": False}
 
 
 def labels(editor, uri):
@@ -36,8 +36,9 @@ def test_the_lens_follows_edits_and_the_setting(editor):
     ]
     editor.configure(lens="sign", inlayHints=ONLY_THE_LENS)
     assert "+" in labels(editor, uri)[2]
+    assert [hint["position"]["line"] for hint in editor.hints(uri)].count(3) == 1
     editor.configure(lens="off", inlayHints=ONLY_THE_LENS)
-    assert labels(editor, uri) == {}
+    assert labels(editor, uri) == {3: "= 7"}
 
 
 def test_every_listed_analysis_can_be_the_lens_and_label_a_graph(editor):

@@ -32,22 +32,15 @@ class Configuration:
         self.known.set()
         self._apply(None)
 
-    def start(self) -> None:
-        if self._client.supports("workspace.didChangeConfiguration.dynamicRegistration"):
-            method = lsp.WORKSPACE_DID_CHANGE_CONFIGURATION
-            registration = lsp.Registration(method, method, {"section": SECTION})
-            self._connection.ask(lsp.CLIENT_REGISTER_CAPABILITY, lsp.RegistrationParams([registration]))
-        self._ask()
-
     def changed(self, params: object) -> None:
         match params:
             case {"settings": {"tip": section}} if section is not None:
                 self._stop_asking()
                 self._apply(section)
             case _:
-                self._ask()
+                self.ask()
 
-    def _ask(self) -> None:
+    def ask(self) -> None:
         if not self._client.supports("workspace.configuration"):
             return
         self._stop_asking()

@@ -181,6 +181,6 @@ def _string(value: object, kind: type[str]) -> str:
 def _position(value: object, _: type) -> lsp.Position:
     """Clients write "the end" as the largest number they have. Refusing such an edit would lose it."""
     match value:
-        case {"line": int(line), "character": int(character)}:
-            return lsp.Position(max(0, min(line, _LARGEST_UINTEGER)), max(0, min(character, _LARGEST_UINTEGER)))
+        case {"line": int() | float() as line, "character": int() | float() as character}:
+            return lsp.Position(*(int(max(0, min(number, _LARGEST_UINTEGER))) for number in (line, character)))
     raise ValueError("expected a line and a character")

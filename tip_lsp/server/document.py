@@ -26,7 +26,6 @@ logger = logging.getLogger(__name__)
 
 GRACE_SECONDS = 2.0
 """How long after an edit we keep working for the requests that were made before it."""
-_SMALL_FILE_CHARACTERS = 20_000
 
 
 class Host(Protocol):
@@ -109,7 +108,7 @@ class Document:
         host = self._host
         while self._queue:
             revision, watch = self._running = self._queue.pop(0), Watch()
-            lane = Lane.SMALL_FILES if len(revision.text) <= _SMALL_FILE_CHARACTERS else Lane.LARGE_FILES
+            lane = Lane.LARGE_ANALYSES if revision.large else Lane.SMALL_ANALYSES
             try:
                 with progress(host.connection, host.client, f"Analysing {self.name}", watch):
                     revision.snapshot, diagnostics = await host.workers.run(

@@ -108,7 +108,7 @@ def feature(
     The annotations say what it is given. The subject is a `File`, a `Workspace` or just the `Client`. A `File` is
     the one that `params.text_document` or `params.item` names; if that is not open, or is too large to analyse,
     the answer is null. `options` are as for pygls, such as `lsp.CompletionOptions` or `lsp.SemanticTokensLegend`.
-    A `quick` handler runs on the message loop: it must take about a millisecond in a file of any size.
+    A `quick` handler, one that takes about a millisecond, never queues behind the others.
     `prepare` is awaited on the loop first, for a handler that needs more than the snapshot.
     """
 

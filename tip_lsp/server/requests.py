@@ -61,8 +61,6 @@ def _about_document(session: Session, handler: Handler, document: Document, para
     def compute() -> object:
         return handler.function(File(revision, session.client, watch), params) if revision.usable else None
 
-    if handler.quick and revision.analysed.is_set():
-        return compute()
     request = asyncio.create_task(_when_analysed(session, handler, [revision], compute, watch))
     document.attach(revision, request)
     return request
@@ -83,6 +81,12 @@ def _about_workspace(session: Session, handler: Handler, params: object) -> obje
     return request
 
 
+def _lane(handler: Handler, revisions: list[Revision]) -> Lane:
+    if handler.quick:
+        return Lane.QUICK_REQUESTS
+    return Lane.LARGE_REQUESTS if any(revision.large for revision in revisions) else Lane.SMALL_REQUESTS
+
+
 async def _when_analysed(
     session: Session, handler: Handler, revisions: list[Revision], compute: Callable[[], object], watch: Watch
 ) -> object:
@@ -95,10 +99,8 @@ async def _when_analysed(
             await revision.analysed.wait()
             if handler.prepare and revision.usable:
                 await handler.prepare(revision, session.client)
-        if handler.quick:
-            return compute()
         with progress(session.connection, session.client, "Analysing", watch):
-            result = await session.workers.run(Lane.REQUESTS, compute_and_encode, watch)
+            result = await session.workers.run(_lane(handler, revisions), compute_and_encode, watch)
         if isinstance(result, Announcement):
             session.connection.show(lsp.MessageType.Info, result.message)
             return result.result

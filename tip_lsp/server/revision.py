@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_LARGE_CHARACTERS = 20_000
 _LOCK_POLL_SECONDS = 0.01
 
 
@@ -41,6 +42,10 @@ class Revision:
     @property
     def usable(self) -> bool:
         return self.snapshot is not None and len(self.text) <= MAX_FILE_CHARACTERS
+
+    @property
+    def large(self) -> bool:
+        return len(self.text) > _LARGE_CHARACTERS
 
     def expire(self) -> None:
         self.expired = True

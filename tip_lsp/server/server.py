@@ -105,7 +105,7 @@ class Server(JsonRPCServer):
         structure = self.connection.structure
         match method:
             case lsp.INITIALIZED:
-                self._configuration.start()
+                self._configuration.ask()
             case lsp.WORKSPACE_DID_CHANGE_CONFIGURATION:
                 self._configuration.changed(params)
             case lsp.TEXT_DOCUMENT_DID_OPEN:

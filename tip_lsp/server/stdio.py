@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import os
-import sys
 import threading
 from contextlib import suppress
 from typing import BinaryIO
@@ -13,19 +12,20 @@ from pygls.io_ import StdoutWriter
 from analyses.syntax.parsed import Dialect
 from tip_lsp.server.framing import read_bodies
 from tip_lsp.server.server import Server
+from tip_lsp.server.workers import tune_threads
 
+_STDIN, _STDOUT, _STDERR = range(3)
 _LAST_ANSWERS_SECONDS = 1.0
 
 
 def run(dialect: Dialect) -> int:
     """Returns the exit status: 0 only after `shutdown`."""
     logging.basicConfig(format="tip-lsp: %(message)s", level=logging.ERROR)
-    incoming = os.fdopen(os.dup(sys.stdin.fileno()), "rb", buffering=0)
-    outgoing = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # A stray print must not land inside a message.
-    # On Windows, loading a library waits for any read of standard input to end.
-    with open(os.devnull, "rb") as nothing:  # noqa: PTH123
-        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    nothing = os.open(os.devnull, os.O_RDWR)  # Opened first, it also takes the place of a closed standard error.
+    incoming = os.fdopen(os.dup(_STDIN), "rb", buffering=0)
+    outgoing = os.fdopen(os.dup(_STDOUT), "wb")
+    os.dup2(_STDERR, _STDOUT)  # A stray print must not land inside a message.
+    os.dup2(nothing, _STDIN)  # On Windows, loading a library can wait for a read of standard input to end.
     try:
         return asyncio.new_event_loop().run_until_complete(_serve(incoming, outgoing, dialect))
     except KeyboardInterrupt:
@@ -33,6 +33,7 @@ def run(dialect: Dialect) -> int:
 
 
 async def _serve(incoming: BinaryIO, outgoing: BinaryIO, dialect: Dialect) -> int:
+    tune_threads()
     server = Server(dialect)
     server.connection.set_writer(StdoutWriter(outgoing))
     threading.Thread(target=_read, args=(incoming, server, asyncio.get_running_loop()), daemon=True).start()

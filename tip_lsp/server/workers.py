@@ -13,7 +13,7 @@ from analyses.watch import Cancelled, Watch
 
 T = TypeVar("T")
 
-STACK_BYTES = 64 << 20
+_STACK_BYTES = 64 << 20
 _SWITCH_SECONDS = 0.0005
 _QUIET_SECONDS = 0.01
 
@@ -21,21 +21,32 @@ _QUIET_SECONDS = 0.01
 class Lane(Enum):
     """Each lane has its own threads, so slow work queues only behind its like."""
 
-    SMALL_FILES = auto()
-    LARGE_FILES = auto()
-    REQUESTS = auto()
+    SMALL_ANALYSES = auto()
+    LARGE_ANALYSES = auto()
+    SMALL_REQUESTS = auto()
+    LARGE_REQUESTS = auto()
+    QUICK_REQUESTS = auto()
     IDLE = auto()
 
 
-# The idle lane has one thread because z3 allows no more.
-_THREADS = {Lane.SMALL_FILES: 2, Lane.LARGE_FILES: 2, Lane.REQUESTS: 4, Lane.IDLE: 1}
+_THREADS = {
+    Lane.SMALL_ANALYSES: 2,
+    Lane.LARGE_ANALYSES: 2,
+    Lane.SMALL_REQUESTS: 3,
+    Lane.LARGE_REQUESTS: 3,
+    Lane.QUICK_REQUESTS: 2,
+    Lane.IDLE: 1,  # z3 is not safe on more.
+}
+
+
+def tune_threads() -> None:
+    threading.stack_size(_STACK_BYTES)
+    # The loop waits this long for the interpreter lock, several times per message; the default is 5 ms.
+    sys.setswitchinterval(_SWITCH_SECONDS)
 
 
 class Workers:
     def __init__(self) -> None:
-        threading.stack_size(STACK_BYTES)
-        # The loop waits this long for the interpreter lock, several times per message; the default is 5 ms.
-        sys.setswitchinterval(_SWITCH_SECONDS)
         self._pools = {lane: ThreadPoolExecutor(_THREADS[lane], lane.name.lower()) for lane in Lane}
         self._urgent_jobs = 0
         self._last_activity = 0.0

@@ -12,7 +12,8 @@ def on_inlay_hint(file: File, params: lsp.InlayHintParams) -> list[lsp.InlayHint
     settings, span = file.settings, file.span(params.range)
     switches = {
         HintKind.TYPE: settings.type_hints,
-        HintKind.VALUE: settings.value_hints,
+        # Beside the book's state, the engine's more precise value would read as a contradiction.
+        HintKind.VALUE: settings.value_hints and not settings.lens,
         HintKind.TARGETS: settings.call_target_hints,
     }
     hints = inlay_hints(file.snapshot, span, {kind for kind, on in switches.items() if on})
