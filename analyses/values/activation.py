@@ -11,7 +11,7 @@ from analyses.values.effort import MANY_VARIABLES, Effort, OutOfSteps
 from analyses.values.escapes import Escapes
 from analyses.values.evaluation import evaluate
 from analyses.values.frames import Answer, Frame, enter, leave
-from analyses.values.guards import forget_memory, split
+from analyses.values.guards import forget_memory, remember, split
 from analyses.values.loops import Loops
 from analyses.values.observations import Observations
 from analyses.values.returns import resume
@@ -97,6 +97,7 @@ class Activation:
                         value = evaluate(instruction.value, state, seen)
                         seen.record(instruction.target, value)
                         state.assign(instruction.slot, value)
+                        remember(instruction.copy, NOTHING, state)
                 case code.Branch():
                     states = self._branch(instruction, states)
                 case code.Invoke():
@@ -132,7 +133,9 @@ class Activation:
                     }
         if len(states) < 2:
             return states
-        self.spend(len(states) * (len(states) + len(states[0].memory)) // 16)
+        self.spend(len(states) * (len(states) + 4 * len(states[0].memory)) // 16)
+        for state in states:
+            memory.collect_garbage(state, live)
         return merge(states, live, self.most_states)
 
     def split(self, condition: code.Expr, states: list[State]) -> tuple[list[State], list[State]]:

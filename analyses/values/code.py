@@ -21,6 +21,8 @@ class Memo:
 
     slots: frozenset[int]
     loads: tuple[Load, ...]
+    is_copy: bool = False
+    """It only says that its two slots are equal, so a test of one narrows both."""
 
 
 @dataclass(slots=True, eq=False)
@@ -131,6 +133,7 @@ class Set(Instruction):
     slot: int
     value: Expr
     target: Node | None = None
+    copy: Memo | None = None
 
 
 @dataclass(slots=True, eq=False)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from analyses.values.cells import INHERITED, OUTSIDE, OWN, RETURNED, Cell, Event, Step, shorter
 from analyses.values.memory import reachable
 from analyses.values.state import State
 from analyses.values.value import NOTHING, Value, join, map_pointers, renamed
+
+_MOST_DOUBTS = 2
 
 
 class Frame:
@@ -55,7 +57,7 @@ def enter(arguments: Sequence[Value], state: State, most: int) -> tuple[Frame, P
     """The callee's input. At most `most` cells of one origin stay distinct in it."""
     if not state.memory:
         return Frame(arguments), {}
-    names = _name_cells(reachable([*arguments, state.memory.get(OUTSIDE, NOTHING)], state.memory), INHERITED, most)
+    names = _name_cells([*arguments, state.memory.get(OUTSIDE, NOTHING)], state.memory, (), INHERITED, most)
     if OUTSIDE in state.memory:
         names[OUTSIDE] = OUTSIDE
     passed: Passed = {}
@@ -71,20 +73,46 @@ def leave(values: Sequence[Value], state: State, most: int) -> State:
     memory = {cell: _bury(value) for cell, value in state.memory.items() if cell.birth != OWN}
     values = [_bury(value) for value in values]
     inherited = sorted(cell for cell in memory if cell.birth == INHERITED)
-    visible = reachable([*values, *[memory[cell] for cell in inherited]], memory)
-    names = _name_cells([cell for cell in visible if cell.birth != INHERITED], RETURNED, most)
+    names = _name_cells([*values, *[memory[cell] for cell in inherited]], memory, set(inherited), RETURNED, most)
     return _restate(values, State([], memory), names | {cell: cell for cell in inherited})
 
 
-def _name_cells(cells: Iterable[Cell], birth: int, most: int) -> dict[Cell, Cell]:
-    """Ranks the cells of each origin in the order given. Those past `most` share one summary cell."""
-    seen: Counter[tuple[str, int]] = Counter()
+def _name_cells(
+    roots: list[Value], memory: Mapping[Cell, Value], named: Container[Cell], birth: int, most: int
+) -> dict[Cell, Cell]:
+    """Names the cells that `roots` reach and that are not `named` yet, by their origin and their order.
+
+    A structure of known shape keeps its cells apart, up to `most` for one origin. All other cells of an origin share
+    a summary: telling them apart would cost much and prove little.
+    """
+    ranks: Counter[tuple[str, int]] = Counter()
     names = {}
-    for cell in cells:
-        rank = min(seen[cell.origin], most)
-        seen[cell.origin] += 1
-        names[cell] = Cell(cell.function, cell.variable, cell.site, birth, rank, cell.many or rank == most)
-    return names
+    for cell in _distinguished(roots, memory, named):
+        if ranks[cell.origin] < most:
+            names[cell] = cell._replace(birth=birth, rank=ranks[cell.origin])
+            ranks[cell.origin] += 1
+    rest = [cell for cell in reachable(roots, memory, named) if cell not in names and cell not in named]
+    sharing = Counter([cell.origin for cell in rest])
+    return names | {
+        cell: cell._replace(birth=birth, rank=most, many=cell.many or sharing[cell.origin] > 1) for cell in rest
+    }
+
+
+def _distinguished(roots: list[Value], memory: Mapping[Cell, Value], named: Container[Cell]) -> list[Cell]:
+    """The cells that some pointer singles out among those of their origin, by a path that is seldom in doubt."""
+    found: dict[Cell, None] = {}
+    pending = [(value, 0) for value in roots]
+    for value, doubts in pending:
+        pending += [(inner, doubts) for _, inner in value.fields]
+        doubts += bool(value.null) or len(value.targets) > 1
+        if value.targets and doubts <= _MOST_DOUBTS:
+            cells = sorted({cell for cell, _ in value.targets if cell not in named and cell in memory})
+            origins = [cell.origin for cell in cells]
+            for cell in cells:
+                if cell not in found and origins.count(cell.origin) == 1:
+                    found[cell] = None
+                    pending.append((memory[cell], doubts))
+    return list(found)
 
 
 def _restate(values: Sequence[Value], state: State, names: dict[Cell, Cell]) -> State:

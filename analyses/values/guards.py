@@ -42,6 +42,9 @@ def restrict(expr: Expr, allowed: Value, state: State, depth: int = _DEEPEST) ->
     if isinstance(expr, code.Slot):
         old = state.slots[expr.slot]
         state.slots[expr.slot] = new = meet(old, allowed)
+        if state.known and new != old:
+            for twin in _copies_of(expr.slot, state):
+                state.slots[twin] = meet(state.slots[twin], new)
         return new != NOTHING or old == NOTHING
     if depth == 0 or isinstance(expr, code.Const):
         return True
@@ -64,6 +67,14 @@ def restrict(expr: Expr, allowed: Value, state: State, depth: int = _DEEPEST) ->
             narrowed = compare(expr, not new.numbers.has_zero, left, right, state)
             return narrowed is not None and _narrow_operands(expr, narrowed, state, depth - 1)
     return new != NOTHING or old == NOTHING
+
+
+def _copies_of(slot: int, state: State) -> list[int]:
+    equal = [slot]
+    for member in equal:
+        links = [memo.slots for memo in state.known if memo.is_copy and member in memo.slots]
+        equal += [twin for slots in links for twin in slots if twin not in equal]
+    return equal[1:]
 
 
 def _narrow_operands(expr: Comparison, narrowed: Narrowed, state: State, depth: int) -> bool:

@@ -8,7 +8,7 @@ from analyses.values.code import Body, Code, Expr, Loop
 
 
 def mark_liveness(lowered: Code) -> None:
-    """Fills in every `live` set, `dead_stores` and `read_slots`."""
+    """Fills in every `live` set, `Set.copy`, `dead_stores` and `read_slots`."""
     liveness = _Liveness(lowered)
     liveness.before(lowered.body, 0)
     lowered.dead_stores = [statement for statement, dead in liveness.is_dead.items() if dead]
@@ -21,6 +21,7 @@ class _Liveness:
         self.at_exit = _bits(home for home in homes if isinstance(home, int))
         self.read_by_loop: dict[Loop, int] = {}
         self.is_dead: dict[Node, bool] = {}
+        self.copies: dict[frozenset[int], code.Memo] = {}
         self.probing = False
 
     def before(self, body: Body, live: int) -> int:
@@ -29,6 +30,7 @@ class _Liveness:
                 case code.Set():
                     if instruction.target:
                         self.is_dead[instruction.source] = not live >> instruction.slot & 1
+                        self.link_copy(instruction, live)
                     live = live & ~(1 << instruction.slot) | self.reads(instruction.value)
                 case code.Branch():
                     instruction.live = live
@@ -56,6 +58,14 @@ class _Liveness:
                 case code.Havoc():
                     live |= _bits(instruction.slots)
         return live
+
+    def link_copy(self, assignment: code.Set, live: int) -> None:
+        """After `x = y` the two are worth linking if both are still needed."""
+        source = assignment.value
+        if isinstance(source, code.Slot) and source.slot != assignment.slot:
+            slots = frozenset((source.slot, assignment.slot))
+            if live & _bits(slots) == _bits(slots):
+                assignment.copy = self.copies.setdefault(slots, code.Memo(slots, (), is_copy=True))
 
     def before_loop(self, loop: Loop, after: int) -> int:
         """A loop needs what follows it needs, and what one round reads first. So no fixed point is called for."""

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Container, Iterable, Mapping
 
 from analyses.values.cells import OUTSIDE, Address, Cell
-from analyses.values.state import State
+from analyses.values.state import ALL_LIVE, State
 from analyses.values.value import (
     BROKEN,
     NOTHING,
@@ -84,6 +84,17 @@ def reachable(values: Iterable[Value], memory: Mapping[Cell, Value], opaque: Con
     return list(found)
 
 
+def collect_garbage(state: State, live: int) -> None:
+    """Drops the cells made during this call that nothing still needed leads to."""
+    roots = [value for cell, value in state.memory.items() if cell.birth < 0]
+    if len(roots) < len(state.memory):
+        roots += [
+            value for slot, value in enumerate(state.slots) if (value.targets or value.fields) and live >> slot & 1
+        ]
+        in_use = set(reachable(roots, state.memory))
+        state.memory = {cell: value for cell, value in state.memory.items() if cell.birth < 0 or cell in in_use}
+
+
 def make_room(names: Iterable[Cell], spare_ranks: range, state: State) -> dict[Cell, Cell]:
     """Frees `names` for new cells, so that the newest cell of a site always gets strong updates.
 
@@ -92,9 +103,8 @@ def make_room(names: Iterable[Cell], spare_ranks: range, state: State) -> dict[C
     taken = [cell for cell in names if cell in state.memory and not cell.many]
     if not taken:
         return {}
-    roots = [value for cell, value in state.memory.items() if cell.birth < 0]
-    in_use = set(reachable([*state.slots, *state.known.values(), *roots], state.memory))
-    memory = {cell: value for cell, value in state.memory.items() if cell.birth < 0 or cell in in_use}
+    collect_garbage(state, ALL_LIVE)
+    memory = state.memory
     moves = {}
     for cell in taken:
         if cell in memory:

@@ -44,7 +44,7 @@ def join(a: Value, b: Value) -> Value:
 
 def widen(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
     """A join that, given thresholds, moves each growing bound out to the next of them."""
-    if a is b:
+    if a is b or a == b:
         return a
     joined = a.numbers or b.numbers
     if a.numbers and b.numbers and a.numbers != b.numbers:
@@ -60,7 +60,7 @@ def widen(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
         shorter(a.null, b.null),
         shorter(a.dangling, b.dangling),
         a.functions | b.functions,
-        tuple([(name, widen(field(a, name), field(b, name), thresholds)) for name in _field_names(a, b)]),
+        _widen_fields(a, b, thresholds) if a.fields or b.fields else (),
         longer(a.uninitialized, b.uninitialized),
         a.unknown or b.unknown,
         a.broken or b.broken,
@@ -137,9 +137,10 @@ def within_limits(record: Value) -> Value:
 
 def cells_in(value: Value) -> list[Cell]:
     """The cells that the value or its fields point to, in a fixed order."""
-    cells = [cell for cell, _ in sorted(value.targets)]
+    cells = [cell for cell, _ in sorted(value.targets)] if value.targets else []
     for _, inner in value.fields:
-        cells += cells_in(inner)
+        if inner.targets or inner.fields:
+            cells += cells_in(inner)
     return cells
 
 
@@ -162,5 +163,6 @@ def renamed(value: Value, names: Callable[[Cell], Iterable[Cell]]) -> Value:
     return map_pointers(value, rename) if value.targets or value.fields else value
 
 
-def _field_names(a: Value, b: Value) -> list[str]:
-    return sorted({name for name, _ in a.fields + b.fields}) if a.fields or b.fields else []
+def _widen_fields(a: Value, b: Value, thresholds: Collection[int] | None) -> tuple[tuple[str, Value], ...]:
+    names = sorted({name for name, _ in a.fields + b.fields})
+    return tuple([(name, widen(field(a, name), field(b, name), thresholds)) for name in names])
