@@ -7,7 +7,7 @@ const SETTINGS = {
   "workbench.colorTheme": "Default Dark Modern",
   "workbench.activityBar.location": "hidden",
   "breadcrumbs.enabled": false,
-  "editor.hover.above": false,
+  "editor.matchBrackets": "never",
   "editor.occurrencesHighlight": "off",
   "editor.lightbulb.enabled": "off",
   "editor.cursorBlinking": "solid",
@@ -42,14 +42,14 @@ await photograph(
   async (code, text) => {
     await shows(code.codeLenses, /Fails with input/);
     await shows(code.hints, /∈/);
-    await code.hover(...placeOf("size);", text), /interval/);
+    await code.hover(...placeOf("i);", text), /interval/);
   },
 );
 
 await photograph(
   "panel",
   "intervals.tip",
-  { settings: { "tip.lens": "interval" }, viewport: { width: 1280, height: 800 } },
+  { settings: { "tip.lens": "sign" }, viewport: { width: 1240, height: 720 } },
   async (code) => {
     await shows(code.hints, /↦/);
     await code.clickLens(code.codeLenses.filter({ hasText: "graph" }), code.panelTab);

@@ -55,9 +55,16 @@ code.test("a command that dies is reported, with its output in the log", async (
   await eventually(() => assert.match(code.log(), /out of order/));
 });
 
-code.test("the user's own command is used, and started again after a crash", async () => {
+code.test("a command that never answers gives way to the next one", async () => {
+  writeFiles(tools, { silent: "#!/bin/sh\nwhile read -r line; do :; done\n" });
+  await code.configure({ "tip.server.command": [path.join(tools, "silent")] });
+  await eventually(() => assert.match(code.log(), /Starting .*silent/));
   await code.configure({ "tip.server.command": [ownServer] });
   await code.hoverShows(1, 22, /n: int/);
+  assert.doesNotMatch(code.log(), /did not answer/);
+});
+
+code.test("a server that crashes is started again", async () => {
   const first = fs.readFileSync(started, "utf8");
   process.kill(Number(first), "SIGKILL");
   await eventually(() => assert.notEqual(fs.readFileSync(started, "utf8"), first));

@@ -52,7 +52,7 @@ export class Runner {
       isTransient: true,
     });
     this.last = { terminal, folder };
-    terminal.show(inputs !== undefined);
+    terminal.show();
   }
 
   dispose(): void {

@@ -7,6 +7,7 @@ import type { Analysis, Graph, GraphChoice } from "./protocol";
 export type ServerState =
   { kind: "starting" } | { kind: "running"; command: Command; version: string } | { kind: "failed"; error: unknown };
 
+const START_LIMIT_MS = 120_000;
 const CRASHES_TO_GIVE_UP = 3;
 const CRASH_MEMORY_MS = 3 * 60_000;
 
@@ -25,6 +26,7 @@ export class Server {
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChangeState = this.changed.event;
   private client: LanguageClient | undefined;
+  private starting: LanguageClient | undefined;
   private ready = Promise.resolve();
   private crashTimes: number[] = [];
 
@@ -35,16 +37,19 @@ export class Server {
 
   /** Restarts are queued, so that a burst of them cannot leave two servers running. */
   restart(): Promise<void> {
-    this.ready = this.ready.then(async () => {
+    // A command that never answers would hold up the queue for ever.
+    this.starting?.serverProcess?.kill("SIGKILL");
+    const turn: Promise<void> = this.ready.then(async () => {
       this.enter({ kind: "starting" });
       await this.stop();
       try {
-        await this.start(await chooseCommand(this.context));
+        const command = await chooseCommand(this.context);
+        if (this.ready === turn) await this.start(command);
       } catch (error) {
-        this.fail(error);
+        if (this.ready === turn) this.fail(error);
       }
     });
-    return this.ready;
+    return (this.ready = turn);
   }
 
   async stop(): Promise<void> {
@@ -102,10 +107,18 @@ export class Server {
         },
       },
     );
+    this.starting = client;
+    const limit = setTimeout(() => {
+      this.log.error(`The command did not answer within ${START_LIMIT_MS / 1000} seconds.`);
+      client.serverProcess?.kill("SIGKILL");
+    }, START_LIMIT_MS);
     try {
       await client.start();
     } catch (cause) {
       throw new Error(`The TIP server did not start (${command.program}). The log says why.`, { cause });
+    } finally {
+      clearTimeout(limit);
+      this.starting = undefined;
     }
     this.client = client;
     this.enter({ kind: "running", command, version: client.initializeResult?.serverInfo?.version ?? "" });

@@ -1,9 +1,10 @@
 /** The picture: zooming, dragging, and clicks on its nodes. */
 
 const NATURAL_SCALE = 1.2;
-const SMALLEST_READABLE_SCALE = 0.95;
+const SMALLEST_READABLE_SCALE = 0.85;
 const SCALE_RANGE = [0.02, 5] as const;
 const MARGIN = 24;
+const CLICK_TOLERANCE = 5;
 
 export class Canvas {
   private svg: SVGSVGElement | null = null;
@@ -11,6 +12,7 @@ export class Canvas {
   /** Until the user zooms, the picture follows the size of the panel. */
   private chosenScale: number | undefined;
   private scale = 1;
+  private dragged = 0;
 
   constructor(
     private readonly element: HTMLElement,
@@ -18,8 +20,11 @@ export class Canvas {
   ) {
     new ResizeObserver(() => this.resize()).observe(element);
     element.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
-    element.addEventListener("pointermove", (event) => {
-      if (event.buttons === 1 && event.pointerType === "mouse") element.scrollBy(-event.movementX, -event.movementY);
+    element.addEventListener("pointerdown", () => (this.dragged = 0));
+    element.addEventListener("pointermove", ({ buttons, pointerType, movementX, movementY }) => {
+      if (buttons !== 1 || pointerType !== "mouse") return;
+      this.dragged += Math.hypot(movementX, movementY);
+      element.scrollBy(-movementX, -movementY);
     });
   }
 
@@ -47,7 +52,7 @@ export class Canvas {
   }
 
   fit(): void {
-    this.chosenScale = this.fittingScale();
+    this.chosenScale = this.fittingScales().whole;
     this.resize();
   }
 
@@ -67,7 +72,9 @@ export class Canvas {
       if (!linked.has(id)) continue;
       part.setAttribute("role", "link");
       part.tabIndex = 0;
-      part.addEventListener("click", () => this.onOpen(id));
+      part.addEventListener("click", () => {
+        if (this.dragged < CLICK_TOLERANCE) this.onOpen(id);
+      });
       part.addEventListener("keydown", (event) => {
         if (event.key === "Enter") this.onOpen(id);
       });
@@ -75,16 +82,21 @@ export class Canvas {
     return svg;
   }
 
-  private fittingScale(): number {
-    if (!this.svg) return NATURAL_SCALE;
-    const { width, height } = this.svg.viewBox.baseVal;
-    const { offsetWidth, offsetHeight } = this.element;
-    return Math.min(NATURAL_SCALE, (offsetWidth - MARGIN) / width, (offsetHeight - MARGIN) / height);
+  /** The scales at which the picture's width, and all of it, are in view. */
+  private fittingScales(): { across: number; whole: number } {
+    const { width = 1, height = 1 } = this.svg?.viewBox.baseVal ?? {};
+    const across = Math.min(NATURAL_SCALE, (this.element.offsetWidth - MARGIN) / width);
+    return { across, whole: Math.min(across, (this.element.offsetHeight - MARGIN) / height) };
+  }
+
+  private automaticScale(): number {
+    const { across, whole } = this.fittingScales();
+    return whole >= SMALLEST_READABLE_SCALE ? whole : Math.max(SMALLEST_READABLE_SCALE, Math.min(across, 1));
   }
 
   private resize(): void {
     if (!this.svg) return;
-    this.scale = this.chosenScale ?? Math.max(SMALLEST_READABLE_SCALE, this.fittingScale());
+    this.scale = this.chosenScale ?? this.automaticScale();
     const { width, height } = this.svg.viewBox.baseVal;
     this.svg.setAttribute("width", String(width * this.scale));
     this.svg.setAttribute("height", String(height * this.scale));
