@@ -1,5 +1,6 @@
 """From a file's text to its pieces, parsing a function only when its text is new."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from analyses.findings import Finding
@@ -13,36 +14,39 @@ from analyses.syntax.tree import Function
 from analyses.text import Span
 from analyses.watch import Watch
 
+_Key = str | tuple[str, int]
+"""A piece's text, with a number if an earlier piece has the same. Later stages need an object for each."""
+
 
 class Parser:
     """Parses the versions of one document. It keeps the pieces of the last version, and no others."""
 
     def __init__(self) -> None:
         self._splitter = Splitter()
-        self._known: dict[Reading, dict[str, list[Parsed]]] = {reading: {} for reading in Reading}
+        self._known: dict[Reading, dict[_Key, Parsed]] = {reading: {} for reading in Reading}
 
     def parse(self, text: str, reading: Reading, watch: Watch) -> Sequence[tuple[int, Parsed]]:
-        """Each piece with its offset. Two pieces with the same text are still two objects."""
+        """Each piece with its offset."""
         known = self._known[reading]
-        used: dict[str, list[Parsed]] = {}
+        used: dict[_Key, Parsed] = {}
+        copies: Counter[str] = Counter()
         pieces = []
         for start, end, _ in self._splitter.split(text, watch):
             source = text[start:end]
-            copies = used.setdefault(source, [])
-            ready = known.setdefault(source, [])
-            if len(ready) == len(copies):
-                ready.append(self._shared(source, len(copies)) or _parse_piece(source, reading, watch))
-            copies.append(ready[len(copies)])
-            pieces.append((start, copies[-1]))
+            key: _Key = source
+            if key in used:
+                copies[source] += 1
+                key = source, copies[source]
+            if (parsed := known.get(key)) is None:
+                parsed = known[key] = self._unambiguous(key) or _parse_piece(source, reading, watch)
+            used[key] = parsed
+            pieces.append((start, parsed))
         self._known[reading] = used
         return pieces
 
-    def _shared(self, source: str, copy: int) -> Parsed | None:
-        for known in self._known.values():
-            for parsed in known.get(source, [])[copy : copy + 1]:
-                if not parsed.ambiguous:
-                    return parsed
-        return None
+    def _unambiguous(self, key: _Key) -> Parsed | None:
+        """The piece as the other reading has it, if both read it alike."""
+        return next((known[key] for known in self._known.values() if key in known and not known[key].ambiguous), None)
 
 
 def _parse_piece(text: str, reading: Reading, watch: Watch) -> Parsed:

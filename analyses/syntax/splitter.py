@@ -5,7 +5,6 @@ All of it works on masked text, in which comments are spaces.
 
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from analyses.syntax.tokens import WHITE_SPACE, mask
 from analyses.syntax.tree import KEYWORDS
@@ -24,15 +23,13 @@ _HEADER_START = re.compile(rf"(?!{_CALL_STATEMENT}){_RESULT_TYPE}{_NAME}\s*+[({{
 _NEXT_FUNCTION = re.compile(rf"{_HEADER.pattern}|(?<=[\r\n]){_RESULT_TYPE}{_NAME}[ \t]*+[({{]")
 _RETURN = re.compile(r"\breturn\b")
 _AFTER_RETURN = re.compile(r"[^;]*+;?[\s};]*+")
+_LONGEST_RETURN = 2_000
 _LOOK_AHEAD = 8
 """After so many likely headers, braces that are still open count as never closed."""
 
 
-class Piece(NamedTuple):
-    start: int
-    end: int
-    horizon: int
-    """Nothing from here on had a say in where the piece ends."""
+Piece = tuple[int, int, int]
+"""Its start, its end, and its horizon: nothing from there on had a say in where it ends."""
 
 
 class Splitter:
@@ -51,9 +48,9 @@ class Splitter:
             piece = standing.get(first.start())
             if piece is None:
                 watch.check()
-                piece = Piece(first.start(), *_end_of_piece(code, first.start()))
+                piece = first.start(), *_end_of_piece(code, first.start())
             pieces.append(piece)
-            position = piece.end
+            _, position, _ = piece
         self._code, self._pieces = code, pieces
         return pieces
 
@@ -64,10 +61,12 @@ class Splitter:
         before = _longest(shortest, lambda low, high: code[low:high] == old[low:high])
         after = _longest(shortest - before, lambda low, high: code[-high : -low or None] == old[-high : -low or None])
         changed_until, shift = len(old) - after, len(code) - len(old)
-        standing = {piece.start: piece for piece in self._pieces if piece.horizon <= before}
+        standing = {}
         for start, end, horizon in self._pieces:
-            if start > changed_until:
-                standing[start + shift] = Piece(start + shift, end + shift, horizon + shift)
+            if horizon <= before:
+                standing[start] = start, end, horizon
+            elif start > changed_until:
+                standing[start + shift] = start + shift, end + shift, horizon + shift
         return standing
 
 
@@ -77,7 +76,11 @@ def starts_function(text: str) -> bool:
 
 
 def _end_of_piece(code: str, start: int) -> tuple[int, int]:
-    """Where the piece ends, and how far one had to look to know. Around a mistake that is the whole text."""
+    """Its end and its horizon. Around a mistake, the whole text may have a say.
+
+    A header inside open braces may be a typo such as `whle (x) {`. It starts the next function only if it looks
+    the part (it is at the margin, follows a `return`, or has a body that ends with one) and the braces never close.
+    """
     everything = len(code) + 1
     if not _HEADER_START.match(code, start):
         return _trimmed(code, start, _next_function(code, start + 1)), everything
@@ -126,7 +129,7 @@ def _header_before(code: str, start: int, brace: int) -> int | None:
 
 
 def _ends_with_return(code: str, start: int, end: int) -> bool:
-    keyword = code.rfind("return", max(start, end - 2000), end)
+    keyword = code.rfind("return", max(start, end - _LONGEST_RETURN), end)
     return keyword >= 0 and bool(_RETURN.match(code, keyword) and _AFTER_RETURN.fullmatch(code, keyword, end))
 
 

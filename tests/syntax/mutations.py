@@ -1,5 +1,6 @@
 """Damaged programs, and what must hold for any text at all."""
 
+import os
 from itertools import pairwise
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from tip_lsp.features.folding import folds
 from tip_lsp.features.quick_fixes import quick_fixes
 from tip_lsp.features.selection import selections
 
+ROUNDS = int(os.environ.get("TIP_FUZZ_ROUNDS", "40"))
+"""`TIP_FUZZ_ROUNDS=2000 pytest tests/syntax` tries many more programs."""
 ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted((ROOT / "examples").glob("*.tip"))
 CASES = sorted((ROOT / "tests" / "cases").glob("*/*.tip"))

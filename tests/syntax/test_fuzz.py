@@ -1,14 +1,13 @@
-"""Broken text is normal input. `TIP_FUZZ_ROUNDS=20000 pytest tests/syntax/test_fuzz.py` runs at length."""
+"""Broken text is normal input."""
 
-import os
 from random import Random
 
 import pytest
 
 from analyses.snapshot import Analyzer
-from tests.syntax.mutations import CASES, EXAMPLES, check_features, check_snapshot, mutate
-
-ROUNDS = int(os.environ.get("TIP_FUZZ_ROUNDS", "80"))
+from tests.generator.programs import generate
+from tests.syntax.mutations import CASES, EXAMPLES, ROUNDS, check_features, check_snapshot, mutate
+from tests.syntax.trees import pieces, shown
 
 
 def test_mutated_programs():
@@ -26,3 +25,11 @@ def test_typing_an_example(path):
     text, analyzer = path.read_text(encoding="utf-8"), Analyzer()
     for end in range(len(text) + 1):
         check_snapshot(analyzer, text[:end])
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS // 4))
+def test_recovery_reads_correct_code_as_the_grammar_does(seed):
+    for whole in pieces(generate(seed)):
+        (broken,) = pieces(whole.text.removesuffix("}") + ";}")
+        assert len(broken.findings) == 1
+        assert shown(broken.function) == shown(whole.function)

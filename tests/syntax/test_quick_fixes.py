@@ -1,14 +1,21 @@
 """Each fix is applied: its diagnostic goes and no new one comes. `test_recovery` does the same for syntax errors."""
 
 from collections import Counter
+from random import Random
 
 import pytest
 
 from analyses.findings import Diagnostic, Severity
-from analyses.snapshot import analyze
+from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.outcomes import Budget, Ending
+from analyses.snapshot import Analyzer, Dialect, analyze
 from analyses.syntax.layout import apply
 from analyses.text import Span
+from tests.generator.programs import generate, inputs
+from tests.syntax.mutations import ROUNDS
 from tip_lsp.features.quick_fixes import quick_fixes
+
+REWRITES = ("non-portable-syntax", "dead-store", "unused-variable")
 
 
 def program(body, line_end="\n"):
@@ -98,3 +105,26 @@ def test_constant(marked, fixed):
     text, cursor = around(marked).replace("$0", ""), around(marked).index("$0")
     fixes = quick_fixes(analyze(text), [], Span(cursor, cursor))
     assert [apply(text, each.fix.edits) for each in fixes] == ([around(fixed)] if fixed else [])
+
+
+def behaviour(snapshot, seed):
+    outputs = []
+    outcome = Machine(snapshot.program).run(inputs(seed), outputs.append, Budget(steps=20_000, digits=100))
+    return None if outcome.ending is Ending.OVER_BUDGET else (outputs, outcome.ending, outcome.fault)
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS // 8))
+def test_rewriting_keeps_what_a_program_does(seed):
+    random, analyzer, text = Random(seed), Analyzer(), generate(seed)
+    snapshot = analyzer.analyze(text, Dialect.AARHUS)
+    # The fix of an `assert` stops the run at the same point, but with another fault.
+    rewritable = [each for each in snapshot.diagnostics if each.code in REWRITES and "`assert`" not in each.message]
+    fixes = [each.fix for each in quick_fixes(snapshot, rewritable, Span(0, 0)) if each.is_preferred]
+    for offset in random.sample(range(len(text)), 30):
+        fixes += [each.fix for each in quick_fixes(snapshot, [], Span(offset, offset))]
+    before = behaviour(snapshot, seed)
+    for fix in random.sample(fixes, min(len(fixes), 8)):
+        fixed = analyzer.analyze(apply(text, fix.edits), Dialect.AARHUS)
+        assert not any(parsed.findings for _, parsed in fixed.program.pieces), fix
+        after = behaviour(fixed, seed)
+        assert before == after or None in (before, after), fix

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from analyses.checks.clues import similar_names
 from analyses.findings import Edit, Fix
 from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
@@ -30,7 +31,9 @@ def for_undefined_name(snapshot: Snapshot, unit: Unit, use: Name) -> Iterator[Fi
         yield from _allocations(unit)
         return
     candidates = [*unit.resolved.variables, *([] if is_place else [*snapshot.program.functions, "input", "null"])]
-    for name in closest(use.name, candidates)[:_MOST_SUGGESTIONS]:
+    # The name that the message suggests comes first.
+    named = [name for name in similar_names(use.name, unit, snapshot.program) if name in candidates]
+    for name in list(dict.fromkeys(named + closest(use.name, candidates)))[:_MOST_SUGGESTIONS]:
         yield Fix(f"Change to `{name}`", tuple(Edit(node.span, name) for node, _ in uses))
     if not is_place and any(isinstance(parent, tree.Call) and parent.callee is node for node, parent in uses):
         return

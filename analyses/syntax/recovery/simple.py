@@ -23,7 +23,7 @@ _BY_KEYWORD: dict[str, Callable[[int, int, Expr], Stmt]] = {
 }
 CALL_AS_STATEMENT = "A call is not a statement in TIP. Assign its result to a variable, even if you do not need it."
 VALUE_AS_STATEMENT = "This value is not a statement. Assign it to a variable, or `output` it."
-_PRINTING = frozenset({"print", "println", "printf", "puts", "echo", "write"})
+_PRINTING = frozenset({"print", "println", "printf", "puts"})
 _JUMPS = frozenset({"break", "continue", "goto"})
 _UPDATES = frozenset({"+=", "-=", "*=", "/=", "%="})
 
@@ -91,7 +91,7 @@ def _keyword(cursor: Cursor, tokens: list[Token]) -> str | None:
     if first.type != "NAME" or len(tokens) == 1 or not takes_value or len(split(tokens, "=")) > 1:
         return None
     if first.text in _PRINTING and attempt(cursor, tokens[1:]):
-        meant, message = "output", f"TIP has no `{first.text}` statement. To print a number, write `output`."
+        meant, message = "output", "To print a number, write `output`. In TIP, a call is not a statement."
     elif second.text != "(" and (near := closest(first.text, _BY_KEYWORD)):
         meant, message = near[0], f"{quoted(first)} is not a keyword. Did you mean `{near[0]}`?"
     else:

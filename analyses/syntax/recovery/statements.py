@@ -49,17 +49,20 @@ class Statements:
         cursor = self.cursor
         if cursor.depth >= MAX_NESTING - 2:
             cursor.report_too_deep(cursor.peek())
-            end = cursor.end_of_block(cursor.index)
-            if end == len(cursor.tokens) - 1:  # The function's `return` is spared.
-                end = max((i for i in range(cursor.index + 1, end) if cursor.at(i).type == "RETURN"), default=end)
-                end = end if cursor.end_of_block(end) == len(cursor.tokens) - 1 else len(cursor.tokens) - 1
-            return self._skip_until(end)
+            return self._skip_until(self._end_of_statements())
         cursor.depth += 1
         self.count += 1
         statement = self._statement()
         self.count -= isinstance(statement, BrokenStmt)
         cursor.depth -= 1
         return statement
+
+    def _end_of_statements(self) -> int:
+        """That of the block around the cursor, or its `return` if it has one."""
+        cursor = self.cursor
+        end = cursor.end_of_block(cursor.index)
+        last = max((index for index in range(cursor.index + 1, end) if cursor.at(index).type == "RETURN"), default=end)
+        return last if cursor.end_of_block(last) == end else end
 
     def _statement(self) -> Stmt:
         cursor = self.cursor
