@@ -42,7 +42,7 @@ def test_a_lens_offers_the_failing_input_and_a_click_replays_it(editor):
     command = {"title": "Fails with input 3, 0", "command": "tip.runWithInput", "arguments": [uri, [3, 0]]}
     assert lenses(editor, uri)[1:] == [(2, command)]
     assert editor.hover(uri, 2, 34).endswith(
-        "\n\n---\n**Fails with input 3, 0** (`division-by-zero`)\n- `total = 3`\n- `count = 0`"
+        "\n\n---\n**Fails with input 3, 0** (`division-by-zero`)\n\nAt the fault: `total = 3`, `count = 0`"
     )
     assert "Fails" not in editor.hover(uri, 1, 10)
     outcome = "With input 3, 0, the program stops on line 3 with division-by-zero. The divisor is 0. Output: 3."
@@ -61,7 +61,9 @@ def test_a_client_that_cannot_refresh_gets_the_lens_at_once_and_plain_text():
     with Editor().initialize({}, {"graphLens": False}) as editor:
         uri = editor.open(DIVIDES)
         assert [command["title"] for _, command in lenses(editor, uri)] == ["Fails with input 3, 0"]
-        assert editor.hover(uri, 2, 34).endswith("Fails with input 3, 0 (division-by-zero)\n- total = 3\n- count = 0")
+        assert editor.hover(uri, 2, 34).endswith(
+            "Fails with input 3, 0 (division-by-zero)\n\nAt the fault: total = 3, count = 0"
+        )
 
         guarded = editor.open(GUARDED)
         assert lenses(editor, guarded) == []

@@ -14,6 +14,7 @@ from analyses.witness.search import Verdict
 from tip_lsp.features.hover import Hover
 
 REPLAY_BUDGET = Budget(steps=2_000_000, digits=MAX_LITERAL_DIGITS, calls=100_000, variables=1_000_000)
+_SHOWN_VARIABLES = 30
 _SHOWN_OUTPUTS = 12
 _SHOWN_DIGITS = 30
 
@@ -33,7 +34,10 @@ def with_verdicts(
 def _section(fault: Diagnostic, verdict: Verdict, markdown: bool) -> str:
     tick, bold = ("`", "**") if markdown else ("", "")
     heading = f"{bold}{verdict.summary.removesuffix('.')}{bold} ({tick}{fault.code}{tick})"
-    return "\n".join([heading, *(f"- {tick}{name} = {value}{tick}" for name, value in verdict.variables)])
+    variables = ", ".join(f"{tick}{name} = {value}{tick}" for name, value in verdict.variables[:_SHOWN_VARIABLES])
+    if len(verdict.variables) > _SHOWN_VARIABLES:
+        variables += f" and {len(verdict.variables) - _SHOWN_VARIABLES:,} more"
+    return f"{heading}\n\nAt the fault: {variables}" if variables else heading
 
 
 def replay(snapshot: Snapshot, inputs: Sequence[int], watch: Watch) -> str:
