@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from analyses.solvers.budget import Budget
+from analyses.solvers.reachability import reachable
 
 V = TypeVar("V", bound=Hashable)
 T = TypeVar("T", bound=Hashable)
@@ -21,7 +22,8 @@ class _Condition(Generic[T]):
 class _Node(Generic[T]):
     bits: int = 0
     """One bit for each token."""
-    edges: "dict[_Node[T], None]" = field(default_factory=dict)
+    edges: "dict[_Node[T], bool]" = field(default_factory=dict)
+    """Each with whether a cycle through it was searched for."""
     conditions: list[_Condition[T]] = field(default_factory=list)
     merged_into: "_Node[T] | None" = None
 
@@ -61,12 +63,9 @@ class Cubic(Generic[V, T]):
         """x ⊆ y"""
         self._budget.spend(5)
         source, target = self._node(x), self._node(y)
-        if source is target or target in source.edges:
-            return
-        source.edges[target] = None
-        for node in self._between(target, source):
-            self._merge(node, source)
-        self._include(source.bits, target.find())
+        if source is not target and target not in source.edges:
+            source.edges[target] = False
+            self._follow(source, target)
 
     def for_each(self, x: V, action: Callable[[T], None]) -> None:
         """t ∈ x ⇒ the constraints that `action(t)` adds, for every token t."""
@@ -79,8 +78,8 @@ class Cubic(Generic[V, T]):
             node = self._changed.popleft()
             self._queued.remove(node)
             self._budget.spend(1 + len(node.edges) + len(node.conditions))
-            for target in node.edges:
-                self._include(node.bits, target.find())
+            for edge in list(node.edges):
+                self._follow(node, edge)
             for condition in list(node.conditions):
                 new, condition.seen = node.bits & ~condition.seen, condition.seen | node.bits
                 for token in self._members(new):
@@ -108,18 +107,29 @@ class Cubic(Generic[V, T]):
             self._queued.add(node)
             self._changed.append(node)
 
-    def _between(self, start: _Node[T], end: _Node[T]) -> list[_Node[T]]:
-        """The nodes on the paths from `start` to `end`, without `end`. The rest of the graph has no cycles."""
-        leads_to_end = {end: True}
+    def _follow(self, node: _Node[T], edge: _Node[T]) -> None:
+        target = edge.find()
+        # Tokens that are there already hint at a cycle. A search at every new edge would take quadratic time.
+        if node.bits and target.bits == node.bits and target is not node and not node.edges[edge]:
+            node.edges[edge] = True
+            self._collapse(node, target)
+        self._include(node.bits, edge.find())
 
-        def visit(node: _Node[T]) -> bool:
-            if node not in leads_to_end:
-                self._budget.spend(1 + len(node.edges))
-                leads_to_end[node] = False
-                leads_to_end[node] = True in [visit(target.find()) for target in node.edges]
-            return leads_to_end[node]
-
-        return [node for node, leads in leads_to_end.items() if leads and node is not end] if visit(start) else []
+    def _collapse(self, source: _Node[T], target: _Node[T]) -> None:
+        """Merges all nodes on the cycles through the edge from `source` to `target`."""
+        backwards: dict[_Node[T], list[_Node[T]]] = {target: []}
+        pending = [target]
+        for node in pending:
+            self._budget.spend(1 + len(node.edges))
+            for following in map(_Node.find, node.edges):
+                if following not in backwards:
+                    pending.append(following)
+                backwards.setdefault(following, []).append(node)
+        if source in backwards:
+            on_cycle = reachable([source], backwards.__getitem__)
+            for node in pending:
+                if node in on_cycle and node is not source:
+                    self._merge(node, source)
 
     def _merge(self, node: _Node[T], into: _Node[T]) -> None:
         self.collapsed += 1

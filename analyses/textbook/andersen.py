@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from analyses.textbook.framework.inclusion import Inclusion
 from analyses.textbook.framework.operations import Address, Allocate, CellKind, Copy, Invoke, Load, Operation, Store
-from analyses.textbook.framework.pointers import points_to_result
+from analyses.textbook.framework.pointers import note_collapsed, points_to_result
 from analyses.textbook.framework.results import Result
 from analyses.textbook.framework.task import Task
 
@@ -40,6 +40,7 @@ def run(task: Task) -> Result:
     operations = task.memory.operations
     solver = Inclusion(operations, task.budget)
     solver.solve()
+    note_collapsed(task, solver.collapsed)
     named = {name for unit in task.units for name in unit.resolved.functions}
     listed = []
     for function, body in operations.in_function.items():

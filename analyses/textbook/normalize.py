@@ -12,6 +12,7 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Expr, Node, Stmt
 from analyses.textbook.framework.options import Refusal
 from analyses.textbook.framework.results import Result
+from analyses.textbook.framework.subject import mistakes
 from analyses.textbook.framework.task import Task
 
 _INDENT = "    "
@@ -155,9 +156,7 @@ class Normalizer:
 
 
 def run(task: Task) -> Result:
-    if any(parsed.findings for _, parsed in task.program.pieces) or any(
-        u.resolved.findings for u in task.program.units
-    ):
+    if mistakes(task.subject):
         raise Refusal("a program with syntax or name errors cannot be normalized")
     functions = ["\n".join(Normalizer(task, unit).function()) + "\n" for unit in task.units]
     return Result(program="\n".join(functions))

@@ -46,7 +46,7 @@ class NullAnalysis(Dataflow[Nullable]):
         return frozenset(cell for cell in state if cell.kind is not CellKind.TEMPORARY)
 
     def apply(self, state: Nullable, operation: Operation) -> Nullable:
-        self.task.budget.spend(3 + len(state) // 8)
+        self.task.budget.spend(3 + len(state) // 2)
         match operation:
             case Allocate(x, cell):
                 return state - {x} | {cell}

@@ -142,7 +142,7 @@ def run(task: Task) -> Result:
 
 def _add_solution(task: Task, system: Constraints, result: Result) -> None:
     types: dict[str, Type] = {}
-    editor = task.snapshot.types
+    editor = task.subject.types
     generalize = any(unit.tree.poly for unit in task.units) and not editor.error_count
     for unit in task.units:
         types[unit.name] = editor.of_function(unit) if generalize else Type(system.names[function_cell(unit.name)])

@@ -7,11 +7,11 @@ import sys
 from dataclasses import fields
 
 from analyses.semantics.cfg import Cfg
-from analyses.snapshot import analyze
 from analyses.solvers.fixed_point import SOLVERS
 from analyses.textbook.framework.drawing import diagram_of
 from analyses.textbook.framework.options import Options, Refusal
-from analyses.textbook.framework.running import LimitReached, mistakes, run_analysis
+from analyses.textbook.framework.running import LimitReached, errors_for, run_analysis
+from analyses.textbook.framework.subject import front_end
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
 from tip_lsp.cli.analysis_json import as_json
@@ -99,30 +99,30 @@ def _options(arguments: argparse.Namespace) -> Options:
 
 def _analyze(arguments: argparse.Namespace, options: Options) -> int:
     source = read_source(arguments.file)
-    snapshot = analyze(source.text, arguments.dialect)
-    errors = mistakes(snapshot, arguments.name, options)
+    subject = front_end(source.text, arguments.dialect)
+    errors = [error for error in errors_for(subject, arguments.name, options) if error.code != "analysis-limit"]
     for error in errors:
-        line, column = snapshot.lines.position(error.span.start)
+        line, column = subject.lines.position(error.span.start)
         print(
             printable(f"{source.name}:{line + 1}:{column + 1}: error[{error.code}]: {error.message}"), file=sys.stderr
         )
     if errors and arguments.name == "normalize":
         return _stop(arguments, source.name, errors[0].code, "A program with errors cannot be normalized.")
     try:
-        result = run_analysis(snapshot, arguments.name, options, Watch())
+        result = run_analysis(subject, arguments.name, options, Watch())
     except LimitReached as limit:
         return _stop(arguments, source.name, "analysis-limit", str(limit))
     analysis = ANALYSES[arguments.name]
     if result.program is not None and arguments.format == "dot":
-        result.cfgs = [Cfg(unit) for unit in analyze(result.program, arguments.dialect).program.units]
+        result.cfgs = [Cfg(unit) for unit in front_end(result.program, arguments.dialect).program.units]
     if arguments.format == "json":
-        print(json.dumps(as_json(analysis, result, snapshot.lines), ensure_ascii=False, indent=2))
+        print(json.dumps(as_json(analysis, result, subject.lines), ensure_ascii=False, indent=2))
     elif arguments.format == "dot":
-        print(*(f"// {printable(note)}" for note in result.notes), diagram_of(result).dot(), sep="\n")
+        print(diagram_of(result).dot(result.notes))
     elif result.program is not None:
         print(result.program, end="")
     else:
-        print(*as_text(analysis, result, snapshot.lines, palette_for(sys.stdout)), sep="\n")
+        print(*as_text(analysis, result, subject.lines, palette_for(sys.stdout)), sep="\n")
     return 1 if errors or result.failed else 0
 
 

@@ -8,7 +8,7 @@ from analyses.syntax.tree import Call
 from analyses.textbook.cfa.rules import Cfa, Term
 from analyses.textbook.framework.diagram import Arrow, Box, Diagram
 from analyses.textbook.framework.operations import Cell, CellKind, brief, variable_cell
-from analyses.textbook.framework.pointers import RECORD_NOTE, all_cells
+from analyses.textbook.framework.pointers import RECORD_NOTE, all_cells, note_collapsed
 from analyses.textbook.framework.results import Result, show_set
 from analyses.textbook.framework.task import Feature, Task
 
@@ -19,6 +19,7 @@ def run(task: Task) -> Result:
     note = "A load or a store concerns each cell that Andersen's analysis finds for its pointer."
     task.note_features({Feature.POINTERS: note} | RECORD_NOTE)
     cfa, result = Cfa(task), Result()
+    note_collapsed(task, cfa.solver.collapsed)
     result.solution = {name: [name] for name in cfa.functions}
     for cell in all_cells(task):
         found = {f for context in cfa.contexts[cell.function] for f in cfa.values(cell, context)}
@@ -82,7 +83,7 @@ def _add_calls(cfa: Cfa, calls: list[tuple[Unit, Call]], names: dict[Call, str],
     listed, data = result.listings.setdefault("calls", []), []
     for unit, call in calls:
         targets, text = sorted(cfa.targets.get(call, ())), brief(unit, call)
-        line = cfa.task.snapshot.lines.line_of(unit.start + call.start) + 1
+        line = cfa.task.subject.lines.line_of(unit.start + call.start) + 1
         listed.append(f"{names[call]}: {text}, line {line} → {show_set(targets)}")
         data.append({"name": names[call], "function": unit.name, "line": line, "text": text, "targets": targets})
         for target in targets:

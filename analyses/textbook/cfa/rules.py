@@ -25,6 +25,8 @@ class Cfa:
         self.solver = Cubic[tuple[Term, Context], str](task.budget)
         self.contexts: dict[str, dict[Context, None]] = {name: {} for name in self.functions}
         self.targets: dict[Call, set[str]] = {}
+        nodes = (node for unit in task.units for node in tree.walk(unit.tree))
+        self._stored_through = {tree.base_of(node.target) for node in nodes if isinstance(node, tree.Assign)}
         for name in self.functions:
             self.solver.member(name, (function_cell(name), ()))  # f ∈ ⟦f⟧
         for unit in task.roots() if task.options.k else task.units:
@@ -54,7 +56,7 @@ class Cfa:
                 if isinstance(base, tree.Name) and base.name in unit.resolved.variables:
                     yield term(value), term(base)
                 yield from ((term(value), cell) for cell in places)
-            case tree.Deref(pointer=pointer):
+            case tree.Deref(pointer=pointer) if node not in self._stored_through:
                 yield from ((cell, term(node)) for cell in memory.pointees(pointer))
             case tree.Alloc(value=value):
                 yield term(value), memory.operations.sites[node]

@@ -44,7 +44,8 @@ class Dataflow(ABC, Generic[S]):
 
 
 def transfer_cost(node: CfgNode, state: Sized) -> int:
-    return 3 + len(node.parts) + len(state) // 6
+    """The size of the state counts in full, since each node keeps a copy."""
+    return 3 + len(node.parts) + len(state)
 
 
 class _Function(Equations[CfgNode, S]):

@@ -129,7 +129,7 @@ class Dependence(ABC):
                 yield from {cell} & self.memory.within_reach(syntax)
 
     def leave(self, call: CfgNode, callee: CfgNode, fact: Fact) -> Iterable[Fact]:
-        if isinstance(fact, Cell):
+        if isinstance(fact, Cell) and fact in self.memory.left_in_reach(call.unit, self.icfg.calls[call]):
             return self.memory.places(call.unit, [fact])
         return [call.syntax] if fact == RESULT else []
 

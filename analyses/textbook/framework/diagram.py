@@ -36,13 +36,14 @@ class Diagram:
     arrows: list[Arrow] = field(default_factory=list)
     sideways: bool = False
 
-    def dot(self) -> str:
+    def dot(self, comments: Sequence[str] = ()) -> str:
         """It sets no colours, so that a viewer's theme can."""
         lines = [
             f"digraph {_quoted([self.title])} {{",
-            f'  graph [fontname="monospace", fontsize=12, rankdir={"LR" if self.sideways else "TB"}, ranksep=0.3];',
-            '  node [fontname="monospace", fontsize=11, shape=box, height=0.3, margin="0.15,0.06"];',
-            '  edge [fontname="monospace", fontsize=10, arrowsize=0.7];',
+            *(f"  // {' '.join(comment.split())}" for comment in comments),
+            f'  graph [fontname="Courier", fontsize=12, rankdir={"LR" if self.sideways else "TB"}, ranksep=0.3];',
+            '  node [fontname="Courier", fontsize=11, shape=box, height=0.3, margin="0.15,0.06"];',
+            '  edge [fontname="Courier", fontsize=10, arrowsize=0.7];',
         ]
         groups: dict[str | None, list[Box]] = {}
         for box in self.boxes:

@@ -53,11 +53,12 @@ def flow_diagram(
     ids = {node: f"v{numbers[node]}" for cfg in result.cfgs for node in cfg.nodes}
     diagram = Diagram("control flow")
     for node, name in ids.items():
-        lines = [caption(node)]
+        lines, classes = [caption(node)], [*marks.get(node, ())]
         if node in states:
+            classes.append("state-above" if above else "state-below")
             lines.insert(0 if above else 1, show_state(states[node]))
         rounded = node.kind in (Kind.ENTRY, Kind.EXIT, Kind.ASSUME)
-        diagram.boxes.append(Box(name, lines, node.span, rounded, node.unit.name, marks.get(node, ())))
+        diagram.boxes.append(Box(name, lines, node.span, rounded, node.unit.name, classes))
     styles = {"after-call": "dotted", "call": "dashed", "return": "dashed"}
     for source, target, label in flow_edges(result):
         diagram.arrows.append(

@@ -29,12 +29,12 @@ class Memory:
         self._program, self._uncalled, self._budget = program, uncalled, budget
         self._points_to: dict[Cell, list[Cell]] = {}
         self._within_reach: dict[Call, frozenset[Cell]] = {}
+        self._left_in_reach: dict[Call, frozenset[Cell]] = {}
         self._recursive: dict[str, bool] = {}
 
     @cached_property
     def operations(self) -> Operations:
-        self._budget.spend(sum(unit.tree.end for unit in self._program.functions.values()))
-        return Operations(self._program)
+        return Operations(self._program, self._budget)
 
     @cached_property
     def _solution(self) -> Inclusion:
@@ -83,6 +83,13 @@ class Memory:
             holders = self.operations.holders
             self._within_reach[call] = frozenset(self.reach(holders[argument] for argument in call.arguments))
         return self._within_reach[call]
+
+    def left_in_reach(self, unit: Unit, call: Call) -> frozenset[Cell]:
+        """The cells that the caller can get at after `call`, of those that the callee may have touched."""
+        if call not in self._left_in_reach:
+            results = [cell for name in self.targets(unit, call).functions for cell in self.operations.results[name]]
+            self._left_in_reach[call] = self.within_reach(call) | self.reach(results)
+        return self._left_in_reach[call]
 
     def targets(self, unit: Unit, call: Call) -> Targets:
         if isinstance(call.callee, Name) and call.callee.name not in unit.resolved.variables:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from analyses.semantics.cfg import one_line
 from analyses.semantics.program import Program, Unit
+from analyses.solvers.budget import Budget
 from analyses.syntax import tree
 from analyses.syntax.tree import Expr, Node
 
@@ -112,7 +113,7 @@ Operation = Allocate | Address | Copy | Load | Store | Invoke
 class Operations:
     """The whole program in that form."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, budget: Budget) -> None:
         self.program = program
         self.sites: dict[Node, Cell] = {}
         """The cell of each `alloc`, numbered in source order."""
@@ -124,6 +125,7 @@ class Operations:
         """Those of each statement and condition, in the order that they run."""
         self.in_function: dict[str, list[Operation]] = {}
         for unit in program.functions.values():
+            budget.spend(unit.tree.end)
             for node in tree.walk(unit.tree):
                 if isinstance(node, tree.Alloc):
                     self.sites[node] = Cell(CellKind.HEAP, unit.name, f"alloc-{len(self.sites) + 1}")

@@ -16,6 +16,11 @@ def all_cells(task: Task) -> list[Cell]:
     return [*variables, *task.memory.operations.sites.values()]
 
 
+def note_collapsed(task: Task, count: int) -> None:
+    if count:
+        task.notes.append(f"By collapsing cycles, the cubic solver saved {count:,} of its variables.")
+
+
 def points_to_result(task: Task, pt: Callable[[Cell], Iterable[Cell]], constraints: list[str]) -> Result:
     task.note_features(RECORD_NOTE)
     points_to = {cell: sorted(set(pt(cell)) - {UNKNOWN}, key=str) for cell in all_cells(task)}

@@ -1,13 +1,12 @@
-"""The way in: runs an analysis of the registry on a snapshot."""
+"""The way in: runs an analysis of the registry."""
 
 from importlib import import_module
 
-from analyses.findings import Diagnostic
 from analyses.limits import MAX_FILE_CHARACTERS
-from analyses.snapshot import Snapshot
 from analyses.solvers.budget import Budget, OutOfBudget
 from analyses.textbook.framework.options import Options
 from analyses.textbook.framework.results import Result
+from analyses.textbook.framework.subject import Mistake, Subject, mistakes
 from analyses.textbook.framework.task import Task
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
@@ -15,44 +14,37 @@ from analyses.watch import Watch
 MAX_WORK = 6_000_000
 """In the units of `Budget`."""
 
-_BROKEN = frozenset({"syntax-error", "undefined-name", "duplicate-name", "invalid-target"})
-
 
 class LimitReached(Exception):
     """The message says what to try instead."""
 
 
-def run_analysis(snapshot: Snapshot, name: str, options: Options, watch: Watch) -> Result:
+def run_analysis(subject: Subject, name: str, options: Options, watch: Watch) -> Result:
     """Raises `Refusal` and `LimitReached`."""
-    if len(snapshot.text) > MAX_FILE_CHARACTERS:
+    if len(subject.text) > MAX_FILE_CHARACTERS:
         raise LimitReached(f"The file has more than {MAX_FILE_CHARACTERS:,} characters.")
-    for _, parsed in snapshot.program.pieces:
-        for finding in parsed.findings:
-            if finding.code == "analysis-limit":
-                raise LimitReached(finding.message)
-    task = Task(snapshot, options, Budget(MAX_WORK, watch))
+    errors = errors_for(subject, name, options)
+    for error in errors:
+        if error.code == "analysis-limit":
+            raise LimitReached(error.message)
+    task = Task(subject, options, Budget(MAX_WORK, watch))
     try:
         result: Result = import_module(ANALYSES[name].module).run(task)
     except OutOfBudget:
         raise LimitReached(
             f"The analysis was stopped after {MAX_WORK:,} steps of work. {_advice(name, options)}"
         ) from None
-    if mistakes(snapshot, name, options):
+    if errors:
         task.notes.insert(0, "The file has errors. Code that does not parse, and undefined names, count as unknown.")
     result.notes = list(dict.fromkeys(task.notes))
     result.remarks = sorted(set(result.remarks))
     return result
 
 
-def mistakes(snapshot: Snapshot, name: str, options: Options) -> list[Diagnostic]:
-    """The syntax and name errors. Types do not matter to the other analyses, and `types` finds its own errors."""
+def errors_for(subject: Subject, name: str, options: Options) -> list[Mistake]:
+    """The book writes `open();` and `close();` without defining them, so `paths` lets that pass."""
     built_in = (options.open, options.close) if name == "paths" else ()
-    return [
-        diagnostic
-        for diagnostic in snapshot.diagnostics
-        if diagnostic.code in _BROKEN
-        and snapshot.text[slice(*diagnostic.span)].partition("(")[0].strip() not in built_in
-    ]
+    return [m for m in mistakes(subject) if subject.text[slice(*m.span)].partition("(")[0].strip() not in built_in]
 
 
 def _advice(name: str, options: Options) -> str:

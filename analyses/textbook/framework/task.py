@@ -1,20 +1,20 @@
 """One run of one analysis: the program, the options, and the budget."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum, auto
 from functools import cached_property
 
 from analyses.semantics.cfg import Cfg, CfgNode
 from analyses.semantics.icfg import Icfg
 from analyses.semantics.program import Unit
-from analyses.snapshot import Snapshot
 from analyses.solvers.budget import Budget
 from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
 from analyses.textbook.framework.memory import Memory
 from analyses.textbook.framework.operations import Cell, CellKind
 from analyses.textbook.framework.options import Options, Refusal
+from analyses.textbook.framework.subject import Subject
 
 
 class Feature(Enum):
@@ -31,8 +31,8 @@ class Feature(Enum):
 
 
 class Task:
-    def __init__(self, snapshot: Snapshot, options: Options, budget: Budget) -> None:
-        self.snapshot, self.program, self.options, self.budget = snapshot, snapshot.program, options, budget
+    def __init__(self, subject: Subject, options: Options, budget: Budget) -> None:
+        self.subject, self.program, self.options, self.budget = subject, subject.program, options, budget
         self.units = list(self.program.functions.values())
         self.shown = self.units
         """The functions that the user asked about."""
@@ -43,15 +43,19 @@ class Task:
         self.notes: list[str] = []
 
     def cfgs(self, *, assertions: bool = False) -> list[Cfg]:
-        self.budget.spend(sum(unit.tree.end for unit in self.shown))
-        return [Cfg(unit, assertions=assertions) for unit in self.shown]
+        return [Cfg(unit, assertions=assertions) for unit in self._paying(self.shown)]
 
     def icfg(self, *, assertions: bool = False) -> Icfg:
-        self.budget.spend(sum(unit.tree.end for unit in self.units))
         self.note_features(
             {Feature.FUNCTION_VALUES: "An indirect call goes to each function that Andersen's analysis finds."}
         )
-        return Icfg(self.units, self.memory.targets, assertions=assertions)
+        return Icfg(self._paying(self.units), self.memory.targets, assertions=assertions)
+
+    def _paying(self, units: Iterable[Unit]) -> Iterator[Unit]:
+        """For a pass over whole functions, which costs in proportion to their text."""
+        for unit in units:
+            self.budget.spend(unit.tree.end)
+            yield unit
 
     def roots(self) -> list[Unit]:
         """Where an interprocedural analysis starts."""
@@ -82,10 +86,10 @@ class Task:
         return Memory(self.program, self._uncalled, self.budget)
 
     def line(self, node: CfgNode) -> int:
-        return self.snapshot.lines.line_of(node.span.start) + 1
+        return self.subject.lines.line_of(node.span.start) + 1
 
     def position(self, node: CfgNode) -> str:
-        line, column = self.snapshot.lines.position(node.span.start)
+        line, column = self.subject.lines.position(node.span.start)
         return f"{line + 1}:{column + 1}"
 
     def label(self, cell: Cell) -> str:
@@ -102,7 +106,7 @@ class Task:
 
     @cached_property
     def _features(self) -> set[Feature]:
-        return {feature for unit in self.shown for feature in _features_of(unit)}
+        return {feature for unit in self._paying(self.shown) for feature in _features_of(unit)}
 
 
 def _features_of(unit: Unit) -> Iterator[Feature]:

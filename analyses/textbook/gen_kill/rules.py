@@ -61,6 +61,8 @@ class Summaries(Equations[CfgNode, Pair | None]):
             written += [(cell, call) for cell in self.memory.within_reach(self.icfg.calls[call])]
         elif not summaries:
             return None
+        visible = self.memory.left_in_reach(call.unit, self.icfg.calls[call]) if written else frozenset()
+        written = [(cell, node) for cell, node in written if cell in visible]
         gen = frozenset((place, node) for cell, node in written for place in self.memory.places(call.unit, [cell]))
         return extend(at_call, (frozenset(), gen))
 

@@ -1,0 +1,47 @@
+"""Runs an analysis as `tip-lsp analyze --format json` does."""
+
+import json
+
+from hypothesis import settings
+
+from analyses.textbook.framework.options import Options
+from analyses.textbook.framework.running import run_analysis
+from analyses.textbook.framework.subject import front_end
+from analyses.textbook.registry import ANALYSES
+from analyses.watch import Watch
+from tip_lsp.cli.analysis_json import as_json
+
+
+def seeded(examples):
+    return settings(max_examples=examples, derandomize=True, deadline=None, database=None)
+
+
+def solve(subject, name, **options):
+    return run_analysis(subject, name, Options(**options), Watch())
+
+
+def report(text, name, **options):
+    subject = front_end(text)
+    return json.loads(json.dumps(as_json(ANALYSES[name], solve(subject, name, **options), subject.lines)))
+
+
+def node(text, name, statement, **options):
+    """The one node with this text."""
+    (found,) = [node for node in report(text, name, **options)["nodes"] if node["text"] == statement]
+    return found
+
+
+def before(text, name, statement, **options):
+    return node(text, name, statement, **options)["before"]
+
+
+def after(text, name, statement, **options):
+    return node(text, name, statement, **options)["after"]
+
+
+def findings(text, name, **options):
+    return [finding["message"] for finding in report(text, name, **options)["findings"]]
+
+
+def non_empty(text, name, **options):
+    return {key: values for key, values in report(text, name, **options)["solution"].items() if values}

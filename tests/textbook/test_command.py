@@ -1,0 +1,148 @@
+"""`tip-lsp analyze`, and the manual's account of it."""
+
+import json
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+
+from analyses.textbook.framework.running import MAX_WORK
+from analyses.textbook.registry import ANALYSES, Analysis
+from tip_lsp.cli.main import main
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "analyses.md").read_text(encoding="utf-8")
+FILES = dict(re.findall(r"```tip\n// (\S+)\n(.*?)```", MANUAL, re.DOTALL))
+EXAMPLES = re.findall(r"```console\n\$ tip-lsp analyze (.*?)\n(.*?)```", MANUAL, re.DOTALL)
+
+PROGRAM = "same(p) { return p; }\nmain() {\n  var flag;\n  flag = *same(alloc 1);\n  return flag;\n}\n"
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("tip_lsp.cli.main.collect_rarely", lambda: None)
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+
+    def run(words, text=PROGRAM):
+        (tmp_path / "a.tip").write_text(text, encoding="utf-8")
+        try:
+            status = main(["analyze", *shlex.split(words)])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_every_analysis_has_every_format(command, name):
+    text, data, dot = (command(f"{name} --format {form} a.tip") for form in ("text", "json", "dot"))
+    assert (text[0], data[0], dot[0]) == (0, 0, 0)
+    assert text[1].startswith("same(p) {" if name == "normalize" else ANALYSES[name].title)
+    assert {"nodes", "solution", "program"} & json.loads(data[1]).keys()
+    assert dot[1].startswith("digraph")
+    assert command(f"{name} a.tip", "")[0] == (2 if name == "paths" else 0)
+
+
+def test_the_json_of_a_node(command):
+    nodes = json.loads(command("constant a.tip --format json --context call-string:1 --function main")[1])["nodes"]
+    assert [node["text"] for node in nodes] == ["entry", "var flag", "flag = *same(alloc 1)", "return flag", "exit"]
+    assert nodes[1] == {
+        "id": 5,
+        "function": "main",
+        "line": 3,
+        "column": 3,
+        "kind": "statement",
+        "text": "var flag",
+        "before": {"flag": "⊥"},
+        "after": {"flag": "⊤"},
+        "contexts": [{"context": "ε", "before": {"flag": "⊥"}, "after": {"flag": "⊤"}}],
+    }
+
+
+def test_a_trace_has_one_entry_for_each_step(command):
+    found = json.loads(command("live a.tip --format json --trace --solver propagation")[1])
+    assert len(found["trace"]) == found["steps"]
+    assert found["trace"][-1]["worklist"] == []
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("", "name an analysis and a file"),
+        ("sign", "name an analysis and a file"),
+        ("signs a.tip", "no analysis `signs`"),
+        ("sign missing.tip", "no such file"),
+        ("live a.tip --context functional", "--context does not apply to live; it is for sign, constant, interval"),
+        ("sign a.tip --narrowing 0", "--narrowing does not apply to sign"),
+        ("andersen a.tip --trace", "--trace does not apply to andersen"),
+        ("sign a.tip --context call-string", "call-string:K"),
+        ("cfa a.tip --k -1", "not a whole number"),
+        ("sign a.tip --function nope", "no function `nope`"),
+        ("sign a.tip --trace --format dot", "does not apply to --format dot"),
+    ],
+)
+def test_a_wrong_call_has_status_2(command, words, message):
+    status, out, err = command(words)
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+def test_a_file_with_errors_is_analysed_with_status_1(command):
+    broken = "main() { var x; x = 1; output y; return x; }"
+    status, out, err = command("sign a.tip", broken)
+    assert (status, "[x ↦ +]" in out) == (1, True)
+    assert err.startswith("a.tip:1:31: error[undefined-name]")
+    assert command("normalize a.tip", broken)[:2] == (1, "")
+
+
+def test_a_type_error_matters_only_to_types(command):
+    assert [command(f"{name} a.tip", "main() { return *1; }")[0] for name in ("types", "andersen")] == [1, 0]
+
+
+def test_paths_takes_open_and_close_as_built_in(command):
+    status, out, err = command("paths a.tip", "main() { var flag; open(); close(); close(); return 0; }")
+    assert (status, err) == (0, "")
+    assert "may be called when the file is closed" in out
+
+
+def test_the_limit_is_reported(command, monkeypatch):
+    monkeypatch.setattr("analyses.textbook.framework.running.MAX_WORK", 10)
+    status, out, err = command("sign a.tip --format json")
+    assert (status, json.loads(out)["error"]["code"]) == (1, "analysis-limit")
+    assert "a.tip: analysis-limit:" in err
+
+
+def test_the_list_has_every_analysis(command):
+    assert [line.split()[0] for line in command("--list")[1].splitlines()] == list(ANALYSES)
+
+
+def test_the_manual_has_a_row_and_an_example_for_each_analysis():
+    for analysis in ANALYSES.values():
+        options = " ".join(f"`--{option}`" for option in analysis.options)
+        assert f"| `{analysis.name}` | {analysis.title} | {analysis.section} | {options} |" in MANUAL
+    assert {words.split()[0] for words, _ in EXAMPLES} == ANALYSES.keys()
+    assert f"{MAX_WORK:,}" in MANUAL
+
+
+@pytest.mark.parametrize(("words", "excerpt"), EXAMPLES, ids=[words for words, _ in EXAMPLES])
+def test_the_manuals_examples_are_excerpts_of_the_output(command, words, excerpt):
+    file = words.split()[1]
+    status, out, _ = command(words.replace(file, "a.tip"), f"// {file}\n{FILES[file]}")
+    printed = iter(out.splitlines())
+    assert status == 0
+    assert [line for line in excerpt.splitlines() if line not in printed] == []
+
+
+def test_the_manuals_new_analysis_runs(command, monkeypatch):
+    (source,) = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+    module = type(re)("analyses.textbook.printed")
+    exec(source, module.__dict__)
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    monkeypatch.setitem(
+        ANALYSES, "printed", Analysis("printed", "Printed variables", "5.8", ("solver", "trace", "function"))
+    )
+    nodes = json.loads(command("printed a.tip --format json", "main(a, b) { output a; if (b) output b; return 0; }")[1])
+    assert nodes["nodes"][-1]["after"] == ["a", "b"]

@@ -1,0 +1,166 @@
+"""What must hold of the analyses on any program."""
+
+from functools import partial
+
+import pytest
+from hypothesis import given
+
+from analyses.lattices.constructions import Powerset
+from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.outcomes import Budget as RunBudget
+from analyses.semantics.interpreter.outcomes import Ending
+from analyses.solvers.budget import Budget
+from analyses.solvers.fixed_point import SOLVERS
+from analyses.syntax import tree
+from analyses.textbook.framework.contexts import Interprocedural, solve_program
+from analyses.textbook.framework.dependence import ZERO
+from analyses.textbook.framework.options import Options
+from analyses.textbook.framework.subject import front_end, mistakes
+from analyses.textbook.framework.task import Task
+from analyses.textbook.framework.values import ValueAnalysis
+from analyses.textbook.live import Live
+from analyses.textbook.taint import Taint
+from analyses.textbook.uninitialized import Uninitialized
+from analyses.watch import Watch
+from tests.generator.programs import generate, inputs, programs
+from tests.textbook.audits import AUDITS
+from tests.textbook.running import seeded, solve
+
+FINITE = [
+    *(
+        (name, {})
+        for name in ("live", "available", "very-busy", "reaching", "initialized", "points-to", "null", "gen-kill")
+    ),
+    ("constant", {"assertions": True}),
+    ("sign", {"context": "call-string:1"}),
+    ("sign", {"context": "functional"}),
+    ("interval", {"widening": "simple"}),
+]
+
+
+def states(result):
+    return [(node.span, node.kind, point) for node, point in result.points.items()]
+
+
+def audit(subject, name, options, observer, runs=2):
+    result = solve(subject, name, **options)
+    for seed in range(runs):
+        auditor = observer(subject, result)
+        auditor.ended(Machine(subject.program, auditor).run(inputs(seed), budget=RunBudget(steps=1500, digits=100)))
+
+
+@seeded(8)
+@given(programs())
+def test_the_analyses_admit_what_the_interpreter_does(text):
+    subject = front_end(text)
+    for name, options, observer in AUDITS:
+        audit(subject, name, options, observer)
+
+
+@pytest.mark.parametrize(
+    ("name", "owner", "method", "wrong"),
+    [
+        ("sign", ValueAnalysis, "_after_calls", lambda self, state, calls: state),
+        ("live", Live, "transfer", lambda self, node, state: state - {node.assigned}),
+    ],
+)
+def test_the_audit_catches_a_planted_fault(monkeypatch, name, owner, method, wrong):
+    subject = front_end("flip(p) { *p = 0 - *p; return 0; } main() { var x, y; x = 1; y = flip(&x); return x; }")
+    entry = next(entry for entry in AUDITS if entry[0] == name)
+    audit(subject, *entry)
+    monkeypatch.setattr(owner, method, wrong)
+    with pytest.raises(AssertionError):
+        audit(subject, *entry)
+
+
+@pytest.mark.parametrize("seed", range(len(FINITE)))
+def test_all_solvers_agree_on_finite_lattices(seed):
+    check_solvers(front_end(generate(seed)), *FINITE[seed])
+
+
+def check_solvers(subject, name, options):
+    first, *others = [states(solve(subject, name, solver=solver, **options)) for solver in SOLVERS]
+    assert others == [first] * len(others)
+
+
+def check_inclusions(subject):
+    for (fine, options), coarse in [(("andersen", {}), "steensgaard"), (("cfa", {"k": 1}), "cfa")]:
+        larger = solve(subject, coarse).solution
+        assert all(set(values) <= set(larger[key]) for key, values in solve(subject, fine, **options).solution.items())
+
+
+@seeded(20)
+@given(programs())
+def test_andersen_lies_within_steensgaard_and_1_cfa_within_0_cfa(text):
+    check_inclusions(front_end(text))
+
+
+class WholeSets(Interprocedural):
+    """An IFDS problem's flow functions, applied to whole sets of facts."""
+
+    lattice = Powerset()
+
+    def __init__(self, task, cfg, make):
+        super().__init__(task, cfg)
+        self.boundary = frozenset({ZERO, *make.at_start(None, cfg.unit)})
+
+    @property
+    def problem(self):
+        return self.task.problem
+
+    def transfer(self, node, state):
+        return state if node in self.problem.icfg.calls else self.past(node, state)
+
+    def past(self, node, state):
+        return frozenset(following for fact in state for following in self.problem.flow(node, fact))
+
+    def enter(self, call, state, callee):
+        return frozenset(passed for fact in state for passed in self.problem.enter(call, callee.entry, fact))
+
+    def resume(self, call, state, at_exit):
+        return self.past(call, state) | {
+            back for fact in at_exit or () for back in self.problem.leave(call, None, fact)
+        }
+
+    def show(self, state):
+        return self.problem.show(self.unit, state)
+
+
+def check_ifds(subject):
+    for name, make in (("taint", Taint), ("uninitialized", Uninitialized)):
+        task = Task(subject, Options(context="functional"), Budget(10**8, Watch()))
+        icfg = task.icfg()
+        task.icfg, task.problem = lambda assertions, icfg=icfg: icfg, make(task, icfg)
+        functional = solve_program(task, partial(WholeSets, make=make))
+        own = [(span, point[:2]) for span, kind, point in states(functional) if kind != "call"]
+        assert own == [(span, point[:2]) for span, kind, point in states(solve(subject, name)) if kind != "call"]
+
+
+@seeded(15)
+@given(programs())
+def test_ifds_equals_the_functional_approach(text):
+    check_ifds(front_end(text))
+
+
+def behaviour(subject, seed, steps):
+    printed = []
+    outcome = Machine(subject.program).run(inputs(seed), printed.append, RunBudget(steps=steps, digits=100))
+    return printed, outcome.ending
+
+
+def check_normalize(subject):
+    normal = front_end(solve(subject, "normalize").program)
+    assert not mistakes(normal)
+    assert not normal.types.error_count
+    for node in (node for unit in normal.program.units for node in tree.walk(unit.tree)):
+        if isinstance(node, tree.Call | tree.Binary | tree.Deref | tree.Alloc | tree.Return):
+            assert all(isinstance(part, tree.Name | tree.Number | tree.Null) for part in tree.children(node))
+    for seed in range(3):
+        expected = behaviour(subject, seed, 2000)
+        assert expected[1] is Ending.OVER_BUDGET or behaviour(normal, seed, 20_000) == expected
+
+
+@seeded(15)
+@given(programs())
+def test_a_normalized_program_is_flat_and_behaves_the_same(text):
+    check_normalize(front_end(text))
