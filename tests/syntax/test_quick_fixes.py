@@ -107,6 +107,12 @@ def test_constant(marked, fixed):
     assert [apply(text, each.fix.edits) for each in fixes] == ([around(fixed)] if fixed else [])
 
 
+def test_no_constant_for_a_value_of_any_type():
+    text = "same(a) poly { return a; } main() { return same(7) + *same(alloc 1); }"
+    cursor = text.index("a;")
+    assert quick_fixes(analyze(text), [], Span(cursor, cursor)) == []
+
+
 def behaviour(snapshot, seed):
     outputs = []
     outcome = Machine(snapshot.program).run(inputs(seed), outputs.append, Budget(steps=20_000, digits=100))

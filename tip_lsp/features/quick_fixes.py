@@ -87,13 +87,20 @@ def _constant(snapshot: Snapshot, selection: Span) -> Iterator[Fix]:
     for node in (path if selection.start == selection.end else path[::-1]) if in_body else ():
         if not isinstance(node, tree.Expr) or isinstance(node, tree.Number) or node in places:
             continue
-        fact = snapshot.values.at(unit, node)
-        value = fact.numbers.constant if fact and fact.numbers and not fact.unknown else None
+        value = _constant_of(snapshot, unit, node)
         code = str(value)
         if value is not None and len(code) <= _LONGEST_CONSTANT and variable_fixes.can_be_dropped(snapshot, unit, node):
             span = unit.span(node)
             yield replacing(f"Replace with its constant value `{code}`", span, apart(snapshot.text, span.start, code))
             return
+
+
+def _constant_of(snapshot: Snapshot, unit: Unit, node: tree.Expr) -> int | None:
+    """In a `poly` function or ill-typed code, what is one number in some runs may be no number in others."""
+    fact = snapshot.values.at(unit, node)
+    if not fact or not fact.numbers or fact.unknown or fact.places or fact.null or fact.functions or fact.fields:
+        return None
+    return fact.numbers.constant if snapshot.types.of_expression(unit, node).kind == "int" else None
 
 
 def _silencing(snapshot: Snapshot, diagnostic: Diagnostic) -> Fix:
