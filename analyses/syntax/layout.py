@@ -8,7 +8,7 @@ from analyses.text import LINE_END, Span
 
 _BLANKS = re.compile(r"[ \t]*")
 _REST_OF_LINE = re.compile(r"[ \t]*(?://[^\r\n]*)?(?=[\r\n])")
-_NEXT_TOKEN = re.compile(r"(?:\s|//[^\r\n]*|/\*.*?\*/)*+", re.DOTALL)
+_NEXT_TOKEN = re.compile(r"(?:\s|//[^\r\n]*|/\*.*?\*/)*", re.DOTALL)
 
 
 def newline_of(text: str) -> str:

@@ -69,7 +69,7 @@ _BY_GROUP = {kind.value: (kind, kind.name) for kind in Kind}
 _LINE_COMMENT = r"//[^\r\n]*"
 _BLOCK_COMMENT = r"/\*(?s:.*?)\*/"
 # So that it costs little, a comment that is never closed ends before the next line that looks like code.
-_UNCLOSED_COMMENT = r"/\*[^\r\n]*(?:[\r\n]++[^\r\n;{}]++(?![^\r\n]))*+"
+_UNCLOSED_COMMENT = r"/\*[^\r\n]*(?:[\r\n]++[^\r\n;{}]++(?![^\r\n]))*"
 _QUOTED = r""""[^"\r\n]*+"|'[^'\r\n;]*+'|“[^“”\r\n]*+”|‘[^‘’\r\n;]*+’|\#[^\r\n;{}]{0,200}+(?![^\r\n])"""
 
 

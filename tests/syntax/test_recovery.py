@@ -119,6 +119,7 @@ def test_statements(source, marked, words, fixed, line_end):
         ("f(a) {\n  output a;\n}", "}", "`return` is missing", "f(a) {\n  output a;\n  return 0;\n}"),
         ("f(a) { a + 1; }", "a + 1", "no `return`", "f(a) { return a + 1; }"),
         ("f@(a) { return a; }", "f", "`(` is missing", "f(a) { return a; }"),
+        ("f(a) {\n  return {b: \n}", ":", "missing after `:`", None),
         ("f(a) { return; }", "return", "needs a value", "f(a) { return 0; }"),
         ("f(a) { retrun a; }", "retrun", "Did you mean", "f(a) { return a; }"),
         ("f(a) {\n  return a;", "{", "never closed", "f(a) {\n  return a;\n}"),

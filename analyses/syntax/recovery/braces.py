@@ -84,10 +84,9 @@ def _mark_blocks(cursor: Cursor) -> None:
                 tokens[index], records = token._replace(type=OPEN), 0
         elif token.type == "RBRACE":
             never_opened = tokens[index - 1].text not in ";{}" and cursor.at(index + 1).text in _AFTER_RECORD
-            if records:
-                records -= 1
-            elif not never_opened or index == len(tokens) - 1:
+            if index == len(tokens) - 1 or not (records or never_opened):
                 tokens[index] = token._replace(type=CLOSE)
+            records = max(records - 1, 0)
         elif records and token.text == ";":
             goes_on = cursor.at(index + 2).text == ":" or (cursor.at(index + 1).text, cursor.at(index + 2).text) == (
                 "}",
