@@ -5,6 +5,7 @@ from dataclasses import replace
 from analyses.findings import Finding, Note
 from analyses.semantics.names import FOREIGN_NAMES
 from analyses.semantics.program import Program, Unit
+from analyses.syntax.spelling import closest
 
 
 def with_clue(finding: Finding, unit: Unit, program: Program) -> Finding:
@@ -22,16 +23,4 @@ def with_clue(finding: Finding, unit: Unit, program: Program) -> Finding:
 
 
 def similar_names(name: str, unit: Unit, program: Program) -> list[str]:
-    """The names in scope that `name` may be a slip for: they differ in case, or by one keystroke."""
-    lower = name.lower()
-    in_scope = dict.fromkeys([*unit.resolved.variables, *program.functions])
-    same = [other for other in in_scope if other.lower() == lower]
-    return same or [other for other in in_scope if len(name) > 2 and _one_slip_apart(lower, other.lower())]
-
-
-def _one_slip_apart(a: str, b: str) -> bool:
-    if abs(len(a) - len(b)) > 1:
-        return False
-    common = next((index for index, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
-    a, b = a[common:], b[common:]
-    return a[1:] in (b, b[1:]) or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])
+    return closest(name, {*unit.resolved.variables, *program.functions})

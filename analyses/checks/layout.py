@@ -13,7 +13,7 @@ _LONGEST_QUOTE = 40
 
 class Layout:
     def __init__(self, resolved: Resolved) -> None:
-        self.function = resolved.tree
+        self._assignments: dict[Node, dict[str, list[tree.Assign]]] = {}
         self.parents = {child: node for node in tree.walk(resolved.tree) for child in tree.children(node)}
 
     def ancestors(self, node: Node) -> Iterator[tuple[Node, Node]]:
@@ -27,15 +27,24 @@ class Layout:
         found: list[tree.Assign] = []
         for parent, child in self.ancestors(use):
             if isinstance(parent, tree.While):
-                found += _assignments_in(parent.body, use.name)
+                found += self._assignments_in(parent.body).get(use.name, ())
             elif isinstance(parent, tree.Block | tree.Function):
                 statements = parent.statements if isinstance(parent, tree.Block) else parent.body
                 end = bisect_left(statements, child.start, key=lambda statement: statement.start)
                 for statement in reversed(statements[max(0, end - _FURTHEST_BACK) : end]):
-                    found += _assignments_in(statement, use.name)
-                    if _always_assigns(statement, use.name):
-                        return found, False
+                    if assignments := self._assignments_in(statement).get(use.name):
+                        found += assignments
+                        if _always_assigns(statement, use.name):
+                            return found, False
         return found, True
+
+    def _assignments_in(self, statement: Node) -> dict[str, list[tree.Assign]]:
+        if statement not in self._assignments:
+            by_name = self._assignments[statement] = {}
+            for node in tree.walk(statement):
+                if isinstance(node, tree.Assign) and isinstance(node.target, tree.Name):
+                    by_name.setdefault(node.target.name, []).append(node)
+        return self._assignments[statement]
 
 
 def quoted(resolved: Resolved, node: Node, otherwise: str) -> str:
@@ -43,10 +52,6 @@ def quoted(resolved: Resolved, node: Node, otherwise: str) -> str:
     text = resolved.parsed.text[node.start : node.end]
     fits = 0 < len(text) <= _LONGEST_QUOTE and text.isprintable() and "`" not in text and "/*" not in text
     return f"`{text}`" if fits else otherwise
-
-
-def _assignments_in(statement: Node, name: str) -> list[tree.Assign]:
-    return [node for node in tree.walk(statement) if isinstance(node, tree.Assign) and _always_assigns(node, name)]
 
 
 def _always_assigns(statement: Node | None, name: str) -> bool:

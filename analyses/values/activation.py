@@ -7,7 +7,7 @@ from typing import NamedTuple
 from analyses.values import code, memory, stores
 from analyses.values.cells import INHERITED, OUTSIDE, Event, Step
 from analyses.values.code import Body, Code, Instruction
-from analyses.values.effort import MANY_VARIABLES, Effort, OutOfSteps
+from analyses.values.effort import MANY_VARIABLES, STEPS_PER_SUMMARY, Effort, OutOfSteps
 from analyses.values.escapes import Escapes
 from analyses.values.evaluation import evaluate
 from analyses.values.frames import Answer, Frame, enter, leave
@@ -16,7 +16,7 @@ from analyses.values.loops import Loops
 from analyses.values.observations import Observations
 from analyses.values.returns import resume
 from analyses.values.skips import mark_skips
-from analyses.values.state import ALL_LIVE, State, merge
+from analyses.values.state import ALL_LIVE, State, merge, weight_of
 from analyses.values.value import (
     BROKEN,
     NOTHING,
@@ -60,7 +60,7 @@ class Activation:
         self._ask = ask
         self._most_steps = most_steps
         self._watch = watch
-        self.steps = 0
+        self.steps = STEPS_PER_SUMMARY
         self._loops = Loops()
         self._escapes = Escapes(lowered) if lowered.own_cells else None
         self.calls: dict[Request, Answer | None] = {}
@@ -133,7 +133,7 @@ class Activation:
                     }
         if len(states) < 2:
             return states
-        self.spend(len(states) * (len(states) + 4 * len(states[0].memory)) // 16)
+        self.spend(len(states) * (len(states) + len(states[0].slots) // 8 + 8 * states[0].weight()) // 16)
         for state in states:
             memory.collect_garbage(state, live)
         return merge(states, live, self.most_states)
@@ -184,7 +184,7 @@ class Activation:
             case code.Allocate():
                 # The value waits in the slot, so that it is renamed along with the rest of the state.
                 state.assign(instruction.slot, evaluate(instruction.value, state, self.seen))
-                self.spend(len(state.memory) // 4 if instruction.cell in state.memory else 0)
+                self.spend(state.weight() if instruction.cell in state.memory else 0)
                 memory.make_room([instruction.cell], self._spare_ranks(), state)
                 state.memory[instruction.cell] = state.slots[instruction.slot]
                 state.slots[instruction.slot] = pointer = Value(targets=frozenset([(instruction.cell, ())]))
@@ -210,14 +210,14 @@ class Activation:
             self.seen.escapes |= self._escapes.at_return(instruction.source, result, state)
         homes = [self.code.homes[self.code.resolved.tree.parameters[position].name] for position in self.code.tested]
         tested = [state.slots[home] for home in homes if isinstance(home, int)]
-        self.spend(len(state.memory))
+        self.spend(state.weight())
         self._exits.append(leave([result, *tested], state, self.effort.cells))
 
     def _invoke(self, call: code.Invoke, state: State) -> list[State]:
         callee = evaluate(call.callee, state, self.seen)
         arguments = [evaluate(argument, state, self.seen) for argument in call.arguments]
         entry, passed = enter(arguments, state, self.effort.cells)
-        self.spend(len(entry.memory))
+        self.spend(len(callee.functions) + weight_of([value for _, value in entry.memory]))
         states = []
         unseen = [filler for filler, may in ((UNKNOWN, callee.unknown), (BROKEN, callee.broken)) if may]
         for name in sorted(callee.functions):
@@ -227,7 +227,7 @@ class Activation:
                 continue
             step = Step(Event.CAME_BACK, self.code.name, call.site)
             for outcome in answer.outcomes:
-                self.spend(len(outcome.memory))
+                self.spend(weight_of([value for _, value in outcome.memory]))
                 after = state.copy()
                 written = resume(call, step, answer, outcome, passed, self._spare_ranks(), after)
                 if written is not None:

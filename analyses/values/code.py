@@ -190,6 +190,7 @@ class Body:
     assigned: set[int] = field(default_factory=set)
     stores: bool = False
     """It may write to memory."""
+    allocates: bool = False
     loop_height: int = 0
 
 

@@ -22,9 +22,12 @@ class Effort:
     cells: int
     """Cells from one `alloc` or variable that stay distinct across a call."""
     steps: int
-    """Past this many, the next lower effort starts over. A step is one instruction on one state, or one cell
-    carried across a call."""
+    """Past this many, the next lower effort starts over. A step is one instruction on one state, or a look at about two
+    cells or fields when states meet or cross a call."""
     steps_per_statement: int = 0
+
+    def steps_for(self, statements: int) -> int:
+        return min(self.steps + self.steps_per_statement * statements, MOST_STEPS)
 
 
 EXHAUSTIVE = Effort(8, 5_000, 3, 1, 3, contexts=2_000, recursion=500, cells=64, steps=100_000)
@@ -33,6 +36,10 @@ THOROUGH = Effort(8, 128, 3, 1, 3, contexts=48, recursion=24, cells=8, steps=60_
 BRISK = Effort(4, 0, 1, 0, 2, contexts=8, recursion=20, cells=4, steps=60_000, steps_per_statement=100)
 COARSE = Effort(1, 0, 0, 0, 1, contexts=1, recursion=0, cells=1, steps=60_000, steps_per_statement=100)
 
+MOST_STEPS = 2_500_000
+"""For any one effort, however large the program."""
+STEPS_PER_SUMMARY = 4
+"""Charged for each function and input, so that the steps bound the memory too."""
 SMALL_PROGRAM = 1_000
 """The most statements for which `THOROUGH` is tried."""
 MANY_VARIABLES = 200

@@ -57,7 +57,7 @@ class Engine:
         size = sum([lowered.size for lowered in involved.values()])
 
         def attempt(effort: Effort) -> list[Context]:
-            run = Run(codes, effort, effort.steps + effort.steps_per_statement * size, self._summaries.get)
+            run = Run(codes, effort, effort.steps_for(size), self._summaries.get)
             try:
                 return [run.start(root, argument) for root in roots]
             except OutOfSteps:

@@ -115,7 +115,7 @@ def _resume_from(last: State, loop: Loop, invariant: list[State]) -> None:
     for state in invariant:
         for slot in loop.body.assigned:
             state.assign(slot, join(state.slots[slot], last.slots[slot]))
-        if loop.body.stores:
+        if loop.body.stores or loop.body.allocates:
             absorb(state, State(state.slots, last.memory), 0)
 
 

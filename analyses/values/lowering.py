@@ -100,6 +100,7 @@ class _Lowering:
         inner, self.body = self.body, outer
         outer.assigned |= inner.assigned
         outer.stores |= inner.stores
+        outer.allocates |= inner.allocates
         outer.loop_height = max(outer.loop_height, inner.loop_height)
         return inner
 
@@ -159,7 +160,7 @@ class _Lowering:
         prelude = self.close_body(outer)
         site = self.site(node.condition)
         body = self.nested(node.body)
-        body.stores |= prelude.stores
+        body.stores |= prelude.stores or prelude.allocates
         outer.loop_height = max(outer.loop_height, body.loop_height + 1)
         ranges = slice(comparisons, len(self.code.comparisons)), slice(literals, len(self.code.literals))
         self.emit(code.Loop(node, site, prelude, condition, body, *ranges))
@@ -258,6 +259,7 @@ class _Lowering:
                 return code.AddressOf(node, place) if place else Const(node, BROKEN)
             case tree.Alloc():
                 value, slot, site = self.expression(node.value), self.temporary(), self.site(node)
+                self.body.allocates = True
                 self.emit(code.Allocate(self.source, node, slot, Cell(self.code.name, "", site, site), value))
                 return Slot(None, slot)
             case tree.Record():

@@ -1,9 +1,9 @@
 """Remembers which branch left a variable uninitialised, for the explanation of a later read."""
 
-from analyses.values.cells import Event, Step, extended
+from analyses.values.cells import Cell, Event, Step, extended
 from analyses.values.code import Body
 from analyses.values.state import State
-from analyses.values.value import NOTHING, Value, initialized
+from analyses.values.value import Value, initialized
 
 
 def mark_skips(states: list[State], skipped: Body, others: list[State], event: Event, function: str, site: int) -> None:
@@ -18,7 +18,10 @@ def mark_skips(states: list[State], skipped: Body, others: list[State], event: E
                 state.slots[slot] = marked(state.slots[slot])
         if skipped.stores:
             for cell, value in state.memory.items():
-                if value.uninitialized and (
-                    not others or any(initialized(other.memory.get(cell, NOTHING)) != NOTHING for other in others)
-                ):
+                if value.uninitialized and (not others or any(_is_written(cell, value, other) for other in others)):
                     state.memory[cell] = marked(value)
+
+
+def _is_written(cell: Cell, unwritten: Value, state: State) -> bool:
+    value = state.memory.get(cell, unwritten)
+    return value is not unwritten and initialized(value) != initialized(unwritten)

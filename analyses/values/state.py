@@ -33,10 +33,21 @@ class State:
         if self.known:
             self.known = {memo: known for memo, known in self.known.items() if slot not in memo.slots}
 
+    def weight(self) -> int:
+        """What a pass over the memory costs, in steps."""
+        return weight_of(self.memory.values())
+
     def recall(self, memo: Memo | None, value: Value) -> Value:
         """`value`, narrowed by what is remembered about its expression."""
         known = self.known.get(memo) if memo else None
         return value if known is None else known if known.unknown else meet(known, value)
+
+
+def weight_of(values: Iterable[Value]) -> int:
+    parts = list(values)
+    for value in parts:
+        parts += [inner for _, inner in value.fields]
+    return (2 * len(parts) + sum([len(value.targets) for value in parts])) // 4
 
 
 def absorb(state: State, other: State, live: int, thresholds: Thresholds | None = None) -> bool:

@@ -58,7 +58,7 @@ class Summaries:
         return summary
 
     def _compute(self, lowered: Code, entry: Frame, effort: Effort, ask: Ask, most_steps: int) -> Summary:
-        own_limit = (effort.steps + effort.steps_per_statement * lowered.size) // 2 if effort is COARSE else most_steps
+        own_limit = effort.steps_for(lowered.size) // 2 if effort is COARSE else most_steps
         activation = Activation(lowered, effort, ask, own_limit, self.watch)
         try:
             return activation.summarize(entry)
