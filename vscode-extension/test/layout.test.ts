@@ -18,7 +18,7 @@ test("a node keeps its id and class, and its label stays text", async () => {
 });
 
 test("a sign is as wide as a letter", async () => {
-  const draw = (label: string) => layout.toSvg(`digraph { a [fontname="monospace", label="${label}"] }`, wanted);
+  const draw = (label: string) => layout.toSvg(`digraph { a [fontname="Courier", label="${label}"] }`, wanted);
   assert.equal(
     await draw("[A ↦ ⊤, B ↦ ⊥]"),
     (await draw("[A x y, B x z]")).replace("[A x y, B x z]", "[A ↦ ⊤, B ↦ ⊥]"),

@@ -10,15 +10,14 @@ const translate = (text: string, from: string[], to: string[]) =>
   Array.from(text, (character) => to[from.indexOf(character)] ?? character).join("");
 
 /**
- * Graphviz has no fonts here. It knows the widths of Courier, which other monospace fonts share, but it counts bytes,
- * so `↦` would take three places. Capitals that the graph does not use stand in for such signs during the layout.
+ * Graphviz has no fonts here, and guesses a label's width from its bytes, so `↦` would take three places.
+ * Capitals that the graph does not use stand in for such signs during the layout.
  */
 async function render(dot: string): Promise<Rendered> {
-  const source = dot.replaceAll('fontname="monospace"', 'fontname="Courier"');
-  const signs = [...new Set(source.match(/\P{ASCII}/gu))];
-  const standIns = Array.from("ABCDEFGHIJKLMNOPQRSTUVWXYZ").filter((letter) => !source.includes(letter));
+  const signs = [...new Set(dot.match(/\P{ASCII}/gu))];
+  const standIns = Array.from("ABCDEFGHIJKLMNOPQRSTUVWXYZ").filter((letter) => !dot.includes(letter));
   const restore = (label: string) => translate(label, standIns, signs);
-  const result = (await graphviz).render(translate(source, signs, standIns), OPTIONS);
+  const result = (await graphviz).render(translate(dot, signs, standIns), OPTIONS);
   if (result.status === "success") return { svg: result.output.replace(/>[^<]*<\/text>/g, restore) };
   return { error: result.errors.map((error) => error.message).join(" ") };
 }
