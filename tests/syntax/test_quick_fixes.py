@@ -107,6 +107,13 @@ def test_constant(marked, fixed):
     assert [apply(text, each.fix.edits) for each in fixes] == ([around(fixed)] if fixed else [])
 
 
+def test_two_removals_on_one_line():
+    text = program("var a; a = 1;~return n;")
+    first, second = offered(text, "dead-store")[0].edits
+    assert first.span.end <= second.span.start
+    assert apply(text, [first, second]).split() == program("return n;").split()
+
+
 def test_no_constant_for_a_value_of_any_type():
     text = "same(a) poly { return a; } main() { return same(7) + *same(alloc 1); }"
     cursor = text.index("a;")

@@ -74,7 +74,17 @@ def for_dead_store(snapshot: Snapshot, unit: Unit, store: Assign, parent: Node) 
     inside = {node for node in tree.walk(store) if isinstance(node, Name)}
     mentions = [node for part in (*function.body, function.result) for node in tree.walk(part)]
     elsewhere = {node.name for node in mentions if isinstance(node, Name) and node not in inside}
-    yield Fix("Remove the assignment", (*_undeclaring(unit, {node.name for node in inside} - elsewhere), edit))
+    edits = (*_undeclaring(unit, {node.name for node in inside} - elsewhere), edit)
+    yield Fix("Remove the assignment", _without_overlap(edits))
+
+
+def _without_overlap(removals: Sequence[Edit]) -> tuple[Edit, ...]:
+    """Two on one line may both claim the blanks between them."""
+    edits: list[Edit] = []
+    for edit in sorted(removals, key=lambda edit: edit.span):
+        start = max(edit.span.start, edits[-1].span.end if edits else 0)
+        edits.append(Edit(Span(start, edit.span.end), edit.text))
+    return tuple(edits)
 
 
 def can_be_dropped(snapshot: Snapshot, unit: Unit, expression: Expr) -> bool:
