@@ -50,7 +50,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.precision", description=__doc__)
     parser.add_argument("--programs", type=int, default=500, help="how many to generate (default: 500)")
     parser.add_argument("--seed", type=int, default=0, help="the seed of the first; the others count up from it")
-    parser.add_argument("--examples", type=int, default=3, help="looser programs to minimise (default: 3)")
+    parser.add_argument("--examples", type=int, default=0, help="looser programs to minimise, a minute or so each")
     arguments = parser.parse_args()
     if shutil.which("frama-c") is None:
         parser.error("frama-c is not installed; on Debian it is the package frama-c-base")

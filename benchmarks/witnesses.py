@@ -27,7 +27,7 @@ def main() -> int:
     parser.add_argument("--z3", action="store_true", help="let the search use z3")
     arguments = parser.parse_args()
     if arguments.z3 and find_spec("z3") is None:
-        parser.error("z3 is not installed; it comes with the extra tip-lsp[smt]")
+        parser.error("z3 is not installed: pip install z3-solver")
     counts: Counter[str] = Counter()
     seconds, lengths = [], []
     for seed in range(arguments.seed, arguments.seed + arguments.programs):
