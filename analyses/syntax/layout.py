@@ -58,6 +58,15 @@ def removal(text: str, span: Span) -> Edit:
     return Edit(Span(start + len(before), end if before else line_end.end()), "")
 
 
+def without_overlap(edits: Iterable[Edit]) -> tuple[Edit, ...]:
+    """Two removals on one line may both claim the blanks between them."""
+    result: list[Edit] = []
+    for edit in sorted(edits, key=lambda edit: edit.span):
+        start = max(edit.span.start, result[-1].span.end if result else 0)
+        result.append(Edit(Span(start, max(start, edit.span.end)), edit.text))
+    return tuple(result)
+
+
 def apart(text: str, offset: int, code: str) -> str:
     """`code` for `offset`, with a space if it would run into a word such as `return`."""
     return " " + code if text[offset - 1 : offset].isalnum() else code

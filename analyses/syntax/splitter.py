@@ -17,7 +17,7 @@ _SIGNIFICANT = re.compile(f"[^{WHITE_SPACE}]")
 _BRACE = re.compile("[{}]")
 _HEADER = re.compile(rf"(?<!\w){_RESULT_TYPE}{_NAME}\s*+\([^(){{}};]*+\)\s*+(?:poly\s*+)?\{{")
 _CALL_STATEMENT = r"[^{};\r\n]{0,200}\)[ \t]*+;(?!\s*+\{)"
-_KEYWORD_AS_NAME = r"\w++[ \t]*+\([\w\s,]*+\)\s*+\{\s*+(?:var|return)\b"
+_KEYWORD_AS_NAME = r"[^\W\d]\w*+[ \t]*+\([\w\s,]*+\)\s*+\{\s*+(?:var|return)\b"
 _GARBLED = rf"{_NAME}[^{{}};=\r\n]{{0,200}}\)\s*+(?:poly\s*+)?\{{"
 _HEADER_START = re.compile(rf"(?!{_CALL_STATEMENT}){_RESULT_TYPE}{_NAME}\s*+[({{]|{_KEYWORD_AS_NAME}|{_GARBLED}")
 _NEXT_FUNCTION = re.compile(rf"{_HEADER.pattern}|(?<=[\r\n]){_RESULT_TYPE}{_NAME}[ \t]*+[({{]")

@@ -7,6 +7,7 @@ from pathlib import Path
 from analyses.snapshot import Analyzer, analyze
 from analyses.syntax import tree
 from analyses.syntax.formatter import format_edits
+from analyses.syntax.grammar import Grammar
 from analyses.syntax.layout import apply
 from analyses.syntax.parsed import Reading
 from analyses.syntax.parser import Parser
@@ -64,6 +65,8 @@ def check_snapshot(analyzer: Analyzer, text):
         for start, end in [diagnostic.span, *(note.span for note in diagnostic.notes)]:
             assert 0 <= start <= end <= len(text), text
     for _, parsed in snapshot.program.pieces:
+        if not parsed.findings:  # Then the grammar itself must take it.
+            Grammar(Reading.FIELD_FIRST, Watch()).function([t for t in tokenize(parsed.text) if t.kind != "comment"])
         for node in tree.walk(parsed.function) if parsed.function else ():
             for child in tree.children(node):
                 assert 0 <= node.start <= child.start <= child.end <= node.end <= len(parsed.text), text

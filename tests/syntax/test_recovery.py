@@ -40,6 +40,7 @@ STATEMENTS = [
     ("x = y }+ 1;", "}", "no partner", None),
     ("{ x = 1;", "{", "nothing here needs one", "x = 1;"),
     ("(x) { y = 1; } else y = 2;", "(", "`if` or `while`", "if (x) { y = 1; } else y = 2;"),
+    ("x = 1; var a; var b;", "var", "start of the function", "var a, b;~x = 1; "),
     ("var a b;", "b", "`,` is missing", "var a, b;"),
     ("var a: int;", ":", "inferred", "var a;"),
     ("var a[9];~x = a;", "[", "no arrays", None),

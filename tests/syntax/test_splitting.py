@@ -24,6 +24,7 @@ from tests.syntax.trees import in_function, pieces
         ("f(a)\n  return a;\n}\ng() { return 0; }", "f! g"),
         ("f(a) {\n  return a;\ng() {\n  return 0;\n}\n}\nh() { return 0; }", "f! g ! h"),
         ("f(a) { if (", "f!"),
+        ("0() { return 0; }", "!"),
         ("f(a, \ng() { return 0; }", "! g"),
         ("f() { return 0; } some words, and more\ng() { return 0; }", "f ! g"),
         ('f() { output "}"; return 0; } g() { return 0; }', "f! g"),

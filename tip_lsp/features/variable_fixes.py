@@ -8,7 +8,7 @@ from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
-from analyses.syntax.layout import next_token, removal, separator, statement_after
+from analyses.syntax.layout import next_token, removal, separator, statement_after, without_overlap
 from analyses.syntax.rewriting import is_bare_operand, with_parents
 from analyses.syntax.spelling import closest
 from analyses.syntax.tree import Assign, Expr, Name, Node
@@ -75,16 +75,7 @@ def for_dead_store(snapshot: Snapshot, unit: Unit, store: Assign, parent: Node) 
     mentions = [node for part in (*function.body, function.result) for node in tree.walk(part)]
     elsewhere = {node.name for node in mentions if isinstance(node, Name) and node not in inside}
     edits = (*_undeclaring(unit, {node.name for node in inside} - elsewhere), edit)
-    yield Fix("Remove the assignment", _without_overlap(edits))
-
-
-def _without_overlap(removals: Sequence[Edit]) -> tuple[Edit, ...]:
-    """Two on one line may both claim the blanks between them."""
-    edits: list[Edit] = []
-    for edit in sorted(removals, key=lambda edit: edit.span):
-        start = max(edit.span.start, edits[-1].span.end if edits else 0)
-        edits.append(Edit(Span(start, edit.span.end), edit.text))
-    return tuple(edits)
+    yield Fix("Remove the assignment", without_overlap(edits))
 
 
 def can_be_dropped(snapshot: Snapshot, unit: Unit, expression: Expr) -> bool:
@@ -176,7 +167,7 @@ def _undeclaring(unit: Unit, names: set[str]) -> tuple[Edit, ...]:
                 else:
                     following = text[comma + 1 : line.names[index + 1].start]
                     edits.append(Edit(Span(name.start, comma + 1 + len(following) - len(following.lstrip())), ""))
-    return tuple(edits)
+    return without_overlap(edits)
 
 
 def _may_be_read_first(function: tree.Function, name: str) -> bool:

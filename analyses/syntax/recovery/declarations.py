@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from analyses.findings import Edit, Fix
 from analyses.syntax import tree
-from analyses.syntax.layout import inserting, removal, separator, statement_after
+from analyses.syntax.layout import inserting, removal, separator, statement_after, without_overlap
 from analyses.syntax.recovery.cursor import NAMES, NESTING, Cursor, name_of, names_in, quoted, span_of, split
 from analyses.syntax.recovery.expressions import expression, foreign_message
 from analyses.syntax.recovery.extent import statement_end
@@ -216,7 +216,7 @@ class Declarations:
             if line.is_branch and len(line.assignments) != 1:
                 code = f"{{ {code} }}"
             edits.append(Edit(line.span, code) if code else removal(text, line.span))
-        return Fix("Move the declaration to the start of the function", tuple(edits))
+        return Fix("Move the declaration to the start of the function", without_overlap(edits))
 
 
 def _line(names: list[str]) -> str:
