@@ -79,8 +79,18 @@ class Activation:
         self.run(self.code.body, [state])
         outcomes = tuple([Frame.of(state) for state in merge(self._exits, ALL_LIVE, self.effort.states)])
         written = frozenset([cell for cell in self.seen.written if cell.birth == INHERITED])
-        answer = Answer(outcomes, written, tuple(self.code.tested))
+        answer = Answer(outcomes, written, tuple(self.code.tested), self._limits())
         return Summary(answer, self.calls, tuple(self._final_calls), self.seen, self.steps)
+
+    def _limits(self) -> frozenset[int]:
+        if not self.effort.narrowing:
+            return frozenset()
+        sides = [side for test in self.code.comparisons for side in (test.left, test.right)]
+        constants = [side.value.numbers for side in sides if isinstance(side, code.Const)]
+        return frozenset([numbers.offset for numbers in constants if numbers and not numbers.step])
+
+    def limits_of_callees(self) -> set[int]:
+        return {limit for answer in self.calls.values() if answer for limit in answer.limits}
 
     def run(self, body: Body, states: list[State]) -> list[State]:
         """The states after `body`. Like every step below, it uses up the states that it is given."""

@@ -142,7 +142,8 @@ class Run:
         grew = grow(states, [outcome.thaw() for outcome in found.outcomes], ALL_LIVE, self.effort.states, thresholds)
         if not grew and found.written <= guess.written:
             return None
-        return Answer(tuple([Frame.of(state) for state in states]), guess.written | found.written, found.tested)
+        outcomes = tuple([Frame.of(state) for state in states])
+        return found._replace(outcomes=outcomes, written=guess.written | found.written)
 
 
 _NO_GUESS = Answer(), 0

@@ -47,6 +47,8 @@ class Answer(NamedTuple):
     written: frozenset[Cell] = frozenset()
     tested: tuple[int, ...] = ()
     """The positions of the arguments whose narrowed values follow the result in each outcome."""
+    limits: frozenset[int] = frozenset()
+    """The constants that it compares with, where a loop around the call may stop widening."""
 
 
 Passed = dict[Cell, list[Cell]]

@@ -28,6 +28,7 @@ class Runner(Protocol):
     def merge(self, states: list[State], live: int) -> list[State]: ...
     def split(self, condition: Expr, states: list[State]) -> tuple[list[State], list[State]]: ...
     def spend(self, steps: int) -> None: ...
+    def limits_of_callees(self) -> set[int]: ...
 
 
 class Loops:
@@ -120,7 +121,7 @@ def _resume_from(last: State, loop: Loop, invariant: list[State]) -> None:
 
 
 def _thresholds(runner: Runner, loop: Loop, states: list[State], rounds: int) -> Thresholds:
-    """A variable may stop at whatever the loop compares it with; one that is never compared, at a large literal."""
+    """A variable may stop at whatever the loop compares it with; any other, at a large constant nearby."""
 
     @cache
     def of(slot: int) -> Collection[int]:
@@ -135,7 +136,8 @@ def _thresholds(runner: Runner, loop: Loop, states: list[State], rounds: int) ->
         ]
         ends = {end for limit in limits if limit for end in limit.bounds if isinstance(end, int)}
         if not ends and runner.effort.narrowing:
-            return _SIGN_CHANGES.union(sorted(set(runner.code.literals[loop.literals]), key=abs)[-_MOST_LITERALS:])
+            literals = {*runner.code.literals[loop.literals], *runner.limits_of_callees()}
+            return _SIGN_CHANGES.union(sorted(literals, key=lambda literal: (abs(literal), literal))[-_MOST_LITERALS:])
         return _SIGN_CHANGES.union(end + nudge for end in ends for nudge in (-1, 0, 1))
 
     return of

@@ -2,7 +2,8 @@
 
 import pytest
 
-from analyses.values import memory, numbers
+from analyses.values import calls, memory, numbers
+from tests.generator.integers import generate_integer_program
 from tests.generator.programs import generate
 from tests.soundness.campaign import examine
 
@@ -21,10 +22,13 @@ def widen_the_lower_bound_only(monkeypatch):
     monkeypatch.setattr(numbers, "widen", wrong)
 
 
-@pytest.mark.parametrize("plant", [update_any_target_strongly, widen_the_lower_bound_only])
-def test_a_planted_bug_is_caught(monkeypatch, plant):
+@pytest.mark.parametrize(
+    ("plant", "write"), [(update_any_target_strongly, generate), (widen_the_lower_bound_only, generate_integer_program)]
+)
+def test_a_planted_bug_is_caught(monkeypatch, plant, write):
     with monkeypatch.context() as patch:
         plant(patch)
-        caught = next((text for text in map(generate, range(100)) if examine(text, hovers=False).violations), None)
+        caught = next((text for text in map(write, range(100)) if examine(text, hovers=False).violations), None)
+    calls._widened.cache_clear()  # It has kept results of the wrong widening.
     assert caught is not None
     assert not examine(caught, hovers=False).violations
