@@ -47,6 +47,7 @@ class _Program(Equations[CfgNode, Map[Context, S | None]], Generic[S]):
         self.heads = self._heads()
         self.chosen: dict[tuple[CfgNode, Context, CfgNode], Context] | None = None
         """Once set, the context in which each call, in each of its own contexts, runs each callee."""
+        self._outputs: dict[tuple[CfgNode, CfgNode | None, Context], tuple[S, S]] = {}
         self.call_names = {call: f"c{number}" for number, call in enumerate(icfg.calls, 1)}
 
     def _heads(self) -> set[CfgNode]:
@@ -85,8 +86,7 @@ class _Program(Equations[CfgNode, Map[Context, S | None]], Generic[S]):
     ) -> Iterator[tuple[Context, Context, S]]:
         """For each context of the call: that context, the callee's context, and the state at the callee's entry."""
         for context, state in _reached(states):
-            self.task.budget.spend(5 + transfer_cost(call, state) + (len(context) if isinstance(context, tuple) else 0))
-            entry = self.analyses[call.unit.name].enter(call, state, self.icfg.cfgs[callee.unit.name])
+            entry = self._output(call, callee, context, state)
             inner = (call, *context)[: self.depth] if isinstance(context, tuple) else cast(Context, entry)
             yield context, self.chosen[call, context, callee] if self.chosen else inner, entry
 
@@ -95,6 +95,7 @@ class _Program(Equations[CfgNode, Map[Context, S | None]], Generic[S]):
         for callee in self.icfg.callees(call):
             for context, inner, _ in self._entries(call, callee, x[call]):
                 if (at_exit := x[self.icfg.exit_of(callee)].get(inner)) is not None:
+                    self.task.budget.spend(5 + len(states[context]) // 4)
                     yield context, caller.resume(call, states[context], at_exit)
         if call in self.icfg.unknown_calls:
             yield from ((context, caller.resume(call, state, None)) for context, state in states.items())
@@ -106,23 +107,32 @@ class _Program(Equations[CfgNode, Map[Context, S | None]], Generic[S]):
         return gathered
 
     def transfer(self, node: CfgNode, state: Map[Context, S | None]) -> Map[Context, S | None]:
-        analysis, after = self.analyses[node.unit.name], Map[Context, S | None]()
-        for context, before in _reached(state):
-            self.task.budget.spend(
-                5 + transfer_cost(node, before) + (len(context) if isinstance(context, tuple) else 0)
-            )
-            after[context] = analysis.transfer(node, before)
-        return after
+        return Map({context: self._output(node, None, context, before) for context, before in _reached(state)})
+
+    def _output(self, node: CfgNode, callee: CfgNode | None, context: Context, state: S) -> S:
+        """What `node` passes on, or passes to `callee`. A node is evaluated in all its contexts when one changes."""
+        self.task.budget.spend(3 + len(state) // 8 + (len(context) // 4 if isinstance(context, tuple) else 0))
+        last = self._outputs.get((node, callee, context))
+        if last is None or last[0] != state:
+            self.task.budget.spend(10 + transfer_cost(node, state))
+            analysis = self.analyses[node.unit.name]
+            if callee is None:
+                last = state, analysis.transfer(node, state)
+            else:
+                last = state, analysis.enter(node, state, self.icfg.cfgs[callee.unit.name])
+            self._outputs[node, callee, context] = last
+        return last[1]
 
     def widen(self, node: CfgNode, old: Map[Context, S | None], new: Map[Context, S | None]) -> Map[Context, S | None]:
         # A call that finds a new context is cut off until that is analysed, so nothing that was found is given up.
-        analysis, widened = self.analyses[node.unit.name], self.lattice.join(old, new)
-        return Map(
-            {
-                context: analysis.widen(old.get(context) or analysis.lattice.bottom, state, node in self.heads)
-                for context, state in _reached(widened)
-            }
-        )
+        analysis, widened = self.analyses[node.unit.name], Map(old)
+        for context, state in _reached(new):
+            previous = old.get(context)
+            if previous != state:
+                self.task.budget.spend(2 + len(state))
+                previous = analysis.lattice.bottom if previous is None else previous
+                widened[context] = analysis.widen(previous, analysis.lattice.join(previous, state), node in self.heads)
+        return widened
 
     def settle(self, x: dict[CfgNode, Map[Context, S | None]]) -> None:
         """Fixes the context of each call, and drops the contexts that only the solver's earlier guesses led to."""
