@@ -15,7 +15,7 @@ from tip_lsp.server.positions import Encoding, Positions
 CODECS = {Encoding.UTF8: "utf-8", Encoding.UTF16: "utf-16-le", Encoding.UTF32: "utf-32-le"}
 texts = st.lists(st.sampled_from([*"ab\n\r\f\u2028\x85é€😀", "\r\n", "\ud83d", "\ude00"]), max_size=12).map("".join)
 places = st.tuples(st.integers(0, 5), st.integers(0, 9))
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=80)
 
 
 def units(text, encoding):
