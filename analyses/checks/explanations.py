@@ -69,7 +69,7 @@ class Explainer:
 
     def conditions_around(self, statement: Node, context: Context) -> list[Note]:
         """The tests that let a run get to `statement`, outermost first."""
-        notes = []
+        notes: list[Note] = []
         for parent, child in self.layout(context.code.resolved).ancestors(statement):
             if isinstance(parent, tree.If | tree.While) and len(notes) < _MOST_SOURCES:
                 side = "false" if isinstance(parent, tree.If) and child is parent.otherwise else "true"

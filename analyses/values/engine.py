@@ -24,7 +24,7 @@ class Engine:
 
     def run(self, program: Program, types: Types, watch: Watch) -> Values:
         codes = self._lower(program, types, watch)
-        self._summaries.begin(watch)
+        self._summaries.watch = watch
         graph = ContextGraph()
         efforts: dict[str, Effort | None] = {}
         used = _named_from(["main"], codes) if "main" in codes else {}
@@ -36,7 +36,7 @@ class Engine:
             involved = _named_from([lowered.name for lowered in unreached], codes)
             roots, efforts[unreached[0].name] = self._solve(codes, involved, unreached, UNKNOWN)
             graph.add(roots, done)
-        self._summaries.trim()
+        self._summaries.finish_version()
         return Values(program, codes, graph, used.keys(), [name for name, e in efforts.items() if e in (COARSE, None)])
 
     def _lower(self, program: Program, types: Types, watch: Watch) -> dict[str, Code]:

@@ -17,7 +17,9 @@ from analyses.values.value import NOTHING, Value, initialized, join_all
 _LONGEST_CHAIN = 4
 
 _Visit = tuple[Context, Value]
-_Row = tuple[tuple[tuple[str, Span], ...], Value]
+_Chain = tuple[tuple[str, Span], ...]
+"""Calls with their callers, innermost first."""
+_Row = tuple[_Chain, Value]
 
 
 class Values:
@@ -70,10 +72,8 @@ class Values:
     def by_context(self, unit: Unit, node: Node) -> list[ContextFact]:
         """`at`, for each call that enters the function, in source order."""
         if node not in self._rows:
-            self._rows[node] = [
-                ContextFact(*(chain[0] if chain else (None, None)), self._fact(value), tuple(s for _, s in chain[1:]))
-                for chain, value in self._split_by_caller(self._visits(unit, node), {unit.name})
-            ]
+            rows = self._split_by_caller(self._visits(unit, node), {unit.name})
+            self._rows[node] = [self._row(*row) for row in rows]
         return self._rows[node]
 
     def targets(self, unit: Unit, call: Call) -> tuple[str, ...]:
@@ -131,6 +131,10 @@ class Values:
                 outer = [((), join_all(value for _, value in group))]
             rows += [(((name, call), *calls), value) for calls, value in outer]
         return rows
+
+    def _row(self, chain: _Chain, value: Value) -> ContextFact:
+        caller, call = chain[0] if chain else (None, None)
+        return ContextFact(caller, call, self._fact(value), tuple(outer for _, outer in chain[1:]))
 
     def _fact(self, value: Value) -> Fact:
         unknown = value.unknown or value.broken or value == NOTHING

@@ -10,51 +10,46 @@ from analyses.values.lowering import lower_as_broken
 from analyses.values.value import TooComplex
 from analyses.watch import Watch
 
-_MOST_PER_INPUT = 32
-"""A recursive function has one for each round of its fixed point."""
+_VERSIONS_KEPT = 3
+"""An unused summary stays for this many finished versions, since an edit is often taken back."""
 
 
 @dataclass(slots=True)
-class _Entry:
-    summaries: list[Summary]
+class _Kept:
+    summary: Summary
     last_used: int
 
 
 class Summaries:
     def __init__(self) -> None:
         self.watch = Watch()
-        self._entries: dict[tuple[Code, Frame, Effort], _Entry] = {}
+        self._kept: dict[tuple[Code, Frame, Effort], list[_Kept]] = {}
+        """An input has several if its calls have had several answers, as in the rounds of a recursion."""
         self._version = 0
-        self._used = 0
+        self._added = 0
 
-    def begin(self, watch: Watch) -> None:
-        self.watch = watch
+    def finish_version(self) -> None:
+        """Forgets what has gone out of use, whenever enough has been added to make the look worth it."""
         self._version += 1
-        self._used = 0
-
-    def trim(self) -> None:
-        """Forgets the longest unused. Some spare ones stay, since an edit is often taken back."""
-        if len(self._entries) > 2 * self._used + 200:
-            by_age = sorted(self._entries.items(), key=lambda item: -item[1].last_used)
-            self._entries = dict(by_age[: self._used + self._used // 2 + 100])
+        if self._added > len(self._kept) // 16:
+            oldest = self._version - _VERSIONS_KEPT
+            recent = {key: [each for each in kept if each.last_used >= oldest] for key, kept in self._kept.items()}
+            self._kept = {key: kept for key, kept in recent.items() if kept}
+            self._added = 0
 
     def get(self, lowered: Code, entry: Frame, effort: Effort, ask: Ask, most_steps: int) -> Summary:
         self.watch.check()
-        known = self._entries.get((lowered, entry, effort))
-        if known is None:
-            known = self._entries[lowered, entry, effort] = _Entry([], 0)
-        if known.last_used != self._version:
-            known.last_used = self._version
-            self._used += 1
-        for summary in known.summaries[::-1]:
-            for request, answer in summary.calls.items():
+        for kept in reversed(self._kept.get((lowered, entry, effort), ())):
+            for request, answer in kept.summary.calls.items():
                 if ask(request) != answer:
                     break
             else:
-                return summary
+                kept.last_used = self._version
+                return kept.summary
         self.watch.redo("values")
         summary = self._compute(lowered, entry, effort, ask, most_steps)
-        known.summaries = [*known.summaries[1 - _MOST_PER_INPUT :], summary]
+        self._kept.setdefault((lowered, entry, effort), []).append(_Kept(summary, self._version))
+        self._added += 1
         return summary
 
     def _compute(self, lowered: Code, entry: Frame, effort: Effort, ask: Ask, most_steps: int) -> Summary:

@@ -1,5 +1,6 @@
 """What an edit costs, by counting the functions that each stage redoes."""
 
+import gc
 import random
 import re
 
@@ -7,6 +8,7 @@ import pytest
 
 from analyses.snapshot import Analyzer, analyze
 from analyses.syntax import tree
+from analyses.values.code import Code
 from analyses.watch import Cancelled, Watch
 from tests.generator.programs import generate
 
@@ -76,3 +78,11 @@ class CancelledAfter(Watch):
         if stage == "findings":
             raise Cancelled
         super().redo(stage)
+
+
+def test_old_versions_are_let_go():
+    analyzer = Analyzer()
+    for limit in range(10, 60):
+        analyzer.analyze(PROGRAM.replace("9", str(limit)).replace("limit", "kept"))
+    gc.collect()
+    assert sum(isinstance(each, Code) and each.name == "kept" for each in gc.get_objects()) < 10
