@@ -4,7 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { after, before } from "node:test";
 import { eventually } from "./project.mjs";
-import { shows, texts, vanishes, VSCode } from "./vscode.mjs";
+import { shows, texts, TRY_MS, vanishes, VSCode } from "./vscode.mjs";
 
 const PROGRAM = `up(n) { return n + 1; }
 
@@ -94,13 +94,16 @@ code.test("the Run button runs a file whatever its path", async () => {
 });
 
 code.test("an untitled buffer is analysed, indented, commented and run", async () => {
-  await code.command("TIP: New File");
-  await shows(code.lines, /n = input;/);
-  await code.goTo(4, 3);
-  await code.page.keyboard.type("if (n > 5)\nn = 5;\nn = 0;");
-  await code.page.keyboard.press("Control+/");
-  const indented = /^ {2}if \(n > 5\)\n {4}n = 5;\n {2}\/\/ n = 0;$/m;
-  await eventually(async () => assert.match(await code.text(), indented));
+  // VS Code skips the indent rules while its highlighting lags behind the typing, so this may take a second buffer.
+  await eventually(async () => {
+    await code.command("TIP: New File");
+    await eventually(async () => assert.match(await code.text(), /n = input;\n *\n/));
+    await code.goTo(4, 3);
+    await code.page.keyboard.type("if (n > 5)\nn = 5;\nn = 0;", { delay: 100 });
+    await code.page.keyboard.press("Control+/");
+    const indented = /^ {2}if \(n > 5\)\n {4}n = 5;\n {2}\/\/ n = 0;$/m;
+    await eventually(async () => assert.match(await code.text(), indented), TRY_MS);
+  });
   await code.hoverShows(7, 10, /interval: \[-∞, 5\]/);
   await runButton().click();
   await answer(/input\?/, "8");

@@ -36,8 +36,7 @@ code.test("the picker in the status bar shows an analysis on every line", async 
 });
 
 code.test("a function's code lens opens its graph, with the same states", async () => {
-  await eventually(async () => assert.equal((await texts(code.codeLenses)).length, 2));
-  await code.clickLens(code.codeLenses.last(), code.panelTab);
+  await code.clickLens(code.codeLenses.nth(1), code.panelTab);
   await shows(nodes().filter({ hasText: "count = 8" }), /count ↦ \+/);
 });
 

@@ -15,7 +15,7 @@ const RIG = execFileSync(inProject("tests/editors/install-vscode"), {
 const { chromium } = createRequire(`${RIG}/`)("playwright-core");
 
 /** How long one try may take, of something that is tried again. */
-const TRY_MS = 15_000;
+export const TRY_MS = 15_000;
 
 const SETTINGS = "data/User/settings.json";
 const QUIET_SETTINGS = {
@@ -246,6 +246,8 @@ export class VSCode {
   /** A click is lost if the lenses are being replaced just then, so it is repeated until `result` shows. */
   clickLens(lens, result) {
     return eventually(async () => {
+      // VS Code drops a pending request for lenses when the editor loses the focus, and asks again when it returns.
+      await this.goTo(1, 1);
       await lens.click({ timeout: TRY_MS });
       await result.first().waitFor({ timeout: TRY_MS });
     });
