@@ -89,6 +89,27 @@ def test_wording(statements, message):
     assert [finding.message for _, finding in in_main(statements).findings] == [message]
 
 
+CALLERS = ["id(x) { return x; }", "main() { return id(1) + get(); }", "get() { return *id(null); }"]
+
+
+@pytest.mark.parametrize("functions", [*itertools.permutations(CALLERS)])
+def test_of_two_callers_that_disagree_the_later_is_blamed(functions):
+    text = "\n".join(functions)
+    expected = ("null", ["main: 1"]) if text.index("id(1)") < text.index("id(null)") else ("1", ["get: null"])
+    assert check(text).errors() == [(MISMATCH, *expected)]
+
+
+def test_one_caller_against_several_is_blamed_even_if_it_is_earlier():
+    text = (
+        "id(x) { return x; } main() { return id(1) + a() + b(); } a() { return *id(null); } b() { return *id(null); }"
+    )
+    assert len(check(text).errors()) == 1
+
+
+def test_a_missing_semicolon_hides_no_error_in_another_statement():
+    assert in_main("x = 1\n output *n;").errors() == [(MISMATCH, "*n", ["3"])]
+
+
 def test_separate_mistakes_are_all_reported():
     checked = in_main("output p + 1; output p + 2; output *n; output r.b + r.c;")
     assert [blamed for _, blamed, _ in checked.errors()] == ["p", "p", "*n", "b", "c"]

@@ -59,7 +59,7 @@ class Types:
     def __init__(self, linked: _Linked, findings: Mapping[Resolved, tuple[Finding, ...]]) -> None:
         self._linked, self._findings = linked, findings
         self._index = {summary.resolved: index for index, summary in enumerate(linked.summaries)}
-        self.error_count = sum(len(rechecked.complaints) for rechecked in linked.solution.rechecked.values())
+        self.error_count = linked.solution.error_count
         self.fully_checked = linked.solution.over_limit is None and not any(
             finding.code == "internal-error" for found in findings.values() for finding in found
         )
@@ -135,7 +135,7 @@ class TypeChecker:
         summaries = [*self._summaries.values()]
         interfaces = [summary.interface for summary in summaries]
         if interfaces != self._interfaces or any(
-            summaries[index].resolved is not rechecked.resolved for index, rechecked in self._solution.rechecked.items()
+            summaries[index].resolved is not resolved for index, resolved in self._solution.consulted
         ):
             watch.redo("linking")
             self._solution = link(summaries, watch)

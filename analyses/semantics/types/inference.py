@@ -18,6 +18,7 @@ from analyses.semantics.types.terms import (
 )
 from analyses.solvers.unification import Clash, Label, Term, find, first_binding, unify
 from analyses.syntax import tree
+from analyses.syntax.layout import next_token
 from analyses.syntax.tree import Call, Expr, Name, Node, Stmt
 from analyses.watch import Watch
 
@@ -28,6 +29,13 @@ def _is_test(operation: Node) -> bool:
     """Whether it takes its operand as true or false."""
     negation = isinstance(operation, tree.Unary) and operation.operator == "!"
     return negation or isinstance(operation, tree.If | tree.While | tree.Assert)
+
+
+def _lacks_semicolon(text: str, statement: Stmt) -> bool:
+    """The assignment in `var x = 1;` ends before its `;` or `,`."""
+    if isinstance(statement, tree.Block | tree.If | tree.While) or text.endswith(";", 0, statement.end):
+        return False
+    return not text.startswith((";", ","), next_token(text, statement.end))
 
 
 class Conflict(NamedTuple):
@@ -83,11 +91,16 @@ class Inference:
         """Each variable with the kind of value that it could not be assigned."""
         self._doubtful: list[tuple[Call, Term, Term]] = []
         """Each wrong call, with its result as used and as the callee has it."""
+        self._unfinished: list[Stmt] = []
+        """The statements that lack their `;`."""
         self.type = self._signature()
 
     def run(self) -> None:
         for statement in (*self.resolved.tree.body, self.resolved.tree.result):
             self._execute(statement)
+        # They may be half typed, so they count only where nothing else speaks against them.
+        for statement in self._unfinished:
+            self._constrain(statement)
         self._adopt_doubtful_results()
 
     def settle(self, mention: Mention, actual: Term) -> None:
@@ -119,6 +132,12 @@ class Inference:
         return function_of(parameters, result, Use(self.resolved, function))
 
     def _execute(self, statement: Stmt) -> None:
+        if self.resolved.parsed.findings and _lacks_semicolon(self.resolved.parsed.text, statement):
+            self._unfinished.append(statement)
+        else:
+            self._constrain(statement)
+
+    def _constrain(self, statement: Stmt) -> None:
         self._watch.check()
         self._statement = statement
         match statement:
@@ -265,9 +284,12 @@ class Inference:
         self.ill_typed.add(spoils or subject)
         self.failed.append((expected, found))
         conflict = Conflict(operation, subject, expected, found, clash)
-        if self._is_new(conflict):
+        if not self._is_unfinished(subject) and self._is_new(conflict):
             self._report(self, conflict)
         return False
+
+    def _is_unfinished(self, subject: Expr) -> bool:
+        return any(statement.start <= subject.start < statement.end for statement in self._unfinished)
 
     def _is_new(self, conflict: Conflict) -> bool:
         """One mistake can break several constraints: both operands, swapped arguments, a variable's later uses."""

@@ -2,6 +2,9 @@
 
 A function whose interface fits is done in one unification. One that does not fit is *rechecked*: its constraints are
 solved again, in order, now against the types of its callees. That finds the first use that cannot hold.
+
+Where two callers disagree, that order may meet the later one first. Linking is then repeated with the two the other way
+round, so that the error is on the later call.
 """
 
 from collections.abc import Iterable, Sequence
@@ -48,10 +51,26 @@ class Solution:
     """Types that are not unified, yet speak of the same fields: a `poly` type and its copy, the sides of an error."""
     over_limit: int | None = None
     """The first `poly` function whose uses were too large to check."""
+    consulted: list[tuple[int, Resolved]] = field(default_factory=list)
+    """The functions whose bodies it depends on: those that any attempt rechecked."""
+
+    @property
+    def error_count(self) -> int:
+        """A conflict in a half-typed statement is not reported, but still speaks against a reading of `*p.f`."""
+        return sum(len(each.complaints) or bool(each.ill_typed) for each in self.rechecked.values())
 
 
 def link(summaries: Sequence[Summary], watch: Watch) -> Solution:
-    return _Linker(summaries, watch).run()
+    linker = _Linker(summaries, watch)
+    attempts = [linker.run(())]
+    if linker.overtaken:
+        reordered = _Linker(summaries, watch)
+        solution = reordered.run(linker.overtaken)
+        # One earlier call against several later ones is more likely the mistake, so it keeps the blame.
+        is_better = solution.error_count <= attempts[0].error_count and reordered.generalized == linker.generalized
+        attempts.insert(0 if is_better else 1, solution)
+    attempts[0].consulted = [(i, each.resolved) for attempt in attempts for i, each in attempt.rechecked.items()]
+    return attempts[0]
 
 
 class _Linker:
@@ -70,16 +89,28 @@ class _Linker:
         self._rank: dict[int, int] = {}
         self._copied = 0
         self._pointer_tests: set[Use] = set()
+        self.overtaken: list[tuple[int, int]] = []
+        """Each function with an error that is due to a caller further down in the file, and that caller."""
 
-    def run(self) -> Solution:
+    @property
+    def generalized(self) -> set[int]:
+        return set(self._schemes)
+
+    def run(self, precedences: Iterable[tuple[int, int]]) -> Solution:
+        """In each of the `precedences`, the second function is not solved before the first."""
         callees = [sorted({self._index[name] for name, _ in s.interface.needs}) for s in self._summaries]
+        awaited = [[*each] for each in callees]
+        for earlier, later in precedences:
+            awaited[later].append(earlier)
+        for group in callees_first(callees, range(len(callees))):
+            if len(group) > 1 or group[0] in callees[group[0]]:
+                self._recursive.update(group)
         # Second definitions of a name come last, so that they take no part in an error elsewhere.
-        for group in callees_first(callees, [*self._index.values(), *range(len(callees))]):
+        for group in callees_first(awaited, [*self._index.values(), *range(len(callees))]):
             self._watch.check()
             first = group[0]
             self._rank.update(dict.fromkeys(group, len(self._rank)))
             if len(group) > 1 or first in callees[first]:
-                self._recursive.update(group)
                 self._solve_recursive(group)
             else:
                 self._solve(first, frozenset())
@@ -186,20 +217,27 @@ class _Linker:
             if use in self._pointer_tests:
                 return []
             self._pointer_tests.add(use)
-        return [complain(inference, conflict, self._advice(conflict))]
+        if (rivalry := self._rivalry(conflict)) is None:
+            return [complain(inference, conflict, "")]
+        callee, rival = rivalry
+        own = self._index[inference.resolved.name]
+        if own < rival and self._summaries[own].resolved is inference.resolved:
+            self.overtaken.append((own, rival))
+        return [complain(inference, conflict, self._advice(callee))]
 
-    def _advice(self, conflict: Conflict) -> str:
-        """Points to `poly` where it is another caller, not the callee, that fixed a parameter's type."""
+    def _rivalry(self, conflict: Conflict) -> tuple[int, int] | None:
+        """The callee and another caller, where it is that caller, not the callee, that fixed a parameter's type."""
         call = conflict.operation
         if not (isinstance(call, Call) and isinstance(call.callee, Name) and conflict.subject in call.arguments):
-            return ""
-        name, origin = call.callee.name, conflict.clash.left.origin
-        callee = self._index.get(name)
+            return None
+        callee, origin = self._index.get(call.callee.name), conflict.clash.left.origin
         if callee not in self._rank or callee in self._schemes or not isinstance(origin, tuple):
-            return ""
+            return None
         source = self._index[origin.function.name] if isinstance(origin, Use) else origin[0]
-        if self._rank.get(source, -1) <= self._rank[callee]:
-            return ""
+        return (callee, source) if self._rank.get(source, -1) > self._rank[callee] else None
+
+    def _advice(self, callee: int) -> str:
+        name = self._summaries[callee].interface.name
         if callee in self._recursive:
             return f" `{name}` is recursive, so it has one type in all its calls, even with `poly`."
         return f" `{name}` has one type in all its calls, unless it is marked `poly`."

@@ -116,6 +116,8 @@ def _tip(conflict: Conflict) -> str:
             return " To test a pointer, compare it with `null`."
         if isinstance(use.node, tree.Number) and use.node.value == 0:
             return " The pointer to nothing is written `null`, not `0`."
+    if isinstance(subject, tree.Input) and isinstance(operation, tree.Call) and subject is operation.callee:
+        return " To read a number, write just `input`."
     if found.target.kind == RECORD and isinstance(operation, tree.FieldAccess) and isinstance(subject, Name):
         return f" Write `(*{subject.name}).{operation.field.name}`."
     if isinstance(operation, tree.Assign) and isinstance(operation.target, Name) and found.kind != expected.kind:
