@@ -20,6 +20,13 @@ def find_extensions(text: str, function: Function) -> tuple[Finding, ...]:
     return tuple(findings)
 
 
+def portable(text: str, condition: Expr) -> str | None:
+    """A condition that is an extension, in plain TIP. A fix that rewrites it anyway then brings no new warning."""
+    if isinstance(condition, Binary) and condition.operator in ("<", "<=", ">="):
+        return _comparison(text, condition)
+    return None
+
+
 def _extension(node: Node) -> tuple[Span, str, str] | None:
     match node:
         case Binary(operator=operator) if operator in tree.EXTENSION_OPERATORS:

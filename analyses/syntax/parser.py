@@ -83,7 +83,9 @@ def _parse(text: str, reading: Reading, watch: Watch) -> Parsed:
     if function and grammar.builder.extended:
         from analyses.syntax.extensions import find_extensions
 
-        extensions = find_extensions(text, function)
+        # `=>` is read as `>=`, and has its finding already.
+        marked = {finding.span.start for finding in findings}
+        extensions = tuple(each for each in find_extensions(text, function) if each.span.start not in marked)
     return Parsed(text, function, findings, extensions, grammar.builder.ambiguous)
 
 

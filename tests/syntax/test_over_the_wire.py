@@ -12,6 +12,13 @@ def test_a_quick_fix_carries_its_diagnostic(editor):
     assert editor.request("textDocument/codeAction", params) == []
 
 
+def test_a_bare_cursor_gets_the_fixes_of_its_line(editor):
+    uri = editor.open("main() {\n  output 1\n  return 0;\n}\n")
+    for line, titles in [(1, ["Insert `;`"]), (2, [])]:
+        params = {"textDocument": {"uri": uri}, "range": span((line, 0), (line, 0)), "context": {"diagnostics": []}}
+        assert [action["title"] for action in editor.request("textDocument/codeAction", params)] == titles
+
+
 def test_formatting_takes_the_editors_indentation(editor):
     uri = editor.open("main() {\r\noutput 1;\r\nreturn 0;\r\n}\r\n")
     params = {"textDocument": {"uri": uri}, "options": {"tabSize": 4, "insertSpaces": False}}

@@ -52,6 +52,12 @@ def offered(text, code):
         ("uninitialized-read", "var p;~return *p + 1;", "var p;~p = alloc 0;~return *p + 1;"),
         ("uninitialized-read", "var r;~r.a = n;~return r.a;", "var r;~r = {a: 0};~r.a = n;~return r.a;"),
         ("uninitialized-read", "var a, p;~p = &a;~return *p;", "var a, p;~a = 0;~p = &a;~return *p;"),
+        (
+            "uninitialized-read",
+            "var f;~if (n) f = twice;~return f(n);",
+            "var f;~f = twice;~if (n) f = twice;~return f(n);",
+        ),
+        ("type-mismatch", "return input() + n;", "return input + n;"),
         ("unused-variable", "var a;~return n;", "return n;"),
         ("unused-variable", "var a, b;~b = n;~return b;", "var b;~b = n;~return b;"),
         ("unused-variable", "var b, a;~b = n;~return b;", "var b;~b = n;~return b;"),
@@ -105,6 +111,20 @@ def test_constant(marked, fixed):
     text, cursor = around(marked).replace("$0", ""), around(marked).index("$0")
     fixes = quick_fixes(analyze(text), [], Span(cursor, cursor))
     assert [apply(text, each.fix.edits) for each in fixes] == ([around(fixed)] if fixed else [])
+
+
+def test_a_selected_line_offers_its_constant():
+    text = program("output 6 * 7;~return n;")
+    (constant,) = quick_fixes(analyze(text), [], Span(text.index("  output"), text.index("  return")))
+    assert apply(text, constant.fix.edits) == program("output 42;~return n;")
+
+
+@pytest.mark.parametrize(("use", "value"), [("f()", "0"), ("*f()", "alloc 0"), ("f().a", "{a: 0}")])
+def test_a_missing_return_gets_the_type_that_its_callers_need(use, value):
+    text = f"f() {{ output 1; }} main() {{ return {use}; }}"
+    (fix,) = offered(text, "syntax-error")
+    assert fix.title == f"Insert `return {value};`"
+    assert not codes(apply(text, fix.edits))
 
 
 def test_two_removals_on_one_line():

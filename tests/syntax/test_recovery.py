@@ -29,6 +29,24 @@ STATEMENTS = [
     ("x = 1 y = 2;", "1", "`;` is missing", "x = 1; y = 2;"),
     ("if (x) y = 1 else y = 2;", "1", "`;` is missing", "if (x) y = 1; else y = 2;"),
     ("x = 1 // why", "1", "`;` is missing", "x = 1; // why"),
+    ("x = (1 + ;2);", ";", "before it is complete", "x = (1 + 2);"),
+    ("x = 1 + ; 2;", ";", "before it is complete", "x = 1 + 2;"),
+    ("x = y; + 2;", ";", "before it is complete", "x = y + 2;"),
+    ("x; = 2;", ";", "before it is complete", "x = 2;"),
+    ("if (x > 0;) { y = 1; }", ";", "before it is complete", "if (x > 0) { y = 1; }"),
+    ("while; (x) { x = input; }", ";", "before it is complete", "while (x) { x = input; }"),
+    ("x = p(1; 2;~3);", ";", "separated by `,`", "x = p(1, 2,~3);"),
+    ("while (x = 0; 9 > x; x++) y = x;", ";", "between `(` and `)`", None),
+    ("For (x = 0; 9 > x; x++) { y = x; }", "For", "no `for`", "x = 0;~while (9 > x) { y = x; x = x + 1; }"),
+    ("x = 1;;", ";", "ends no statement", "x = 1;"),
+    ("p(1)", "p(1)", "not a statement", "var ignored;~ignored = p(1);"),
+    ("x++", "++", "x = x + 1", "x = x + 1;"),
+    ("x = (y + 1", "(", "never closed", "x = (y + 1);"),
+    ("input x;", "input", "x = input;", "x = input;"),
+    ("input(x);", "input", "x = input;", "x = input;"),
+    ("if (x) return;", "return", "last statement", None),
+    ("if (0 < x && x <= 9) y = 1;", "&&", "no `&&`", "if (x > 0) if (10 > x) y = 1;"),
+    ("for (x = 0; x < y; x++) { }", "for", "no `for`", "x = 0;~while (y > x) { x = x + 1; }"),
     ("x = 1,", ",", "ends with `;`", "x = 1;"),
     ("var a~a = 1;", "a", "`;` is missing", "var a;~a = 1;"),
     ("var a = 1, b = a;~var c;~c = b;", "=", "only declares", "var a, b;~var c;~a = 1;~b = a;~c = b;"),
@@ -139,6 +157,30 @@ def test_statements(source, marked, words, fixed, line_end):
 def test_functions(source, marked, words, fixed):
     caller = "\nmain() { return f(1); }\n"
     check(source + caller, marked, words, fixed and fixed + caller)
+
+
+def test_a_reversed_operator_is_one_mistake():
+    assert [each.code for each in complaints("main(n) { return n => 0; }")] == ["syntax-error"]
+
+
+@pytest.mark.parametrize("line", ["sum = sum + (*node).value;", "node = (*node).next;", "list = one(sum);"])
+def test_a_line_being_typed_gets_no_type_error(line):
+    whole = """one(v) { return alloc {value: v, next: null}; }
+    main(sum) {
+      var list, node;
+      node = one(1);
+      sum = sum + (*node).value;
+      node = (*node).next;
+      list = one(sum);
+      return (*list).value + (node == null);
+    }"""
+    for typed in range(line.index("=") + 1, len(line)):
+        assert "type-mismatch" not in {each.code for each in complaints(whole.replace(line, line[:typed]))}
+
+
+def test_a_missing_parenthesis_is_not_guessed_into_a_type_error():
+    text = "get(p) { return *p; } main(n) { if (get(&n > 0) { n = 1; } return n; }"
+    assert [each.code for each in complaints(text)] == ["syntax-error"]
 
 
 def test_a_mistake_costs_only_its_expression():

@@ -29,15 +29,23 @@ def quick_fixes(snapshot: Snapshot, diagnostics: Iterable[Diagnostic], selection
     found = [
         QuickFix(fix, diagnostic, is_preferred=index == 0)
         for diagnostic in diagnostics
-        for index, fix in enumerate([*diagnostic.fixes, *_mending(snapshot, diagnostic)])
+        for index, fix in enumerate([*_brought(snapshot, diagnostic), *_mending(snapshot, diagnostic)])
     ]
     if all(diagnostic.span != selection for diagnostic in diagnostics):
-        found += [QuickFix(fix, None) for fix in _constant(snapshot, selection)]
+        found += [QuickFix(fix, None) for fix in _constant(snapshot, _trimmed(snapshot.text, selection))]
     found += [QuickFix(_silencing(snapshot, each), each) for each in diagnostics if each.code != "syntax-error"]
     distinct: dict[Fix, QuickFix] = {}
     for each in found:
         distinct.setdefault(each.fix, each)
     return list(distinct.values())
+
+
+def _brought(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterable[Fix]:
+    unit = snapshot.program.unit_at(diagnostic.span.start)
+    # A missing `return` is an empty node where the closing brace starts.
+    if unit and unit.span(unit.tree.result) == (diagnostic.span.start, diagnostic.span.start):
+        return [variable_fixes.returning(snapshot, unit, fix) for fix in diagnostic.fixes]
+    return diagnostic.fixes
 
 
 def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
@@ -53,6 +61,8 @@ def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
             access := parent if isinstance(node, tree.FieldName) else node, tree.FieldAccess
         ):
             yield from _placed(unit, variable_fixes.for_absent_field(snapshot, unit, access))
+        case "type-mismatch", tree.Call(callee=tree.Input(), arguments=()):
+            yield replacing("Write `input`", diagnostic.span, apart(snapshot.text, diagnostic.span.start, "input"))
         case "uninitialized-read", tree.Name():
             yield from _placed(unit, variable_fixes.initializing(snapshot, unit, node.name))
         case "uninitialized-read", tree.Deref() if pointer := snapshot.values.at(unit, node.pointer):
@@ -72,6 +82,13 @@ def _initializing_all(snapshot: Snapshot, variables: set[tuple[str, str | None]]
     if len(fixes) > 1:
         fixes = [Fix("Initialise the variables that this may point to", tuple(e for fix in fixes for e in fix.edits))]
     yield from fixes
+
+
+def _trimmed(text: str, selection: Span) -> Span:
+    """A selection of whole lines takes in their indentation and line end."""
+    selected = text[selection.start : selection.end]
+    start = selection.end - len(selected.lstrip())
+    return Span(start, start + len(selected.strip()))
 
 
 def _constant(snapshot: Snapshot, selection: Span) -> Iterator[Fix]:

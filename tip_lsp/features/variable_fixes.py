@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from analyses.checks.clues import similar_names
 from analyses.findings import Edit, Fix
 from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
@@ -30,10 +29,8 @@ def for_undefined_name(snapshot: Snapshot, unit: Unit, use: Name) -> Iterator[Fi
     if use.name == "malloc" and not is_place:
         yield from _allocations(unit)
         return
-    candidates = [*unit.resolved.variables, *([] if is_place else [*snapshot.program.functions, "input", "null"])]
-    # The name that the message suggests comes first.
-    named = [name for name in similar_names(use.name, unit, snapshot.program) if name in candidates]
-    for name in list(dict.fromkeys(named + closest(use.name, candidates)))[:_MOST_SUGGESTIONS]:
+    candidates = {*unit.resolved.variables, *([] if is_place else [*snapshot.program.functions, "input", "null"])}
+    for name in closest(use.name, candidates)[:_MOST_SUGGESTIONS]:
         yield Fix(f"Change to `{name}`", tuple(Edit(node.span, name) for node, _ in uses))
     if not is_place and any(isinstance(parent, tree.Call) and parent.callee is node for node, parent in uses):
         return
@@ -55,9 +52,17 @@ def for_absent_field(snapshot: Snapshot, unit: Unit, access: tree.FieldAccess) -
 def initializing(snapshot: Snapshot, unit: Unit, name: str) -> Iterator[Fix]:
     is_local = name in unit.resolved.variables and all(parameter.name != name for parameter in unit.tree.parameters)
     if is_local and _may_be_read_first(unit.tree, name):
-        value = _first_value(unit, name, snapshot.types.of_variable(unit, name))
+        value = _first_value(unit, name, snapshot.types.of_variable(unit, name)) or _function_assigned(unit, name)
         if value:
             yield Fix(f"Initialise `{name}` to `{value}`", (_first(unit, f"{name} = {value};"),))
+
+
+def returning(snapshot: Snapshot, unit: Unit, fix: Fix) -> Fix:
+    """The parser offers `return 0;` where a `return` is missing, but the callers may need a pointer or a record."""
+    value = _value_of(snapshot.types.of_function(unit).result, 0) or "0"
+    plain, fitting = "return 0;", f"return {value};"
+    edits = tuple(Edit(edit.span, edit.text.replace(plain, fitting)) for edit in fix.edits)
+    return Fix(fix.title.replace(plain, fitting), edits)
 
 
 def for_unused_variable(unit: Unit, name: Name) -> Iterator[Fix]:
@@ -205,6 +210,12 @@ def _first_value(unit: Unit, name: str, kind: Type) -> str | None:
         for node in tree.walk(unit.tree)
     )
     return "1" if divides else _value_of(kind, 0)
+
+
+def _function_assigned(unit: Unit, name: str) -> str | None:
+    """No literal is a function, but one that the variable gets elsewhere has the right type."""
+    values = (node.value for node in tree.walk(unit.tree) if isinstance(node, Assign) and _is_named(node.target, name))
+    return next((each.name for each in values if isinstance(each, Name) and each.name in unit.resolved.functions), None)
 
 
 def _value_of(kind: Type, depth: int) -> str | None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from analyses.findings import Edit, Fix
+from analyses.syntax.extensions import portable
 from analyses.syntax.layout import inserting, insertion, replacing
 from analyses.syntax.recovery.cursor import ATOMS, NESTING, OPEN, OPERAND_ENDS, Cursor, quoted, span_of, split
 from analyses.syntax.recovery.expressions import attempt, broken, expression
@@ -31,8 +32,11 @@ def condition(cursor: Cursor, keyword: Token) -> tuple[Expr, list[Token]]:
 def offer_nesting(cursor: Cursor, finding: int, tokens: list[Token]) -> None:
     """For an `if` without `else`, `a && b` is two `if`s, whatever `b` does."""
     parts = split(tokens, "&&")
-    if len(parts) > 1 and finding < len(cursor.findings) and all(attempt(cursor, part) for part in parts):
-        fix = replacing("Nest two `if`s", span_of(tokens), ") if (".join(map(cursor.source, parts)))
+    if len(parts) == 1 or finding >= len(cursor.findings):
+        return
+    codes = [portable(cursor.text, test) or cursor.source(part) for part in parts if (test := attempt(cursor, part))]
+    if len(codes) == len(parts):
+        fix = replacing("Nest two `if`s", span_of(tokens), ") if (".join(codes))
         cursor.findings[finding] = replace(cursor.findings[finding], fixes=(fix, *cursor.findings[finding].fixes))
 
 
@@ -92,7 +96,8 @@ def _without_parentheses(cursor: Cursor, keyword: Token) -> Expr:
         found = cursor.findings[-1]
         fixes = tuple(Fix(fix.title, fix.edits + mistake[2].edits) for fix in found.fixes)
         cursor.findings[-1] = replace(found, fixes=fixes)
-    return value
+    # In `if (f(x > 0) {`, there is no telling where the `)` is missing.
+    return broken(inner) if surplus > 0 and inner and last.text == ")" else value
 
 
 def _starts_body(cursor: Cursor, index: int) -> bool:

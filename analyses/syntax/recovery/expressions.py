@@ -6,6 +6,7 @@ from itertools import pairwise
 from analyses.findings import Edit, Fix
 from analyses.syntax import tree
 from analyses.syntax.effects import is_harmless
+from analyses.syntax.extensions import portable
 from analyses.syntax.grammar import Mismatch
 from analyses.syntax.layout import inserting, insertion, replacing
 from analyses.syntax.recovery.cursor import ATOMS, NAMES, OPERAND_ENDS, Cursor, names_in, quoted, span_of, split
@@ -137,6 +138,8 @@ def _arithmetic(cursor: Cursor, tokens: Sequence[Token], is_first: bool) -> str 
         return _arithmetic(cursor, tokens[1:-1], is_first) if is_group else None
     if not is_first and not is_harmless(part):
         return None
+    if code := portable(cursor.text, part):
+        return f"({code})"
     is_truth = isinstance(part, tree.Binary) and part.operator in tree.COMPARISONS
     return operand(cursor.text, part) if is_truth else f"(1 - ({operand(cursor.text, part)} == 0))"
 

@@ -4,7 +4,7 @@ from analyses.syntax.recovery.cursor import ATOMS, BOUNDARIES, NESTING, OPERAND_
 from analyses.syntax.tokens import Kind
 
 _WORD_OPERATORS = frozenset({"and", "or", "not", "new", "then", "do"})
-_ASSIGNMENTS = frozenset({"=", "+=", "-=", "*=", "/=", "%=", "++"})
+ASSIGNMENTS = frozenset({"=", "+=", "-=", "*=", "/=", "%=", "++"})
 _LONGEST_TARGET = 40
 
 
@@ -18,7 +18,7 @@ def statement_end(cursor: Cursor, start: int, begun: bool) -> int:
         if (index > start or (begun and cursor.on_new_line(index))) and _starts_another(cursor, index, begun, depth):
             break
         depth += NESTING.get(token.text, 0)
-        begun |= token.text in _ASSIGNMENTS
+        begun |= token.text in ASSIGNMENTS
         index += 1
     return index
 
@@ -42,7 +42,7 @@ def _starts_assignment(cursor: Cursor, start: int) -> bool:
         token = cursor.at(index)
         if token.type in BOUNDARIES or cursor.on_new_line(index):
             return False
-        if token.text in _ASSIGNMENTS:
+        if token.text in ASSIGNMENTS:
             return True
         if token.type in ATOMS and cursor.at(index - 1).type in OPERAND_ENDS:
             return False

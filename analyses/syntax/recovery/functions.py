@@ -3,14 +3,15 @@
 from dataclasses import replace
 from itertools import count
 
-from analyses.findings import Finding, Fix
+from analyses.findings import Edit, Finding, Fix
 from analyses.syntax import tree
 from analyses.syntax.grammar import Grammar
-from analyses.syntax.layout import indentation, inserting, insertion, newline_of, starts_line
+from analyses.syntax.layout import indentation, insertion, newline_of, next_token, starts_line
 from analyses.syntax.recovery.braces import mend_braces
 from analyses.syntax.recovery.cursor import MAX_SYNTAX_ERRORS, Cursor
 from analyses.syntax.recovery.headers import read_header
-from analyses.syntax.recovery.simple import CALL_AS_STATEMENT, VALUE_AS_STATEMENT
+from analyses.syntax.recovery.semicolons import mend_semicolons
+from analyses.syntax.recovery.simple import BARE_RETURN, CALL_AS_STATEMENT, VALUE_AS_STATEMENT
 from analyses.syntax.recovery.statements import Statements
 from analyses.syntax.recovery.stray import stray_text
 from analyses.syntax.recovery.words import mend_characters, mend_keywords
@@ -36,6 +37,7 @@ def recover(text: str, tokens: list[Token], grammar: Grammar, stop: int) -> tupl
     explained = len(cursor.findings)
     header = read_header(cursor)
     mend_braces(cursor)
+    mend_semicolons(cursor)
     statements = Statements(cursor, header.parameters)
     block = statements.block()
     body, result = _result(cursor, block)
@@ -87,6 +89,9 @@ def _result(cursor: Cursor, block: Block) -> tuple[tuple[Stmt, ...], Return]:
     if body and isinstance(final := body[last], Return):
         body, result = body[:last] + body[last + 1 :], final
     early = [node for statement in body for node in tree.walk(statement) if isinstance(node, Return)]
+    # A value would not mend a `return` that is also too early.
+    starts = {statement.start for statement in early}
+    cursor.findings = [each for each in cursor.findings if each.message != BARE_RETURN or each.span.start not in starts]
     explained = {finding.span.start for finding in cursor.findings}
     for statement in early:
         if statement.start in explained:
@@ -109,7 +114,8 @@ def _offer_return(cursor: Cursor, last: Stmt) -> bool:
         if finding.span.start == last.start and finding.message in (CALL_AS_STATEMENT, VALUE_AS_STATEMENT):
             what = "call" if finding.message == CALL_AS_STATEMENT else "value"
             message = f"A {what} is not a statement, and this function has no `return`. Did you mean to return it?"
-            cursor.findings[index] = replace(finding, message=message, fixes=(inserting("return ", last.start),))
+            fix = Fix("Insert `return`", (insertion(last.start, "return "), *_ending(cursor, finding.span)))
+            cursor.findings[index] = replace(finding, message=message, fixes=(fix,))
             return True
     return False
 
@@ -130,4 +136,11 @@ def _offer_variable(cursor: Cursor, statements: Statements, taken: set[str]) -> 
     for index, finding in enumerate(cursor.findings):
         if finding.message == CALL_AS_STATEMENT:
             edits = (*statements.declarations.declaring([name]), insertion(finding.span.start, f"{name} = "))
-            cursor.findings[index] = replace(finding, fixes=(Fix(f"Assign the result to `{name}`", edits),))
+            fix = Fix(f"Assign the result to `{name}`", (*edits, *_ending(cursor, finding.span)))
+            cursor.findings[index] = replace(finding, fixes=(fix,))
+
+
+def _ending(cursor: Cursor, statement: Span) -> list[Edit]:
+    """Adds the `;` if that is missing as well."""
+    is_ended = cursor.text.startswith((";", ",", ":"), next_token(cursor.text, statement.end))
+    return [] if is_ended else [insertion(statement.end, ";")]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from analyses.findings import Edit, Finding, Fix
+from analyses.syntax.extensions import portable
 from analyses.syntax.layout import indentation, newline_of, separator, starts_line
 from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, Cursor, names_in, span_of, split
 from analyses.syntax.recovery.declarations import Declarations, starts_declaration
@@ -16,8 +17,12 @@ from analyses.text import Span
 _LONGEST_HEAD = 200
 
 
+def is_for(token: Token) -> bool:
+    return token.text.lower() in ("for", "foreach")
+
+
 def starts_for(cursor: Cursor) -> bool:
-    return cursor.peek().text in ("for", "foreach") and (cursor.peek(1).text == "(" or cursor.peek(1).type in ATOMS)
+    return is_for(cursor.peek()) and (cursor.peek(1).text == "(" or cursor.peek(1).type in ATOMS)
 
 
 def for_loop(cursor: Cursor, declarations: Declarations, branch: Callable[[Token, bool], Stmt]) -> Stmt:
@@ -63,10 +68,11 @@ def _as_while(
     if len(parts) != 3 or head[-1].text != ")" or is_branch or body.start == body.end:
         return []
     start, step = _plain_statement(cursor, parts[0]), _plain_statement(cursor, parts[2])
-    if start is None or step is None or not attempt(cursor, parts[1]):
+    if start is None or step is None or not (test := attempt(cursor, parts[1])):
         return []
     text = cursor.text
-    loop = f"{start}{separator(text, keyword.start) if start else ''}while ({cursor.source(parts[1])})"
+    condition = portable(text, test) or cursor.source(parts[1])
+    loop = f"{start}{separator(text, keyword.start) if start else ''}while ({condition})"
     edits = [Edit(Span(keyword.start, head[-1].end), loop)]
     if not step:
         return edits

@@ -1,11 +1,12 @@
 """Statements that end with `;`, but for declarations."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from analyses.findings import Fix
 from analyses.syntax import tree
 from analyses.syntax.effects import has_effect
-from analyses.syntax.layout import replacing
+from analyses.syntax.layout import insertion, replacing
 from analyses.syntax.recovery.cursor import ATOMS, Cursor, names_in, quoted, span_of, split
 from analyses.syntax.recovery.expressions import attempt, expression
 from analyses.syntax.recovery.extent import statement_end
@@ -23,6 +24,7 @@ _BY_KEYWORD: dict[str, Callable[[int, int, Expr], Stmt]] = {
 }
 CALL_AS_STATEMENT = "A call is not a statement in TIP. Assign its result to a variable, even if you do not need it."
 VALUE_AS_STATEMENT = "This value is not a statement. Assign it to a variable, or `output` it."
+BARE_RETURN = "`return` needs a value: every TIP function has a result."
 _PRINTING = frozenset({"print", "println", "printf", "puts"})
 _JUMPS = frozenset({"break", "continue", "goto"})
 _UPDATES = frozenset({"+=", "-=", "*=", "/=", "%="})
@@ -44,6 +46,11 @@ def simple_statement(cursor: Cursor) -> Stmt:
     statement = clause(cursor, tokens, cursor.end)
     if len(cursor.findings) == mistakes:
         cursor.report_missing(";", cursor.end, "A `;` is missing at the end of this statement.")
+    else:
+        # Whatever mends the statement must end it too.
+        found = cursor.findings[-1]
+        fixes = tuple(Fix(fix.title, (*fix.edits, insertion(cursor.end, ";"))) for fix in found.fixes)
+        cursor.findings[-1] = replace(found, fixes=fixes)
     return statement
 
 
@@ -54,7 +61,7 @@ def clause(cursor: Cursor, tokens: list[Token], end: int) -> Stmt:
         cursor.grammar.builder.extended |= keyword == "assert"
         if keyword == "return" and len(tokens) == 1:
             fix = replacing("Return 0", first.span, "return 0")
-            cursor.report(first.span, "`return` needs a value: every TIP function has a result.", fix)
+            cursor.report(first.span, BARE_RETURN, fix)
             return tree.Return(first.start, end, tree.BrokenExpr(first.end, first.end))
         return _BY_KEYWORD[keyword](first.start, end, expression(cursor, tokens[1:], first))
     unknown = BrokenStmt(first.start, end, names_in(tokens))
@@ -108,6 +115,8 @@ def _explain_habit(cursor: Cursor, tokens: list[Token]) -> bool:
     if first.text in _JUMPS and len(tokens) <= 2:
         cursor.report(first.span, f"TIP has no `{first.text}`. Let the loop's condition test a variable instead.")
         return True
+    if _explain_input(cursor, tokens):
+        return True
     for symbol in ("++", "--"):
         size = 1 if symbol == "++" else 2
         for signs, place in ((tokens[-size:], tokens[:-size]), (tokens[:size], tokens[size:])):
@@ -126,6 +135,17 @@ def _explain_habit(cursor: Cursor, tokens: list[Token]) -> bool:
             )
             return True
     return False
+
+
+def _explain_input(cursor: Cursor, tokens: list[Token]) -> bool:
+    """`input x;` and `input(x);`, on the pattern of `output`."""
+    target = attempt(cursor, tokens[1:]) if tokens[0].type == "INPUT" else None
+    if not isinstance(target, tree.Name):
+        return False
+    code = f"{target.name} = input"
+    fix = replacing(f"Write `{code}`", span_of(tokens), code)
+    cursor.report(tokens[0].span, f"`input` is a value, not a statement. Write `{code};`.", fix)
+    return True
 
 
 def _report_update(cursor: Cursor, tokens: list[Token], signs: list[Token], place: list[Token], amount: str) -> None:

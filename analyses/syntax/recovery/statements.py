@@ -37,7 +37,8 @@ class Statements:
             if cursor.exhausted:
                 statements.append(self._skip_until(cursor.end_of_block(cursor.index)))
             elif cursor.peek().type == "SEMICOLON":
-                cursor.report_surplus(cursor.take(), "This `;` ends no statement. There is none after a `}`.")
+                advice = " There is none after a `}`." * (cursor.peek(-1).type == CLOSE)
+                cursor.report_surplus(cursor.take(), f"This `;` ends no statement.{advice}")
             elif starts_declaration(cursor):
                 statements += self.declarations.read(self.count, is_branch=False)
             elif self.count or not self.declarations.read_without_keyword():

@@ -2,6 +2,7 @@
 
 from lsprotocol import types as lsp
 
+from analyses.text import Span
 from tip_lsp.server.feature import File, feature
 
 _KIND = lsp.CodeActionKind.QuickFix
@@ -18,11 +19,12 @@ def on_code_action(file: File, params: lsp.CodeActionParams) -> list[lsp.CodeAct
     selection = file.span(params.range)
     # Some editors name the diagnostics of the cursor's whole line.
     named = {(each.code, file.span(each.range)) for each in params.context.diagnostics}
-    diagnostics = [
-        each
-        for each in file.settings.shown(file.snapshot.diagnostics)
-        if (each.span.start <= selection.end and selection.start <= each.span.end) or (each.code, each.span) in named
-    ]
+    shown = file.settings.shown(file.snapshot.diagnostics)
+    diagnostics = [each for each in shown if _touch(each.span, selection) or (each.code, each.span) in named]
+    if not diagnostics and selection.start == selection.end:
+        # Others name none, and a cursor seldom sits on the one character that marks a missing `;`.
+        line = file.snapshot.lines.span(file.snapshot.lines.line_of(selection.start))
+        diagnostics = [each for each in shown if line.start <= each.span.start <= line.end]
     knows_preferred = file.client.supports("textDocument.codeAction.isPreferredSupport")
     return [
         lsp.CodeAction(
@@ -36,3 +38,7 @@ def on_code_action(file: File, params: lsp.CodeActionParams) -> list[lsp.CodeAct
         )
         for fix, diagnostic, is_preferred in quick_fixes(file.snapshot, diagnostics[:_MOST_DIAGNOSTICS], selection)
     ]
+
+
+def _touch(one: Span, other: Span) -> bool:
+    return one.start <= other.end and other.start <= one.end
