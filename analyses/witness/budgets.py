@@ -7,6 +7,8 @@ SHORT_RUN = 3_000
 """What any run may take beyond twice the quickest run that ended."""
 LONG_RUN = 500_000
 """What a run may take while long runs have had no more than half of all steps."""
+ONLY_RUN = 3_000_000
+"""What the first run may take if the input has decided nothing in a long run's steps: no other would be quicker."""
 RUN_OVERHEAD = 100
 """What starting a run costs, in steps."""
 

@@ -5,11 +5,12 @@ from functools import cached_property
 from itertools import chain, repeat
 from typing import TYPE_CHECKING
 
-from analyses.semantics.interpreter.outcomes import Ending
+from analyses.semantics.interpreter.outcomes import Ending, Outcome
 from analyses.semantics.program import Program
 from analyses.text import Span
 from analyses.watch import Watch
 from analyses.witness import budgets
+from analyses.witness.counting import Count, Counts
 from analyses.witness.guessing import Changes, Guesser
 from analyses.witness.mutation import Mutator, extrapolate
 from analyses.witness.paths import Paths, Turn
@@ -29,7 +30,7 @@ _DECISION_STEPS = 4
 
 
 class Explorer:
-    """Shares its steps between turning decisions of earlier runs and mutating their inputs."""
+    """Shares its steps between turning decisions of earlier runs, counting their inputs up, and mutating them."""
 
     def __init__(self, program: Program, landmarks: list[int], use_solver: bool, watch: Watch) -> None:
         self.found: dict[Fault, list[int]] = {}
@@ -41,6 +42,7 @@ class Explorer:
         self._use_solver = use_solver
         self._landmarks = landmarks
         self._mutator = Mutator(landmarks)
+        self._counts = Counts()
         self._taken: set[Branch] = set()
         self._closest: dict[Branch, tuple[int, Trace]] = {}
         """For each branch not taken, the least distance to it, and the run that came so close."""
@@ -53,16 +55,18 @@ class Explorer:
 
     def explore(self, wanted: Collection[Fault]) -> None:
         self._missing = set(wanted)
-        self._run(repeat(0))
-        spent = {"urgent turns": 0, "other turns": 0, "mutations": 0}
+        self._run_zeros()
+        spent = {"urgent turns": 0, "other turns": 0, "counts": 0, "mutations": 0}
         while self._missing and not self.paths.covered:
             self._watch.check()
             before = self._steps - self._long_steps
             if self._steps >= min(self._last_success + budgets.PATIENCE, budgets.TOTAL_STEPS):
                 return
             tactic = min(spent, key=spent.__getitem__)
-            if tactic != "mutations" and (turn := self.paths.next_turn(urgent_first=tactic == "urgent turns")):
+            if tactic.endswith("turns") and (turn := self.paths.next_turn(urgent_first=tactic == "urgent turns")):
                 self._take(turn)
+            elif tactic == "counts" and (count := self._counts.take()):
+                self._count(count)
             else:
                 self._mutate()
             spent[tactic] += self._steps - self._long_steps - before
@@ -96,6 +100,12 @@ class Explorer:
         hints = self._mutator.random.sample(self._landmarks, min(len(self._landmarks), _HINTS_PER_GUESS))
         return Guesser(relevant(trace.decisions[: position + 1]), trace.inputs, sorted(hints, key=abs))
 
+    def _count(self, count: Count) -> None:
+        outcome, trace = self._tracer.trace(chain(count.inputs, self._mutator.filler()), count.allowance)
+        self._record(outcome, trace)
+        if _ended(outcome):
+            self._counts.go_on(count, outcome.steps)
+
     def _mutate(self) -> None:
         random = self._mutator.random
         roll = random.random()
@@ -117,13 +127,23 @@ class Explorer:
     def _run_changed(self, trace: Trace, changes: Changes) -> None:
         self._run([changes.get(position, number) for position, number in enumerate(trace.inputs)])
 
+    def _run_zeros(self) -> None:
+        outcome, trace = self._tracer.trace(repeat(0), budgets.LONG_RUN)
+        if outcome.steps >= budgets.LONG_RUN and not trace.decisions:
+            outcome, trace = self._tracer.trace(repeat(0), budgets.ONLY_RUN)
+        self._long_steps += max(0, outcome.steps - budgets.SHORT_RUN)
+        self._record(outcome, trace)
+
     def _run(self, inputs: Iterable[int]) -> None:
         short = budgets.SHORT_RUN + 2 * (self._quickest or 0)
         limit = max(short, budgets.LONG_RUN) if 2 * self._long_steps <= self._steps else short
         outcome, trace = self._tracer.trace(chain(inputs, self._mutator.filler()), min(limit, budgets.LONG_RUN))
-        self._steps += budgets.RUN_OVERHEAD + outcome.steps + _DECISION_STEPS * len(trace.decisions)
         self._long_steps += max(0, outcome.steps - short)
-        if outcome.ending in (Ending.RETURNED, Ending.FAULT):
+        self._record(outcome, trace)
+
+    def _record(self, outcome: Outcome, trace: Trace) -> None:
+        self._steps += budgets.RUN_OVERHEAD + outcome.steps + _DECISION_STEPS * len(trace.decisions)
+        if _ended(outcome):
             self._quickest = min(outcome.steps, self._quickest or outcome.steps)
         self.some_run_returned |= outcome.ending is Ending.RETURNED
         if outcome.fault:
@@ -132,9 +152,9 @@ class Explorer:
             if fault in self._missing:
                 self._missing.remove(fault)
                 self._last_success = self._steps
-        self.paths.add(trace, self._learn(trace), self._taken)
+        self.paths.add(trace, self._learn(outcome, trace), self._taken)
 
-    def _learn(self, trace: Trace) -> bool:
+    def _learn(self, outcome: Outcome, trace: Trace) -> bool:
         """Whether the run took a new branch, or came closer to one than any before it."""
         new = [branch for branch in trace.distances if branch not in self._taken]
         self._taken.update(new)
@@ -142,6 +162,7 @@ class Explorer:
             self._closest.pop(branch, None)
         if new:
             self._novel.append(trace.inputs)
+            self._counts.start(trace.inputs, outcome.steps if _ended(outcome) else None)
         closer = False
         for branch, distance in trace.distances.items():
             best = self._closest.get(branch.other)
@@ -150,3 +171,7 @@ class Explorer:
                 if best and (lead := extrapolate(best[1].inputs, best[0], trace.inputs, distance)):
                     self._leads = [*self._leads[-_MAX_LEADS:], lead]
         return bool(new) or closer
+
+
+def _ended(outcome: Outcome) -> bool:
+    return outcome.ending in (Ending.RETURNED, Ending.FAULT)

@@ -127,7 +127,7 @@ def _shrunk(machine: Machine, fault: Fault, inputs: list[int], steps: int) -> li
 
 def _replay(snapshot: Snapshot, machine: Machine, fault: Fault, inputs: list[int]) -> Verdict:
     """On the plain interpreter, so that no mistake in the search can make a false witness."""
-    outcome = machine.run(inputs, budget=Budget(budgets.LONG_RUN, budgets.DIGITS))
+    outcome = machine.run(inputs, budget=Budget(budgets.ONLY_RUN, budgets.DIGITS))
     if (outcome.fault, outcome.span) != fault:
         return _NONE_FOUND
     frame = outcome.frames[-1]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
+from math import gcd
 
 _PAIRED_UP_TO = 6
 """Moves of two numbers at once are tried on inputs this short."""
@@ -15,7 +16,7 @@ def shrink(
     inputs: list[int], attempt: Callable[[list[int]], list[int] | None], may_go_on: Callable[[], bool]
 ) -> list[int]:
     """`attempt` gives what the run on a candidate has read, if it ends in the same fault."""
-    tried = {tuple(inputs)}
+    tried: dict[tuple[int, ...], list[int] | None] = {}
     before = None
     while inputs != before:
         before = inputs
@@ -26,13 +27,18 @@ def shrink(
                     if not may_go_on():
                         return inputs
                     if tuple(candidate) not in tried:
-                        tried.add(tuple(candidate))
-                        if (read := attempt(candidate)) is not None and size(read) < size(inputs):
-                            inputs = read
-                            break
+                        tried[tuple(candidate)] = attempt(candidate)
+                    if (read := tried[tuple(candidate)]) is not None and _gains(read, inputs, moves is _shorter):
+                        inputs = read
+                        break
                 else:
                     position += 1
     return inputs
+
+
+def _gains(read: list[int], inputs: list[int], must_be_shorter: bool) -> bool:
+    """A move that fails to shorten may still take 1 off a number, and doing that over and over uses up the budget."""
+    return len(read) < len(inputs) if must_be_shorter else size(read) < size(inputs)
 
 
 def _shorter(inputs: list[int], position: int) -> Iterator[list[int]]:
@@ -42,6 +48,11 @@ def _shorter(inputs: list[int], position: int) -> Iterator[list[int]]:
     # The number may count what follows it.
     for length in (1, 2, 3):
         yield [*inputs[:position], inputs[position] - 1, *inputs[position + 1 + length :]]
+    # Only the sum may matter, with or without a count in front.
+    if rest > 1:
+        merged = [*inputs[:position], inputs[position] + inputs[position + 1], *inputs[position + 2 :]]
+        yield merged
+        yield [merged[0] - 1, *merged[1:]]
 
 
 def _smaller(inputs: list[int], position: int) -> Iterator[list[int]]:
@@ -68,6 +79,8 @@ def _paired(inputs: list[int], position: int) -> Iterator[list[int]]:
     if len(inputs) > _PAIRED_UP_TO:
         return
     number = inputs[position]
+    if (common := gcd(*inputs)) > 1:
+        yield [each // common for each in inputs]
     for other, smaller in product(range(len(inputs)), _toward_zero(number)):
         if other != position:
             partner, change = inputs[other], smaller - number

@@ -1,5 +1,6 @@
 """The search for witnesses, with z3 and without."""
 
+import math
 import sys
 
 import pytest
@@ -21,6 +22,7 @@ NONE_FOUND = "No failing input was found"
 def _less_patience(monkeypatch):
     monkeypatch.setattr(budgets, "PATIENCE", 400_000)
     monkeypatch.setattr(budgets, "LONG_RUN", 30_000)
+    monkeypatch.setattr(budgets, "ONLY_RUN", 150_000)
 
 
 @pytest.fixture
@@ -79,10 +81,23 @@ class TestWithoutZ3:
             ("while (input > 0) i = i + 1; if (i == 15) error 1;", (0, 0, *[1] * 15, 0)),
             ("if (x + 1 != 78) while (1) {} error 1;", (77, 0)),
             ("while (1000 > i) i = i + 1; if (x * 3 == i + 2) error 1;", (334, 0)),
+            ("while (9000 > i) i = i + 1; error 1;", (0, 0)),
+            ("s = 1; while (x > i) { s = 2 * s; i = i + 1; } if (s > 1000000000000) error 1;", (40, 0)),
+            ("if (x > 100) { i = 2; while (x % i) i = i + 1; if (i == x) if (x > 113) error 1; }", (127, 0)),
         ],
     )
     def test_finds_the_least_input(self, body, expected):
         assert error_verdict(body).inputs == expected
+
+    def test_counts_up_to_the_argument_of_a_costly_recursion(self):
+        towers = "moves(n) { var r; r = 0; if (n > 0) r = moves(n - 1) + 1 + moves(n - 1); return r; }"
+        assert error_verdict("if (x == 42) if (moves(y) == 255) error 1;", towers).inputs == (42, 8)
+
+    def test_numbers_that_are_only_summed_are_merged(self):
+        inputs = error_verdict(
+            "while (y) { s = s + y; i = i + 1; y = input; } if (i > 2) if (s == 1234) error 1;"
+        ).inputs
+        assert (len(inputs), sum(map(abs, inputs))) == (5, 1234)
 
     def test_climbs_through_independent_choices(self):
         choices = "".join(f"if (input == {13 * k + 5}) s = s + 1;" for k in range(12))
@@ -100,6 +115,10 @@ class TestWithZ3:
     def test_solves_what_guessing_cannot(self):
         assert error_verdict("if (3 * x + 7 * y == 1000) if (x - y == 20) error 1;").inputs == (114, 94)
         assert error_verdict("if (x % 97 == -13) if (x % 89 == -5) error 1;").inputs == (-8549, 0)
+
+    def test_a_common_factor_is_taken_out(self):
+        body = "s = input; if ((x > 0) * (y > x) * (s > 0)) if (x * x + y * y == s * s) error 1;"
+        assert math.gcd(*error_verdict(body).inputs) == 1
 
     @pytest.mark.parametrize(
         "body",
