@@ -1,15 +1,52 @@
 """The cubic algorithm for conditional subset constraints, with cycle collapsing (book, section 8.2)."""
 
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from analyses.solvers.budget import Budget
 from analyses.solvers.reachability import reachable
+from analyses.solvers.steps import Listener, deaf
 
 V = TypeVar("V", bound=Hashable)
 T = TypeVar("T", bound=Hashable)
+
+
+class Member(NamedTuple, Generic[V, T]):
+    token: T
+    x: V
+
+
+class Subset(NamedTuple, Generic[V]):
+    x: V
+    y: V
+
+
+class Await(NamedTuple, Generic[V]):
+    """A conditional constraint on `x` is added."""
+
+    x: V
+
+
+class PassOn(NamedTuple, Generic[V]):
+    """The tokens of `x` go along its edges, and on to its conditional constraints."""
+
+    x: V
+
+
+class Grown(NamedTuple, Generic[V, T]):
+    x: V
+    tokens: Iterable[T]
+
+
+class Merged(NamedTuple, Generic[V]):
+    x: V
+    into: V
+
+
+Action = Member[V, T] | Subset[V] | Await[V] | PassOn[V]
+Change = Grown[V, T] | Merged[V]
 
 
 @dataclass(slots=True, eq=False)
@@ -19,15 +56,16 @@ class _Condition(Generic[T]):
 
 
 @dataclass(slots=True, eq=False)
-class _Node(Generic[T]):
+class _Node(Generic[V, T]):
+    variable: V
     bits: int = 0
     """One bit for each token."""
-    edges: "dict[_Node[T], bool]" = field(default_factory=dict)
+    edges: "dict[_Node[V, T], bool]" = field(default_factory=dict)
     """Each with whether a cycle through it was searched for."""
     conditions: list[_Condition[T]] = field(default_factory=list)
-    merged_into: "_Node[T] | None" = None
+    merged_into: "_Node[V, T] | None" = None
 
-    def find(self) -> "_Node[T]":
+    def find(self) -> "_Node[V, T]":
         root = self
         while root.merged_into:
             root = root.merged_into
@@ -39,15 +77,16 @@ class _Node(Generic[T]):
 class Cubic(Generic[V, T]):
     """Variables `V` stand for sets of tokens `T`. Add constraints, call `solve`, then read `solver[x]`."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, listener: Listener[Action[V, T], Change[V, T], V] = deaf) -> None:
         self.collapsed = 0
         """How many nodes were merged into another because they lay on a cycle."""
-        self._budget = budget
-        self._nodes: dict[V, _Node[T]] = {}
+        self._budget, self._listener = budget, listener
+        self._changes: list[Change[V, T]] = []
+        self._nodes: dict[V, _Node[V, T]] = {}
         self._tokens: list[T] = []
         self._positions: dict[T, int] = {}
-        self._changed: deque[_Node[T]] = deque()
-        self._queued: set[_Node[T]] = set()
+        self._changed: deque[_Node[V, T]] = deque()
+        self._queued: set[_Node[V, T]] = set()
 
     def __getitem__(self, x: V) -> list[T]:
         return list(self._members(self._node(x).bits))
@@ -58,6 +97,7 @@ class Cubic(Generic[V, T]):
             self._positions[token] = len(self._tokens)
             self._tokens.append(token)
         self._include(1 << self._positions[token], self._node(x))
+        self._tell(Member(token, x))
 
     def subset(self, x: V, y: V) -> None:
         """x ⊆ y"""
@@ -66,12 +106,14 @@ class Cubic(Generic[V, T]):
         if source is not target and target not in source.edges:
             source.edges[target] = False
             self._follow(source, target)
+        self._tell(Subset(x, y))
 
     def for_each(self, x: V, action: Callable[[T], None]) -> None:
         """t ∈ x ⇒ the constraints that `action(t)` adds, for every token t."""
         node = self._node(x)
         node.conditions.append(_Condition(action))
         self._enqueue(node)
+        self._tell(Await(x))
 
     def solve(self) -> None:
         while self._changed:
@@ -80,14 +122,19 @@ class Cubic(Generic[V, T]):
             self._budget.spend(1 + len(node.edges) + len(node.conditions))
             for edge in list(node.edges):
                 self._follow(node, edge)
+            self._tell(PassOn(node.variable))
             for condition in list(node.conditions):
                 new, condition.seen = node.bits & ~condition.seen, condition.seen | node.bits
                 for token in self._members(new):
                     condition.action(token)
 
-    def _node(self, x: V) -> _Node[T]:
+    def _tell(self, action: Action[V, T]) -> None:
+        self._listener(action, self._changes, (node.variable for node in self._changed))
+        self._changes.clear()
+
+    def _node(self, x: V) -> _Node[V, T]:
         if x not in self._nodes:
-            self._nodes[x] = _Node()
+            self._nodes[x] = _Node(x)
         return self._nodes[x].find()
 
     def _members(self, bits: int) -> Iterator[T]:
@@ -97,17 +144,18 @@ class Cubic(Generic[V, T]):
             yield self._tokens[lowest.bit_length() - 1]
             bits ^= lowest
 
-    def _include(self, bits: int, node: _Node[T]) -> None:
+    def _include(self, bits: int, node: _Node[V, T]) -> None:
         if bits & ~node.bits:
             node.bits |= bits
+            self._changes.append(Grown(node.variable, self._members(node.bits)))
             self._enqueue(node)
 
-    def _enqueue(self, node: _Node[T]) -> None:
+    def _enqueue(self, node: _Node[V, T]) -> None:
         if node not in self._queued:
             self._queued.add(node)
             self._changed.append(node)
 
-    def _follow(self, node: _Node[T], edge: _Node[T]) -> None:
+    def _follow(self, node: _Node[V, T], edge: _Node[V, T]) -> None:
         target = edge.find()
         # Tokens that are there already hint at a cycle. A search at every new edge would take quadratic time.
         if node.bits and target.bits == node.bits and target is not node and not node.edges[edge]:
@@ -115,9 +163,9 @@ class Cubic(Generic[V, T]):
             self._collapse(node, target)
         self._include(node.bits, edge.find())
 
-    def _collapse(self, source: _Node[T], target: _Node[T]) -> None:
+    def _collapse(self, source: _Node[V, T], target: _Node[V, T]) -> None:
         """Merges all nodes on the cycles through the edge from `source` to `target`."""
-        backwards: dict[_Node[T], list[_Node[T]]] = {target: []}
+        backwards: dict[_Node[V, T], list[_Node[V, T]]] = {target: []}
         pending = [target]
         for node in pending:
             self._budget.spend(1 + len(node.edges))
@@ -131,9 +179,10 @@ class Cubic(Generic[V, T]):
                 if node in on_cycle and node is not source:
                     self._merge(node, source)
 
-    def _merge(self, node: _Node[T], into: _Node[T]) -> None:
+    def _merge(self, node: _Node[V, T], into: _Node[V, T]) -> None:
         self.collapsed += 1
-        into.bits |= node.bits
+        self._changes.append(Merged(node.variable, into.variable))
+        self._include(node.bits, into)
         into.edges |= node.edges
         into.conditions += node.conditions
         node.merged_into, node.edges, node.conditions = into, {}, []

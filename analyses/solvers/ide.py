@@ -9,6 +9,8 @@ from typing import Generic, Protocol, TypeVar
 
 from analyses.lattices.lattice import Lattice
 from analyses.solvers.budget import Budget
+from analyses.solvers.ifds import PathEdge
+from analyses.solvers.steps import Listener, deaf
 from analyses.solvers.supergraph import Supergraph
 
 N = TypeVar("N", bound=Hashable)
@@ -52,17 +54,23 @@ class Ide(Generic[N, D, F, V]):
         self.graph, self.problem, self.functions, self.values, self.budget = graph, problem, functions, values, budget
         self.jumps: defaultdict[N, dict[tuple[D, D], F]] = defaultdict(dict)
         """jumps[n][d1, d2] gives d2 before n from d1 at the entry. At an exit these are the procedure's summary."""
-        self._worklist: deque[tuple[D, N, D]] = deque()
+        self._worklist: deque[PathEdge[D, N]] = deque()
+        self._raised: list[tuple[PathEdge[D, N], F]] = []
 
-    def summarize(self, seeds: Iterable[tuple[N, D]]) -> None:
+    def summarize(
+        self,
+        seeds: Iterable[tuple[N, D]],
+        listener: Listener[PathEdge[D, N], tuple[PathEdge[D, N], F], PathEdge[D, N]] = deaf,
+    ) -> None:
         """Phase 1: the jump functions from each entry and fact of `seeds`, and from all that they call."""
         graph, problem, compose = self.graph, self.problem, self.functions.compose
-        callers: defaultdict[tuple[N, D], dict[tuple[D, N, D], F]] = defaultdict(dict)
+        callers: defaultdict[tuple[N, D], dict[PathEdge[D, N], F]] = defaultdict(dict)
         summaries: defaultdict[tuple[N, D], dict[D, F]] = defaultdict(dict)
         for entry, fact in seeds:
             self._propagate(fact, entry, fact, self.functions.identity)
         while self._worklist:
             start, node, fact = self._worklist.popleft()
+            self._raised.clear()
             jump = self.jumps[node][start, fact]
             for callee in graph.callees(node):
                 for passed, edge in problem.enter(node, callee, fact):
@@ -78,8 +86,11 @@ class Ide(Generic[N, D, F, V]):
             for following, edge in problem.flow(node, fact):
                 for successor in graph.successors(node):
                     self._propagate(start, successor, following, compose(jump, edge))
+            listener((start, node, fact), self._raised, self._worklist)
 
-    def evaluate(self, seeds: Mapping[N, Mapping[D, V]]) -> dict[N, dict[D, V]]:
+    def evaluate(
+        self, seeds: Mapping[N, Mapping[D, V]], listener: Listener[N, tuple[N, D, V], N] = deaf
+    ) -> dict[N, dict[D, V]]:
         """Phase 2: the values before each node that is reached from the entries of `seeds`."""
         calls = defaultdict(list)
         for node in self.jumps:
@@ -89,12 +100,15 @@ class Ide(Generic[N, D, F, V]):
         pending = dict.fromkeys(seeds)
         while pending:
             entry, _ = pending.popitem()
+            raised = []
             for call in calls[entry]:
                 for fact, value in self._before(call, at_entry[entry]).items():
                     for callee in self.graph.callees(call):
                         for passed, edge in self.problem.enter(call, callee, fact):
                             if self._raise(at_entry.setdefault(callee, {}), passed, self.functions.apply(edge, value)):
                                 pending[callee] = None
+                                raised.append((callee, passed, at_entry[callee][passed]))
+            listener(entry, raised, reversed(pending))
         entries = {node: self.graph.entry_of(node) for node in self.jumps}
         return {node: self._before(node, at_entry[entry]) for node, entry in entries.items() if entry in at_entry}
 
@@ -112,6 +126,7 @@ class Ide(Generic[N, D, F, V]):
         if new != old:
             self.jumps[node][start, fact] = new
             self._worklist.append((start, node, fact))
+            self._raised.append(((start, node, fact), new))
 
     def _resume(self, start: D, call: N, callee: N, at_exit: D, to_exit: F) -> None:
         for site in self.graph.successors(call):

@@ -1,12 +1,30 @@
 """Andersen's points-to analysis (book, sections 9.2 and 9.4).
 
-Most other analyses lean on it, so its rules are in `framework.inclusion`. This module writes them out.
+    X = alloc P:        &alloc-i ∈ ⟦X⟧
+    X₁ = &X₂:           &X₂ ∈ ⟦X₁⟧
+    X₁ = X₂:            ⟦X₂⟧ ⊆ ⟦X₁⟧
+    X₁ = *X₂:           &α ∈ ⟦X₂⟧ ⇒ ⟦α⟧ ⊆ ⟦X₁⟧
+    *X₁ = X₂:           &α ∈ ⟦X₁⟧ ⇒ ⟦X₂⟧ ⊆ ⟦α⟧
+    X = X′(X₁, …, Xₙ):  f ∈ ⟦X′⟧ ⇒ ⟦Xᵢ⟧ ⊆ ⟦f's parameter i⟧ ∧ ⟦f's result⟧ ⊆ ⟦X⟧
+
+Most other analyses lean on it, so `framework.inclusion` hands these rules to the solver. This module writes them out.
 """
 
 from collections.abc import Iterator
 
 from analyses.textbook.framework.inclusion import Inclusion
-from analyses.textbook.framework.operations import Address, Allocate, CellKind, Copy, Invoke, Load, Operation, Store
+from analyses.textbook.framework.narration import cubic_listener
+from analyses.textbook.framework.operations import (
+    Address,
+    Allocate,
+    Cell,
+    CellKind,
+    Copy,
+    Invoke,
+    Load,
+    Operation,
+    Store,
+)
 from analyses.textbook.framework.pointers import note_collapsed, points_to_result
 from analyses.textbook.framework.results import Result
 from analyses.textbook.framework.task import Task
@@ -38,7 +56,15 @@ def constraints(task: Task, solver: Inclusion, operation: Operation) -> Iterator
 
 def run(task: Task) -> Result:
     operations = task.memory.operations
-    solver = Inclusion(operations, task.budget)
+
+    def variable(cell: Cell) -> str:
+        return f"⟦{task.label(cell)}⟧"
+
+    def token(cell: Cell) -> str:
+        return cell.name if cell.kind is CellKind.FUNCTION else f"&{task.label(cell)}"
+
+    solving, listener = cubic_listener(task, variable, token)
+    solver = Inclusion(operations, task.budget, listener)
     solver.solve()
     note_collapsed(task, solver.collapsed)
     named = {name for unit in task.units for name in unit.resolved.functions}
@@ -46,4 +72,4 @@ def run(task: Task) -> Result:
     for function, body in operations.in_function.items():
         listed += [f"{function} ∈ ⟦{function}⟧"] if function in named else []
         listed += [text for operation in body for text in constraints(task, solver, operation)]
-    return points_to_result(task, solver.__getitem__, listed)
+    return points_to_result(task, solver.__getitem__, listed, solving)

@@ -1,4 +1,10 @@
-"""Available expressions: forward, must (book, section 5.5)."""
+"""Available expressions: forward, must (book, section 5.5).
+
+JOIN(v) = ⋂ ⟦w⟧ for w ∈ pred(v)
+X = E:                        ⟦v⟧ = (JOIN(v) ∪ exps(E)) ↓ X
+if (E), while (E), output E:  ⟦v⟧ = JOIN(v) ∪ exps(E)
+entry:                        ⟦v⟧ = ∅
+"""
 
 from analyses.semantics.cfg import CfgNode
 from analyses.textbook.framework.dataflow import solve_each

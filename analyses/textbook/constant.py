@@ -1,4 +1,9 @@
-"""Constant propagation (book, section 5.2)."""
+"""Constant propagation (book, section 5.2).
+
+It has the rules of sign analysis (`framework.values`), in Vars → flat(ℤ). The operators are in `lattices.constant`:
+
+    a op b = ⊥ if a or b is ⊥;  else ⊤ if a or b is ⊤;  else the integer a op b
+"""
 
 from functools import partial
 

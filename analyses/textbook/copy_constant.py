@@ -1,10 +1,17 @@
-"""Copy constant propagation as an IDE problem: it follows only `X = I` and `X = Y`."""
+"""Copy constant propagation as an IDE problem (Sagiv, Reps and Horwitz, 1996).
+
+The edges of an assignment, beside Y → Y with λv.v for Y ≠ X. `framework.environments` builds them from a `Form`.
+
+    X = I:  Λ → X with λv.I
+    X = Y:  Y → X with λv.v
+    X = E:  Λ → X with λv.⊤, for any other E
+"""
 
 from analyses.lattices.linear import line
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
-from analyses.textbook.framework.dependence import ZERO
 from analyses.textbook.framework.environments import IDENTITY, NOT_CONSTANT, Form, solve_environments
+from analyses.textbook.framework.narration import ZERO
 from analyses.textbook.framework.results import Result
 from analyses.textbook.framework.task import Task
 

@@ -1,4 +1,7 @@
-"""Escape analysis: can a pointer to a variable outlive the variable's call? (book, section 9.7)"""
+"""Escape analysis: can a pointer to a variable outlive the variable's call? (book, section 9.7)
+
+It may if Andersen's points-to graph has a path from the function's result to that variable.
+"""
 
 from analyses.textbook.framework.drawing import points_to_diagram
 from analyses.textbook.framework.operations import UNKNOWN, variable_cell

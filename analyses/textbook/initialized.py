@@ -1,4 +1,10 @@
-"""Initialized variables: forward, must (book, section 5.9)."""
+"""Initialized variables: forward, must (book, section 5.9).
+
+JOIN(v) = ⋂ ⟦w⟧ for w ∈ pred(v)
+X = E:        ⟦v⟧ = JOIN(v) ∪ {X}
+entry:        ⟦v⟧ = the parameters
+other nodes:  ⟦v⟧ = JOIN(v)
+"""
 
 from analyses.lattices.constructions import ReversePowerset
 from analyses.semantics.cfg import Cfg, CfgNode

@@ -1,4 +1,10 @@
-"""Interval analysis, with widening (book, sections 5.11 and 5.12)."""
+"""Interval analysis, with widening (book, sections 5.11 and 5.12).
+
+It has the rules of sign analysis (`framework.values`), in Vars → Interval. ω and ∇ are in `lattices.interval`.
+
+    simple widening, at every node:    ⟦v⟧ := ω(new)
+    standard widening, at loop heads:  ⟦v⟧ := ⟦v⟧ ∇ new
+"""
 
 from functools import partial
 

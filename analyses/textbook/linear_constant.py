@@ -1,12 +1,17 @@
-"""Linear constant propagation as an IDE problem: it follows `X = a*Y + b` (Sagiv, Reps and Horwitz, 1996)."""
+"""Linear constant propagation as an IDE problem (Sagiv, Reps and Horwitz, 1996).
+
+It has the edges of `copy_constant`, and one more:
+
+    X = a*Y + b:  Y → X with λv.a*v + b
+"""
 
 from analyses.lattices.constant import ConstantLattice
 from analyses.lattices.linear import Line, line
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
 from analyses.textbook.copy_constant import copy_form
-from analyses.textbook.framework.dependence import ZERO
 from analyses.textbook.framework.environments import NOT_CONSTANT, Form, solve_environments
+from analyses.textbook.framework.narration import ZERO
 from analyses.textbook.framework.results import Result
 from analyses.textbook.framework.task import Task
 

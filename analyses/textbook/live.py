@@ -1,4 +1,11 @@
-"""Live variables: backward, may (book, section 5.4)."""
+"""Live variables: backward, may (book, section 5.4).
+
+JOIN(v) = ⋃ ⟦w⟧ for w ∈ succ(v)
+X = E:                        ⟦v⟧ = JOIN(v) − {X} ∪ vars(E)
+if (E), while (E), output E:  ⟦v⟧ = JOIN(v) ∪ vars(E)
+var X₁, …, Xₙ:                ⟦v⟧ = JOIN(v) − {X₁, …, Xₙ}
+exit:                         ⟦v⟧ = ∅
+"""
 
 from analyses.lattices.constructions import Powerset
 from analyses.semantics.cfg import CfgNode

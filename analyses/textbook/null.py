@@ -1,4 +1,13 @@
-"""Null pointer analysis (book, section 9.5)."""
+"""Null pointer analysis (book, section 9.5).
+
+JOIN(v) = ⊔ ⟦w⟧ for w ∈ pred(v), in Cells → Null; σ stands for it, and pt is Andersen's
+X = alloc P:  ⟦v⟧ = σ[X ↦ NN, alloc-i ↦ ⊤]
+X₁ = &X₂:     ⟦v⟧ = σ[X₁ ↦ NN]
+X₁ = X₂:      ⟦v⟧ = σ[X₁ ↦ σ(X₂)]
+X₁ = *X₂:     ⟦v⟧ = σ[X₁ ↦ ⊔ σ(α) for α ∈ pt(X₂)]
+*X₁ = X₂:     ⟦v⟧ = σ[α ↦ σ(α) ⊔ σ(X₂) for α ∈ pt(X₁)]
+X = null:     ⟦v⟧ = σ[X ↦ ⊤]
+"""
 
 from collections.abc import Iterable
 
@@ -36,7 +45,7 @@ class NullAnalysis(Dataflow[Nullable]):
         super().__init__(task, cfg)
         operations = self.memory.operations
         self.variables = {variable_cell(cfg.unit, name) for name in cfg.unit.resolved.variables}
-        self.sites = [step.cell for step in operations.in_function[cfg.unit.name] if isinstance(step, Allocate)]
+        self.sites = [operations.sites[node] for node in tree.walk(cfg.unit.tree) if isinstance(node, tree.Alloc)]
         parameters = operations.parameters(cfg.unit.name)
         self.boundary = self.ever_null([*parameters, *self.memory.reach(parameters) - self.variables])
 

@@ -1,7 +1,16 @@
-"""Is the file open when it is closed? A relational analysis over a flag variable (book, section 6.2)."""
+"""Is the file open when it is closed? A relational analysis over a flag variable (book, section 6.2).
+
+JOIN(v)(p) = ⋃ ⟦w⟧(p) for w ∈ pred(v), and either = ⋃ JOIN(v)(p) for p ∈ {flag = 0, flag ≠ 0}
+open():          ⟦v⟧ = λp.{open}
+close(), entry:  ⟦v⟧ = λp.{closed}
+flag = 0:        ⟦v⟧ = [flag = 0 ↦ either, flag ≠ 0 ↦ ∅], and the reverse for another literal
+flag = E:        ⟦v⟧ = λp.either
+assert(flag):    ⟦v⟧ = JOIN(v)[flag = 0 ↦ ∅], and the reverse for !flag
+"""
 
 from functools import partial
 
+from analyses.lattices.constant import ConstantLattice
 from analyses.lattices.constructions import Map, MapLattice, Powerset
 from analyses.semantics.cfg import Cfg, CfgNode, Kind
 from analyses.solvers.reachability import reachable
@@ -52,6 +61,16 @@ class PathAnalysis(Dataflow[Paths]):
                 return self.assume(state, operand, not holds)
             case tree.Name(name=self.flag):
                 return self.lattice.update(state, {not holds: frozenset()})
+            case (
+                tree.Binary(operator=operator, left=tree.Name(name=self.flag), right=tree.Number(value=number))
+                | tree.Binary(operator=operator, left=tree.Number(value=number), right=tree.Name(name=self.flag))
+            ) if operator in tree.COMPARISONS:
+                self.task.notes.append("Beyond the book, comparing the flag with a literal also tells if it is 0.")
+                operands = (number, 0) if isinstance(condition.left, tree.Number) else (0, number)
+                if ConstantLattice().apply(operator, *operands) != holds:
+                    return self.lattice.update(state, {False: frozenset()})
+                if number == 0 and operator in ("==", "!="):
+                    return self.lattice.update(state, {True: frozenset()})
         return state
 
     def after_call(self, state: Paths, call: tree.Call) -> Paths:

@@ -1,4 +1,13 @@
-"""Flow-sensitive points-to analysis: a state is a graph (book, section 9.6)."""
+"""Flow-sensitive points-to analysis: a state is a graph (book, section 9.6).
+
+JOIN(v) = ⋃ ⟦w⟧ for w ∈ pred(v); σ stands for it
+X = alloc P:  ⟦v⟧ = σ ↓ X ∪ {(X, alloc-i)}
+X₁ = &X₂:     ⟦v⟧ = σ ↓ X₁ ∪ {(X₁, X₂)}
+X₁ = X₂:      ⟦v⟧ = σ ↓ X₁ ∪ {(X₁, t) | (X₂, t) ∈ σ}
+X₁ = *X₂:     ⟦v⟧ = σ ↓ X₁ ∪ {(X₁, t) | (X₂, s) ∈ σ, (s, t) ∈ σ}
+*X₁ = X₂:     ⟦v⟧ = σ ∪ {(s, t) | (X₁, s) ∈ σ, (X₂, t) ∈ σ}
+X = null:     ⟦v⟧ = σ ↓ X
+"""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,9 @@
-"""Reaching definitions: forward, may; and the def-use graph (book, section 5.7)."""
+"""Reaching definitions: forward, may; and the def-use graph (book, section 5.7).
+
+JOIN(v) = ⋃ ⟦w⟧ for w ∈ pred(v)
+X = E:        ⟦v⟧ = JOIN(v) ↓ X ∪ {X = E}
+other nodes:  ⟦v⟧ = JOIN(v)
+"""
 
 import re
 from collections import Counter

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-_SOLVED = ("solver", "trace", "function")
+_TRACED = ("trace", "function")
+_SOLVED = ("solver", *_TRACED)
 _VALUES = (*_SOLVED, "context", "assertions")
 
 
@@ -25,7 +26,7 @@ class Analysis(NamedTuple):
 ANALYSES = {
     analysis.name: analysis
     for analysis in (
-        Analysis("types", "Type constraints", "3.2"),
+        Analysis("types", "Type constraints", "3.2", ("trace",)),
         Analysis("sign", "Sign analysis", "5.1", _VALUES),
         Analysis("constant", "Constant propagation", "5.2", _VALUES),
         Analysis("interval", "Interval analysis", "5.11", (*_VALUES, "widening", "narrowing")),
@@ -36,13 +37,13 @@ ANALYSES = {
         Analysis("initialized", "Initialized variables", "5.9", _SOLVED),
         Analysis("paths", "Branch correlations", "6.2", (*_SOLVED, "flag", "open", "close")),
         Analysis("gen-kill", "Gen/kill summaries for reaching definitions", "Sharir–Pnueli", _SOLVED),
-        Analysis("uninitialized", "Possibly uninitialized variables", "IFDS", ("function",)),
-        Analysis("taint", "Taint analysis", "IFDS", ("function",)),
-        Analysis("copy-constant", "Copy constant propagation", "IDE", ("function",)),
-        Analysis("linear-constant", "Linear constant propagation", "IDE", ("function",)),
-        Analysis("cfa", "Control-flow analysis", "8.3", ("k",)),
-        Analysis("andersen", "Andersen's points-to analysis", "9.2"),
-        Analysis("steensgaard", "Steensgaard's points-to analysis", "9.3"),
+        Analysis("uninitialized", "Possibly uninitialized variables", "IFDS", _TRACED),
+        Analysis("taint", "Taint analysis", "IFDS", _TRACED),
+        Analysis("copy-constant", "Copy constant propagation", "IDE", _TRACED),
+        Analysis("linear-constant", "Linear constant propagation", "IDE", _TRACED),
+        Analysis("cfa", "Control-flow analysis", "8.3", ("trace", "k")),
+        Analysis("andersen", "Andersen's points-to analysis", "9.2", ("trace",)),
+        Analysis("steensgaard", "Steensgaard's points-to analysis", "9.3", ("trace",)),
         Analysis("points-to", "Flow-sensitive points-to analysis", "9.6", _SOLVED),
         Analysis("null", "Null pointer analysis", "9.5", _SOLVED),
         Analysis("escape", "Escape analysis", "9.7"),

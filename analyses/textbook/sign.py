@@ -1,4 +1,13 @@
-"""Sign analysis (book, section 5.1)."""
+"""Sign analysis (book, section 5.1).
+
+    JOIN(v) = ⊔ ⟦w⟧ for w ∈ pred(v), in Vars → Sign
+    X = E:          ⟦v⟧ = JOIN(v)[X ↦ eval(JOIN(v), E)]
+    var X₁, …, Xₙ:  ⟦v⟧ = JOIN(v)[X₁ ↦ ⊤, …, Xₙ ↦ ⊤]
+    other nodes:    ⟦v⟧ = JOIN(v)
+
+Constants and intervals have the same rules, so they are in `framework.values`. The operator tables that `eval` uses
+are in `lattices.sign`.
+"""
 
 from functools import partial
 

@@ -1,9 +1,16 @@
-"""Steensgaard's points-to analysis (book, section 9.3)."""
+"""Steensgaard's points-to analysis (book, section 9.3).
 
-from collections import defaultdict
+X = alloc P:  ⟦X⟧ = &⟦alloc-i⟧
+X₁ = &X₂:     ⟦X₁⟧ = &⟦X₂⟧
+X₁ = X₂:      ⟦X₁⟧ = ⟦X₂⟧
+X₁ = *X₂:     ⟦X₂⟧ = &α ∧ ⟦X₁⟧ = α
+*X₁ = X₂:     ⟦X₁⟧ = &α ∧ ⟦X₂⟧ = α
+"""
+
 from itertools import count
 
-from analyses.solvers.unification import Term, find, unify
+from analyses.solvers.unification import Term, find
+from analyses.textbook.framework.narration import Unifier
 from analyses.textbook.framework.operations import (
     Address,
     Allocate,
@@ -21,41 +28,56 @@ from analyses.textbook.framework.results import Result
 from analyses.textbook.framework.task import Feature, Task
 
 
+def pointer_to(target: Term) -> Term:
+    return Term("&", {0: target}, origin=f"&{target.origin}")
+
+
 class Steensgaard:
     """With `&` as the only constructor, unification never fails. A function value is a pointer to its code."""
 
     def __init__(self, task: Task) -> None:
         self.task, self.operations = task, task.memory.operations
-        self.terms: defaultdict[Cell, Term] = defaultdict(Term)
+        self.unifier = Unifier(task)
+        self._terms: dict[Cell, Term] = {}
         self.addresses: dict[Cell, Term] = {}
         """The term &⟦c⟧ for each cell whose address is taken."""
         self.constraints: list[str] = []
         self._fresh = count(1)
         self._calls: list[Invoke] = []
         for function in task.program.functions:
-            self.addresses[function_cell(function)] = self.terms[function_cell(function)] = Term("&", {0: Term()})
+            self.addresses[function_cell(function)] = self._terms[function_cell(function)] = Term(
+                "&", {0: Term(origin=f"code of {function}")}, origin=f"⟦{function}⟧"
+            )
         for body in self.operations.in_function.values():
             for operation in body:
                 self.constrain(operation)
         self._connect_calls()
 
+    def term(self, cell: Cell) -> Term:
+        """⟦c⟧"""
+        if cell not in self._terms:
+            self._terms[cell] = Term(origin=f"⟦{self.task.label(cell)}⟧")
+        return self._terms[cell]
+
+    def equate(self, *equations: tuple[Term, Term]) -> None:
+        self.constraints.append(" ∧ ".join(f"{left.origin} = {right.origin}" for left, right in equations))
+        for left, right in equations:
+            self.unifier.unify(left, right)
+
     def constrain(self, operation: Operation) -> None:
-        name = self.task.label
+        term = self.term
         self.task.budget.spend(15)
         match operation:
             case Allocate(target, cell, content):
                 self.constrain(Address(target, cell))
                 self.constrain(Copy(cell, content))
             case Address(target, cell):
-                unify(self.terms[target], self.addresses.setdefault(cell, Term("&", {0: self.terms[cell]})))
-                self.constraints.append(f"⟦{name(target)}⟧ = &⟦{name(cell)}⟧")
+                self.equate((term(target), self.addresses.setdefault(cell, pointer_to(term(cell)))))
             case Copy(target, source) if source.kind is not CellKind.CONSTANT:
-                unify(self.terms[target], self.terms[source])
-                self.constraints.append(f"⟦{name(target)}⟧ = ⟦{name(source)}⟧")
+                self.equate((term(target), term(source)))
             case Load(value, pointer) | Store(pointer, value) if CellKind.CONSTANT not in (value.kind, pointer.kind):
-                unify(self.terms[pointer], Term("&", {0: self.terms[value]}))
-                alpha = f"α{next(self._fresh)}"
-                self.constraints.append(f"⟦{name(pointer)}⟧ = &{alpha} ∧ ⟦{name(value)}⟧ = {alpha}")
+                alpha = Term(origin=f"α{next(self._fresh)}")
+                self.equate((term(pointer), pointer_to(alpha)), (term(value), alpha))
             case Invoke():
                 self._calls.append(operation)
 
@@ -84,7 +106,7 @@ class Steensgaard:
 
     def pt(self, p: Cell, classes: dict[Term, list[Cell]]) -> list[Cell]:
         """{t | ⟦p⟧ = &⟦t⟧}"""
-        term = find(self.terms[p])
+        term = find(self.term(p))
         cells = classes.get(find(term.arguments[0]), []) if term.constructor else []
         self.task.budget.spend(2 + 2 * len(cells))
         return cells
@@ -99,4 +121,6 @@ def run(task: Task) -> Result:
     )
     analysis = Steensgaard(task)
     classes = analysis.classes()
-    return points_to_result(task, lambda cell: analysis.pt(cell, classes), analysis.constraints)
+    return points_to_result(
+        task, lambda cell: analysis.pt(cell, classes), analysis.constraints, analysis.unifier.solving
+    )

@@ -1,4 +1,10 @@
-"""Taint analysis as an IFDS problem: may a value that comes from `input` reach `output`?"""
+"""Taint analysis as an IFDS problem (Reps, Horwitz and Sagiv, 1995): may a value from `input` reach `output`?
+
+The edges of the exploded supergraph, which `framework.dependence` builds:
+
+    X = E:  Λ → X if E has `input`;  Y → X for Y ∈ vars(E);  Y → Y for Y ≠ X
+    a call passes each argument to its parameter, and `return E` passes E back, in the same way
+"""
 
 from collections.abc import Iterable
 

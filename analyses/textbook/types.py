@@ -1,80 +1,77 @@
-"""Type constraints and their solution by unification (book, sections 3.2, 3.3 and 3.5)."""
+"""Type constraints and their solution by unification (book, sections 3.2, 3.3 and 3.5).
 
-from collections import defaultdict
+`Constraints.rules` has the book's table, a case for each row. Each term keeps its text as its `origin`.
+"""
+
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, pairwise
-from typing import NamedTuple
 
 from analyses.semantics.cfg import evaluation_order
 from analyses.semantics.program import Unit
 from analyses.semantics.types.terms import FUNCTION, INT, POINTER, RECORD, RESULT, TARGET
 from analyses.semantics.types.view import Type, show_together
-from analyses.solvers.unification import Label, Term, unify
+from analyses.solvers.unification import Label, Term
 from analyses.syntax import tree
 from analyses.syntax.tree import Expr, Node
 from analyses.textbook.framework.diagram import Arrow, Box, Diagram
+from analyses.textbook.framework.narration import Unifier
 from analyses.textbook.framework.operations import Cell, brief, function_cell, variable_cell
 from analyses.textbook.framework.results import Remark, Result
 from analyses.textbook.framework.task import Feature, Task
 
 
-class Side(NamedTuple):
-    """One side of a constraint."""
-
-    text: str
-    term: Term
+def integer() -> Term:
+    return Term(INT, origin="int")
 
 
-def integer() -> Side:
-    return Side("int", Term(INT))
+def pointer(target: Term) -> Term:
+    return Term(POINTER, {TARGET: target}, f"&{target.origin}")
 
 
-def pointer(target: Side) -> Side:
-    return Side(f"&{target.text}", Term(POINTER, {TARGET: target.term}))
-
-
-def function(parameters: Sequence[Side], result: Side) -> Side:
-    arguments: dict[Label, Term] = {index: parameter.term for index, parameter in enumerate(parameters)}
-    text = f"({', '.join(parameter.text for parameter in parameters)}) -> {result.text}"
-    return Side(text, Term(FUNCTION, arguments | {RESULT: result.term}))
+def function(parameters: Sequence[Term], result: Term) -> Term:
+    arguments: dict[Label, Term] = dict(enumerate(parameters))
+    text = f"({', '.join(str(parameter.origin) for parameter in parameters)}) -> {result.origin}"
+    return Term(FUNCTION, arguments | {RESULT: result}, text)
 
 
 class Constraints:
     def __init__(self, task: Task) -> None:
         self.task = task
-        self.names: defaultdict[Cell, Term] = defaultdict(Term)
-        self.expressions: dict[Node, Side] = {}
+        self.names: dict[Cell, Term] = {}
+        self.expressions: dict[Node, Term] = {}
         self._fresh = count(1)
         nodes = (node for unit in task.units for node in tree.walk(unit.tree))
         self._fields = sorted({node.name for node in nodes if isinstance(node, tree.FieldName)})
 
-    def of(self, unit: Unit, e: Expr) -> Side:
+    def of(self, unit: Unit, e: Expr) -> Term:
         """⟦E⟧"""
         if isinstance(e, tree.Name) and e.name in unit.resolved.variables:
             return self.of_name(variable_cell(unit, e.name))
         if isinstance(e, tree.Name) and e.name in self.task.program.functions:
             return self.of_name(function_cell(e.name))
         if e not in self.expressions:
-            self.expressions[e] = Side(f"⟦{brief(unit, e)}⟧", Term())
+            self.expressions[e] = Term(origin=f"⟦{brief(unit, e)}⟧")
         return self.expressions[e]
 
-    def of_name(self, cell: Cell) -> Side:
-        return Side(f"⟦{self.task.label(cell)}⟧", self.names[cell])
+    def of_name(self, cell: Cell) -> Term:
+        if cell not in self.names:
+            self.names[cell] = Term(origin=f"⟦{self.task.label(cell)}⟧")
+        return self.names[cell]
 
-    def alpha(self) -> Side:
-        return Side(f"α{next(self._fresh)}", Term())
+    def alpha(self) -> Term:
+        return Term(origin=f"α{next(self._fresh)}")
 
-    def record(self, known: Mapping[str, Side]) -> Side:
+    def record(self, known: Mapping[str, Term]) -> Term:
         """Every record type has all the fields of the program."""
         self.task.budget.spend(4 * len(self._fields))
-        fields = {name: known.get(name) or self.alpha() for name in self._fields}
-        text = ", ".join(f"{name}: {side.text}" for name, side in fields.items())
-        return Side(f"{{{text}}}", Term(RECORD, {name: side.term for name, side in fields.items()}))
+        fields: dict[Label, Term] = {name: known.get(name) or self.alpha() for name in self._fields}
+        text = ", ".join(f"{name}: {term.origin}" for name, term in fields.items())
+        return Term(RECORD, fields, f"{{{text}}}")
 
-    def rules(self, unit: Unit, node: Node) -> Iterator[Sequence[Side]]:
+    def rules(self, unit: Unit, node: Node) -> Iterator[Sequence[Term]]:
         """Each is a chain of terms that must be equal."""
 
-        def t(e: Expr) -> Side:
+        def t(e: Expr) -> Term:
             return self.of(unit, e)
 
         match node:
@@ -120,7 +117,8 @@ class Constraints:
 def run(task: Task) -> Result:
     note = "As in section 3.5, every record type has all the program's fields, so a missing field is no type error."
     task.note_features({Feature.RECORDS: note})
-    system, result = Constraints(task), Result(single_valued=True)
+    system, unifier = Constraints(task), Unifier(task)
+    result = Result(solving=unifier.solving, single_valued=True)
     listed: dict[str, None] = {}
     for unit in task.units:
         *body, whole = evaluation_order(unit.tree)
@@ -128,10 +126,10 @@ def run(task: Task) -> Result:
         for node in (whole, *body):
             for chain in () if node in stores else system.rules(unit, node):
                 task.budget.spend(15 * len(chain))
-                text = " = ".join(side.text for side in chain)
+                text = " = ".join(str(term.origin) for term in chain)
                 listed[text] = None
                 for left, right in pairwise(chain):
-                    if clash := unify(left.term, right.term):
+                    if clash := unifier.unify(left, right):
                         a, b = _shown(task, [Type(clash.left), Type(clash.right)])
                         result.remarks.append(Remark(unit.span(node), f"{text} cannot hold: {a} is not {b}."))
                         break
@@ -145,23 +143,23 @@ def _add_solution(task: Task, system: Constraints, result: Result) -> None:
     editor = task.subject.types
     generalize = any(unit.tree.poly for unit in task.units) and not editor.error_count
     for unit in task.units:
-        types[unit.name] = editor.of_function(unit) if generalize else Type(system.names[function_cell(unit.name)])
+        types[unit.name] = editor.of_function(unit) if generalize else Type(system.of_name(function_cell(unit.name)))
         for name in unit.resolved.variables:
             cell = variable_cell(unit, name)
-            types[str(cell)] = editor.of_variable(unit, name) if generalize else Type(system.names[cell])
+            types[str(cell)] = editor.of_variable(unit, name) if generalize else Type(system.of_name(cell))
     if generalize:
         task.notes.append(
             "The book has no `poly`. The solution is the editor's, which copies such a function's type at each use."
         )
         result.remarks.clear()
     result.failed = bool(result.remarks)
-    others = [] if generalize or result.failed else [s for s in system.expressions.values() if Type(s.term).kind != INT]
-    shown = _shown(task, [*types.values(), *(Type(side.term) for side in others)])
+    others = [] if generalize or result.failed else [t for t in system.expressions.values() if Type(t).kind != INT]
+    shown = _shown(task, [*types.values(), *map(Type, others)])
     result.solution = {} if result.failed else {name: [text] for name, text in zip(types, shown, strict=False)}
     if others:
         pairs = zip(others, shown[len(types) :], strict=True)
         result.listings["non_integer_expressions"] = list(
-            dict.fromkeys(f"{side.text} = {text}" for side, text in pairs)
+            dict.fromkeys(f"{term.origin} = {text}" for term, text in pairs)
         )
     result.diagram = Diagram("types", sideways=True)
     kinds: dict[str, str] = {}

@@ -1,6 +1,11 @@
-"""Possibly uninitialized variables, the IFDS problem of Reps, Horwitz and Sagiv.
+"""Possibly uninitialized variables, the IFDS problem of Reps, Horwitz and Sagiv (1995).
 
-A variable is possibly uninitialized from its `var`, and after it is given a value computed from one that is.
+A variable is possibly uninitialized from its `var`, and after it is given a value computed from one that is. The edges
+of the exploded supergraph, which `framework.dependence` builds:
+
+    var X:  Λ → X;  Y → Y
+    X = E:  Y → X for Y ∈ vars(E);  Y → Y for Y ≠ X
+    a call passes each argument to its parameter, and `return E` passes E back, in the same way
 """
 
 from analyses.semantics.cfg import CfgNode

@@ -1,4 +1,10 @@
-"""Very busy expressions: backward, must (book, section 5.6)."""
+"""Very busy expressions: backward, must (book, section 5.6).
+
+JOIN(v) = ⋂ ⟦w⟧ for w ∈ succ(v)
+X = E:                        ⟦v⟧ = JOIN(v) ↓ X ∪ exps(E)
+if (E), while (E), output E:  ⟦v⟧ = JOIN(v) ∪ exps(E)
+exit:                         ⟦v⟧ = ∅
+"""
 
 from analyses.semantics.cfg import CfgNode
 from analyses.textbook.framework.dataflow import solve_each

@@ -62,10 +62,16 @@ def test_the_json_of_a_node(command):
     }
 
 
-def test_a_trace_has_one_entry_for_each_step(command):
-    found = json.loads(command("live a.tip --format json --trace --solver propagation")[1])
-    assert len(found["trace"]) == found["steps"]
-    assert found["trace"][-1]["worklist"] == []
+@pytest.mark.parametrize(
+    "words", ["live --solver propagation", *(name for name, entry in ANALYSES.items() if "trace" in entry.options)]
+)
+def test_a_trace_has_one_entry_for_each_step_and_changes_no_answer(command, words):
+    plain, traced = (json.loads(command(f"{words} a.tip --format json {flag}")[1]) for flag in ("", "--trace"))
+    trace = traced.pop("trace")
+    assert len(trace) == traced["steps"]
+    assert not trace[-1]["worklist"]
+    assert plain | {"notes": []} == traced | {"notes": []}
+    assert f" solver took {len(trace)} steps." in command(f"{words} a.tip --trace")[1]
 
 
 @pytest.mark.parametrize(
@@ -77,7 +83,8 @@ def test_a_trace_has_one_entry_for_each_step(command):
         ("sign missing.tip", "no such file"),
         ("live a.tip --context functional", "--context does not apply to live; it is for sign, constant, interval"),
         ("sign a.tip --narrowing 0", "--narrowing does not apply to sign"),
-        ("andersen a.tip --trace", "--trace does not apply to andersen"),
+        ("cfg a.tip --trace", "--trace does not apply to cfg"),
+        ("andersen a.tip --solver naive", "has an algorithm of its own; --trace shows it run"),
         ("sign a.tip --context call-string", "call-string:K"),
         ("cfa a.tip --k -1", "not a whole number"),
         ("sign a.tip --function nope", "no function `nope`"),

@@ -188,3 +188,20 @@ def test_a_statement_that_does_not_parse_may_change_its_variables():
     text = "main() { var a, b; a = 1; b = 2; a = = ) 3; return b; }"
     assert after(text, "constant", "exit") == {"a": "⊤", "b": "2"}
     assert "has errors" in report(text, "constant")["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("condition", "zero", "other"),
+    [
+        ("flag == 1", "∅", "{open}"),
+        ("flag != 0", "∅", "{open}"),
+        ("flag > 0", "∅", "{open}"),
+        ("flag == 0", "{closed}", "∅"),
+        ("!(0 != flag)", "{closed}", "∅"),
+        ("flag != 1", "{closed}", "{open}"),
+        ("1 > flag", "{closed}", "{open}"),
+    ],
+)
+def test_paths_heeds_a_comparison_of_the_flag_with_a_literal(condition, zero, other):
+    text = f"main(c) {{ var flag; flag = 0; if (c) {{ c = open(); flag = 1; }} if ({condition}) output 1; return 0; }}"
+    assert before(text, "paths", "output 1") == {"flag = 0": zero, "flag ≠ 0": other}

@@ -29,6 +29,8 @@ def as_json(analysis: Analysis, result: Result, lines: LineIndex) -> Json:
         document |= {"solver": result.solving.solver, "steps": result.solving.steps}
         if result.solving.trace:
             document["trace"] = _trace(result.solving, ids)
+        elif result.solving.moves:
+            document["trace"] = [move._asdict() for move in result.solving.moves]
     return document | {"notes": result.notes}
 
 

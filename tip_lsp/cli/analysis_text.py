@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from analyses.semantics.cfg import Cfg, CfgNode, Kind
 from analyses.text import LineIndex
 from analyses.textbook.framework.drawing import caption, flow_edges
-from analyses.textbook.framework.results import Result, Solving, show_set, show_state
+from analyses.textbook.framework.results import Move, Result, Solving, show_set, show_state
 from analyses.textbook.registry import Analysis
 from tip_lsp.cli.terminal import Palette, Style, printable, width
 from tip_lsp.features.phrases import shortened
@@ -32,7 +32,8 @@ def as_text(analysis: Analysis, result: Result, lines: LineIndex, palette: Palet
         yield from ("", palette.paint(heading, Style.BOLD))
         yield from (f"  {printable(line)}" for line in body or ["none"])
     if result.solving:
-        yield from ("", f"The {result.solving.solver} solver took {result.solving.steps:,} steps.")
+        steps = result.solving.steps
+        yield from ("", f"The {result.solving.solver} solver took {steps:,} step{'' if steps == 1 else 's'}.")
 
 
 def _parts(result: Result, lines: LineIndex) -> Iterator[tuple[str, list[str]]]:
@@ -41,6 +42,8 @@ def _parts(result: Result, lines: LineIndex) -> Iterator[tuple[str, list[str]]]:
         yield "Trace", _trace(result.solving, ids)
     if "constraints" in result.listings:
         yield "Constraints", result.listings["constraints"]
+    if result.solving and result.solving.moves:
+        yield "Trace", _moves(result.solving.moves)
     edges: dict[CfgNode, list[str]] = {}
     for source, target, label in () if result.points else flow_edges(result):
         edges.setdefault(source, []).append(f"v{ids[target]} ({label})" if label else f"v{ids[target]}")
@@ -99,4 +102,12 @@ def _trace(solving: Solving, ids: dict[CfgNode, int]) -> list[str]:
         rows.append(
             (str(number), f"v{ids[step.node]} {shortened(caption(step.node), 30)}", changed or "nothing", progress)
         )
+    return columns(rows)
+
+
+def _moves(moves: Sequence[Move]) -> list[str]:
+    rows = [("step", "does", "changed", "" if moves[0].worklist is None else "worklist")]
+    for number, (text, changed, worklist) in enumerate(moves, 1):
+        waiting = "" if worklist is None else show_set(worklist)
+        rows.append((str(number), shortened(text, _LONGEST_TEXT), "; ".join(changed) or "nothing", waiting))
     return columns(rows)

@@ -89,6 +89,8 @@ def _options(arguments: argparse.Namespace) -> Options:
         )
     given = {field.name: getattr(arguments, field.name) for field in fields(Options) if field.name in arguments}
     for option in given:
+        if option == "solver" and option not in ANALYSES[name].options and "trace" in ANALYSES[name].options:
+            raise Refusal(f"--solver does not apply to {name}, which has an algorithm of its own; --trace shows it run")
         if option not in ANALYSES[name].options:
             users = ", ".join(analysis.name for analysis in ANALYSES.values() if option in analysis.options)
             raise Refusal(f"--{option} does not apply to {name}; it is for {users}")

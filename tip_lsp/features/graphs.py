@@ -83,7 +83,7 @@ def _pointers(snapshot: Snapshot, blank: Drawing, watch: Watch) -> Drawing:
 def _control_flow(snapshot: Snapshot, blank: Drawing, step: int | None, watch: Watch) -> Drawing:
     chosen = ANALYSES[blank.analysis or "cfg"]
     shown = chosen if "function" in chosen.options else ANALYSES["cfg"]
-    options = Options(function=blank.function, trace="trace" in shown.options)
+    options = Options(function=blank.function, trace="solver" in shown.options)
     try:
         result = run_analysis(snapshot, shown.name, options, watch)
     except LimitReached:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
 from analyses.syntax.tree import Call
-from analyses.textbook.cfa.rules import Cfa, Term
+from analyses.textbook.cfa.rules import Cfa
 from analyses.textbook.framework.diagram import Arrow, Box, Diagram
 from analyses.textbook.framework.operations import Cell, CellKind, brief, variable_cell
 from analyses.textbook.framework.pointers import RECORD_NOTE, all_cells, note_collapsed
@@ -18,20 +18,18 @@ _MOST_CANDIDATES = 20
 def run(task: Task) -> Result:
     note = "A load or a store concerns each cell that Andersen's analysis finds for its pointer."
     task.note_features({Feature.POINTERS: note} | RECORD_NOTE)
-    cfa, result = Cfa(task), Result()
+    cfa = Cfa(task)
+    result = Result(solving=cfa.solving)
     note_collapsed(task, cfa.solver.collapsed)
     result.solution = {name: [name] for name in cfa.functions}
     for cell in all_cells(task):
         found = {f for context in cfa.contexts[cell.function] for f in cfa.values(cell, context)}
         result.solution[str(cell)] = sorted(found)
-    calls = [(unit, node) for unit in task.units for node in tree.walk(unit.tree) if isinstance(node, Call)]
-    calls.sort(key=lambda site: site[0].start + site[1].end)
-    names = {call: f"c{number}" for number, (_, call) in enumerate(calls, 1)}
     if task.options.k:
-        _add_contexts(cfa, names, result)
+        _add_contexts(cfa, result)
     else:
         result.listings["constraints"] = [text for unit in task.units for text in _constraints(cfa, unit)]
-    _add_calls(cfa, calls, names, result)
+    _add_calls(cfa, result)
     return result
 
 
@@ -41,10 +39,7 @@ def _direct_callee(cfa: Cfa, unit: Unit, call: Call) -> str | None:
 
 
 def _constraints(cfa: Cfa, unit: Unit) -> Iterator[str]:
-    def name(term: Term) -> str:
-        cfa.task.budget.spend(4)
-        return f"⟦{cfa.task.label(term) if isinstance(term, Cell) else brief(cfa.functions[term[0]], term[1])}⟧"
-
+    name = cfa.name
     yield f"{unit.name} ∈ ⟦{unit.name}⟧"
     for node in tree.walk(unit.tree):
         yield from (f"{name(x)} ⊆ {name(y)}" for x, y in cfa.subsets(unit, node))
@@ -61,12 +56,11 @@ def _constraints(cfa: Cfa, unit: Unit) -> Iterator[str]:
                 yield f"{f} ∈ {name(cfa.term(unit, node.callee))} ⇒ {parts}"
 
 
-def _add_contexts(cfa: Cfa, names: dict[Call, str], result: Result) -> None:
+def _add_contexts(cfa: Cfa, result: Result) -> None:
     found = []
     for unit in cfa.task.units:
         for context in cfa.contexts[unit.name]:
-            cfa.task.budget.spend(len(context))
-            label = ", ".join(names[call] for call in context) or "ε"
+            label = cfa.context_name(context)
             for cell in (variable_cell(unit, name) for name in unit.resolved.variables):
                 if values := cfa.values(cell, context):
                     found.append((str(cell), label, values))
@@ -77,11 +71,12 @@ def _add_contexts(cfa: Cfa, names: dict[Call, str], result: Result) -> None:
     ]
 
 
-def _add_calls(cfa: Cfa, calls: list[tuple[Unit, Call]], names: dict[Call, str], result: Result) -> None:
+def _add_calls(cfa: Cfa, result: Result) -> None:
     graph: dict[str, dict[str, bool]] = {name: {} for name in cfa.functions}
     """For each caller and callee, whether some call is direct."""
     listed, data = result.listings.setdefault("calls", []), []
-    for unit, call in calls:
+    names = cfa.call_names
+    for unit, call in cfa.calls:
         targets, text = sorted(cfa.targets.get(call, ())), brief(unit, call)
         line = cfa.task.subject.lines.line_of(unit.start + call.start) + 1
         listed.append(f"{names[call]}: {text}, line {line} → {show_set(targets)}")

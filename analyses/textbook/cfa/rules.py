@@ -1,17 +1,22 @@
 """Control-flow analysis: which functions may each call reach? (book, section 8.3)
 
+    function f:    f ∈ ⟦f⟧
+    X = E:         ⟦E⟧ ⊆ ⟦X⟧
+    E(E₁, …, Eₙ):  f ∈ ⟦E⟧ ⇒ ⟦Eᵢ⟧ ⊆ ⟦f's parameter i⟧ ∧ ⟦f's result⟧ ⊆ ⟦E(E₁, …, Eₙ)⟧
+
 With k > 0 it is uniform k-CFA: each variable and expression has one set for each string of the last k calls. TIP has
 no closures, so a function needs no context environment.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from analyses.semantics.program import Unit
 from analyses.solvers.cubic import Cubic
 from analyses.syntax import tree
 from analyses.syntax.tree import Call, Expr, Node
-from analyses.textbook.framework.operations import Cell, CellKind, function_cell, variable_cell
+from analyses.textbook.framework.narration import cubic_listener
+from analyses.textbook.framework.operations import Cell, CellKind, brief, function_cell, variable_cell
 from analyses.textbook.framework.task import Task
 
 Term = Cell | tuple[str, Expr]
@@ -22,11 +27,16 @@ Context = tuple[Call, ...]
 class Cfa:
     def __init__(self, task: Task) -> None:
         self.task, self.functions = task, task.program.functions
-        self.solver = Cubic[tuple[Term, Context], str](task.budget)
+        nodes = [(unit, node) for unit in task.units for node in tree.walk(unit.tree)]
+        calls = [(unit, node) for unit, node in nodes if isinstance(node, Call)]
+        self.calls = sorted(calls, key=lambda site: site[0].start + site[1].end)
+        self.call_names = {call: f"c{number}" for number, (_, call) in enumerate(self.calls, 1)}
+        token: Callable[[str], str] = str
+        self.solving, listener = cubic_listener(task, self.variable_name, token)
+        self.solver = Cubic[tuple[Term, Context], str](task.budget, listener)
         self.contexts: dict[str, dict[Context, None]] = {name: {} for name in self.functions}
         self.targets: dict[Call, set[str]] = {}
-        nodes = (node for unit in task.units for node in tree.walk(unit.tree))
-        self._stored_through = {tree.base_of(node.target) for node in nodes if isinstance(node, tree.Assign)}
+        self._stored_through = {tree.base_of(node.target) for _, node in nodes if isinstance(node, tree.Assign)}
         for name in self.functions:
             self.solver.member(name, (function_cell(name), ()))  # f ∈ ⟦f⟧
         for unit in task.roots() if task.options.k else task.units:
@@ -95,3 +105,15 @@ class Cfa:
 
     def values(self, cell: Cell, context: Context) -> list[str]:
         return sorted(self.solver[self.variable(cell, context)])
+
+    def name(self, term: Term) -> str:
+        self.task.budget.spend(4)
+        return f"⟦{self.task.label(term) if isinstance(term, Cell) else brief(self.functions[term[0]], term[1])}⟧"
+
+    def context_name(self, context: Context) -> str:
+        self.task.budget.spend(len(context))
+        return ", ".join(self.call_names[call] for call in context) or "ε"
+
+    def variable_name(self, variable: tuple[Term, Context]) -> str:
+        term, context = variable
+        return f"{self.name(term)}({self.context_name(context)})" if context else self.name(term)

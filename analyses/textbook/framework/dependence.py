@@ -13,6 +13,7 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.textbook.framework.dataflow import ERROR_NOTE
 from analyses.textbook.framework.memory import Place
+from analyses.textbook.framework.narration import ZERO, PathEdges
 from analyses.textbook.framework.operations import Cell, variable_cell
 from analyses.textbook.framework.pointers import RECORD_NOTE
 from analyses.textbook.framework.results import Point, Result, State
@@ -22,8 +23,6 @@ from analyses.textbook.framework.values import RESULT, result_name
 
 Fact = Place | Node
 """A call stands for its result, until the statement ends."""
-ZERO = "0"
-"""Λ, which holds wherever control reaches."""
 
 
 class Transfer(NamedTuple):
@@ -110,10 +109,10 @@ class Dependence(ABC):
                 facts = facts | cell
         return facts
 
-    def flow(self, node: CfgNode, fact: Fact) -> set[Fact]:
+    def flow(self, node: CfgNode, fact: Fact) -> list[Fact]:
         _, killed, (targets, sources) = self.effects(node)
         facts = self.allocate(node, {fact})
-        return facts - killed if facts.isdisjoint(sources) else facts - killed | targets
+        return _in_order(facts - killed if facts.isdisjoint(sources) else facts - killed | targets)
 
     def enter(self, call: CfgNode, callee: CfgNode, fact: Fact) -> Iterator[Fact]:
         facts, syntax = self.allocate(call, {fact}), self.icfg.calls[call]
@@ -121,7 +120,7 @@ class Dependence(ABC):
         for parameter, argument in zip(callee.unit.tree.parameters, syntax.arguments, strict=True):
             if not facts.isdisjoint(self.sources(call, argument)):
                 yield parameter.name
-        for held in facts:
+        for held in _in_order(facts):
             if held == ZERO:
                 yield ZERO
             elif isinstance(held, Cell) or held in call.unit.resolved.address_taken:
@@ -138,13 +137,26 @@ class Dependence(ABC):
         return paid_for(self.task, sorted(result_name(unit) if name == RESULT else name for name in names))
 
 
+def _in_order(facts: set[Fact]) -> list[Fact]:
+    """A set's own order changes from run to run, and the trace must not."""
+    return sorted(facts, key=lambda fact: (fact.end, "") if isinstance(fact, Node) else (0, str(fact)))
+
+
 def solve_dependence(task: Task, make: type[Dependence]) -> Result:
     task.note_features(RECORD_NOTE | ERROR_NOTE)
     icfg = task.icfg()
     problem = make(task, icfg)
     seeds = [(icfg.cfgs[unit.name].entry, fact) for unit in task.roots() for fact in (ZERO, *problem.at_start(unit))]
-    facts = tabulate(icfg, problem, seeds, task.budget)
-    result = Result([icfg.cfgs[unit.name] for unit in task.shown], icfg)
+    legend = "A step extends one path edge. ⟨d₁, v, d₂⟩ says that d₂ holds before v if d₁ held at the function's entry."
+    edges = PathEdges(task, icfg, "tabulation", legend)
+    facts = tabulate(
+        icfg,
+        problem,
+        seeds,
+        task.budget,
+        lambda edge, added, worklist: edges.take(edge, map(edges.edge, added), map(edges.edge, worklist)),
+    )
+    result = Result([icfg.cfgs[unit.name] for unit in task.shown], icfg, solving=edges.solving)
     for node in (node for cfg in result.cfgs for node in cfg.nodes):
         before = problem.show(node.unit, facts[node.first]) if node.first in facts else None
         after = None

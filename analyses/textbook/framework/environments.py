@@ -1,7 +1,8 @@
 """Constant propagation as an IDE problem. Its variants differ in the expressions that they follow."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import starmap
 
 from analyses.lattices.constant import Constant, ConstantLattice, Extreme
 from analyses.lattices.linear import Crossing, Line, Linear, LinearFunctions
@@ -9,10 +10,11 @@ from analyses.semantics.cfg import Cfg, CfgNode, Kind
 from analyses.semantics.icfg import Icfg
 from analyses.semantics.program import Unit
 from analyses.solvers.ide import Ide
+from analyses.solvers.ifds import PathEdge
 from analyses.syntax import tree
 from analyses.syntax.tree import Expr
 from analyses.textbook.framework.dataflow import ERROR_NOTE
-from analyses.textbook.framework.dependence import ZERO
+from analyses.textbook.framework.narration import ZERO, PathEdges
 from analyses.textbook.framework.results import Point, Result, State
 from analyses.textbook.framework.solving import paid_for
 from analyses.textbook.framework.task import Feature, Task
@@ -34,7 +36,7 @@ class Environments:
     def _effects(self, node: CfgNode) -> tuple[set[Slot], list[tuple[Slot, Form]]]:
         """The slots that `node` overwrites, and the values that it may put into slots."""
         if node.kind is Kind.CALL:
-            changed: list[Slot] = [*self.memory.written_by_calls(node.unit, [self.icfg.calls[node]])]
+            changed: list[Slot] = [*sorted(self.memory.written_by_calls(node.unit, [self.icfg.calls[node]]))]
             changed += [node.syntax] if node in self.icfg.unknown_calls else []
             return set(), [(slot, NOT_CONSTANT) for slot in changed]
         killed: set[Slot] = {*node.calls}
@@ -72,6 +74,40 @@ class Environments:
             yield call.syntax, IDENTITY
 
 
+class Phases(PathEdges):
+    """The words for the solver's steps."""
+
+    def __init__(self, task: Task, icfg: Icfg) -> None:
+        legend = (
+            "A step of phase 1 extends one jump function: ⟨d₁, v, d₂⟩ gives d₂ before v from d₁ at the function's "
+            "entry. A step of phase 2 takes the values at one entry to the entries of its callees."
+        )
+        super().__init__(task, icfg, "IDE", legend)
+
+    def first(
+        self,
+        edge: PathEdge[Slot, CfgNode],
+        raised: Sequence[tuple[PathEdge[Slot, CfgNode], Linear]],
+        worklist: Iterable[PathEdge[Slot, CfgNode]],
+    ) -> None:
+        self.take(edge, starmap(self.jump, raised), map(self.edge, worklist))
+
+    def jump(self, edge: PathEdge[Slot, CfgNode], function: Linear) -> str:
+        start, node, slot = edge
+        return self.edge(edge) + ("" if slot == ZERO else f" = {_formula(function, self.fact(node, start))}")
+
+    def second(
+        self, entry: CfgNode, raised: Sequence[tuple[CfgNode, Slot, Constant]], worklist: Iterable[CfgNode]
+    ) -> None:
+        changed = (
+            f"{callee.unit.name} is reached"
+            if slot == ZERO
+            else f"{callee.unit.name}.{slot} = {_CONSTANTS.show(value)}"
+            for callee, slot, value in raised
+        )
+        self.step(lambda: f"phase 2: the calls in {entry.unit.name}", changed, (node.unit.name for node in worklist))
+
+
 def solve_environments(task: Task, form: Callable[[Unit, Expr], Form]) -> Result:
     task.note_features(
         {
@@ -84,9 +120,10 @@ def solve_environments(task: Task, form: Callable[[Unit, Expr], Form]) -> Result
     icfg = task.icfg()
     solver = Ide(icfg, Environments(task, icfg, form), LinearFunctions(), _CONSTANTS, task.budget)
     unknown = {cfg.entry: _unknown_arguments(cfg.unit) for cfg in icfg.cfgs.values()}
-    solver.summarize((entry, slot) for entry, slots in unknown.items() for slot in slots)
-    values = solver.evaluate({entry: unknown[entry] for entry in (icfg.cfgs[unit.name].entry for unit in task.roots())})
-    result = Result([icfg.cfgs[unit.name] for unit in task.shown], icfg)
+    phases, roots = Phases(task, icfg), [icfg.cfgs[unit.name].entry for unit in task.roots()]
+    solver.summarize(((entry, slot) for entry, slots in unknown.items() for slot in slots), phases.first)
+    values = solver.evaluate({entry: unknown[entry] for entry in roots}, phases.second)
+    result = Result([icfg.cfgs[unit.name] for unit in task.shown], icfg, solving=phases.solving)
     for node in (node for cfg in result.cfgs for node in cfg.nodes):
         before = _show(node.unit, values.get(node.first))
         after = _show(node.unit, solver.after(node, values[node]) if node in values else None)

@@ -3,7 +3,8 @@
 from functools import partial
 
 from analyses.solvers.budget import Budget
-from analyses.solvers.cubic import Cubic
+from analyses.solvers.cubic import Action, Change, Cubic
+from analyses.solvers.steps import Listener, deaf
 from analyses.textbook.framework.operations import (
     UNKNOWN,
     Address,
@@ -22,8 +23,13 @@ from analyses.textbook.framework.operations import (
 class Inclusion(Cubic[Cell, Cell]):
     """⟦c⟧ holds the cells and functions that c may point to."""
 
-    def __init__(self, operations: Operations, budget: Budget) -> None:
-        super().__init__(budget)
+    def __init__(
+        self,
+        operations: Operations,
+        budget: Budget,
+        listener: Listener[Action[Cell, Cell], Change[Cell, Cell], Cell] = deaf,
+    ) -> None:
+        super().__init__(budget, listener)
         self.operations = operations
         for function, body in operations.in_function.items():
             self.member(function_cell(function), function_cell(function))

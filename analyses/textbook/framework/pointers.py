@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from analyses.textbook.framework.drawing import points_to_diagram
 from analyses.textbook.framework.operations import UNKNOWN, Cell, variable_cell
-from analyses.textbook.framework.results import Result
+from analyses.textbook.framework.results import Result, Solving
 from analyses.textbook.framework.task import Feature, Task
 
 RECORD_NOTE = {Feature.RECORDS: "A record is one cell, which holds all that its fields hold."}
@@ -21,7 +21,9 @@ def note_collapsed(task: Task, count: int) -> None:
         task.notes.append(f"By collapsing cycles, the cubic solver saved {count:,} of its variables.")
 
 
-def points_to_result(task: Task, pt: Callable[[Cell], Iterable[Cell]], constraints: list[str]) -> Result:
+def points_to_result(
+    task: Task, pt: Callable[[Cell], Iterable[Cell]], constraints: list[str], solving: Solving
+) -> Result:
     task.note_features(RECORD_NOTE)
     points_to = {cell: sorted(set(pt(cell)) - {UNKNOWN}, key=str) for cell in all_cells(task)}
     task.budget.spend(4 * sum(map(len, points_to.values())))
@@ -29,4 +31,5 @@ def points_to_result(task: Task, pt: Callable[[Cell], Iterable[Cell]], constrain
         solution={str(cell): [str(target) for target in targets] for cell, targets in points_to.items()},
         listings={"constraints": constraints},
         diagram=points_to_diagram(task, points_to),
+        solving=solving,
     )

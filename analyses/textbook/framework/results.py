@@ -43,6 +43,14 @@ class TraceStep(NamedTuple):
     narrowing: bool
 
 
+class Move(NamedTuple):
+    """A step of a solver that works on edges or constraints, and not on the states of nodes."""
+
+    text: str
+    changed: Sequence[str]
+    worklist: Sequence[str] | None
+
+
 @dataclass(slots=True)
 class Solving:
     """How a fixed point was reached."""
@@ -50,8 +58,9 @@ class Solving:
     solver: str
     steps: int = 0
     start: dict[CfgNode, State] = field(default_factory=dict)
-    """Filled only on request, as is `trace`."""
+    """Filled only on request, as is one of `trace` and `moves`."""
     trace: list[TraceStep] = field(default_factory=list)
+    moves: list[Move] = field(default_factory=list)
 
     @property
     def changes_joins(self) -> bool:

@@ -54,6 +54,8 @@ def _advice(name: str, options: Options) -> str:
         return "The number of contexts grows exponentially with the length of the call strings: try a shorter one."
     if options.narrowing:
         return "Narrowing need not converge: try fewer rounds."
-    if options.trace or options.solver not in ("worklist", "propagation"):
-        return "Try the worklist solver, without a trace."
+    if options.solver not in ("worklist", "propagation"):
+        return "Try the worklist solver."
+    if options.trace:
+        return "Try it without --trace."
     return "The program is too large for it."

@@ -26,7 +26,13 @@ class Runner:
         return x
 
     def narrow(self, system: Equations[CfgNode, S], x: dict[CfgNode, S], show: Callable[[CfgNode, S], State]) -> None:
-        self._follow(narrow(system, x, self._task.options.narrowing), show, narrowing=True)
+        if rounds := self._task.options.narrowing:
+            self._follow(narrow(system, x, rounds), show, narrowing=True)
+            if any(step.changes for step in narrow(system, dict(x), 1)):
+                self._task.notes.append(
+                    "More rounds of narrowing would improve this. As in the book, a round applies all constraints at "
+                    "once, so it carries an improvement one node further."
+                )
 
     def _follow(self, steps: Iterable[Step[CfgNode, S]], show: Callable[[CfgNode, S], State], narrowing: bool) -> None:
         task = self._task
