@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from itertools import count
 
-from analyses.checks.clues import with_clue
+from analyses.checks.clues import Clues
 from analyses.checks.functions import FunctionChecks
 from analyses.checks.hints import unused_function
 from analyses.checks.rules import RULES
@@ -18,8 +17,6 @@ from analyses.values.results import Values
 from analyses.watch import Watch
 
 IGNORE_COMMENT = re.compile(r"//.*?tip:\s*ignore\[([^\]]*)\]")
-_MOST_CLUES = 50
-"""Each costs a look at every name in scope."""
 
 
 class Reporter:
@@ -29,26 +26,31 @@ class Reporter:
     def report(
         self, lines: LineIndex, dialect: Dialect, program: Program, types: Types, values: Values, watch: Watch
     ) -> tuple[Diagnostic, ...]:
-        findings = [*_front_end_findings(dialect, program, types)]
-        for name, found in self._checks.findings(values, watch).items():
-            findings += [(program.functions[name].start, finding) for finding in found]
+        clues = Clues(program)
+        findings = [*_front_end_findings(dialect, program, types, clues)]
+        later = [(program.functions[name], found) for name, found in self._checks.findings(values, watch).items()]
         if values.used:
             unused = [unit for name, unit in program.functions.items() if name not in values.used]
-            findings += [(unit.start, unused_function(unit.resolved)) for unit in unused]
+            later += [(unit, (unused_function(unit.resolved),)) for unit in unused]
+        findings += [
+            (unit.start, each) for unit, found in later for each in found if not clues.explain_away(each, unit)
+        ]
         placed = [_place(finding, start, program) for start, finding in findings]
         if "ignore[" in lines.text:
             placed = [diagnostic for diagnostic in placed if not _silenced(diagnostic, lines)]
         return tuple(sorted(placed, key=lambda diagnostic: (diagnostic.span, diagnostic.code, diagnostic.message)))
 
 
-def _front_end_findings(dialect: Dialect, program: Program, types: Types) -> Iterator[tuple[int, Finding]]:
+def _front_end_findings(
+    dialect: Dialect, program: Program, types: Types, clues: Clues
+) -> Iterator[tuple[int, Finding]]:
     for start, parsed in program.pieces:
         for finding in parsed.findings + parsed.portability(dialect):
             yield start, finding
-    clues = count()
     for unit in program.units:
         for finding in unit.resolved.findings:
-            yield unit.start, with_clue(finding, unit, program) if next(clues) < _MOST_CLUES else finding
+            if not clues.explain_away(finding, unit):
+                yield unit.start, clues.add_to(finding, unit)
         for finding in types.findings(unit):
             yield unit.start, finding
 

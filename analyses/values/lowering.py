@@ -35,6 +35,7 @@ class _Lowering:
         self.code = Code(resolved, resolved.name)
         self.body = self.code.body
         self.source: Node = resolved.tree
+        self.last: Node = resolved.tree.result
         self.occurrences = Occurrences()
         self.temporaries = 0
         self.computed: set[int] = set()
@@ -55,6 +56,7 @@ class _Lowering:
                 lowered.homes[name] = len(lowered.start)
                 lowered.start.append(unwritten)
         lowered.variable_count = len(lowered.start)
+        self.last = statements[-1]
         for statement in statements:
             self.statement(statement)
         self.occurrences.share_memos()
@@ -130,6 +132,9 @@ class _Lowering:
                 self.can_fail |= self.calls > calls
             case tree.While():
                 self.loop(node)
+            case tree.Return() if self.body is self.code.body and node is not self.last:
+                # It has its syntax error. As nothing guards it, obeying it would only hide the lines after it.
+                self.emit(code.Evaluate(node, self.expression(node.value)))
             case tree.Return():
                 value = self.expression(node.value)
                 self.emit_by_truth(value, [code.Finish(node, outcome) for outcome in _outcomes(value)])

@@ -105,3 +105,17 @@ def test_a_clash_with_a_function_points_to_it():
     text = "size() { return 1; } main(size) { return 0; }"
     (error,) = [diagnostic for diagnostic in analyze(text).diagnostics if diagnostic.code == "duplicate-name"]
     assert [note.span for note in error.notes] == [(0, 4)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "main() { return 0; output 1; }",
+        "var g; main() { g = 1; return g; }",
+        "main() { var count; count = 1; return cuont; }",
+        "main() { var count; cuont = 1; return 0; }",
+        "helper(a) { return a; } main() { return helpr(1); }",
+    ],
+)
+def test_one_mistake_brings_nothing_else(text):
+    assert [diagnostic.severity for diagnostic in analyze(text).diagnostics] == ["error"]
