@@ -8,9 +8,8 @@ from analyses.lattices import bounds
 from analyses.semantics.program import Resolved
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from analyses.values.calls import Context
 from analyses.values.cells import Event, Step, Trail
-from analyses.values.graph import callees
+from analyses.values.contexts import Context
 from analyses.values.numbers import ANY, Numbers
 from analyses.values.results import Values
 
@@ -33,9 +32,9 @@ class Explainer:
 
     def basis(self, context: Context) -> list[Hashable]:
         """All that an explanation in this context can draw on: the calls that lead to it, and what they call."""
-        basis: list[Hashable] = [callee.summary for _, callee in callees(context)]
+        basis: list[Hashable] = [callee.summary for _, callee in context.callees]
         for caller, site, _ in self._graph.chain_to(context, _LONGEST_CHAIN):
-            basis += caller.summary, site, *[callee.summary for _, callee in callees(caller)]
+            basis += caller.summary, site, *[callee.summary for _, callee in caller.callees]
         return [*basis, None]
 
     def variable(self, declared: Step) -> str:
@@ -88,7 +87,7 @@ class Explainer:
         if isinstance(expr, tree.Name):
             yield from self._sources(expr, context, depth, zero=True)
         elif isinstance(expr, tree.Call) and depth:
-            for site, callee in callees(context):
+            for site, callee in context.callees:
                 result = callee.code.resolved.tree.result
                 numbers = _numbers(result.value, callee)
                 if context.call_at(site) is expr and numbers and numbers.has_zero:
@@ -134,12 +133,11 @@ class Explainer:
     def _argument(self, parameter: Node, context: Context, depth: int, amount: str) -> Iterator[Note]:
         function, resolved = context.code.name, context.code.resolved
         name = quoted(resolved, parameter, "this parameter")
-        first_caller = self._graph.first_caller[context]
-        if first_caller is None:
+        if context in self._graph.roots:
             why = "comes from the input" if function == "main" else "has no known caller"
             yield Note(parameter.span, f"{name} {why}, so it may be any integer.", function)
             return
-        caller, site = first_caller
+        caller, site = self._graph.callers[context][0]
         call = caller.call_at(site)
         if isinstance(call, tree.Call) and len(call.arguments) == len(resolved.tree.parameters):
             argument = call.arguments[resolved.tree.parameters.index(parameter)]

@@ -10,7 +10,7 @@ from analyses.limits import MAX_CONSTANT_DIGITS
 from analyses.semantics.program import Resolved
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from analyses.values.calls import Context
+from analyses.values.contexts import Context
 from analyses.values.numbers import ZERO
 from analyses.values.value import NOTHING, Value, initialized, join_all
 

@@ -9,8 +9,8 @@ from analyses.checks.faults import faults, too_many_digits
 from analyses.findings import Finding
 from analyses.lattices.bounds import LARGEST
 from analyses.syntax import tree
-from analyses.values.calls import Context
 from analyses.values.code import Code
+from analyses.values.contexts import Context
 from analyses.values.results import Values
 from analyses.watch import Watch
 

@@ -5,43 +5,38 @@ calls again, in order, so reusing it leaves this run exactly where computing it 
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache, reduce
 from math import inf
 
-from analyses.syntax.tree import Node
-from analyses.values.activation import Ask, Request, Summary
+from analyses.values.activation import Ask, Request
 from analyses.values.code import Code
+from analyses.values.contexts import Context
 from analyses.values.effort import AIMLESS_RECURSION, THRESHOLD_ROUNDS, Effort, OutOfSteps
 from analyses.values.frames import Answer, Frame
 from analyses.values.numbers import Numbers
 from analyses.values.state import ALL_LIVE, absorb, grow
+from analyses.values.summaries import Solved
 from analyses.values.value import BROKEN, Value
 
 _SIGN_CHANGES = (-1, 0, 1)
 _SETTLED = 1 << 62
 
-Summarize = Callable[[Code, Frame, Effort, Ask, int], Summary]
+Summarize = Callable[[Code, Frame, Effort, Ask, int], Solved]
 """Computes or reuses a summary, within a number of steps."""
 
 
 @dataclass(slots=True, eq=False)
-class Context:
-    """A function on one input, in one version of the program."""
+class _Progress:
+    """How far this run has got with a context."""
 
-    code: Code
-    entry: Frame
+    context: Context
     answer: Answer
     """While it runs: the guess that recursive calls get."""
     rests_on: int
     """The number of the oldest unfinished context whose guess it used, as in Tarjan's algorithm."""
-    summary: Summary = field(init=False)
-    asked: dict[Request, "Context"] = field(init=False)
     running: bool = True
     guess_used: bool = False
-
-    def call_at(self, site: int) -> Node:
-        return self.code.resolved.tree.name if self.summary.failure else self.code.sites[site]
 
 
 class Run:
@@ -52,31 +47,29 @@ class Run:
         self._codes = codes
         self._steps_left = steps
         self._summarize = summarize
-        self._contexts: dict[tuple[Code, Frame], Context] = {}
+        self._progress: dict[tuple[Code, Frame], _Progress] = {}
         self._inputs_at: dict[tuple[Code, int, Code], dict[Frame, None]] = {}
         self._widest_at: dict[tuple[Code, int, Code], Frame] = {}
         self._running: dict[Code, list[Frame]] = {}
         self._recursion = 0
         self._started = 0
-        self._provisional: list[Context] = []
+        self._provisional: list[_Progress] = []
         self._guesses: dict[tuple[Code, Frame], tuple[Answer, int]] = {}
 
     def start(self, lowered: Code, argument: Value) -> Context:
-        return self._context(lowered, Frame([argument] * len(lowered.resolved.tree.parameters)))
+        return self._enter(lowered, Frame([argument] * len(lowered.resolved.tree.parameters))).context
 
-    def _call(self, caller: Context, request: Request) -> Answer | None:
-        callee = self._codes[request.callee]
-        function = callee.resolved.tree
-        fits = request.input and len(request.input.values) == len(function.parameters) and not function.broken_header
-        if (context := caller.asked.get(request)) is None:
-            if request.input and fits:
-                entry = self._within_budget((caller.code, request.site, callee), request.input)
+    def _call(self, caller: _Progress, asked: dict[Request, _Progress], request: Request) -> Answer | None:
+        lowered, entry = self._codes[request.callee], request.input
+        fits = entry is not None and lowered.takes(entry.values)
+        if (callee := asked.get(request)) is None:
+            if entry is not None and fits:
+                entry = self._within_budget((caller.context.code, request.site, lowered), entry)
             else:
-                entry = Frame([BROKEN] * len(function.parameters))
-            caller.asked[request] = context = self._context(callee, entry)
-            if context.rests_on < caller.rests_on:
-                caller.rests_on = context.rests_on
-        return context.answer if fits else None
+                entry = Frame([BROKEN] * len(lowered.resolved.tree.parameters))
+            asked[request] = callee = self._enter(lowered, entry)
+            caller.rests_on = min(caller.rests_on, callee.rests_on)
+        return callee.answer if fits else None
 
     def _within_budget(self, site: tuple[Code, int, Code], entry: Frame) -> Frame:
         inputs = self._inputs_at.get(site)
@@ -89,54 +82,64 @@ class Run:
             self._widest_at[site] = entry = _widened(widest, entry)
         return entry
 
-    def _context(self, lowered: Code, entry: Frame) -> Context:
-        context = self._contexts.get((lowered, entry))
-        if context is None and self._recursion >= self.effort.recursion and (running := self._running.get(lowered)):
+    def _enter(self, lowered: Code, entry: Frame) -> _Progress:
+        progress = self._progress.get((lowered, entry))
+        if progress is None and self._recursion >= self.effort.recursion and (running := self._running.get(lowered)):
             entry = _widened(running[-1], entry)
-            context = self._contexts.get((lowered, entry))
-        if context is None:
+            progress = self._progress.get((lowered, entry))
+        if progress is None:
             return self._solve(lowered, entry)
-        context.guess_used |= context.running
-        return context
+        progress.guess_used |= progress.running
+        return progress
 
-    def _solve(self, lowered: Code, entry: Frame) -> Context:
+    def _solve(self, lowered: Code, entry: Frame) -> _Progress:
         self._started = number = self._started + 1
         guess, rounds = self._guesses.get((lowered, entry), _NO_GUESS) if self._guesses else _NO_GUESS
-        self._contexts[lowered, entry] = context = Context(lowered, entry, guess, number)
+        context = Context(lowered, entry)
+        self._progress[lowered, entry] = progress = _Progress(context, guess, number)
         running = self._running.setdefault(lowered, [])
         depth = _recursion_cost(running[-1], entry) if running else 0
         self._recursion += depth
         running.append(entry)
         first_provisional = len(self._provisional)
+        asked: dict[Request, _Progress] = {}
         while True:
-            context.asked, context.guess_used = {}, False
-            summary = self._summarize(
-                lowered, entry, self.effort, lambda request: self._call(context, request), self._steps_left
+            solved = self._summarize(
+                lowered, entry, self.effort, lambda request: self._call(progress, asked, request), self._steps_left
             )
-            self._steps_left -= summary.steps
+            self._steps_left -= solved.steps
             if self._steps_left < 0:
                 raise OutOfSteps
-            if not context.guess_used or not (better := self._improve(context, summary.answer, rounds)):
+            if not progress.guess_used or not (better := self._improve(progress, solved.summary.answer, rounds)):
                 break
-            context.answer, rounds = self._guesses[lowered, entry] = better, rounds + 1
+            progress.answer, rounds = self._guesses[lowered, entry] = better, rounds + 1
+            progress.guess_used = False
+            asked.clear()
             for stale in self._provisional[first_provisional:]:
-                del self._contexts[stale.code, stale.entry]
+                del self._progress[stale.context.code, stale.context.entry]
             del self._provisional[first_provisional:]
         running.pop()
         self._recursion -= depth
-        context.summary, context.answer, context.running = summary, summary.answer, False
-        if context.rests_on < number:
-            self._provisional.append(context)
-        else:
-            context.rests_on = _SETTLED
-            while len(self._provisional) > first_provisional:
-                self._provisional.pop().rests_on = _SETTLED
-        return context
+        context.summary, context.helpers = solved.summary, solved.helpers
+        if solved.other_final_calls:
+            context.others = [(request.site, asked[request].context) for request in solved.other_final_calls]
+        progress.answer, progress.running = solved.summary.answer, False
+        self._settle(progress, number, first_provisional)
+        return progress
 
-    def _improve(self, context: Context, found: Answer, rounds: int) -> Answer | None:
+    def _settle(self, progress: _Progress, number: int, first_provisional: int) -> None:
+        """A context is final, with all that it started, once it rests on the guess of no older one."""
+        if progress.rests_on < number:
+            self._provisional.append(progress)
+            return
+        progress.rests_on = _SETTLED
+        while len(self._provisional) > first_provisional:
+            self._provisional.pop().rests_on = _SETTLED
+
+    def _improve(self, progress: _Progress, found: Answer, rounds: int) -> Answer | None:
         """The next guess at a recursive call's answer; None if the present one covers what was `found`."""
-        guess = context.answer
-        literals = {*_SIGN_CHANGES, *context.code.literals} if rounds < THRESHOLD_ROUNDS else set()
+        guess = progress.answer
+        literals = {*_SIGN_CHANGES, *progress.context.code.literals} if rounds < THRESHOLD_ROUNDS else set()
         thresholds = None if rounds <= self.effort.delay else lambda _: literals
         states = [outcome.thaw() for outcome in guess.outcomes]
         grew = grow(states, [outcome.thaw() for outcome in found.outcomes], ALL_LIVE, self.effort.states, thresholds)

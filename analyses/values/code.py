@@ -7,6 +7,7 @@ a cell in memory. `node` is where a value is shown to the user, and None on what
 
 from __future__ import annotations
 
+from collections.abc import Sized
 from dataclasses import dataclass, field
 
 from analyses.semantics.program import Resolved
@@ -256,6 +257,12 @@ class Code:
     reads_input: bool = False
     crash: str | None = None
     """Set if lowering crashed and this only stands in."""
+    is_helper: bool = False
+    """It is short, and has no loop and no call."""
+
+    def takes(self, arguments: Sized) -> bool:
+        function = self.resolved.tree
+        return len(arguments) == len(function.parameters) and not function.broken_header
 
 
 def operands(expr: Expr) -> tuple[Expr, ...]:

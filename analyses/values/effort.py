@@ -42,6 +42,8 @@ STEPS_PER_SUMMARY = 4
 """Charged for each function and input, so that the steps bound the memory too."""
 SMALL_PROGRAM = 1_000
 """The most statements for which `THOROUGH` is tried."""
+LONGEST_HELPER = 30
+"""Up to this many statements, a function with no loop and no call gets a summary for every input."""
 MANY_VARIABLES = 200
 """A function with more keeps no states apart, since comparing two costs a look at each variable."""
 AIMLESS_RECURSION = 8

@@ -6,8 +6,9 @@ from analyses.semantics.program import Program, Resolved
 from analyses.semantics.types.checker import Types
 from analyses.syntax.tree import Expr
 from analyses.values import numbers
-from analyses.values.calls import Context, Run
+from analyses.values.calls import Run
 from analyses.values.code import Code
+from analyses.values.contexts import Context
 from analyses.values.effort import BRISK, COARSE, EXHAUSTIVE, SMALL_PROGRAM, THOROUGH, Effort, OutOfSteps
 from analyses.values.graph import ContextGraph
 from analyses.values.lowering import lower, lower_as_broken
@@ -24,7 +25,7 @@ class Engine:
 
     def run(self, program: Program, types: Types, watch: Watch) -> Values:
         codes = self._lower(program, types, watch)
-        self._summaries.watch = watch
+        self._summaries.start_version(codes, watch)
         graph = ContextGraph()
         efforts: dict[str, Effort | None] = {}
         used = _named_from(["main"], codes) if "main" in codes else {}
@@ -96,6 +97,6 @@ def _worth_another_try(roots: list[Context]) -> bool:
     """A program that reads no input has one run, so following it further may settle what is suspected."""
     graph = ContextGraph()
     graph.add(roots, ())
-    contexts = graph.first_caller
+    contexts = [context for group in graph.by_function.values() for context in group]
     reads_input = any(root.entry.values for root in roots) or any(context.code.reads_input for context in contexts)
     return not reads_input and any(context.summary.seen.suspects for context in contexts)

@@ -1,9 +1,10 @@
 """The contexts whose facts count, and the calls between them."""
 
-from collections.abc import Container, Iterator
+from collections import defaultdict
+from collections.abc import Container
 from functools import cached_property
 
-from analyses.values.calls import Context
+from analyses.values.contexts import Context
 
 Caller = tuple[Context, int]
 """A context and one of its call sites."""
@@ -14,40 +15,42 @@ class ContextGraph:
 
     def __init__(self) -> None:
         self.by_function: dict[str, list[Context]] = {}
-        self.first_caller: dict[Context, Caller | None] = {}
-        """On a shortest chain of calls; None for a function that is analysed by itself."""
-
-    @cached_property
-    def callers(self) -> dict[Context, list[Caller]]:
-        callers: dict[Context, list[Caller]] = {context: [] for context in self.first_caller}
-        for context in self.first_caller:
-            for site, callee in callees(context):
-                callers[callee].append((context, site))
-        return callers
+        self.roots: set[Context] = set()
+        """Functions that are analysed by themselves, as `main` is."""
+        self._nearest_first: list[Context] = []
 
     def add(self, roots: list[Context], done: Container[str]) -> None:
         """Adds all that `roots` lead to. Functions that are `done` keep the contexts that they have."""
-        first_caller = self.first_caller
-        first_caller |= dict.fromkeys(roots)
-        pending = list(roots)
+        self.roots.update(roots)
+        pending, seen = list(roots), set(roots)
+        found = defaultdict(list)
         for context in pending:
-            if context.code.name not in done:
-                self.by_function.setdefault(context.code.name, []).append(context)
-            for request in context.summary.final_calls:
-                callee = context.asked[request]
-                if callee not in first_caller:
-                    first_caller[callee] = context, request.site
+            found[context.code.name].append(context)
+            for _, helper in context.helpers:
+                found[helper.code.name].append(helper)
+            for _, callee in context.others:
+                if callee not in seen:
+                    seen.add(callee)
                     pending.append(callee)
+        self._nearest_first += pending
+        self.by_function |= {name: contexts for name, contexts in found.items() if name not in done}
+
+    @cached_property
+    def callers(self) -> dict[Context, list[Caller]]:
+        """The first of each lies on a shortest chain of calls."""
+        callers: dict[Context, list[Caller]] = {context: [] for context in self._nearest_first}
+        for context in self._nearest_first:
+            for site, callee in context.others:
+                callers[callee].append((context, site))
+            for site, helper in context.helpers:
+                callers.setdefault(helper, [(context, site)])
+        return callers
 
     def chain_to(self, context: Context, longest: int, origin: str | None = None) -> list[tuple[Context, int, Context]]:
         """Caller, site and callee of the calls that lead to a context, innermost first, back to `origin`."""
         chain: list[tuple[Context, int, Context]] = []
-        while (caller := self.first_caller[context]) and context.code.name != origin and len(chain) < longest:
-            chain.append((*caller, context))
-            context = caller[0]
+        while context not in self.roots and context.code.name != origin and len(chain) < longest:
+            caller, site = self.callers[context][0]
+            chain.append((caller, site, context))
+            context = caller
         return chain
-
-
-def callees(context: Context) -> Iterator[tuple[int, Context]]:
-    for request in context.summary.final_calls:
-        yield request.site, context.asked[request]

@@ -8,6 +8,7 @@ from analyses.syntax.tree import Node
 from analyses.values import code, numbers
 from analyses.values.cells import OWN, Cell, Event, Step
 from analyses.values.code import Body, Code, Const, Expr, Instruction, Place, Slot
+from analyses.values.effort import LONGEST_HELPER
 from analyses.values.liveness import mark_liveness
 from analyses.values.memos import Occurrences
 from analyses.values.value import BROKEN, NOTHING, Value
@@ -60,6 +61,7 @@ class _Lowering:
         for statement in statements:
             self.statement(statement)
         self.occurrences.share_memos()
+        lowered.is_helper = lowered.size <= LONGEST_HELPER and not self.calls and not self.body.loop_height
         lowered.tested = self.tested_parameters()
         mark_liveness(lowered)
         return lowered
@@ -217,6 +219,7 @@ class _Lowering:
         cells = [home for home in homes if isinstance(home, Cell)]
         functions = [name.name for name in names if name.name in self.functions]
         self.body.stores = True
+        self.calls += 1
         self.emit(code.Havoc(self.source, self.site(node), slots, cells, functions))
         if isinstance(node, tree.BrokenStmt | tree.Assign):
             self.body.assigned.update(slots)

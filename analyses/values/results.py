@@ -6,11 +6,11 @@ from analyses.semantics.program import Program, Unit
 from analyses.syntax import tree
 from analyses.syntax.tree import Call, Node
 from analyses.text import Span
-from analyses.values.calls import Context
 from analyses.values.cells import Address, Cell
 from analyses.values.code import Code
+from analyses.values.contexts import Context
 from analyses.values.facts import ContextFact, Fact, Place
-from analyses.values.graph import ContextGraph, callees
+from analyses.values.graph import ContextGraph
 from analyses.values.numbers import ANY
 from analyses.values.value import NOTHING, Value, initialized, join_all
 
@@ -115,7 +115,7 @@ class Values:
     def _split_by_caller(self, visits: list[_Visit], chain: set[str]) -> list[_Row]:
         """One row for each call. A call that sees several values is split in turn by the calls that lead to it."""
         rows: list[_Row] = []
-        if roots := [value for context, value in visits if self.graph.first_caller[context] is None]:
+        if roots := [value for context, value in visits if context in self.graph.roots]:
             rows.append(((), join_all(roots)))
         by_call: dict[tuple[Span, str], list[_Visit]] = {}
         for context, value in visits:
@@ -161,8 +161,8 @@ def _stored_in(variable: Cell, owner: Context) -> Iterator[Value]:
     visited = {owner}
     for context in pending:
         yield from (value for cell, value in context.summary.seen.written.items() if cell.origin == variable.origin)
-        for _, callee in callees(context):
-            if callee not in visited and any(cell.origin == variable.origin for cell in callee.answer.written):
+        for _, callee in context.callees:
+            if callee not in visited and any(cell.origin == variable.origin for cell in callee.summary.answer.written):
                 visited.add(callee)
                 pending.append(callee)
 
