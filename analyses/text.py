@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 LINE_END = re.compile(r"\r\n?|\n")
+_LINE_FEED = re.compile("\n")
 
 
 class Span(NamedTuple):
@@ -28,7 +29,8 @@ class LineIndex:
 
     @cached_property
     def starts(self) -> list[int]:
-        return [0, *map(re.Match.end, LINE_END.finditer(self.text))]
+        line_end = LINE_END if "\r" in self.text else _LINE_FEED  # A plain character is found twice as fast.
+        return [0, *map(re.Match.end, line_end.finditer(self.text))]
 
     def __len__(self) -> int:
         return len(self.starts)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 
 from analyses.checks.clues import Clues
 from analyses.checks.functions import FunctionChecks
@@ -37,7 +38,8 @@ class Reporter:
         ]
         placed = [_place(finding, start, program) for start, finding in findings]
         if "ignore[" in lines.text:
-            placed = [diagnostic for diagnostic in placed if not _silenced(diagnostic, lines)]
+            silenced = cache(lambda line: _silenced_on(lines.line(line)))
+            placed = [each for each in placed if each.code not in silenced(lines.line_of(each.span.start))]
         return tuple(sorted(placed, key=lambda diagnostic: (diagnostic.span, diagnostic.code, diagnostic.message)))
 
 
@@ -72,6 +74,5 @@ def _place(finding: Finding, start: int, program: Program) -> Diagnostic:
     return Diagnostic(finding.code, severity, finding.span.shifted(start), finding.message, tuple(notes), tuple(fixes))
 
 
-def _silenced(diagnostic: Diagnostic, lines: LineIndex) -> bool:
-    line = lines.line(lines.line_of(diagnostic.span.start))
-    return any(diagnostic.code in re.findall(r"[\w-]+", codes) for codes in IGNORE_COMMENT.findall(line))
+def _silenced_on(line: str) -> set[str]:
+    return {code for codes in IGNORE_COMMENT.findall(line) for code in re.findall(r"[\w-]+", codes)}
