@@ -1,35 +1,50 @@
-"""Diagnostics as the client wants them."""
+"""Diagnostics as the client wants them.
+
+Every keystroke sends all of them again, so they are written as plain JSON, which is cheaper than lsprotocol's objects.
+"""
 
 from lsprotocol import types as lsp
 
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Severity
+from analyses.text import Span
 from tip_lsp.server.client import Client
 from tip_lsp.server.positions import Positions
 
 _SEVERITIES = {
-    Severity.ERROR: lsp.DiagnosticSeverity.Error,
-    Severity.WARNING: lsp.DiagnosticSeverity.Warning,
-    Severity.INFO: lsp.DiagnosticSeverity.Information,
-    Severity.HINT: lsp.DiagnosticSeverity.Hint,
+    Severity.ERROR: lsp.DiagnosticSeverity.Error.value,
+    Severity.WARNING: lsp.DiagnosticSeverity.Warning.value,
+    Severity.INFO: lsp.DiagnosticSeverity.Information.value,
+    Severity.HINT: lsp.DiagnosticSeverity.Hint.value,
 }
+_FADED = (lsp.DiagnosticTag.Unnecessary.value,)
 
 
-def to_lsp(diagnostic: Diagnostic, uri: str, positions: Positions, client: Client) -> lsp.Diagnostic:
+def to_json(diagnostic: Diagnostic, uri: str, positions: Positions, client: Client) -> dict[str, object]:
     """A client that declines related information gets it in the message. One that says nothing gets it as usual."""
-    message, related = diagnostic.message, []
-    for note in diagnostic.notes:
-        place = positions.range(note.span)
-        if client.capability("textDocument.publishDiagnostics.relatedInformation") is False:
-            message += f"\nLine {place.start.line + 1}: {note.message}"
-        else:
-            related.append(lsp.DiagnosticRelatedInformation(lsp.Location(uri, place), note.message))
-    return lsp.Diagnostic(
-        range=positions.range(diagnostic.span),
-        message=message,
-        severity=_SEVERITIES[diagnostic.severity],
-        code=diagnostic.code,
-        source="tip",
-        tags=[lsp.DiagnosticTag.Unnecessary] if RULES[diagnostic.code].unnecessary else None,
-        related_information=related or None,
-    )
+    shown: dict[str, object] = {
+        "range": _range(diagnostic.span, positions),
+        "message": diagnostic.message,
+        "severity": _SEVERITIES[diagnostic.severity],
+        "code": diagnostic.code,
+        "source": "tip",
+    }
+    if RULES[diagnostic.code].unnecessary:
+        shown["tags"] = _FADED
+    if not diagnostic.notes:
+        return shown
+    if client.capability("textDocument.publishDiagnostics.relatedInformation") is False:
+        lines = [f"Line {positions.position(note.span.start).line + 1}: {note.message}" for note in diagnostic.notes]
+        shown["message"] = "\n".join([diagnostic.message, *lines])
+    else:
+        shown["relatedInformation"] = [
+            {"location": {"uri": uri, "range": _range(note.span, positions)}, "message": note.message}
+            for note in diagnostic.notes
+        ]
+    return shown
+
+
+def _range(span: Span, positions: Positions) -> dict[str, object]:
+    line, column = positions.line_and_column(span.start)
+    end_line, end_column = positions.line_and_column(span.end)
+    return {"start": {"line": line, "character": column}, "end": {"line": end_line, "character": end_column}}

@@ -15,7 +15,7 @@ from analyses.watch import Cancelled, Watch
 from tip_lsp.server.buffer import Buffer
 from tip_lsp.server.client import Client
 from tip_lsp.server.connection import Connection, Encoded
-from tip_lsp.server.diagnostics import to_lsp
+from tip_lsp.server.diagnostics import to_json
 from tip_lsp.server.positions import Positions
 from tip_lsp.server.progress import progress
 from tip_lsp.server.revision import Revision
@@ -137,5 +137,5 @@ class Document:
     def _encode(self, revision: Revision, lines: LineIndex, diagnostics: tuple[Diagnostic, ...]) -> Encoded:
         client = self._host.client
         positions = Positions(lines, client.encoding)
-        shown = [to_lsp(each, self.uri, positions, client) for each in revision.settings.shown(diagnostics)]
-        return self._host.connection.encode(lsp.PublishDiagnosticsParams(self.uri, shown, revision.version))
+        shown = [to_json(each, self.uri, positions, client) for each in revision.settings.shown(diagnostics)]
+        return self._host.connection.encode({"uri": self.uri, "version": revision.version, "diagnostics": shown})

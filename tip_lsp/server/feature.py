@@ -19,7 +19,7 @@ from analyses.snapshot import Snapshot
 from analyses.text import Span
 from analyses.watch import Watch
 from tip_lsp.server.client import Client
-from tip_lsp.server.diagnostics import to_lsp
+from tip_lsp.server.diagnostics import to_json
 from tip_lsp.server.positions import Positions
 from tip_lsp.server.revision import Revision
 from tip_lsp.settings import Settings
@@ -66,9 +66,9 @@ class File(Positions):
     def text_edit(self, edit: Edit) -> lsp.TextEdit:
         return lsp.TextEdit(self.range(edit.span), edit.text)
 
-    def diagnostic(self, diagnostic: Diagnostic) -> lsp.Diagnostic:
+    def diagnostic(self, diagnostic: Diagnostic) -> dict[str, object]:
         """As it is published. `settings.shown(snapshot.diagnostics)` gives those that are."""
-        return to_lsp(diagnostic, self.uri, self, self.client)
+        return to_json(diagnostic, self.uri, self, self.client)
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ _MOST_DIAGNOSTICS = 25
 
 
 @feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions(code_action_kinds=[_KIND]))
-def on_code_action(file: File, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
+def on_code_action(file: File, params: lsp.CodeActionParams) -> list[dict[str, object]]:
     from tip_lsp.features.quick_fixes import quick_fixes
 
     if params.context.only and not {_KIND, lsp.CodeActionKind.Empty} & set(params.context.only):
@@ -26,18 +26,15 @@ def on_code_action(file: File, params: lsp.CodeActionParams) -> list[lsp.CodeAct
         line = file.snapshot.lines.span(file.snapshot.lines.line_of(selection.start))
         diagnostics = [each for each in shown if line.start <= each.span.start <= line.end]
     knows_preferred = file.client.supports("textDocument.codeAction.isPreferredSupport")
-    return [
-        lsp.CodeAction(
-            title=fix.title,
-            kind=_KIND,
-            diagnostics=[file.diagnostic(diagnostic)] if diagnostic else None,
-            is_preferred=True if is_preferred and knows_preferred else None,
-            edit=lsp.WorkspaceEdit(
-                changes={file.uri: [file.text_edit(edit) for edit in sorted(fix.edits, key=lambda edit: edit.span)]}
-            ),
-        )
-        for fix, diagnostic, is_preferred in quick_fixes(file.snapshot, diagnostics[:_MOST_DIAGNOSTICS], selection)
-    ]
+    actions: list[dict[str, object]] = []
+    for fix, diagnostic, is_preferred in quick_fixes(file.snapshot, diagnostics[:_MOST_DIAGNOSTICS], selection):
+        edits = [file.text_edit(edit) for edit in sorted(fix.edits, key=lambda edit: edit.span)]
+        actions.append({"title": fix.title, "kind": _KIND.value, "edit": lsp.WorkspaceEdit(changes={file.uri: edits})})
+        if diagnostic:
+            actions[-1]["diagnostics"] = [file.diagnostic(diagnostic)]
+        if is_preferred and knows_preferred:
+            actions[-1]["isPreferred"] = True
+    return actions
 
 
 def _touch(one: Span, other: Span) -> bool:
