@@ -17,12 +17,7 @@ from analyses.values.observations import Observations
 from analyses.values.returns import resume
 from analyses.values.skips import mark_skips
 from analyses.values.state import ALL_LIVE, State, merge, weight_of
-from analyses.values.value import (
-    BROKEN,
-    NOTHING,
-    UNKNOWN,
-    Value,
-)
+from analyses.values.value import BROKEN, NOTHING, UNKNOWN, Value
 from analyses.watch import Watch
 
 
@@ -189,6 +184,7 @@ class Activation:
                 return False
             case code.Store():
                 cells, value = stores.store(instruction, state, self.seen)
+                self.spend(state.weight() if OUTSIDE in cells else len(cells) // 2)
                 if self._escapes and self.seen.recording:
                     self._escapes.note_store(instruction.source, cells, value, state)
             case code.Allocate():
@@ -227,7 +223,9 @@ class Activation:
         callee = evaluate(call.callee, state, self.seen)
         arguments = [evaluate(argument, state, self.seen) for argument in call.arguments]
         entry, passed = enter(arguments, state, self.effort.cells)
-        self.spend(len(callee.functions) + weight_of([value for _, value in entry.memory]))
+        self.spend(
+            len(callee.functions) + weight_of([state.memory[cell] for cells in passed.values() for cell in cells])
+        )
         states = []
         unseen = [filler for filler, may in ((UNKNOWN, callee.unknown), (BROKEN, callee.broken)) if may]
         for name in sorted(callee.functions):

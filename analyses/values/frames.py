@@ -109,9 +109,9 @@ def _distinguished(roots: list[Value], memory: Mapping[Cell, Value], named: Cont
         doubts += bool(value.null) or len(value.targets) > 1
         if value.targets and doubts <= _MOST_DOUBTS:
             cells = sorted({cell for cell, _ in value.targets if cell not in named and cell in memory})
-            origins = [cell.origin for cell in cells]
+            origins = Counter([cell.origin for cell in cells])
             for cell in cells:
-                if cell not in found and origins.count(cell.origin) == 1:
+                if cell not in found and origins[cell.origin] == 1:
                     found[cell] = None
                     pending.append((memory[cell], doubts))
     return list(found)

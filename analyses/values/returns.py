@@ -28,13 +28,17 @@ def resume(
     written = {cell for name in answer.written for cell in names.get(name, ())}
     forget_memory(written, state)
     for name, value in outcome.memory:
+        is_new = name in made or name in answer.written
+        if name.many and not is_new:
+            continue
+        held = translated(value)
         for cell in names.get(name, ()):
             old = state.memory.get(cell, NOTHING)
-            if name in made or name in answer.written:
-                new = _carried_back(translated(value), step, old)
+            if is_new:
+                new = _carried_back(held, step, old)
                 state.memory[cell] = join(old, new) if cell.many else new
-            elif not cell.many:
-                state.memory[cell] = meet(old, translated(value))
+            else:
+                state.memory[cell] = meet(old, held)
     state.assign(call.slot, _carried_back(translated(outcome.values[0]), step, NOTHING))
     return written
 

@@ -60,7 +60,7 @@ def widen(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
         shorter(a.null, b.null),
         shorter(a.dangling, b.dangling),
         a.functions | b.functions,
-        _widen_fields(a, b, thresholds) if a.fields or b.fields else (),
+        tuple([(name, widen(x, y, thresholds)) for name, x, y in _paired_fields(a, b)]),
         longer(a.uninitialized, b.uninitialized),
         a.unknown or b.unknown,
         a.broken or b.broken,
@@ -87,7 +87,7 @@ def meet(a: Value, b: Value) -> Value:
         b.null and a.null,
         b.dangling and a.dangling,
         a.functions & b.functions,
-        tuple([(name, meet(inner, field(b, name))) for name, inner in a.fields]),
+        tuple([(name, meet(x, y)) for name, x, y in _paired_fields(a, b)]) if a.fields else (),
         a.uninitialized and b.uninitialized and longer(a.uninitialized, b.uninitialized),
         broken=a.broken,
     )
@@ -163,6 +163,10 @@ def renamed(value: Value, names: Callable[[Cell], Iterable[Cell]]) -> Value:
     return map_pointers(value, rename) if value.targets or value.fields else value
 
 
-def _widen_fields(a: Value, b: Value, thresholds: Collection[int] | None) -> tuple[tuple[str, Value], ...]:
-    names = sorted({name for name, _ in a.fields + b.fields})
-    return tuple([(name, widen(field(a, name), field(b, name), thresholds)) for name in names])
+def _paired_fields(a: Value, b: Value) -> list[tuple[str, Value, Value]]:
+    if not (a.fields or b.fields):
+        return []
+    left, right = dict(a.fields), dict(b.fields)
+    return [
+        (name, left.get(name) or field(a, name), right.get(name) or field(b, name)) for name in sorted(left | right)
+    ]
