@@ -42,6 +42,8 @@ class Summaries:
         self._current: set[Code] = set()
         self._kept: dict[tuple[Code, Frame, Effort], list[Solved]] = {}
         """An input has several if its calls have had several answers, as in the rounds of a recursion."""
+        self._unfinished: list[tuple[int, Activation]] = []
+        """The calls being computed, each with the steps that those around it have taken."""
         self._version = 0
         self._added = 0
 
@@ -82,7 +84,12 @@ class Summaries:
 
     def _compute(self, lowered: Code, entry: Frame, effort: Effort, ask: Ask, most_steps: int) -> Summary:
         own_limit = effort.steps_for(lowered.size) // 2 if effort is COARSE else most_steps
+        # The callers' steps are charged only when they finish, which a long chain of calls would put off.
+        owed = self._unfinished[-1][0] + self._unfinished[-1][1].steps if self._unfinished else 0
+        if owed > most_steps:
+            raise OutOfSteps
         activation = Activation(lowered, effort, ask, own_limit, self._watch)
+        self._unfinished.append((owed, activation))
         try:
             return activation.summarize(entry)
         except OutOfSteps:
@@ -93,6 +100,8 @@ class Summaries:
             failure = "analysis-limit", str(limit)
         except Exception as crash:
             failure = "internal-error", f"{type(crash).__name__}: {crash}"
+        finally:
+            self._unfinished.pop()
         stand_in = Activation(lower_as_broken(lowered.resolved), effort, ask, own_limit, self._watch).summarize(entry)
         return replace(stand_in, calls=activation.calls | stand_in.calls, steps=activation.steps, failure=failure)
 
