@@ -3,6 +3,8 @@
 import sys
 
 MAX_FILE_CHARACTERS = 2_000_000
+MAX_NULS = 50
+"""A text with more NUL characters is taken for binary data."""
 MAX_NESTING = 2_000
 """The depth of a function's tree. A chain such as `a + b + c` is one level per operator."""
 MAX_LITERAL_DIGITS = 4_000

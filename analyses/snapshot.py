@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from analyses.checks.diagnostics import Reporter, too_large
+from analyses.checks.diagnostics import Reporter, refusal
 from analyses.findings import Diagnostic
-from analyses.limits import MAX_FILE_CHARACTERS, allow_deep_recursion
+from analyses.limits import allow_deep_recursion
 from analyses.semantics.names import Resolver
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import TypeChecker, Types
@@ -31,6 +31,8 @@ class Snapshot:
     values: Values
     diagnostics: tuple[Diagnostic, ...]
     """In source order, without those that a comment silences."""
+    refused: bool
+    """The text is too large or binary, so `program` is empty."""
 
 
 class Analyzer:
@@ -46,12 +48,12 @@ class Analyzer:
     def analyze(self, text: str, dialect: Dialect = Dialect.AUTO, watch: Watch | None = None) -> Snapshot:
         """Raises `Cancelled` once `watch` is cancelled; the work finished by then is kept."""
         watch = watch or Watch()
-        fits = len(text) <= MAX_FILE_CHARACTERS
-        reading, program, types = self.read(text if fits else "", dialect, watch)
+        refused = refusal(text)
+        reading, program, types = self.read("" if refused else text, dialect, watch)
         values = self._engine.run(program, types, watch)
         lines = LineIndex(text)
-        diagnostics = self._reporter.report(lines, dialect, program, types, values, watch) if fits else too_large(text)
-        return Snapshot(text, lines, dialect, reading, program, types, values, diagnostics)
+        diagnostics = (refused,) if refused else self._reporter.report(lines, dialect, program, types, values, watch)
+        return Snapshot(text, lines, dialect, reading, program, types, values, diagnostics, refused is not None)
 
     def read(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
         """The front end alone, for those who need no values."""

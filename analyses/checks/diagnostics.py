@@ -9,7 +9,7 @@ from analyses.checks.functions import FunctionChecks
 from analyses.checks.hints import unused_function
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Edit, Finding, Fix, Note, Severity
-from analyses.limits import MAX_FILE_CHARACTERS
+from analyses.limits import MAX_FILE_CHARACTERS, MAX_NULS
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import Types
 from analyses.syntax.parsed import Dialect
@@ -57,9 +57,15 @@ def _front_end_findings(
             yield unit.start, finding
 
 
-def too_large(text: str) -> tuple[Diagnostic, ...]:
-    message = f"This file is not analysed: it has {len(text):,} characters, and the limit is {MAX_FILE_CHARACTERS:,}."
-    return (Diagnostic("analysis-limit", Severity.INFO, Span(0, 0), message),)
+def refusal(text: str) -> Diagnostic | None:
+    """Why the text is not analysed at all, if it is not."""
+    if len(text) > MAX_FILE_CHARACTERS:
+        reason = f"it has {len(text):,} characters, and the limit is {MAX_FILE_CHARACTERS:,}"
+    elif text.count("\0") > MAX_NULS:
+        reason = "it is full of NUL characters, so it is binary data or text in another encoding"
+    else:
+        return None
+    return Diagnostic("analysis-limit", Severity.INFO, Span(0, 0), f"This file is not analysed: {reason}.")
 
 
 def _place(finding: Finding, start: int, program: Program) -> Diagnostic:

@@ -59,6 +59,11 @@ def test_the_deepest_nesting_and_a_long_call_chain_are_analysed():
     assert result_of(analyze(chain + "f1500(n) { return n; } main() { return f0(0); }")).numbers.constant == 1500
 
 
+def test_binary_data_is_refused_but_a_stray_nul_is_not():
+    assert [diagnostic.code for diagnostic in analyze("main(\0" * 100).diagnostics] == ["analysis-limit"]
+    assert ("division-by-zero", "1 / 0") in loud(analyze("main() { \0 return 1 / 0; }"))
+
+
 def test_too_large_a_file_is_refused():
     assert [diagnostic.code for diagnostic in analyze(" " * (MAX_FILE_CHARACTERS + 1)).diagnostics] == [
         "analysis-limit"

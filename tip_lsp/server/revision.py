@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from analyses.findings import Diagnostic
-from analyses.limits import MAX_FILE_CHARACTERS
 from analyses.snapshot import Snapshot
 from analyses.watch import Watch
 from tip_lsp.settings import Settings
@@ -41,7 +40,7 @@ class Revision:
 
     @property
     def usable(self) -> bool:
-        return self.snapshot is not None and len(self.text) <= MAX_FILE_CHARACTERS
+        return self.snapshot is not None and not self.snapshot.refused
 
     @property
     def large(self) -> bool:
