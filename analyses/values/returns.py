@@ -37,7 +37,7 @@ def resume(
             if is_new:
                 new = _carried_back(held, step, old)
                 state.memory[cell] = join(old, new) if cell.many else new
-            else:
+            elif not cell.many:  # Making room may have moved a single cell into a summary.
                 state.memory[cell] = meet(old, held)
     state.assign(call.slot, _carried_back(translated(outcome.values[0]), step, NOTHING))
     return written
