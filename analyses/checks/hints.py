@@ -41,11 +41,9 @@ def unreachable_code(function: tree.Function, reached: Container[Node]) -> list[
         statements = _flattened(block)
         for statement in statements:
             if statement not in reached:
-                is_check = (
-                    isinstance(statement, tree.Error) and statement is statements[-1] and statement is statements[0]
-                )
+                is_check = isinstance(statement, tree.Error) and len(statements) == 1
                 message = "This `error` is proved never to run." if is_check else "This code never runs."
-                span = Span(statement.start, max(last.end for last in (statements[-1], statement)))
+                span = Span(statement.start, statements[-1].end)
                 findings.append(Finding("unreachable-code", span, message, (why,) if why else ()))
                 break
             why = Note(statement.span, "No run gets past this statement.")

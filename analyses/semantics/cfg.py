@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
+from analyses.syntax.tokens import single_spaced
 from analyses.syntax.tree import Call, Expr, Name, Node, Stmt
 from analyses.text import Span
-
-_COMMENT = re.compile(r"//[^\r\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 
 
 class Kind(StrEnum):
@@ -170,5 +168,5 @@ def evaluation_order(root: Node) -> list[Node]:
 
 def one_line(source: str) -> str:
     """Source text as a label: without comments, line ends, control characters and the final `;`."""
-    text = " ".join(_COMMENT.sub(" ", source).split()).removesuffix(";").rstrip()
+    text = single_spaced(source).removesuffix(";").rstrip()
     return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)

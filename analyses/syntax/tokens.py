@@ -136,3 +136,12 @@ def mask(text: str) -> str:
         parts += text[position : match.start()], filler * len(match[0])
         position = match.end()
     return "".join(parts) + text[position:]
+
+
+ANY_COMMENT = re.compile(rf"{_LINE_COMMENT}|/\*(?s:.*?)(?:\*/|\Z)")
+"""For excerpts, which may end inside a comment."""
+
+
+def single_spaced(code: str) -> str:
+    """Code for a label: each run of comments and white space becomes one space."""
+    return " ".join(ANY_COMMENT.sub(" ", code).split())

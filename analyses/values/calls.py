@@ -14,12 +14,11 @@ from analyses.values.code import Code
 from analyses.values.contexts import Context
 from analyses.values.effort import AIMLESS_RECURSION, THRESHOLD_ROUNDS, Effort, OutOfSteps
 from analyses.values.frames import Answer, Frame
-from analyses.values.numbers import Numbers
+from analyses.values.numbers import SIGN_CHANGES, Numbers
 from analyses.values.state import ALL_LIVE, absorb, grow
 from analyses.values.summaries import Solved
 from analyses.values.value import BROKEN, Value
 
-_SIGN_CHANGES = (-1, 0, 1)
 _SETTLED = 1 << 62
 
 Summarize = Callable[[Code, Frame, Effort, Ask, int], Solved]
@@ -139,7 +138,7 @@ class Run:
     def _improve(self, progress: _Progress, found: Answer, rounds: int) -> Answer | None:
         """The next guess at a recursive call's answer; None if the present one covers what was `found`."""
         guess = progress.answer
-        literals = {*_SIGN_CHANGES, *progress.context.code.literals} if rounds < THRESHOLD_ROUNDS else set()
+        literals = {*SIGN_CHANGES, *progress.context.code.literals} if rounds < THRESHOLD_ROUNDS else set()
         thresholds = None if rounds <= self.effort.delay else lambda _: literals
         states = [outcome.thaw() for outcome in guess.outcomes]
         grew = grow(states, [outcome.thaw() for outcome in found.outcomes], ALL_LIVE, self.effort.states, thresholds)
@@ -167,7 +166,7 @@ def _numbers_in(frame: Frame) -> list[Numbers | None]:
 @lru_cache(maxsize=1024)
 def _widened(old: Frame, new: Frame) -> Frame:
     state = old.thaw()
-    return Frame.of(state) if absorb(state, new.thaw(), ALL_LIVE, lambda _: _SIGN_CHANGES) else old
+    return Frame.of(state) if absorb(state, new.thaw(), ALL_LIVE, lambda _: SIGN_CHANGES) else old
 
 
 def _joined(a: Frame, b: Frame) -> Frame:

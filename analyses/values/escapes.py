@@ -7,7 +7,7 @@ from analyses.values.cells import INHERITED, OUTSIDE, OWN, Cell
 from analyses.values.code import Code
 from analyses.values.memory import reachable
 from analyses.values.state import State
-from analyses.values.value import NOTHING, Value
+from analyses.values.value import NOTHING, Value, cells_in
 
 
 class Escapes:
@@ -42,7 +42,7 @@ class Escapes:
             if variable in self._variables_behind([state.memory.get(cell, NOTHING) for cell in holders], state):
                 escapes.add((store, variable))
         stored = {variable for _, variable in escapes}
-        direct = self._variables_behind([result], State([], dict.fromkeys(state.memory, NOTHING)))
+        direct = {cell for cell in cells_in(result) if cell.birth == OWN}
         return escapes | {(statement, cell) for cell in direct | (self._variables_behind([result], state) - stored)}
 
     def _lasting_cells(self, state: State) -> set[Cell]:

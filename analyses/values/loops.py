@@ -9,12 +9,12 @@ from analyses.values.cells import Event
 from analyses.values.code import Body, Code, Expr, Loop
 from analyses.values.effort import THRESHOLD_ROUNDS, Effort
 from analyses.values.evaluation import evaluate
+from analyses.values.numbers import SIGN_CHANGES
 from analyses.values.observations import Observations
 from analyses.values.skips import mark_skips
 from analyses.values.state import IN_MEMORY, State, Thresholds, absorb, grow
 from analyses.values.value import join
 
-_SIGN_CHANGES = frozenset((-1, 0, 1))
 _MOST_LITERALS = 3
 
 
@@ -137,8 +137,8 @@ def _thresholds(runner: Runner, loop: Loop, states: list[State], rounds: int) ->
         ends = {end for limit in limits if limit for end in limit.bounds if isinstance(end, int)}
         if not ends and runner.effort.narrowing:
             literals = {*runner.code.literals[loop.literals], *runner.limits_of_callees()}
-            return _SIGN_CHANGES.union(sorted(literals, key=lambda literal: (abs(literal), literal))[-_MOST_LITERALS:])
-        return _SIGN_CHANGES.union(end + nudge for end in ends for nudge in (-1, 0, 1))
+            return SIGN_CHANGES.union(sorted(literals, key=lambda literal: (abs(literal), literal))[-_MOST_LITERALS:])
+        return SIGN_CHANGES.union(end + nudge for end in ends for nudge in (-1, 0, 1))
 
     return of
 

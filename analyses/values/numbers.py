@@ -9,6 +9,8 @@ from analyses.lattices import bounds
 from analyses.lattices.bounds import LARGEST, Bound, Bounds
 
 MAX_MEMBERS = 8
+SIGN_CHANGES = frozenset((-1, 0, 1))
+"""Thresholds at which widening keeps the sign."""
 
 
 class Numbers(NamedTuple):

@@ -9,6 +9,7 @@ from operator import is_not
 
 from analyses.values.cells import Cell
 from analyses.values.code import Memo
+from analyses.values.numbers import SIGN_CHANGES
 from analyses.values.value import Value, meet, widen
 
 ALL_LIVE = -1
@@ -65,7 +66,7 @@ def absorb(state: State, other: State, live: int, thresholds: Thresholds | None 
             changed |= memory[cell] is not held
     for memo, old in list(state.known.items()):
         if memo in other.known:
-            state.known[memo] = widen(old, other.known[memo], (-1, 0, 1) if thresholds else None)
+            state.known[memo] = widen(old, other.known[memo], SIGN_CHANGES if thresholds else None)
         else:
             del state.known[memo]
         changed |= state.known.get(memo) is not old

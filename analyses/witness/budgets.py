@@ -13,6 +13,7 @@ RUN_OVERHEAD = 100
 """What starting a run costs, in steps."""
 
 DIGITS = 1_000
+TOO_LARGE = 10**DIGITS
 INPUTS = 300
 DECISIONS = 400
 """How many of a run's decisions that depend on the input are recorded."""

@@ -7,7 +7,6 @@ from analyses.syntax.tree import COMPARISONS
 from analyses.witness import budgets
 from analyses.witness.tracing import INPUT, Decision, Term, positions
 
-_LARGEST = 10**budgets.DIGITS
 _MENDS = 2
 _MAX_PARTS = 24
 _SECANT_ROUNDS = 8
@@ -86,7 +85,7 @@ class Guesser:
             if gap is None or previous_gap is None or gap == previous_gap:
                 return
             root = current - gap * (current - previous) // (gap - previous_gap)
-            if abs(root) >= _LARGEST:
+            if abs(root) >= budgets.TOO_LARGE:
                 return
             yield root
             if root in (current, previous):
@@ -127,7 +126,7 @@ class Guesser:
             left = self._evaluate(number.left, changes, moved, known)
             right = self._evaluate(number.right, changes, moved, known)
             known[id(number)] = value = OPERATORS[number.symbol](left, right)
-            if abs(value) >= _LARGEST:
+            if abs(value) >= budgets.TOO_LARGE:
                 raise OverflowError
         return known[id(number)]
 

@@ -10,7 +10,6 @@ from analyses.watch import Watch
 from analyses.witness import budgets
 
 _MAX_LANDMARKS = 200
-_LARGEST = 10**budgets.DIGITS
 
 
 def landmarks(snapshot: Snapshot, units: Iterable[Unit], watch: Watch) -> list[int]:
@@ -25,7 +24,7 @@ def landmarks(snapshot: Snapshot, units: Iterable[Unit], watch: Watch) -> list[i
                 found.update(bound for bound in fact.numbers.bounds if isinstance(bound, int))
         if len(found) >= _MAX_LANDMARKS:
             break
-    near = {number + offset for number in found if abs(number) < _LARGEST for offset in (-1, 0, 1)}
+    near = {number + offset for number in found if abs(number) < budgets.TOO_LARGE for offset in (-1, 0, 1)}
     return sorted(near, key=lambda number: (abs(number), -number))
 
 
@@ -34,7 +33,7 @@ def extrapolate(old: list[int], old_distance: int, new: list[int], new_distance:
     if len(old) != len(new):
         return None
     lead = [b + (b - a) * new_distance // (old_distance - new_distance) for a, b in zip(old, new, strict=True)]
-    return lead if lead != new and all(abs(number) < _LARGEST for number in lead) else None
+    return lead if lead != new and all(abs(number) < budgets.TOO_LARGE for number in lead) else None
 
 
 class Mutator:
@@ -65,7 +64,7 @@ class Mutator:
             elif roll < 0.7:
                 stride = random.choice((1, 1, 2, distance, distance >> random.randint(0, distance.bit_length())))
                 moved = changed[position] + random.choice((stride, -stride))
-                changed[position] = moved if abs(moved) < _LARGEST else 0
+                changed[position] = moved if abs(moved) < budgets.TOO_LARGE else 0
             elif roll < 0.85:
                 changed[position:position] = changed[position : position + length]
             elif roll < 0.92:

@@ -6,10 +6,10 @@ from bisect import bisect_left
 from analyses.lattices import bounds
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
+from analyses.syntax.tokens import ANY_COMMENT, single_spaced
 from analyses.values.facts import Fact, Place
 from analyses.values.numbers import Numbers
 
-_COMMENT = re.compile(r"//[^\r\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _COMMENT_FRAME = re.compile(r"\A/[/*]+|\*+/\Z|[\r\n][ \t]*\*+(?!\S)")
 _MAX_COMMENT_CHARACTERS = 400
 _LONGEST_READ = 2_000
@@ -42,7 +42,7 @@ def shortened_type(text: str, limit: int) -> str:
 
 def one_line(code: str, limit: int) -> str:
     """Code without comments or line breaks. It has no backtick or control character, so it is safe in Markdown."""
-    text = " ".join(_COMMENT.sub(" ", code[:_LONGEST_READ]).split())
+    text = single_spaced(code[:_LONGEST_READ])
     text = "".join(
         character if character.isprintable() and character != "`" else "?" for character in text[: limit + 1]
     )
@@ -59,7 +59,7 @@ def comment_above(snapshot: Snapshot, function: Unit) -> str:
         return ""
     words: list[str] = []
     lines = snapshot.lines
-    for comment in reversed([*_COMMENT.finditer(snapshot.text, start, end)]):
+    for comment in reversed([*ANY_COMMENT.finditer(snapshot.text, start, end)]):
         trails_code = before and lines.line_of(comment.start()) == lines.line_of(start)
         if trails_code or lines.line_of(end) - lines.line_of(comment.end()) > 1:
             break
