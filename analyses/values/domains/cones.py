@@ -7,10 +7,10 @@ algorithm both intersects with constraints and takes the hull with generators.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from math import gcd, inf
-from operator import mul
+from operator import itemgetter, mul
 
 from analyses.lattices.bounds import Bound, Bounds
 
@@ -31,7 +31,7 @@ class TooLarge(Exception):
 class Cone:
     """Both descriptions, each minimal and in a canonical form."""
 
-    __slots__ = ("_hash", "equalities", "inequalities", "lines", "rays", "size", "width")
+    __slots__ = ("_hash", "_ranges", "equalities", "inequalities", "lines", "rays", "size", "width")
 
     def __init__(self, width: int, constraints: _Description, generators: _Description) -> None:
         self.width = width
@@ -39,6 +39,14 @@ class Cone:
         self.lines, self.rays = generators
         self.size = 3 * width * width + len(self.inequalities) * len(self.rays) * (1 + len(self.rays) // 8)
         self._hash = hash((width, constraints))
+        self._ranges: dict[int, Bounds] = {}
+
+    def range(self, column: int) -> Bounds:
+        """The `extent` of one column."""
+        bounds = self._ranges.get(column)
+        if bounds is None:
+            bounds = self._ranges[column] = extent(self, _unit(self.width, column))
+        return bounds
 
     def __hash__(self) -> int:
         return self._hash
@@ -51,6 +59,7 @@ class Cone:
         )
 
 
+@lru_cache(maxsize=256)
 def _unit(width: int, column: int) -> Vector:
     return (0,) * column + (1,) + (0,) * (width - column - 1)
 
@@ -82,13 +91,12 @@ def hull(cone: Cone, lines: Rows, rays: Rows) -> Cone:
 
 @lru_cache(maxsize=_CACHED)
 def projection(cone: Cone, kept: tuple[int, ...]) -> Cone:
-    """Only the columns `kept`, in that order. The first is column 0."""
+    """Only the columns `kept`, in that order. The first is column 0, and there is another."""
     dropped = tuple([_unit(cone.width, column) for column in range(cone.width) if column not in kept])
     if dropped:
         cone = hull(cone, dropped, ())
     equalities, inequalities, lines, rays = [
-        [tuple([row[column] for column in kept]) for row in rows]
-        for rows in (cone.equalities, cone.inequalities, cone.lines, cone.rays)
+        map(itemgetter(*kept), rows) for rows in (cone.equalities, cone.inequalities, cone.lines, cone.rays)
     ]
     return Cone(len(kept), _canonical(equalities, inequalities), _canonical(lines, rays))
 
@@ -123,10 +131,11 @@ def product(width: int, factors: tuple[tuple[Cone, tuple[int, ...]], ...]) -> Co
     inequalities, vertices = {origin}, [origin]
     for cone, columns in factors:
         free.difference_update(columns)
-        equalities += _spread(cone.equalities, width, columns)
-        inequalities.update(_spread(cone.inequalities, width, columns))
-        lines += _spread(cone.lines, width, columns)
-        rays = _spread(cone.rays, width, columns)
+        spread = _spreader(width, columns)
+        equalities += spread(cone.equalities)
+        inequalities.update(spread(cone.inequalities))
+        lines += spread(cone.lines)
+        rays = spread(cone.rays)
         directions += [ray for ray in rays if not ray[0]]
         vertices = [_vertex_sum(one, other) for one in vertices for other in rays if other[0]]
         if len(vertices) > MAX_ROWS:
@@ -156,17 +165,14 @@ def extent(cone: Cone, form: Vector) -> Bounds:
     return low, high
 
 
-def _spread(rows: Rows, width: int, columns: Sequence[int]) -> list[Vector]:
-    spread = []
-    for row in rows:
-        wide = [0] * width
-        wide[0] = row[0]
-        for column, entry in zip(columns, row[1:], strict=True):
-            wide[column] = entry
-        spread.append(tuple(wide))
-    return spread
+@lru_cache(maxsize=256)
+def _spreader(width: int, columns: tuple[int, ...]) -> Callable[[Rows], list[Vector]]:
+    """Moves the entries of each row from column 1 on to `columns`, and fills the others with 0."""
+    pick = itemgetter(0, *[columns.index(each) + 1 if each in columns else -1 for each in range(1, width)])
+    return lambda rows: [pick((*row, 0)) for row in rows]
 
 
+@lru_cache(maxsize=_CACHED)
 def _vertex_sum(one: Vector, other: Vector) -> Vector:
     total = [other[0] * a + one[0] * b for a, b in zip(one, other, strict=True)]
     total[0] = one[0] * other[0]
@@ -178,6 +184,7 @@ def _primitive(entries: list[int]) -> Vector:
     return tuple(entries) if divisor < 2 else tuple([entry // divisor for entry in entries])
 
 
+@lru_cache(maxsize=4 * _CACHED)
 def _combination(p: int, one: Vector, q: int, other: Vector) -> Vector:
     return _primitive([p * a + q * b for a, b in zip(one, other, strict=True)])
 
@@ -188,8 +195,8 @@ def _refine(
     """Adds rows to one description and updates the other. The names are those for adding constraints."""
     fixed, rows = list(own[0]), list(own[1])
     lines, rays = list(dual[0]), list(dual[1])
-    # For each ray, a bit for each inequality that it saturates.
-    saturated = [sum([1 << index for index, row in enumerate(rows) if not sum(map(mul, row, ray))]) for ray in rays]
+    saturated: list[int] = []
+    """Of each ray. It is empty until a ray is cut off, as no row can be redundant before."""
     for position, row in enumerate(equalities + inequalities):
         is_equality = position < len(equalities)
         bit = 0 if is_equality else 1 << len(rows)
@@ -203,17 +210,27 @@ def _refine(
                 pivot, slope = tuple([-entry for entry in pivot]), -slope
             lines = [_combination(slope, a, -p, pivot) if p else a for a, p in zip(lines, slopes, strict=True)]
             rays = [_combination(slope, a, -p, pivot) if p else a for a, p in zip(rays, products, strict=True)]
-            saturated = [mask | bit for mask in saturated]
             if not is_equality:
                 rays.append(pivot)
-                saturated.append(bit - 1)
+                saturated = saturated and [*[mask | bit for mask in saturated], bit - 1]
         elif min(products, default=0) < 0 or (is_equality and any(products)):
+            saturated = saturated or [_saturation(ray, rows) for ray in rays]
             rays, saturated = _cut(rays, saturated, products, bit, width - len(lines) - len(fixed) - 2)
         else:
             continue
         (fixed if is_equality else rows).append(row)
-    implicit, facets = _irredundant(rows, saturated)
+    implicit, facets = _irredundant(rows, saturated) if saturated or not rays else ([], rows)
     return _canonical(fixed + implicit, facets), _canonical(lines, rays)
+
+
+def _saturation(ray: Vector, rows: list[Vector]) -> int:
+    """A bit for each inequality that the ray saturates."""
+    mask, bit = 0, 1
+    for row in rows:
+        if not sum(map(mul, row, ray)):
+            mask |= bit
+        bit <<= 1
+    return mask
 
 
 def _cut(
@@ -247,7 +264,9 @@ def _irredundant(rows: list[Vector], saturated: list[int]) -> tuple[list[Vector]
     everything = (1 << len(saturated)) - 1
     implicit, faces = [], {}
     for index, row in enumerate(rows):
-        face = sum([1 << ray for ray, mask in enumerate(saturated) if mask >> index & 1])
+        face = 0
+        for mask in saturated:
+            face = face << 1 | mask >> index & 1
         if face == everything:
             implicit.append(row)
         else:
@@ -259,7 +278,9 @@ def _canonical(equalities: Iterable[Vector], inequalities: Iterable[Vector]) -> 
     """Gauss-Jordan elimination from the last column, which also reduces the inequalities."""
     pivots: dict[int, Vector] = {}
     for row in equalities:
-        row = _reduced(row, pivots)
+        for column, pivot in pivots.items():
+            if row[column]:
+                row = _combination(pivot[column], row, -row[column], pivot)
         column = len(row) - 1
         while column >= 0 and not row[column]:
             column -= 1
@@ -270,12 +291,6 @@ def _canonical(equalities: Iterable[Vector], inequalities: Iterable[Vector]) -> 
                 if earlier[column]:
                     pivots[other] = _combination(row[column], earlier, -earlier[column], row)
             pivots[column] = row
-    reduced = {_reduced(row, pivots) for row in inequalities}
-    return tuple([pivots[column] for column in sorted(pivots)]), tuple(sorted(reduced))
-
-
-def _reduced(row: Vector, pivots: dict[int, Vector]) -> Vector:
     for column, pivot in pivots.items():
-        if row[column]:
-            row = _combination(pivot[column], row, -row[column], pivot)
-    return row
+        inequalities = [_combination(pivot[column], a, -a[column], pivot) if a[column] else a for a in inequalities]
+    return tuple([pivots[column] for column in sorted(pivots)]) if pivots else (), tuple(sorted({*inequalities}))

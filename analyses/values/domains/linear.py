@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 Dimension = tuple[str, tuple[str, ...]]
@@ -52,6 +53,7 @@ class Constraint(NamedTuple):
     is_equality: bool = False
 
 
+@lru_cache(maxsize=1024)
 def variable(dimension: Dimension) -> Linear:
     return Linear(((dimension, 1),))
 

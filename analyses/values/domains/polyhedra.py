@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain, compress
 from math import gcd, inf
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ _LARGEST_ENTRY = 1 << 96
 _GENTLE_SLOPE = 2
 _FEW_RAYS = 16
 _CACHED = 4096
+_COLUMN_BITS = (0, *[1 << column for column in range(1, MAX_DIMENSIONS + 1)])
 
 
 class _Block(NamedTuple):
@@ -29,10 +31,11 @@ class _Block(NamedTuple):
 class Polyhedra:
     """A non-empty polyhedron. A dimension that is in no block is unconstrained."""
 
-    __slots__ = ("_blocks",)
+    __slots__ = ("_blocks", "_size")
 
-    def __init__(self, blocks: dict[Dimension, _Block] | None = None) -> None:
+    def __init__(self, blocks: dict[Dimension, _Block] | None = None, size: int = 0) -> None:
         self._blocks = blocks or {}
+        self._size = size
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Polyhedra) and self._blocks == other._blocks
@@ -48,12 +51,14 @@ class Polyhedra:
         return block.dimensions if block else ()
 
     def size(self) -> int:
-        return sum([block.cone.size for each, block in self._blocks.items() if each == block.dimensions[0]])
+        return self._size
 
     def constraints(self) -> list[Constraint]:
         return [each for block in self._around(sorted(self._blocks)) for each in _constraints(block)]
 
     def bounds(self, form: Linear) -> Bounds:
+        if len(form.terms) == 1 and (term := form.terms[0])[1] in (1, -1):
+            return self._range(*term, form.constant)
         vectors: dict[Dimension, list[int]] = {}
         for dimension, coefficient in form.terms:
             block = self._blocks.get(dimension)
@@ -73,12 +78,12 @@ class Polyhedra:
     def assume(self, constraints: Sequence[Constraint]) -> Polyhedra | None:
         result = self
         for form, is_equality in constraints:
-            form = result._simplified(form)
             low, high = result.bounds(form)
             if high < 0 or (is_equality and low > 0):
                 return None
             if low >= 0 and (high <= 0 or not is_equality):
                 continue
+            form = result._simplified(form)
             blocks = result._around(form.dimensions)
             parts = _intersect(blocks, form, is_equality or high == 0)
             if parts is None:
@@ -111,12 +116,8 @@ class Polyhedra:
         return self._replaced(blocks, parts)
 
     def rename(self, names: Mapping[Dimension, Dimension]) -> Polyhedra:
-        blocks = self._around([each for each in self._blocks if each in names])
-        parts = []
-        for block in blocks:
-            order = sorted([(names.get(each, each), column) for column, each in enumerate(block.dimensions, 1)])
-            dimensions, columns = zip(*order, strict=True)
-            parts.append(_Block(dimensions, cones.projection(block.cone, (0, *columns))))
+        blocks = self._around([each for each in self._blocks if each in names]) if names else ()
+        parts = [_renamed(block.cone, tuple([names.get(each, each) for each in block.dimensions])) for block in blocks]
         return self._replaced(blocks, parts) if blocks else self
 
     def leq(self, other: Polyhedra) -> bool:
@@ -152,6 +153,16 @@ class Polyhedra:
             stable += [Constraint(form.times(-1).shifted(int(max(high, -1))))] if high <= 1 else ()
         return joined._replaced(new, ()).assume(stable) or joined
 
+    def _range(self, dimension: Dimension, sign: int, constant: int) -> Bounds:
+        """The bounds of `sign * dimension + constant`, which is what most questions are about."""
+        block = self._blocks.get(dimension)
+        if block is None:
+            return -inf, inf
+        low, high = block.cone.range(block.dimensions.index(dimension) + 1)
+        if sign < 0:
+            low, high = -high, -low
+        return low if low == -inf else low + constant, high if high == inf else high + constant
+
     def _simplified(self, form: Linear) -> Linear:
         """With constants filled in, so that they relate nothing."""
         terms, constant = [], form.constant
@@ -164,7 +175,10 @@ class Polyhedra:
         return form if len(terms) == len(form.terms) else Linear(tuple(terms), constant)
 
     def _around(self, dimensions: Iterable[Dimension]) -> tuple[_Block, ...]:
-        found = {block.dimensions[0]: block for each in dimensions if (block := self._blocks.get(each))}
+        found = {}
+        for dimension in dimensions:
+            if block := self._blocks.get(dimension):
+                found[id(block)] = block
         return tuple(found.values())
 
     def _apart_from(self, other: Polyhedra) -> tuple[_Block, ...]:
@@ -172,14 +186,16 @@ class Polyhedra:
         return self._around(sorted([each for each, block in self._blocks.items() if theirs.get(each) != block]))
 
     def _replaced(self, old: Iterable[_Block], new: Iterable[_Block]) -> Polyhedra:
-        blocks = self._blocks.copy()
-        for block in old:
-            for dimension in block.dimensions:
+        blocks, size = self._blocks.copy(), self._size
+        for dimensions, cone in old:
+            size -= cone.size
+            for dimension in dimensions:
                 del blocks[dimension]
         for block in new:
+            size += block.cone.size
             for dimension in block.dimensions:
                 blocks[dimension] = block
-        return Polyhedra(blocks)
+        return Polyhedra(blocks, size)
 
 
 def _candidates(blocks: Sequence[_Block], thresholds: Sequence[Linear]) -> list[Linear]:
@@ -195,6 +211,14 @@ def _candidates(blocks: Sequence[_Block], thresholds: Sequence[Linear]) -> list[
 def _vector(block: _Block, form: Linear) -> Vector:
     coefficients = dict(form.terms)
     return (form.constant, *[coefficients.get(each, 0) for each in block.dimensions])
+
+
+@lru_cache(maxsize=_CACHED)
+def _renamed(cone: Cone, names: tuple[Dimension, ...]) -> _Block:
+    dimensions = tuple(sorted(names))
+    if dimensions == names:
+        return _Block(dimensions, cone)
+    return _Block(dimensions, cones.projection(cone, (0, *[names.index(each) + 1 for each in dimensions])))
 
 
 @lru_cache(maxsize=_CACHED)
@@ -217,24 +241,29 @@ def _combined(blocks: Sequence[_Block], more: Iterable[Dimension]) -> _Block:
     return _Block(dimensions, cones.product(len(dimensions) + 1, tuple(factors)))
 
 
-def _parts(dimensions: Sequence[Dimension], cone: Cone) -> tuple[_Block, ...]:
-    return tuple([_Block(tuple([dimensions[i - 1] for i in columns]), part) for columns, part in _factors(cone)])
+def _parts(dimensions: tuple[Dimension, ...], cone: Cone) -> tuple[_Block, ...]:
+    factors = _factors(cone)
+    if factors and factors[0][1] == cone:
+        return (_Block(dimensions, cone),)
+    return tuple([_Block(tuple([dimensions[i - 1] for i in columns]), part) for columns, part in factors])
 
 
 @lru_cache(maxsize=_CACHED)
 def _factors(cone: Cone) -> list[tuple[Sequence[int], Cone]]:
     """The independent parts of a cone, each with its columns. Constraints with huge numbers are left out."""
-    equalities, inequalities = [
-        tuple([row for row in rows if max(map(abs, row)) < _LARGEST_ENTRY])
-        for rows in (cone.equalities, cone.inequalities)
-    ]
+    equalities, inequalities = cone.equalities, cone.inequalities
+    if max(map(abs, chain(*equalities, *inequalities)), default=0) >= _LARGEST_ENTRY:
+        equalities, inequalities = [
+            tuple([row for row in rows if max(map(abs, row)) < _LARGEST_ENTRY]) for rows in (equalities, inequalities)
+        ]
     groups: list[int] = []
+    whole = [(1 << cone.width) - 2]
     for row in equalities + inequalities:
-        if group := sum([1 << column for column in range(1, cone.width) if row[column]]):
+        if group := sum(compress(_COLUMN_BITS, row)):
             group |= sum([other for other in groups if other & group])
             groups = [*[other for other in groups if not other & group], group]
-    if groups == [(1 << cone.width) - 2] and (equalities, inequalities) == (cone.equalities, cone.inequalities):
-        return [(range(1, cone.width), cone)]
+            if groups == whole and inequalities is cone.inequalities and equalities is cone.equalities:
+                return [(range(1, cone.width), cone)]
     factors: list[tuple[Sequence[int], Cone]] = []
     for group in groups:
         columns = [column for column in range(cone.width) if group >> column & 1]

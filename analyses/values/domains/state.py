@@ -20,13 +20,14 @@ segment, and behind `ELEMENT` any one of the integers in its cells. Other dimens
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from math import inf
 from typing import TYPE_CHECKING
 
 from analyses.values.domains import numbers
 from analyses.values.domains.linear import Dimension, Linear, variable, within
 from analyses.values.domains.numbers import Numbers
 from analyses.values.domains.numeric import NumericDomain
-from analyses.values.domains.value import NOTHING, Location, Path, Value, at_path, leaves, with_path
+from analyses.values.domains.value import NOTHING, Location, Path, Value, field, leaves, with_path
 from analyses.values.ir.instructions import Origin
 
 if TYPE_CHECKING:
@@ -80,7 +81,9 @@ class State:
 
     def read(self, location: Location) -> Value:
         value = self.store.get(location[0], NOTHING)
-        return at_path(value, location[1]) if location[1] else value
+        for name in location[1]:
+            value = field(value, name)
+        return value
 
     def replace(self, location: Location, value: Value) -> None:
         """Leaves the dimensions as they are, which is right when the new value only says more about the same."""
@@ -96,6 +99,8 @@ class State:
         forms = forms or {}
         if len(forms) == 1 and () in forms:
             self._assign(location, forms[()])
+        elif not forms:
+            self.forget(location)
         else:
             # All fields at once, as one may read another.
             moves = {(SCRATCH, ("", *inner)): (name, path + inner) for inner in forms}
@@ -151,16 +156,18 @@ class State:
             )
 
     def drop_scratch(self) -> None:
-        if self.numeric:
-            self.numeric = self.numeric.forget([each for each in self.numeric.dimensions() if each[0] == SCRATCH])
+        if self.numeric and (scratch := [each for each in self.numeric.dimensions() if each[0] == SCRATCH]):
+            self.numeric = self.numeric.forget(scratch)
 
     def bound(self, dimension: Dimension, known: Numbers) -> None:
         """Tells the numeric domain what the set of numbers knows: one half of the reduction."""
-        low, high = known.low, known.high
-        low = low if abs(low) < LARGEST_COEFFICIENT else float("-inf")
-        high = high if abs(high) < LARGEST_COEFFICIENT else float("inf")
-        if self.numeric and (constraints := within(variable(dimension), low, high)):
-            self.numeric = self.numeric.assume(constraints) or self.numeric
+        if self.numeric is None or (known.low == -inf and known.high == inf):
+            return
+        least, most = self.numeric.bounds(form := variable(dimension))
+        low = known.low if abs(known.low) < LARGEST_COEFFICIENT else -inf
+        high = known.high if abs(known.high) < LARGEST_COEFFICIENT else inf
+        if least < low or high < most:
+            self.numeric = self.numeric.assume(within(form, low, high)) or self.numeric
 
     def reduce(self, dimensions: Iterable[Dimension]) -> bool:
         """The other half: narrows the sets of numbers at `dimensions`. False if no run is left."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from analyses.limits import MAX_RECORD_DEPTH, MAX_RECORD_FIELDS
@@ -72,6 +73,7 @@ class TooComplex(Exception):
     """A limit stops the analysis of one function. The message completes "... is not analysed, because"."""
 
 
+@lru_cache(maxsize=1024)
 def pointer_to(cell: str) -> Value:
     return Value(targets=frozenset([(cell, ())]))
 
@@ -98,7 +100,7 @@ def widen(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
         a.null or b.null,
         a.dangling or b.dangling,
         a.functions | b.functions,
-        tuple([(name, widen(x, y, thresholds)) for name, x, y in _paired_fields(a, b)]),
+        a.fields if a.fields == b.fields else tuple([(name, widen(x, y, thresholds)) for name, x, y in _paired_fields(a, b)]),
         a.uninitialized or b.uninitialized,
         a.unknown or b.unknown,
         a.broken or b.broken,
@@ -244,7 +246,9 @@ def within_limits(record: Value) -> Value:
 
 def cells_in(value: Value) -> list[str]:
     """The cells that the value, its fields and its segments point to, in a fixed order and with repetitions."""
-    cells = [cell for cell, _ in sorted(value.targets)] if value.targets else []
+    cells = []
+    for cell, _ in sorted(value.targets) if len(value.targets) > 1 else value.targets:
+        cells.append(cell)
     for _, inner in value.fields:
         if inner.targets or inner.fields or inner.segment:
             cells += cells_in(inner)
@@ -273,9 +277,7 @@ def map_pointers(value: Value, change: Callable[[Value], Value]) -> Value:
 
 
 def _paired_fields(a: Value, b: Value) -> list[tuple[str, Value, Value]]:
-    if not (a.fields or b.fields):
-        return []
-    left, right = dict(a.fields), dict(b.fields)
-    return [
-        (name, left.get(name) or field(a, name), right.get(name) or field(b, name)) for name in sorted(left | right)
-    ]
+    pairs = [(name, x, y) for (name, x), (other, y) in zip(a.fields, b.fields, strict=False) if name == other]
+    if len(pairs) == len(a.fields) == len(b.fields):
+        return pairs
+    return [(name, field(a, name), field(b, name)) for name in sorted({name for name, _ in a.fields + b.fields})]
