@@ -43,7 +43,7 @@ class Precision:
     @cached_property
     def with_heap(self) -> "Precision":
         """For a function that has cells. Their shapes already keep many states apart."""
-        return replace(self, traces=4, delay=1, unrolling=0) if self.relational else self
+        return replace(self, traces=0, delay=0, unrolling=0) if self.relational else self
 
 
 FALLBACK = Precision("fallback", nesting=0, contexts=4, depth=1)

@@ -11,8 +11,7 @@ import sys
 
 from tip_lsp.server.workers import Workers
 
-_YOUNG_OBJECTS = 20_000
-_YOUNG_COLLECTIONS = 3
+_YOUNG_OBJECTS = 100_000
 _NEVER = 2**31 - 1
 _PAUSE_SECONDS = 2.0
 _GROWTH_FOR_A_PAUSE = 1.1
@@ -27,7 +26,7 @@ class Collector:
         self._most_blocks: float | None = None
         """While we wait for a pause, the size of the heap at which we stop waiting."""
         gc.freeze()  # What has been imported stays for ever, and need not be visited again.
-        gc.set_threshold(_YOUNG_OBJECTS, _YOUNG_COLLECTIONS, _NEVER)
+        gc.set_threshold(_YOUNG_OBJECTS, _NEVER, _NEVER)
         gc.enable()
 
     def after_work(self) -> None:

@@ -121,6 +121,19 @@ def substitution(cone: Cone, column: int, form: Vector) -> Cone:
 
 
 @lru_cache(maxsize=_CACHED)
+def extension(cone: Cone, column: int, form: Vector) -> Cone:
+    """With a new column, which is inserted at `column` and equals `form`."""
+    equalities, inequalities = [
+        [(*row[:column], 0, *row[column:]) for row in rows] for rows in (cone.equalities, cone.inequalities)
+    ]
+    lines, rays = [
+        [(*row[:column], sum(map(mul, form, row)), *row[column:]) for row in rows] for rows in (cone.lines, cone.rays)
+    ]
+    equalities.append((*form[:column], -1, *form[column:]))
+    return Cone(cone.width + 1, _canonical(equalities, inequalities), _canonical(lines, rays))
+
+
+@lru_cache(maxsize=_CACHED)
 def product(width: int, factors: tuple[tuple[Cone, tuple[int, ...]], ...]) -> Cone:
     """The Cartesian product, with each factor at the given columns. Other columns are unconstrained."""
     origin = _unit(width, 0)

@@ -95,6 +95,9 @@ class Polyhedra:
         form = self._simplified(form)
         if dimension not in form.dimensions:
             result = self.forget([dimension])
+            blocks = result._around(form.dimensions)
+            if parts := _extended(blocks, dimension, form):
+                return result._replaced(blocks, parts)
             return result.assume([equal(variable(dimension), form)]) or result
         blocks = self._around(form.dimensions)
         try:
@@ -318,6 +321,15 @@ def _intersect(blocks: tuple[_Block, ...], form: Linear, is_equality: bool) -> t
             continue
         return _parts(whole.dimensions, cone) if cone else None
     return blocks
+
+
+@lru_cache(maxsize=_CACHED)
+def _extended(blocks: tuple[_Block, ...], dimension: Dimension, form: Linear) -> tuple[_Block, ...]:
+    """With a new dimension that equals `form`. Empty unless that is simple, as it is for a copy of a variable."""
+    if len(blocks) != 1 or len(blocks[0].dimensions) == MAX_DIMENSIONS or not {*form.dimensions} <= {*blocks[0].dimensions}:
+        return ()
+    dimensions = tuple(sorted([dimension, *blocks[0].dimensions]))
+    return _parts(dimensions, cones.extension(blocks[0].cone, dimensions.index(dimension) + 1, _vector(blocks[0], form)))
 
 
 @lru_cache(maxsize=_CACHED)

@@ -112,6 +112,14 @@ class State:
             if leaf.numbers and not leaf.unknown:
                 self.bound((name, path + inner), leaf.numbers)
 
+    def move(self, source: str, target: str) -> None:
+        """Like writing a variable that nothing points to into `target` and then removing it, but cheaper."""
+        self.forget((target, ()))
+        self.store[target] = self.store.pop(source)
+        if self.numeric:
+            names = {each: (target, each[1]) for each in self.numeric.dimensions() if each[0] == source}
+            self.numeric = self.numeric.rename(names)
+
     def _assign(self, dimension: Dimension, form: Linear) -> None:
         """A product follows a variable that is set to a constant or incremented: `(x + c) * y` is `x * y + c * y`."""
         numeric = self.numeric

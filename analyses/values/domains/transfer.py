@@ -67,10 +67,8 @@ class StateDomain(StateLattice):
                 state.store[name] = UNINITIALIZED
         parameters = code.resolved.tree.parameters
         for index, parameter in enumerate(parameters):
-            name, argument = parameter.name, ir.Variable(None, f"${index}")
-            location = min(state.store[f"&{name}"].targets) if name in code.cells else (name, ())
-            state.write(location, state.store[argument.name], self._forms(argument, state))
-        state.remove([f"${index}" for index in range(len(parameters))])
+            name = parameter.name
+            state.move(f"${index}", min(state.store[f"&{name}"].targets)[0] if name in code.cells else name)
         for index, parameter in enumerate(parameters):
             observe(self._seen, parameter, entry.state.store[f"${index}"], state)
         return state

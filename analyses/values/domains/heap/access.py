@@ -105,7 +105,11 @@ def _leak(state: State, cells: list[str]) -> None:
 def by_origin(state: State, value: Value, name: str = "") -> Value:
     """The value as users see it: a pointer names the origins of the cells that it may point to."""
     if value.fields:
-        value = value._replace(fields=tuple([(name, by_origin(state, inner, name)) for name, inner in value.fields]))
+        fields = [
+            (name, by_origin(state, inner, name) if inner.targets or inner.fields or inner.segment else inner)
+            for name, inner in value.fields
+        ]
+        value = Value(*value[:5], tuple(fields), *value[6:])
     if not (value.targets or value.segment):
         return value
     targets = {(origin, path) for cell, path in value.targets for origin in state.origins_of(cell)}
@@ -118,4 +122,4 @@ def by_origin(state: State, value: Value, name: str = "") -> Value:
             targets, value = set(), value._replace(null=False, dangling=False)
         if segment.length.high > 0:
             targets |= {(origin, ()) for origin in segment.origins}
-    return value._replace(targets=cast(frozenset[Location], frozenset(targets)), segment=None)
+    return Value(value.numbers, cast("frozenset[Location]", frozenset(targets)), *value[2:9], None, value.link)

@@ -28,13 +28,14 @@ def canonicalize(state: State, precision: Precision, abstract: bool) -> None:
     roots = [name for name, value in store.items() if (value.targets or value.fields) and name not in state.origins]
     # A cell that belongs to a variable or to a caller keeps its name, whatever else points to it.
     roots.sort(key=lambda name: (name[0] not in "^&", name))
-    cells = reachable(state, [store[name] for name in roots])
-    if len(cells) < len(state.origins):
-        state.remove(state.origins.keys() - cells)
-    names = {} if segments and abstract else _access_paths(state, roots, depth)
-    if segments and any(cell not in names and not is_summary(cell) for cell in cells):
-        fold_segments(state, cells)
-        names = _access_paths(state, roots, depth)
+    names = _access_paths(state, roots, 1 if segments and abstract else depth)
+    if len(names) < len(state.origins):
+        cells = reachable(state, [store[name] for name in roots])
+        if len(cells) < len(state.origins):
+            state.remove(state.origins.keys() - cells)
+        if segments and any(cell not in names and not is_summary(cell) for cell in cells):
+            fold_segments(state, cells)
+            names = _access_paths(state, roots, depth)
     if len(names) < len(state.origins):
         for location, value in [*segments_in(state)]:
             is_named = location[0] in names and (sole_cell(value) or location[0]) in names
