@@ -6,7 +6,6 @@ from analyses.values.calls.contexts import Environment, Key, Results, converted
 from analyses.values.domains.partition import Partition
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.state_lattice import StateLattice
-from analyses.values.domains.value import ANY_NUMBER
 from analyses.values.ir.instructions import Code
 from analyses.values.precision import LOW, Precision
 
@@ -18,6 +17,7 @@ class Boundary:
         self._precision = start.precision
         self._environment = environment
         self._root = environment.plan(start.function)
+        self._answers: dict[tuple[str, CallState], tuple[Results, Key]] = {}
 
     def is_crossed(self, caller: Code, site: int, callee: str, entry: CallState) -> bool:
         plan = self._environment.plan(callee)
@@ -26,21 +26,19 @@ class Boundary:
             # Cheap regions are as small as can be, so that an edit redoes little.
             return plan.height == 0 or (is_lower and not self._root.is_tangled)
         # A call that tells its callee nothing gets a budget of its own, and so does unrelated code.
-        return is_lower and (plan.is_large or _says_nothing(entry.state))
+        return is_lower and (plan.is_large or entry.says_nothing)
 
     def cross(self, site: int, callee: str, entry: CallState) -> tuple[Results, Key | None]:
         """The key is the cheap one: whether the callee needs more for its own alarms is decided later."""
+        if known := self._answers.get((callee, entry)):
+            return known
         precision, cheap = self._precision, Key(callee, converted(entry, LOW), LOW)
         is_cheap = precision.states == 1 or self._environment.plan(callee).is_large
         results = None if is_cheap else self._environment.results(Key(callee, entry, precision))
         if results is None:
             results = tuple([converted(result, precision) for result in self._environment.results(cheap) or ()])
+        self._answers[callee, entry] = results, cheap
         return results, cheap
-
-
-def _says_nothing(entry: State) -> bool:
-    has_relations = entry.numeric and entry.numeric.dimensions()
-    return not has_relations and all(value == ANY_NUMBER for value in entry.store.values())
 
 
 class Entries:
@@ -57,6 +55,7 @@ class Entries:
         exact = self._exact.setdefault(call, set())
         if len(exact) < self._precision.contexts:
             exact.add(entry)
+            return entry
         return entry if entry in exact else self.widened(call, caller, entry)
 
     def widened(self, group: object, code: Code, entry: CallState, start: CallState | None = None) -> CallState:

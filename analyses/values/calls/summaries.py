@@ -17,8 +17,6 @@ from analyses.values.interpret.steps import Steps
 from analyses.values.observations import Observations
 
 _SETTLED = 1 << 62
-_PARTIAL_SHARE = 16
-"""Of the budget, for a region that starts from a heap whose shape is lost. There are many such, and less to gain."""
 
 
 @dataclass(slots=True, eq=False)
@@ -40,7 +38,7 @@ class SummarySolver:
     def __init__(
         self, start: Key, environment: Environment, boundary: Boundary, detailed: bool = False, share: int = 1
     ) -> None:
-        self.steps = Steps(start.precision, environment.watch, _PARTIAL_SHARE if start.entry.state.origins else share)
+        self.steps = Steps(start.precision, environment.watch, max(share, _share(start)))
         self._start, self._environment, self._boundary, self._detailed = start, environment, boundary, detailed
         self._precision = start.precision
         self._entries = Entries(start.precision)
@@ -135,6 +133,16 @@ class SummarySolver:
         state = frame.state.copy()
         canonicalize(state, self._precision, abstract=True)
         return CallState(state)
+
+
+def _share(start: Key) -> int:
+    """What the fixed part of a budget is divided by. A function that many regions may start at gets less for each.
+
+    Those that start from a heap are the most numerous, and have least to gain, as its shape is lost.
+    """
+    if start.entry.state.origins:
+        return 16
+    return 4 if start.precision.relational and not start.entry.says_nothing else 1
 
 
 def _may_end(outer: CallState, inner: CallState) -> bool:

@@ -27,7 +27,7 @@ from analyses.values.domains import numbers
 from analyses.values.domains.linear import Dimension, Linear, variable, within
 from analyses.values.domains.numbers import Numbers
 from analyses.values.domains.numeric import NumericDomain
-from analyses.values.domains.value import NOTHING, Location, Path, Value, field, leaves, with_path
+from analyses.values.domains.value import ANY_NUMBER, NOTHING, Location, Path, Value, field, leaves, with_path
 from analyses.values.ir.instructions import Origin
 
 if TYPE_CHECKING:
@@ -216,11 +216,20 @@ def with_numbers(value: Value, known: Numbers) -> Value:
 class CallState:
     """A state at the start or the end of a call. It never changes, and serves as a key."""
 
-    __slots__ = ("_hash", "state")
+    __slots__ = ("_hash", "_says_nothing", "state")
 
     def __init__(self, state: State) -> None:
         self.state = state
         self._hash = hash((frozenset(state.store.items()), state.numeric))
+        self._says_nothing: bool | None = None
+
+    @property
+    def says_nothing(self) -> bool:
+        """It has only integers, and knows nothing about them."""
+        if self._says_nothing is None:
+            has_relations = self.state.numeric and self.state.numeric.dimensions()
+            self._says_nothing = not has_relations and all(value == ANY_NUMBER for value in self.state.store.values())
+        return self._says_nothing
 
     def __hash__(self) -> int:
         return self._hash

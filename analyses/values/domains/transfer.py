@@ -43,6 +43,7 @@ from analyses.values.observations import Observations
 from analyses.values.precision import Precision
 
 _MANY_TARGETS = 16
+_Targets = tuple[dict[Convention, list[str]], list[str]]
 
 
 class StateDomain(StateLattice):
@@ -54,6 +55,7 @@ class StateDomain(StateLattice):
         """The branches that a run may take. After a certain fault a condition goes both ways, but no run does."""
         self._is_partitioned = precision.states > 1
         self._escapes = Escapes() if code.cells else None
+        self._known_targets: dict[tuple[frozenset[str], int], _Targets] = {}
 
     def begin(self, entry: CallState) -> State:
         """The state at the first statement."""
@@ -273,15 +275,10 @@ class StateDomain(StateLattice):
         passed = [f"${index}" for index in range(len(call.arguments))]
         arguments = [state.store[name] for name in passed]
         unseen = [filler for filler, may in ((UNKNOWN, callee.unknown), (BROKEN, callee.broken)) if may]
-        targets: dict[Convention, list[str]] = {}
-        for name in sorted(callee.functions):
-            described = self._callees.describe(name)
-            if described.arity == len(arguments):
-                targets.setdefault(described.convention, []).append(name)
-                self.limits |= described.limits
-            else:
-                self._callees.results(call.site, name, None)
-                unseen.append(BROKEN)
+        targets, misfits = self._targets(callee.functions, len(arguments))
+        for name in misfits:
+            self._callees.results(call.site, name, None)
+            unseen.append(BROKEN)
         results = []
         for filler in unseen or ([] if targets else [NOTHING]):
             results.append(after := state.copy())
@@ -313,6 +310,20 @@ class StateDomain(StateLattice):
                     if self._escapes and exposed is not None:
                         self._escapes.note(call.source, self._escapes.exposed(after_call) - exposed)
         return results
+
+    def _targets(self, functions: frozenset[str], arity: int) -> _Targets:
+        """The functions that take `arity` arguments, by their convention, and the others."""
+        if (functions, arity) not in self._known_targets:
+            self._known_targets[functions, arity] = {}, []
+            targets, misfits = self._known_targets[functions, arity]
+            for name in sorted(functions):
+                described = self._callees.describe(name)
+                if described.arity == arity:
+                    targets.setdefault(described.convention, []).append(name)
+                    self.limits |= described.limits
+                else:
+                    misfits.append(name)
+        return self._known_targets[functions, arity]
 
     def _lose_track(self, site: int, values: list[Value], filler: Value, state: State) -> None:
         """Hands `values` to code that we cannot see."""
