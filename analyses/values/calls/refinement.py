@@ -9,6 +9,8 @@ from analyses.values.precision import EXHAUSTIVE, HIGH, MEDIUM, UNROLLED, Precis
 
 _LARGEST_RETRIED = 100
 """Statements. A larger region that was too much for the cheap analysis will be too much for a precise one."""
+_MOST_CALLS = 20_000
+"""Pairs of a call and a target. More take a precise analysis seconds, and leave it with nothing to tell apart."""
 
 
 def solve(cache: Cache, key: Key, dependent: CachedRegion | None = None, refine: bool = True) -> Solution:
@@ -69,6 +71,8 @@ def _need(cache: Cache, record: CachedRegion) -> Need:
         assert region
         need = Need.PRECISION if region.alarms else Need.NOTHING
         if region.is_fallback and sum(context.code.size for context in region.contexts) > _LARGEST_RETRIED:
+            need = Need.TOO_MUCH
+        if need and sum(len(context.calls) for context in region.contexts) > _MOST_CALLS:
             need = Need.TOO_MUCH
         for callee, calls in region.exits.items():
             if not (cache.version.plans[callee.function].is_large or all(starmap(_passes_only_input, calls))):

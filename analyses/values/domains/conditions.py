@@ -19,15 +19,17 @@ MAX_CASES = 12
 Sides = tuple[list[State], list[State]]
 
 
-def split(condition: Comparison, state: State, operands: tuple[Value, Value] | None = None) -> Sides:
-    """Uses up `state`."""
+def split(
+    condition: Comparison, state: State, operands: tuple[Value, Value] | None = None, only: bool | None = None
+) -> Sides:
+    """Uses up `state`. If `only` one side is needed, the other stays empty."""
     if condition.size == 1 or not _first_comparison(condition):
-        return _split_atom(condition, state, operands)
+        return _split_atom(condition, state, operands, only)
     holding: list[State] = []
     failing: list[State] = []
     for case, decided in by_cases(condition, state):
         assert isinstance(decided, Comparison)
-        holds, fails = _split_atom(decided, case, None)
+        holds, fails = _split_atom(decided, case, None, only)
         holding += holds
         failing += fails
     return holding, failing
@@ -71,7 +73,7 @@ def _substituted(expr: Expr, old: Expr, new: Expr) -> Expr:
     return expr
 
 
-def _split_atom(condition: Comparison, state: State, operands: tuple[Value, Value] | None) -> Sides:
+def _split_atom(condition: Comparison, state: State, operands: tuple[Value, Value] | None, only: bool | None) -> Sides:
     left, right = operands or (evaluate(condition.left, state), evaluate(condition.right, state))
     outcomes = [compare(condition, truth, left, right, state) for truth in (True, False)]
     difference = None
@@ -82,7 +84,7 @@ def _split_atom(condition: Comparison, state: State, operands: tuple[Value, Valu
         difference = a and b and a.minus(b)
     sides: Sides = [], []
     for side, narrowed, truth in zip(sides, outcomes, (True, False), strict=True):
-        if narrowed is None:
+        if narrowed is None or only not in (None, truth):
             continue
         case = state.copy() if truth and outcomes[1] else state
         if (narrowed[0] == left or restrict(condition.left, narrowed[0], case)) and (

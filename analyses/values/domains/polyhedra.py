@@ -326,10 +326,16 @@ def _intersect(blocks: tuple[_Block, ...], form: Linear, is_equality: bool) -> t
 @lru_cache(maxsize=_CACHED)
 def _extended(blocks: tuple[_Block, ...], dimension: Dimension, form: Linear) -> tuple[_Block, ...]:
     """With a new dimension that equals `form`. Empty unless that is simple, as it is for a copy of a variable."""
-    if len(blocks) != 1 or len(blocks[0].dimensions) == MAX_DIMENSIONS or not {*form.dimensions} <= {*blocks[0].dimensions}:
+    if (
+        len(blocks) != 1
+        or len(blocks[0].dimensions) == MAX_DIMENSIONS
+        or not {*form.dimensions} <= {*blocks[0].dimensions}
+    ):
         return ()
     dimensions = tuple(sorted([dimension, *blocks[0].dimensions]))
-    return _parts(dimensions, cones.extension(blocks[0].cone, dimensions.index(dimension) + 1, _vector(blocks[0], form)))
+    return _parts(
+        dimensions, cones.extension(blocks[0].cone, dimensions.index(dimension) + 1, _vector(blocks[0], form))
+    )
 
 
 @lru_cache(maxsize=_CACHED)

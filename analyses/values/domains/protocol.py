@@ -36,8 +36,8 @@ class Domain(Lattice[S], Protocol):
 
     def execute(self, instruction: ir.Instruction, state: S) -> list[S]: ...
 
-    def test(self, test: ir.Test, state: S) -> tuple[list[S], list[S]]:
-        """The cases in which the condition holds, and those in which it fails."""
+    def test(self, test: ir.Test, state: S, only: bool | None = None) -> tuple[list[S], list[S]]:
+        """The cases in which the condition holds, and those in which it fails. `only` one side may be needed."""
 
     def call(self, call: ir.Call, state: S, merge: Merge[S]) -> list[S]:
         """`merge` may be used to keep the results of many targets few."""

@@ -60,6 +60,7 @@ class StateDomain(StateLattice):
     def begin(self, entry: CallState) -> State:
         """The state at the first statement."""
         code, state = self.code, entry.state.copy()
+        parameters = code.resolved.tree.parameters
         if state.numeric:
             frames.remember_entry(state)
         for name in code.resolved.variables:
@@ -67,7 +68,6 @@ class StateDomain(StateLattice):
                 state.store[f"&{name}"] = access.alloc(state, code.cells[name], UNINITIALIZED)
             else:
                 state.store[name] = UNINITIALIZED
-        parameters = code.resolved.tree.parameters
         for index, parameter in enumerate(parameters):
             name = parameter.name
             state.move(f"${index}", min(state.store[f"&{name}"].targets)[0] if name in code.cells else name)
@@ -110,7 +110,7 @@ class StateDomain(StateLattice):
                     results.append(case)
         return results
 
-    def test(self, test: ir.Test, state: State) -> conditions.Sides:
+    def test(self, test: ir.Test, state: State, only: bool | None = None) -> conditions.Sides:
         seen, condition = self._seen, test.condition
         holding: list[State] = []
         failing: list[State] = []
@@ -118,7 +118,7 @@ class StateDomain(StateLattice):
             seen.tests.setdefault(test.source, []).append(state.copy())
         for case in self._focused(test, state):
             operands = evaluate(condition.left, case, seen), evaluate(condition.right, case, seen)
-            holds, fails = conditions.split(condition, case, operands)
+            holds, fails = conditions.split(condition, case, operands, None if seen.recording else only)
             if seen.recording and condition.node and (holds or fails):
                 seen.record(condition.node, truth_value(bool(holds), bool(fails)))
             if seen.recording and NOTHING not in operands:

@@ -100,7 +100,9 @@ def widen(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
         a.null or b.null,
         a.dangling or b.dangling,
         a.functions | b.functions,
-        a.fields if a.fields == b.fields else tuple([(name, widen(x, y, thresholds)) for name, x, y in _paired_fields(a, b)]),
+        a.fields
+        if a.fields == b.fields
+        else tuple([(name, widen(x, y, thresholds)) for name, x, y in _paired_fields(a, b)]),
         a.uninitialized or b.uninitialized,
         a.unknown or b.unknown,
         a.broken or b.broken,

@@ -39,7 +39,7 @@ class LoopSolver(Generic[S]):
         if nest > self._precision.nesting:
             leaving = self._resume(loop, states, forget=nest > _DEEPEST_NEST)
         elif self._precision.states == 1:
-            leaving = self._test(loop, _copies(states))[1] + self._iterate(loop, self._at_head(loop, states), False)
+            leaving = self._leaving(loop, _copies(states)) + self._iterate(loop, self._at_head(loop, states), False)
         else:
             leaving = self._partition(loop, states)
         self._depth -= 1
@@ -90,7 +90,7 @@ class LoopSolver(Generic[S]):
         rounds: list[tuple[set[Hashable], list[S]]] = []
         while changed:
             heads = [invariant.states[key].copy() for key in changed]
-            returning = self._round(loop, self._test(loop, heads)[0])
+            returning = self._round(loop, self._entering(loop, heads))
             rounds = [(keys, states) for old, states in rounds if (keys := old.difference(changed))]
             rounds.append((set(changed), returning))
             interpreter.spend(returning, 4)
@@ -104,8 +104,8 @@ class LoopSolver(Generic[S]):
             narrowed.add(_copies(seeds) + returning)
             returning = list(narrowed.states.values())
         if recording:
-            returning = self._round(loop, self._test(loop, returning)[0]) + (seeds if is_peeled else [])
-        return self._test(loop, returning)[1]
+            returning = self._round(loop, self._entering(loop, returning)) + (seeds if is_peeled else [])
+        return self._leaving(loop, returning)
 
     def _resume(self, loop: Loop, states: list[S], forget: bool) -> list[S]:
         """Goes on from the invariant of the last visit, so that a deep nest does not cost a power of its depth.
@@ -113,17 +113,23 @@ class LoopSolver(Generic[S]):
         The invariant only grows, so every round may be recorded.
         """
         invariant = self._invariants.setdefault(loop, Partition(self._domain, FALLBACK, 0, loop))
-        skipping = self._test(loop, _copies(states))[1]
+        skipping = self._leaving(loop, _copies(states))
         for state in states:
             self._domain.enter_loop(loop, state, forget)
         invariant.add(self._at_head(loop, states))
         while True:
-            returning = self._round(loop, self._test(loop, _copies([*invariant.states.values()]))[0])
+            returning = self._round(loop, self._entering(loop, _copies([*invariant.states.values()])))
             if not invariant.add(_copies(returning)):
-                return skipping + self._test(loop, returning)[1]
+                return skipping + self._leaving(loop, returning)
 
-    def _test(self, loop: Loop, states: list[S]) -> tuple[list[S], list[S]]:
-        return self._interpreter.test(loop, self._interpreter.run(loop.prelude, states))
+    def _test(self, loop: Loop, states: list[S], only: bool | None = None) -> tuple[list[S], list[S]]:
+        return self._interpreter.test(loop, self._interpreter.run(loop.prelude, states), only)
+
+    def _entering(self, loop: Loop, states: list[S]) -> list[S]:
+        return self._test(loop, states, only=True)[0]
+
+    def _leaving(self, loop: Loop, states: list[S]) -> list[S]:
+        return self._test(loop, states, only=False)[1]
 
     def _round(self, loop: Loop, entering: list[S]) -> list[S]:
         """Runs the body. The trace of each result is its path through it."""

@@ -61,11 +61,11 @@ class FunctionInterpreter(Generic[S]):
                     states = [result for state in states for result in domain.execute(instruction, state)]
         return states
 
-    def test(self, test: ir.Test, states: list[S]) -> tuple[list[S], list[S]]:
+    def test(self, test: ir.Test, states: list[S], only: bool | None = None) -> tuple[list[S], list[S]]:
         self.spend(states, 2)
         sides: tuple[list[S], list[S]] = [], []
         for state in states:
-            for side, cases in zip(sides, self.domain.test(test, state), strict=True):
+            for side, cases in zip(sides, self.domain.test(test, state, only), strict=True):
                 side += cases
         if self.precision.traces:
             for truth, side in enumerate(sides):
