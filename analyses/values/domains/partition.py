@@ -25,6 +25,15 @@ def joined_by(lattice: Lattice[S], states: Sequence[S], keys: Sequence[Hashable]
     return list(groups.values())
 
 
+def maximal(lattice: Lattice[S], states: list[S]) -> list[S]:
+    """Without those that another covers, as `n > 0` covers `n == 1` after `if (1 > n) n = 1;`."""
+    kept: list[S] = []
+    for state in states:
+        if not any(lattice.leq(state, other) for other in kept):
+            kept = [*[other for other in kept if not lattice.leq(other, state)], state]
+    return kept
+
+
 def coarsened(lattice: Lattice[S], states: list[S], precision: Precision, abstract: Callable[[S], None]) -> list[S]:
     """Joins states until few enough are left: those that differ only in early decisions first, by signature last."""
     limit = precision.states

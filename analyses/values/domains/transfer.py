@@ -61,7 +61,8 @@ class StateDomain(StateLattice):
         """The state at the first statement."""
         code, state = self.code, entry.state.copy()
         parameters = code.resolved.tree.parameters
-        if state.numeric:
+        # Nothing takes the result of `main`, but a hover may still compare its parameters with their first values.
+        if state.numeric and (code.name != "main" or self._seen.detailed):
             frames.remember_entry(state)
         for name in code.resolved.variables:
             if name in code.cells:

@@ -3,7 +3,7 @@
 import weakref
 from typing import Generic
 
-from analyses.values.domains.partition import coarsened
+from analyses.values.domains.partition import coarsened, maximal
 from analyses.values.domains.protocol import Domain, S
 from analyses.values.interpret.loops import LoopSolver
 from analyses.values.interpret.steps import Steps
@@ -92,6 +92,7 @@ class FunctionInterpreter(Generic[S]):
         domain, precision = self.domain, self.precision
         if precision.traces:
             states = list({domain.identity(state): state for state in states}.values())
+            states = maximal(domain, states) if len(states) <= precision.traces else states
         self.spend(states, 3 if len(states) > precision.traces else 1)
         return coarsened(domain, states, precision, lambda state: domain.canonicalize(state, live, abstract=True))
 
