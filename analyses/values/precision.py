@@ -50,7 +50,7 @@ FALLBACK = Precision("fallback", nesting=0, contexts=4, depth=1)
 LOW = Precision("low", nesting=2, contexts=4, depth=2, steps=4_000, steps_per_statement=150)
 MEDIUM = Precision("medium", states=8, delay=0, steps=10_000, steps_per_statement=100)
 HIGH = Precision(
-    "high", states=12, traces=12, relational=True, unrolling=12, delay=2, steps=20_000, steps_per_statement=200
+    "high", states=12, traces=12, relational=True, unrolling=12, delay=2, steps=22_000, steps_per_statement=100
 )
 UNROLLED = replace(MEDIUM, name="unrolled", unrolling=128, recursion=24, delay=2, depth=8)
 EXHAUSTIVE = replace(

@@ -11,7 +11,7 @@ import sys
 
 from tip_lsp.server.workers import Workers
 
-_YOUNG_OBJECTS = 100_000
+_YOUNG_OBJECTS = 500_000
 _NEVER = 2**31 - 1
 _PAUSE_SECONDS = 2.0
 _GROWTH_FOR_A_PAUSE = 1.1

@@ -53,6 +53,7 @@ class Region:
     """Those whose facts count. The first is where the region starts."""
     is_fallback: bool = False
     could_unroll: bool = False
+    steps: int = 0
 
     @property
     def results(self) -> Results:

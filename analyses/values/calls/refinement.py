@@ -5,6 +5,7 @@ from itertools import starmap
 from analyses.syntax import tree
 from analyses.values.calls.cache import Cache, CachedRegion, Need, Solution
 from analyses.values.calls.contexts import Context, Key, Region, converted
+from analyses.values.calls.summaries import may_fit
 from analyses.values.precision import EXHAUSTIVE, HIGH, MEDIUM, UNROLLED, Precision
 
 _LARGEST_RETRIED = 100
@@ -31,13 +32,16 @@ def solve(cache: Cache, key: Key, dependent: CachedRegion | None = None, refine:
 
 def _most_precise(cache: Cache, record: CachedRegion) -> Region | None:
     function, entry, _ = record.key
-    best = None
-    for precision in _levels(cache, record.key):
+    best, levels = None, _levels(cache, record.key)
+    for precision in levels:
+        key = Key(function, converted(entry, precision), precision)
         if precision is HIGH and best and entry.state.origins and not _has_numeric_alarm(best):
             break  # The lengths that it would need are lost in the entry state.
+        if precision is HIGH and best and levels[0] is MEDIUM and not may_fit(key, best):
+            break
         if precision is UNROLLED and best and not best.could_unroll:
             break
-        attempt = cache.get(Key(function, converted(entry, precision), precision), record)
+        attempt = cache.get(key, record)
         record.refinements.append(attempt)
         region = attempt.region
         if region is None and precision is MEDIUM:

@@ -15,6 +15,7 @@ from analyses.values.domains.state_lattice import StateLattice
 from analyses.values.domains.value import leaves
 from analyses.values.interpret.steps import Steps
 from analyses.values.observations import Observations
+from analyses.watch import Watch
 
 _SETTLED = 1 << 62
 
@@ -51,7 +52,7 @@ class SummarySolver:
 
     def solve(self) -> Region:
         root = self._solve(self._start.function, self._start.entry).context
-        return Region(Region.around(root), could_unroll=self.steps.could_unroll)
+        return Region(Region.around(root), could_unroll=self.steps.could_unroll, steps=self.steps.taken)
 
     def _call(
         self, caller: _Progress, site: int, callee: str, entry: CallState, is_final: bool
@@ -133,6 +134,14 @@ class SummarySolver:
         state = frame.state.copy()
         canonicalize(state, self._precision, abstract=True)
         return CallState(state)
+
+
+def may_fit(start: Key, cheaper: Region) -> bool:
+    """Whether to try a relational analysis, which takes about three times the steps of the `cheaper` one."""
+    steps = Steps(start.precision, Watch(), _share(start))
+    for context in cheaper.contexts:
+        steps.allow_for(context.code.name, context.code.size)
+    return steps.limit is None or 3 * cheaper.steps <= steps.limit
 
 
 def _share(start: Key) -> int:
