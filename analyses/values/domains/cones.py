@@ -185,7 +185,6 @@ def _spreader(width: int, columns: tuple[int, ...]) -> Callable[[Rows], list[Vec
     return lambda rows: [pick((*row, 0)) for row in rows]
 
 
-@lru_cache(maxsize=_CACHED)
 def _vertex_sum(one: Vector, other: Vector) -> Vector:
     total = [other[0] * a + one[0] * b for a, b in zip(one, other, strict=True)]
     total[0] = one[0] * other[0]
@@ -197,7 +196,6 @@ def _primitive(entries: list[int]) -> Vector:
     return tuple(entries) if divisor < 2 else tuple([entry // divisor for entry in entries])
 
 
-@lru_cache(maxsize=4 * _CACHED)
 def _combination(p: int, one: Vector, q: int, other: Vector) -> Vector:
     return _primitive([p * a + q * b for a, b in zip(one, other, strict=True)])
 
