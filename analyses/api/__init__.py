@@ -1,6 +1,6 @@
 """All that you need to write an analysis of TIP. `docs/tutorial.md` shows how, and `docs/api.md` lists the parts.
 
-Subclass one of the five shapes and give the class a `name`. The analyses in `analyses.textbook` are written against
+Subclass one of the six shapes and give the class a `name`. The analyses in `analyses.textbook` are written against
 this module, so each is an example.
 """
 
@@ -13,6 +13,7 @@ from analyses.lattices.linear import Line, LinearFunctions
 from analyses.semantics.cfg import CfgNode as Node
 from analyses.semantics.cfg import Kind
 from analyses.solvers.cubic import Constraint, ForEach, Member, Subset
+from analyses.solvers.unification import Term
 from analyses.syntax import tree
 from analyses.textbook.framework.formulas import notation
 from analyses.textbook.framework.memory import loads, names_read
@@ -22,12 +23,14 @@ from analyses.textbook.shapes.analysis import RESULT, Finding, Moment
 from analyses.textbook.shapes.dataflow import DataflowAnalysis
 from analyses.textbook.shapes.distributive import ZERO, Edge, IdeAnalysis, IfdsAnalysis
 from analyses.textbook.shapes.subsets import SubsetAnalysis
+from analyses.textbook.shapes.unification import Equal, Unequal, UnificationAnalysis
 from analyses.textbook.shapes.values import ValueAnalysis
 
 __all__ = [  # noqa: RUF022 (by topic)
     # The shapes, and what their methods take and give
-    "ValueAnalysis", "DataflowAnalysis", "IfdsAnalysis", "IdeAnalysis", "SubsetAnalysis",
+    "ValueAnalysis", "DataflowAnalysis", "IfdsAnalysis", "IdeAnalysis", "SubsetAnalysis", "UnificationAnalysis",
     "Finding", "Moment", "Edge", "ZERO", "RESULT", "Constraint", "Member", "Subset", "ForEach",
+    "Term", "Equal", "Unequal",
     # Lattices
     "Lattice", "Flat", "Chain", "Powerset", "ReversePowerset", "MapLattice", "Map", "Product", "Lift",
     "Constants", "Intervals", "EdgeFunctions", "LinearFunctions", "Line",

@@ -1,7 +1,9 @@
 """For pointer analyses: cells, and statements as the few operations that the book has rules for."""
 
 from analyses.textbook.framework.operations import (
+    ALPHA,
     NULL,
+    RECORD_NOTE,
     UNKNOWN,
     AbstractCell,
     Address,
@@ -17,19 +19,7 @@ from analyses.textbook.framework.operations import (
     variable_cell,
 )
 
-__all__ = [
-    "NULL",
-    "UNKNOWN",
-    "AbstractCell",
-    "Address",
-    "Allocate",
-    "CellKind",
-    "Copy",
-    "Invoke",
-    "Load",
-    "Operation",
-    "Operations",
-    "Store",
-    "function_cell",
-    "variable_cell",
+__all__ = [  # noqa: RUF022 (by topic)
+    "AbstractCell", "CellKind", "variable_cell", "function_cell", "NULL", "UNKNOWN", "ALPHA", "RECORD_NOTE",
+    "Operations", "Operation", "Allocate", "Address", "Copy", "Load", "Store", "Invoke",
 ]  # fmt: skip

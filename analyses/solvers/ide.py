@@ -111,13 +111,6 @@ class Ide(Generic[N, D, F, V]):
             self._raise(values, fact, self.functions.apply(jump, at_entry.get(start, self.values.bottom)))
         return values
 
-    def after(self, node: N, before: Mapping[D, V]) -> dict[D, V]:
-        values: dict[D, V] = {}
-        for fact, value in before.items():
-            for following, edge in self.problem.flow(node, fact):
-                self._raise(values, following, self.functions.apply(edge, value))
-        return values
-
     def _propagate(self, start: D, node: N, fact: D, function: F) -> None:
         self.budget.spend(8)
         old = self.jumps[node].get((start, fact), self.functions.bottom)

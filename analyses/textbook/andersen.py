@@ -6,8 +6,10 @@ The other analyses lean on these `rules` too, wherever a program has pointers.
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
-from analyses.api import Constraint, Feature, ForEach, Kind, Member, Node, Subset, SubsetAnalysis
+from analyses.api import Constraint, Feature, ForEach, Kind, Member, Moment, Node, Subset, SubsetAnalysis
 from analyses.api.pointers import (
+    ALPHA,
+    RECORD_NOTE,
     UNKNOWN,
     AbstractCell,
     Address,
@@ -20,10 +22,8 @@ from analyses.api.pointers import (
     Operations,
     Store,
     function_cell,
+    variable_cell,
 )
-
-ALPHA = AbstractCell(CellKind.HEAP, "", "α")
-"""Stands for any cell where a constraint is written out."""
 
 
 def rules(
@@ -59,7 +59,7 @@ def rules(
 class Andersen(SubsetAnalysis[AbstractCell, AbstractCell]):
     name = "andersen"
     title = "Andersen's points-to analysis"
-    notes: ClassVar = {Feature.RECORDS: "A record is one cell, which holds all that its fields hold."}
+    notes: ClassVar = {Feature.RECORDS: RECORD_NOTE}
 
     def setup(self) -> None:
         self._named = {name for unit in self.functions.values() for name in unit.resolved.functions}
@@ -69,6 +69,9 @@ class Andersen(SubsetAnalysis[AbstractCell, AbstractCell]):
             yield Member(function_cell(node.function), function_cell(node.function))
         for operation in self.memory.operations.at(node):
             yield from rules(self.memory.operations, operation, constants=False)
+
+    def describes(self, node: Node, moment: Moment) -> bool:
+        return all(cell in self.tokens(variable_cell(node.unit, name)) for name, cell in moment.targets.items())
 
     def show_token(self, token: AbstractCell) -> str:
         return token.name if token.kind is CellKind.FUNCTION else f"&{self.name_of(token)}"

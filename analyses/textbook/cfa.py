@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import ClassVar
 
-from analyses.api import Constraint, Feature, ForEach, Member, Node, Subset, SubsetAnalysis, tree
-from analyses.api.pointers import AbstractCell, CellKind, function_cell
+from analyses.api import Constraint, Feature, ForEach, Member, Moment, Node, Subset, SubsetAnalysis, tree
+from analyses.api.pointers import RECORD_NOTE, AbstractCell, CellKind, function_cell, variable_cell
 
 Context = tuple[tree.Call, ...]
 Variable = tuple[AbstractCell, Context]
@@ -23,7 +23,7 @@ class Cfa(SubsetAnalysis[Variable, str]):
     title = "Control-flow analysis"
     notes: ClassVar = {
         Feature.POINTERS: "A load or a store concerns each cell that Andersen's analysis finds for its pointer.",
-        Feature.RECORDS: "A record is one cell, which holds all that its fields hold.",
+        Feature.RECORDS: RECORD_NOTE,
     }
 
     def setup(self) -> None:
@@ -36,7 +36,7 @@ class Cfa(SubsetAnalysis[Variable, str]):
 
     def start(self) -> None:
         for name, (entry, *_) in self._bodies.items():
-            self.require(entry.span, [Member(name, (function_cell(name), ()))])  # f ∈ ⟦f⟧
+            self.require(entry, [Member(name, (function_cell(name), ()))])  # f ∈ ⟦f⟧
         for name in self.roots() if self.options.k else self.functions:
             self.reach(name, ())
 
@@ -44,7 +44,7 @@ class Cfa(SubsetAnalysis[Variable, str]):
         if context not in self.contexts[function]:
             self.contexts[function][context] = None
             for node in self._bodies[function]:
-                self.require(node.span, self.constraints(node, context))
+                self.require(node, self.constraints(node, context))
 
     def constraints(self, node: Node, context: Context = ()) -> Constraints:
         def of(expression: tree.Node) -> Variable:
@@ -101,6 +101,10 @@ class Cfa(SubsetAnalysis[Variable, str]):
     def solution(self) -> Mapping[str, set[str]]:
         cells = [*map(function_cell, self.functions), *self.memory.operations.cells]
         return {str(cell): self.functions_in(cell) for cell in cells}
+
+    def describes(self, node: Node, moment: Moment) -> bool:
+        held = [(name, cell.name) for name, cell in moment.targets.items() if cell.kind is CellKind.FUNCTION]
+        return all(f in self.functions_in(variable_cell(node.unit, name)) for name, f in held)
 
     def context_name(self, context: Context) -> str:
         return ", ".join(self.call_names[call] for call in context) or "ε"

@@ -11,8 +11,6 @@ Fact = str | AbstractCell | tree.Node
 """A variable of the running call; a cell outside its frame; or a call, for its result until the statement ends."""
 Facts = frozenset[Fact]
 
-RECORD_NOTE = "A record is one cell, which holds all that its fields hold."
-
 
 class Dependence(IfdsAnalysis[Fact]):
     """Subclasses say where the property starts."""

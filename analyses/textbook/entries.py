@@ -1,7 +1,7 @@
 """An analysis as users choose it: its names, its options and its views."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -9,10 +9,12 @@ from analyses.textbook import collecting
 from analyses.textbook.framework import dispatch
 from analyses.textbook.framework.dataflow import Solution
 from analyses.textbook.framework.task import Task
-from analyses.textbook.options import OPTIONS, Options, Refusal
-from analyses.textbook.shapes.analysis import Analysis
+from analyses.textbook.options import OPTIONS, TABULATION, Options, Refusal
+from analyses.textbook.shapes.analysis import Analysis, ConstraintAnalysis
 from analyses.textbook.shapes.dataflow import FlowAnalysis, defines
+from analyses.textbook.shapes.distributive import DistributiveAnalysis
 from analyses.textbook.shapes.subsets import SubsetAnalysis
+from analyses.textbook.shapes.unification import UnificationAnalysis
 from analyses.textbook.shapes.values import ValueAnalysis
 
 Report = Callable[[Task, Any], None]
@@ -20,6 +22,12 @@ Report = Callable[[Task, Any], None]
 
 TRACED = ("trace", "equations", "view")
 SOLVED = ("solver", "rounds", "function", *TRACED)
+_VIEWS: dict[type[Analysis], tuple[str, ...]] = {
+    FlowAnalysis: ("cfg", "lattice"),
+    DistributiveAnalysis: ("icfg", "exploded"),
+    SubsetAnalysis: ("constraints", "cfg"),
+    UnificationAnalysis: ("union-find",),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +57,27 @@ class Entry:
     def builtins(self) -> Sequence[str]:
         return self.analysis.builtins if self.analysis else ()
 
+    @property
+    def is_distributive(self) -> bool:
+        return self.analysis is not None and issubclass(self.analysis, DistributiveAnalysis)
+
+    @property
+    def defaults(self) -> Options:
+        return Options(solver=TABULATION, context="functional") if self.is_distributive else Options()
+
     def choices(self, option: str) -> Sequence[str]:
-        if option == "widening" and not (self.analysis and defines(self.analysis, "coarsen")):
-            return [choice for choice in OPTIONS[option].choices if choice != "simple"]
-        return self.views if option == "view" else OPTIONS[option].choices
+        lacking = ["intra" if self.is_distributive else TABULATION]
+        lacking += [] if self.analysis and defines(self.analysis, "coarsen") else ["simple"]
+        return self.views if option == "view" else [each for each in OPTIONS[option].choices if each not in lacking]
+
+    def _lacks(self, option: str, value: object) -> bool:
+        """Whether `value` is a choice that only other analyses have."""
+        return value not in self.choices(option) and (option == "view" or value in OPTIONS[option].choices)
+
+    def applicable(self, given: Mapping[str, object]) -> dict[str, object]:
+        """Without the flags that are for other analyses. In an editor they stay when the analysis changes."""
+        taken = {name: value for name, value in given.items() if name in self.options and value is not None}
+        return {name: value for name, value in taken.items() if name == "view" or not self._lacks(name, value)}
 
     def read_options(self, given: Mapping[str, object]) -> Options:
         """From the texts of flags, or from JSON. Raises `Refusal`."""
@@ -62,19 +87,26 @@ class Entry:
                 raise Refusal(f"--{name} does not apply to {self.name}")
             if value is not None:
                 values[name] = OPTIONS[name].read(value)
-            if value is not None and name in ("view", "widening") and value not in self.choices(name):
+            if value is not None and self._lacks(name, value):
                 raise Refusal(f"--{name} {value} does not apply to {self.name}: it has {', '.join(self.choices(name))}")
         if values.get("thresholds") is not None and values.get("widening") == "none":
             raise Refusal("--thresholds is for a widening, so it does not go with --widening none")
-        return Options(**values)
+        options = replace(self.defaults, **values)
+        if options.solver == TABULATION and options.context != "functional":
+            if "solver" in values:
+                raise Refusal("tabulation is the functional approach; another --context needs another --solver")
+            options = replace(options, solver="worklist")
+        if options.view == "exploded" and options.solver != TABULATION:
+            raise Refusal("the exploded supergraph is tabulation's, so it goes with no --solver or --context")
+        return options
 
 
 def options_of(shape: type[Analysis]) -> tuple[str, ...]:
     """All that its shape and its methods allow."""
-    if issubclass(shape, SubsetAnalysis):
+    if issubclass(shape, ConstraintAnalysis):
         return TRACED
     if not issubclass(shape, FlowAnalysis):
-        return ("function", *TRACED)
+        return ("solver", "context", "function", *TRACED)
     options = [*SOLVED, "lattice", "context"]
     options += ["assertions", "collecting", "runs", "input"] if issubclass(shape, ValueAnalysis) else []
     options += ["widening", "narrowing"] if defines(shape, "widen") else []
@@ -93,9 +125,7 @@ def entry_for(
 ) -> Entry:
     """`more` and `without` are options, and `view` is a view of its own."""
     wanted = {*options_of(shape), *more, *(["transform"] if transform else [])} - {*without}
-    views = ("icfg", "exploded")
-    if issubclass(shape, FlowAnalysis | SubsetAnalysis):
-        views = ("cfg", "lattice") if issubclass(shape, FlowAnalysis) else ("constraints", "cfg")
+    views = next(views for base, views in _VIEWS.items() if issubclass(shape, base))
     return Entry(
         name=shape.name,
         title=str(vars(shape).get("title", shape.name)),

@@ -7,6 +7,9 @@ from typing import Literal, NamedTuple
 
 from analyses.solvers.fixed_point import SOLVERS
 
+TABULATION = "tabulation"
+"""The solver of IFDS and IDE problems, unless one of the five is chosen."""
+
 
 class Refusal(Exception):
     """The options do not fit the analysis or the program. The message says why."""
@@ -47,10 +50,6 @@ class Option(NamedTuple):
     shows: bool = False
     """It selects what is shown, and does not change the answer."""
 
-    @property
-    def default(self) -> object:
-        return getattr(Options(), self.name)
-
     def read(self, given: object) -> object:
         """The value for `Options`, from a flag's text or from JSON. Raises `Refusal`."""
         if self.kind == "switch":
@@ -83,7 +82,7 @@ OPTIONS = {
     option.name: option
     for option in (
         Option("function", "name", "show this function alone", shows=True),
-        Option("solver", "choice", "the fixed-point algorithm", tuple(SOLVERS)),
+        Option("solver", "choice", "the fixed-point algorithm", (*SOLVERS, TABULATION)),
         Option("context", "choice", "follow calls: intra, insensitive, call-string:K or functional", _CONTEXTS),
         Option("assertions", "switch", "assert each branch's condition: control sensitivity"),
         Option(

@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, FileFinder, SourceFileLoader
 from inspect import isabstract
 from pathlib import Path
 from types import ModuleType
@@ -101,16 +102,24 @@ def _name_taken(path: str, entry: Entry, owner: str) -> Problem:
     return Problem(path, entry.line, message)
 
 
+class _Neighbour(SourceFileLoader):
+    """Loads a module beside the user's file, so that its loops are stopped too."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        execute(ast.parse(self.get_data(self.path), self.path), self.path, vars(module))
+
+
 @contextmanager
 def _importable(module: ModuleType, folder: Path) -> Iterator[None]:
     """Dataclasses look their module up by name. The file may import its neighbours, which are read again each time."""
     known, place = set(sys.modules), str(folder.absolute())
     sys.modules[module.__name__] = module
     sys.path.append(place)
-    sys.path_importer_cache.pop(place, None)
+    sys.path_importer_cache[place] = FileFinder(place, (ExtensionFileLoader, EXTENSION_SUFFIXES), (_Neighbour, [".py"]))
     try:
         yield
     finally:
+        sys.path_importer_cache.pop(place, None)
         if sys.path and sys.path[-1] == place:
             sys.path.pop()
         for name in sys.modules.keys() - known:

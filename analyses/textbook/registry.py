@@ -3,7 +3,7 @@
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from typing import Any
 
-from analyses.textbook import collecting, escape, normalize, steensgaard, types
+from analyses.textbook import collecting, normalize
 from analyses.textbook.andersen import Andersen
 from analyses.textbook.available import Available
 from analyses.textbook.cfa import Cfa
@@ -11,6 +11,7 @@ from analyses.textbook.closure import rules as closure
 from analyses.textbook.constant import Constant
 from analyses.textbook.copy_constant import CopyConstant
 from analyses.textbook.entries import SOLVED, TRACED, Entry, entry_for
+from analyses.textbook.escape import Escape
 from analyses.textbook.framework.dataflow import Solution
 from analyses.textbook.framework.task import Task
 from analyses.textbook.gen_kill import report as gen_kill
@@ -26,11 +27,14 @@ from analyses.textbook.reaching import Reaching
 from analyses.textbook.reports import pointers
 from analyses.textbook.reports.calls import call_graph
 from analyses.textbook.reports.def_use import def_use
+from analyses.textbook.reports.types import of_types
 from analyses.textbook.results import show_set
 from analyses.textbook.sign import Sign
+from analyses.textbook.steensgaard import Steensgaard
 from analyses.textbook.taint import Taint
 from analyses.textbook.transforms.expressions import hoist, reuse_subexpressions
 from analyses.textbook.transforms.values import fold_constants, remove_dead_assignments
+from analyses.textbook.types import Types
 from analyses.textbook.uninitialized import Uninitialized
 from analyses.textbook.very_busy import VeryBusy
 
@@ -94,8 +98,8 @@ def _list_thresholds(task: Task, solution: Solution[Any]) -> None:
 
 
 _BUILT_IN = [
-    Entry(
-        "types", "Type constraints", run=types.run, options=TRACED, views=("types", "union-find"),
+    entry_for(
+        Types, of_types, view="types",
         **_book("Type Constraints", 3, "3.2", "Which type has each variable and function?"),
     ),
     entry_for(Sign, **_book("Sign Analysis, Revisited", 5, "5.1", "Is a variable negative, zero or positive?")),
@@ -152,9 +156,8 @@ _BUILT_IN = [
         Andersen, pointers.of_andersen, view="points-to",
         **_book("Andersen's Algorithm", 11, "9.2", "To which cells may a pointer point, by subsets?"),
     ),
-    Entry(
-        "steensgaard", "Steensgaard's points-to analysis", run=steensgaard.run, options=TRACED,
-        views=("points-to", "union-find"),
+    entry_for(
+        Steensgaard, pointers.of_steensgaard, view="points-to",
         **_book("Steensgaard's Algorithm", 11, "9.3", "To which cells may a pointer point, by unification?"),
     ),
     entry_for(
@@ -162,8 +165,8 @@ _BUILT_IN = [
         **_book("Flow-Sensitive Points-To Analysis", 11, "9.6", "To which cells may a pointer point, at each node?"),
     ),
     entry_for(NullAnalysis, without=_INTRA, **_book("Null Pointer Analysis", 11, "9.5", "May a pointer be null?")),
-    Entry(
-        "escape", "Escape analysis", run=escape.run, options=("view",), views=("points-to",),
+    entry_for(
+        Escape, pointers.of_memory, view="points-to",
         **_book("Escape Analysis", 11, "9.7", "May a pointer to a variable outlive its call?"),
     ),
     Entry(

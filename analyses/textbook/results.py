@@ -24,6 +24,16 @@ def show_state(state: State) -> str:
     return state if isinstance(state, str) else show_set(state)
 
 
+FLOW_INSENSITIVE = "none: it is flow-insensitive"
+
+
+def about(
+    lattice: str, order: str, height: str, direction: str = "forward", kind: str = "may"
+) -> list[tuple[str, str]]:
+    """What every analysis says of itself."""
+    return [("lattice", lattice), ("order", order), ("height", height), ("direction", direction), ("kind", kind)]
+
+
 class Point(NamedTuple):
     """The states around a node, in program order whichever way the analysis runs, joined over contexts."""
 
@@ -159,8 +169,9 @@ class Result:
 
     solver: str | None = None
     step_count: int = 0
+    is_traced: bool = False
+    """With the option `trace`, it has `steps` and `start`."""
     steps: list[Step] = field(default_factory=list)
-    """With the option `trace`, as is `start`."""
     start: dict[int, State] = field(default_factory=dict)
     steps_enter: bool = False
     """`start` and `Step.states` hold what enters each node, JOIN(v), and not ⟦v⟧."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from analyses.api import Feature, Node, tree
-from analyses.api.pointers import UNKNOWN
-from analyses.textbook.dependence import RECORD_NOTE, Dependence, Facts
+from analyses.api.pointers import RECORD_NOTE, UNKNOWN
+from analyses.textbook.dependence import Dependence, Facts
 
 
 class Taint(Dependence):

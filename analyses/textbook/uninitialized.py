@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from analyses.api import Feature, Finding, Moment, Node, loads, names_read, tree
-from analyses.textbook.dependence import RECORD_NOTE, Dependence, Facts
+from analyses.api.pointers import RECORD_NOTE
+from analyses.textbook.dependence import Dependence, Facts
 
 
 class Uninitialized(Dependence):

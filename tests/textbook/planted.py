@@ -6,9 +6,9 @@ ROOT = Path(__file__).parents[2]
 PARITY, SIZES, TYPESTATE = (
     (ROOT / "examples" / f"{name}.py").read_text(encoding="utf-8") for name in ("parity", "sizes", "typestate")
 )
-LIVE, INITIALIZED, TAINT, COPY, ANDERSEN, SIGN = (
+LIVE, INITIALIZED, TAINT, COPY, ANDERSEN, SIGN, STEENSGAARD, CFA = (
     (ROOT / "analyses" / "textbook" / f"{name}.py").read_text(encoding="utf-8").replace(' name = "', ' name = "my-')
-    for name in ("live", "initialized", "taint", "copy_constant", "andersen", "sign")
+    for name in ("live", "initialized", "taint", "copy_constant", "andersen", "sign", "steensgaard", "cfa")
 )
 
 BOOLEANS = """
@@ -42,6 +42,23 @@ class Unset(IfdsAnalysis):
 
     def describes(self, facts, moment):
         return facts.issuperset(moment.unset)
+"""
+
+LEVELS = """
+from analyses.api import Equal, UnificationAnalysis, tree
+
+class Levels(UnificationAnalysis):
+    name = "levels"
+
+    def constraints(self, node):
+        for part in node.parts:
+            match part:
+                case tree.Number() if node.assigned:
+                    yield Equal(self.term(part), self.compound("number"))
+                case tree.Alloc(value=value):
+                    yield Equal(self.term(part), self.compound("&", [self.term(value)]))
+                case tree.Assign(target=target, value=value):
+                    yield Equal(self.term(target), self.term(value), at=part)
 """
 
 
@@ -115,6 +132,8 @@ MISTAKES = {
     "not set": ("sound", changed(INITIALIZED, "frozenset(self.parameters)", "set(self.variables)")),
     "not distributive": ("distributive", changed(COPIES, "if read & facts", "if read and read <= facts")),
     "the facts are": ("sound", changed(COPIES, "facts | node.declared", "facts")),
+    "= &alloc-1": ("sound", changed(ANDERSEN, "yield Member(cell, x)", "pass")),
+    "is false of the solution": ("sound", changed(STEENSGAARD, "yield from self.rules(ops.Address(x, cell))", "pass")),
     "and then": ("lattice", changed(LINEAR, "compose(first, then)", "compose(then, first)")),
     "(with --context call-string:1 --assertions)": (
         "sound",

@@ -1,12 +1,13 @@
 """Runs an analysis as `tip-lsp analyze --format json` does."""
 
 import json
+from dataclasses import replace
 
 from hypothesis import settings
 
 from analyses.textbook.framework.driver import run_analysis
 from analyses.textbook.framework.subject import completed
-from analyses.textbook.options import Options
+from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
 from tip_lsp.cli.analysis_json import as_json
 
@@ -16,7 +17,7 @@ def seeded(examples):
 
 
 def solve(subject, name, **options):
-    return run_analysis(subject, name, Options(**options), Watch())
+    return run_analysis(subject, name, replace(ANALYSES[name].defaults, **options), Watch())
 
 
 def report(text, name, **options):

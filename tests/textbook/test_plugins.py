@@ -11,7 +11,7 @@ import pytest
 from analyses import api
 from analyses.textbook.plugins import TEMPLATE, load_plugin, unload_plugin
 from analyses.textbook.registry import ANALYSES
-from tests.textbook.planted import BOOLEANS, PARITY, ROOT, SIZES, TYPESTATE, changed, in_binary
+from tests.textbook.planted import BOOLEANS, LEVELS, PARITY, ROOT, SIZES, TYPESTATE, changed, in_binary
 from tests.textbook.running import after, report
 
 PROGRAM = """same(a) { return a; }
@@ -182,13 +182,46 @@ def test_a_file_may_import_its_neighbour_and_use_dataclasses(tip_lsp):
         assert f"\n{name} " in tip_lsp("analyze --list --plugin p/mine.py", files)[1]
 
 
+def test_a_loop_in_a_neighbour_is_stopped(tip_lsp):
+    files = {
+        "mine.py": "import helper\n" + in_binary("helper.spin()"),
+        "helper.py": "def spin():\n    while True: pass",
+    }
+    status, _, err = tip_lsp("analyze parity a.tip --plugin mine.py", files | {"a.tip": PROGRAM})
+    assert status == 1
+    assert err.startswith("mine.py:27: error: This code did not finish")
+
+
+@pytest.mark.parametrize(
+    ("context", "unset"), [("insensitive", ["x", "y"]), ("call-string:1", ["y"]), ("functional", ["y"])]
+)
+def test_an_ifds_problem_has_the_solvers_and_contexts(analyze, context, unset):
+    source = "from analyses.textbook.uninitialized import Uninitialized\nclass Mine(Uninitialized): name = 'mine'"
+    program = "same(a) { return a; } main() { var x, y; x = same(1); y = same(y); return 0; }"
+    found = json.loads(analyze(source, f"mine --context {context} --solver round-robin --format json", program)[1])
+    assert (found["solver"], found["nodes"][-1]["after"]) == ("round-robin", unset)
+
+
+def test_equalities_of_terms_are_unified_and_a_clash_is_named(analyze):
+    program = "main() { var p, q, n; p = alloc n; q = alloc p; n = 1; %s return 0; }"
+    found = json.loads(analyze(LEVELS, "levels --trace --format json", program % "")[1])
+    assert found["solution"] == {"main.p": ["&number"], "main.q": ["&&number"], "main.n": ["number"]}
+    assert len(found["trace"]) == len(found["constraints"]) == 6
+    status, out, _ = analyze(LEVELS, "levels", program % "p = q;")
+    assert status == 1
+    assert "⟦p⟧ = ⟦q⟧ cannot hold: number is not &number." in out
+    assert "main.p ↦ &…" in analyze(LEVELS, "levels", "var p; p = alloc p;")[1]
+    assert "`Equal` takes terms" in analyze(changed(LEVELS, "self.term(target)", "target"), "levels", program % "")[2]
+
+
 def test_the_books_analyses_import_only_the_api():
     shared = {"analyses.textbook.dependence", "analyses.textbook.expressions", "analyses.textbook.copy_constant"}
     modules = shared | {entry.analysis.__module__ for entry in ANALYSES.values() if entry.analysis}
     for module in modules:
         nodes = ast.walk(ast.parse((ROOT / f"{module.replace('.', '/')}.py").read_text(encoding="utf-8")))
         imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom) and "analyses" in node.module}
-        assert imported <= shared | {"analyses.api", "analyses.api.pointers"}, module
+        notation = {"analyses.semantics.types.terms", "analyses.semantics.types.view"}  # `types` writes as hovers do.
+        assert imported <= shared | notation | {"analyses.api", "analyses.api.pointers"}, module
 
 
 def test_the_reference_has_every_name_of_the_api():

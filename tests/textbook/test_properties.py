@@ -3,22 +3,14 @@
 import pytest
 from hypothesis import given
 
-from analyses.api import DataflowAnalysis, Powerset, ValueAnalysis
+from analyses.api import ValueAnalysis
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.outcomes import Budget as RunBudget
 from analyses.semantics.interpreter.outcomes import Ending
-from analyses.solvers.budget import Budget
 from analyses.solvers.fixed_point import SOLVERS
 from analyses.syntax import tree
-from analyses.textbook.framework.contexts import solve_program
-from analyses.textbook.framework.ifds import Tabulation
 from analyses.textbook.framework.subject import front_end, mistakes
-from analyses.textbook.framework.task import Task
 from analyses.textbook.live import Live
-from analyses.textbook.options import Options
-from analyses.textbook.taint import Taint
-from analyses.textbook.uninitialized import Uninitialized
-from analyses.watch import Watch
 from tests.generator.programs import generate, inputs, programs
 from tests.textbook.audits import AUDITS
 from tests.textbook.running import seeded, solve
@@ -92,49 +84,26 @@ def test_andersen_lies_within_steensgaard_and_1_cfa_within_0_cfa(text):
     check_inclusions(front_end(text))
 
 
-class WholeSets(DataflowAnalysis):
-    """An IFDS problem's functions, applied to whole sets of facts."""
+def check_ifds(subject, names=("taint", "uninitialized"), solver="worklist"):
+    def own(result):
+        return [(span, point[:2]) for span, kind, point in states(result) if kind != "call"], result.remarks
 
-    lattice = Powerset()
-
-    @property
-    def problem(self):
-        return self._task.problem.analysis
-
-    def boundary(self):
-        return self.problem.boundary(self.nodes[0])
-
-    def transfer(self, node, state):
-        return self.problem.transfer(node, state)
-
-    def enter(self, call, state, callee):
-        return self.problem.enter(call, state, callee.nodes[0])
-
-    def resume(self, call, state, at_exit):
-        return self.skip(call, state) | self.problem.leave(call, at_exit, None)
-
-    def skip(self, call, state):
-        return self.problem.transfer(call, state)
-
-    def show(self, state):
-        return self._task.problem.show(self.nodes[0], state)
-
-
-def check_ifds(subject):
-    for name, shape in (("taint", Taint), ("uninitialized", Uninitialized)):
-        task = Task(subject, name, Options(context="functional"), Budget(10**8, Watch()))
-        icfg = task.icfg()
-        task.icfg, task.problem = lambda assertions, icfg=icfg: icfg, Tabulation(task, icfg, shape)
-        solve_program(task, WholeSets, assertions=False)
-        functional = task.result
-        own = [(span, point[:2]) for span, kind, point in states(functional) if kind != "call"]
-        assert own == [(span, point[:2]) for span, kind, point in states(solve(subject, name)) if kind != "call"]
+    for name in names:
+        iterated = solve(subject, name, solver=solver)
+        assert iterated.solver == solver
+        assert iterated.stopped or own(iterated) == own(solve(subject, name))
 
 
 @seeded(15)
 @given(programs())
 def test_ifds_equals_the_functional_approach(text):
     check_ifds(front_end(text))
+
+
+@seeded(8)
+@given(programs())
+def test_ide_equals_the_functional_approach(text):
+    check_ifds(front_end(text), ["copy-constant"], "propagation")
 
 
 def behaviour(subject, seed, steps):

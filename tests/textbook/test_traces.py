@@ -32,6 +32,18 @@ def test_the_cubic_solver_shows_growing_sets_and_merged_cycles():
     assert ("pass on ⟦p⟧", ["⟦q⟧ is merged into ⟦p⟧"]) in found
 
 
+def test_each_algorithm_fills_in_its_constraint():
+    def filled(text, name, step):
+        trace = report(text, name, trace=True)["trace"]
+        reasons = next(each["reasons"] for each in trace if each["text"] == step)
+        return next(reason["value"] for reason in reasons if reason["label"] == "filled in")
+
+    returning = "⟨a, v2, a⟩ at return 5 - 2*a"
+    assert filled(CALLS, "taint", returning) == "{a} ∪ ({result} if {a} ∩ {a} ≠ ∅) = {a, result}"
+    assert filled(CALLS, "linear-constant", returning) == "a = a, result = -2*a + 5"
+    assert filled("var p, q, x; p = q; q = &x;", "andersen", "pass on ⟦q⟧") == "{&x} ⊆ ∅"
+
+
 def test_k_cfa_names_the_context_of_a_variable():
     text = "same(f) { return f; } main() { var g; g = same(main); return 0; }"
     assert ("add ⟦main⟧ ⊆ ⟦f⟧(c1)", ["⟦f⟧(c1) = {main}"]) in steps(text, "cfa", k=1)

@@ -37,6 +37,8 @@ def failures(source, **options):
         (planted.TAINT, "taint"),
         (planted.LINEAR, "linear-constant"),
         (planted.ANDERSEN, "andersen"),
+        (planted.STEENSGAARD, "steensgaard"),
+        (planted.CFA, "cfa"),
     ],
     ids=lambda given: str(given).strip()[:20],
 )
@@ -106,10 +108,11 @@ def test_a_folder_of_hand_ins_is_marked(tip_lsp):
     [
         (planted.COPIES, True),
         (planted.BOOLEANS, False),
-        (planted.ANDERSEN, False),
+        (planted.ANDERSEN, True),
+        (planted.LEVELS, False),
         (planted.COPIES + planted.BOOLEANS, False),
     ],
-    ids=["describes", "no describes", "subsets", "one of two"],
+    ids=["describes", "no describes", "subsets", "equalities", "one of two"],
 )
 def test_a_pass_says_if_soundness_was_not_tested(tip_lsp, source, tested):
     status, out, _ = tip_lsp("verify a.py", {"a.py": source})

@@ -28,7 +28,9 @@ NAMES = [entry["name"] for entry in catalog()]
 def page(name, graph=None, focus=None, text=TEXT, **options):
     snapshot = analyze(text)
     outcome = trace(snapshot, Choice(name, options), focus, graph, Watch())
-    return json.loads(json.dumps(Page(snapshot, lambda span: text[slice(*span)]).write(name, outcome, graph)))
+    return json.loads(
+        json.dumps(Page(snapshot, lambda span: text[slice(*span)]).write(Choice(name, options), outcome, graph))
+    )
 
 
 def test_the_catalog_has_every_option_that_changes_an_answer():
@@ -40,7 +42,7 @@ def test_the_catalog_has_every_option_that_changes_an_answer():
 
 @pytest.mark.parametrize("name", sorted({*NAMES} - {"normalize"}))
 def test_no_entry_is_a_dead_end(name):
-    for graph in graphs_of(name):
+    for graph in graphs_of(Choice(name)):
         run = page(name, graph)
         assert run["problem"] is None
         assert run["rows"] if graph == "cfg" else run["diagram"] or run["exploded"]
@@ -48,6 +50,24 @@ def test_no_entry_is_a_dead_end(name):
         rows = {row["id"] for row in run["rows"]}
         assert {end for edge in run["edges"] for end in (edge["source"], edge["target"])} <= rows
         assert {row for step in run["steps"] for row, _ in step["changes"]} <= rows
+
+
+@pytest.mark.parametrize("options", [{"solver": "naive"}, {"context": "call-string:1"}])
+@pytest.mark.parametrize("name", ["taint", "linear-constant"])
+def test_a_distributive_problem_is_stepped_with_another_solver(name, options):
+    run = page(name, "cfg", **options)
+    assert (run["problem"], run["graphs"]) == (None, ["cfg"])
+    assert run["steps"][-1]["reasons"][0][0] == "constraint"
+
+
+def test_options_of_other_analyses_are_no_dead_end():
+    assert page("taint", "exploded", context="intra")["exploded"]
+    assert page("sign", "cfg", solver="tabulation")["steps"]
+
+
+@pytest.mark.parametrize("name", sorted({*NAMES} - {"normalize", "cfg", "icfg", "collecting"}))
+def test_each_analysis_says_its_lattice(name):
+    assert [label for label, _ in page(name)["about"]] == ["lattice", "order", "height", "direction", "kind"]
 
 
 def test_the_normalized_program_is_shown_as_text():
@@ -107,5 +127,5 @@ def test_a_program_too_large_to_draw_still_has_its_answers(monkeypatch):
 @pytest.mark.parametrize("end", range(0, len(TEXT), 23))
 def test_half_typed_code_gets_a_page(end):
     for name in NAMES:
-        run = page(name, graphs_of(name)[0], text=TEXT[:end])
+        run = page(name, graphs_of(Choice(name))[0], text=TEXT[:end])
         assert run["problem"] or run["graphs"] or run["program"]

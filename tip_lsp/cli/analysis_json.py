@@ -36,7 +36,7 @@ def as_json(result: Result, subject: Subject, function: str | None = None) -> Js
     ]
     if result.solver:
         document |= {"solver": result.solver, "steps": result.step_count}
-    if result.steps:
+    if result.is_traced:
         document["trace"] = [_step(step, result.solver in SOLVERS) for step in result.steps]
     if result.stopped:
         document["error"] = {"code": "analysis-limit", "message": result.stopped}

@@ -43,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             group.add_argument(f"--{name}", action="store_true", help=option.help)
         else:
             listed = f"{{{','.join(option.choices)}}}" if option.choices and name != "context" else "MODE"
-            default = "" if option.default is None else f" (default: {option.default})"
+            usual = getattr(Options(), name)
+            default = "" if usual is None else f" (default: {usual})"
             group.add_argument(f"--{name}", metavar=_METAVARS.get(option.kind, listed), help=option.help + default)
     group.add_argument(
         "--exploded", dest="view", action="store_const", const="exploded", help="draw the exploded supergraph"

@@ -24,7 +24,7 @@ class Lens:
             raise Refusal("There is no such analysis, or it has nothing to show at a statement.")
         entry = ANALYSES[name]
         with _refusing():
-            chosen = entry.read_options({flag: value for flag, value in flags.items() if flag in entry.options})
+            chosen = entry.read_options(entry.applicable(flags))
             self._result = result = run_analysis(snapshot, name, chosen, Watch(), admits=True)
         if result.stopped:  # Short of a fixed point, it may rule out what happens.
             raise Refusal(result.stopped)

@@ -78,7 +78,7 @@ def _control_flow(snapshot: Snapshot, blank: Drawing, step: int | None, watch: W
     chosen = ANALYSES[blank.analysis or "cfg"]
     shown = chosen if "function" in chosen.options else ANALYSES["cfg"]
     choice = Choice(shown.name, {"function": blank.function})
-    result, failure, _ = attempt(snapshot, choice.having(trace="solver" in shown.options), watch)
+    result, failure, _ = attempt(snapshot, choice.having(trace="rounds" in shown.options), watch)
     if result is None or result.stopped:
         result, failure, _ = attempt(snapshot, choice, watch)
     if result is None or result.stopped:

@@ -97,8 +97,12 @@ def _reason(lens: Lens, use: _Use, shown: Bounds, known: Bounds, watch: Watch) -
     is_best_sign = entry.name == "sign" and (shown != _SIGNS["⊤"] or (low <= 0 <= high and low != high))
     if is_best_sign or (is_constant and low != high):
         return "its lattice has no smaller element that holds every value"
-    remedies = [each for each in _REMEDIES if each[0] in entry.options and choice.options.get(each[0]) != each[1]]
-    if entry.name != "sign":
+    remedies = [
+        each
+        for each in _REMEDIES
+        if each[0] in entry.options and choice.options.get(each[0], getattr(entry.defaults, each[0])) != each[1]
+    ]
+    if entry.name != "sign" and not entry.is_distributive:
         # With infinitely many values, functional contexts may never end.
         remedies = [(name, "call-string:2" if name == "context" else value, why) for name, value, why in remedies]
     trials = [[each] for each in remedies] + [remedies] * (len(remedies) > 1)

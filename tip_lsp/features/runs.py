@@ -58,11 +58,8 @@ def _run(snapshot: Snapshot, choice: Choice, watch: Watch) -> Outcome | None:
     entry = ANALYSES.get(choice.analysis)
     if entry is None or entry.language != "tip":
         return Outcome(None, f"There is no analysis `{choice.analysis}`.")
-    given = {name: value for name, value in choice.options.items() if name in entry.options and value is not None}
-    if given.get("widening") not in entry.choices("widening"):
-        given.pop("widening", None)
     try:
-        result = run_analysis(snapshot, entry.name, entry.read_options(given), watch)
+        result = run_analysis(snapshot, entry.name, entry.read_options(entry.applicable(choice.options)), watch)
     except Cancelled:
         return None
     except LimitReached as limit:

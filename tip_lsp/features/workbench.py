@@ -10,7 +10,7 @@ from analyses.syntax import tree
 from analyses.text import Span
 from analyses.textbook.diagram import Arrow, Diagram
 from analyses.textbook.framework.drawing import solved_diagram
-from analyses.textbook.options import OPTIONS
+from analyses.textbook.options import OPTIONS, TABULATION
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.textbook.results import NodeInfo, Result, State, Step
 from analyses.watch import Watch
@@ -47,13 +47,18 @@ def catalog() -> list[Json]:
 def _option(entry: Entry, name: str) -> Json:
     option = OPTIONS[name]
     choices = [f"{choice.partition(':')[0]}:K" if ":" in choice else choice for choice in entry.choices(name)]
-    described = {"name": name, "kind": option.kind, "help": option.help, "default": option.default}
+    described = {"name": name, "kind": option.kind, "help": option.help, "default": getattr(entry.defaults, name)}
     return described | {"choices": list(dict.fromkeys(choices))}
 
 
-def graphs_of(analysis: str) -> list[str]:
+def graphs_of(choice: Choice) -> list[str]:
     """The graphs that an analysis has. There is one of control flow, and the options say whether it is the ICFG."""
-    views = ANALYSES[analysis].views if analysis in ANALYSES else ()
+    entry = ANALYSES.get(choice.analysis)
+    if entry is None:
+        return []
+    given = entry.applicable(choice.options)
+    tabulates = (given.get("solver", TABULATION), given.get("context", "functional")) == (TABULATION, "functional")
+    views = [view for view in entry.views if view != "exploded" or tabulates]
     return list(dict.fromkeys("cfg" if view in _CONTROL_FLOW else view for view in views))
 
 
@@ -101,9 +106,9 @@ class Page:
     def __init__(self, snapshot: Snapshot, to_range: Callable[[Span], object]) -> None:
         self._snapshot, self._to_range = snapshot, to_range
 
-    def write(self, analysis: str, outcome: Outcome, graph: str | None) -> Json:
-        functions = self._snapshot.program.functions
-        result, graphs = outcome.result or Result(analysis), graphs_of(analysis)
+    def write(self, choice: Choice, outcome: Outcome, graph: str | None) -> Json:
+        functions, analysis = self._snapshot.program.functions, choice.analysis
+        result, graphs = outcome.result or Result(analysis), graphs_of(choice)
         problem = outcome.failure or result.stopped or (None if functions else _NO_FUNCTION)
         if len(result.nodes) > MAX_NODES and result.solution is not None and not result.points:
             graphs = [each for each in graphs if each != "cfg"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Literal, cast
 
 from analyses.limits import MAX_TYPE_CHARACTERS
@@ -94,8 +94,13 @@ class Type:
 
 def show_together(types: Sequence[Type], limit: int = MAX_TYPE_CHARACTERS) -> list[str]:
     """Writes each type in its smallest form, cut to `limit` characters. A letter means the same in all of them."""
+    return list(show_in_turn(types, limit))
+
+
+def show_in_turn(types: Iterable[Type], limit: int = MAX_TYPE_CHARACTERS) -> Iterator[str]:
+    """The same, for a caller that may stop early."""
     letters: dict[Hashable, str] = {}
-    return [INT if shown.kind == INT else _Writer(shown, limit).text(letters) for shown in types]
+    return (INT if shown.kind == INT else _Writer(shown, limit).text(letters) for shown in types)
 
 
 def _layout(shown: Type) -> list[str | Type]:

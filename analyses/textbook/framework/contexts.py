@@ -101,12 +101,12 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
     def _returns(self, call: CfgNode, x: Mapping[CfgNode, ByContext[S]]) -> Iterator[tuple[Context, S]]:
         caller, states = self.rules[call.function], x[self.way.departure(call)]
         for callee in self.icfg.callees(call):
-            at_exit = x[self.way.end(callee)]
+            at_exit, resume = x[self.way.end(callee)], caller.analysis.resumption(callee)
             for context, inner, _ in self._entries(call, callee, x):
                 if inner in at_exit:
                     self.task.budget.spend(5 + size(states[context]) // 4)
                     caller.attend(call, states[context])
-                    yield context, checked(caller.states, caller.analysis.resume, call, states[context], at_exit[inner])
+                    yield context, checked(caller.states, resume, call, states[context], at_exit[inner])
         for context, state in states.items() if call in self.icfg.unknown_calls else ():
             caller.attend(call, state)
             yield context, checked(caller.states, caller.analysis.skip, call, state)
@@ -223,7 +223,7 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
         for callee in self.icfg.callees(call):
             context = f"({self._enter(call, callee, x)[1]})" if self.sensitive else ""
             at_exit = self._variable(self.way.end(callee), x, context)
-            yield traced(f"resume_{site}", partial(rules.analysis.resume, call), [at_call, at_exit], others)
+            yield traced(f"resume_{site}", partial(rules.analysis.resumption(callee), call), [at_call, at_exit], others)
         if call in self.icfg.unknown_calls:
             yield traced(f"skip_{site}", partial(rules.analysis.skip, call), [at_call], others)
 
@@ -249,9 +249,8 @@ def _entered(analysis: FlowAnalysis[S], call: CfgNode, callee: FlowAnalysis[S], 
     return analysis.enter(call, state, callee)
 
 
-def solve_program(task: Task, shape: type[FlowAnalysis[S]], *, assertions: bool) -> Solution[S]:
+def solve_program(task: Task, shape: type[FlowAnalysis[S]], icfg: Icfg) -> Solution[S]:
     """Analyses the whole program, with the contexts that the options name."""
-    icfg = task.icfg(assertions=assertions)
     system, task.result.backward = _Program(task, icfg, shape), shape.backward
     iteration = Iteration(task, system)
     iteration.solve()

@@ -10,7 +10,7 @@ from analyses.lattices.constructions import MapLattice, Powerset
 from analyses.lattices.lattice import Lattice
 from analyses.textbook.diagram import Arrow, Box, Diagram
 from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Table, show_state
+from analyses.textbook.results import Table, about, show_state
 from analyses.textbook.shapes.dataflow import FlowAnalysis
 from analyses.textbook.shapes.values import ValueAnalysis
 
@@ -37,13 +37,8 @@ def describe(task: Task, analyses: Mapping[str, FlowAnalysis[Any]]) -> None:
             f"{contexts}lift({lattice})",
             f"{height}, and 1 for lift{', in each context' * bool(contexts)}",
         )
-    task.result.about = [
-        ("lattice", lattice),
-        ("order", first.states.order),
-        ("height", height),
-        ("direction", "backward" if first.backward else "forward"),
-        ("kind", "must" if first.is_must else "may"),
-    ]
+    direction, kind = "backward" if first.backward else "forward", "must" if first.is_must else "may"
+    task.result.about = about(lattice, first.states.order, height, direction, kind)
     if options.lattice or options.view == "lattice":
         _show_lattice(task, first)
 

@@ -4,20 +4,23 @@ from typing import Any
 
 from analyses.textbook.framework.contexts import solve_program
 from analyses.textbook.framework.dataflow import Solution, solve_each
-from analyses.textbook.framework.description import describe, height_text
+from analyses.textbook.framework.description import describe
 from analyses.textbook.framework.exploded import Exploded
-from analyses.textbook.framework.ide import solve_ide
-from analyses.textbook.framework.ifds import solve_ifds
+from analyses.textbook.framework.ide import Phases, solve_ide
+from analyses.textbook.framework.ifds import Tabulation, solve_ifds
 from analyses.textbook.framework.task import Feature, Task
-from analyses.textbook.shapes.analysis import Analysis, prepared, record_findings
+from analyses.textbook.framework.whole_states import whole_states
+from analyses.textbook.options import TABULATION
+from analyses.textbook.shapes.analysis import Analysis, ConstraintAnalysis, prepared, record_findings
 from analyses.textbook.shapes.dataflow import FlowAnalysis, defines
 from analyses.textbook.shapes.distributive import IdeAnalysis, IfdsAnalysis
 from analyses.textbook.shapes.subsets import SubsetAnalysis
+from analyses.textbook.shapes.unification import UnificationAnalysis
 from analyses.textbook.shapes.values import ValueAnalysis
 
-Solved = Solution[Any] | Exploded | SubsetAnalysis[Any, Any]
+Solved = Solution[Any] | Exploded | ConstraintAnalysis
 
-SHAPES = FlowAnalysis, IfdsAnalysis, IdeAnalysis, SubsetAnalysis
+SHAPES = FlowAnalysis, IfdsAnalysis, IdeAnalysis, SubsetAnalysis, UnificationAnalysis
 
 _VALUE_NOTES = {
     Feature.POINTERS: "A pointer and what is read through one are ⊤. A store joins its value into each variable that "
@@ -36,19 +39,16 @@ def solve(task: Task, shape: type[Analysis]) -> Solved:
         return _solve_flow(task, shape)
     if issubclass(shape, SubsetAnalysis):
         return _solve_subsets(task, shape)
-    run: Exploded
-    if issubclass(shape, IfdsAnalysis):
-        run = solve_ifds(task, shape)
-    else:
-        assert issubclass(shape, IdeAnalysis)
-        run = phases = solve_ide(task, shape)
-        task.result.about = [
-            ("lattice", f"Vars → {phases.values}, with {phases.functions} on the edges"),
-            ("order", "⊑, pointwise"),
-            ("height", f"{height_text(phases.values)} for a value, {height_text(phases.functions)} for a function"),
-            ("direction", "forward"),
-            ("kind", "may"),
-        ]
+    if issubclass(shape, UnificationAnalysis):
+        return _unify(task, shape)
+    assert issubclass(shape, IfdsAnalysis | IdeAnalysis)
+    if task.options.solver != TABULATION:
+        icfg = task.icfg()
+        problem = Tabulation(task, icfg, shape) if issubclass(shape, IfdsAnalysis) else Phases(task, icfg, shape)
+        solution = solve_program(task, whole_states(problem), icfg)
+        describe(task, solution.analyses)
+        return solution
+    run = solve_ifds(task, shape) if issubclass(shape, IfdsAnalysis) else solve_ide(task, shape)
     if task.options.view == "exploded":
         task.result.diagram = run.diagram()
     return run
@@ -63,7 +63,10 @@ def _solve_flow(task: Task, shape: type[FlowAnalysis[Any]]) -> Solution[Any]:
     elif not intra and not defines(shape, "enter"):
         task.note("The analysis defines no `enter` and `resume`, so each call starts from its `boundary`.")
     assertions = options.assertions or defines(shape, "assume")
-    solution = (solve_each if intra else solve_program)(task, shape, assertions=assertions)
+    if intra:
+        solution = solve_each(task, shape, assertions=assertions)
+    else:
+        solution = solve_program(task, shape, task.icfg(assertions=assertions))
     describe(task, solution.analyses)
     return solution
 
@@ -78,8 +81,27 @@ def _solve_subsets(task: Task, shape: type[SubsetAnalysis[Any, Any]]) -> SubsetA
         system.solve()
     system.report()
     result.solution = {name: sorted(map(str, tokens)) for name, tokens in analysis.solution().items()}
-    task.budget.spend(4 * sum(map(len, result.solution.values())))
-    for node in () if task.exhausted else task.nodes:
+    _review(task, analysis)
+    return analysis
+
+
+def _unify(task: Task, shape: type[UnificationAnalysis]) -> UnificationAnalysis:
+    task.list_nodes()
+    analysis, result = prepared(shape(task, task.nodes)), task.result
+    with analysis.unifier.trace.solving():
+        analysis.start()
+        task.at = None
+    analysis.check_unequal()
+    analysis.unifier.report()
+    solution = {} if result.failed else analysis.solution()
+    result.single_valued = all(isinstance(value, str) for value in solution.values())
+    result.solution = {name: [v] if isinstance(v, str) else sorted(map(str, v)) for name, v in solution.items()}
+    _review(task, analysis)
+    return analysis
+
+
+def _review(task: Task, analysis: ConstraintAnalysis) -> None:
+    task.budget.spend(4 * sum(map(len, (task.result.solution or {}).values())))
+    for node in () if task.exhausted or task.result.failed else task.nodes:
         task.at = node, None
         record_findings(task, node, analysis.findings(node))
-    return analysis

@@ -13,7 +13,8 @@ from analyses.textbook.framework.drawing import solved_diagram
 from analyses.textbook.framework.ide import Phases
 from analyses.textbook.framework.subject import Mistake, Subject, added_to, mistakes
 from analyses.textbook.framework.task import Task, caption
-from analyses.textbook.options import OPTIONS, Options, Refusal
+from analyses.textbook.framework.whole_states import WholeMaps
+from analyses.textbook.options import OPTIONS, TABULATION, Options, Refusal
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.textbook.results import Problem, Result, show_state
 from analyses.textbook.shapes.dataflow import defines
@@ -70,7 +71,7 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
         task.note("t_v3 is `transfer` at v3. It is not written out where it looks inside its state.")
     if admits:
         result.admits = _admission(entry, task, solved)
-    result.heading = ", ".join([entry.title, *_choices(options)])
+    result.heading = ", ".join([entry.title, *_choices(entry, options)])
     result.remarks = sorted(set(result.remarks))
     return result
 
@@ -95,7 +96,7 @@ def errors_for(subject: Subject, name: str, options: Options) -> list[Mistake]:
     return [m for m in mistakes(subject) if subject.text[slice(*m.span)].partition("(")[0].strip() not in built_in]
 
 
-def _choices(options: Options) -> Iterator[str]:
+def _choices(entry: Entry, options: Options) -> Iterator[str]:
     """The options that change the answer, in words."""
     context = {"insensitive": "context insensitive", "functional": "functional contexts"}.get(options.context)
     widening = {"none": "no widening", "everywhere": "widening at every node"}.get(options.widening)
@@ -112,13 +113,13 @@ def _choices(options: Options) -> Iterator[str]:
         "runs": f"{options.runs} runs",
         "input": "on one input",
     }
-    for name in _changed(options):
+    for name in _changed(entry, options):
         if not OPTIONS[name].shows:
             yield words.get(name) or f"{name} `{getattr(options, name)}`"
 
 
-def _changed(options: Options) -> list[str]:
-    return [field.name for field in fields(options) if getattr(options, field.name) != field.default]
+def _changed(entry: Entry, options: Options) -> list[str]:
+    return [each.name for each in fields(options) if getattr(options, each.name) != getattr(entry.defaults, each.name)]
 
 
 def _advice(subject: Subject, entry: Entry, options: Options, watch: Watch) -> str:
@@ -133,14 +134,14 @@ def _advice(subject: Subject, entry: Entry, options: Options, watch: Watch) -> s
         k=min(plain.k // 2, 1),
         runs=1 if plain.collecting or entry.name == "collecting" else plain.runs,
     )
+    milder = replace(entry.defaults, function=plain.function) if entry.is_distributive else milder
     tried = [(entry, replace(options, view=None))]
     cheaper = [(ANALYSES[_CHEAPER[entry.name]], Options())] if entry.name in _CHEAPER else []
-    doomed = options.widening == "none" or options.context == "functional"
+    doomed = options.widening == "none" or (options.context == "functional" and options.solver != TABULATION)
     for other, choice in [*([] if doomed else [(entry, plain)]), (entry, milder), *cheaper]:
         if (other, choice) not in tried and _finishes(subject, other, choice, watch):
-            names = [
-                name for name in _changed(options) + _changed(choice) if getattr(choice, name) not in (None, False)
-            ]
+            changed = _changed(entry, options) + _changed(other, choice)
+            names = [name for name in changed if getattr(choice, name) not in (None, False)]
             flags = dict.fromkeys(_flag(name, choice) for name in names if name in other.options)
             return f"`{' '.join([other.name, *flags])}` finishes."
         tried.append((other, choice))
@@ -173,6 +174,9 @@ def _admission(entry: Entry, task: Task, solved: object) -> Callable[[int, str, 
             return solved.values.leq(solved.analysis.abstract(number), value)
         assert isinstance(solved, Solution)
         analysis = solved.analyses[node.function]
+        if isinstance(analysis, WholeMaps):
+            least = analysis.problem.analysis.abstract(number)
+            return node in solved.before and analysis.problem.values.leq(least, solved.before[node][name])
         assert isinstance(analysis, ValueAnalysis)
         return node in solved.before and analysis.lattice.leq(analysis.value_of(number), solved.before[node][name])
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 
 from analyses.semantics.cfg import CfgNode, Kind
@@ -29,17 +30,24 @@ class Exploded(ABC):
 
     symbol: str
     """Of the join."""
+    algorithm: str
+    legend: str
 
-    def __init__(self, task: Task, icfg: Icfg, analysis: DistributiveAnalysis, solver: str, legend: str) -> None:
+    def __init__(self, task: Task, icfg: Icfg, analysis: DistributiveAnalysis) -> None:
         self.task, self.icfg, self.analysis = task, icfg, analysis
-        self.trace = Trace(task, solver, f"{legend} Λ holds wherever control reaches.")
         self.roots = [icfg.cfgs[unit.name].entry for unit in task.roots()]
         self.since: dict[Found, int] = {}
         """The step that found each edge. It is filled only for a drawing."""
         self._equations: dict[CfgNode, str] = {}
+
+    def start(self) -> AbstractContextManager[None]:
+        """Around the algorithm."""
+        task = self.task
+        self.trace = Trace(task, self.algorithm, f"{self.legend} Λ holds wherever control reaches.")
         task.result.steps_enter = True
         if task.options.trace:
             task.result.start = dict.fromkeys(task.ids.values())
+        return self.trace.solving()
 
     @abstractmethod
     def edges(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> Iterable[tuple[Fact, str]]:
@@ -54,6 +62,10 @@ class Exploded(ABC):
 
     @abstractmethod
     def state_so_far(self, node: CfgNode) -> State: ...
+
+    @abstractmethod
+    def filled_in(self, edge: Path) -> list[tuple[str, State]]:
+        """The constraint of the edge's node, with what the step knows in place of its variables."""
 
     def summary_label(self, edge: SummaryEdge[Fact, CfgNode]) -> str:
         return ""
@@ -84,7 +96,8 @@ class Exploded(ABC):
 
     def _describe(self, edge: Path, found: Sequence[Found], changed: Iterable[str], worklist: Iterable[Path]) -> Step:
         task, (_, node, fact) = self.task, edge
-        reasons = [("constraint", self.equation(node)), ("transfer", self._arrows("transfer", node, None, fact))]
+        reasons: list[tuple[str, State]] = [("constraint", self.equation(node)), *self.filled_in(edge)]
+        reasons.append(("edges", self._arrows("transfer", node, None, fact)))
         for callee in self.icfg.callees(node):
             reasons.append((f"into {callee.function}", self._arrows("enter", node, callee, fact)))
         pending = list(worklist)
@@ -119,9 +132,12 @@ class Exploded(ABC):
             self.task.budget.spend(50 + len(self._equations[node]) // 4)
         return self._equations[node]
 
+    def writer(self, node: CfgNode) -> Writer:
+        show = partial(self.name, node)
+        return Writer(show, str, lambda facts: show_set(sorted(map(show, facts))))
+
     def _write(self, node: CfgNode) -> str:
-        icfg, name, show = self.icfg, self.task.name, partial(self.name, node)
-        writer = Writer(show, str, lambda facts: show_set(sorted(map(show, facts))))
+        icfg, name, writer = self.icfg, self.task.name, self.writer(node)
 
         def known(text: str) -> Formula:
             return variable(text, frozenset(), str)

@@ -34,13 +34,13 @@ class Formula:
         """What to call it, if it is used several times."""
 
     def __or__(self, other: Set[object]) -> Formula:
-        return self if _is_empty(other) else _infix("∪", operator.or_, self, other)
+        return self if _is_empty(other) else infix("∪", operator.or_, self, other)
 
     def __sub__(self, other: Set[object]) -> Formula:
-        return self if _is_empty(other) else _infix("\\", operator.sub, self, other)
+        return self if _is_empty(other) else infix("\\", operator.sub, self, other)
 
     def __and__(self, other: Set[object]) -> Formula:
-        return _infix("∩", operator.and_, self, other)
+        return infix("∩", operator.and_, self, other)
 
     __ror__, __rand__ = __or__, __and__
 
@@ -63,7 +63,7 @@ def variable(name: str, value: object, show: Callable[[Any], str]) -> Formula:
 
 
 def combined(symbol: str, join: Callable[[Any, Any], object], operands: Iterable[Formula]) -> Formula:
-    return reduce(lambda left, right: _infix(symbol, join, left, right), operands)
+    return reduce(lambda left, right: infix(symbol, join, left, right), operands)
 
 
 def notation(template: str, filled: Callable[..., str] | None = None) -> Callable[[Function], Function]:
@@ -156,8 +156,8 @@ class Writer(NamedTuple):
             return operands[fields[0]]
         is_call = template[0].isalpha()
         written = {
-            field: f"({text})" if infix and not is_call and (infix, field) != (template, fields[0]) else text
-            for field, (text, infix) in operands.items()
+            field: f"({text})" if outermost and not is_call and (outermost, field) != (template, fields[0]) else text
+            for field, (text, outermost) in operands.items()
         }
         is_infix = bool(fields) and template.startswith(f"{{{fields[0]}}} ")
         return _Text(template.format_map(written), template if is_infix else None)
@@ -193,7 +193,7 @@ def _parts(formula: Formula) -> Iterator[Formula]:
         yield from (part for part in parts if isinstance(part, Formula))
 
 
-def _infix(symbol: str, compute: Callable[[Any, Any], object], left: object, right: object) -> Formula:
+def infix(symbol: str, compute: Callable[[Any, Any], object], left: object, right: object) -> Formula:
     return Formula(compute(_value(left), _value(right)), f"{{left}} {symbol} {{right}}", {"left": left, "right": right})
 
 

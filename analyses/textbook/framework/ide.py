@@ -9,25 +9,25 @@ from analyses.semantics.icfg import Icfg
 from analyses.solvers.ide import Ide
 from analyses.solvers.supergraph import SummaryEdge
 from analyses.syntax import tree
+from analyses.textbook.framework.description import height_text
 from analyses.textbook.framework.exploded import Exploded, Fact, Found, Path
 from analyses.textbook.framework.formulas import Formula, Verbatim, combined
 from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Point, State, Step, show_state
+from analyses.textbook.results import Point, State, Step, about, show_state
 from analyses.textbook.shapes.analysis import RESULT, prepared, record_findings, result_name
 from analyses.textbook.shapes.distributive import ZERO, Edge, IdeAnalysis
-
-_LEGEND = (
-    "A step of phase 1 extends one jump function: ⟨d₁, v, d₂⟩ gives d₂ before v from d₁ at the function's entry. "
-    "A step of phase 2 takes the values at one entry to the entries of its callees."
-)
 
 
 class Phases(Exploded):
     analysis: IdeAnalysis[Any, Any]
-    symbol = "⊔"
+    symbol, algorithm = "⊔", "IDE"
+    legend = (
+        "A step of phase 1 extends one jump function: ⟨d₁, v, d₂⟩ gives d₂ before v from d₁ at the function's entry. "
+        "A step of phase 2 takes the values at one entry to the entries of its callees."
+    )
 
     def __init__(self, task: Task, icfg: Icfg, shape: type[IdeAnalysis[Any, Any]]) -> None:
-        super().__init__(task, icfg, prepared(shape(task, icfg)), "IDE", _LEGEND)
+        super().__init__(task, icfg, prepared(shape(task, icfg)))
         self.functions, self.values = self.analysis.edge_functions, self.analysis.lattice
         self.solver = Ide(icfg, self, self.functions, self.values, task.budget)
         self._by_source: dict[tuple[str, CfgNode, CfgNode | None], dict[Fact, list[tuple[Fact, Any]]]] = {}
@@ -71,16 +71,45 @@ class Phases(Exploded):
     def summary_label(self, edge: SummaryEdge[Fact, CfgNode]) -> str:
         return self._label(self.solver.summary_edges[edge])
 
-    def formula(self, kind: str, node: CfgNode, callee: CfgNode | None, state: Formula) -> object:
+    def formula(self, kind: str, node: CfgNode, callee: CfgNode | None, state: Formula) -> Formula:
         terms: dict[Fact, list[Formula]] = {}
         for source, target, function in self.given(kind, node, callee):
             if function != self.functions.bottom:
                 template = self.functions.write(function, "\0").replace("{", "{{").replace("}", "}}")
-                value = Formula(None, "{map}({key})", {"map": state, "key": source})
+                value = Formula(
+                    None, "{map}({key})", {"map": state, "key": source}, partial(self._value, state, source)
+                )
                 terms.setdefault(target, []).append(Formula(None, template.replace("\0", "{v}"), {"v": value}))
         changes = {target: combined("⊔", lambda a, b: a, parts) for target, parts in terms.items()}
         base = state if kind == "transfer" else Formula(None, "{bottom}", {"bottom": Verbatim("⊥")})
         return Formula(None, "{map}[{changes}]", {"map": base, "changes": changes}) if changes else base
+
+    def _value(self, state: Formula, fact: Fact) -> str:
+        return str(self.analysis.show(state.value[fact]))
+
+    def filled_in(self, edge: Path) -> list[tuple[str, State]]:
+        """The jump function so far, and each edge function applied to it."""
+        start, node, fact = edge
+        jump = self.functions.write(self.solver.jumps[node][start, fact], self.name(node, start))
+        operand = f"({jump})" if " " in jump else jump
+        filled = [
+            f"{self.name(node, target)} = {jump if f == self.functions.identity else self.functions.write(f, operand)}"
+            for target, f in self.flow(node, fact)
+            if target != ZERO
+        ]
+        so_far = [] if fact == ZERO else [("so far", f"{self.name(node, fact)} = {jump}")]
+        return [*so_far, *([("filled in", ", ".join(filled))] if filled else [])]
+
+    def after(self, kind: str, node: CfgNode, callee: CfgNode | None, before: Mapping[Fact, Any]) -> dict[Fact, Any]:
+        """The edges, applied to the values of all facts."""
+        values: dict[Fact, Any] = {}
+        for fact, value in before.items():
+            for target, function in self._from(kind, node, callee, fact):
+                self.task.budget.spend(2)
+                values[target] = self.values.join(
+                    values.get(target, self.values.bottom), self.functions.apply(function, value)
+                )
+        return values
 
     def unknown_arguments(self, entry: CfgNode) -> dict[Fact, Any]:
         return dict.fromkeys([ZERO, *self.analysis.parameters(entry)], self.values.top)
@@ -154,12 +183,12 @@ def solve_ide(task: Task, shape: type[IdeAnalysis[Any, Any]]) -> Phases:
     icfg, result = task.icfg(), task.result
     run = Phases(task, icfg, shape)
     solver, unknown = run.solver, {cfg.entry: run.unknown_arguments(cfg.entry) for cfg in icfg.cfgs.values()}
-    with run.trace.solving():
+    with run.start():
         solver.summarize(((entry, fact) for entry, facts in unknown.items() for fact in facts), run.first)
     solver.evaluate({entry: unknown[entry] for entry in run.roots}, run.second)
     for node in task.nodes:
         values = solver.before(node)
-        after = None if values is None else solver.after(node, values)
+        after = None if values is None else run.after("transfer", node, None, values)
         before = values if node.first is node else solver.before(node.first)
         result.points[task.ids[node]] = Point(run.show(node, before), run.show(node, after))
         if values is not None and node.kind is not Kind.CALL and not task.exhausted:
@@ -172,4 +201,9 @@ def solve_ide(task: Task, shape: type[IdeAnalysis[Any, Any]]) -> Phases:
         summaries[unit.name] = f"{result_name(unit)} = {jumps.get(RESULT, '⊥')}" if jumps else "never returns"
     result.add_listing("summaries", "Summaries", [f"{name}: {text}" for name, text in summaries.items()], summaries)
     run.list_equations()
+    result.about = about(
+        f"Vars → {run.values}, with {run.functions} on the edges",
+        "⊑, pointwise",
+        f"{height_text(run.values)} for a value, {height_text(run.functions)} for a function",
+    )
     return run

@@ -10,25 +10,25 @@ from analyses.semantics.icfg import Icfg
 from analyses.solvers.ifds import tabulate
 from analyses.syntax import tree
 from analyses.textbook.framework.containment import checked
-from analyses.textbook.framework.exploded import Exploded, Fact
-from analyses.textbook.framework.formulas import Formula, traced
+from analyses.textbook.framework.exploded import Exploded, Fact, Path
+from analyses.textbook.framework.formulas import Formula, traced, variable
 from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Point, State, show_state
+from analyses.textbook.results import Point, State, about, show_state
 from analyses.textbook.shapes.analysis import prepared, record_findings
 from analyses.textbook.shapes.distributive import ZERO, IfdsAnalysis
 
 _SETS = Powerset[Fact]()
-_LEGEND = "A step extends one path edge. ⟨d₁, v, d₂⟩ says that d₂ holds before v if d₁ held at the function's entry."
 
 
 class Tabulation(Exploded):
     """A distributive f has the edges Λ → d for d ∈ f(∅), and d₁ → d₂ for the other d₂ ∈ f({d₁})."""
 
     analysis: IfdsAnalysis[Any]
-    symbol = "∪"
+    symbol, algorithm = "∪", "tabulation"
+    legend = "A step extends one path edge. ⟨d₁, v, d₂⟩ says that d₂ holds before v if d₁ held at the function's entry."
 
     def __init__(self, task: Task, icfg: Icfg, shape: type[IfdsAnalysis[Any]]) -> None:
-        super().__init__(task, icfg, prepared(shape(task, icfg)), "tabulation", _LEGEND)
+        super().__init__(task, icfg, prepared(shape(task, icfg)))
         self.facts: dict[CfgNode, set[Fact]] = {}
         """Before each node that is reached."""
         self._edges: dict[tuple[str, CfgNode, CfgNode | None, Fact], list[Fact]] = {}
@@ -64,6 +64,13 @@ class Tabulation(Exploded):
         name = f"{'t' if kind == 'transfer' else kind}_{self.task.name(node)}"
         return traced(name, partial(self.apply, kind, node, callee), [state])
 
+    def filled_in(self, edge: Path) -> list[tuple[str, State]]:
+        """A step takes one fact, and the function is distributive, so it is applied to that alone."""
+        writer, facts = self.writer(edge.node), frozenset({edge.fact}) - {ZERO}
+        formula = self.formula("transfer", edge.node, None, variable("", facts, writer.state))
+        written, result = writer.write(formula, fill=True), writer.state(self.apply("transfer", edge.node, None, facts))
+        return [("filled in", written if written == result else f"{written} = {result}")]
+
     def boundary(self, entry: CfgNode) -> list[Fact]:
         return self.in_order(checked(_SETS, self.analysis.boundary, entry))
 
@@ -86,7 +93,7 @@ def solve_ifds(task: Task, shape: type[IfdsAnalysis[Any]]) -> Tabulation:
     icfg, result = task.icfg(), task.result
     run = Tabulation(task, icfg, shape)
     seeds = [(entry, fact) for entry in run.roots for fact in (ZERO, *run.boundary(entry))]
-    with run.trace.solving():
+    with run.start():
         tabulate(
             icfg,
             run,
@@ -105,11 +112,5 @@ def solve_ifds(task: Task, shape: type[IfdsAnalysis[Any]]) -> Tabulation:
                 record_findings(task, node, run.analysis.findings(node, run.before(node)))
         result.points[task.ids[node]] = Point(run.state_so_far(node.first), after)
     run.list_equations()
-    result.about = [
-        ("lattice", "P(Facts)"),
-        ("order", "⊆"),
-        ("height", "the number of facts"),
-        ("direction", "forward"),
-        ("kind", "may"),
-    ]
+    result.about = about("P(Facts)", "⊆", "the number of facts")
     return run

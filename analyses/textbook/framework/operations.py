@@ -14,6 +14,7 @@ from analyses.solvers.budget import Budget
 from analyses.syntax import tree
 from analyses.syntax.tree import Expr, Node
 
+RECORD_NOTE = "A record is one cell, which holds all that its fields hold."
 _LONGEST_NAME = 60
 
 
@@ -45,6 +46,8 @@ NUMBER = AbstractCell(CellKind.CONSTANT, "", "int")
 NULL = AbstractCell(CellKind.CONSTANT, "", "null")
 UNKNOWN = AbstractCell(CellKind.CONSTANT, "", "?")
 """Whatever the file does not show: the value of broken code, or what an unseen caller passes."""
+ALPHA = AbstractCell(CellKind.HEAP, "", "α")
+"""Stands for any cell where a constraint is written out."""
 
 
 def variable_cell(unit: Unit, name: str) -> AbstractCell:

@@ -11,18 +11,15 @@ from analyses.textbook.diagram import Arrow, Box, Diagram
 from analyses.textbook.framework.containment import Misuse
 from analyses.textbook.framework.task import Task
 from analyses.textbook.framework.trace import Trace, waiting
-from analyses.textbook.results import Equation, Step, show_set
+from analyses.textbook.results import FLOW_INSENSITIVE, Equation, Step, about, show_set
 
 X = TypeVar("X", bound=Hashable)
 T = TypeVar("T", bound=Hashable)
 
-_ABOUT = (
-    ("lattice", "Variables → P(Tokens)"),
-    ("order", "⊆, pointwise"),
-    ("height", "the number of variables × the number of tokens"),
-    ("direction", "none: it is flow-insensitive"),
-    ("kind", "may"),
+_ABOUT = about(
+    "Variables → P(Tokens)", "⊆, pointwise", "the number of variables × the number of tokens", FLOW_INSENSITIVE
 )
+_MOST_FILLED = 20
 _LEGEND = (
     "A step adds one constraint, or passes on the set of a variable from the worklist. A conditional constraint "
     "waits on its variable, and adds its right side for each token that arrives."
@@ -38,7 +35,8 @@ class SubsetSystem(Cubic[X, T]):
         """Each with the place and the step of its first constraint."""
         self.solved = False
         self._required: list[tuple[Span, Constraint[X, T]]] = []
-        self._edges: dict[tuple[X, X], int] = {}
+        self._supersets: dict[X, dict[X, int]] = {}
+        """Each y of an x ⊆ y, with the step that added it."""
         self._span = Span(0, 0)
         self._premise: tuple[T, X] | None = None
         """The t ∈ x whose consequences are being added."""
@@ -61,7 +59,7 @@ class SubsetSystem(Cubic[X, T]):
         for x in constraint if isinstance(constraint, Subset) else [constraint.x]:
             self.variables.setdefault(x, (self._span, self.trace.count + 1))
         if isinstance(constraint, Subset):
-            self._edges.setdefault(constraint, self.trace.count + 1)
+            self._supersets.setdefault(constraint.x, {}).setdefault(constraint.y, self.trace.count + 1)
         super().add(constraint)
 
     def conclusion(self, constraint: ForEach[X, T]) -> Callable[[T], None]:
@@ -133,9 +131,20 @@ class SubsetSystem(Cubic[X, T]):
                 reasons = [("constraint", f"one for each token that reaches {name(action.x)}"), ("so far", value)]
             case cubic.PassOn():
                 text, span = f"pass on {name(action.x)}", self.variables[action.x][0]
-                reasons = [("constraint", f"each superset of {name(action.x)} gets its tokens"), ("tokens", value)]
+                reasons = self._passing_on(action.x)
         changed, values = self._apply(changes)
         return Step(text, changed, reasons, span, values=values, worklist=waiting(map(name, worklist)))
+
+    def _passing_on(self, x: X) -> list[tuple[str, str]]:
+        """The constraints x ⊆ y, with the values before the step."""
+        name, value, merged = self._variable, self._values.get(x, "∅"), self._merged.get(x, [x])
+        edges = [(each, y) for each in merged for y in self._supersets.get(each, ()) if y not in merged][:_MOST_FILLED]
+        if not edges:
+            return [("constraint", f"no other variable is a superset of {name(x)}"), ("tokens", value)]
+        return [
+            ("constraint", " ∧ ".join(f"{name(each)} ⊆ {name(y)}" for each, y in edges)),
+            ("filled in", " ∧ ".join(f"{value} ⊆ {self._values.get(y, '∅')}" for _, y in edges)),
+        ]
 
     def _apply(self, changes: Sequence[cubic.Change[X, T]]) -> tuple[list[str], dict[str, str]]:
         """The changes in words, and the new values. Variables that were merged change together."""
@@ -161,6 +170,6 @@ class SubsetSystem(Cubic[X, T]):
                 ids[x], name = f"n{len(ids) + 1}", self._variable(x)
                 diagram.boxes.append(Box(ids[x], [name, show_set(tokens)], span, since=step, variable=name))
         diagram.arrows = [
-            Arrow(ids[x], ids[y], since=step) for (x, y), step in self._edges.items() if x in ids and y in ids
+            Arrow(ids[x], ids[y], since=step) for x in ids for y, step in self._supersets.get(x, {}).items() if y in ids
         ]
         return diagram

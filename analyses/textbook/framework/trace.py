@@ -14,7 +14,7 @@ _LONGEST_WORKLIST = 200
 class Trace:
     def __init__(self, task: Task, solver: str, legend: str = "") -> None:
         self._task, self.kept = task, task.options.trace
-        task.result.solver = solver
+        task.result.solver, task.result.is_traced = solver, self.kept
         if legend and self.kept:
             task.note(legend)
 

@@ -8,7 +8,7 @@ from analyses.text import Span
 from analyses.textbook.diagram import Arrow, Box, Diagram
 from analyses.textbook.framework.task import Task
 from analyses.textbook.framework.trace import Trace
-from analyses.textbook.results import Equation, Step
+from analyses.textbook.results import FLOW_INSENSITIVE, Equation, Step, about
 
 _LEGEND = "A step unifies two terms. `a joins b` is a union: from then on, b represents the class of a."
 
@@ -19,12 +19,12 @@ class Unifier:
         self._equations: dict[str, Equation] = {}
         self._unions: list[tuple[Term, Term, Span, int]] = []
         self._classes: dict[Term, list[Term]] = {}
-        task.result.about = [
-            ("constraints", "equalities of terms"),
-            ("solution", "the most general unifier, by union-find"),
-            ("direction", "none: it is flow-insensitive"),
-            ("kind", "may"),
-        ]
+        task.result.about = about(
+            "substitutions for the term variables, with failure at the top",
+            "σ ⊑ τ if τ is an instance of σ; the most general unifier is the least solution",
+            "the number of terms, as each union merges two classes of them",
+            FLOW_INSENSITIVE,
+        )
 
     def require(self, text: str, span: Span, *pairs: tuple[Term, Term]) -> Clash | None:
         """Lists one constraint, and unifies its pairs until one fails."""

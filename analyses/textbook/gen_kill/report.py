@@ -11,7 +11,7 @@ from analyses.textbook.framework.iteration import FlowEquations, Iteration, size
 from analyses.textbook.framework.memory import Place
 from analyses.textbook.framework.task import Feature, Task
 from analyses.textbook.gen_kill.rules import IDENTITY, Entries, Pair, Summaries, apply
-from analyses.textbook.results import Point, State, show_set
+from analyses.textbook.results import Point, State, about, show_set
 from analyses.textbook.shapes.analysis import RESULT, result_name
 
 _NOTES = {
@@ -104,13 +104,11 @@ def run(task: Task) -> None:
         task.note(
             "In phase 1, ⟦v⟧ is the pair ⟨kill, gen⟩ from the function's entry. ⊗ extends one, and ⊕ combines two."
         )
-    result.about = [
-        ("lattice", "lift(P(Vars) × P(Definitions)), as pairs ⟨kill, gen⟩"),
-        ("order", "⊇ on kill and ⊆ on gen"),
-        ("height", "the number of variables and definitions, and 1 for lift"),
-        ("direction", "forward"),
-        ("kind", "may"),
-    ]
+    result.about = about(
+        "lift(P(Vars) × P(Definitions)), as pairs ⟨kill, gen⟩",
+        "⊇ on kill and ⊆ on gen",
+        "the number of variables and definitions, and 1 for lift",
+    )
 
 
 def _name(owner: CfgNode, place: Place) -> str:

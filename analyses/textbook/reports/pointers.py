@@ -10,8 +10,7 @@ from analyses.textbook.diagram import Arrow, Box, Diagram
 from analyses.textbook.framework.dataflow import Solution
 from analyses.textbook.framework.operations import UNKNOWN, AbstractCell, CellKind
 from analyses.textbook.framework.task import Task
-
-RECORD_NOTE = "A record is one cell, which holds all that its fields hold."
+from analyses.textbook.steensgaard import Steensgaard
 
 
 def draw_points_to(task: Task, sets: Iterable[tuple[AbstractCell, Iterable[AbstractCell]]]) -> None:
@@ -37,6 +36,15 @@ def of_andersen(task: Task, analysis: Andersen) -> None:
     draw_points_to(task, ((cell, analysis.tokens(cell)) for cell in task.memory.operations.cells))
     if task.options.view == "points-to" and task.result.diagram:
         _date_arrows(task, task.result.diagram)
+
+
+def of_steensgaard(task: Task, analysis: Steensgaard) -> None:
+    draw_points_to(task, analysis.points_to(task.memory.operations.cells).items())
+
+
+def of_memory(task: Task, analysis: object) -> None:
+    """Andersen's graph, for an analysis that stands on it."""
+    draw_points_to(task, ((cell, task.memory.cells(cell)) for cell in task.memory.operations.cells))
 
 
 def _date_arrows(task: Task, diagram: Diagram) -> None:

@@ -1,14 +1,16 @@
 """What the shapes have in common."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from analyses.semantics.cfg import CfgNode
 from analyses.semantics.program import Unit
+from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
 from analyses.textbook.framework.containment import Misuse
 from analyses.textbook.framework.memory import Memory
-from analyses.textbook.framework.operations import AbstractCell, brief
+from analyses.textbook.framework.operations import AbstractCell, brief, function_cell, temporary_cell, variable_cell
 from analyses.textbook.framework.task import Feature, Task
 from analyses.textbook.options import Options
 from analyses.textbook.results import Remark
@@ -38,10 +40,12 @@ class Moment(NamedTuple):
     """Its other variables."""
     calls: Sequence[str]
     """The functions that the run has called so far, in order."""
+    targets: Mapping[str, AbstractCell] = {}
+    """For the variables that hold a pointer to a cell, or a function: its abstract cell."""
 
 
 class Analysis:
-    """Subclass one of its five shapes. A class with a `name` is an analysis that users can choose."""
+    """Subclass one of its shapes. A class with a `name` is an analysis that users can choose."""
 
     name: ClassVar[str]
     title: ClassVar[str]
@@ -84,9 +88,15 @@ class Analysis:
     def line(self, node: CfgNode) -> int:
         return self._task.line(node)
 
-    def position(self, node: CfgNode) -> str:
+    def position(self, node: CfgNode | tree.Node) -> str:
         """line:column"""
-        return self._task.position(node.span)
+        return self._task.position(node.span if isinstance(node, CfgNode) else self._task.unit_of[node].span(node))
+
+    def named_from(self, function: str) -> set[str]:
+        """The functions that it names, those that they name, and so on."""
+        named = reachable(self.functions[function].resolved.functions, lambda f: self.functions[f].resolved.functions)
+        self._task.budget.spend(len(named))
+        return named
 
     @property
     def constants(self) -> list[int]:
@@ -110,6 +120,42 @@ class Analysis:
         if type(thing) is tuple:
             return f"({', '.join(map(self.name_of, thing))})"
         return self._task.label(thing) if isinstance(thing, AbstractCell) else str(thing)
+
+
+class ConstraintAnalysis(Analysis, ABC):
+    """A flow-insensitive analysis. One instance analyses the whole program."""
+
+    def __init__(self, task: Task, nodes: Iterable[CfgNode]) -> None:
+        super().__init__(task)
+        self.nodes = list(nodes)
+
+    @abstractmethod
+    def constraints(self, node: CfgNode) -> Iterable[Any]: ...
+
+    @abstractmethod
+    def require(self, node: CfgNode, constraints: Iterable[Any]) -> None: ...
+
+    def start(self) -> None:
+        """Requires the constraints of all nodes. Override it to require some later, or only once they are reached."""
+        for node in self.nodes:
+            self._task.at = node, None
+            self.require(node, self.constraints(node) or ())
+
+    def cell(self, expression: tree.Node) -> AbstractCell:
+        """What holds the value of an expression. All uses of a variable or a function have the same one."""
+        unit = self._task.unit_of[expression]
+        if not isinstance(expression, tree.Name):
+            return temporary_cell(unit, expression)
+        name = expression.name
+        return variable_cell(unit, name) if name in unit.resolved.variables else function_cell(name)
+
+    def findings(self, node: CfgNode) -> Iterable[str | Finding]:
+        """What to tell the user about `node`, once the constraints are solved."""
+        return ()
+
+    def describes(self, node: CfgNode, moment: Moment) -> bool:
+        """Whether the solution fits a real run that is at `node`. With it, `verify` tests soundness."""
+        return True
 
 
 def prepared(analysis: A) -> A:

@@ -104,6 +104,10 @@ class FlowAnalysis(Analysis, ABC, Generic[S]):
     @abstractmethod
     def coarsen_state(self, state: S) -> S: ...
 
+    def resumption(self, callee: CfgNode) -> Callable[[CfgNode, S, S], S]:
+        """The `resume` for the function with the entry `callee`."""
+        return self.resume
+
     def output(self, node: CfgNode, state: S) -> S:
         if node.kind is Kind.ASSUME:
             return checked(self.states, self.assume, state, node.syntax, node.holds)

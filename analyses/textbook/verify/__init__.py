@@ -9,9 +9,9 @@ from analyses.textbook.framework.task import Task
 from analyses.textbook.options import Options, Refusal
 from analyses.textbook.plugins import read_plugin
 from analyses.textbook.registry import ANALYSES, Entry
+from analyses.textbook.shapes.analysis import ConstraintAnalysis
 from analyses.textbook.shapes.dataflow import FlowAnalysis, defines
 from analyses.textbook.shapes.distributive import IdeAnalysis, IfdsAnalysis
-from analyses.textbook.shapes.subsets import SubsetAnalysis
 from analyses.textbook.shapes.values import ValueAnalysis
 from analyses.textbook.verify import answers, transfers
 from analyses.textbook.verify.programs import generated
@@ -125,7 +125,7 @@ def _checks(trial: Trial, other: Entry | None) -> Iterator[Check]:
 def _steps(trial: Trial, other: Entry | None) -> Iterator[_Step]:
     entry, shape = trial.entry, trial.shape
     count = f"{len(trial.samples)} programs"
-    modes = [Options()]
+    modes = [entry.defaults]
     if issubclass(shape, ValueAnalysis):
         modes.append(Options(context="call-string:1", assertions=True))
     elif issubclass(shape, FlowAnalysis) and (defines(shape, "enter") or defines(shape, "resume")):
@@ -159,8 +159,6 @@ def _steps(trial: Trial, other: Entry | None) -> Iterator[_Step]:
         runs = in_each_mode(partial(answers.admits_runs, entry))
         needs = ("converges", "widening", "monotone", "distributive", "operators")
         yield _Step("sound", f"its answers admit {answers.RUNS} real runs of each program that can run", runs, needs)
-    elif issubclass(shape, SubsetAnalysis):
-        yield _Step("sound", "subset constraints are not held against real runs; try `--against`", None)
     else:
         method = "abstract" if issubclass(shape, IdeAnalysis) else "describes"
         yield _Step("sound", f"define `{method}` to hold it against real runs", None)
@@ -191,6 +189,6 @@ def _value_steps(trial: Trial, shape: type[ValueAnalysis[Any]]) -> Iterator[_Ste
 
 
 def _compare(trial: Trial, other: Entry) -> Failure | None:
-    if issubclass(trial.shape, SubsetAnalysis) == ("function" in other.options):
+    if issubclass(trial.shape, ConstraintAnalysis) == ("function" in other.options):
         return Failure(f"differs from {other.name}: one has a state at each node, and the other is flow-insensitive")
     return trial.search(partial(answers.agrees, trial, other))

@@ -4,15 +4,17 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from analyses.semantics.cfg import CfgNode, Kind
-from analyses.semantics.interpreter.memory import Value
+from analyses.semantics.interpreter.memory import Pointer, Value
+from analyses.syntax import tree
 from analyses.textbook.framework.dataflow import Solution
 from analyses.textbook.framework.ide import Phases
 from analyses.textbook.framework.ifds import Tabulation
+from analyses.textbook.framework.operations import AbstractCell, function_cell, variable_cell
 from analyses.textbook.framework.runs import Run, seeded_input, why_not_runnable
 from analyses.textbook.framework.task import Task, caption
 from analyses.textbook.registry import Entry
 from analyses.textbook.results import show_state
-from analyses.textbook.shapes.analysis import Moment
+from analyses.textbook.shapes.analysis import ConstraintAnalysis, Moment
 from analyses.textbook.shapes.values import ValueAnalysis
 from analyses.textbook.verify.trial import Failure, Trial
 from analyses.textbook.verify.values import NUMBERS
@@ -34,13 +36,16 @@ def admits_runs(entry: Entry, task: Task) -> Failure | None:
     if why_not_runnable(task):
         return None
     solved, failures = entry.run(task), list[Failure]()
+    if task.result.failed:  # With no solution, it says nothing about runs.
+        return None
 
     def visit(run: Run, node: CfgNode, after: bool, variables: Mapping[str, Value]) -> None:
         if failures or after or node.declared or node.kind is Kind.ENTRY or node.function in entry.builtins:
             return
         task.at = node, None
         unset = [name for name in node.unit.resolved.variables if name not in variables]
-        if fault := _fault(solved, node, Moment(variables, unset, tuple(run.calls))):
+        targets = {name: cell for name, value in variables.items() if (cell := _target(task, value))}
+        if fault := _fault(solved, node, Moment(variables, unset, tuple(run.calls), targets)):
             numbers = f"on the input {', '.join(map(str, run.input))}" if run.input else "with no input"
             place = f"before `{node.text}` (line {task.line(node)})"
             failures.append(Failure(f"not sound: {place}, {fault[0]}, but a run {numbers} {fault[1]}", _rule(entry)))
@@ -52,12 +57,25 @@ def admits_runs(entry: Entry, task: Task) -> Failure | None:
 
 def _rule(entry: Entry) -> object:
     assert entry.analysis
-    return getattr(entry.analysis, "binary" if issubclass(entry.analysis, ValueAnalysis) else "transfer")
+    return next(
+        getattr(entry.analysis, name) for name in ("binary", "transfer", "constraints") if hasattr(entry.analysis, name)
+    )
+
+
+def _target(task: Task, value: Value) -> AbstractCell | None:
+    if isinstance(value, str):
+        return function_cell(value)
+    if not isinstance(value, Pointer) or value.cell is None:
+        return None
+    unit, site = value.cell.site
+    return variable_cell(unit, site.name) if isinstance(site, tree.Name) else task.memory.operations.sites[site]
 
 
 def _fault(solved: object, node: CfgNode, moment: Moment) -> tuple[str, str] | None:
     """What the analysis says before `node`, and what the run does, if they do not fit."""
     unreached = "the analysis says that no run gets there", "does"
+    if isinstance(solved, ConstraintAnalysis):
+        return None if solved.describes(node, moment) else ("`describes` is false of the solution", _arrives(moment))
     if isinstance(solved, Phases):
         values = solved.solver.before(node.first)
         return (
@@ -89,14 +107,16 @@ def _misfit(analysis: Any, value_of: Callable[[str], Any], moment: Moment) -> tu
 
 
 def _arrives(moment: Moment) -> str:
-    values = [f"{x} = {value}" if isinstance(value, int) else f"{x} set" for x, value in moment.variables.items()]
+    held: dict[str, object] = {x: value for x, value in moment.variables.items() if isinstance(value, int)}
+    held |= {x: "&" * cell.is_memory + str(cell) for x, cell in moment.targets.items()}
+    values = [f"{x} = {held[x]}" if x in held else f"{x} set" for x in moment.variables]
     values += [f"{name} not set" for name in moment.unset]
     calls = f", after calling {', '.join(moment.calls[-5:])}" if moment.calls else ""
     return f"gets there with {', '.join(values) or 'no variables'}{calls}"
 
 
 def agrees(trial: Trial, other: Entry, task: Task) -> Failure | None:
-    theirs = trial.task(task.subject, task.options)  # type: ignore[arg-type]
+    theirs = trial.task(task.subject, other.defaults)  # type: ignore[arg-type]
     expected, solved = other.run(theirs), trial.entry.run(task)
     ours, reference = task.result, theirs.result
     if ours.solution is not None and reference.solution is not None:

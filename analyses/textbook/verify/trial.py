@@ -15,7 +15,6 @@ from analyses.textbook.results import Problem
 from analyses.textbook.verify.programs import shrunk
 from analyses.watch import Watch
 
-_PLAIN = Options()
 _WORK_ON_A_GENERATED_PROGRAM = 1_000_000
 _SAMPLE = "main() { var x; x = 2 * input + 10; if (x > -3) x = 1; return 0; }"
 
@@ -47,10 +46,11 @@ class Trial:
 
     def once(self, test: Test) -> Failure | None:
         """For a test that needs an instance of the analysis, and no particular program."""
-        return self._attempt(test, self.task(front_end(_SAMPLE), _PLAIN))
+        return self._attempt(test, self.task(front_end(_SAMPLE), self.entry.defaults))
 
-    def search(self, test: Test, options: Options = _PLAIN) -> Failure | None:
+    def search(self, test: Test, options: Options | None = None) -> Failure | None:
         """The first failure, on as small a program as still fails."""
+        options = options or self.entry.defaults
         for subject, name in self.samples:
             work = MAX_WORK if name else _WORK_ON_A_GENERATED_PROGRAM
             if failure := self._attempt(test, self.task(subject, options, work)):

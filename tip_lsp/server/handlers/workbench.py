@@ -32,11 +32,13 @@ def on_catalog(client: Client, params: object) -> list[dict[str, object]]:
 
 @feature("tip/run")
 def on_run(file: File, params: RunParams) -> dict[str, object]:
+    from tip_lsp.features.runs import Choice
     from tip_lsp.features.workbench import Page, graphs_of
 
-    graphs = graphs_of(params.analysis)
+    choice = Choice(params.analysis, params.options)
+    graphs = graphs_of(choice)
     graph = params.graph if params.graph in graphs else next(iter(graphs), None)
-    return Page(file.snapshot, file.range).write(params.analysis, _trace(file, params, graph), graph)
+    return Page(file.snapshot, file.range).write(choice, _trace(file, params, graph), graph)
 
 
 @feature("tip/showStep")
