@@ -9,6 +9,8 @@ _KINDS = {
     "tree": ("left", "right"),
     "family": ("left", "right", "parent"),
     "rows": ("next",),
+    "shared": ("next",),
+    "methods": ("next",),
 }
 _POINTERS = ("a", "b", "c")
 
@@ -30,7 +32,14 @@ _HELPERS = {
     "else { (*p).$f = remove((*p).$f, q, n); } } return p;",
     "rotate": "if (p != null) { if ((*p).$f != null) "
     "{ q = (*p).$f; (*p).$f = (*q).$g; (*q).$g = p; p = q; } } return p;",
+    "leak": "var r; r = $record; p = &r; return $cons;",
+    "embed": "var o; o = alloc {inner: $record}; p = &(*o).inner; return $cons;",
     "local": "var r; r = $record; p = &r; n = 0; while (p != null) { n = n + 1; p = (*p).$f; } return n;",
+}
+_METHODS = {
+    "own": "return (*p).val;",
+    "following": "var k; k = 0; if ((*p).next != null) { k = (*(*p).next).val; } return k;",
+    "cut": "(*p).next = null; return 1;",
 }
 _COUNTING = ("size", "depth", "bump", "local")
 _BUILDERS = (
@@ -42,6 +51,7 @@ _BUILDERS = (
     "while (n > i) { $r = $after; if ($q == null) { $p = $r; } else { (*$q).$f = $r; } $q = $r; i = i + 1; }",
     "$p = $leaf; while (n > i) { $r = $p; while ($r != null) { $q = $r; $fork } $attach i = i + 1; }",
     "$p = $push; $mend $p = $push; $mend",
+    "$p = $odd; while (n > i) { $p = $push; $mend i = i + 1; }",
 )
 _STEPS = (
     ("", "$p = $q;"),
@@ -62,6 +72,12 @@ _STEPS = (
     ("$p == $q", "j = j + 1;"),
     ("$p != null", "if ((*$p).val > i) { error 1; }"),
     ("$p != null", "$inner"),
+    ("$p != null", "$inner"),
+    ("($p != null) * ($q != null)", "*$p = *$q;"),
+    ("$p != null", "v = &(*$p).val;"),
+    ("v != null", "*v = *v - 1; output *v;"),
+    ("$p != null", "s = *$p; $q = &s;"),
+    ("$p != null", "s = $leaf_record; (*$p).$any = &s;"),
 )
 _WALKS = (
     "$q = $p; while ($q != null) { $body $q = (*$q).$any; j = j + 1; }",
@@ -93,14 +109,13 @@ class _Writer:
         for _ in range(random.choice((1, 1, 2, 2, 3))):
             lines.append(self.fill(random.choice(_WALKS + _BUILDERS[:2])) if random.random() < 0.5 else self.step())
         lines += [f"if ({name} != null) {{ output (*{name}).val; }}" for name in random.sample(_POINTERS, 2)]
-        start = "var a, b, c, i, j, w;\na = null; b = null; c = null; i = 0; j = 0;"
+        start = "var a, b, c, i, j, s, v, w;\na = null; b = null; c = null; v = null; i = 0; j = 0;"
         return "\n".join([*self.helpers.values(), "main(n) {", start, *lines, "return i + j;", "}"])
 
     def step(self) -> str:
         random = self.random
         if random.random() < 0.35:
-            name = random.choice(list(_HELPERS))
-            self.helpers.setdefault(name, f"{name}(p, q, n) {{ {self.fill(_HELPERS[name], ('p', 'q', 'p'))} }}")
+            name = self.helper(list(_HELPERS))
             target, argument = "j" if name in _COUNTING else "$p", random.choice(("n", "i", "2", "input"))
             if target == "$p" and random.random() < 0.25:
                 return self.fill(
@@ -110,11 +125,21 @@ class _Writer:
         guard, action = random.choice(_STEPS)
         return self.fill(f"if ({guard}) {{ {action} }}" if guard and random.random() < 0.93 else action)
 
+    def helper(self, names: list[str]) -> str:
+        name = self.random.choice(names)
+        self.helpers.setdefault(name, f"{name}(p, q, n) {{ {self.fill(_HELPERS[name], ('p', 'q', 'p'))} }}")
+        return name
+
     def record(self, **links: str) -> str:
         fields = {"val": self.random.choice(("0", "1", "input", "n")), **dict.fromkeys(self.links, "null"), **links}
         if self.kind == "rows":
             cell = "alloc {more: null, item: n}"
             fields["row"] = self.random.choice(("null", cell, f"alloc {{more: {cell}, item: 2}}"))
+        elif self.kind == "shared":
+            fields["count"] = self.random.choice(("&n", "&n", "alloc 0", "null"))
+        elif self.kind == "methods":
+            fields["get"] = self.random.choice(list(_METHODS))
+            self.helpers |= {name: f"{name}(p) {{ {body} }}" for name, body in _METHODS.items()}
         return f"{{{', '.join(f'{name}: {value}' for name, value in fields.items() if name)}}}"
 
     def fill(self, template: str, pointers: tuple[str, ...] | None = None) -> str:
@@ -125,6 +150,11 @@ class _Writer:
         row = f"if ((*{p}).row != null) {{ (*{p}).row = (*(*{p}).row).more; }}"
         longer = f"(*{p}).row = alloc {{more: (*{p}).row, item: i}};"
         after = f"alloc {self.record(**{back: q})}"
+        inner = {
+            "rows": random.choice((row, longer)),
+            "shared": f"if ((*{p}).count != null) {{ *(*{p}).count = *(*{p}).count - 1; }}",
+            "methods": f"j = ((*{p}).get)({p});",
+        }
         words = {
             "record": self.record(**{f: p}),
             "cons": f"alloc {self.record(**{f: p})}",
@@ -135,7 +165,9 @@ class _Writer:
             "close": f"(*{p}).{back} = {q};" if back else "",
             "fork": f"if (input > 1) {{ {r} = (*{r}).{f}; }} else {{ {r} = (*{r}).{g}; }}",
             "attach": f"if ((*{q}).{f} == null) {{ (*{q}).{f} = {after}; }} else {{ (*{q}).{g} = {after}; }}",
-            "inner": random.choice((row, longer)) if self.kind == "rows" else f"output (*{p}).val;",
+            "inner": inner.get(self.kind, f"output (*{p}).val;"),
+            "leaf_record": self.record(),
+            "odd": f"{self.helper(['leak', 'embed'])}({p}, {q}, n)" if "$odd" in template else "",
             "any": random.choice(self.links),
             "body": self.step() if "$body" in template else "",
             "more": self.step() if "$more" in template else "",

@@ -24,3 +24,30 @@ def test_precise_regions_may_call_cheap_ones(monkeypatch, seed):
     monkeypatch.setattr(graph, "LARGE", 0)
     monkeypatch.setattr(graph, "SMALL", 0)
     assert not examine(GENERATORS[("general", "structures")[seed % 2]](seed), hovers=False).violations
+
+
+@pytest.mark.parametrize("end", ["&local", "&(*alloc {inner: local}).inner"])
+def test_a_list_may_end_in_what_is_no_link(end):
+    text = f"""last() {{ var local; local = {{val: 1, next: null}}; return alloc {{val: 0, next: {end}}}; }}
+    main(n) {{
+      var list, i;
+      list = last();
+      i = 0;
+      while (n > i) {{ list = alloc {{val: 0, next: list}}; i = i + 1; }}
+      if (i > 2) while (list != null) {{ output (*list).val; list = (*list).next; }}
+      return i;
+    }}"""
+    report = examine(text, hovers=True)
+    assert report.counts["runs"]
+    assert not report.violations
+
+
+def test_a_cell_before_a_doubly_linked_list_has_no_length():
+    text = """main(n) {
+      var a, c, i;
+      a = null; i = 0;
+      while (n > i) { a = alloc {left: a, up: null}; if ((*a).left != null) (*(*a).left).up = a; i = i + 1; }
+      c = alloc {left: a, up: 0};
+      return i;
+    }"""
+    assert not examine(text, hovers=True).violations

@@ -16,7 +16,7 @@ from analyses.values.domains.numbers import Numbers
 from analyses.values.domains.numeric import NumericDomain, project, top
 from analyses.values.domains.state import OLD, State, tracked_numbers
 from analyses.values.domains.value import Location
-from analyses.values.ir.links import links_of
+from analyses.values.ir.links import is_list, links_of
 
 _TERM = "="
 """The dimensions of the terms that users can write are `(_TERM, (text,))`."""
@@ -240,7 +240,7 @@ def _terms_at(state: State, text: str, location: Location, kind: Type, depth: in
             yield from _terms_at(state, _with_field(text, name), (location[0], (*location[1], name)), inner, depth)
     elif kind.kind == "pointer":
         links = links_of(kind)
-        found = chain(state, value, location, links[0]) if len(links) == 1 else None
+        found = chain(state, value, location, links[0]) if is_list(kind) else None
         if found and found.end is None:
             yield f"length({text})", found.length
         if depth == 0 and not (value.null or value.dangling) and (target := sole_target(value)):

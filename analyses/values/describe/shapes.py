@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from analyses.lattices.bounds import Bound
-from analyses.values.domains.heap.segments import end_of, sole_cell
+from analyses.values.domains.heap.segments import end_of, is_plain_link, sole_cell
 from analyses.values.domains.linear import Linear, number, variable
 from analyses.values.domains.state import State
 from analyses.values.domains.value import NOTHING, NULL, Location, Value, field, initialized, pointer_to
@@ -34,7 +34,11 @@ def chain(state: State, pointer: Value, location: Location | None, link: str) ->
     while True:
         if segment := pointer.segment:
             onward = {name for variant in segment.variants for name, value in variant.fields if value.link}
-            if location is None or not onward <= {link}:
+            if (
+                location is None
+                or not onward <= {link}
+                or not all(is_plain_link(field(v, link)) for v in segment.variants)
+            ):
                 return None
             length = length.plus(variable(location))
             fewest, most = fewest + int(segment.length.low), most + segment.length.high
@@ -101,7 +105,7 @@ def _tree(state: State, pointer: Value, links: tuple[str, ...], met: set[str]) -
     size = 0
     if segment := pointer.segment:
         for variant in segment.variants:
-            if not all(field(variant, name)._replace(link=False, null=True) == NULL for name in links):
+            if not all(is_plain_link(field(variant, name)) for name in links):
                 return None
             if any(value.link and name not in links for name, value in variant.fields):
                 return None

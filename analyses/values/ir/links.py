@@ -21,6 +21,15 @@ def links_of(pointer: Type) -> tuple[str, ...]:
     return tuple(sorted(links, key=backwardness))
 
 
+def is_list(pointer: Type) -> bool:
+    """Its target has one link, and so has each type of cell that this leads to. Only then is its length defined."""
+    links, met = links_of(pointer), set()
+    while len(links) == 1 and (onward := links_of(pointer)) == links and pointer not in met:
+        met.add(pointer)
+        pointer = pointer.target.fields[links[0]]
+    return len(links) == 1 and onward in (links, ())
+
+
 def children(links: tuple[str, ...]) -> tuple[str, ...]:
     """The links but for one whose name says that it leads back."""
     return links[:-1] if len(links) > 1 and backwardness(links[-1])[0] else links

@@ -1,7 +1,7 @@
 """Materialisation (Sagiv, Reps and Wilhelm): splits a state into cases in which an access meets one concrete cell."""
 
 from analyses.values.domains import arithmetic, numbers
-from analyses.values.domains.heap.segments import end_of, segment_before, sole_cell
+from analyses.values.domains.heap.segments import dissolve, end_of, is_plain_link, segment_before, sole_cell
 from analyses.values.domains.linear import at_least, equal, number, variable
 from analyses.values.domains.numbers import Numbers
 from analyses.values.domains.numeric import expand
@@ -11,11 +11,15 @@ from analyses.values.domains.value import (
     Location,
     Segment,
     Value,
+    field,
     leaves,
     map_pointers,
     pointer_to,
     with_path,
 )
+
+_MOST_MIXED_LINKS = 3
+"""Each doubles the cases."""
 
 
 def focus(state: State, location: Location) -> list[State]:
@@ -54,13 +58,33 @@ def materialize(state: State, location: Location, reads: bool) -> list[State]:
     for inner, value in leaves(state.read(location)):
         here = cell, start + inner
         if value.segment and (reads or value.segment.back):
-            cases = _first_cell(state, here)
-        elif value.targets and (beginning := segment_before(state, here)):
-            cases = _last_cell(state, beginning)
+            beginning, take_cell = here, _first_cell
+        elif value.targets and (before := segment_before(state, here)):
+            beginning, take_cell = before, _last_cell
         else:
             continue
+        segment = state.read(beginning).segment
+        if segment and any(len(_mixed_links(variant)) > _MOST_MIXED_LINKS for variant in segment.variants):
+            dissolve(state, beginning)
+            return materialize(state, location, reads)
+        cases = take_cell(state, beginning)
         return [result for case in cases for result in materialize(case, location, reads)]
     return [state]
+
+
+def _mixed_links(variant: Value) -> list[str]:
+    """A join may have left a field that is a link in some cells and, say, dangles in others."""
+    return [name for name, value in variant.fields if value.link and not is_plain_link(value)]
+
+
+def _cases_of(variant: Value) -> list[Value]:
+    """In each, a field is a link or it is not."""
+    cases = [variant]
+    for name in _mixed_links(variant):
+        value = field(variant, name)
+        parts = Value(null=value.null, link=True), value._replace(link=False)
+        cases = [with_path(case, (name,), part) for case in cases for part in parts]
+    return cases
 
 
 def _first_cell(state: State, location: Location) -> list[State]:
@@ -70,7 +94,8 @@ def _first_cell(state: State, location: Location) -> list[State]:
     pointer = state.read(location)
     segment, end = pointer.segment, end_of(pointer)._replace(uninitialized=False)
     assert segment
-    for index, variant in enumerate(segment.variants):
+    variants = [case for variant in segment.variants for case in _cases_of(variant)]
+    for index, variant in enumerate(variants):
         links = [name for name, value in variant.fields if value.link]
         # In a tree, the end is behind one of the links.
         for onward in links if end != NULL else [""]:
@@ -82,7 +107,7 @@ def _first_cell(state: State, location: Location) -> list[State]:
                 if last := sole_cell(end):
                     case.replace((last, (segment.back,)), pointer_to(cell))
             if _settle(case, cell, variant, links):
-                case.trace += (index,) if len(segment.variants) > 1 else ()
+                case.trace += (index,) if len(variants) > 1 else ()
                 cases.append(case)
         if not links and end != NULL and end.null:
             closed = state.copy()
@@ -101,7 +126,7 @@ def _last_cell(state: State, location: Location) -> list[State]:
     assert segment and last
     is_list = len({name for variant in segment.variants for name, value in variant.fields if value.link}) == 1
     shorter = _shorter(segment.length, is_list)
-    for variant in segment.variants:
+    for variant in [case for each in segment.variants for case in _cases_of(each)]:
         links = [name for name, value in variant.fields if value.link]
         for onward in links:
             case = state.copy()

@@ -22,6 +22,7 @@ from analyses.values.domains.value import (
 from analyses.values.ir.instructions import Origin
 
 Kind = tuple[str, ...]
+_PLAIN_LINKS = Value(link=True), Value(null=True, link=True), NULL, NOTHING
 
 
 def kind_of(content: Value) -> Kind:
@@ -36,6 +37,11 @@ def summary_name(origins: frozenset[Origin], content: Value) -> str:
 
 def end_of(pointer: Value) -> Value:
     return pointer._replace(segment=None) if pointer.segment else pointer
+
+
+def is_plain_link(value: Value) -> bool:
+    """Whether a field of a variant only ever leads on, or is null."""
+    return value in _PLAIN_LINKS
 
 
 def sole_cell(pointer: Value) -> str | None:
