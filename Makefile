@@ -24,7 +24,7 @@ demo: $(READY)
 	@$(BIN)/tip-lsp show examples/tour.tip || test $$? -eq 1
 
 test: $(READY)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses auto --maxprocesses 8
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""What the rest of the file adds to a name error. Looked up afresh, so that resolution need not depend on it."""
+"""Suggestions for a name error, from the rest of the file. Name resolution does not depend on them."""
 
 import re
 from dataclasses import replace
@@ -10,7 +10,7 @@ from analyses.syntax.mistakes import foreign_name
 from analyses.syntax.spelling import closest
 
 _MOST_GUESSES = 50
-"""Each costs a look at every name in scope."""
+"""Of misspelt names. Each is compared with every name in scope."""
 _ABOUT_A_NAME = ("dead-store", "unused-variable", "unused-function")
 _NAME = re.compile(r"\w+")
 _DECLARATION = re.compile(r"\bvar\b([^;]*)")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from analyses.checks import troubles
+from analyses.checks import bad_values
 from analyses.checks.paths import Explanation, PathFinder
 from analyses.checks.surroundings import Surroundings
 from analyses.checks.wording import numbered, quoted
@@ -22,7 +22,7 @@ class _Alarm:
     rule: str
     node: Node
     context: Context
-    """One in which the fault may happen."""
+    """A calling context in which the fault may happen."""
     around: Surroundings
 
     @property
@@ -84,7 +84,9 @@ def _bad_dereference(alarm: _Alarm) -> Finding:
         message = f"{name} {state} null here, so dereferencing it {fate}."
     else:
         message = f"{name} {'points' if certain else 'may point'} to a variable of a call that has returned."
-    path = PathFinder(alarm.around).to_value(alarm.context, pointer, troubles.NULL if is_null else troubles.DANGLING)
+    path = PathFinder(alarm.around).to_value(
+        alarm.context, pointer, bad_values.NULL if is_null else bad_values.DANGLING
+    )
     last = f"{name} is then {'null' if is_null else 'dangling'}, and is dereferenced."
     return alarm.finding(message, path, last, certain)
 
@@ -96,7 +98,7 @@ def _division_by_zero(alarm: _Alarm) -> Finding:
     certain = bool(fact.numbers and fact.numbers.constant == 0)
     name = quoted(alarm.resolved, divisor, "")
     subject = f"The divisor {name}" if name and not isinstance(divisor, tree.Number) else "The divisor"
-    path = PathFinder(alarm.around).to_value(alarm.context, divisor, troubles.ZERO)
+    path = PathFinder(alarm.around).to_value(alarm.context, divisor, bad_values.ZERO)
     return alarm.finding(f"{subject} {'is' if certain else 'may be'} 0 here.", path, f"{subject} is then 0.", certain)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from analyses.checks import hints
 from analyses.checks.faults import faults, too_many_digits
 from analyses.checks.proofs import Prover
-from analyses.checks.surroundings import Look, Surroundings, still_stand
+from analyses.checks.surroundings import Query, Surroundings, have_same_answers
 from analyses.findings import Finding
 from analyses.lattices.bounds import LARGEST
 from analyses.syntax import tree
@@ -16,26 +16,30 @@ from analyses.watch import Watch
 class FunctionChecks:
     def __init__(self) -> None:
         self._findings: dict[str, tuple[Finding, ...]] = {}
-        self._looks: dict[str, list[Look]] = {}
-        """For those whose explanations drew on other functions."""
+        self._queries: dict[str, list[Query]] = {}
+        """The queries of each function whose explanations depend on other functions."""
         self._stale: set[str] = set()
 
     def findings(self, values: Values, watch: Watch) -> dict[str, tuple[Finding, ...]]:
         """By function, for those that have any. It must see every version, even if it is cancelled at once."""
         self._stale.update(values.changed)
         self._stale.update(
-            [name for name, looks in self._looks.items() if name not in self._stale and not still_stand(looks, values)]
+            [
+                name
+                for name, queries in self._queries.items()
+                if name not in self._stale and not have_same_answers(queries, values)
+            ]
         )
         for name in sorted(self._stale):
             self._findings.pop(name, None)
-            self._looks.pop(name, None)
+            self._queries.pop(name, None)
             if name in values.codes:
                 watch.redo("findings")
                 around = Surroundings(values)
                 if found := _check_safely(values.codes[name], values.contexts[name], around):
                     self._findings[name] = found
-                if around.looks:
-                    self._looks[name] = around.looks
+                if around.queries:
+                    self._queries[name] = around.queries
             self._stale.remove(name)
         return self._findings
 

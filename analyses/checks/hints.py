@@ -11,7 +11,7 @@ from analyses.text import Span
 from analyses.values.queries import Code
 
 Prove = Callable[[Guard, bool], Proof]
-"""Given whether the guard protects an `error`."""
+"""Explains a condition that always goes one way. Its argument says whether the condition guards an `error`."""
 
 
 def unused_function(resolved: Resolved) -> Finding:

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from analyses.checks.bad_values import ANY_VALUE, COMPARE, DANGLING, UNSET, ZERO, BadValue, deciding
 from analyses.checks.surroundings import Surroundings
-from analyses.checks.troubles import ANY_VALUE, COMPARE, DANGLING, UNSET, ZERO, Trouble, deciding
 from analyses.checks.visits import Visit, truth_for
 from analyses.findings import Note
 from analyses.syntax import tree
@@ -25,7 +25,7 @@ Explanation = list[Note]
 
 
 class _Holder(NamedTuple):
-    """What holds the value: a variable of the call at hand, or else any of some places in memory."""
+    """Where the bad value is: in a variable of the current call, or in one of a set of cells."""
 
     variable: str | None
     places: frozenset[Place] = frozenset()
@@ -38,12 +38,12 @@ class _Holder(NamedTuple):
 
 
 class _Crossing(NamedTuple):
-    """What going backwards over some code finds. With neither part, the code overwrites the value."""
+    """The result of searching backwards through a statement. If both fields are None, it overwrites the value."""
 
     source: Explanation | None = None
     """The whole path so far, if the code makes the value."""
     passage: Explanation | None = None
-    """The decisions that let the value pass unharmed."""
+    """The branches on which the statement leaves the value unchanged."""
     may_overwrite: bool = False
 
 
@@ -56,9 +56,9 @@ class PathFinder:
         """The comparisons of a variable with a literal that the path has to pass later."""
         self._open: set[tuple[Context, Node]] = set()
 
-    def to_value(self, context: Context, expr: tree.Expr, trouble: Trouble) -> Explanation:
-        """Ends just before the fault."""
-        return self._source(Visit(self._around, context), expr, trouble) or self.to_node(context, expr)
+    def to_value(self, context: Context, expr: tree.Expr, bad: BadValue) -> Explanation:
+        """A path that brings the bad value to the fault, without the fault's own step."""
+        return self._source(Visit(self._around, context), expr, bad) or self.to_node(context, expr)
 
     def to_unset(self, context: Context, use: Node) -> Explanation:
         at = Visit(self._around, context)
@@ -104,27 +104,27 @@ class PathFinder:
             at, node = way
         return path
 
-    def _source(self, at: Visit, expr: tree.Expr, trouble: Trouble) -> Explanation | None:
+    def _source(self, at: Visit, expr: tree.Expr, bad: BadValue) -> Explanation | None:
         """A path at whose end `expr` has the bad value."""
         fact = self._around.fact(at.context, expr)
         self._steps -= 1
-        if fact is None or not trouble.admits(fact) or (at.context, expr) in self._open or self._steps < 0:
+        if fact is None or not bad.admits(fact) or (at.context, expr) in self._open or self._steps < 0:
             return None
         self._open.add((at.context, expr))
         try:
-            return self._explain(at, expr, trouble, fact)
+            return self._explain(at, expr, bad, fact)
         finally:
             self._open.remove((at.context, expr))
 
-    def _explain(self, at: Visit, expr: tree.Expr, trouble: Trouble, fact: Fact) -> Explanation | None:
+    def _explain(self, at: Visit, expr: tree.Expr, bad: BadValue, fact: Fact) -> Explanation | None:
         match expr:
             case tree.Name() | tree.Deref() | tree.FieldAccess():
-                return self._before(at, expr, self._holder(at, expr), trouble)
+                return self._before(at, expr, self._holder(at, expr), bad)
             case tree.Call():
                 for callee in self._around.callees(at.context, expr):
                     inside, result = Visit(self._around, callee, (at, expr)), callee.code.resolved.tree.result
-                    if (path := self._source(inside, result.value, trouble)) is not None:
-                        what = inside.what(result.value, trouble.noun)
+                    if (path := self._source(inside, result.value, bad)) is not None:
+                        what = inside.what(result.value, bad.noun)
                         return [
                             *path,
                             inside.note(
@@ -133,22 +133,22 @@ class PathFinder:
                             ),
                         ]
                 return None
-            case tree.AddressOf() if trouble is DANGLING:
+            case tree.AddressOf() if bad is DANGLING:
                 name = at.quote(tree.base_of(expr.target), "a variable")
                 return [
                     at.note(expr, f"This is the address of {name}, which ends when `{at.context.code.name}` returns.")
                 ]
             case tree.Input():
-                return [at.note(expr, "The input may be 0." if trouble is ZERO else "The input may be any number.")]
+                return [at.note(expr, "The input may be 0." if bad is ZERO else "The input may be any number.")]
             case tree.Binary() | tree.Unary():
-                return self._computed(at, expr, trouble, fact)
+                return self._computed(at, expr, bad, fact)
         return []
 
-    def _computed(self, at: Visit, expr: tree.Binary | tree.Unary, trouble: Trouble, fact: Fact) -> Explanation:
+    def _computed(self, at: Visit, expr: tree.Binary | tree.Unary, bad: BadValue, fact: Fact) -> Explanation:
         operands = [
             each for each in tree.children(expr) if isinstance(each, tree.Expr) and not isinstance(each, tree.Number)
         ]
-        if trouble is ZERO and expr.operator == "*":
+        if bad is ZERO and expr.operator == "*":
             for operand in operands:
                 if (found := self._source(at, operand, ZERO)) is not None:
                     return found
@@ -156,7 +156,7 @@ class PathFinder:
         if self._computations < _MOST_COMPUTATIONS:
             self._computations += 1
             path = next((found for each in operands if (found := self._source(at, each, ANY_VALUE))), [])
-        if trouble is not ZERO:
+        if bad is not ZERO:
             return path
         verb = "is" if fact.numbers and not fact.numbers.step else "may be"
         return [*path, at.note(expr, f"{at.quote(expr, 'This')} {verb} 0{at.with_values(operands)}.")]
@@ -173,7 +173,7 @@ class PathFinder:
             return _Holder(None, frozenset([self._around.place_of(at.context, base.name)]), field)
         return _Holder(base.name if isinstance(base, tree.Name) and not field else None, field=field)
 
-    def _before(self, at: Visit, node: Node, holder: _Holder, trouble: Trouble) -> Explanation | None:
+    def _before(self, at: Visit, node: Node, holder: _Holder, bad: BadValue) -> Explanation | None:
         """A path at whose end, just before `node`, the holder has the bad value."""
         later: Explanation = []
         loops: list[tuple[tree.While, Explanation]] = []
@@ -183,23 +183,23 @@ class PathFinder:
                 loops.append((parent, later))
             if guard := at.guard(parent, child):
                 later = [guard, *later]
-            crossing = self._cross_all(at, self._around.earlier(parent, child), holder, trouble)
+            crossing = self._cross_all(at, self._around.earlier(parent, child), holder, bad)
             if crossing.source is not None:
                 return crossing.source + later
             if crossing.passage is None:
                 break
             later = crossing.passage + later
         else:
-            found = self._at_entry(at, holder, trouble)
+            found = self._at_entry(at, holder, bad)
         if found is not None:
             return found + later
         # The first round of the loops around it cannot have the value, so an earlier round makes it.
         for loop, inside in loops:
-            if (source := self._cross(at, loop.body, holder, trouble).source) is not None:
+            if (source := self._cross(at, loop.body, holder, bad).source) is not None:
                 return [*source, at.note(loop.condition, "The loop goes round again."), *inside]
         return None
 
-    def _at_entry(self, at: Visit, holder: _Holder, trouble: Trouble) -> Explanation | None:
+    def _at_entry(self, at: Visit, holder: _Holder, bad: BadValue) -> Explanation | None:
         function = at.context.code.resolved
         own = [place.variable for place in holder.places if place.variable and place.function == function.name]
         name = holder.variable or (own[0] if own and not holder.field else None)
@@ -207,32 +207,32 @@ class PathFinder:
         if name and position is None:
             return (
                 [at.note(function.variables[name], f"`{name}` is declared here, with no value.")]
-                if trouble is UNSET
+                if bad is UNSET
                 else None
             )
         for caller, call in self._callers(at):
             if position is None:
-                path, message = self._inside_caller(caller, call, holder, trouble), f"`{function.name}` is called here."
+                path, message = self._inside_caller(caller, call, holder, bad), f"`{function.name}` is called here."
             else:
-                path = self._source(caller, call.arguments[position], trouble)
-                message = f"This call passes {caller.what(call.arguments[position], trouble.noun)} as `{name}`."
+                path = self._source(caller, call.arguments[position], bad)
+                message = f"This call passes {caller.what(call.arguments[position], bad.noun)} as `{name}`."
             if path is not None:
                 is_news = position is not None or at.caller is None
                 return [*path, caller.note(call, message)] if is_news else path
         if position is not None and self._around.is_root(at.context):
             parameter = function.tree.parameters[position]
             origin = "is read from the input" if function.name == "main" else "comes from an unknown caller"
-            return [at.note(parameter, f"`{name}` {origin}, so it may be {trouble.noun or 'any number'}.")]
+            return [at.note(parameter, f"`{name}` {origin}, so it may be {bad.noun or 'any number'}.")]
         return None
 
-    def _inside_caller(self, caller: Visit, call: tree.Call, holder: _Holder, trouble: Trouble) -> Explanation | None:
+    def _inside_caller(self, caller: Visit, call: tree.Call, holder: _Holder, bad: BadValue) -> Explanation | None:
         self._steps -= 1
         if (caller.context, call.callee) in self._open or self._steps < 0:
             return None
         self._open.add((caller.context, call.callee))
         try:
-            source = self._cross_all(caller, call.arguments, holder, trouble).source
-            return source if source is not None else self._before(caller, call, holder, trouble)
+            source = self._cross_all(caller, call.arguments, holder, bad).source
+            return source if source is not None else self._before(caller, call, holder, bad)
         finally:
             self._open.remove((caller.context, call.callee))
 
@@ -245,11 +245,11 @@ class PathFinder:
             if isinstance(call, tree.Call) and len(call.arguments) == count:
                 yield Visit(self._around, caller), call
 
-    def _cross_all(self, at: Visit, nodes: Sequence[Node], holder: _Holder, trouble: Trouble) -> _Crossing:
+    def _cross_all(self, at: Visit, nodes: Sequence[Node], holder: _Holder, bad: BadValue) -> _Crossing:
         later: Explanation = []
         may_overwrite = False
         for node in reversed(nodes):
-            crossing = self._cross(at, node, holder, trouble)
+            crossing = self._cross(at, node, holder, bad)
             if crossing.source is not None:
                 return _Crossing(crossing.source + later)
             if crossing.passage is None:
@@ -257,7 +257,7 @@ class PathFinder:
             later, may_overwrite = crossing.passage + later, may_overwrite or crossing.may_overwrite
         return _Crossing(None, later, may_overwrite)
 
-    def _cross(self, at: Visit, node: Node, holder: _Holder, trouble: Trouble) -> _Crossing:
+    def _cross(self, at: Visit, node: Node, holder: _Holder, bad: BadValue) -> _Crossing:
         self._steps -= isinstance(node, tree.Stmt)
         if self._steps < 0 or isinstance(node, tree.Error):
             return _Crossing()
@@ -265,37 +265,34 @@ class PathFinder:
             case tree.Assign() if self._contradicts_a_later_test(node):
                 return _Crossing(may_overwrite=True)
             case tree.If():
-                return self._cross_branches(at, node, holder, trouble)
+                return self._cross_branches(at, node, holder, bad)
             case tree.While():
-                return self._cross_loop(at, node, holder, trouble)
-            case tree.Assign() if crossing := self._cross_assignment(at, node, holder, trouble):
+                return self._cross_loop(at, node, holder, bad)
+            case tree.Assign() if crossing := self._cross_assignment(at, node, holder, bad):
                 return crossing
             case _ if holder.variable and not isinstance(node, tree.Block):
                 return _Crossing(None, [])
             case tree.Call():
-                crossing = self._cross_call(at, node, holder, trouble)
+                crossing = self._cross_call(at, node, holder, bad)
                 if crossing.source is not None or crossing.passage is None or crossing.may_overwrite:
                     return crossing
             case tree.Alloc() if not holder.field and self._around.allocates(at.context, node, holder.places):
-                if (path := self._made(at, node.value, node, "The new cell starts with {}.", trouble)) is not None:
+                if (path := self._made(at, node.value, node, "The new cell starts with {}.", bad)) is not None:
                     return _Crossing(path)
             case tree.Alloc() if holder.places and not self._around.allocates(at.context, node, holder.places):
                 inner = (
                     [value for _, value in node.value.fields] if isinstance(node.value, tree.Record) else [node.value]
                 )
-                return self._cross_all(at, inner, holder, trouble)
+                return self._cross_all(at, inner, holder, bad)
             case tree.Record():
                 for name, value in node.fields:
                     message = f"The field `{name.name}` starts as {{}}."
-                    if (
-                        name.name == holder.field
-                        and (path := self._made(at, value, value, message, trouble)) is not None
-                    ):
+                    if name.name == holder.field and (path := self._made(at, value, value, message, bad)) is not None:
                         return _Crossing(path)
-        return self._cross_all(at, tree.children(node), holder, trouble)
+        return self._cross_all(at, tree.children(node), holder, bad)
 
     def _contradicts_a_later_test(self, node: tree.Assign) -> bool:
-        """A flag goes by its name, which it mostly keeps when a function returns it."""
+        """Flags are matched by name, since a caller mostly names a returned flag as its callee does."""
         return isinstance(node.value, tree.Number) and any(
             COMPARE[test.operator](node.value.value, test.right.value) != truth
             for test, truth in self._tested
@@ -304,7 +301,7 @@ class PathFinder:
             and term_text(test.left) == term_text(node.target)
         )
 
-    def _cross_assignment(self, at: Visit, node: tree.Assign, holder: _Holder, trouble: Trouble) -> _Crossing | None:
+    def _cross_assignment(self, at: Visit, node: tree.Assign, holder: _Holder, bad: BadValue) -> _Crossing | None:
         """None if it has nothing to do with the holder."""
         if holder.variable and not (isinstance(node.target, tree.Name) and node.target.name == holder.variable):
             return None
@@ -313,26 +310,26 @@ class PathFinder:
         if not holder.variable and (target.variable or is_elsewhere or target.field != holder.field):
             return None
         message = f"{at.quote(node.target, 'This place')} gets {{}}."
-        if (path := self._made(at, node.value, node, message, trouble)) is not None:
+        if (path := self._made(at, node.value, node, message, bad)) is not None:
             return _Crossing(path)
         is_certain = holder.variable or (len(target.places) == 1 and min(target.places).variable)
         return _Crossing(may_overwrite=True) if is_certain and holder.places <= target.places else None
 
-    def _made(self, at: Visit, value: tree.Expr, node: Node, message: str, trouble: Trouble) -> Explanation | None:
-        path = self._source(at, value, trouble)
+    def _made(self, at: Visit, value: tree.Expr, node: Node, message: str, bad: BadValue) -> Explanation | None:
+        path = self._source(at, value, bad)
         if path is None:
             return None
-        text = message.replace("{}", at.what(value, trouble.noun))
+        text = message.replace("{}", at.what(value, bad.noun))
         return [*path, at.note(value if isinstance(value, tree.Null) else node, text)]
 
-    def _cross_call(self, at: Visit, call: tree.Call, holder: _Holder, trouble: Trouble) -> _Crossing:
+    def _cross_call(self, at: Visit, call: tree.Call, holder: _Holder, bad: BadValue) -> _Crossing:
         crossing = _Crossing(None, [])
         for callee in self._around.callees(at.context, call):
             function = callee.code.resolved.tree
             if (callee, function) not in self._open:
                 self._open.add((callee, function))
                 crossing = self._cross_all(
-                    Visit(self._around, callee, (at, call)), (*function.body, function.result), holder, trouble
+                    Visit(self._around, callee, (at, call)), (*function.body, function.result), holder, bad
                 )
                 self._open.remove((callee, function))
                 if crossing.source is not None or crossing.passage is not None:
@@ -342,11 +339,11 @@ class PathFinder:
             return crossing._replace(passage=[called, *crossing.passage])
         return crossing
 
-    def _cross_branches(self, at: Visit, node: tree.If, holder: _Holder, trouble: Trouble) -> _Crossing:
+    def _cross_branches(self, at: Visit, node: tree.If, holder: _Holder, bad: BadValue) -> _Crossing:
         sides = {}
         for truth, branch in ((True, node.then), (False, node.otherwise)):
             if at.may_be(node.condition, truth):
-                sides[truth] = crossing = self._cross(at, branch, holder, trouble) if branch else _Crossing(None, [])
+                sides[truth] = crossing = self._cross(at, branch, holder, bad) if branch else _Crossing(None, [])
                 if crossing.source is not None:
                     is_told = any(note.span == node.condition.span for note in crossing.source)
                     return (
@@ -356,15 +353,15 @@ class PathFinder:
         for truth, crossing in sorted(sides.items(), key=lambda side: side[1].may_overwrite):
             if crossing.passage is not None:
                 if not may_overwrite:
-                    return self._cross(at, node.condition, holder, trouble)
+                    return self._cross(at, node.condition, holder, bad)
                 skipped = "" if crossing.may_overwrite else f", so the branch that assigns {holder.name} is skipped"
                 return _Crossing(None, [at.decision(node.condition, truth, skipped), *crossing.passage], True)
         return _Crossing(may_overwrite=may_overwrite)
 
-    def _cross_loop(self, at: Visit, loop: tree.While, holder: _Holder, trouble: Trouble) -> _Crossing:
+    def _cross_loop(self, at: Visit, loop: tree.While, holder: _Holder, bad: BadValue) -> _Crossing:
         if not at.may_be(loop.condition, False):
             return _Crossing()
-        crossing = self._cross(at, loop.body, holder, trouble) if at.may_be(loop.condition, True) else _Crossing()
+        crossing = self._cross(at, loop.body, holder, bad) if at.may_be(loop.condition, True) else _Crossing()
         if crossing.source is not None:
             return _Crossing([*crossing.source, at.decision(loop.condition, False, ", so the loop ends")])
         skipped = f" from the start, so the loop that assigns {holder.name} is skipped"

@@ -32,7 +32,7 @@ class Prover:
         self._unit = around.values.program.functions[contexts[0].code.name]
 
     def prove(self, guard: Guard, is_check: bool) -> Proof:
-        """Only a check is worth more than a look at the values."""
+        """Relations are tried only for a condition that guards a check; intervals are tried for all."""
         test, truth = guard
         relations = self._around.values.refutation(self._unit, test, truth) if is_check else []
         if relations and not self._is_decided_by_operands(test.condition):
@@ -114,7 +114,7 @@ class Prover:
         return None
 
     def _may_overflow(self, context: Context, node: tree.Binary) -> bool:
-        """Even if its operands fit."""
+        """Whether its result may exceed 32 bits although its operands do not."""
         facts = [self._around.fact(context, each) for each in (node.left, node.right, node)]
         known = [fact.numbers.bounds for fact in facts if fact and fact.numbers]
         if node.operator not in _ON_BOUNDS or len(known) < len(facts) or _fits(known[2]):

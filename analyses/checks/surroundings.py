@@ -1,4 +1,4 @@
-"""What the findings of one function may look at. Each look outside it is noted, to tell when they are stale."""
+"""The engine's facts as one function's checks see them. Queries about other functions are logged, for the cache."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from weakref import WeakKeyDictionary
@@ -8,7 +8,7 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.values.queries import Context, Fact, Place, Values
 
-Look = tuple[Callable[..., object], tuple[object, ...], object]
+Query = tuple[Callable[..., object], tuple[object, ...], object]
 """A method of `Values`, its arguments, and its answer."""
 
 _parents: WeakKeyDictionary[Resolved, dict[Node, Node]] = WeakKeyDictionary()
@@ -17,25 +17,25 @@ _parents: WeakKeyDictionary[Resolved, dict[Node, Node]] = WeakKeyDictionary()
 class Surroundings:
     def __init__(self, values: Values) -> None:
         self.values = values
-        self.looks: list[Look] = []
+        self.queries: list[Query] = []
 
     def callers(self, context: Context) -> list[tuple[Context, Node]]:
-        self.looks.append((Values.callers, (context,), found := self.values.callers(context)))
+        self.queries.append((Values.callers, (context,), found := self.values.callers(context)))
         return found
 
     def callees(self, context: Context, call: Node) -> list[Context]:
-        self.looks.append((Values.callees, (context, call), found := self.values.callees(context, call)))
+        self.queries.append((Values.callees, (context, call), found := self.values.callees(context, call)))
         return found
 
     def is_root(self, context: Context) -> bool:
-        self.looks.append((Values.is_root, (context,), found := self.values.is_root(context)))
+        self.queries.append((Values.is_root, (context,), found := self.values.is_root(context)))
         return found
 
     def first(self, contexts: Sequence[Context]) -> Context:
-        """The one nearest to `main`."""
+        """The context that is nearest to `main`."""
         if len(contexts) == 1:
             return contexts[0]
-        self.looks.append((Values.in_order, (contexts,), found := self.values.in_order(contexts)))
+        self.queries.append((Values.in_order, (contexts,), found := self.values.in_order(contexts)))
         return found[0]
 
     def fact(self, context: Context, node: Node) -> Fact | None:
@@ -67,6 +67,6 @@ class Surroundings:
         return children[: children.index(child)] if child in children else ()
 
 
-def still_stand(looks: Sequence[Look], values: Values) -> bool:
-    """In their order, since a look may be at a context that only an earlier one led to."""
-    return all(method(values, *arguments) == answer for method, arguments, answer in looks)
+def have_same_answers(queries: Sequence[Query], values: Values) -> bool:
+    """Whether the logged queries give the same answers. Order matters, as one may use the answer of an earlier one."""
+    return all(method(values, *arguments) == answer for method, arguments, answer in queries)

@@ -20,7 +20,7 @@ def truth_for(parent: tree.If | tree.While, child: Node) -> bool:
 
 @dataclass(frozen=True, slots=True)
 class Visit:
-    """A call in progress. With no `caller`, the search may go on to any."""
+    """A call on the path. If `caller` is None, the search may continue in any of its callers."""
 
     around: Surroundings
     context: Context

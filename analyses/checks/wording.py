@@ -28,7 +28,7 @@ def in_words(fact: Fact, unbounded: str) -> str:
 
 
 def numbered(path: Sequence[Note]) -> tuple[Note, ...]:
-    """Editors may sort notes by place, so each says its turn. The middle of a long path is left out."""
+    """Numbers the steps, since editors may sort notes by place. The middle of a long path is left out."""
     steps = [note for index, note in enumerate(path) if index == 0 or note != path[index - 1]]
     if (skipped := len(steps) - MOST_STEPS) > 0:
         resumed = steps[_FIRST_STEPS + skipped]

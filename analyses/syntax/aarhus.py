@@ -73,7 +73,7 @@ def _regrouped(chain: list[Binary]) -> Iterator[Finding]:
 
 
 def _group(*nodes: Node) -> Fix:
-    """The nodes all start at one place."""
+    """Puts parentheses around the nodes, which all start at one place."""
     closing = [insertion(node.end, ")") for node in reversed(nodes)]
     return Fix("Add parentheses", (insertion(nodes[0].start, "(" * len(nodes)), *closing))
 

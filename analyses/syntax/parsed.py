@@ -1,4 +1,4 @@
-"""What the parser hands on."""
+"""The parser's result for one piece of a file."""
 
 from dataclasses import dataclass
 from enum import StrEnum

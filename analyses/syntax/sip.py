@@ -31,11 +31,11 @@ def _is_word(token: Token) -> bool:
 
 
 def _is_length(text: str, sign: Token, before: Token) -> bool:
-    """A comment in the style of Python has a space after its `#`, or starts its line."""
+    """Whether a `#` is SIP's length operator. A Python comment has a space after it, or starts its line."""
     following, gap = text[sign.start + 1 : sign.start + 2], text[before.end : sign.start]
     return (following.isidentifier() or following in ("(", "[", "*")) and not gap.strip(" \t")
 
 
 def _is_ranging(head: Sequence[Token]) -> bool:
-    """Java's `for (int x : a)` has a type first."""
+    """Whether a `for` is SIP's `for (x : a)`. Java's has a type first."""
     return len(head) == 2 and head[0].kind is Kind.NAME and head[1].text == ":"

@@ -44,7 +44,7 @@ class Splitter:
         self.starts: list[int] = []
         self.sources: list[str] = []
         self._settled: list[bool] = []
-        """For each piece, whether nothing after it had a say in where it ends."""
+        """For each piece, whether its end is independent of the text after it."""
         self.is_past_limit = False
         """The text has too many functions, and so is left with no pieces."""
 
@@ -117,15 +117,15 @@ def is_fragment(text: str) -> bool:
 
 
 def _has_too_many_headers(code: str) -> bool:
-    """Headers that are never closed make few pieces, but each is costly."""
+    """Counts headers and not pieces: unclosed headers make few pieces, but each is slow to split."""
     return code.count("{") > MAX_FUNCTIONS and any(islice(_HEADER.finditer(code), MAX_FUNCTIONS, None))
 
 
 def _end_of_piece(code: str, start: int) -> tuple[int, bool]:
-    """Its end, and whether that is settled. Around a mistake, the whole text may have a say.
+    """Its end, and whether that is settled. Near a mistake, it may depend on the whole text.
 
     A header inside open braces may be a typo such as `whle (x) {`. It starts the next function only if it looks
-    the part (it is at the margin, follows a `return`, or has a body that ends with one) and the braces never close.
+    like one (it is at the margin, follows a `return`, or has a body that ends with one) and the braces never close.
     """
     if not _HEADER_START.match(code, start):
         return _trimmed(code, start, _next_function(code, start + 1)), False

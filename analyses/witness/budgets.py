@@ -8,7 +8,7 @@ SHORT_RUN = 3_000
 LONG_RUN = 500_000
 """What a run may take while long runs have had no more than half of all steps."""
 ONLY_RUN = 3_000_000
-"""What the first run may take if the input has decided nothing in a long run's steps: no other would be quicker."""
+"""Steps for the first run, if no branch has depended on the input after `LONG_RUN` steps. No run is shorter."""
 EXPLAINED_RUN = 300_000
 """What the run may take whose path explains a fault. Following it costs several steps for each."""
 RUN_OVERHEAD = 100
@@ -22,7 +22,7 @@ DECISIONS = 400
 TERM_DEPTH = 150
 
 GUESS_STEPS = 1_500
-"""For one attempt to turn one decision."""
+"""For one attempt to negate one branch condition by local search."""
 
 SOLVER_QUERIES = 400
 SOLVER_QUERY_UNITS = 100_000

@@ -11,9 +11,9 @@ from analyses.text import Span
 from analyses.watch import Watch
 from analyses.witness import budgets
 from analyses.witness.counting import Count, Counts
-from analyses.witness.local_search import Changes, Guesser
+from analyses.witness.local_search import Changes, LocalSearch
 from analyses.witness.mutation import Mutator, extrapolate
-from analyses.witness.paths import Paths, Turn
+from analyses.witness.paths import Alternative, Paths
 from analyses.witness.shrinking import size
 from analyses.witness.tracing import Branch, Trace, Tracer, relevant
 
@@ -30,9 +30,9 @@ _DECISION_STEPS = 4
 
 
 class Explorer:
-    """Shares its steps between turning decisions of earlier runs, counting their inputs up, and mutating them."""
+    """Shares its steps among negating the conditions of earlier runs, counting their inputs up, and mutating them."""
 
-    def __init__(self, program: Program, landmarks: list[int], use_solver: bool, watch: Watch) -> None:
+    def __init__(self, program: Program, seed_numbers: list[int], use_solver: bool, watch: Watch) -> None:
         self.found: dict[Fault, list[int]] = {}
         """The smallest input seen for each fault."""
         self.paths = Paths()
@@ -40,8 +40,8 @@ class Explorer:
         self._tracer = Tracer(program, watch=watch)
         self._watch = watch
         self._use_solver = use_solver
-        self._landmarks = landmarks
-        self._mutator = Mutator(landmarks)
+        self._seed_numbers = seed_numbers
+        self._mutator = Mutator(seed_numbers)
         self._counts = Counts()
         self._taken: set[Branch] = set()
         self._closest: dict[Branch, tuple[int, Trace]] = {}
@@ -49,22 +49,24 @@ class Explorer:
         self._novel: list[list[int]] = []
         """Inputs that were the first to take some branch."""
         self._leads: list[list[int]] = []
-        """Inputs that go on in a direction which has just brought a branch closer."""
+        """Inputs that continue a change which has just lowered the distance to a branch."""
         self._quickest: int | None = None
         self._steps = self._long_steps = self._last_success = 0
 
     def explore(self, wanted: Collection[Fault]) -> None:
         self._missing = set(wanted)
         self._run_zeros()
-        spent = {"urgent turns": 0, "other turns": 0, "counts": 0, "mutations": 0}
+        spent = {"urgent alternatives": 0, "other alternatives": 0, "counts": 0, "mutations": 0}
         while self._missing and not self.paths.covered:
             self._watch.check()
             before = self._steps - self._long_steps
             if self._steps >= min(self._last_success + budgets.PATIENCE, budgets.TOTAL_STEPS):
                 return
             tactic = min(spent, key=spent.__getitem__)
-            if tactic.endswith("turns") and (turn := self.paths.next_turn(urgent_first=tactic == "urgent turns")):
-                self._take(turn)
+            if tactic.endswith("alternatives") and (
+                alternative := self.paths.next_alternative(urgent_first=tactic == "urgent alternatives")
+            ):
+                self._take(alternative)
             elif tactic == "counts" and (count := self._counts.take()):
                 self._count(count)
             else:
@@ -82,23 +84,23 @@ class Explorer:
         except Exception:  # z3 is absent, or it cannot load its library, for which it has an exception of its own.
             return None
 
-    def _take(self, turn: Turn) -> None:
-        guesser = self._guesser(turn.trace, turn.position)
-        changes = guesser.guess()
-        self._steps += guesser.steps
+    def _take(self, alternative: Alternative) -> None:
+        search = self._local_search(alternative.trace, alternative.position)
+        changes = search.guess()
+        self._steps += search.steps
         if changes is None and self._solver:
             self._watch.check()
-            changes, impossible = self._solver.turn(guesser.decisions)
-            self._steps += _DECISION_STEPS * len(guesser.decisions)
+            changes, impossible = self._solver.negate(search.decisions)
+            self._steps += _DECISION_STEPS * len(search.decisions)
             if impossible:
-                self.paths.rule_out(turn)
-        if changes := changes or (guesser.near_miss if turn.branch not in self._taken else None):
-            self._run_changed(turn.trace, changes)
+                self.paths.rule_out(alternative)
+        if changes := changes or (search.near_miss if alternative.branch not in self._taken else None):
+            self._run_changed(alternative.trace, changes)
 
-    def _guesser(self, trace: Trace, position: int) -> Guesser:
+    def _local_search(self, trace: Trace, position: int) -> LocalSearch:
         self._steps += budgets.RUN_OVERHEAD + position
-        hints = self._mutator.random.sample(self._landmarks, min(len(self._landmarks), _HINTS_PER_GUESS))
-        return Guesser(relevant(trace.decisions[: position + 1]), trace.inputs, sorted(hints, key=abs))
+        hints = self._mutator.random.sample(self._seed_numbers, min(len(self._seed_numbers), _HINTS_PER_GUESS))
+        return LocalSearch(relevant(trace.decisions[: position + 1]), trace.inputs, sorted(hints, key=abs))
 
     def _count(self, count: Count) -> None:
         outcome, trace = self._tracer.trace(chain(count.inputs, self._mutator.filler()), count.allowance)
@@ -115,10 +117,10 @@ class Explorer:
             distance, trace = random.choice(list(self._closest.values()))
             if trace.decisions and roll < 0.3:
                 # Another run may have gone that way, but not with the rest of this one's input.
-                guesser = self._guesser(trace, random.randrange(len(trace.decisions)))
-                if changes := guesser.guess():
+                search = self._local_search(trace, random.randrange(len(trace.decisions)))
+                if changes := search.guess():
                     self._run_changed(trace, changes)
-                self._steps += guesser.steps
+                self._steps += search.steps
             else:
                 self._run(self._mutator.mutate(trace.inputs, distance))
         else:

@@ -1,4 +1,4 @@
-"""Turns a decision without a solver: moves one input along the distance to the turn, then mends what that broke."""
+"""Negates a branch condition by local search: changes one input to lower the branch distance, then repairs the rest."""
 
 from collections.abc import Iterator, Sequence
 
@@ -20,7 +20,7 @@ class _Exhausted(Exception):
     pass
 
 
-class Guesser:
+class LocalSearch:
     """One attempt to make the last of `decisions` go the other way, while the others stay as they are."""
 
     def __init__(self, decisions: list[Decision], inputs: Sequence[int], hints: Sequence[int]) -> None:
@@ -32,7 +32,7 @@ class Guesser:
         self._hints = hints
         self.steps = 0
         self.near_miss: Changes | None = None
-        """It turns the decision, but an earlier one too. A run may get there all the same."""
+        """An input that negates the condition, but an earlier one too. Its run may still take the branch."""
 
     def guess(self) -> Changes | None:
         try:
@@ -61,7 +61,7 @@ class Guesser:
         return None
 
     def _moves(self, term: Term, changes: Changes, free: list[int]) -> Iterator[tuple[int, int]]:
-        """The likeliest first. Mending tries only those, or one bad first move would use up the budget."""
+        """The likeliest first. A repair tries only the likeliest, or one bad first move would use up the budget."""
         for comparison in _comparisons(term):
             for position in (position for position in free if comparison.sources >> position & 1):
                 for root in self._roots(comparison, changes, position):
@@ -76,7 +76,7 @@ class Guesser:
         """The secant method on the distance between the two sides. It is exact at once where that is linear."""
         previous = self._inputs[position]
         previous_gap = self._gap(term, changes)
-        for stride in (1, 64):  # The long stride sees the slope of a quotient.
+        for stride in (1, 64):  # A quotient changes only over a long stride.
             current = previous + stride
             gap = self._gap(term, {**changes, position: current})
             if gap != previous_gap:

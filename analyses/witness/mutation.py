@@ -1,4 +1,4 @@
-"""Inputs by trial, for faults that depend on the input only through the path, such as on how often a loop runs."""
+"""Mutation of inputs, as in fuzzing, for faults that depend on how often a loop runs, or otherwise on the path."""
 
 from collections.abc import Iterable, Iterator
 from random import Random
@@ -12,7 +12,7 @@ from analyses.witness import budgets
 _MAX_LANDMARKS = 200
 
 
-def landmarks(snapshot: Snapshot, units: Iterable[Unit], watch: Watch) -> list[int]:
+def seed_numbers(snapshot: Snapshot, units: Iterable[Unit], watch: Watch) -> list[int]:
     """Numbers worth trying, small ones first: constants, the bounds that the engine knows, and their neighbours."""
     found = {0}
     for unit in units:
@@ -37,8 +37,8 @@ def extrapolate(old: list[int], old_distance: int, new: list[int], new_distance:
 
 
 class Mutator:
-    def __init__(self, landmarks: list[int]) -> None:
-        self._landmarks = landmarks
+    def __init__(self, seed_numbers: list[int]) -> None:
+        self._seed_numbers = seed_numbers
         self.random = Random(0)
 
     def number(self) -> int:
@@ -46,8 +46,8 @@ class Mutator:
         if roll < 0.5:
             return self.random.randint(-2, 5)
         if roll < 0.85:
-            return self.random.choice(self._landmarks)
-        return -self.random.choice(self._landmarks) if roll < 0.92 else self.random.randint(-50, 100)
+            return self.random.choice(self._seed_numbers)
+        return -self.random.choice(self._seed_numbers) if roll < 0.92 else self.random.randint(-50, 100)
 
     def filler(self) -> Iterator[int]:
         """For when a run reads more than was planned."""

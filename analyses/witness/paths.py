@@ -1,4 +1,4 @@
-"""The tree of the paths that runs have taken, and the turns in it that no run has taken yet."""
+"""The execution tree: the paths that runs have taken, and the alternatives that no run has taken yet."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ class _Fork:
         self.tried = False
 
 
-class Turn(NamedTuple):
-    """To go the other way at one decision of a run."""
+class Alternative(NamedTuple):
+    """The other branch of one decision of a run."""
 
     trace: Trace
     position: int
@@ -43,10 +43,10 @@ class Paths:
         self._exact = True
         self._unsettled: set[_Fork] = set()
         """Forks with a way that is neither taken nor proved impossible."""
-        self._urgent: list[Turn] = []
-        self._waiting: dict[Branch, deque[Turn]] = {}
+        self._urgent: list[Alternative] = []
+        self._waiting: dict[Branch, deque[Alternative]] = {}
         self._by_tries: list[tuple[int, int, Branch]] = []
-        """A heap of the keys of `_waiting`, so that the many turns of a loop do not crowd out the others."""
+        """A heap of the keys of `_waiting`, so that the many alternatives in a loop do not crowd out the others."""
         self._tries: Counter[Branch] = Counter()
         self._tickets = count()
 
@@ -56,11 +56,11 @@ class Paths:
         return self._exact and not self._unsettled
 
     def add(self, trace: Trace, promising: bool, taken: Container[Branch]) -> None:
-        """The turns of a `promising` run come before all others, first those into a branch not yet `taken`."""
+        """The alternatives of a `promising` run come before all others, first those into a branch not yet `taken`."""
         self._exact &= trace.exact
         fork = self._root
-        first: dict[Branch, Turn] = {}
-        last: dict[Branch, Turn] = {}
+        first: dict[Branch, Alternative] = {}
+        last: dict[Branch, Alternative] = {}
         for position, (branch, _) in enumerate(trace.decisions):
             if branch.holds not in fork.following:
                 fork.following[branch.holds] = _Fork()
@@ -68,41 +68,45 @@ class Paths:
                     self._unsettled.discard(fork)
                 else:
                     self._unsettled.add(fork)
-                    last[branch] = turn = Turn(trace, position, fork)
-                    first.setdefault(branch, turn)
-                    self._enqueue(turn)
+                    last[branch] = alternative = Alternative(trace, position, fork)
+                    first.setdefault(branch, alternative)
+                    self._enqueue(alternative)
             fork = fork.following[branch.holds]
         if promising:
-            turns = [*last.values(), *first.values()]
-            self._urgent += sorted(turns, key=lambda turn: (turn.branch not in taken, -turn.position))
+            alternatives = [*last.values(), *first.values()]
+            self._urgent += sorted(
+                alternatives, key=lambda alternative: (alternative.branch not in taken, -alternative.position)
+            )
 
-    def rule_out(self, turn: Turn) -> None:
-        self._unsettled.discard(turn.fork)
+    def rule_out(self, alternative: Alternative) -> None:
+        self._unsettled.discard(alternative.fork)
 
-    def next_turn(self, urgent_first: bool) -> Turn | None:
+    def next_alternative(self, urgent_first: bool) -> Alternative | None:
         while (urgent_first and self._urgent) or self._by_tries:
-            turn = self._urgent.pop() if urgent_first and self._urgent else self._dequeue()
-            if turn.is_open:
-                turn.fork.tried = True
-                self._tries[turn.branch] += 1
-                return turn
+            alternative = self._urgent.pop() if urgent_first and self._urgent else self._dequeue()
+            if alternative.is_open:
+                alternative.fork.tried = True
+                self._tries[alternative.branch] += 1
+                return alternative
         return None
 
-    def _enqueue(self, turn: Turn) -> None:
-        if turn.branch not in self._waiting:
-            self._waiting[turn.branch] = deque()
-            self._schedule(turn.branch)
-        self._waiting[turn.branch].append(turn)
+    def _enqueue(self, alternative: Alternative) -> None:
+        if alternative.branch not in self._waiting:
+            self._waiting[alternative.branch] = deque()
+            self._schedule(alternative.branch)
+        self._waiting[alternative.branch].append(alternative)
 
-    def _dequeue(self) -> Turn:
+    def _dequeue(self) -> Alternative:
         tries, _, branch = heappop(self._by_tries)
-        turns = self._waiting[branch]
-        turn = turns.pop() if tries % 2 else turns.popleft()  # Deep and broad by turns.
-        if turns:
+        alternatives = self._waiting[branch]
+        alternative = (
+            alternatives.pop() if tries % 2 else alternatives.popleft()
+        )  # Depth first and breadth first alternate.
+        if alternatives:
             self._schedule(branch)
         else:
             del self._waiting[branch]
-        return turn
+        return alternative
 
     def _schedule(self, branch: Branch) -> None:
         heappush(self._by_tries, (self._tries[branch], next(self._tickets), branch))

@@ -54,14 +54,14 @@ class Event:
             event = event.previous
 
 
-Trail = Event | dict[str, "Trail"] | None
+History = Event | dict[str, "History"] | None
 """The last step of a value. A record has one for each field; a literal has none yet."""
 
 
 @dataclass(slots=True)
 class _Call:
     event: Event | None
-    values: dict[Node, tuple[Value, Trail]] = field(default_factory=dict)
+    values: dict[Node, tuple[Value, History]] = field(default_factory=dict)
     decisions: dict[Node, Event] = field(default_factory=dict)
 
 
@@ -71,21 +71,21 @@ class Provenance(Observer):
         self.time = 0
         self._calls: dict[Frame, _Call] = {}
         self._stack: list[Frame] = []
-        self._memory: dict[Cell, Trail] = {}
-        self._loaded: Trail = None
-        self._result: Trail = None
+        self._memory: dict[Cell, History] = {}
+        self._loaded: History = None
+        self._result: History = None
         self._parents: dict[Node, Node] = {}
         self._guarded_by: dict[Node, Node | None] = {}
         self._mapped: set[str] = set()
 
     def last(self, frame: Frame, node: Node) -> tuple[Value | None, Event | None]:
         """The value that the expression last had in this call, and its last step."""
-        value, trail = self._calls[frame].values.get(node, (None, None))
-        return value, trail if isinstance(trail, Event) else None
+        value, history = self._calls[frame].values.get(node, (None, None))
+        return value, history if isinstance(history, Event) else None
 
     def origin(self, cell: Cell) -> Event | None:
-        trail = self._memory.get(cell)
-        return trail if isinstance(trail, Event) else None
+        history = self._memory.get(cell)
+        return history if isinstance(history, Event) else None
 
     def guard(self, frame: Frame, node: Node) -> Event | None:
         call, statement = self._calls[frame], self._guarded_by[node]
@@ -111,40 +111,40 @@ class Provenance(Observer):
             if index >= len(function.parameters):
                 self._memory[cell] = self._event(Kind.DECLARED, frame, declaration, None, None, name)
             elif caller and frame.call:
-                value, trail = self._calls[caller].values[frame.call.arguments[index]]
-                self._memory[cell] = self._extended(trail, Kind.PASSED, caller, frame.call, value, name)
+                value, history = self._calls[caller].values[frame.call.arguments[index]]
+                self._memory[cell] = self._extended(history, Kind.PASSED, caller, frame.call, value, name)
             else:
                 self._memory[cell] = self._event(Kind.READ_AS_ARGUMENT, frame, declaration, cell.value, None, name)
 
     def read(self, frame: Frame, node: tree.Expr, place: Pointer) -> None:
         assert place.cell
-        trail = self._memory.get(place.cell)
+        history = self._memory.get(place.cell)
         for name in place.fields:
-            trail = trail.get(name) if isinstance(trail, dict) else None
-        if isinstance(trail, Event):
-            trail = self._event(Kind.USED, frame, node, trail.value, trail)
-            trail.cell = place.cell
-        self._loaded = trail
+            history = history.get(name) if isinstance(history, dict) else None
+        if isinstance(history, Event):
+            history = self._event(Kind.USED, frame, node, history.value, history)
+            history.cell = place.cell
+        self._loaded = history
 
     def evaluated(self, frame: Frame, node: tree.Expr, value: Value) -> None:
         call, parent = self._calls[frame], self._parents[node]
-        trail = self._trail(frame, node, value)
-        call.values[node] = value, trail
+        history = self._history(frame, node, value)
+        call.values[node] = value, history
         if isinstance(parent, tree.If | tree.While | tree.Assert):
-            decision = self._event(Kind.DECIDED, frame, node, value, trail if isinstance(trail, Event) else None)
+            decision = self._event(Kind.DECIDED, frame, node, value, history if isinstance(history, Event) else None)
             decision.operands = self._operands(frame, node)
             call.decisions[parent] = decision
             self.decisions.append(decision)
         elif isinstance(parent, tree.Return):
-            self._result = self._extended(trail, Kind.RETURNED, frame, parent, value, frame.unit.name)
+            self._result = self._extended(history, Kind.RETURNED, frame, parent, value, frame.unit.name)
             del self._calls[self._stack.pop()]
 
     def stored(self, frame: Frame, node: tree.Assign, place: Pointer, value: Value) -> None:
         assert place.cell
-        trail = self._extended(self._calls[frame].values[node.value][1], Kind.ASSIGNED, frame, node, value, "")
-        self._memory[place.cell] = _with_field(self._memory.get(place.cell), place.fields, trail)
+        history = self._extended(self._calls[frame].values[node.value][1], Kind.ASSIGNED, frame, node, value, "")
+        self._memory[place.cell] = _with_field(self._memory.get(place.cell), place.fields, history)
 
-    def _trail(self, frame: Frame, node: tree.Expr, value: Value) -> Trail:
+    def _history(self, frame: Frame, node: tree.Expr, value: Value) -> History:
         values = self._calls[frame].values
         match node:
             case tree.Name() | tree.Deref():
@@ -167,13 +167,13 @@ class Provenance(Observer):
                     for name, inner in node.fields
                 }
             case tree.Alloc() if isinstance(value, Pointer) and value.cell:
-                content, trail = values[node.value]
-                is_record = isinstance(trail, dict)
+                content, history = values[node.value]
+                is_record = isinstance(history, dict)
                 self._memory[value.cell] = (
-                    trail if is_record else self._extended(trail, Kind.ALLOCATED, frame, node, content, "")
+                    history if is_record else self._extended(history, Kind.ALLOCATED, frame, node, content, "")
                 )
             case tree.Binary() | tree.Unary():
-                sources = [trail for each in tree.children(node) if isinstance(trail := values[each][1], Event)]
+                sources = [history for each in tree.children(node) if isinstance(history := values[each][1], Event)]
                 # A product is 0 because of the factor that is. Otherwise the newest operand is the one that changed.
                 zeros = [each for each in sources if each.value == 0] if node.operator == "*" else []
                 newest = max(zeros or sources, key=lambda each: (each.previous or each).time, default=None)
@@ -187,9 +187,9 @@ class Provenance(Observer):
         parts = tree.children(node) if isinstance(node, tree.Binary | tree.Unary) else ()
         return tuple([(each, values[each][0]) for each in parts if not isinstance(each, tree.Number | tree.Null)])
 
-    def _extended(self, trail: Trail, kind: Kind, frame: Frame, node: Node, value: Value, name: str) -> Trail:
+    def _extended(self, history: History, kind: Kind, frame: Frame, node: Node, value: Value, name: str) -> History:
         """A record that is copied keeps the steps of its fields."""
-        return trail if isinstance(trail, dict) else self._event(kind, frame, node, value, trail, name)
+        return history if isinstance(history, dict) else self._event(kind, frame, node, value, history, name)
 
     def _event(
         self, kind: Kind, frame: Frame, node: Node, value: Value | None, previous: Event | None, name: str = ""
@@ -209,8 +209,8 @@ class Provenance(Observer):
                 self._guarded_by[child] = node if is_branch else self._guarded_by[node]
 
 
-def _with_field(record: Trail, fields: tuple[str, ...], trail: Trail) -> Trail:
+def _with_field(record: History, fields: tuple[str, ...], history: History) -> History:
     if not fields:
-        return trail
+        return history
     known = record if isinstance(record, dict) else {}
-    return {**known, fields[0]: _with_field(known.get(fields[0]), fields[1:], trail)}
+    return {**known, fields[0]: _with_field(known.get(fields[0]), fields[1:], history)}

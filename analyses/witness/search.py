@@ -17,7 +17,7 @@ from analyses.watch import Watch
 from analyses.witness import budgets
 from analyses.witness.concolic import Explorer, Fault
 from analyses.witness.explanation import explain_run
-from analyses.witness.mutation import landmarks
+from analyses.witness.mutation import seed_numbers
 from analyses.witness.shrinking import shrink
 
 _NUMBERS_IN_SUMMARY = 12
@@ -79,7 +79,7 @@ def search(snapshot: Snapshot, faults: list[Fault], watch: Watch, use_solver: bo
         return verdicts
 
     nearest_first = {unit.name: unit for unit in (*wanted.values(), *used.values())}.values()
-    explorer = Explorer(program, landmarks(snapshot, nearest_first, watch), use_solver, watch)
+    explorer = Explorer(program, seed_numbers(snapshot, nearest_first, watch), use_solver, watch)
     explorer.explore(wanted)
     share = min(budgets.SHRINK_STEPS, budgets.SHRINK_TOTAL_STEPS // max(1, len(explorer.found)))
     machine = Machine(program, watch=watch)

@@ -37,7 +37,7 @@ def shrink(
 
 
 def _gains(read: list[int], inputs: list[int], must_be_shorter: bool) -> bool:
-    """A move that fails to shorten may still take 1 off a number, and doing that over and over uses up the budget."""
+    """Whether the candidate is enough of a gain. Taking 1 off a number again and again would use up the budget."""
     return len(read) < len(inputs) if must_be_shorter else size(read) < size(inputs)
 
 

@@ -1,4 +1,4 @@
-"""Turns a decision with z3, or proves that it cannot turn. Importing this module needs the extra `smt`."""
+"""Negates a branch condition with z3, or proves that impossible. Importing this module needs the extra `smt`."""
 
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ class Solver:
         self._answers: dict[str, Answer] = {}
         self._units = 0
 
-    def turn(self, decisions: list[Decision]) -> Answer:
+    def negate(self, decisions: list[Decision]) -> Answer:
         """Asks for inputs that make the last of `decisions` go the other way, and the others as before."""
         script = _Script(decisions)
         if script.text not in self._answers:
@@ -56,7 +56,7 @@ class Solver:
         solver.from_string(script.text)
         result = solver.check()
         statistics = solver.statistics()
-        self._units = statistics.get_key_value("rlimit count")  # It is the context's total.
+        self._units = statistics.get_key_value("rlimit count")  # z3 counts over all questions.
         if result == z3.unknown and solver.reason_unknown() == "timeout":
             self._units = budgets.SOLVER_TOTAL_UNITS
         if result != z3.sat:

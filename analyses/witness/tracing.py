@@ -67,7 +67,7 @@ class Trace:
     decisions: list[Decision] = field(default_factory=list)
     """Those that depend on the input, in order."""
     distances: dict[Branch, int] = field(default_factory=dict)
-    """For each branch taken, the least change of a number that might have turned it."""
+    """For each branch taken, the least change of a number that might have negated it."""
     exact: bool = True
     """Every input that makes the same `decisions` ends the run in the same way."""
 

@@ -187,6 +187,8 @@ test("a damaged link gets a message, and a link's options stay data", async () =
     await hasProgram(/123456789/);
     await find("#dismiss").click();
   }
+  await follow(linkTo("main() { retu"));
+  await shows(find("#notice"), /stops in the middle/);
   await follow(`${linkTo("main() { return 1; }")}&step=x&options=%7B&plugin=a.py&analysis=a.py`);
   await shows(find("#notice"), /shown without its options, step\./);
   await shows(find("#panel #error"), /a\.py/);

@@ -21,7 +21,7 @@ PROGRAM = "same(p) { return p; }\nmain() {\n  var flag;\n  flag = *same(alloc 1)
 
 
 def source(name):
-    return {"closure": "(\\x. x) (\\y. y)", "escape": "leak() { var c; return &c; }"}.get(name, PROGRAM)
+    return {"closure": "(\\x. x) (\\y. y)", "escape": "leak() { var c, p; p = &c; return p; }"}.get(name, PROGRAM)
 
 
 @pytest.fixture

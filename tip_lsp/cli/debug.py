@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _load(plugins: list[str]) -> Iterator[str]:
-    """Yields what is wrong with them. That keeps nobody from debugging."""
+    """Loads users' analyses, and yields their problems. Debugging goes on without those that fail."""
     for path in dict.fromkeys(plugins):
         from analyses.textbook.plugins import load_plugin
         from tip_lsp.cli.analysis_plugins import read_python
@@ -58,7 +58,7 @@ def _load(plugins: list[str]) -> Iterator[str]:
 
 
 def _message(body: bytes) -> object:
-    """The adapter answers what is no JSON as it does anything else that is no request."""
+    """A body that is not JSON is passed on too, and the adapter answers it with an error."""
     try:
         return parse(body)
     except ValueError:

@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _formatted(source: Source) -> str:
-    """Says what it leaves alone. Both readings of `*p.f` have the same layout."""
+    """The formatted text. It reports the functions that it skips. Both readings of `*p.f` have the same layout."""
     watch = Watch()
     pieces = Parser().parse(source.text, Reading.FIELD_FIRST, watch)
     text = apply(source.text, format_edits(source.text, pieces, watch))

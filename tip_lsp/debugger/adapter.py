@@ -72,7 +72,7 @@ class Adapter:
         return not self.finished and self._launched is not None and self._launched.running
 
     def receive(self, message: object) -> None:
-        """Whatever is no request gets an error, but for a response or an event."""
+        """Answers a request. Responses and events are ignored, and anything else gets an error."""
         fields = message if isinstance(message, dict) else {}
         if fields.get("type") in ("response", "event"):
             return

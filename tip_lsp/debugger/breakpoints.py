@@ -11,7 +11,7 @@ from tip_lsp.debugger.messages import Json, integers
 
 
 class Halt(NamedTuple):
-    """Why a run rests."""
+    """Why a run has stopped."""
 
     reason: str
     breakpoints: Sequence[int] = ()

@@ -22,7 +22,7 @@ _Leaf = tuple[tuple[str, ...], Value | None]
 
 
 def picture(inspector: Inspector) -> Json:
-    """Only what the program can still reach is in it, and of much, what is nearest to the innermost call."""
+    """It has the cells that the program can still reach. Of many, it has those nearest to the innermost call."""
     return _Picture(inspector).whole()
 
 

@@ -77,7 +77,7 @@ def _stands_alone(unit: Unit, statement: Node) -> bool:
 
 
 def _cannot_matter(unit: Unit, test: Expr) -> bool:
-    """Whether it may be evaluated even where the short circuit would skip it."""
+    """Whether evaluating it is harmless where the short circuit would skip it."""
     names = [node.name for node in tree.walk(test) if isinstance(node, tree.Name)]
     return is_harmless(test) and not any(may_be_unassigned(unit, name) for name in names)
 

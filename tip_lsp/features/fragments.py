@@ -51,7 +51,7 @@ def receiver_type(snapshot: Snapshot, unit: Unit, tokens: Sequence[Token], dot: 
     while stars > 0 and tokens[stars - 1].text == "*":
         stars -= 1
     if stars > 0 and tokens[stars - 1].kind in (Kind.NAME, Kind.NUMBER):
-        stars += 1  # That one multiplies.
+        stars += 1  # This `*` is a multiplication.
     if stars >= start or snapshot.dialect is Dialect.TIPC or (plain and plain.kind == "record"):
         return plain
     return type_of_tokens(snapshot, unit, tokens[stars:dot], Reading.STAR_FIRST) or plain

@@ -127,7 +127,7 @@ class Lens:
         return self._bindings(own, read_keys(result, node)) if isinstance(own, dict) else ""
 
     def _bindings(self, state: dict[str, str], keys: Sequence[str], named: Sequence[str] = ()) -> str:
-        """Many variables share a value that they all have. Those that the line has `named` are not named again."""
+        """Variables with the same value are written together. Those that the line has `named` are left out."""
         chosen = self._chosen([key for key in state if key in keys])
         if len(chosen) > _MOST_UNGROUPED and len({state[key] for key in chosen}) == 1:
             names = "each" if {*chosen} == {*named} else ", ".join(chosen)

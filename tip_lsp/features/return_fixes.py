@@ -40,7 +40,7 @@ def for_early_return(snapshot: Snapshot, unit: Unit) -> Iterator[Fix]:
 
 
 def _is_well_formed(unit: Unit, node: Node) -> bool:
-    """What is rewritten must be what it seems: no `for`, no misspelt keyword, and no `return` without its `;`."""
+    """Whether the function can be rewritten safely: it has no `for`, misspelt keyword, or `return` without `;`."""
     if isinstance(node, While) and _returns(node):
         return unit.source(node).startswith("while")
     if isinstance(node, Return) and node.start < node.end:

@@ -84,5 +84,5 @@ def _expression(snapshot: Snapshot, unit: Unit, above: list[Node], node: tree.Ex
 
 
 def _label(unit: Unit, node: Node) -> str:
-    """It has no colon, so the first one in `label: type` ends it."""
+    """The subject's text. It has no colon, so a reader can split `label: type` at the first."""
     return _RECORD_LITERAL.sub("{…}", one_line(unit.source(node), _MAX_LABEL_CHARACTERS))

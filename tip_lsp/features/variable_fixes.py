@@ -243,7 +243,7 @@ def _mentions(node: Node, name: str) -> bool:
 
 
 def first_value(unit: Unit, name: str, kind: Type) -> str | None:
-    """One that does not trade this fault for another: no `null` to follow, and no 0 to divide by."""
+    """An initial value that causes no new fault: not `null` if it is followed, and not 0 if it is a divisor."""
     return "1" if any(_is_named(divisor, name) for divisor in _divisors(unit)) else _value_of(kind, 0)
 
 
@@ -252,7 +252,7 @@ def _divisors(unit: Unit) -> list[Expr]:
 
 
 def _function_assigned(unit: Unit, name: str) -> str | None:
-    """No literal is a function, but one that the variable gets elsewhere has the right type."""
+    """A function that the variable is assigned elsewhere, as an initial value: no literal has a function type."""
     values = (node.value for node in tree.walk(unit.tree) if isinstance(node, Assign) and _is_named(node.target, name))
     return next((each.name for each in values if isinstance(each, Name) and each.name in unit.resolved.functions), None)
 

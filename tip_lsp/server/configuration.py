@@ -21,7 +21,7 @@ class Configuration:
     ) -> None:
         self.settings = Settings()
         self.known = asyncio.Event()
-        """Clear for a moment while we ask, so that no diagnostic is published under settings about to change."""
+        """Unset while we ask the client, so that no diagnostic is published under settings about to change."""
         self._connection = connection
         self._client = client
         self._defaults = defaults

@@ -138,7 +138,7 @@ class Document:
         self._task = None
 
     def _analyse(self, revision: Revision, watch: Watch) -> tuple[Snapshot | None, Encoded]:
-        """Off the loop."""
+        """Runs in a worker, not on the message loop."""
         try:
             snapshot = self._analyzer.analyze(revision.text, revision.settings.dialect, watch)
             diagnostics = (*snapshot.diagnostics, *lens_findings(revision, snapshot, watch))

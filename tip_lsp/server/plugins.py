@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 CHANGED = "tip/analysesChanged"
 _POLL_SECONDS = 0.3
-"""Looking at a few files works with every editor, and with any other way to change them."""
+"""The files are polled, since that works with every editor and with changes made outside it."""
 
 
 class Plugins:

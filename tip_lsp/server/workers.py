@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 class Lane(IntEnum):
-    """Slow work queues only behind its like. The most urgent lane comes first."""
+    """A queue for one kind of job, so that slow jobs do not delay quick ones. The most urgent lane comes first."""
 
     QUICK_REQUESTS = auto()
     SMALL_ANALYSES = auto()
@@ -30,7 +30,7 @@ JOBS_AT_ONCE = {
     Lane.SMALL_REQUESTS: 3,
     Lane.LARGE_ANALYSES: 2,
     Lane.LARGE_REQUESTS: 3,
-    Lane.IDLE: 1,  # z3 is not safe on more.
+    Lane.IDLE: 1,  # z3 is not safe on more than one thread.
 }
 
 
@@ -88,7 +88,7 @@ def _attempt(job: Callable[[], T], watch: Watch) -> list[T]:
 
 
 class IdleWatch(Watch):
-    """Holds its work still while the server has anything more urgent to do."""
+    """Pauses its job while the server has anything more urgent to do."""
 
     def __init__(self, workers: Workers) -> None:
         super().__init__()

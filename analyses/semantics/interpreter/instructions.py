@@ -57,7 +57,7 @@ def obstacles(program: Program, types: Types | None) -> list[tuple[int, Finding]
     for unit in program.units:
         found += [(unit.start, finding) for finding in unit.resolved.findings]
         if types is not None:
-            # Where all is checked, a limit has only shortened how a type prints.
+            # If every type was checked, a limit only shortened how a type prints, which is no obstacle.
             errors = [each for each in types.findings(unit) if each.code != "analysis-limit" or not types.fully_checked]
             found += [(unit.start, finding) for finding in errors]
     return sorted(found, key=lambda entry: entry[0] + entry[1].span.start)

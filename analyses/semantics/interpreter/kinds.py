@@ -78,7 +78,7 @@ def _incomparable(node: Node, what: str) -> Stop:
 
 
 def _leads_somewhere(node: Node, pointer: Pointer) -> None:
-    """A pointer to a field is made without a look at the cell, which may since have been given any value."""
+    """Whether the cell still has the field. An untyped run may have stored any value in it since `&` was taken."""
     value = pointer.cell.value if pointer.cell else None
     if value is not None:
         for name in pointer.fields:

@@ -98,7 +98,7 @@ class Types:
     def records_sharing(self, record: Type, field: str) -> frozenset[Type]:
         """`record`, and the record types that have the same `field` through a `poly` function or a type error."""
         neighbours: defaultdict[Type, list[Type]] = defaultdict(list)
-        for one, other in _corresponding(self._linked.solution.kindred):
+        for one, other in _corresponding(self._linked.solution.same_fields):
             if one.constructor == RECORD and field in one.arguments and field in other.arguments:
                 neighbours[Type(one)].append(Type(other))
                 neighbours[Type(other)].append(Type(one))
@@ -130,7 +130,7 @@ class TypeChecker:
         self._interfaces: list[Interface] = []
         self._solution = Solution()
         self._too_long: dict[Summary, Name | None] = {}
-        """Holds for `_solution`."""
+        """It is valid for as long as `_solution` is."""
 
     def check(self, program: Program, watch: Watch) -> Types:
         known = self._summaries

@@ -89,7 +89,7 @@ class Inference:
     def run(self) -> None:
         for statement in (*self.resolved.tree.body, self.resolved.tree.result):
             self._execute(statement)
-        # They may be half typed, so they count only where nothing else speaks against them.
+        # They may be half typed, so their constraints are added last, and dropped if they conflict.
         for statement in self._unfinished:
             self._constrain(statement)
         self._adopt_doubtful_results()
@@ -106,7 +106,7 @@ class Inference:
             self._adopt_doubtful_results()
 
     def _adopt_doubtful_results(self) -> None:
-        """The result of a wrong call may be wrong too, so it counts only where nothing else speaks against it."""
+        """The result of an ill-typed call may be wrong too, so its constraint is dropped if it conflicts."""
         for call, used, declared in self._doubtful:
             if unify(used, declared):
                 self.ill_typed.add(call)

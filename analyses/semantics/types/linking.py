@@ -47,8 +47,8 @@ class Solution:
     slots: dict[int, Sequence[Term]] = field(default_factory=dict)
     """The term in each slot of a function's interface."""
     rechecked: dict[int, Rechecked] = field(default_factory=dict)
-    kindred: list[tuple[Term, Term]] = field(default_factory=list)
-    """Types that are not unified, yet speak of the same fields: a `poly` type and its copy, the sides of an error."""
+    same_fields: list[tuple[Term, Term]] = field(default_factory=list)
+    """Types that are not unified but share their fields: a `poly` type and its copy, or the sides of an error."""
     over_limit: int | None = None
     """The first `poly` function whose uses were too large to check."""
     consulted: list[tuple[int, Resolved]] = field(default_factory=list)
@@ -56,7 +56,7 @@ class Solution:
 
     @property
     def error_count(self) -> int:
-        """A conflict in a half-typed statement is not reported, but still speaks against a reading of `*p.f`."""
+        """Unreported conflicts in half-typed statements count too, for the choice between the readings of `*p.f`."""
         return sum(len(each.complaints) or bool(each.ill_typed) for each in self.rechecked.values())
 
 
@@ -166,7 +166,7 @@ class _Linker:
         if summary.interface.callable:
             self._types.setdefault(index, inference.type)
         ill_typed = frozenset(inference.ill_typed)
-        self._solution.kindred += inference.failed
+        self._solution.same_fields += inference.failed
         self._solution.rechecked[index] = Rechecked(summary.resolved, body_of(inference), complaints, ill_typed)
         return inference
 
@@ -177,7 +177,7 @@ class _Linker:
         except Exception as error:
             self._give_up(index, error)
         else:
-            self._solution.kindred += inference.failed
+            self._solution.same_fields += inference.failed
             rechecked = self._solution.rechecked
             rechecked[index] = rechecked[index]._replace(ill_typed=frozenset(inference.ill_typed))
 
@@ -207,7 +207,7 @@ class _Linker:
             return Term()
         self._copied += len(shape)
         copy = instantiate(shape, [term.origin for term in originals], originals)[0]
-        self._solution.kindred.append((originals[0], copy))
+        self._solution.same_fields.append((originals[0], copy))
         return copy
 
     def _complaints(self, inference: Inference, conflict: Conflict) -> list[Complaint]:
@@ -226,7 +226,7 @@ class _Linker:
         return [complain(inference, conflict, self._advice(callee))]
 
     def _rivalry(self, conflict: Conflict) -> tuple[int, int] | None:
-        """The callee and another caller, where it is that caller, not the callee, that fixed a parameter's type."""
+        """If another caller fixed the type of the parameter in conflict: the callee and that caller."""
         call = conflict.operation
         if not (isinstance(call, Call) and isinstance(call.callee, Name) and conflict.subject in call.arguments):
             return None

@@ -14,7 +14,7 @@ from analyses.watch import Watch
 
 
 class Interface(NamedTuple):
-    """All that the rest of the program can tell of a function's types. It holds no position."""
+    """The part of a function's types that other functions can depend on. It has no source positions."""
 
     name: str
     poly: bool
@@ -45,7 +45,7 @@ class Summary:
     terms: Sequence[Term]
     """The term of `body` in each slot of the interface."""
     slots: Mapping[Term, int]
-    """The other way round, for representatives."""
+    """The slot of each representative term."""
     crash: str | None = None
 
 
@@ -70,7 +70,7 @@ def summarize(resolved: Resolved, watch: Watch) -> Summary:
 
 
 def crashed(resolved: Resolved, error: Exception) -> Summary:
-    """Claims nothing about the function."""
+    """The summary of a function whose inference crashed. It constrains nothing."""
     body = Body(Term(), {}, {}, ())
     interface = Interface(resolved.name, poly=False, callable=False, shape=capture([body.type]).shape, needs=())
     return Summary(resolved, interface, body, [body.type], {}, repr(error))

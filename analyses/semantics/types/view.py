@@ -140,7 +140,7 @@ def _smallest_form(root: Type, limit: int) -> Mapping[Type, Type]:
 
 
 class _Writer:
-    """Letters are given out last, as only the inside of a type tells whether it needs a `μ`."""
+    """Writes one type. Variables are named last, as only the inside of a type shows whether it needs a `μ`."""
 
     def __init__(self, root: Type, limit: int) -> None:
         self._limit = limit

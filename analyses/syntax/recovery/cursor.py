@@ -108,7 +108,7 @@ class Cursor:
         self.report(Mistake.MISSPELT_KEYWORD, word.span, fix, meant=meant.strip())
 
     def add(self, findings: list[Finding], *edits: Edit) -> None:
-        """Whatever mends one of them must make `edits` too, which mend a lesser mistake at the same place."""
+        """Reports the mistakes. Each of their fixes also makes `edits`, which mend a lesser mistake there."""
         for finding in findings:
             if not self.exhausted:
                 fixes = tuple(Fix(fix.title, without_overlap(fix.edits + edits)) for fix in finding.fixes)

@@ -32,7 +32,7 @@ class _Line:
     names: list[Name] = field(default_factory=list)
     assignments: list[str] = field(default_factory=list)
     mistake: tuple[Mistake, Span] | None = None
-    """One that writing the line anew puts right."""
+    """A mistake that the fix mends by rewriting the whole line."""
     is_readable: bool = True
 
     @property

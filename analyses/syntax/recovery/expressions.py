@@ -49,7 +49,7 @@ def broken(tokens: Sequence[Token]) -> BrokenExpr:
 
 
 def attempt(cursor: Cursor, tokens: Sequence[Token]) -> Expr | None:
-    """Parses without a word about mistakes."""
+    """Parses, and reports no mistake."""
     try:
         return cursor.grammar.expression(tokens)
     except Mismatch:

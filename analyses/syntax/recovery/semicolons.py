@@ -51,7 +51,7 @@ def _in_parentheses(cursor: Cursor) -> list[tuple[int, list[int]]]:
 
 
 def _assigns_on_later_line(cursor: Cursor, index: int, opened: list[tuple[int, list[int]]]) -> bool:
-    """Then the `;` did end its statement, and it is the `)` that is missing."""
+    """Whether an assignment follows on a later line. If so, the `;` is right and a `)` is missing."""
     semicolons = opened[-1][1] if opened else []
     return cursor.at(index).text in ASSIGNMENTS and bool(semicolons) and cursor.on_new_line(semicolons[-1] + 1)
 
@@ -97,7 +97,7 @@ def _is_too_early(cursor: Cursor, index: int) -> bool:
 
 
 def _assigns(cursor: Cursor, start: int) -> bool:
-    """Then what begins at `start` is a statement of its own."""
+    """Whether an assignment begins at `start`, and so a statement of its own."""
     rest = cursor.tokens[start : statement_end(cursor, start, begun=False)]
     return any(token.text in ASSIGNMENTS for token in rest)
 

@@ -48,7 +48,7 @@ def simple_statement(cursor: Cursor) -> Stmt:
 
 
 def _starts_with_place(tokens: list[Token]) -> bool:
-    """The grammar takes any expression before `=`, but nobody is on the way to assigning to `f(x)` or `x + 1`."""
+    """Whether the text before `=` can be assigned to. The grammar also takes `f(x)` or `x + 1` there."""
     target = split(tokens, "=")[0]
     if not target or target[-1].text in _JUMPS:
         return False

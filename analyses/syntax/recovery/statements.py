@@ -98,7 +98,7 @@ class Statements:
         return simple_statement(cursor)
 
     def _follows_mistake(self, keyword: Token) -> bool:
-        """A mistake in the last two statements may be what hides the `if` of this `else`."""
+        """Whether one of the last two statements has a mistake, which may hide the `if` of this `else`."""
         since = self.starts[-3 if len(self.starts) > 2 else 0]
         return any(since <= finding.span.start < keyword.start for finding in self.cursor.findings)
 

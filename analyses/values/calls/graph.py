@@ -93,10 +93,10 @@ def plan(codes: Mapping[str, Code]) -> dict[str, Plan]:
 
 def _callee(code: Code, may_write: bool, is_recursive: bool) -> Callee:
     function = code.resolved.tree
-    # A caller learns from a plain test of its cells only if it takes them back.
+    # A helper that only tests its cells must return them, or its caller would learn nothing from the test.
     is_test = not code.has_calls and not code.body.loop_height
     convention = Convention(code.returns_integer and not may_write and not is_test, bool(code.cells), is_recursive)
-    # Only a function that changes a cell can hold it below a limit that its caller does not name.
+    # The literals that a writing function compares with become widening thresholds in its callers.
     sides = [side for each in code.comparisons for side in (each.left, each.right)] if code.may_write else []
     limits = frozenset(side.value for side in sides if isinstance(side, ir.Number))
     return Callee(

@@ -36,7 +36,7 @@ def _most_precise(cache: Cache, record: CachedRegion) -> Region | None:
     for precision in levels:
         key = Key(function, converted(entry, precision), precision)
         if precision is HIGH and best and entry.state.origins and not _has_numeric_alarm(best):
-            break  # The lengths that it would need are lost in the entry state.
+            break  # The list lengths that it would need were lost when the entry state was made.
         if precision is HIGH and best and levels[0] is MEDIUM and not may_fit(key, best):
             break
         if precision is UNROLLED and best and not best.could_unroll:

@@ -225,7 +225,7 @@ class CallState:
 
     @property
     def says_nothing(self) -> bool:
-        """It has only integers, and knows nothing about them."""
+        """Whether all arguments are integers about which nothing is known."""
         if self._says_nothing is None:
             has_relations = self.state.numeric and self.state.numeric.dimensions()
             self._says_nothing = not has_relations and all(value == ANY_NUMBER for value in self.state.store.values())

@@ -290,7 +290,7 @@ class StateDomain(StateLattice):
         if not targets:
             return results
         for name in passed if len(callee.functions) > _MANY_TARGETS else ():
-            # Then all such calls share the callees' summaries.
+            # With unknown integers for arguments, all calls with many targets share their callees' summaries.
             if (value := state.store[name]).numbers:
                 state.write((name, ()), value._replace(numbers=numbers.ANY))
         overwritten = place_of(call.overwrites, state) if call.overwrites else None

@@ -59,7 +59,7 @@ def _access_paths(state: State, roots: list[str], depth: int) -> dict[str, str]:
                 if not value.targets:
                     continue
                 cells = [cell for cell, _ in value.targets if cell not in names and not is_summary(cell)]
-                # Further off, a pointer with several targets is not worth the names.
+                # Beyond a variable's own target, only a pointer with a single target keeps its cell unique.
                 if cells and (
                     distance == 0 or (len(value.targets) == 1 and len(names) < MAX_UNIQUE_CELLS + len(roots))
                 ):

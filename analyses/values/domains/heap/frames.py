@@ -31,7 +31,7 @@ from analyses.values.precision import Precision
 
 _PASSED = '"'
 _KEPT = "<"
-"""While a call is open, these mark the dimensions that it got and those of the caller's other cells."""
+"""Prefixes of the caller's dimensions during a call: those that were passed, and those of its other cells."""
 
 
 class Convention(NamedTuple):

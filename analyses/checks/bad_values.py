@@ -10,21 +10,21 @@ from analyses.values.queries import Fact
 COMPARE = {">": gt, ">=": ge, "<": lt, "<=": le, "==": eq, "!=": ne}
 
 
-class Trouble(NamedTuple):
+class BadValue(NamedTuple):
     """The kind of value that is being followed."""
 
     noun: str
     admits: Callable[[Fact], bool]
 
 
-NULL = Trouble("`null`", lambda fact: fact.null)
-DANGLING = Trouble("the pointer", lambda fact: fact.dangling or any(place.variable for place in fact.places))
-ZERO = Trouble("0", lambda fact: bool(fact.numbers and fact.numbers.has_zero))
-UNSET = Trouble("", lambda fact: False)
-ANY_VALUE = Trouble("", lambda fact: True)
+NULL = BadValue("`null`", lambda fact: fact.null)
+DANGLING = BadValue("the pointer", lambda fact: fact.dangling or any(place.variable for place in fact.places))
+ZERO = BadValue("0", lambda fact: bool(fact.numbers and fact.numbers.has_zero))
+UNSET = BadValue("", lambda fact: False)
+ANY_VALUE = BadValue("", lambda fact: True)
 
 
-def deciding(condition: tree.Expr, truth: bool) -> tuple[tree.Expr, Trouble]:
+def deciding(condition: tree.Expr, truth: bool) -> tuple[tree.Expr, BadValue]:
     """What the condition tests, and the values of that which give it this outcome."""
     tested, compare, literal = condition, COMPARE["!="], 0
     match condition:
@@ -41,4 +41,4 @@ def deciding(condition: tree.Expr, truth: bool) -> tuple[tree.Expr, Trouble]:
         samples = [*fact.numbers.bounds, *[literal] * fact.numbers.admits(literal)]
         return any(compare(sample, literal) == truth for sample in samples)
 
-    return tested, Trouble("", decides)
+    return tested, BadValue("", decides)
