@@ -159,6 +159,16 @@ code.test("the other solvers are stepped on graphs of their own", async () => {
   }
 });
 
+code.test("an IFDS problem takes other contexts, and the panel says which solver ran", async () => {
+  const solverIs = (name) => eventually(async () => assert.equal(await part("#option-solver").inputValue(), name));
+  await part("#option-context").selectOption("insensitive");
+  await solverIs("worklist");
+  await vanishes(part("#view-exploded"));
+  await part("#option-solver").selectOption("tabulation");
+  await part("#view-exploded").waitFor();
+  await solverIs("tabulation");
+});
+
 code.test("an analysis's findings show while it is on", async () => {
   await code.command("View: Focus First Editor Group");
   await code.hoverShows(10, 10, /taint: /);

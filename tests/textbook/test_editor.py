@@ -41,6 +41,11 @@ def lens(text, name, options=None, **display):
     return {snapshot.lines.line_of(hint.offset) + 1: hint.label for hint in hints}
 
 
+def test_a_long_hint_leaves_out_whole_bindings():
+    text = "main() { var first, second, third;\nfirst = 1000; second = 2000; third = 3000;\nreturn 0; }"
+    assert lens(text, "interval")[2] == "after: first ↦ [1000, 1000]; second ↦ [2000, 2000]; …"
+
+
 def hover_note(marked, name):
     snapshot, offset = analyze(marked.replace("$0", "")), marked.index("$0")
     found = with_lens(hover(snapshot, offset), lens_on(snapshot, name), offset, Watch(), markdown=True)

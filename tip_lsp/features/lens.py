@@ -12,7 +12,7 @@ from analyses.textbook.registry import ANALYSES
 from analyses.textbook.results import NodeInfo, Result, State, show_set, show_state
 from analyses.textbook.shapes.dataflow import defines
 from tip_lsp.features.inlay_hints import Hint, HintKind, Part
-from tip_lsp.features.phrases import shortened
+from tip_lsp.features.phrases import shortened, shortened_list
 from tip_lsp.features.runs import Choice, Outcome, changed_keys, own_side, read_keys, states_after, stepped_side, words
 
 FINDING = "analysis-finding"
@@ -171,7 +171,7 @@ class Lens:
         return self.snapshot.lines.span(self.snapshot.lines.line_of(offset)).end
 
     def _hint(self, offset: int, label: str, tooltip: str) -> Hint:
-        parts = (Part(shortened(label, MAX_WHOLE_CHARACTERS if self.whole else MAX_CHANGES_CHARACTERS)),)
+        parts = (Part(shortened_list(label, MAX_WHOLE_CHARACTERS if self.whole else MAX_CHANGES_CHARACTERS)),)
         return Hint(offset, HintKind.LENS, parts, shortened(tooltip, MAX_TOOLTIP_CHARACTERS))
 
 

@@ -24,6 +24,19 @@ def shortened(text: str, limit: int) -> str:
     return f"{text[: limit - tail - 1].rstrip()}…{text[-tail:].lstrip()}"
 
 
+def shortened_list(text: str, limit: int) -> str:
+    """At most `limit` characters, leaving out whole items at the end: `i ↦ [0, 9], …`, `{a, b, …}`."""
+    if len(text) <= limit:
+        return text
+    cut, braces, others = "", 0, 0
+    for index, character in enumerate(text[:limit]):
+        braces += (character == "{") - (character == "}")
+        others += (character in "[(") - (character in "])")
+        if character in ",;" and not others and index + 3 + braces <= limit:
+            cut = f"{text[: index + 1]} …{'}' * braces}"
+    return cut or shortened(text, limit)
+
+
 def shortened_type(text: str, limit: int) -> str:
     """At most `limit` characters, leaving out whole fields and parameters: `&{key: int, …}`."""
     if len(text) <= limit:

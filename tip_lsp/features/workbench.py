@@ -130,6 +130,7 @@ class Page:
             "function": shown.pop() if len(shown) == 1 and has_flow else None,
             "graphs": graphs if result.nodes else [],
             "graph": graph,
+            "solver": result.solver,
             "sides": [own_side(result), stepped_side(result)] if result.points else None,
             "byContext": any(point.contexts for point in result.points.values()),
             "rows": [*(self._nodes(result) if has_flow else ()), *self._variables(result, steps)],

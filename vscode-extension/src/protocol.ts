@@ -118,6 +118,8 @@ export interface Run {
   /** The graphs that the analysis has, and which of them `diagram` or `exploded` is. */
   graphs: string[];
   graph: string | null;
+  /** The algorithm that ran. A choice of contexts may call for another than the default. */
+  solver: string | null;
   /** Whether a state holds before or after its node: in the result, and during the steps. */
   sides: [string, string] | null;
   /** During the steps, a state is a map from contexts. */

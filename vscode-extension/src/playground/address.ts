@@ -95,7 +95,10 @@ export function fromAddress(address: string, dialects: string[]): { shared?: Sha
   };
   // The page's own links go on after the program, so one that ends in an open block has probably lost its end.
   if ([...words.keys()].length === 1 && code.split("{").length > code.split("}").length) {
-    return { shared, damage: "This link's program stops in the middle. It may have been cut short when it was copied." };
+    return {
+      shared,
+      damage: "This link's program stops in the middle. It may have been cut short when it was copied.",
+    };
   }
   if (unreadable.length === 0) return { shared };
   return { shared, damage: `This link is damaged. Its program is shown without its ${unreadable.join(", ")}.` };

@@ -36,21 +36,29 @@ function field(
   return k ? [list, count(`${id}-k`, k, (to) => set(`${word}:${to ?? 1}`))] : [list];
 }
 
-export function optionControls(analysis: Analysis | undefined, saved: Saved, choose: Choose): Element[] {
+export function optionControls(
+  analysis: Analysis | undefined,
+  run: Run | undefined,
+  saved: Saved,
+  choose: Choose,
+): Element[] {
   const options = analysis?.options ?? [];
   const makesNoRuns = options.some(({ name }) => name === "collecting") && !saved.options.collecting;
   return options
     .filter(({ name }) => !(makesNoRuns && ["runs", "input"].includes(name)))
     .map((option) => {
       const set = (value: OptionValue | null) => {
-        const others = Object.entries(saved.options).filter(([name]) => name !== option.name);
+        // Tabulation has contexts of its own.
+        const dropped = [option.name, option.name === "solver" && value === "tabulation" && "context"];
+        const others = Object.entries(saved.options).filter(([name]) => !dropped.includes(name));
         choose({
           options: Object.fromEntries(
             value === null || value === option.default ? others : [...others, [option.name, value]],
           ),
         });
       };
-      const fields = field(option, saved.options[option.name] ?? option.default, set);
+      const used = option.name === "solver" ? run?.solver : null;
+      const fields = field(option, used ?? saved.options[option.name] ?? option.default, set);
       return html("label", { title: option.help }, [option.name, ...fields]);
     });
 }

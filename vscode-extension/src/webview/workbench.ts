@@ -182,7 +182,7 @@ class Workbench {
     const hadFocus = this.controls.contains(focused) || this.display.contains(focused);
     this.controls.replaceChildren(
       html("div", { class: "row" }, [...subjectControls(catalog, run, saved, this.choose), ...this.actions()]),
-      html("div", { class: "row options" }, optionControls(analysis, saved, this.choose)),
+      html("div", { class: "row options" }, optionControls(analysis, run, saved, this.choose)),
       html("div", { class: "row", role: "tablist" }, tabs),
     );
     const whole = this.stage?.scene.whole ?? true;
