@@ -16,6 +16,8 @@ class _Writer:
         self.random, self.parameters, self.helpers = random, parameters, helpers or []
         self.locals = ["x", "y", "z"][: random.randint(2, 3)]
         self.places = [*parameters, *self.locals]
+        self.is_linear = random.random() < 0.7
+        """If not, most values are products and quotients of unknown numbers."""
 
     def main(self) -> str:
         random = self.random
@@ -48,6 +50,8 @@ class _Writer:
         return f"{name}({', '.join(self.parameters)}) {{\n{body}\n}}"
 
     def start(self) -> str:
+        if not self.is_linear and self.random.random() < 0.6:
+            return "input"
         return self.random.choice(("0", "0", "1", "input", str(self.random.randint(-3, 9)), self.parameters[0]))
 
     def place(self) -> str:
@@ -63,8 +67,11 @@ class _Writer:
     def value(self) -> str:
         a, b, k = self.place(), self.place(), self.random.choice((2, 2, 3, 4, -2))
         rare = (f"{a} / {k}", f"{a} % {k}", f"{a} - {a} / {k} * {k}", f"{a} * {b}", f"({a} + 1) * {b}", "input")
+        rare += () if self.is_linear else (f"{a} * {b}", f"{b} * {a} + {self.operand()}", f"{a} / 2")
         rarer = (f"{a} / {b}", f"{a} % {b}", f"{a} - {b} * ({a} / {b})", self.atom(), f"0 - {a}", f"({a} + {b}) / 2")
-        return self.random.choice(self.random.choices(([self.linear(), a], rare, rarer), (6, 3, 1))[0])
+        return self.random.choice(
+            self.random.choices(([self.linear(), a], rare, rarer), (6 if self.is_linear else 1, 3, 1))[0]
+        )
 
     def atom(self) -> str:
         left = self.place() if self.random.random() < 0.6 else self.linear()
@@ -114,6 +121,6 @@ class _Writer:
         if self.helpers and roll > 0.8:
             name = random.choice(self.helpers)
             return f"{target} = {name}({self.operand()}, {'&y' if name.startswith('out') else self.place()});"
-        if roll < 0.7:
+        if roll < (0.7 if self.is_linear else 0.2):
             return f"{target} = {target} {random.choice('+++-')} {random.choice(('1', '1', '2', self.place()))};"
         return f"{target} = {self.value()};"

@@ -51,3 +51,20 @@ def test_a_cell_before_a_doubly_linked_list_has_no_length():
       return i;
     }"""
     assert not examine(text, hovers=True).violations
+
+
+def test_a_product_is_forgotten_when_it_is_assigned_to_its_factor():
+    text = "main() { var x, y, a; x = input; y = input; x = y * x; a = x * y; return a - x; }"
+    assert not examine(text, hovers=True).violations
+
+
+def test_the_link_back_into_a_segment_is_not_taken_for_its_first_cell():
+    text = """main() {
+      var a, s;
+      a = alloc {val: 1, next: null, prev: null};
+      s = {val: 1, next: null, prev: a};
+      a = &s;
+      while (1) { a = alloc {val: input, next: a, prev: null}; (*(*a).next).prev = a; }
+      return 0;
+    }"""
+    assert not examine(text, hovers=True).violations

@@ -11,6 +11,7 @@ from analyses.values.domains.arithmetic import NEGATED
 from analyses.values.domains.conditions import alternatives
 from analyses.values.domains.expressions import combine, form_at
 from analyses.values.domains.heap.access import sole_target
+from analyses.values.domains.heap.segments import segment_before
 from analyses.values.domains.linear import Constraint, Dimension, Linear, number, variable, within
 from analyses.values.domains.numbers import Numbers
 from analyses.values.domains.numeric import NumericDomain, project, top
@@ -238,7 +239,7 @@ def _terms_at(state: State, text: str, location: Location, kind: Type, depth: in
     elif kind.kind == "record" and len(location[1]) < 2:
         for name, inner in kind.fields.items():
             yield from _terms_at(state, _with_field(text, name), (location[0], (*location[1], name)), inner, depth)
-    elif kind.kind == "pointer":
+    elif kind.kind == "pointer" and not segment_before(state, location):
         links = links_of(kind)
         found = chain(state, value, location, links[0]) if is_list(kind) else None
         if found and found.end is None:

@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from analyses.lattices.bounds import Bound
-from analyses.values.domains.heap.segments import end_of, is_plain_link, sole_cell
+from analyses.values.domains.heap.segments import end_of, is_plain_link, segment_before, sole_cell
 from analyses.values.domains.linear import Linear, number, variable
 from analyses.values.domains.state import State
 from analyses.values.domains.value import NOTHING, NULL, Location, Value, field, initialized, pointer_to
@@ -48,6 +48,8 @@ def chain(state: State, pointer: Value, location: Location | None, link: str) ->
         cells.append(cell)
         length, fewest, most = length.shifted(1), fewest + 1, most + 1
         location = cell, (link,)
+        if segment_before(state, location):
+            return None
         pointer = state.read(location)
 
 

@@ -124,7 +124,9 @@ class State:
         """A product follows a variable that is set to a constant or incremented: `(x + c) * y` is `x * y + c * y`."""
         numeric = self.numeric
         assert numeric
-        name, stale = dimension[0], []
+        name = dimension[0]
+        # A product about which nothing is known has no dimension yet, and only gets one by this assignment.
+        stale = [term for term in form.dimensions if term[0] in TERMS and name in term[1]]
         for term in self.dimensions_under(dimension):
             if term[0] == "*" and form.terms == ((dimension, 1),):
                 left, right = term[1]
