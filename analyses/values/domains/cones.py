@@ -7,7 +7,7 @@ algorithm both intersects with constraints and takes the hull with generators.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from math import gcd, inf
 from operator import itemgetter, mul
@@ -76,9 +76,10 @@ def intersection(cone: Cone, equalities: Rows, inequalities: Rows) -> Cone | Non
     constraints, generators = _refine(
         cone.width, (cone.equalities, cone.inequalities), (cone.lines, cone.rays), equalities, inequalities
     )
-    if not any(ray[0] for ray in generators[1]) or any(gcd(*row[1:]) != 1 for row in constraints[0]):
+    if not any(ray[0] for ray in generators[1]):
         return None
-    return Cone(cone.width, constraints, generators)
+    result = Cone(cone.width, _canonical(*constraints), _canonical(*generators))
+    return None if any(gcd(*row[1:]) != 1 for row in result.equalities) else result
 
 
 @lru_cache(maxsize=_CACHED)
@@ -86,19 +87,20 @@ def hull(cone: Cone, lines: Rows, rays: Rows) -> Cone:
     generators, constraints = _refine(
         cone.width, (cone.lines, cone.rays), (cone.equalities, cone.inequalities), lines, rays
     )
-    return Cone(cone.width, constraints, generators)
+    return Cone(cone.width, _canonical(*constraints), _canonical(*generators))
 
 
 @lru_cache(maxsize=_CACHED)
 def projection(cone: Cone, kept: tuple[int, ...]) -> Cone:
     """Only the columns `kept`, in that order. The first is column 0, and there is another."""
     dropped = tuple([_unit(cone.width, column) for column in range(cone.width) if column not in kept])
-    if dropped:
-        cone = hull(cone, dropped, ())
-    equalities, inequalities, lines, rays = [
-        map(itemgetter(*kept), rows) for rows in (cone.equalities, cone.inequalities, cone.lines, cone.rays)
-    ]
-    return Cone(len(kept), _canonical(equalities, inequalities), _canonical(lines, rays))
+    (lines, rays), (equalities, inequalities) = _refine(
+        cone.width, (cone.lines, cone.rays), (cone.equalities, cone.inequalities), dropped, ()
+    )
+    pick = itemgetter(*kept)
+    constraints = _canonical(map(pick, equalities), map(pick, inequalities))
+    generators = _canonical(*[[_primitive(pick(row)) for row in rows] for rows in (lines, rays)])
+    return Cone(len(kept), constraints, generators)
 
 
 @lru_cache(maxsize=_CACHED)
@@ -170,7 +172,9 @@ def extent(cone: Cone, form: Vector) -> Bounds:
     for ray in cone.rays:
         value = sum(map(mul, form, ray))
         if ray[0]:
-            low, high = min(low, -(-value // ray[0])), max(high, value // ray[0])
+            ceiling, floor = -(-value // ray[0]), value // ray[0]
+            low = ceiling if ceiling < low else low
+            high = floor if floor > high else high
         elif value > 0:
             high = inf
         elif value < 0:
@@ -191,19 +195,19 @@ def _vertex_sum(one: Vector, other: Vector) -> Vector:
     return _primitive(total)
 
 
-def _primitive(entries: list[int]) -> Vector:
+def _primitive(entries: Sequence[int]) -> Vector:
     divisor = gcd(*entries)
     return tuple(entries) if divisor < 2 else tuple([entry // divisor for entry in entries])
 
 
 def _combination(p: int, one: Vector, q: int, other: Vector) -> Vector:
-    return _primitive([p * a + q * b for a, b in zip(one, other, strict=True)])
+    return _primitive([p * a + q * other[column] for column, a in enumerate(one)])
 
 
 def _refine(
     width: int, own: _Description, dual: _Description, equalities: Rows, inequalities: Rows
-) -> tuple[_Description, _Description]:
-    """Adds rows to one description and updates the other. The names are those for adding constraints."""
+) -> tuple[tuple[list[Vector], list[Vector]], ...]:
+    """Adds rows to one description and updates the other, leaving neither canonical. The names suit constraints."""
     fixed, rows = list(own[0]), list(own[1])
     lines, rays = list(dual[0]), list(dual[1])
     saturated: list[int] = []
@@ -224,14 +228,14 @@ def _refine(
             if not is_equality:
                 rays.append(pivot)
                 saturated = saturated and [*[mask | bit for mask in saturated], bit - 1]
-        elif min(products, default=0) < 0 or (is_equality and any(products)):
+        elif any(products) and (is_equality or min(products) < 0):
             saturated = saturated or [_saturation(ray, rows) for ray in rays]
             rays, saturated = _cut(rays, saturated, products, bit, width - len(lines) - len(fixed) - 2)
         else:
             continue
         (fixed if is_equality else rows).append(row)
     implicit, facets = _irredundant(rows, saturated) if saturated or not rays else ([], rows)
-    return _canonical(fixed + implicit, facets), _canonical(lines, rays)
+    return (fixed + implicit, facets), (lines, rays)
 
 
 def _saturation(ray: Vector, rows: list[Vector]) -> int:

@@ -83,8 +83,7 @@ class Polyhedra:
                 return None
             if low >= 0 and (high <= 0 or not is_equality):
                 continue
-            form = result._simplified(form)
-            blocks = result._around(form.dimensions)
+            form, blocks = result._simplified(form)
             parts = _intersect(blocks, form, is_equality or high == 0)
             if parts is None:
                 return None
@@ -92,14 +91,13 @@ class Polyhedra:
         return result
 
     def assign(self, dimension: Dimension, form: Linear) -> Polyhedra:
-        form = self._simplified(form)
+        form, blocks = self._simplified(form)
         if dimension not in form.dimensions:
             result = self.forget([dimension])
-            blocks = result._around(form.dimensions)
+            blocks = blocks if result is self else result._around(form.dimensions)
             if parts := _extended(blocks, dimension, form):
                 return result._replaced(blocks, parts)
             return result.assume([equal(variable(dimension), form)]) or result
-        blocks = self._around(form.dimensions)
         try:
             whole = _combined(blocks, form.dimensions)
         except TooLarge:
@@ -108,9 +106,9 @@ class Polyhedra:
         return self._replaced(blocks, _parts(whole.dimensions, cone))
 
     def forget(self, dimensions: Collection[Dimension]) -> Polyhedra:
-        blocks = self._around(dimensions) if dimensions else ()
-        if not blocks:
+        if self._blocks.keys().isdisjoint(dimensions):
             return self
+        blocks = self._around(dimensions)
         parts = [
             part
             for block in blocks
@@ -166,16 +164,18 @@ class Polyhedra:
             low, high = -high, -low
         return low if low == -inf else low + constant, high if high == inf else high + constant
 
-    def _simplified(self, form: Linear) -> Linear:
-        """With constants filled in, so that they relate nothing."""
+    def _simplified(self, form: Linear) -> tuple[Linear, tuple[_Block, ...]]:
+        """With constants filled in, so that they relate nothing, and the blocks that it then mentions."""
         terms, constant = [], form.constant
+        blocks: list[_Block] = []
         for term in form.terms:
             block = self._blocks.get(term[0])
             if block and block.cone.width == 2 and block.cone.equalities and block.cone.equalities[0][1] == 1:
                 constant -= term[1] * block.cone.equalities[0][0]
             else:
                 terms.append(term)
-        return form if len(terms) == len(form.terms) else Linear(tuple(terms), constant)
+                blocks += [block] if block and block not in blocks else ()
+        return form if len(terms) == len(form.terms) else Linear(tuple(terms), constant), tuple(blocks)
 
     def _around(self, dimensions: Iterable[Dimension]) -> tuple[_Block, ...]:
         found = {}
@@ -186,7 +186,8 @@ class Polyhedra:
 
     def _apart_from(self, other: Polyhedra) -> tuple[_Block, ...]:
         theirs = other._blocks
-        return self._around(sorted([each for each, block in self._blocks.items() if theirs.get(each) != block]))
+        ours = [block for each, block in self._blocks.items() if each == block.dimensions[0]]
+        return tuple(sorted([block for block in ours if theirs.get(block.dimensions[0]) != block]))
 
     def _replaced(self, old: Iterable[_Block], new: Iterable[_Block]) -> Polyhedra:
         blocks, size = self._blocks.copy(), self._size
@@ -246,8 +247,8 @@ def _combined(blocks: Sequence[_Block], more: Iterable[Dimension]) -> _Block:
 
 def _parts(dimensions: tuple[Dimension, ...], cone: Cone) -> tuple[_Block, ...]:
     factors = _factors(cone)
-    if factors and factors[0][1] == cone:
-        return (_Block(dimensions, cone),)
+    if factors and len(factors[0][0]) == len(dimensions):
+        return (_Block(dimensions, factors[0][1]),)
     return tuple([_Block(tuple([dimensions[i - 1] for i in columns]), part) for columns, part in factors])
 
 
@@ -255,7 +256,7 @@ def _parts(dimensions: tuple[Dimension, ...], cone: Cone) -> tuple[_Block, ...]:
 def _factors(cone: Cone) -> list[tuple[Sequence[int], Cone]]:
     """The independent parts of a cone, each with its columns. Constraints with huge numbers are left out."""
     equalities, inequalities = cone.equalities, cone.inequalities
-    if max(map(abs, chain(*equalities, *inequalities)), default=0) >= _LARGEST_ENTRY:
+    if max(map(abs, chain([0], *equalities, *inequalities))) >= _LARGEST_ENTRY:
         equalities, inequalities = [
             tuple([row for row in rows if max(map(abs, row)) < _LARGEST_ENTRY]) for rows in (equalities, inequalities)
         ]
@@ -263,8 +264,11 @@ def _factors(cone: Cone) -> list[tuple[Sequence[int], Cone]]:
     whole = [(1 << cone.width) - 2]
     for row in equalities + inequalities:
         if group := sum(compress(_COLUMN_BITS, row)):
-            group |= sum([other for other in groups if other & group])
-            groups = [*[other for other in groups if not other & group], group]
+            for other in groups[:]:
+                if other & group:
+                    group |= other
+                    groups.remove(other)
+            groups.append(group)
             if groups == whole and inequalities is cone.inequalities and equalities is cone.equalities:
                 return [(range(1, cone.width), cone)]
     factors: list[tuple[Sequence[int], Cone]] = []

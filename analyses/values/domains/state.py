@@ -174,6 +174,8 @@ class State:
         if self.numeric is None or (known.low == -inf and known.high == inf):
             return
         least, most = self.numeric.bounds(form := variable(dimension))
+        if known.low <= least and most <= known.high:
+            return
         low = known.low if abs(known.low) < LARGEST_COEFFICIENT else -inf
         high = known.high if abs(known.high) < LARGEST_COEFFICIENT else inf
         if least < low or high < most:

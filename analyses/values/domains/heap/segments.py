@@ -106,9 +106,10 @@ def mismatched(state: State, other: State) -> list[Location]:
     """The doubly linked segments of `state` that would lose their meaning in a join with `other`."""
     found = []
     for location, value in segments_in(state):
-        back = value.segment.back if value.segment else ""
+        if not (value.segment and (back := value.segment.back)):
+            continue
         theirs, last = other.read(location), sole_cell(value)
-        if back and not (end_of(value) == NULL and theirs == NOTHING):
+        if not (end_of(value) == NULL and theirs == NOTHING):
             alike = end_of(theirs) == end_of(value) and (not theirs.segment or theirs.segment.back == back)
             if not alike or (last and other.read((last, (back,))) != pointer_to(location[0])):
                 found.append(location)
