@@ -20,6 +20,7 @@ from tests.soundness.campaign import GENERATORS
 EVA_OPTIONS = "-eva -eva-no-alloc-returns-null -eva-no-print -eva-no-show-progress -no-warn-signed-overflow"
 _EMPTY_SERVER = "from pygls.lsp.server import LanguageServer; LanguageServer('empty', '0').start_io()"
 _REPEATS = 3
+_ROUNDS = 5
 _STARTS = 15
 _HOVERS = 500
 _GENERATED = 50
@@ -137,26 +138,33 @@ def small(setup: Setup) -> Iterator[Row]:
 
 def programs(setup: Setup) -> Iterator[Row]:
     """The diagnostics of small programs: those in the folders given, and generated ones."""
-    eva = setup.eva_on(100)
-    yield Row("Eva on the C twin, 100 lines", duration(eva.seconds) if eva else "not measured")
     groups = {
         f"`{folder.name}`": [path.read_text(encoding="utf-8") for path in sorted(folder.rglob("*.tip"))]
         for folder in setup.folders
     }
     generated = (write(seed) for seed in range(_GENERATED) for write in GENERATORS.values())
     groups["generated"] = [text for text in generated if text.count("\n") < 200]
-    for name, texts in groups.items():
-        with Session(setup.bench) as session:
-            session.open("")
-            seconds = [session.timed(session.rewrite, text) for text in texts]
+    # Eva and each group take turns, so that a machine whose speed drifts slows them alike.
+    units: list[float] = []
+    rounds: dict[str, list[list[float]]] = {name: [] for name in groups}
+    for _ in range(_ROUNDS):
+        for name, texts in groups.items():
+            units += [eva.seconds] if (eva := setup.eva_on(100)) else []
+            with Session(setup.bench) as session:
+                session.open("")
+                rounds[name].append([session.timed(session.rewrite, text) for text in texts])
+    unit = median(units) if units else None
+    yield Row("Eva on the C twin, 100 lines", duration(unit) if unit else "not measured")
+    for name, times in rounds.items():
+        seconds = [median(each) for each in zip(*times, strict=True)]
         goals = (
             [("slowest", max(seconds), 3)]
             if name == "generated"
             else [("median", median(seconds), 0.1), ("slowest", max(seconds), 1)]
         )
         for statistic, time, must in goals:
-            measure = f"{len(texts)} programs, {name}: diagnostics, {statistic}"
-            yield compared(measure, duration(time), time / eva.seconds if eva else None, "Eva", must)
+            measure = f"{len(seconds)} programs, {name}: diagnostics, {statistic}"
+            yield compared(measure, duration(time), time / unit if unit else None, "Eva", must)
 
 
 def shapes(setup: Setup) -> Iterator[Row]:
