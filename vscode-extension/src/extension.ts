@@ -17,7 +17,7 @@ const WALKTHROUGH = "tip-lsp.tip-lsp#start";
 
 let activeServer: Server | undefined;
 
-/** The buttons above an editor pass its address; the command palette passes nothing. */
+/** The buttons above an editor pass its URI; the command palette passes nothing. */
 async function chosenDocument(uri: vscode.Uri | undefined): Promise<vscode.TextDocument | undefined> {
   const document = uri ? await vscode.workspace.openTextDocument(uri) : vscode.window.activeTextEditor?.document;
   if (document?.languageId === "tip") return document;
@@ -34,7 +34,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const runner = new Runner(context);
   const server = new Server(context, {
     provideCodeLenses: async (document, token, next) => withDebugLenses((await next(document, token)) ?? []),
-    // The commands of the server's code lenses: here we can do better than a message.
+    // The commands of the server's code lenses. The extension handles them, where other editors get a message.
     async executeCommand(command, args, next): Promise<unknown> {
       if (command !== "tip.showGraph" && command !== "tip.runWithInput") return next(command, args);
       const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(args[0] as string));

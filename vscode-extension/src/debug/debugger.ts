@@ -23,7 +23,7 @@ interface VariableRow {
 
 const INTEGERS = /^[\s,]*[+-]?\d+([\s,]+[+-]?\d+)*[\s,]*$/;
 
-/** An address, not a path: VS Code would expand a `${` in a path, and an untitled file has none. */
+/** A URI, not a path: VS Code would expand a `${` in a path, and an untitled file has none. */
 function configurationFor(document: vscode.TextDocument): vscode.DebugConfiguration {
   return { type: "tip", request: "launch", name: "Debug TIP file", program: document.uri.toString() };
 }
@@ -71,7 +71,7 @@ function frameSelected(session: vscode.DebugSession, moved: vscode.CancellationT
   });
 }
 
-/** The box leaves with the stop. Without it, the numbers can still be typed in the debug console. */
+/** The input box closes when the run resumes. The numbers can also be typed in the debug console. */
 async function askForInput(session: vscode.DebugSession, prompt: string, moved: vscode.CancellationToken) {
   // Any sooner, and the box would lose the focus: the numbers would be typed into the program.
   await frameSelected(session, moved);
@@ -115,7 +115,7 @@ async function goToOrigin(dataId?: string): Promise<void> {
 async function goToOriginOf({ container, variable }: VariableRow): Promise<void> {
   const row = { variablesReference: container.variablesReference, name: variable.name };
   const info = await ask<{ dataId: string | null }>(activeSession(), "dataBreakpointInfo", row);
-  // Only a call's result is kept in no place.
+  // A call's result is the only value without a `dataId`.
   if (info) await goToOrigin(info.dataId ?? undefined);
 }
 

@@ -32,7 +32,7 @@ export class Editor {
   private readonly extensions: Extension;
   /** What the server has said so far about one text. */
   private found?: { text: Text; diagnostics: lsp.Diagnostic[]; fixes: lsp.CodeAction[]; witnesses: lsp.CodeLens[] };
-  /** Those about the current text. An edit cancels them, so that the server can drop that text. */
+  /** The requests about the current text. An edit cancels them, so that the server can drop that text. */
   private requests = new AbortController();
 
   constructor(
@@ -91,7 +91,7 @@ export class Editor {
     if (line !== null) this.scrollTo(line);
   }
 
-  /** They come a second time for the same text, with the story of each witness. */
+  /** Diagnostics arrive a second time for the same text, now with the path of each witness. */
   showDiagnostics(diagnostics: lsp.Diagnostic[]): void {
     const { text } = this;
     const found = this.found?.text === text ? this.found : { text, diagnostics, fixes: [], witnesses: [] };

@@ -21,7 +21,7 @@ function layer() {
 export const layers = { hints: layer(), witnesses: layer(), step: layer(), revealed: layer() };
 
 class Widget extends WidgetType {
-  /** `shows` is all that `draw` depends on. */
+  /** `shows` identifies the widget, so it must cover all that `draw` depends on. */
   constructor(
     private readonly shows: unknown,
     private readonly draw: () => HTMLElement,

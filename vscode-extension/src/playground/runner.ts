@@ -27,7 +27,7 @@ export class Runner {
     } satisfies Order);
   }
 
-  /** For another program. */
+  /** Called when another program is opened. */
   clear(): void {
     if (!this.stopButton.disabled) this.stop("");
     this.output.hidden = true;

@@ -18,7 +18,7 @@ const CAPABILITIES: lsp.ClientCapabilities = {
 
 export interface Listener {
   loading(fraction: number): void;
-  /** They are about the current text. */
+  /** Called only with diagnostics of the current text. */
   diagnostics(diagnostics: lsp.Diagnostic[]): void;
   hintsChanged(): void;
   lensesChanged(): void;

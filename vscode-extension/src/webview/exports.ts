@@ -20,7 +20,7 @@ export function formatsFor(content: Element, dot: string): Format[] {
   ];
 }
 
-/** The pictures side by side, black on white in any theme, with the style sheet's work written into them. */
+/** The pictures side by side, black on white in any theme, with their computed styles inlined. */
 function standalone(content: Element): { text: string; width: number; height: number } {
   const sheet = svg("svg", { class: "paper" }, [svg("rect", { width: "100%", height: "100%", fill: "white" })]);
   let [width, height] = [0, 0];

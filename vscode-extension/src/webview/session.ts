@@ -31,7 +31,7 @@ export class Session {
   private uri: string | undefined;
   private version = 0;
   private cursor: Position | null = null;
-  /** Those that `run` answers. */
+  /** The choices that `run` was computed for. */
   private params: RunParams | undefined;
   private loading = new AbortController();
   private highlighted: Range | null = null;
@@ -54,7 +54,7 @@ export class Session {
     return this.run ? tabsOf(this.run, this.analysis) : [];
   }
 
-  /** The choice of a view outlasts an analysis that lacks it. */
+  /** The chosen view is remembered while an analysis that lacks it is shown. */
   get tab(): Tab | undefined {
     const { tabs } = this;
     return tabs.find(({ id }) => id === this.saved.view) ?? tabs[0];
@@ -70,7 +70,7 @@ export class Session {
       this.followCursor(news.cursor);
       return;
     }
-    // A restored page keeps its step. After an edit, the steps are others.
+    // A restored page keeps its step. After an edit, the old step means nothing.
     const isOther = news.uri !== this.uri || news.version !== this.version;
     if (this.uri !== undefined && isOther) this.saved = { ...this.saved, step: null };
     ({ uri: this.uri, version: this.version } = news);

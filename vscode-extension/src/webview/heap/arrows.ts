@@ -1,4 +1,4 @@
-/** The way of each pointer's arrow, as an SVG path. Those that cannot go straight keep to the gaps between boxes. */
+/** The route of each pointer's arrow, as an SVG path. Those that cannot go straight keep to the gaps between boxes. */
 import { cellOf } from "./arrangement";
 import { HEADER, isPartOf, type PlacedBox, type PlacedSlot, type Rectangle, ROW_GAP } from "./layout";
 
@@ -33,7 +33,7 @@ function through(start: Point, ...points: Point[]): string {
 
 const curve = (start: Point, ...controls: [Point, Point, Point]) => `M${at(start)}C${controls.map(at).join(" ")}`;
 
-/** The last points of a way along the gap below a cell, and up into one of its fields. */
+/** The last points of a route along the gap below a cell, and up into one of its fields. */
 function intoField(cell: PlacedBox, field: Rectangle): [Point, Point] {
   const x = field.x + 8;
   return [
@@ -95,7 +95,7 @@ function fromCell(slot: Rectangle, cell: PlacedBox, to: PlacedBox, part: Rectang
     const x = to.x > cell.x ? to.x + 10 : right(to) - 10;
     return straight([start[0], bottom(cell) + ROW_GAP / 2], [x, bottom(cell) + ROW_GAP / 2], [x, bottom(to)]);
   }
-  // A lane beside the target. The longer the way, the further out, so that nested arrows do not meet.
+  // A lane beside the target. The longer the route, the further out, so that nested arrows do not meet.
   const sameColumn = to.x < right(cell) && cell.x < right(to);
   const isFirst = slot.x === cell.x && right(slot) < right(cell) - 1;
   const onLeft = sameColumn ? isFirst : cell.x < to.x;
