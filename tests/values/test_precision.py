@@ -46,3 +46,21 @@ def test_verdicts_do_not_depend_on_the_rest_of_the_file(argument):
     joined += tip_program("mixed", 500).replace("main()", "work()")
     joined += f"main() {{ var k; {' '.join(calls)} return work(); }}"
     assert [each for each in verdicts(joined) if each[0] < lines] == expected
+
+
+@pytest.mark.parametrize(
+    ("step", "never", "reached"),
+    [
+        ("if (9 > x) x = x + 1;", 10, 9),
+        ("if (x > -5) x = x - 1;", -6, -5),
+        ("if (x > 8) { output x; } else { x = x + 1; }", 10, 9),
+    ],
+)
+def test_a_counter_stops_where_its_helper_does(step, never, reached):
+    def codes(value):
+        loop = "x = 0; while (input > 200) { x = step(x); output 1000; }"
+        text = f"step(x) {{ {step} return x; }} main() {{ var x; {loop} return 100 / (x - {value}); }}"
+        return [code for _, code, _ in verdicts(text)]
+
+    assert codes(never) == []
+    assert codes(reached) == ["division-by-zero"]

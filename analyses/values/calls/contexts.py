@@ -17,7 +17,7 @@ from analyses.values.domains.transfer import StateDomain
 from analyses.values.domains.value import BROKEN, TooComplex, Value
 from analyses.values.interpret.statements import FunctionInterpreter
 from analyses.values.interpret.steps import Steps
-from analyses.values.ir.instructions import Code
+from analyses.values.ir.instructions import Code, Number
 from analyses.values.ir.lowering import lower_as_broken
 from analyses.values.observations import Observations
 from analyses.values.precision import OutOfSteps, Precision
@@ -139,6 +139,10 @@ class _Calls:
 
     def describe(self, name: str) -> Callee:
         return self._environment.plan(name).callee
+
+    def limits(self, name: str) -> set[int]:
+        comparisons = self._environment.code(name).comparisons
+        return {side.value for each in comparisons for side in (each.left, each.right) if isinstance(side, Number)}
 
     def results(self, site: int, name: str, entry: CallState | None) -> Sequence[CallState]:
         if entry is None:

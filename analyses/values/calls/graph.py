@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from analyses.values.domains.callees import Callee
 from analyses.values.domains.heap.frames import Convention
-from analyses.values.ir import instructions as ir
 from analyses.values.ir.instructions import Code
 
 SMALL, LARGE = 8, 40
@@ -96,15 +95,8 @@ def _callee(code: Code, may_write: bool, is_recursive: bool) -> Callee:
     # A helper that only tests its cells must return them, or its caller would learn nothing from the test.
     is_test = not code.has_calls and not code.body.loop_height
     convention = Convention(code.returns_integer and not may_write and not is_test, bool(code.cells), is_recursive)
-    # The literals that a writing function compares with become widening thresholds in its callers.
-    sides = [side for each in code.comparisons for side in (each.left, each.right)] if code.may_write else []
-    limits = frozenset(side.value for side in sides if isinstance(side, ir.Number))
-    return Callee(
-        convention,
-        None if function.broken_header else len(function.parameters),
-        is_recursive or code.body.loop_height > 0,
-        limits,
-    )
+    arity = None if function.broken_header else len(function.parameters)
+    return Callee(convention, arity, is_recursive or code.body.loop_height > 0)
 
 
 def _components(codes: Mapping[str, Code]) -> list[list[str]]:

@@ -13,12 +13,13 @@ class Callee(NamedTuple):
     """None if its header is broken."""
     is_iterative: bool
     """It has a loop, or is recursive."""
-    limits: frozenset[int]
-    """The literals that it compares with, where a loop around the call may stop widening."""
 
 
 class Callees(Protocol):
     def describe(self, name: str) -> Callee: ...
+
+    def limits(self, name: str) -> set[int]:
+        """The literals that it compares with, where a loop around the call may stop widening."""
 
     def results(self, site: int, name: str, entry: CallState | None) -> Sequence[CallState]:
         """With no entry, broken code may call it with anything."""

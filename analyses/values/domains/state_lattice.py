@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from analyses.values.domains import lattice
 from analyses.values.domains.protocol import COARSEST
 from analyses.values.domains.state import State
-from analyses.values.domains.thresholds import thresholds_for
+from analyses.values.domains.thresholds import guesses, thresholds_for
 from analyses.values.domains.value import NULL, Value, leaves
 from analyses.values.ir import instructions as ir
 from analyses.values.precision import Precision
@@ -25,7 +25,7 @@ class StateLattice:
     def widen(self, old: State, new: State, rounds: int, loop: ir.Loop | None) -> State:
         is_thorough = self.precision.states > 1
         comparisons = self.code.comparisons[loop.comparisons] if loop and not is_thorough else self.code.comparisons
-        literals = self.code.literals | self.limits if is_thorough else ()
+        literals = guesses(self.code.literals, self.limits) if is_thorough else ()
         # A round of a recursion costs more than one of a loop.
         return lattice.widen(
             old,

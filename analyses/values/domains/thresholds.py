@@ -13,12 +13,18 @@ ROUNDS_WITH_THRESHOLDS = 8
 ROUNDS_WITH_RELATIONS = 16
 _MOST_COMPARISONS = 64
 _MOST_LITERALS = 3
+_MOST_LIMITS = 2
+
+
+def guesses(literals: Iterable[int], limits: Iterable[int]) -> set[int]:
+    """The largest `literals` of a function, and the integers around the largest `limits` that its callees test."""
+    return {*_largest(literals, _MOST_LITERALS), *_around(_largest(limits, _MOST_LIMITS))}
 
 
 def thresholds_for(
     comparisons: list[ir.Comparison], literals: Iterable[int], moving: Collection[str], state: State, rounds: int
 ) -> Thresholds:
-    """A variable may stop at whatever it is compared with; any other integer, at one of the largest `literals`.
+    """A variable may stop at whatever it is compared with; any other integer, at one of the `literals`.
 
     The bounds of the `moving` variables are no thresholds, or two counters would chase each other.
     """
@@ -35,9 +41,7 @@ def thresholds_for(
             if _mentions(side, name)
             for end in _bounds(other, moving, state)
         }
-        if not ends:
-            return SIGN_CHANGES.union(sorted(literals, key=lambda literal: (abs(literal), literal))[-_MOST_LITERALS:])
-        return SIGN_CHANGES.union(end + nudge for end in ends for nudge in (-1, 0, 1))
+        return SIGN_CHANGES.union(_around(ends) if ends else literals)
 
     forms = [
         left.minus(right)
@@ -45,6 +49,14 @@ def thresholds_for(
         if (left := linear_form(comparison.left, state)) and (right := linear_form(comparison.right, state))
     ]
     return Thresholds(limits, list(dict.fromkeys(forms)))
+
+
+def _largest(literals: Iterable[int], count: int) -> list[int]:
+    return sorted(literals, key=lambda literal: (abs(literal), literal))[-count:]
+
+
+def _around(ends: Iterable[int]) -> list[int]:
+    return [end + nudge for end in ends for nudge in (-1, 0, 1)]
 
 
 def _mentions(expr: ir.Expr, name: str) -> bool:

@@ -321,7 +321,8 @@ class StateDomain(StateLattice):
                 described = self._callees.describe(name)
                 if described.arity == arity:
                     targets.setdefault(described.convention, []).append(name)
-                    self.limits |= described.limits
+                    # The cheap levels use none, and so need not run again when one is edited.
+                    self.limits |= self._callees.limits(name) if self._is_partitioned else set()
                 else:
                     misfits.append(name)
         return self._known_targets[functions, arity]
