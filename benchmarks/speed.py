@@ -155,8 +155,11 @@ def programs(setup: Setup) -> Iterator[Row]:
                 rounds[name].append([session.timed(session.rewrite, text) for text in texts])
     unit = median(units) if units else None
     yield Row("Eva on the C twin, 100 lines", duration(unit) if unit else "not measured")
-    for name, times in rounds.items():
-        seconds = [median(each) for each in zip(*times, strict=True)]
+    medians = {name: [median(each) for each in zip(*times, strict=True)] for name, times in rounds.items()}
+    if len(setup.folders) > 1:
+        together = [time for name, seconds in medians.items() if name != "generated" for time in seconds]
+        medians = {"all folders": together, **medians}
+    for name, seconds in medians.items():
         goals = (
             [("slowest", max(seconds), 3)]
             if name == "generated"
