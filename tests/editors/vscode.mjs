@@ -192,7 +192,9 @@ export class VSCode {
     await eventually(() => assert.equal(this.log().match(/The server is running/g)?.length, times));
     // The extension's messages reach the page in order, so the menu comes after the features.
     await this.status.click();
-    await this.page.getByPlaceholder(/is running/).press("Escape");
+    const menu = this.page.getByPlaceholder(/is running/);
+    await menu.waitFor(); // `press` would not wait, and the last menu is still there, hidden.
+    await menu.press("Escape");
   }
 
   /** Types into the list that `open` opens, and takes the row that has `label`. */
