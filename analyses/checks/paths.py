@@ -7,15 +7,16 @@ engine found that it may yield the bad value in that very context, and at each b
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from analyses.checks.bad_values import ANY_VALUE, COMPARE, DANGLING, UNSET, ZERO, BadValue, deciding
+from analyses.checks.bad_values import ANY_VALUE, COMPARE, DANGLING, UNSET, ZERO, BadValue, deciding, giving, is_test
 from analyses.checks.surroundings import Surroundings
 from analyses.checks.visits import Visit, truth_for
 from analyses.findings import Note
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from analyses.values.queries import Context, Fact, Place, term_text
+from analyses.values.queries import Context, Fact, Place, numbers, term_text
 
 _MOST_STEPS = 1_500
 _MOST_COMPUTATIONS = 2
@@ -88,7 +89,7 @@ class PathFinder:
                 decisions, condition = [guard], parent.condition
                 truth = truth_for(parent, child)
                 break
-        path = condition and self._source(at, *deciding(condition, truth))
+        path = condition and self._source(at, condition, giving(truth))
         return path + decisions if path else self.to_node(context, statement) + decisions
 
     def to_node(self, context: Context, node: Node) -> Explanation:
@@ -118,6 +119,8 @@ class PathFinder:
 
     def _explain(self, at: Visit, expr: tree.Expr, bad: BadValue, fact: Fact) -> Explanation | None:
         match expr:
+            case tree.Name() if expr.name not in at.context.code.resolved.variables:
+                return []  # A function.
             case tree.Name() | tree.Deref() | tree.FieldAccess():
                 return self._before(at, expr, self._holder(at, expr), bad)
             case tree.Call():
@@ -153,7 +156,11 @@ class PathFinder:
                 if (found := self._source(at, operand, ZERO)) is not None:
                     return found
         path: Explanation = []
-        if self._computations < _MOST_COMPUTATIONS:
+        if is_test(expr):
+            truth = not (at.may_be(expr, False) and bad.admits(replace(fact, numbers=numbers.ZERO)))
+            tested = deciding(expr, truth, lambda operand: self._around.fact(at.context, operand))
+            path = next((found for each, values in tested if (found := self._source(at, each, values))), [])
+        elif self._computations < _MOST_COMPUTATIONS:
             self._computations += 1
             path = next((found for each in operands if (found := self._source(at, each, ANY_VALUE))), [])
         if bad is not ZERO:
@@ -222,7 +229,8 @@ class PathFinder:
         if position is not None and self._around.is_root(at.context):
             parameter = function.tree.parameters[position]
             origin = "is read from the input" if function.name == "main" else "comes from an unknown caller"
-            return [at.note(parameter, f"`{name}` {origin}, so it may be {bad.noun or 'any number'}.")]
+            anything = "any number" if function.name == "main" else "anything"
+            return [at.note(parameter, f"`{name}` {origin}, so it may be {bad.noun or anything}.")]
         return None
 
     def _inside_caller(self, caller: Visit, call: tree.Call, holder: _Holder, bad: BadValue) -> Explanation | None:

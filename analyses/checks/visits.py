@@ -52,7 +52,13 @@ class Visit:
 
     def what(self, expr: Node, noun: str) -> str:
         fact = self.around.fact(self.context, expr)
-        return noun or (fact and in_words(fact, "a number")) or "a value"
+        if noun or not fact or fact.unknown:
+            return noun or "an unknown value"
+        if fact.null or fact.places or fact.dangling:
+            return "`null`" if fact.is_null else "a pointer"
+        return in_words(fact, "a number") or (
+            "a function" if fact.functions else "a record" if fact.fields else "a value"
+        )
 
     def with_values(self, operands: Sequence[Node]) -> str:
         known = [

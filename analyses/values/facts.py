@@ -36,6 +36,10 @@ class Fact:
     unknown: bool
     """It may also be any other value: it comes from broken code or from an unknown caller."""
 
+    @property
+    def is_null(self) -> bool:
+        return self.null and not (self.places or self.dangling or self.unknown)
+
 
 @dataclass(frozen=True, slots=True)
 class ContextFact:

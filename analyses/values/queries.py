@@ -16,6 +16,7 @@ from analyses.values.calls.inspection import Inspection
 from analyses.values.calls.solved import Solved
 from analyses.values.describe.relations import Relations, term_text
 from analyses.values.describe.shapes import shape_of
+from analyses.values.domains import numbers
 from analyses.values.domains.heap.access import by_origin, load
 from analyses.values.domains.numbers import ANY, Numbers
 from analyses.values.domains.state import State
@@ -24,7 +25,19 @@ from analyses.values.facts import ContextFact, Fact, Place, Shape
 from analyses.values.ir.instructions import Code, Origin
 from analyses.values.ir.links import links_of
 
-__all__ = ["ANY", "Code", "Context", "ContextFact", "Fact", "Numbers", "Place", "Shape", "Values", "term_text"]
+__all__ = [
+    "ANY",
+    "Code",
+    "Context",
+    "ContextFact",
+    "Fact",
+    "Numbers",
+    "Place",
+    "Shape",
+    "Values",
+    "numbers",
+    "term_text",
+]
 
 MOST_RELATIONS = 4
 MOST_IN_INVARIANT = 6

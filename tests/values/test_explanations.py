@@ -105,6 +105,39 @@ def test_the_value_that_is_followed_can_decide_the_condition(check, blamed):
 
 
 @pytest.mark.parametrize(
+    ("bad", "good", "check"),
+    [
+        ("null", "alloc 1", "if (v == null) error 1;"),
+        ("alloc 1", "null", "if (null != v) error 1;"),
+        ("null", "alloc 1", "if (v != null) output 1; else error 1;"),
+        ("null", "alloc 1", "if ((v != null) == 0) error 1;"),
+        ("null", "alloc 1", "if (!(v != null)) error 1;"),
+        ("null", "alloc 1", "if ((v == null) * (input > 0)) error 1;"),
+        ("null", "alloc 1", "assert (v != null) + (input > 0);"),
+        ("null", "alloc 1", "w = v == null; if (w) error 1;"),
+        ("alloc 1", "null", "w = v == null; if (1 > w) error 1;"),
+        ("&w", "alloc 1", "w = 1; if (v == &w) error 1;"),
+        ("one", "two", "if (v == one) error 1;"),
+        ("one", "two", "if (v != two) error 1;"),
+        ("9", "0", "w = 4; if (input) w = 5; if (v > w) error 1;"),
+        ("4", "0", "w = 4; if (input) w = 5; if (v == w) error 1;"),
+    ],
+)
+def test_the_path_agrees_with_any_kind_of_test(bad, good, check):
+    for first, second in ((bad, good), (good, bad)):
+        body = f"var v, w; v = {first}; if (input) v = {second}; {check} return 0;"
+        steps = explanation(f"one() {{ return 1; }} two() {{ return 2; }} main() {{ {body} }}")
+        (blamed,) = [text for text, message in steps if "`v` gets" in message]
+        assert blamed in (bad, f"v = {bad};")
+
+
+@pytest.mark.parametrize(("value", "words"), [("null", "`null`"), ("alloc 1", "a pointer"), ("main", "a function")])
+def test_a_step_says_what_kind_of_value_it_carries(value, words):
+    steps = explanation(f"main() {{ var v; v = {value}; if (v == v) error 1; return 0; }}")
+    assert steps[1][1] == f"1. `v` gets {words}."
+
+
+@pytest.mark.parametrize(
     ("body", "fact", "needs_unbounded"),
     [
         ("if (n > 5) { if (3 > n) error 1; }", "`n` is in [6, +∞]", False),
