@@ -8,10 +8,14 @@ _KINDS = {
     "doubly": ("next", "prev"),
     "tree": ("left", "right"),
     "family": ("left", "right", "parent"),
+    "sideways": ("left", "right"),
+    "grid": ("down", "left", "right"),
     "rows": ("next",),
     "shared": ("next",),
     "methods": ("next",),
 }
+_LINKED_BACK = ("doubly", "family", "sideways", "grid")
+"""Their last link leads back, whether or not its name says so."""
 _POINTERS = ("a", "b", "c")
 
 # In these, $p, $q and $r are the pointer variables in some order, $f and $g two links, and $b the link back.
@@ -99,7 +103,7 @@ class _Writer:
         self.random = random
         self.kind = random.choice(("list", "list", "list", *_KINDS))
         self.links = _KINDS[self.kind]
-        self.back = self.links[-1] if self.kind in ("doubly", "family") else ""
+        self.back = self.links[-1] if self.kind in _LINKED_BACK else ""
         self.onward = [link for link in self.links if link != self.back]
         self.helpers: dict[str, str] = {}
 

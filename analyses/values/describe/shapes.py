@@ -106,6 +106,8 @@ def _tree(state: State, pointer: Value, links: tuple[str, ...], met: set[str]) -
     """The least number of its cells; None unless each is surely met once."""
     size = 0
     if segment := pointer.segment:
+        if segment.back in links:
+            return None  # Its variants leave out this link, which closes a cycle.
         for variant in segment.variants:
             if not all(is_plain_link(field(variant, name)) for name in links):
                 return None
