@@ -97,6 +97,21 @@ def test_shapes(marked, words):
     assert f"It {words}." in text_at(marked)
 
 
+def test_links_that_mirror_each_other_make_no_tree():
+    text = """
+        main(n) {
+          var a;
+          a = alloc {left: null, right: null};
+          a = alloc {left: a, right: null};
+          (*(*a).left).right = a;
+          if (1 > n) n = 1;
+          while (n > 0) n = n - 1;
+          return $a == null;
+        }
+    """
+    assert "It leads to a doubly linked list of 2 cells" in text_at(text)
+
+
 def test_a_pointer_that_may_dangle_has_no_shape():
     text = """
         pick(p) {
