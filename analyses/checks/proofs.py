@@ -144,7 +144,7 @@ def _fits(interval: bounds.Bounds) -> bool:
 def _decisive(fact: Fact) -> str:
     numbers = fact.numbers
     if numbers is None:
-        return "never null" if not fact.null else "" if fact.places else "always null"
+        return "always null" if fact.is_null else "" if fact.null else "never null"
     if numbers.members and len(numbers.members) > 1 and len(numbers.members) <= numbers.high - numbers.low:
         return f"one of {', '.join(map(str, numbers.members))}"
     if numbers.step > 1:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analyses.checks.bad_values import giving
 from analyses.checks.surroundings import Surroundings
 from analyses.checks.wording import in_words, quoted
 from analyses.findings import Note
@@ -47,8 +48,7 @@ class Visit:
 
     def may_be(self, condition: Node, truth: bool) -> bool:
         fact = self.around.fact(self.context, condition)
-        known = fact and fact.numbers
-        return bool(fact) and (not known or (known.constant != 0 if truth else known.has_zero))
+        return fact is not None and (fact.numbers is None or giving(truth).admits(fact))
 
     def what(self, expr: Node, noun: str) -> str:
         fact = self.around.fact(self.context, expr)
