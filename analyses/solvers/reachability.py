@@ -1,6 +1,7 @@
 """Searches in a directed graph that is given by its successor function."""
 
 from collections.abc import Callable, Hashable, Iterable
+from math import inf
 from typing import TypeVar
 
 N = TypeVar("N", bound=Hashable)
@@ -35,3 +36,27 @@ def cycle_heads(roots: Iterable[N], successors: Callable[[N], Iterable[N]]) -> s
     for root in roots:
         visit(root)
     return heads
+
+
+def components(roots: Iterable[N], successors: Callable[[N], Iterable[N]]) -> list[list[N]]:
+    """The strongly connected components, each after all that it leads to (Tarjan's algorithm)."""
+    found: list[list[N]] = []
+    stack: list[N] = []
+    lowest: dict[N, float] = {}
+
+    def visit(node: N) -> None:
+        depth = lowest[node] = len(stack)
+        stack.append(node)
+        for successor in successors(node):
+            if successor not in lowest:
+                visit(successor)
+            lowest[node] = min(lowest[node], lowest[successor])
+        if lowest[node] == depth:
+            found.append(stack[depth:])
+            lowest.update(dict.fromkeys(stack[depth:], inf))
+            del stack[depth:]
+
+    for root in roots:
+        if root not in lowest:
+            visit(root)
+    return found

@@ -14,10 +14,10 @@ from typing import NamedTuple
 from analyses.semantics.program import Resolved
 from analyses.semantics.types.inference import Conflict, Inference
 from analyses.semantics.types.messages import Complaint, complain
-from analyses.semantics.types.order import callees_first
 from analyses.semantics.types.summary import Body, Summary, body_of, crashed
 from analyses.semantics.types.template import Template, capture, instantiate, reachable
 from analyses.semantics.types.terms import Use
+from analyses.solvers.reachability import components
 from analyses.solvers.unification import Term, find, unify, unify_all
 from analyses.syntax.tree import Call, Expr, Name
 from analyses.watch import Watch
@@ -102,11 +102,12 @@ class _Linker:
         awaited = [[*each] for each in callees]
         for earlier, later in precedences:
             awaited[later].append(earlier)
-        for group in callees_first(callees, range(len(callees))):
+        for group in components(range(len(callees)), callees.__getitem__):
             if len(group) > 1 or group[0] in callees[group[0]]:
                 self._recursive.update(group)
         # Second definitions of a name come last, so that they take no part in an error elsewhere.
-        for group in callees_first(awaited, [*self._index.values(), *range(len(callees))]):
+        for group in components([*self._index.values(), *range(len(callees))], awaited.__getitem__):
+            group.sort()
             self._watch.check()
             first = group[0]
             self._rank.update(dict.fromkeys(group, len(self._rank)))

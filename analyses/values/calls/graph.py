@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from analyses.solvers.reachability import components
 from analyses.values.domains.callees import Callee
 from analyses.values.domains.heap.frames import Convention
 from analyses.values.ir.instructions import Code
@@ -57,7 +58,7 @@ def replanned(code: Code, old: Plan) -> Plan:
 def plan(codes: Mapping[str, Code]) -> dict[str, Plan]:
     reaches: dict[str, _Reach] = {}
     plans = {}
-    for component in _components(codes):
+    for component in components(codes, lambda name: codes[name].mentions):
         members = [codes[name] for name in component]
         below = [(reaches[name], count) for code in members for name, count in code.mentions.items() if name in reaches]
         functions = ((1 << len(component)) - 1) << len(reaches)
@@ -97,26 +98,3 @@ def _callee(code: Code, may_write: bool, is_recursive: bool) -> Callee:
     convention = Convention(code.returns_integer and not may_write and not is_test, bool(code.cells), is_recursive)
     arity = None if function.broken_header else len(function.parameters)
     return Callee(convention, arity, is_recursive or code.body.loop_height > 0)
-
-
-def _components(codes: Mapping[str, Code]) -> list[list[str]]:
-    """The strongly connected components, callees first (Tarjan)."""
-    numbers: dict[str, int] = {}
-    stack: list[str] = []
-    components = []
-
-    def visit(name: str) -> int:
-        numbers[name] = lowest = position = len(stack)
-        stack.append(name)
-        for callee in codes[name].mentions:
-            lowest = min(lowest, numbers[callee] if callee in numbers else visit(callee))
-        if lowest == position:
-            components.append(stack[position:])
-            numbers.update(dict.fromkeys(stack[position:], len(codes)))
-            del stack[position:]
-        return lowest
-
-    for name in codes:
-        if name not in numbers:
-            visit(name)
-    return components
