@@ -2,37 +2,27 @@
 
 import codecs
 import glob
+import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from analyses.limits import MAX_FILE_CHARACTERS, MAX_NULS
 from analyses.syntax.tokens import ANY_COMMENT
-from analyses.text import LINE_END
 
 STANDARD_INPUT = "-"
 
 _MAX_BYTES = 4 * (MAX_FILE_CHARACTERS + 1)
 """No encoding needs more than four bytes for a character or for its byte-order mark."""
 
-# The mark of UTF-32-LE begins with that of UTF-16-LE, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
-
-# Python's codec refuses five bytes that Windows itself maps to the control characters of the same number.
-_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
-_FROM_WINDOWS_1252 = {ord(character): byte for byte, character in _WINDOWS_1252.items()}
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)}
+"""How a byte that is not UTF-8 is shown. Python keeps it as a lone surrogate, which no output can hold."""
+_BIG_ENDIAN = {codecs.BOM_UTF16_BE: "utf-16-be", codecs.BOM_UTF32_BE: "utf-32-be"}
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
-_PUNCTUATION = re.compile(r"[\n\r (){};/]")
 _WILDCARD = re.compile(r"[*?]")
 _SKIPPED_FOLDERS = frozenset({"node_modules", "__pycache__", "__MACOSX"})
 
@@ -54,18 +44,25 @@ class Source:
     path: str
     text: str
     """With the file's own line ends, and without its byte-order mark."""
-    encoding: str = "utf-8"
-    mark: bytes = b""
+    data: bytes = b""
 
     @property
     def name(self) -> str:
         return display_name(self.path)
 
-    def encode(self, text: str) -> bytes:
-        """`text` in this file's encoding, behind its byte-order mark."""
-        if self.encoding == "windows-1252":
-            return text.translate(_FROM_WINDOWS_1252).encode("latin-1")
-        return self.mark + text.encode(self.encoding)
+    def edited(self, edit: Callable[[str], str]) -> bytes:
+        """The file's bytes after an edit of its text, at the offsets of `text`. What the edit keeps stays as it was."""
+        encoding = json.detect_encoding(self.data)
+        text = edit(self.data.decode(encoding, "surrogateescape"))
+        mark = self.data[: len("".encode(encoding))]
+        if mark in _BIG_ENDIAN:  # Behind a mark, Python writes in the machine's own byte order.
+            return mark + text.encode(_BIG_ENDIAN[mark])
+        return text.encode(encoding, "surrogateescape")
+
+
+def decode(data: bytes) -> str:
+    """The text of a file or a stream, without its byte-order mark. Damaged UTF-16 or UTF-32 raises `UnicodeError`."""
+    return data.decode(json.detect_encoding(data), "surrogateescape").translate(_WINDOWS_1252)
 
 
 def display_name(path: str) -> str:
@@ -125,13 +122,16 @@ def read_source(path: str | Path | SourceError) -> Source:
         raise SourceError(str(pattern), f"{len(others) + 1:,} files match, but this command takes one")
     try:
         data = _read_bytes(path)
+        text = decode(data) if len(data) <= _MAX_BYTES else None
     except OSError as error:
         raise _unreadable(path, error) from error
-    if len(data) <= _MAX_BYTES:
-        source = _decode(path, data)
-        if len(source.text) <= MAX_FILE_CHARACTERS:
-            return source
-    raise SourceError(path, f"too large: the limit is {MAX_FILE_CHARACTERS:,} characters")
+    except UnicodeDecodeError as error:
+        raise SourceError(path, f"this is a binary file, or damaged {error.encoding.upper()}") from error
+    if text is not None and _is_binary(text):
+        raise SourceError(path, "this is a binary file, not TIP source")
+    if text is None or len(text) > MAX_FILE_CHARACTERS:
+        raise SourceError(path, f"too large: the limit is {MAX_FILE_CHARACTERS:,} characters")
+    return Source(path, text, data)
 
 
 def _read_bytes(path: str) -> bytes:
@@ -151,32 +151,6 @@ def _unreadable(path: str, error: OSError) -> SourceError:
     if isinstance(error, IsADirectoryError):
         return SourceError(path, "this is a folder, not a file")
     return SourceError(path, f"cannot be read: {(error.strerror or str(error)).lower()}")
-
-
-def _decode(path: str, data: bytes) -> Source:
-    mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
-    body = data[len(mark) :]
-    encoding = _MARKS.get(mark) or _unmarked_encoding(body)
-    try:
-        text = body.decode(encoding)
-    except UnicodeDecodeError as error:
-        if mark:
-            line = len(LINE_END.findall(body[: error.start].decode(encoding))) + 1
-            cause = f"marked as {encoding.upper()}, but line {line} is not: save it again as UTF-8"
-            raise SourceError(path, cause) from error
-        encoding, text = "windows-1252", body.decode("latin-1").translate(_WINDOWS_1252)
-    if _is_binary(text):
-        raise SourceError(path, "this is a binary file, not TIP source")
-    return Source(path, text, encoding, mark)
-
-
-def _unmarked_encoding(data: bytes) -> str:
-    """Only UTF-16 puts zero bytes in a program, and only the right byte order then shows TIP's punctuation."""
-    if 0 not in data or "\0" not in ANY_COMMENT.sub("", data.decode("latin-1")):
-        return "utf-8"
-    counts = {order: len(_PUNCTUATION.findall(data.decode(order, "ignore"))) for order in ("utf-16-le", "utf-16-be")}
-    best = max(counts, key=counts.__getitem__)
-    return best if counts[best] > 1 or data.decode(best, "replace").isascii() else "utf-8"
 
 
 def _is_binary(text: str) -> bool:

@@ -3,6 +3,7 @@ import io
 import os
 import random
 import sys
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -38,7 +39,7 @@ def test_every_form_gives_the_same_text_and_is_written_back_alike(tmp_path, mark
     text = TEXT.replace("\n", line_end)
     source = read(tmp_path, mark + text.encode(encoding))
     assert source.text == text
-    assert source.encode(f" {text}") == mark + f" {text}".encode(encoding)
+    assert source.edited(lambda old: f" {old}") == mark + f" {text}".encode(encoding)
 
 
 @pytest.mark.parametrize("command", [("check", "-"), ("check", "--format", "json", "-"), ("show", "-")])
@@ -58,18 +59,20 @@ def test_unmarked_utf_16_may_be_mostly_chinese(tmp_path, encoding):
 def test_windows_1252_keeps_the_bytes_that_it_does_not_define(tmp_path):
     data = b"// " + bytes(range(0x80, 0x100))
     source = read(tmp_path, data)
-    assert source.encode(source.text) == data
+    assert source.edited(str) == data
+
+
+def test_a_file_in_two_encodings_keeps_both(tmp_path):
+    data = "// é\n".encode() + "// é\n".encode("cp1252")
+    source = read(tmp_path, data)
+    assert (source.text, source.edited(str)) == ("// é\n// é\n", data)
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=200)
 @given(st.sampled_from([mark for mark, _ in FORMS]), st.binary(max_size=40))
 def test_any_bytes_are_refused_or_written_back_unchanged(tmp_path_factory, mark, body):
-    try:
-        source = read(tmp_path_factory.getbasetemp(), mark + body)
-    except SourceError as error:
-        assert "binary" in error.cause or "marked as" in error.cause
-    else:
-        assert source.encode(source.text) == mark + body
+    with suppress(SourceError, UnicodeEncodeError):
+        assert read(tmp_path_factory.getbasetemp(), mark + body).edited(str) == mark + body
 
 
 @pytest.mark.parametrize(
@@ -105,9 +108,13 @@ def test_a_stray_control_character_is_still_text(tmp_path, text):
     assert read(tmp_path, text.encode()).text == text
 
 
-def test_a_file_that_belies_its_mark_is_refused_with_the_line(tmp_path):
-    with pytest.raises(SourceError, match="marked as UTF-8, but line 3 is not"):
-        read(tmp_path, codecs.BOM_UTF8 + b"\r\n\r\n// \xe9\r\n")
+@pytest.mark.parametrize("rest", [b"x", b"\xe9"])
+def test_utf_16_that_is_cut_off_is_not_formatted(tip, tmp_path, rest):
+    data = "main(){return 0;} //".encode("utf-16") + rest
+    (tmp_path / "a.tip").write_bytes(data)
+    result = tip("format", str(tmp_path / "a.tip"))
+    assert (result.status, (tmp_path / "a.tip").read_bytes()) == (2, data)
+    assert "damaged UTF-16" in result.err
 
 
 def test_the_limit_counts_characters(tmp_path):

@@ -30,10 +30,10 @@ def run(arguments: argparse.Namespace) -> int:
     for path in find_sources(arguments.paths):
         try:
             source = read_source(path)
-            text = _formatted(source)
+            data = _formatted(source)
             if not arguments.check:
-                _save(source, text)
-            elif text != source.text:
+                _save(source, data)
+            elif data != source.data:
                 print(f"would format {printable(source.name)}")
                 status = max(status, 1)
         except SourceError as error:
@@ -42,11 +42,11 @@ def run(arguments: argparse.Namespace) -> int:
     return status
 
 
-def _formatted(source: Source) -> str:
-    """The formatted text. It reports the functions that it skips. Both readings of `*p.f` have the same layout."""
+def _formatted(source: Source) -> bytes:
+    """The formatted file. It reports the functions that it skips. Both readings of `*p.f` have the same layout."""
     watch = Watch()
     pieces = Parser().parse(source.text, Reading.FIELD_FIRST, watch)
-    text = apply(source.text, format_edits(source.text, pieces, watch))
+    edits = format_edits(source.text, pieces, watch)
     mistakes = [(start, parsed) for start, parsed in pieces if parsed.findings]
     if mistakes:
         start, parsed = mistakes[0]
@@ -54,15 +54,18 @@ def _formatted(source: Source) -> str:
         what = f"`{parsed.function.name.name}`" if parsed.function else "stray text"
         others = f" and {len(mistakes) - 1} more" if len(mistakes) > 1 else ""
         complain(f"{source.name}:{line}: left {what}{others} as written. {parsed.findings[0].message}")
-    return text
+    try:
+        return source.edited(lambda text: apply(text, edits))
+    except UnicodeEncodeError as error:
+        raise SourceError(source.path, f"damaged {error.encoding.upper()}: save it again as UTF-8") from error
 
 
-def _save(source: Source, text: str) -> None:
+def _save(source: Source, data: bytes) -> None:
     if source.path == STANDARD_INPUT:
-        sys.stdout.buffer.write(source.encode(text))
-    elif text != source.text:
+        sys.stdout.buffer.write(data)
+    elif data != source.data:
         try:
-            _replace(Path(os.path.realpath(source.path)), source.encode(text))
+            _replace(Path(os.path.realpath(source.path)), data)
         except OSError as error:
             raise SourceError(source.path, f"cannot be written: {(error.strerror or str(error)).lower()}") from error
         print(f"formatted {printable(source.name)}")
