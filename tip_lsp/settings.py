@@ -95,7 +95,7 @@ class _Reader:
         given = self._entries("tip.lensOptions", self._values.get("lensOptions"))
         if not given:
             return {}
-        from analyses.textbook.options import OPTIONS, Refusal
+        from analyses.framework.options import OPTIONS, Refusal
 
         options = {}
         for name, value in given.items():

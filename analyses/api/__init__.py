@@ -4,6 +4,16 @@ Subclass one of the six shapes and give the class a `name`. The analyses in `ana
 this module, so each is an example.
 """
 
+from analyses.framework.formulas import notation
+from analyses.framework.memory import loads, names_read
+from analyses.framework.options import Refusal
+from analyses.framework.shapes.analysis import RESULT, Finding, Moment
+from analyses.framework.shapes.dataflow import DataflowAnalysis
+from analyses.framework.shapes.distributive import ZERO, Edge, IdeAnalysis, IfdsAnalysis
+from analyses.framework.shapes.subsets import SubsetAnalysis
+from analyses.framework.shapes.unification import Equal, Unequal, UnificationAnalysis
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.task import Feature
 from analyses.lattices.constant import Constants, compute
 from analyses.lattices.constructions import Chain, Flat, Lift, Map, MapLattice, Powerset, Product, ReversePowerset
 from analyses.lattices.functions import EdgeFunctions
@@ -15,16 +25,6 @@ from analyses.semantics.cfg import Kind
 from analyses.solvers.cubic import Constraint, ForEach, Member, Subset
 from analyses.solvers.unification import Term
 from analyses.syntax import tree
-from analyses.textbook.framework.formulas import notation
-from analyses.textbook.framework.memory import loads, names_read
-from analyses.textbook.framework.task import Feature
-from analyses.textbook.options import Refusal
-from analyses.textbook.shapes.analysis import RESULT, Finding, Moment
-from analyses.textbook.shapes.dataflow import DataflowAnalysis
-from analyses.textbook.shapes.distributive import ZERO, Edge, IdeAnalysis, IfdsAnalysis
-from analyses.textbook.shapes.subsets import SubsetAnalysis
-from analyses.textbook.shapes.unification import Equal, Unequal, UnificationAnalysis
-from analyses.textbook.shapes.values import ValueAnalysis
 
 __all__ = [  # noqa: RUF022 (by topic)
     # The shapes, and what their methods take and give

@@ -1,6 +1,7 @@
 """For pointer analyses: cells, and statements as the few operations that the book has rules for."""
 
-from analyses.textbook.framework.operations import (
+from analyses.framework.andersen import andersen_rules
+from analyses.framework.operations import (
     ALPHA,
     NULL,
     RECORD_NOTE,
@@ -21,5 +22,5 @@ from analyses.textbook.framework.operations import (
 
 __all__ = [  # noqa: RUF022 (by topic)
     "AbstractCell", "CellKind", "variable_cell", "function_cell", "NULL", "UNKNOWN", "ALPHA", "RECORD_NOTE",
-    "Operations", "Operation", "Allocate", "Address", "Copy", "Load", "Store", "Invoke",
+    "Operations", "Operation", "Allocate", "Address", "Copy", "Load", "Store", "Invoke", "andersen_rules",
 ]  # fmt: skip

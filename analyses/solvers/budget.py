@@ -7,7 +7,7 @@ class OutOfBudget(Exception):
     pass
 
 
-class Budget:
+class WorkBudget:
     def __init__(self, units: int, watch: Watch) -> None:
         self.left = units
         self._watch = watch

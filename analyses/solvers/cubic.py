@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
-from analyses.solvers.budget import Budget
+from analyses.solvers.budget import WorkBudget
 from analyses.solvers.reachability import reachable
 from analyses.solvers.steps import Listener, deaf
 
@@ -93,7 +93,7 @@ class _Node(Generic[V, T]):
 class Cubic(Generic[V, T]):
     """Variables `V` stand for sets of tokens `T`. Add constraints, call `solve`, then read `solver[x]`."""
 
-    def __init__(self, budget: Budget, listener: Listener[Action[V, T], Change[V, T], V] = deaf) -> None:
+    def __init__(self, budget: WorkBudget, listener: Listener[Action[V, T], Change[V, T], V] = deaf) -> None:
         self.collapsed = 0
         """How many nodes were merged into another because they lay on a cycle."""
         self._budget, self._listener = budget, listener

@@ -1,6 +1,6 @@
 """Five ways to the least solution of an equation system, and narrowing (book, "Fixed-Point Algorithms").
 
-A solver improves `x` in place, from ⊥ everywhere, and yields a `Step` for each constraint that it evaluates.
+A solver improves `x` in place, from ⊥ everywhere, and yields an `Evaluation` for each constraint that it evaluates.
 """
 
 from abc import ABC, abstractmethod
@@ -84,7 +84,7 @@ class Worklist(Generic[N]):
         return node
 
 
-class Step(NamedTuple, Generic[N, S]):
+class Evaluation(NamedTuple, Generic[N, S]):
     """One evaluation of one equation. `seen` and `worklist` are the solver's own, so read them before the next step."""
 
     node: N
@@ -101,11 +101,11 @@ class Step(NamedTuple, Generic[N, S]):
     round: int | None = None
 
 
-class Solver(Protocol):
-    def __call__(self, system: Equations[N, S], x: dict[N, S], /) -> Iterator[Step[N, S]]: ...
+class FixedPointSolver(Protocol):
+    def __call__(self, system: Equations[N, S], x: dict[N, S], /) -> Iterator[Evaluation[N, S]]: ...
 
 
-def naive(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
+def naive(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N, S]]:
     for number in count(1):
         previous = dict(x)
         for node in system.nodes:
@@ -114,7 +114,7 @@ def naive(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
             return
 
 
-def round_robin(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
+def round_robin(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N, S]]:
     for number in count(1):
         previous = dict(x)
         for node in system.nodes:
@@ -123,7 +123,7 @@ def round_robin(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
             return
 
 
-def chaotic(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
+def chaotic(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N, S]]:
     """Each round takes the nodes in another order, so that none starves. The seed makes a run repeatable."""
     choice = Random(0)
     for number in count(1):
@@ -134,7 +134,7 @@ def chaotic(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
             return
 
 
-def worklist(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
+def worklist(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N, S]]:
     pending = Worklist(system.nodes)
     while pending:
         step = _update(system, x, pending.remove_next(), x, system.widen)
@@ -144,7 +144,7 @@ def worklist(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
         yield step._replace(worklist=pending)
 
 
-def propagation(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
+def propagation(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N, S]]:
     """Works on the states that enter the nodes, so its steps show changes to JOIN(v), not to ⟦v⟧."""
     entering = {node: system.initial(node) for node in system.nodes}
     pending = Worklist(system.nodes)
@@ -159,10 +159,10 @@ def propagation(system: Equations[N, S], x: dict[N, S]) -> Iterator[Step[N, S]]:
             if state != entering[dependent]:
                 changes[dependent] = entering[dependent] = state
                 pending.add(dependent)
-        yield Step(node, x, old, joined, output, x[node], changes, pending)
+        yield Evaluation(node, x, old, joined, output, x[node], changes, pending)
 
 
-def narrow(system: Equations[N, S], x: dict[N, S], rounds: int) -> Iterator[Step[N, S]]:
+def narrow(system: Equations[N, S], x: dict[N, S], rounds: int) -> Iterator[Evaluation[N, S]]:
     """Improves a widened solution: x := f(x), at most `rounds` times."""
     for number in range(1, rounds + 1):
         previous = dict(x)
@@ -174,15 +174,15 @@ def narrow(system: Equations[N, S], x: dict[N, S], rounds: int) -> Iterator[Step
 
 def _update(
     system: Equations[N, S], x: dict[N, S], node: N, seen: Mapping[N, S], widen: Callable[[N, S, S], S]
-) -> Step[N, S]:
+) -> Evaluation[N, S]:
     """Sets x[node] to what its equation gives for the states in `seen`."""
     old, joined = x[node], system.join(node, seen)
     output = system.transfer(node, joined)
     x[node] = new = widen(node, old, output)
-    return Step(node, seen, old, joined, output, new, {} if new == old else {node: new})
+    return Evaluation(node, seen, old, joined, output, new, {} if new == old else {node: new})
 
 
-SOLVERS: dict[str, Solver] = {
+SOLVERS: dict[str, FixedPointSolver] = {
     "naive": naive,
     "round-robin": round_robin,
     "chaotic": chaotic,

@@ -9,7 +9,7 @@ from typing import Generic, Protocol, TypeVar
 
 from analyses.lattices.functions import EdgeFunctions
 from analyses.lattices.lattice import Lattice
-from analyses.solvers.budget import Budget
+from analyses.solvers.budget import WorkBudget
 from analyses.solvers.steps import Listener, deaf
 from analyses.solvers.supergraph import PathEdge, SummaryEdge, Supergraph
 
@@ -38,7 +38,7 @@ class Ide(Generic[N, D, F, V]):
         problem: IdeProblem[N, D, F],
         functions: EdgeFunctions[F, V],
         values: Lattice[V],
-        budget: Budget,
+        budget: WorkBudget,
     ) -> None:
         self.graph, self.problem, self.functions, self.values, self.budget = graph, problem, functions, values, budget
         self.jumps: defaultdict[N, dict[tuple[D, D], F]] = defaultdict(dict)

@@ -7,7 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
 from typing import Protocol, TypeVar
 
-from analyses.solvers.budget import Budget
+from analyses.solvers.budget import WorkBudget
 from analyses.solvers.steps import Listener, deaf
 from analyses.solvers.supergraph import PathEdge, SummaryEdge, Supergraph
 
@@ -33,7 +33,7 @@ def tabulate(
     problem: IfdsProblem[N, D],
     seeds: Iterable[tuple[N, D]],
     facts: dict[N, set[D]],
-    budget: Budget,
+    budget: WorkBudget,
     listener: Listener[PathEdge[D, N], PathEdge[D, N] | SummaryEdge[D, N], PathEdge[D, N]] = deaf,
 ) -> None:
     """Fills `facts` with those before each node that is reached from `seeds`, which are entries with their facts."""

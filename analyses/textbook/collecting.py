@@ -8,15 +8,15 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from analyses.framework.results import Point, Remark, State, Table, show_state
+from analyses.framework.runs import MAX_STEPS, Run, chosen_inputs
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.solving.dataflow import Solution
+from analyses.framework.task import Task, caption
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.memory import Value
 from analyses.semantics.interpreter.outcomes import Ending
-from analyses.textbook.framework.dataflow import Solution
-from analyses.textbook.framework.runs import MAX_STEPS, Run, chosen_inputs
-from analyses.textbook.framework.task import Task, caption
-from analyses.textbook.results import Point, Remark, State, Table, show_state
-from analyses.textbook.shapes.values import ValueAnalysis
 
 MAX_STATES = 12
 """How many are shown at one place."""

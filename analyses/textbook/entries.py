@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
+from analyses.framework.options import OPTIONS, TABULATION, Options, Refusal
+from analyses.framework.shapes.analysis import Analysis, ConstraintAnalysis
+from analyses.framework.shapes.dataflow import FlowAnalysis, defines
+from analyses.framework.shapes.distributive import DistributiveAnalysis
+from analyses.framework.shapes.subsets import SubsetAnalysis
+from analyses.framework.shapes.unification import UnificationAnalysis
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.solving import dispatch
+from analyses.framework.solving.dataflow import Solution
+from analyses.framework.task import Task
 from analyses.textbook import collecting
-from analyses.textbook.framework import dispatch
-from analyses.textbook.framework.dataflow import Solution
-from analyses.textbook.framework.task import Task
-from analyses.textbook.options import OPTIONS, TABULATION, Options, Refusal
-from analyses.textbook.shapes.analysis import Analysis, ConstraintAnalysis
-from analyses.textbook.shapes.dataflow import FlowAnalysis, defines
-from analyses.textbook.shapes.distributive import DistributiveAnalysis
-from analyses.textbook.shapes.subsets import SubsetAnalysis
-from analyses.textbook.shapes.unification import UnificationAnalysis
-from analyses.textbook.shapes.values import ValueAnalysis
 
 Report = Callable[[Task, Any], None]
 """Adds to the result, given what `dispatch.solve` returned."""

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
+from analyses.framework.options import Refusal
+from analyses.framework.solving.drawing import solved_diagram
+from analyses.framework.subject import front_end, mistakes
+from analyses.framework.task import Task
 from analyses.semantics.cfg import evaluation_order
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
 from analyses.syntax.tree import Expr, Node, Stmt
-from analyses.textbook.framework.drawing import solved_diagram
-from analyses.textbook.framework.subject import front_end, mistakes
-from analyses.textbook.framework.task import Task
-from analyses.textbook.options import Refusal
 
 _INDENT = "    "
 

@@ -11,15 +11,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
+from analyses.framework.containment import PluginError, contained, execute
+from analyses.framework.options import Refusal
+from analyses.framework.results import Problem
+from analyses.framework.shapes.analysis import Analysis
+from analyses.framework.solving.dispatch import SHAPES
 from analyses.limits import allow_deep_recursion
-from analyses.solvers.budget import Budget
+from analyses.solvers.budget import WorkBudget
 from analyses.textbook.entries import Entry, entry_for
-from analyses.textbook.framework.containment import PluginError, contained, execute
-from analyses.textbook.framework.dispatch import SHAPES
-from analyses.textbook.options import Refusal
 from analyses.textbook.registry import ANALYSES
-from analyses.textbook.results import Problem
-from analyses.textbook.shapes.analysis import Analysis
 from analyses.watch import Watch
 
 __all__ = ["TEMPLATE", "Plugin", "PluginError", "load_plugin", "read_plugin", "unload_plugin"]
@@ -82,7 +82,7 @@ def read_plugin(path: str, source: str | bytes) -> Plugin:
     module = ModuleType(f"tip_plugin_{re.sub(r'[^0-9A-Za-z]', '_', path)}")
     module.__file__ = path
     try:
-        with contained(path, 1, Budget(0, Watch()), problems), _importable(module, Path(path).parent):
+        with contained(path, 1, WorkBudget(0, Watch()), problems), _importable(module, Path(path).parent):
             syntax = ast.parse(source.removeprefix("\ufeff") if isinstance(source, str) else source, path)
             lines = {node.name: node.lineno for node in ast.walk(syntax) if isinstance(node, ast.ClassDef)}
             execute(syntax, path, vars(module))

@@ -3,6 +3,10 @@
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from typing import Any
 
+from analyses.framework.options import Refusal
+from analyses.framework.results import show_set
+from analyses.framework.solving.dataflow import Solution
+from analyses.framework.task import Task
 from analyses.textbook import collecting, normalize
 from analyses.textbook.andersen import Andersen
 from analyses.textbook.available import Available
@@ -12,15 +16,12 @@ from analyses.textbook.constant import Constant
 from analyses.textbook.copy_constant import CopyConstant
 from analyses.textbook.entries import SOLVED, TRACED, Entry, entry_for
 from analyses.textbook.escape import Escape
-from analyses.textbook.framework.dataflow import Solution
-from analyses.textbook.framework.task import Task
 from analyses.textbook.gen_kill import report as gen_kill
 from analyses.textbook.initialized import Initialized
 from analyses.textbook.interval import Interval
 from analyses.textbook.linear_constant import LinearConstant
 from analyses.textbook.live import Live
 from analyses.textbook.null import NullAnalysis
-from analyses.textbook.options import Refusal
 from analyses.textbook.paths import PathAnalysis
 from analyses.textbook.points_to import PointsTo
 from analyses.textbook.reaching import Reaching
@@ -28,7 +29,6 @@ from analyses.textbook.reports import pointers
 from analyses.textbook.reports.calls import call_graph
 from analyses.textbook.reports.def_use import def_use
 from analyses.textbook.reports.types import of_types
-from analyses.textbook.results import show_set
 from analyses.textbook.sign import Sign
 from analyses.textbook.steensgaard import Steensgaard
 from analyses.textbook.taint import Taint

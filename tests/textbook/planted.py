@@ -132,7 +132,10 @@ MISTAKES = {
     "not set": ("sound", changed(INITIALIZED, "frozenset(self.parameters)", "set(self.variables)")),
     "not distributive": ("distributive", changed(COPIES, "if read & facts", "if read and read <= facts")),
     "the facts are": ("sound", changed(COPIES, "facts | node.declared", "facts")),
-    "= &alloc-1": ("sound", changed(ANDERSEN, "yield Member(cell, x)", "pass")),
+    "= &alloc-1": (
+        "sound",
+        changed(ANDERSEN, "operations.at(node):", "operations.at(node) if 'alloc' not in node.text else ():"),
+    ),
     "is false of the solution": ("sound", changed(STEENSGAARD, "yield from self.rules(ops.Address(x, cell))", "pass")),
     "and then": ("lattice", changed(LINEAR, "compose(first, then)", "compose(then, first)")),
     "(with --context call-string:1 --assertions)": (

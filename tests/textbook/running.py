@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from hypothesis import settings
 
-from analyses.textbook.framework.driver import run_analysis
-from analyses.textbook.framework.subject import completed
+from analyses.framework.subject import completed
+from analyses.textbook.driver import run_analysis
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
 from tip_lsp.cli.analysis_json import as_json

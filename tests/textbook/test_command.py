@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from analyses.framework.options import OPTIONS
+from analyses.textbook.driver import MAX_WORK
 from analyses.textbook.entries import SOLVED
-from analyses.textbook.framework.driver import MAX_WORK
-from analyses.textbook.options import OPTIONS
 from analyses.textbook.registry import ANALYSES
 from tip_lsp.cli.terminal import width
 
@@ -115,7 +115,7 @@ def test_paths_takes_open_and_close_as_built_in(command):
 
 
 def test_the_limit_is_reported(command, monkeypatch):
-    monkeypatch.setattr("analyses.textbook.framework.driver.MAX_WORK", 10)
+    monkeypatch.setattr("analyses.textbook.driver.MAX_WORK", 10)
     status, out, err = command("sign a.tip --format json")
     assert (status, json.loads(out)["error"]["code"]) == (1, "analysis-limit")
     assert "a.tip: analysis-limit:" in err

@@ -2,7 +2,7 @@
 
 import pytest
 
-from analyses.textbook.options import Refusal
+from analyses.framework.options import Refusal
 from tests.textbook.running import after, before, findings, node, report
 
 DIGITS = """

@@ -147,7 +147,7 @@ def test_a_flow_insensitive_analysis_shows_the_names_that_a_line_sets():
 def test_the_lens_says_why_it_shows_nothing(monkeypatch):
     assert "there is no variable `flag`" in lens(TEXT, "paths")[1]
     assert "has not finished" in lens(TEXT, "sign", {"rounds": 0})[1]
-    monkeypatch.setattr("analyses.textbook.framework.driver.MAX_WORK", 10)
+    monkeypatch.setattr("analyses.textbook.driver.MAX_WORK", 10)
     assert lens(TEXT, "sign")[1].startswith("sign: analysis-limit")
     assert graph(analysis="sign").error.startswith("analysis-limit")
 

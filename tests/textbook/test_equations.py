@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from analyses.textbook.framework.subject import front_end
+from analyses.framework.subject import front_end
 from analyses.textbook.registry import ANALYSES
 from tests.generator.programs import generate
 from tests.textbook.running import report, solve

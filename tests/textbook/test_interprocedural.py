@@ -65,7 +65,7 @@ def test_widening_ends_recursion_and_invalid_cycles(context):
     [("constant", {"context": "functional"}), ("sign", {"context": "call-string:999999"}), ("cfa", {"k": 999999})],
 )
 def test_a_run_that_would_not_end_reaches_the_limit(monkeypatch, name, options):
-    monkeypatch.setattr("analyses.textbook.framework.driver.MAX_WORK", 20_000)
+    monkeypatch.setattr("analyses.textbook.driver.MAX_WORK", 20_000)
     found = report(ENDLESS, name, **options)
     assert found["error"]["message"].endswith("` finishes.")
     assert found.get("nodes") or found["solution"]

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from analyses.textbook.closure.terms import Parser, TermError
-from analyses.textbook.framework.subject import completed
-from analyses.textbook.options import Refusal
+from analyses.framework.options import Refusal
+from analyses.framework.subject import completed
+from analyses.textbook.closure.terms import LambdaParser, TermError
 from analyses.textbook.sign import OPERATORS
 from tests.textbook.running import after, findings, node, non_empty, report, solve
 
@@ -171,4 +171,4 @@ def test_a_name_that_is_bound_twice_is_two_variables(closures):
 @pytest.mark.parametrize("term", ["", "(\\x. x", "\\. x", "let x = 1", "x $ y", "if x then y", "(" * 3000])
 def test_a_term_that_does_not_parse(term):
     with pytest.raises(TermError):
-        Parser(term)
+        LambdaParser(term)

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 
 from analyses.api import ValueAnalysis
+from analyses.framework.subject import front_end, mistakes
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.outcomes import Budget as RunBudget
 from analyses.semantics.interpreter.outcomes import Ending
 from analyses.solvers.fixed_point import SOLVERS
 from analyses.syntax import tree
-from analyses.textbook.framework.subject import front_end, mistakes
 from analyses.textbook.live import Live
 from tests.generator.programs import generate, inputs, programs
 from tests.textbook.audits import AUDITS

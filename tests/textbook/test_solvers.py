@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analyses.lattices.constructions import Powerset
-from analyses.solvers.budget import Budget, OutOfBudget
+from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.solvers.cubic import Cubic
 from analyses.solvers.fixed_point import SOLVERS, Equations
 from analyses.solvers.reachability import cycle_heads, reachable
@@ -68,7 +68,7 @@ def test_without_its_cycle_heads_a_graph_has_no_cycle(edges):
 @seeded(150)
 @given(graphs, graphs, st.lists(st.tuples(small, small, small, small), max_size=10))
 def test_the_cubic_solver_equals_plain_iteration(members, subsets, conditionals):
-    solver = Cubic(Budget(10**6, Watch()))
+    solver = Cubic(WorkBudget(10**6, Watch()))
     for token, x, y, z in conditionals:
         solver.for_each(x, lambda found, token=token, y=y, z=z: solver.subset(y, z) if found == token else None)
     for token, x in members:
@@ -87,7 +87,7 @@ def test_the_cubic_solver_equals_plain_iteration(members, subsets, conditionals)
 
 
 def test_the_cubic_solver_collapses_a_cycle_and_nothing_else():
-    solver = Cubic(Budget(10**6, Watch()))
+    solver = Cubic(WorkBudget(10**6, Watch()))
     for x, y in ("ab", "bc", "ca", "cd"):
         solver.subset(x, y)
     solver.member("t", "a")
@@ -99,7 +99,7 @@ def test_the_cubic_solver_collapses_a_cycle_and_nothing_else():
 
 def test_a_budget_runs_out_and_can_be_cancelled():
     watch = Watch()
-    budget = Budget(10, watch)
+    budget = WorkBudget(10, watch)
     budget.spend(10)
     with pytest.raises(OutOfBudget):
         budget.spend(1)

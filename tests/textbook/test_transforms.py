@@ -2,10 +2,10 @@
 
 import pytest
 
+from analyses.framework.subject import front_end
 from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.outcomes import Budget, Ending
-from analyses.textbook.framework.subject import front_end
 from analyses.textbook.verify.programs import generated
 from tests.generator.programs import generate, inputs
 from tests.textbook.running import solve

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from analyses.framework.subject import front_end
 from analyses.semantics.interpreter.instructions import obstacles
-from analyses.textbook.framework.subject import front_end
 from analyses.textbook.plugins import TEMPLATE
 from analyses.textbook.verify import verify
 from analyses.textbook.verify.programs import generated

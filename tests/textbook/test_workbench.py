@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from analyses.framework.options import OPTIONS
 from analyses.snapshot import analyze
-from analyses.textbook.options import OPTIONS
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
 from tip_lsp.features.runs import Choice

@@ -1,9 +1,9 @@
 """The result of a textbook analysis, for scripts."""
 
+from analyses.framework.diagram import Diagram
+from analyses.framework.results import NodeInfo, Result, Step
+from analyses.framework.subject import Subject, position
 from analyses.solvers.fixed_point import SOLVERS
-from analyses.textbook.diagram import Diagram
-from analyses.textbook.framework.subject import Subject, position
-from analyses.textbook.results import NodeInfo, Result, Step
 
 Json = dict[str, object]
 

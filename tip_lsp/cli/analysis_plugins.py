@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from analyses.framework.results import Problem
 from analyses.textbook.plugins import load_plugin
-from analyses.textbook.results import Problem
 from tip_lsp.cli.terminal import printable
 from tip_lsp.sources import read_source
 

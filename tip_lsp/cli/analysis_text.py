@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from analyses.framework.diagram import Diagram
+from analyses.framework.results import NodeInfo, Result, Step, Table, show_set, show_state
 from analyses.solvers.fixed_point import SOLVERS
 from analyses.text import LineIndex
-from analyses.textbook.diagram import Diagram
 from analyses.textbook.registry import Entry
-from analyses.textbook.results import NodeInfo, Result, Step, Table, show_set, show_state
 from tip_lsp.cli.analysis_tables import column_widths, columns, in_bands, row_lines, side_by_side, wrapped
 from tip_lsp.cli.terminal import Palette, Style
 from tip_lsp.features.phrases import shortened

@@ -5,14 +5,14 @@ import json
 import sys
 from dataclasses import replace
 
+from analyses.framework.options import OPTIONS, Options, Refusal
+from analyses.framework.results import Result
+from analyses.framework.subject import FrontEnd, completed, front_end, position
 from analyses.text import LineIndex, Span
 from analyses.textbook.closure.terms import TermError
-from analyses.textbook.framework.driver import LimitReached, errors_for, run_analysis
-from analyses.textbook.framework.subject import FrontEnd, completed, front_end, position
-from analyses.textbook.options import OPTIONS, Options, Refusal
+from analyses.textbook.driver import LimitReached, errors_for, run_analysis
 from analyses.textbook.plugins import PluginError
 from analyses.textbook.registry import ANALYSES, Entry
-from analyses.textbook.results import Result
 from analyses.watch import Watch
 from tip_lsp.cli.analysis_json import as_json
 from tip_lsp.cli.analysis_plugins import load_plugins, report

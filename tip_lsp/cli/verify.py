@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from analyses.textbook.options import Refusal
-from analyses.textbook.verify import Report, verify
+from analyses.framework.options import Refusal
+from analyses.textbook.verify import Verdict, verify
 from tip_lsp.cli.analysis_plugins import read_python
 from tip_lsp.cli.analysis_tables import terminal_width, wrapped
 from tip_lsp.cli.terminal import Palette, Style, complain, palette_for, printable
@@ -75,7 +75,7 @@ def _python_files(paths: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(files))
 
 
-def _text(report: Report, palette: Palette, room: int) -> Iterator[str]:
+def _text(report: Verdict, palette: Palette, room: int) -> Iterator[str]:
     analysis = None
     for check in report.checks:
         if check.analysis != analysis:
@@ -92,7 +92,7 @@ def _text(report: Report, palette: Palette, room: int) -> Iterator[str]:
     yield ""
 
 
-def _conclude(reports: Sequence[Report], output: str) -> None:
+def _conclude(reports: Sequence[Verdict], output: str) -> None:
     failed = [report.path for report in reports if not report.passed]
     untested = [report.path for report in reports if report.passed and not report.soundness_tested]
     if output == "json":

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+from analyses.framework import options
+from analyses.framework.results import show_state
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from analyses.textbook import options
-from analyses.textbook.framework.driver import LimitReached, run_analysis
+from analyses.textbook.driver import LimitReached, run_analysis
 from analyses.textbook.plugins import PluginError
 from analyses.textbook.registry import ANALYSES
-from analyses.textbook.results import show_state
 from analyses.watch import Watch
 from tip_lsp.debugger.messages import Refusal
 

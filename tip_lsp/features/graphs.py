@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from analyses.framework.diagram import Diagram
+from analyses.framework.results import Result, show_state
+from analyses.framework.solving.drawing import flow_diagram, solved_diagram
 from analyses.snapshot import Snapshot
 from analyses.text import Span
-from analyses.textbook.diagram import Diagram
-from analyses.textbook.framework.drawing import flow_diagram, solved_diagram
 from analyses.textbook.registry import ANALYSES
-from analyses.textbook.results import Result, show_state
 from analyses.watch import Watch
 from tip_lsp.features.phrases import shortened
 from tip_lsp.features.runs import Choice, attempt, own_side, states_after

@@ -7,10 +7,10 @@ from functools import cached_property
 from analyses.checks.diagnostics import IGNORE_COMMENT
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic
+from analyses.framework.results import NodeInfo, Result, State, show_set, show_state
+from analyses.framework.shapes.dataflow import defines
 from analyses.snapshot import Snapshot
 from analyses.textbook.registry import ANALYSES
-from analyses.textbook.results import NodeInfo, Result, State, show_set, show_state
-from analyses.textbook.shapes.dataflow import defines
 from tip_lsp.features.inlay_hints import Hint, HintKind, Part
 from tip_lsp.features.phrases import shortened, shortened_list
 from tip_lsp.features.runs import Choice, Outcome, changed_keys, own_side, read_keys, states_after, stepped_side, words

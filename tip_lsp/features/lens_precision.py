@@ -7,11 +7,11 @@ import re
 from math import inf
 from typing import NamedTuple
 
+from analyses.framework.results import NodeInfo, Result, State
 from analyses.lattices.bounds import Bound, Bounds
 from analyses.syntax import tree
 from analyses.text import Span
 from analyses.textbook.registry import ANALYSES
-from analyses.textbook.results import NodeInfo, Result, State
 from analyses.watch import Watch
 from tip_lsp.features.hover import Hover
 from tip_lsp.features.lens import Lens

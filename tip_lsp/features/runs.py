@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from analyses.framework.containment import PluginError
+from analyses.framework.options import Refusal
+from analyses.framework.results import NodeInfo, Problem, Result, State
 from analyses.snapshot import Snapshot
-from analyses.textbook.framework.containment import PluginError
-from analyses.textbook.framework.driver import LimitReached, run_analysis
-from analyses.textbook.options import Refusal
+from analyses.textbook.driver import LimitReached, run_analysis
 from analyses.textbook.registry import ANALYSES
-from analyses.textbook.results import NodeInfo, Problem, Result, State
 from analyses.watch import Cancelled, Watch
 
 

@@ -4,15 +4,15 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from analyses.framework.diagram import Arrow, Diagram
+from analyses.framework.options import OPTIONS, TABULATION
+from analyses.framework.results import NodeInfo, Result, State, Step
+from analyses.framework.solving.drawing import solved_diagram
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.text import Span
-from analyses.textbook.diagram import Arrow, Diagram
-from analyses.textbook.framework.drawing import solved_diagram
-from analyses.textbook.options import OPTIONS, TABULATION
 from analyses.textbook.registry import ANALYSES, Entry
-from analyses.textbook.results import NodeInfo, Result, State, Step
 from analyses.watch import Watch
 from tip_lsp.features.runs import Choice, Outcome, attempt, changed_keys, own_side, read_keys, stepped_side
 

@@ -10,7 +10,7 @@ from analyses.watch import Watch
 from tip_lsp.server.revision import Revision
 
 if TYPE_CHECKING:
-    from analyses.textbook.results import Result
+    from analyses.framework.results import Result
     from tip_lsp.features.inlay_hints import Hint
     from tip_lsp.features.lens import Lens
 

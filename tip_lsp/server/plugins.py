@@ -13,7 +13,7 @@ from tip_lsp.server.connection import Connection
 from tip_lsp.server.workers import Lane, Workers
 
 if TYPE_CHECKING:
-    from analyses.textbook.results import Problem
+    from analyses.framework.results import Problem
 
 CHANGED = "tip/analysesChanged"
 _POLL_SECONDS = 0.3
@@ -84,8 +84,8 @@ def _read(path: Path) -> bytes | str:
 
 
 def _load(path: Path, source: bytes | str) -> "Sequence[Problem]":
+    from analyses.framework.results import Problem
     from analyses.textbook.plugins import load_plugin, unload_plugin
-    from analyses.textbook.results import Problem
 
     if isinstance(source, bytes):
         return load_plugin(str(path), source).problems

@@ -11,7 +11,7 @@ from analyses.watch import Watch
 from tip_lsp.settings import Settings
 
 if TYPE_CHECKING:
-    from analyses.textbook.results import Problem
+    from analyses.framework.results import Problem
     from analyses.witness.search import Verdict
 
 T = TypeVar("T")

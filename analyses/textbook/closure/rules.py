@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
+from analyses.framework.results import Table, show_set
+from analyses.framework.subsets import SubsetSystem
+from analyses.framework.task import Task
 from analyses.semantics.cfg import one_line
 from analyses.solvers.cubic import Constraint, ForEach, Member, Subset
-from analyses.textbook.closure.terms import Parser, Term
-from analyses.textbook.framework.subsets import SubsetSystem
-from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Table, show_set
+from analyses.textbook.closure.terms import LambdaParser, LambdaTerm
 
 Context = tuple[int, ...]
 """The labels of the latest applications, the latest first."""
@@ -28,16 +28,16 @@ _LONGEST_TERM = 60
 
 
 class Closure(NamedTuple):
-    abstraction: Term
+    abstraction: LambdaTerm
     environment: tuple[tuple[str, Context], ...]
 
 
 class ClosureAnalysis:
-    def __init__(self, task: Task, terms: list[Term]) -> None:
+    def __init__(self, task: Task, terms: list[LambdaTerm]) -> None:
         self.task, self.k = task, task.options.k
         self.system = SubsetSystem[Variable, Closure](task, show_variable, self.show_closure)
         self._reached: set[object] = set()
-        self._free: dict[Term, frozenset[str]] = {}
+        self._free: dict[LambdaTerm, frozenset[str]] = {}
         for term in terms:
             inside = frozenset[str]().union(*[self._free[part] for part in term.parts])
             self._free[term] = (
@@ -47,10 +47,10 @@ class ClosureAnalysis:
         closures = [self.closure(term, {}) for term in terms if term.kind == "abstraction"]
         self._candidates = closures if not self.k and len(closures) <= _MOST_CANDIDATES else None
 
-    def closure(self, term: Term, bound: Environment) -> Closure:
+    def closure(self, term: LambdaTerm, bound: Environment) -> Closure:
         return Closure(term, tuple((x, bound.get(x, ())) for x in sorted(self._free[term])) if self.k else ())
 
-    def reach(self, term: Term, context: Context, bound: Environment) -> None:
+    def reach(self, term: LambdaTerm, context: Context, bound: Environment) -> None:
         """Requires the constraints of `term` and of its parts."""
         key = term, context, self.closure(term, bound)
         if key in self._reached or self.system.solved:
@@ -62,7 +62,9 @@ class ClosureAnalysis:
             self.reach(part, context, inner)
         self.system.require(term.span, self.constraints(term, context, bound))
 
-    def constraints(self, term: Term, context: Context, bound: Environment) -> Iterator[Constraint[Variable, Closure]]:
+    def constraints(
+        self, term: LambdaTerm, context: Context, bound: Environment
+    ) -> Iterator[Constraint[Variable, Closure]]:
         whole: Variable = term.label, context
         parts: list[Variable] = [(part.label, context) for part in term.parts]
         match term.kind:
@@ -80,7 +82,7 @@ class ClosureAnalysis:
                 yield Subset(parts[0], (term.name, context))
                 yield Subset(parts[1], whole)
 
-    def apply(self, call: Term, context: Context, closure: Closure) -> Iterator[Constraint[Variable, Closure]]:
+    def apply(self, call: LambdaTerm, context: Context, closure: Closure) -> Iterator[Constraint[Variable, Closure]]:
         """What follows from λX.E ∈ ⟦E₁⟧ at E₁ E₂."""
         function, inner = closure.abstraction, (call.label, *context)[: self.k]
         (body,) = function.parts
@@ -105,7 +107,7 @@ def show_variable(variable: Variable) -> str:
 
 def run(task: Task) -> None:
     """Raises `TermError`."""
-    parsed, result = Parser(task.subject.text), task.result
+    parsed, result = LambdaParser(task.subject.text), task.result
     analysis = ClosureAnalysis(task, parsed.terms)
     system = analysis.system
     with system.trace.solving():

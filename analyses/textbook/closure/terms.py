@@ -37,11 +37,11 @@ class TermError(Exception):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Term:
+class LambdaTerm:
     kind: Literal["variable", "constant", "abstraction", "application", "operator", "if", "let", "letrec"]
     label: int
     span: Span
-    parts: tuple[Term, ...] = ()
+    parts: tuple[LambdaTerm, ...] = ()
     name: str = ""
     """The variable that it uses or binds. A name that is bound again gets a number, as in `x#2`."""
     itself: str = ""
@@ -54,9 +54,9 @@ class _Token(NamedTuple):
     span: Span
 
 
-class Parser:
+class LambdaParser:
     def __init__(self, text: str) -> None:
-        self.terms: list[Term] = []
+        self.terms: list[LambdaTerm] = []
         """By label. The last is the whole."""
         self.bound: list[str] = []
         self.free: list[str] = []
@@ -100,11 +100,13 @@ class Parser:
         self.bound.append(name if self._bindings[name] == 1 else f"{name}#{self._bindings[name]}")
         return self.bound[-1]
 
-    def _add(self, kind: str, start: int, parts: tuple[Term, ...] = (), name: str = "", itself: str = "") -> Term:
-        self.terms.append(Term(kind, len(self.terms) + 1, Span(start, self._end), parts, name, itself))  # type: ignore[arg-type]
+    def _add(
+        self, kind: str, start: int, parts: tuple[LambdaTerm, ...] = (), name: str = "", itself: str = ""
+    ) -> LambdaTerm:
+        self.terms.append(LambdaTerm(kind, len(self.terms) + 1, Span(start, self._end), parts, name, itself))  # type: ignore[arg-type]
         return self.terms[-1]
 
-    def _expression(self, level: int = 0) -> Term:
+    def _expression(self, level: int = 0) -> LambdaTerm:
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise TermError(self._next.span, f"The term is nested more than {MAX_NESTING:,} deep.")
@@ -117,7 +119,7 @@ class Parser:
         self._depth -= 1
         return term
 
-    def _operand(self) -> Term:
+    def _operand(self) -> LambdaTerm:
         start, outer = self._next.span.start, self._scope
         try:
             if self._skip("("):
@@ -142,7 +144,7 @@ class Parser:
         finally:
             self._scope = outer
 
-    def _atom(self, start: int) -> Term:
+    def _atom(self, start: int) -> LambdaTerm:
         if self._at_name():
             name = self._name()
             if name not in self._scope and name not in self.free:
@@ -155,7 +157,7 @@ class Parser:
         self._take()
         return self._add("constant", start)
 
-    def _abstraction(self, start: int, *arrows: str, itself: str = "") -> Term:
+    def _abstraction(self, start: int, *arrows: str, itself: str = "") -> LambdaTerm:
         name = self._name()
         bound = self._bind(name)
         self._scope = self._scope | {name: bound}
@@ -166,7 +168,7 @@ class Parser:
             body = self._expression()
         return self._add("abstraction", start, (body,), bound, itself)
 
-    def _let(self, start: int, recursive: bool) -> Term:
+    def _let(self, start: int, recursive: bool) -> LambdaTerm:
         name, outer = self._name(), self._scope
         inner = outer | {name: self._bind(name)}
         self._scope = inner if recursive else outer

@@ -3,16 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from analyses.framework.memory import Place
+from analyses.framework.results import Point, State, about, show_set
+from analyses.framework.shapes.analysis import RESULT, result_name
+from analyses.framework.solving.iteration import FlowEquations, Iteration, size
+from analyses.framework.task import Feature, Task
 from analyses.semantics.cfg import CfgNode
 from analyses.semantics.icfg import Icfg
-from analyses.solvers.fixed_point import Step, worklist
+from analyses.solvers.fixed_point import Evaluation, worklist
 from analyses.syntax import tree
-from analyses.textbook.framework.iteration import FlowEquations, Iteration, size
-from analyses.textbook.framework.memory import Place
-from analyses.textbook.framework.task import Feature, Task
 from analyses.textbook.gen_kill.rules import IDENTITY, Entries, Pair, Summaries, apply
-from analyses.textbook.results import Point, State, about, show_set
-from analyses.textbook.shapes.analysis import RESULT, result_name
 
 _NOTES = {
     Feature.ANY: "⟨x:4⟩ is the definition of x on line 4. A call defines the callee's parameters. TIP has no globals, "
@@ -56,7 +56,7 @@ class ShownSummaries(Summaries, FlowEquations[Pair | None]):
         return f"⟦{name(node)}⟧ = {self._extended(node, joined)}"
 
     def filled_in(
-        self, step: Step[CfgNode, Pair | None], x: Mapping[CfgNode, Pair | None] | None
+        self, step: Evaluation[CfgNode, Pair | None], x: Mapping[CfgNode, Pair | None] | None
     ) -> list[tuple[str, State]]:
         node = step.node
         return [

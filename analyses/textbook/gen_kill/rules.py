@@ -6,16 +6,16 @@ function's summary. Phase 2 finds the definitions at each entry, and applies φ 
 
 from collections.abc import Iterable, Mapping
 
+from analyses.framework.memory import Place
+from analyses.framework.operations import AbstractCell, variable_cell
+from analyses.framework.shapes.analysis import RESULT
+from analyses.framework.task import Task
 from analyses.lattices.constructions import Lift, Powerset, Product, ReversePowerset
 from analyses.lattices.lattice import Lattice
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.icfg import Icfg
 from analyses.solvers.fixed_point import Equations
 from analyses.syntax import tree
-from analyses.textbook.framework.memory import Place
-from analyses.textbook.framework.operations import AbstractCell, variable_cell
-from analyses.textbook.framework.task import Task
-from analyses.textbook.shapes.analysis import RESULT
 
 Definitions = frozenset[tuple[Place, CfgNode]]
 Pair = tuple[frozenset[str], Definitions]

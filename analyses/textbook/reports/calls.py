@@ -1,10 +1,10 @@
 """The targets of each call and the call graph, from control-flow analysis."""
 
+from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.operations import CellKind, variable_cell
+from analyses.framework.results import show_set
+from analyses.framework.task import Task
 from analyses.textbook.cfa import Cfa
-from analyses.textbook.diagram import Arrow, Box, Diagram
-from analyses.textbook.framework.operations import CellKind, variable_cell
-from analyses.textbook.framework.task import Task
-from analyses.textbook.results import show_set
 
 
 def call_graph(task: Task, cfa: Cfa) -> None:

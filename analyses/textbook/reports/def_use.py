@@ -1,9 +1,9 @@
 """The def-use graph, from reaching definitions."""
 
+from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.solving.dataflow import Solution
+from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode
-from analyses.textbook.diagram import Arrow, Box, Diagram
-from analyses.textbook.framework.dataflow import Solution
-from analyses.textbook.framework.task import Task
 from analyses.textbook.reaching import Definitions
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
+from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.operations import UNKNOWN, AbstractCell, CellKind
+from analyses.framework.solving.dataflow import Solution
+from analyses.framework.task import Task
 from analyses.semantics.cfg import Kind
 from analyses.syntax import tree
 from analyses.textbook.andersen import Andersen
-from analyses.textbook.diagram import Arrow, Box, Diagram
-from analyses.textbook.framework.dataflow import Solution
-from analyses.textbook.framework.operations import UNKNOWN, AbstractCell, CellKind
-from analyses.textbook.framework.task import Task
 from analyses.textbook.steensgaard import Steensgaard
 
 

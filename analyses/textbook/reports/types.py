@@ -1,9 +1,9 @@
 """The types of expressions, and the types as a diagram."""
 
+from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.operations import AbstractCell, CellKind
+from analyses.framework.task import Task
 from analyses.semantics.types.terms import INT
-from analyses.textbook.diagram import Arrow, Box, Diagram
-from analyses.textbook.framework.operations import AbstractCell, CellKind
-from analyses.textbook.framework.task import Task
 from analyses.textbook.types import LACKING, Types
 
 

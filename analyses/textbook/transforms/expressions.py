@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from analyses.framework.solving.dataflow import Solution
+from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
 from analyses.textbook.expressions import ExpressionAnalysis, Expressions
-from analyses.textbook.framework.dataflow import Solution
-from analyses.textbook.framework.task import Task
 from analyses.textbook.transforms.rewriter import Rewriter
 
 Occurrence = tuple[CfgNode, tree.Node]

@@ -3,13 +3,13 @@
 from itertools import count
 
 from analyses.findings import Edit
+from analyses.framework.options import Refusal
+from analyses.framework.subject import mistakes
+from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode
 from analyses.semantics.program import Unit
 from analyses.syntax import layout, tree
 from analyses.text import Span
-from analyses.textbook.framework.subject import mistakes
-from analyses.textbook.framework.task import Task
-from analyses.textbook.options import Refusal
 
 
 class Rewriter:

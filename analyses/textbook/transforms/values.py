@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from analyses.framework.memory import names_read
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.solving.dataflow import Solution
+from analyses.framework.task import Task
 from analyses.semantics.cfg import Kind
 from analyses.syntax import tree
 from analyses.syntax.effects import has_effect
-from analyses.textbook.framework.dataflow import Solution
-from analyses.textbook.framework.memory import names_read
-from analyses.textbook.framework.task import Task
-from analyses.textbook.shapes.values import ValueAnalysis
 from analyses.textbook.transforms.rewriter import Rewriter
 
 

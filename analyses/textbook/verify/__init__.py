@@ -4,22 +4,22 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from analyses.textbook.framework.subject import completed, front_end
-from analyses.textbook.framework.task import Task
-from analyses.textbook.options import Options, Refusal
+from analyses.framework.options import Options, Refusal
+from analyses.framework.shapes.analysis import ConstraintAnalysis
+from analyses.framework.shapes.dataflow import FlowAnalysis, defines
+from analyses.framework.shapes.distributive import IdeAnalysis, IfdsAnalysis
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.subject import completed, front_end
+from analyses.framework.task import Task
 from analyses.textbook.plugins import read_plugin
 from analyses.textbook.registry import ANALYSES, Entry
-from analyses.textbook.shapes.analysis import ConstraintAnalysis
-from analyses.textbook.shapes.dataflow import FlowAnalysis, defines
-from analyses.textbook.shapes.distributive import IdeAnalysis, IfdsAnalysis
-from analyses.textbook.shapes.values import ValueAnalysis
 from analyses.textbook.verify import answers, transfers
 from analyses.textbook.verify.programs import generated
 from analyses.textbook.verify.trial import Failure, Sample, Test, Trial
-from analyses.textbook.verify.values import Values
+from analyses.textbook.verify.values import ValueTests
 from analyses.watch import Watch
 
-__all__ = ["Check", "Report", "verify"]
+__all__ = ["Check", "Verdict", "verify"]
 
 Status = Literal["passed", "failed", "remark", "skipped"]
 
@@ -36,7 +36,7 @@ class Check(NamedTuple):
     """The counterexample, if it is a program."""
 
 
-class Report(NamedTuple):
+class Verdict(NamedTuple):
     path: str
     checks: list[Check]
 
@@ -60,7 +60,7 @@ def verify(
     seed: int = 0,
     without: Collection[str] = (),
     watch: Watch | None = None,
-) -> Report:
+) -> Verdict:
     """`programs` are the user's own, by name. The generated ones are `without` "calls" or "pointers" on request.
 
     It registers nothing. Raises `Refusal` if `against` names no analysis with states or a solution.
@@ -76,7 +76,7 @@ def verify(
         trial = Trial(entry, samples + own, watch or Watch())
         checks += _checks(trial, other)
         checks += [Check(entry.name, "print", "remark", each.message, each.line) for each in trial.printed.values()]
-    return Report(path, checks)
+    return Verdict(path, checks)
 
 
 def _reference(name: str) -> Entry:
@@ -172,20 +172,20 @@ def _steps(trial: Trial, other: Entry | None) -> Iterator[_Step]:
 
 
 def _value_steps(trial: Trial, shape: type[ValueAnalysis[Any]]) -> Iterator[_Step]:
-    def step(test: Callable[[Values], Failure | None]) -> Callable[[], Failure | None]:
+    def step(test: Callable[[ValueTests], Failure | None]) -> Callable[[], Failure | None]:
         def run(task: Task) -> Failure | None:
-            return test(Values(task, shape))
+            return test(ValueTests(task, shape))
 
         return partial(trial.once, run)
 
     ends = "the widening ends" if defines(shape, "widen") else "chains end, so it needs no widening"
-    yield _Step("lattice", "the laws hold", step(Values.laws))
-    yield _Step("monotone", "the operators are monotone", step(Values.monotone))
-    yield _Step("operators", "the operators are sound for the integers tried", step(Values.sound))
+    yield _Step("lattice", "the laws hold", step(ValueTests.laws))
+    yield _Step("monotone", "the operators are monotone", step(ValueTests.monotone))
+    yield _Step("operators", "the operators are sound for the integers tried", step(ValueTests.sound))
     yield _Step(
-        "optimal", "no operator could be more precise, for the integers tried", step(Values.optimal), ("operators",)
+        "optimal", "no operator could be more precise, for the integers tried", step(ValueTests.optimal), ("operators",)
     )
-    yield _Step("widening", ends, step(Values.chains_end))
+    yield _Step("widening", ends, step(ValueTests.chains_end))
 
 
 def _compare(trial: Trial, other: Entry) -> Failure | None:

@@ -3,19 +3,19 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from analyses.framework.operations import AbstractCell, function_cell, variable_cell
+from analyses.framework.results import show_state
+from analyses.framework.runs import Run, seeded_input, why_not_runnable
+from analyses.framework.shapes.analysis import ConstraintAnalysis, Moment
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.solving.dataflow import Solution
+from analyses.framework.solving.ide import Phases
+from analyses.framework.solving.ifds import Tabulation
+from analyses.framework.task import Task, caption
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.interpreter.memory import Pointer, Value
 from analyses.syntax import tree
-from analyses.textbook.framework.dataflow import Solution
-from analyses.textbook.framework.ide import Phases
-from analyses.textbook.framework.ifds import Tabulation
-from analyses.textbook.framework.operations import AbstractCell, function_cell, variable_cell
-from analyses.textbook.framework.runs import Run, seeded_input, why_not_runnable
-from analyses.textbook.framework.task import Task, caption
 from analyses.textbook.registry import Entry
-from analyses.textbook.results import show_state
-from analyses.textbook.shapes.analysis import ConstraintAnalysis, Moment
-from analyses.textbook.shapes.values import ValueAnalysis
 from analyses.textbook.verify.trial import Failure, Trial
 from analyses.textbook.verify.values import NUMBERS
 

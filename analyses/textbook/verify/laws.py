@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
+from analyses.framework.containment import checked
 from analyses.lattices.lattice import Lattice
-from analyses.solvers.budget import Budget
-from analyses.textbook.framework.containment import checked
+from analyses.solvers.budget import WorkBudget
 from analyses.textbook.verify.trial import Failure
 
 MOST_ELEMENTS = 32
@@ -19,7 +19,7 @@ class Sampled(NamedTuple):
     lattice: Lattice[Any]
     elements: Sequence[Any]
     text: Callable[[Any], str]
-    budget: Budget
+    budget: WorkBudget
 
     def show(self, element: object) -> str:
         return f"`{self.text(element)}`"
@@ -37,7 +37,7 @@ class Sampled(NamedTuple):
         return [(a, b) for b in self.elements for a in self.elements if a != b and self.leq(a, b)]
 
 
-def sampled(lattice: Lattice[Any], seeds: Iterable[Any], text: Callable[[Any], str], budget: Budget) -> Sampled:
+def sampled(lattice: Lattice[Any], seeds: Iterable[Any], text: Callable[[Any], str], budget: WorkBudget) -> Sampled:
     """All elements if the lattice lists them; else its extremes, the `seeds`, and joins of those."""
     sample = Sampled(lattice, (), text, budget)
     found = dict.fromkeys((lattice.elements() or ())[: 2 * MOST_ELEMENTS])

@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from random import Random
 
 from analyses.findings import Edit
+from analyses.framework.subject import FrontEnd, front_end
 from analyses.lattices.constant import OPERATORS
 from analyses.semantics.interpreter.instructions import obstacles
 from analyses.syntax import layout, tree
 from analyses.text import Span
-from analyses.textbook.framework.subject import FrontEnd, front_end
 
 COUNT = 36
 _MOST_ATTEMPTS = 300

@@ -6,17 +6,17 @@ from itertools import combinations, product
 from random import Random
 from typing import Any
 
+from analyses.framework.containment import checked
+from analyses.framework.results import show_set
+from analyses.framework.shapes.analysis import RESULT
+from analyses.framework.shapes.dataflow import FlowAnalysis, defines
+from analyses.framework.shapes.distributive import ZERO, IdeAnalysis, IfdsAnalysis
+from analyses.framework.solving.dataflow import Rules
+from analyses.framework.solving.ide import solve_ide
+from analyses.framework.solving.ifds import solve_ifds
+from analyses.framework.task import Task, caption
 from analyses.lattices.constructions import Map, MapLattice, Powerset
 from analyses.semantics.cfg import CfgNode, Kind
-from analyses.textbook.framework.containment import checked
-from analyses.textbook.framework.dataflow import Rules
-from analyses.textbook.framework.ide import solve_ide
-from analyses.textbook.framework.ifds import solve_ifds
-from analyses.textbook.framework.task import Task, caption
-from analyses.textbook.results import show_set
-from analyses.textbook.shapes.analysis import RESULT
-from analyses.textbook.shapes.dataflow import FlowAnalysis, defines
-from analyses.textbook.shapes.distributive import ZERO, IdeAnalysis, IfdsAnalysis
 from analyses.textbook.verify.laws import Sampled, lattice_laws, sampled, widening_goes_up
 from analyses.textbook.verify.trial import Failure
 from analyses.textbook.verify.values import NUMBERS

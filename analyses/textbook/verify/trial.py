@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from analyses.framework.containment import PluginError
+from analyses.framework.options import Options, Refusal
+from analyses.framework.results import Problem
+from analyses.framework.subject import FrontEnd, front_end
+from analyses.framework.task import Task
 from analyses.semantics.interpreter.instructions import obstacles
-from analyses.solvers.budget import Budget, OutOfBudget
-from analyses.textbook.framework.containment import PluginError
-from analyses.textbook.framework.driver import MAX_WORK, guarded
-from analyses.textbook.framework.subject import FrontEnd, front_end
-from analyses.textbook.framework.task import Task
-from analyses.textbook.options import Options, Refusal
+from analyses.solvers.budget import OutOfBudget, WorkBudget
+from analyses.textbook.driver import MAX_WORK, guarded
 from analyses.textbook.registry import Entry
-from analyses.textbook.results import Problem
 from analyses.textbook.verify.programs import shrunk
 from analyses.watch import Watch
 
@@ -42,7 +42,7 @@ class Trial:
         self.printed: dict[int, Problem] = {}
 
     def task(self, subject: FrontEnd, options: Options, work: int = MAX_WORK) -> Task:
-        return Task(subject, self.entry.name, options, Budget(work, self._watch))
+        return Task(subject, self.entry.name, options, WorkBudget(work, self._watch))
 
     def once(self, test: Test) -> Failure | None:
         """For a test that needs an instance of the analysis, and no particular program."""

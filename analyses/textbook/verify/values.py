@@ -5,14 +5,14 @@ from functools import cache, partial, reduce
 from itertools import product
 from typing import Any
 
+from analyses.framework.containment import MAX_CHANGES, checked
+from analyses.framework.shapes.dataflow import defines
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.solving.dataflow import Rules
+from analyses.framework.solving.description import values_of
+from analyses.framework.task import Task
 from analyses.lattices.constant import OPERATORS, compute
 from analyses.syntax.tree import COMPARISONS
-from analyses.textbook.framework.containment import MAX_CHANGES, checked
-from analyses.textbook.framework.dataflow import Rules
-from analyses.textbook.framework.description import values_of
-from analyses.textbook.framework.task import Task
-from analyses.textbook.shapes.dataflow import defines
-from analyses.textbook.shapes.values import ValueAnalysis
 from analyses.textbook.verify.laws import lattice_laws, sampled, widening_goes_up
 from analyses.textbook.verify.trial import Failure
 
@@ -24,7 +24,7 @@ _MOST_WIDENINGS = 200
 _MEMBERS = 8
 
 
-class Values:
+class ValueTests:
     def __init__(self, task: Task, shape: type[ValueAnalysis[Any]]) -> None:
         analysis = Rules(task, shape, task.cfgs()[0]).analysis
         assert isinstance(analysis, ValueAnalysis)

@@ -5,19 +5,19 @@ from functools import partial, reduce
 from itertools import islice
 from typing import Generic, TypeVar, cast
 
+from analyses.framework.containment import checked
+from analyses.framework.formulas import Formula, traced
+from analyses.framework.results import Point, State, Table, show_state
+from analyses.framework.shapes.dataflow import FlowAnalysis
+from analyses.framework.solving.dataflow import Rules, Solution
+from analyses.framework.solving.direction import Backward, Forward
+from analyses.framework.solving.iteration import FlowEquations, Iteration, size
+from analyses.framework.task import Task
 from analyses.lattices.lattice import Lattice
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.icfg import Icfg
-from analyses.solvers.fixed_point import Step
+from analyses.solvers.fixed_point import Evaluation
 from analyses.solvers.reachability import cycle_heads, reachable
-from analyses.textbook.framework.containment import checked
-from analyses.textbook.framework.dataflow import Rules, Solution
-from analyses.textbook.framework.direction import Backward, Forward
-from analyses.textbook.framework.formulas import Formula, traced
-from analyses.textbook.framework.iteration import FlowEquations, Iteration, size
-from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Point, State, Table, show_state
-from analyses.textbook.shapes.dataflow import FlowAnalysis
 
 S = TypeVar("S")
 Context = Hashable
@@ -228,7 +228,7 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
             yield traced(f"skip_{site}", partial(rules.analysis.skip, call), [at_call], others)
 
     def filled_in(
-        self, step: Step[CfgNode, ByContext[S]], x: Mapping[CfgNode, ByContext[S]] | None
+        self, step: Evaluation[CfgNode, ByContext[S]], x: Mapping[CfgNode, ByContext[S]] | None
     ) -> list[tuple[str, State]]:
         """For the contexts that changed, or else for the first."""
         node, rules = step.node, self.rules[step.node.function]

@@ -17,11 +17,11 @@ from traceback import walk_stack, walk_tb
 from types import CodeType, FrameType
 from typing import Any, NoReturn, TextIO, TypeVar
 
+from analyses.framework.formulas import Formula
+from analyses.framework.options import Refusal
+from analyses.framework.results import Problem
 from analyses.lattices.lattice import Lattice, NotAnElement
-from analyses.solvers.budget import Budget, OutOfBudget
-from analyses.textbook.framework.formulas import Formula
-from analyses.textbook.options import Refusal
-from analyses.textbook.results import Problem
+from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.watch import Cancelled
 
 T = TypeVar("T")
@@ -71,7 +71,7 @@ def checked(lattice: Lattice[T], function: Callable[..., Any], *arguments: objec
 @dataclass
 class _Guard:
     path: str
-    budget: Budget
+    budget: WorkBudget
     ticks: int = 0
     left: int = 0
     """The budget when the ticks were last counted from 0."""
@@ -125,7 +125,7 @@ def execute(module: ast.Module, path: str, namespace: dict[str, object]) -> None
 
 @contextmanager
 def contained(
-    path: str, line: int, budget: Budget, problems: list[Problem], where: Callable[[], str] = str
+    path: str, line: int, budget: WorkBudget, problems: list[Problem], where: Callable[[], str] = str
 ) -> Iterator[None]:
     """Raises `PluginError` for a fault, at `line` if no line of `path` is to blame. Prints go to `problems`."""
     guard = _Guard(path, budget)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from analyses.framework.diagram import Diagram
 from analyses.text import Span
-from analyses.textbook.diagram import Diagram
 
 State = list[str] | dict[str, str] | str | None
 """A lattice element as users see it: a sorted set, a map, any other value, or unreachable."""

@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Generic, TypeVar
 
+from analyses.framework.operations import AbstractCell
+from analyses.framework.shapes.analysis import ConstraintAnalysis
+from analyses.framework.subsets import SubsetSystem
+from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode
 from analyses.solvers.cubic import Constraint
 from analyses.syntax import tree
-from analyses.textbook.framework.operations import AbstractCell
-from analyses.textbook.framework.subsets import SubsetSystem
-from analyses.textbook.framework.task import Task
-from analyses.textbook.shapes.analysis import ConstraintAnalysis
 
 X = TypeVar("X", bound=Hashable)
 T = TypeVar("T", bound=Hashable)

@@ -4,25 +4,25 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields, replace
 
+from analyses.framework.containment import PluginError, contained
+from analyses.framework.options import OPTIONS, TABULATION, Options, Refusal
+from analyses.framework.results import Problem, Result, show_state
+from analyses.framework.shapes.dataflow import defines
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.solving.dataflow import Solution
+from analyses.framework.solving.drawing import solved_diagram
+from analyses.framework.solving.ide import Phases
+from analyses.framework.solving.whole_states import WholeMaps
+from analyses.framework.subject import Mistake, Subject, added_to, mistakes
+from analyses.framework.task import Task, caption
 from analyses.limits import MAX_FILE_CHARACTERS
 from analyses.semantics.cfg import CfgNode
-from analyses.solvers.budget import Budget, OutOfBudget
-from analyses.textbook.framework.containment import PluginError, contained
-from analyses.textbook.framework.dataflow import Solution
-from analyses.textbook.framework.drawing import solved_diagram
-from analyses.textbook.framework.ide import Phases
-from analyses.textbook.framework.subject import Mistake, Subject, added_to, mistakes
-from analyses.textbook.framework.task import Task, caption
-from analyses.textbook.framework.whole_states import WholeMaps
-from analyses.textbook.options import OPTIONS, TABULATION, Options, Refusal
+from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.textbook.registry import ANALYSES, Entry
-from analyses.textbook.results import Problem, Result, show_state
-from analyses.textbook.shapes.dataflow import defines
-from analyses.textbook.shapes.values import ValueAnalysis
 from analyses.watch import Watch
 
 MAX_WORK = 6_000_000
-"""In the units of `Budget`."""
+"""In the units of `WorkBudget`."""
 
 _CHEAPER = {
     "andersen": "steensgaard",
@@ -48,7 +48,7 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
     for error in errors:
         if error.code == "analysis-limit":
             raise LimitReached(error.message)
-    task = Task(subject, entry.name, options, Budget(MAX_WORK, watch))
+    task = Task(subject, entry.name, options, WorkBudget(MAX_WORK, watch))
     result, spent = task.result, f"The analysis was stopped after {MAX_WORK:,} steps of work."
     if errors:
         task.note("The file has errors. Code that does not parse, and undefined names, count as unknown.")
@@ -149,7 +149,7 @@ def _advice(subject: Subject, entry: Entry, options: Options, watch: Watch) -> s
 
 
 def _finishes(subject: Subject, entry: Entry, options: Options, watch: Watch) -> bool:
-    task = Task(subject, entry.name, options, Budget(MAX_WORK, watch))
+    task = Task(subject, entry.name, options, WorkBudget(MAX_WORK, watch))
     try:
         with guarded(entry, task):
             entry.run(task)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 
+from analyses.framework.results import Step, show_state
+from analyses.framework.task import Task
 from analyses.solvers.budget import OutOfBudget
-from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Step, show_state
 
 _LONGEST_WORKLIST = 200
 

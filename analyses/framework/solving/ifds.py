@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterable, Set
 from functools import partial
 from typing import Any
 
+from analyses.framework.containment import checked
+from analyses.framework.formulas import Formula, traced, variable
+from analyses.framework.results import Point, State, about, show_state
+from analyses.framework.shapes.analysis import prepared, record_findings
+from analyses.framework.shapes.distributive import ZERO, IfdsAnalysis
+from analyses.framework.solving.exploded import Exploded, Fact, Path
+from analyses.framework.task import Task
 from analyses.lattices.constructions import Powerset
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.icfg import Icfg
 from analyses.solvers.ifds import tabulate
 from analyses.syntax import tree
-from analyses.textbook.framework.containment import checked
-from analyses.textbook.framework.exploded import Exploded, Fact, Path
-from analyses.textbook.framework.formulas import Formula, traced, variable
-from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Point, State, about, show_state
-from analyses.textbook.shapes.analysis import prepared, record_findings
-from analyses.textbook.shapes.distributive import ZERO, IfdsAnalysis
 
 _SETS = Powerset[Fact]()
 

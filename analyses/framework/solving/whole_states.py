@@ -7,15 +7,15 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+from analyses.framework.formulas import Formula, infix
+from analyses.framework.results import State
+from analyses.framework.shapes.dataflow import DataflowAnalysis, FlowAnalysis
+from analyses.framework.shapes.distributive import ZERO
+from analyses.framework.solving.exploded import Exploded, Fact
+from analyses.framework.solving.ide import Phases
+from analyses.framework.solving.ifds import Tabulation
 from analyses.lattices.constructions import Map, MapLattice, Powerset
 from analyses.semantics.cfg import CfgNode
-from analyses.textbook.framework.exploded import Exploded, Fact
-from analyses.textbook.framework.formulas import Formula, infix
-from analyses.textbook.framework.ide import Phases
-from analyses.textbook.framework.ifds import Tabulation
-from analyses.textbook.results import State
-from analyses.textbook.shapes.dataflow import DataflowAnalysis, FlowAnalysis
-from analyses.textbook.shapes.distributive import ZERO
 
 
 class WholeStates(DataflowAnalysis[Any]):

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping, Sized
 from functools import partial
 from typing import Generic, TypeVar
 
+from analyses.framework.containment import divergence
+from analyses.framework.results import Equation, State, Step, Table, show_state
+from analyses.framework.task import Task, caption
+from analyses.framework.trace import Trace, waiting
 from analyses.semantics.cfg import CfgNode
 from analyses.solvers import fixed_point
 from analyses.solvers.fixed_point import SOLVERS, Equations
-from analyses.textbook.framework.containment import divergence
-from analyses.textbook.framework.task import Task, caption
-from analyses.textbook.framework.trace import Trace, waiting
-from analyses.textbook.results import Equation, State, Step, Table, show_state
 
 S = TypeVar("S")
 
@@ -30,7 +30,9 @@ class FlowEquations(Equations[CfgNode, S]):
     def equation(self, node: CfgNode, x: Mapping[CfgNode, S]) -> str: ...
 
     @abstractmethod
-    def filled_in(self, step: fixed_point.Step[CfgNode, S], x: Mapping[CfgNode, S] | None) -> list[tuple[str, State]]:
+    def filled_in(
+        self, step: fixed_point.Evaluation[CfgNode, S], x: Mapping[CfgNode, S] | None
+    ) -> list[tuple[str, State]]:
         """The reasons for a step. `x` is None if the solver did not compute the join from it."""
 
 
@@ -83,7 +85,7 @@ class Iteration(Generic[S]):
             if node in self.x:
                 task.result.equations.append(Equation(self.equation(node), node.span, task.ids[node]))
 
-    def _follow(self, steps: Iterable[fixed_point.Step[CfgNode, S]], limit: int | None, narrowing: bool) -> None:
+    def _follow(self, steps: Iterable[fixed_point.Evaluation[CfgNode, S]], limit: int | None, narrowing: bool) -> None:
         """A worklist has no rounds, so for all solvers a round is over when a node is taken up again."""
         visits: Counter[CfgNode] = Counter()
         changes: Counter[CfgNode] = Counter()
@@ -119,7 +121,7 @@ class Iteration(Generic[S]):
             self._task.budget.spend(50 + len(self._equations[node]) // 4)
         return self._equations[node]
 
-    def _describe(self, step: fixed_point.Step[CfgNode, S], narrowing: bool) -> Step:
+    def _describe(self, step: fixed_point.Evaluation[CfgNode, S], narrowing: bool) -> Step:
         task, system, node = self._task, self._system, step.node
         enters = task.result.steps_enter and not narrowing
         states = {changed: task.paid(system.show(changed, state)) for changed, state in step.changes.items()}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from analyses.semantics.cfg import CfgNode, Kind, one_line
 from analyses.semantics.program import Program, Unit
-from analyses.solvers.budget import Budget
+from analyses.solvers.budget import WorkBudget
 from analyses.syntax import tree
 from analyses.syntax.tree import Expr, Node
 
@@ -120,7 +120,7 @@ Operation = Allocate | Address | Copy | Load | Store | Invoke
 class Operations:
     """The whole program in that form."""
 
-    def __init__(self, program: Program, budget: Budget) -> None:
+    def __init__(self, program: Program, budget: WorkBudget) -> None:
         self.program = program
         self.sites: dict[Node, AbstractCell] = {}
         """The cell of each `alloc`, numbered in source order."""

@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Set
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
+from analyses.framework.shapes.analysis import Analysis, Finding, Moment
+from analyses.framework.task import Task
 from analyses.lattices.functions import EdgeFunctions
 from analyses.lattices.lattice import Lattice
 from analyses.semantics.cfg import CfgNode
 from analyses.semantics.icfg import Icfg
-from analyses.textbook.framework.task import Task
-from analyses.textbook.shapes.analysis import Analysis, Finding, Moment
 
 D = TypeVar("D", bound=Hashable)
 F = TypeVar("F")

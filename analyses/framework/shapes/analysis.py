@@ -4,16 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
+from analyses.framework.containment import Misuse
+from analyses.framework.memory import Memory
+from analyses.framework.operations import AbstractCell, brief, function_cell, temporary_cell, variable_cell
+from analyses.framework.options import Options
+from analyses.framework.results import Remark
+from analyses.framework.task import Feature, Task
 from analyses.semantics.cfg import CfgNode
 from analyses.semantics.program import Unit
 from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
-from analyses.textbook.framework.containment import Misuse
-from analyses.textbook.framework.memory import Memory
-from analyses.textbook.framework.operations import AbstractCell, brief, function_cell, temporary_cell, variable_cell
-from analyses.textbook.framework.task import Feature, Task
-from analyses.textbook.options import Options
-from analyses.textbook.results import Remark
 
 A = TypeVar("A", bound="Analysis")
 

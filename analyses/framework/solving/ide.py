@@ -4,18 +4,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from analyses.framework.formulas import Formula, Verbatim, combined
+from analyses.framework.results import Point, State, Step, about, show_state
+from analyses.framework.shapes.analysis import RESULT, prepared, record_findings, result_name
+from analyses.framework.shapes.distributive import ZERO, Edge, IdeAnalysis
+from analyses.framework.solving.description import height_text
+from analyses.framework.solving.exploded import Exploded, Fact, Found, Path
+from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.icfg import Icfg
 from analyses.solvers.ide import Ide
 from analyses.solvers.supergraph import SummaryEdge
 from analyses.syntax import tree
-from analyses.textbook.framework.description import height_text
-from analyses.textbook.framework.exploded import Exploded, Fact, Found, Path
-from analyses.textbook.framework.formulas import Formula, Verbatim, combined
-from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Point, State, Step, about, show_state
-from analyses.textbook.shapes.analysis import RESULT, prepared, record_findings, result_name
-from analyses.textbook.shapes.distributive import ZERO, Edge, IdeAnalysis
 
 
 class Phases(Exploded):

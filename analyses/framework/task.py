@@ -5,18 +5,18 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from functools import cached_property
 
+from analyses.framework.memory import Memory
+from analyses.framework.operations import AbstractCell, CellKind, brief
+from analyses.framework.options import Options, Refusal
+from analyses.framework.results import FlowEdge, NodeInfo, Result, State
+from analyses.framework.subject import Subject, added_to, position
 from analyses.semantics.cfg import Cfg, CfgNode, Kind, evaluation_order, one_line
 from analyses.semantics.icfg import Icfg
 from analyses.semantics.program import Unit
-from analyses.solvers.budget import Budget
+from analyses.solvers.budget import WorkBudget
 from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
 from analyses.text import Span
-from analyses.textbook.framework.memory import Memory
-from analyses.textbook.framework.operations import AbstractCell, CellKind, brief
-from analyses.textbook.framework.subject import Subject, added_to, position
-from analyses.textbook.options import Options, Refusal
-from analyses.textbook.results import FlowEdge, NodeInfo, Result, State
 
 _ERROR_NOTE = "`error` ends the run, so its node has no successor."
 _FRESH = tree.Null | tree.Alloc | tree.Call | tree.Record
@@ -38,7 +38,7 @@ class Feature(Enum):
 
 
 class Task:
-    def __init__(self, subject: Subject, name: str, options: Options, budget: Budget) -> None:
+    def __init__(self, subject: Subject, name: str, options: Options, budget: WorkBudget) -> None:
         self.subject, self.program, self.options, self.budget = subject, subject.program, options, budget
         self.result = Result(name)
         self.units = list(self.program.functions.values())

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from analyses.textbook.diagram import Arrow, Box, Diagram
-from analyses.textbook.results import Result, State, show_state
+from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.results import Result, State, show_state
 
 _STYLES = {"after-call": "dotted", "call": "dashed", "return": "dashed"}
 

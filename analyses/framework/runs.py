@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from random import Random
 
+from analyses.framework.options import Refusal
+from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.memory import Value
 from analyses.semantics.interpreter.outcomes import Budget, Frame, Observer, Outcome
 from analyses.syntax import tree
-from analyses.textbook.framework.task import Task
-from analyses.textbook.options import Refusal
 
 MAX_STEPS = 5_000
 """Of one run. A step is about one node of the tree."""

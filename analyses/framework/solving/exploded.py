@@ -5,17 +5,17 @@ from collections.abc import Hashable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
 
+from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.formulas import Formula, Writer, combined, variable
+from analyses.framework.results import Equation, State, Step, show_set
+from analyses.framework.shapes.analysis import RESULT, result_name
+from analyses.framework.shapes.distributive import ZERO, DistributiveAnalysis
+from analyses.framework.task import Task, caption
+from analyses.framework.trace import Trace, waiting
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.icfg import Icfg
 from analyses.solvers.supergraph import PathEdge, SummaryEdge
 from analyses.syntax import tree
-from analyses.textbook.diagram import Arrow, Box, Diagram
-from analyses.textbook.framework.formulas import Formula, Writer, combined, variable
-from analyses.textbook.framework.task import Task, caption
-from analyses.textbook.framework.trace import Trace, waiting
-from analyses.textbook.results import Equation, State, Step, show_set
-from analyses.textbook.shapes.analysis import RESULT, result_name
-from analyses.textbook.shapes.distributive import ZERO, DistributiveAnalysis
 
 Fact = Hashable
 Path = PathEdge[Fact, CfgNode]

@@ -5,14 +5,14 @@ from itertools import product
 from math import inf
 from typing import Any
 
+from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.results import Table, about, show_state
+from analyses.framework.shapes.dataflow import FlowAnalysis
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.task import Task
 from analyses.lattices.constant import OPERATORS
 from analyses.lattices.constructions import MapLattice, Powerset
 from analyses.lattices.lattice import Lattice
-from analyses.textbook.diagram import Arrow, Box, Diagram
-from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Table, about, show_state
-from analyses.textbook.shapes.dataflow import FlowAnalysis
-from analyses.textbook.shapes.values import ValueAnalysis
 
 MAX_ELEMENTS = 32
 _PROBES = sorted([*range(-20, 21), *(sign * 10**n + d for sign in (1, -1) for n in (2, 3, 6) for d in (0, 1))], key=abs)

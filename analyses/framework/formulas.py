@@ -14,7 +14,7 @@ from functools import reduce, wraps
 from string import Formatter
 from typing import Any, NamedTuple, NoReturn, TypeVar, cast
 
-from analyses.textbook.results import show_set
+from analyses.framework.results import show_set
 
 Function = TypeVar("Function", bound=Callable[..., object])
 

@@ -5,17 +5,17 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import count, pairwise
 from typing import NamedTuple
 
+from analyses.framework.containment import Misuse
+from analyses.framework.operations import variable_cell
+from analyses.framework.results import Remark
+from analyses.framework.shapes.analysis import ConstraintAnalysis
+from analyses.framework.task import Task
+from analyses.framework.unifier import Unifier
 from analyses.semantics.cfg import CfgNode
 from analyses.solvers.reachability import reachable
 from analyses.solvers.unification import Label, Term, find
 from analyses.syntax import tree
 from analyses.text import Span
-from analyses.textbook.framework.containment import Misuse
-from analyses.textbook.framework.operations import variable_cell
-from analyses.textbook.framework.task import Task
-from analyses.textbook.framework.unifier import Unifier
-from analyses.textbook.results import Remark
-from analyses.textbook.shapes.analysis import ConstraintAnalysis
 
 _LONGEST_TEXT = 300
 

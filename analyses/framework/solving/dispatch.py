@@ -2,21 +2,21 @@
 
 from typing import Any
 
-from analyses.textbook.framework.contexts import solve_program
-from analyses.textbook.framework.dataflow import Solution, solve_each
-from analyses.textbook.framework.description import describe
-from analyses.textbook.framework.exploded import Exploded
-from analyses.textbook.framework.ide import Phases, solve_ide
-from analyses.textbook.framework.ifds import Tabulation, solve_ifds
-from analyses.textbook.framework.task import Feature, Task
-from analyses.textbook.framework.whole_states import whole_states
-from analyses.textbook.options import TABULATION
-from analyses.textbook.shapes.analysis import Analysis, ConstraintAnalysis, prepared, record_findings
-from analyses.textbook.shapes.dataflow import FlowAnalysis, defines
-from analyses.textbook.shapes.distributive import IdeAnalysis, IfdsAnalysis
-from analyses.textbook.shapes.subsets import SubsetAnalysis
-from analyses.textbook.shapes.unification import UnificationAnalysis
-from analyses.textbook.shapes.values import ValueAnalysis
+from analyses.framework.options import TABULATION
+from analyses.framework.shapes.analysis import Analysis, ConstraintAnalysis, prepared, record_findings
+from analyses.framework.shapes.dataflow import FlowAnalysis, defines
+from analyses.framework.shapes.distributive import IdeAnalysis, IfdsAnalysis
+from analyses.framework.shapes.subsets import SubsetAnalysis
+from analyses.framework.shapes.unification import UnificationAnalysis
+from analyses.framework.shapes.values import ValueAnalysis
+from analyses.framework.solving.contexts import solve_program
+from analyses.framework.solving.dataflow import Solution, solve_each
+from analyses.framework.solving.description import describe
+from analyses.framework.solving.exploded import Exploded
+from analyses.framework.solving.ide import Phases, solve_ide
+from analyses.framework.solving.ifds import Tabulation, solve_ifds
+from analyses.framework.solving.whole_states import whole_states
+from analyses.framework.task import Feature, Task
 
 Solved = Solution[Any] | Exploded | ConstraintAnalysis
 

@@ -4,14 +4,14 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from typing import TypeVar
 
+from analyses.framework.containment import Misuse
+from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.results import FLOW_INSENSITIVE, Equation, Step, about, show_set
+from analyses.framework.task import Task
+from analyses.framework.trace import Trace, waiting
 from analyses.solvers import cubic
 from analyses.solvers.cubic import Constraint, Cubic, ForEach, Member, Subset
 from analyses.text import Span
-from analyses.textbook.diagram import Arrow, Box, Diagram
-from analyses.textbook.framework.containment import Misuse
-from analyses.textbook.framework.task import Task
-from analyses.textbook.framework.trace import Trace, waiting
-from analyses.textbook.results import FLOW_INSENSITIVE, Equation, Step, about, show_set
 
 X = TypeVar("X", bound=Hashable)
 T = TypeVar("T", bound=Hashable)

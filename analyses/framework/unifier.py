@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
+from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.results import FLOW_INSENSITIVE, Equation, Step, about
+from analyses.framework.task import Task
+from analyses.framework.trace import Trace
 from analyses.solvers.unification import Clash, Term, find, unify
 from analyses.text import Span
-from analyses.textbook.diagram import Arrow, Box, Diagram
-from analyses.textbook.framework.task import Task
-from analyses.textbook.framework.trace import Trace
-from analyses.textbook.results import FLOW_INSENSITIVE, Equation, Step, about
 
 _LEGEND = "A step unifies two terms. `a joins b` is a union: from then on, b represents the class of a."
 

@@ -7,15 +7,8 @@ its variables are read.
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from analyses.semantics.cfg import CfgNode, Kind
-from analyses.semantics.icfg import Targets
-from analyses.semantics.program import Program, Unit
-from analyses.solvers.budget import Budget
-from analyses.solvers.cubic import Cubic
-from analyses.solvers.reachability import reachable
-from analyses.syntax import tree
-from analyses.syntax.tree import Call, Expr, Name, Node
-from analyses.textbook.framework.operations import (
+from analyses.framework.andersen import andersen_rules
+from analyses.framework.operations import (
     NULL,
     UNKNOWN,
     AbstractCell,
@@ -24,6 +17,14 @@ from analyses.textbook.framework.operations import (
     Store,
     function_cell,
 )
+from analyses.semantics.cfg import CfgNode, Kind
+from analyses.semantics.icfg import Targets
+from analyses.semantics.program import Program, Unit
+from analyses.solvers.budget import WorkBudget
+from analyses.solvers.cubic import Cubic
+from analyses.solvers.reachability import reachable
+from analyses.syntax import tree
+from analyses.syntax.tree import Call, Expr, Name, Node
 
 Place = str | AbstractCell
 """A variable of the running call, by name; or a cell outside its frame, which in a recursion may be a variable of
@@ -33,7 +34,7 @@ the same function."""
 class Memory:
     """Andersen's analysis, run only when a question needs it. Here it also tracks `NULL` and `UNKNOWN`."""
 
-    def __init__(self, program: Program, uncalled: Sequence[Unit], budget: Budget) -> None:
+    def __init__(self, program: Program, uncalled: Sequence[Unit], budget: WorkBudget) -> None:
         self._program, self._uncalled, self._budget = program, uncalled, budget
         self._points_to: dict[AbstractCell, list[AbstractCell]] = {}
         self._within_reach: dict[Call, frozenset[AbstractCell]] = {}
@@ -47,14 +48,12 @@ class Memory:
 
     @cached_property
     def _solution(self) -> Cubic[AbstractCell, AbstractCell]:
-        from analyses.textbook.andersen import rules  # It is written against the API, which offers this class.
-
         solver = Cubic[AbstractCell, AbstractCell](self._budget)
         for cell in (NULL, UNKNOWN, *map(function_cell, self._program.functions)):
             solver.member(cell, cell)
         for body in self.operations.in_function.values():
             for operation in body:
-                for constraint in rules(self.operations, operation):
+                for constraint in andersen_rules(self.operations, operation):
                     solver.add(constraint)
         for unit in self._uncalled:
             for parameter in self.operations.parameters(unit.name):

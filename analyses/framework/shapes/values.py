@@ -8,15 +8,15 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
+from analyses.framework.containment import checked
+from analyses.framework.formulas import Verbatim, notation
+from analyses.framework.results import State, show_state
+from analyses.framework.shapes.analysis import RESULT, Moment
+from analyses.framework.shapes.dataflow import FlowAnalysis
 from analyses.lattices.constructions import Map, MapLattice
 from analyses.lattices.lattice import Lattice
 from analyses.semantics.cfg import CfgNode
 from analyses.syntax import tree
-from analyses.textbook.framework.containment import checked
-from analyses.textbook.framework.formulas import Verbatim, notation
-from analyses.textbook.results import State, show_state
-from analyses.textbook.shapes.analysis import RESULT, Moment
-from analyses.textbook.shapes.dataflow import FlowAnalysis
 
 V = TypeVar("V")
 Slot = str | tree.Node

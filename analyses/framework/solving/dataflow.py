@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+from analyses.framework.containment import checked
+from analyses.framework.formulas import Formula, Writer, combined, traced, variable
+from analyses.framework.results import Equation, Point, State, show_state
+from analyses.framework.shapes.analysis import prepared, record_findings
+from analyses.framework.shapes.dataflow import FlowAnalysis, defines
+from analyses.framework.solving.iteration import FlowEquations, Iteration
+from analyses.framework.task import Task
 from analyses.lattices.lattice import Lattice
 from analyses.semantics.cfg import Cfg, CfgNode
-from analyses.solvers.fixed_point import Step
+from analyses.solvers.fixed_point import Evaluation
 from analyses.solvers.reachability import reachable
-from analyses.textbook.framework.containment import checked
-from analyses.textbook.framework.formulas import Formula, Writer, combined, traced, variable
-from analyses.textbook.framework.iteration import FlowEquations, Iteration
-from analyses.textbook.framework.task import Task
-from analyses.textbook.results import Equation, Point, State, show_state
-from analyses.textbook.shapes.analysis import prepared, record_findings
-from analyses.textbook.shapes.dataflow import FlowAnalysis, defines
 
 S = TypeVar("S")
 
@@ -147,7 +147,7 @@ class _Function(FlowEquations[S]):
         joined = self.rules.join(f"JOIN({name})", self._read(node, x) or [self.initial(node)])
         return f"⟦{name}⟧ = {self.rules.right_side(node, joined)}"
 
-    def filled_in(self, step: Step[CfgNode, S], x: Mapping[CfgNode, S] | None) -> list[tuple[str, State]]:
+    def filled_in(self, step: Evaluation[CfgNode, S], x: Mapping[CfgNode, S] | None) -> list[tuple[str, State]]:
         parts = [] if x is None else self._read(step.node, x)
         reasons = self.rules.explain(step.node, parts, (step.joined, step.output, step.old, step.new))
         return [("old", self.show(step.node, step.old)), *reasons]

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable
 from functools import cache, cached_property
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
+from analyses.framework.containment import checked
+from analyses.framework.formulas import notation
+from analyses.framework.results import State, show_state
+from analyses.framework.shapes.analysis import RESULT, Analysis, Finding, Moment, result_name
+from analyses.framework.task import Task
 from analyses.lattices.constructions import Lift, MapLattice, Powerset, ReversePowerset
 from analyses.lattices.lattice import Lattice
 from analyses.semantics.cfg import Cfg, CfgNode, Kind
 from analyses.syntax import tree
-from analyses.textbook.framework.containment import checked
-from analyses.textbook.framework.formulas import notation
-from analyses.textbook.framework.task import Task
-from analyses.textbook.results import State, show_state
-from analyses.textbook.shapes.analysis import RESULT, Analysis, Finding, Moment, result_name
 
 S = TypeVar("S")
 

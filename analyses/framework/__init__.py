@@ -1,0 +1,1 @@
+"""What every analysis written against `analyses.api` stands on. It knows none of them."""

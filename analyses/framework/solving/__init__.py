@@ -1,0 +1,1 @@
+"""Solves an analysis of each shape, and says how. `dispatch` is the way in."""

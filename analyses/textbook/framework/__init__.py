@@ -1,1 +1,0 @@
-"""Solves, counts and prints the textbook analyses. `driver` is the way in."""
