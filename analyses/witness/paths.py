@@ -14,11 +14,12 @@ from analyses.witness.tracing import Branch, Trace
 class _Fork:
     """The point after a sequence of decisions."""
 
-    __slots__ = ("following", "tried")
+    __slots__ = ("following", "itself", "tried")
 
     def __init__(self) -> None:
         self.following: dict[bool, _Fork] = {}
         self.tried = False
+        self.itself = self  # Forks form long chains: see `interpreter/memory.py`.
 
 
 class Alternative(NamedTuple):

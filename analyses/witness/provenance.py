@@ -46,6 +46,10 @@ class Event:
     name: str = ""
     operands: tuple[tuple[Node, Value], ...] = ()
     cell: Cell | None = None
+    itself: Event = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self.itself = self  # Events form long chains: see `interpreter/memory.py`.
 
     def chain(self) -> Iterator[Event]:
         event: Event | None = self

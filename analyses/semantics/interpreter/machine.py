@@ -1,5 +1,6 @@
 """The one interpreter behind `tip-lsp run`, the debugger, the soundness tests and the search for witnesses."""
 
+import gc
 import operator
 from collections.abc import Callable, Iterable, Iterator
 from math import ceil, log2
@@ -9,7 +10,18 @@ from analyses.lattices.bounds import quotient, remainder
 from analyses.semantics.interpreter.display import quote
 from analyses.semantics.interpreter.instructions import Extras, Routine, translate
 from analyses.semantics.interpreter.kinds import check_operands
-from analyses.semantics.interpreter.memory import ZERO, Cell, Pointer, Site, Value, paired_leaves, with_field
+from analyses.semantics.interpreter.memory import (
+    BITS_IN_A_VALUE,
+    ZERO,
+    Cell,
+    Pointer,
+    Site,
+    Value,
+    new_record,
+    paired_leaves,
+    reachable_size,
+    with_field,
+)
 from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Observer, Outcome, Stop, fault
 from analyses.semantics.program import Program
 from analyses.syntax import tree
@@ -89,6 +101,7 @@ class Machine:
         # Each instruction finds the kind of value that it needs: the types say so, or the `check` before it.
         self._stack: list[Any] = []
         self._position = self._variables = self._steps = 0
+        self._room = budget.memory
 
     def _stopped(self, stop: Stop) -> Outcome:
         unit = self._frames[-1].unit if self._frames else self._program.functions["main"]
@@ -107,10 +120,27 @@ class Machine:
         if symbol in "/%" and not self.holds(node, right):
             raise fault("division-by-zero", node, "The divisor is 0.")
         result = OPERATORS[symbol](left, right)
-        if result.bit_length() > self._bits:
+        bits = result.bit_length()
+        if bits > self._bits:
             message = f"This number has more than {self._budget.digits:,} digits, which is the limit."
             raise Stop(Ending.OVER_BUDGET, node, message)
+        if bits > BITS_IN_A_VALUE:
+            self._reserve(node, bits // BITS_IN_A_VALUE)
         return result
+
+    def _reserve(self, node: Node, values: int) -> None:
+        """Comes before new values are made. Once they might fill the memory, it counts those that are still in use."""
+        self._room -= values
+        if self._room < 0:
+            gc.collect()
+            limit = self._budget.memory
+            used = reachable_size([*self._stack, *(cell.value for frame in self._frames for cell in frame.cells)])
+            if used + values > limit:
+                message = f"The memory is full: the program holds more than {limit:,} values in cells and fields."
+                raise Stop(Ending.OVER_BUDGET, node, message)
+            self._room = max(
+                limit - used - values, limit // 8
+            )  # A memory that is nearly full is not counted each time.
 
     def _compare(self, node: Node, symbol: str, left: Value, right: Value) -> int:
         """`==` and `!=` on pointers, functions and records."""
@@ -175,7 +205,8 @@ class Machine:
                         case "field":
                             stack[-1] = stack[-1][operand]
                         case "address":
-                            push(Pointer(cells[operand]))
+                            self._reserve(node, 1)  # The variable may now outlive its call.
+                            push(cells[operand].address())
                         case "field-address":
                             cell, fields = pop()
                             push(Pointer(cell, (*fields, operand)))
@@ -183,10 +214,12 @@ class Machine:
                             value = pop()
                             self._store(node, pop(), value)
                         case "alloc":
-                            push(Pointer(new_cell(operand, pop())))
+                            self._reserve(node, 1)
+                            push(new_cell(operand, pop()).address())
                         case "record":
+                            self._reserve(node, len(operand))
                             first = len(stack) - len(operand)
-                            stack[first:] = [dict(zip(operand, stack[first:], strict=True))]
+                            stack[first:] = [new_record(dict(zip(operand, stack[first:], strict=True)))]
                         case "input":
                             push(take(inputs, node))
                         case "output":
@@ -274,6 +307,8 @@ class Machine:
             base = tree.base_of(node.target)
             raise fault("uninitialized-read", base, "A field is assigned before its variable holds a record.")
         else:
+            assert isinstance(cell.value, dict)
+            self._reserve(node, len(cell.value))
             cell.value = with_field(cell.value, fields, value)
         if self._observer:
             self._observer.stored(self._frames[-1], node, pointer, value)

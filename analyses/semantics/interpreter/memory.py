@@ -1,13 +1,20 @@
-"""The values of a run, and the cells that hold them."""
+"""The values of a run, and the cells that hold them.
+
+Python frees a chain of objects by recursion in C, and a list of 700 cells overflows a browser's stack. So whatever can
+be a link in a long chain refers to `itself`. That leaves it to the cycle collector, which frees one link at a time.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from analyses.semantics.program import Unit
 from analyses.syntax.tree import Alloc, Assign, Name
+
+BITS_IN_A_VALUE = 1_000
+"""A longer number counts as several values."""
 
 
 class Site(NamedTuple):
@@ -23,6 +30,12 @@ class Cell:
     value: Value | None
     """None until it is written."""
     alive: bool = True
+    itself: Pointer | None = field(default=None, init=False, repr=False)
+
+    def address(self) -> Pointer:
+        """The only way to make a pointer that the program may store."""
+        self.itself = self.itself or Pointer(self)
+        return self.itself
 
 
 @dataclass(slots=True, eq=False)
@@ -65,12 +78,52 @@ Value = int | Pointer | str | Mapping[str, "Value"]
 """A function is its name. A record is never changed in place, so sharing one is as good as copying it."""
 
 
+class _NestedRecord(dict[str, Value]):
+    __slots__ = ("itself",)
+
+    def __init__(self, fields: dict[str, Value]) -> None:
+        super().__init__(fields)
+        self.itself = self
+
+
+def new_record(fields: dict[str, Value]) -> Value:
+    for value in fields.values():
+        if isinstance(value, dict):
+            return _NestedRecord(fields)
+    return fields
+
+
 def with_field(record: Value, fields: tuple[str, ...], value: Value) -> Value:
     """A copy of `record` that has `value` at the end of the chain of `fields`."""
-    if not fields:
-        return value
-    assert isinstance(record, dict)
-    return {**record, fields[0]: with_field(record[fields[0]], fields[1:], value)}
+    enclosing = []
+    for name in fields:
+        assert isinstance(record, dict)
+        enclosing.append((record, name))
+        record = record[name]
+    for outer, name in reversed(enclosing):
+        value = new_record({**outer, name: value})
+    return value
+
+
+def reachable_size(roots: Iterable[Value | None]) -> int:
+    """How many values the roots lead to: one for each cell that is pointed to, and one for each field."""
+    pending, size = list(roots), 0
+    seen: set[Cell | int] = set()
+    while pending:
+        value = pending.pop()
+        if isinstance(value, Pointer):
+            if value.cell and value.cell not in seen:
+                seen.add(value.cell)
+                pending.append(value.cell.value)
+                size += 1
+        elif isinstance(value, dict) and id(value) not in seen:
+            seen.add(id(value))
+            pending += value.values()
+            size += len(value)
+        elif isinstance(value, int) and value.bit_length() > BITS_IN_A_VALUE and id(value) not in seen:
+            seen.add(id(value))
+            size += value.bit_length() // BITS_IN_A_VALUE
+    return size
 
 
 def overlap(fields: tuple[str, ...], others: tuple[str, ...]) -> bool:
@@ -88,4 +141,4 @@ def paired_leaves(left: Value, right: Value) -> Iterator[tuple[Value, Value]]:
             yield left, right
         elif (id(left), id(right)) not in seen:
             seen.add((id(left), id(right)))
-            pending += [(left[field], right[field]) for field in left]
+            pending += [(left[name], right[name]) for name in left]

@@ -22,6 +22,8 @@ class Budget:
     """How many may be open at once."""
     variables: int = 6_000_000
     """How many the open calls may have together."""
+    memory: int = 1_500_000
+    """How many values may be reachable from those variables. Garbage does not count."""
 
 
 @dataclass(slots=True, eq=False)

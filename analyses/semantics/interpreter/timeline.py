@@ -16,7 +16,7 @@ from analyses.semantics.program import Program
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 
-BUDGET = Budget(digits=MAX_LITERAL_DIGITS, calls=100_000, variables=1_000_000)
+BUDGET = Budget(digits=MAX_LITERAL_DIGITS, calls=100_000, variables=1_000_000, memory=1_000_000)
 """Small enough that no single step keeps the user waiting."""
 _KEPT_OUTPUTS = 20
 
@@ -35,6 +35,7 @@ class _Registers(NamedTuple):
     node: Node
     position: int
     open_variables: int
+    room: int
     frames: list[Frame]
     stack: list[Value]
     counts: _Counts
@@ -214,10 +215,14 @@ class Timeline(Machine):
 
     def _save(self) -> _Registers:
         frames, stack, counts = [*self._frames], [*self._stack], replace(self._counts)
-        return _Registers(self.node, self._position, self._variables, frames, stack, counts, self.stored, self.outputs)
+        return _Registers(
+            self.node, self._position, self._variables, self._room, frames, stack, counts, self.stored, self.outputs
+        )
 
     def _restore(self, registers: _Registers) -> None:
-        self.node, self._position, self._variables, frames, stack, counts, self.stored, self.outputs = registers
+        self.node, self._position, self._variables, self._room, frames, stack, counts, self.stored, self.outputs = (
+            registers
+        )
         for depth in reversed(range(len(frames))):
             if depth < len(self._frames) and self._frames[depth] is frames[depth]:
                 break
