@@ -1,27 +1,45 @@
-"""Runs the grammar's LALR table over tokens."""
+"""The parser: recursive descent for statements, and precedence climbing for expressions.
 
-from collections.abc import Iterable, Sequence
-from itertools import chain
-from typing import cast
+Each construct of TIP is read here, and only here. `Grammar` stops at the first token that does not fit. The subclass in
+`recovery/statements.py` reads a broken function with the same methods, and overrides the parts in which it can explain
+a mistake and go on. A test holds the parser against `tip.lark`.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Self, TypeVar
 
 from analyses.limits import MAX_NESTING
-from analyses.syntax import table
-from analyses.syntax.builder import Builder, Operand, bare
+from analyses.syntax import tree
 from analyses.syntax.parsed import Reading
-from analyses.syntax.tokens import Kind, Token, watched
-from analyses.syntax.tree import Expr, Function
+from analyses.syntax.tokens import NAMES, Kind, Token
+from analyses.syntax.tree import Expr, Name, Stmt
 from analyses.watch import Watch
 
-_END = Token(Kind.SYMBOL, "", 0, 0, "$END")
-_DEEPEST_STACK = 10 * MAX_NESTING
+T = TypeVar("T")
+
+BY_KEYWORD: dict[str, Callable[[int, int, Expr], Stmt]] = {
+    "output": tree.Output,
+    "error": tree.Error,
+    "assert": tree.Assert,
+}
+"""The statements of the form `keyword E;`."""
+
+_LEVELS = ("== !=", "> < >= <=", "+ -", "* / %")
+_PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS, 1) for operator in operators.split()}
+_PREFIXES = frozenset({"*", "&", "-", "!", "alloc"})
+_EXPRESSION_STARTS = NAMES | _PREFIXES | {"NUMBER", "input", "null", "(", "{"}
+_ONLY_AFTER_OPERAND = {*_PRECEDENCE, ".", "="} - _EXPRESSION_STARTS
+
+_END = Token(Kind.SYMBOL, "", 0, 0, "END")
+_DEEPEST = 10 * MAX_NESTING
 
 
 class Mismatch(Exception):
     """The grammar takes no more than the first `index` tokens. If those are all, it wants more."""
 
-    def __init__(self, index: int, token: Token | None = None) -> None:
+    def __init__(self, index: int) -> None:
         self.index = index
-        self.token = token
 
 
 class TooDeep(Mismatch):
@@ -29,40 +47,262 @@ class TooDeep(Mismatch):
 
 
 class Grammar:
-    """Parses a function, or parts of it."""
+    """Parses a function, or a part of one. A method that is named after a construct takes that construct's tokens."""
 
     def __init__(self, reading: Reading, watch: Watch) -> None:
-        self.builder = Builder(reading)
+        self.reading = reading
         self.watch = watch
+        self.tokens: list[Token] = []
+        self.index = 0
+        self.ambiguous = False
+        """Whether anything was built that depends on `reading`."""
+        self.extended = False
+        """Whether anything was built that plain TIP lacks."""
+        self._nesting = 0
 
-    def function(self, tokens: Iterable[Token]) -> Function:
-        return cast(Function, self._parse("function", tokens))
+    def parse(self, construct: Callable[["Grammar"], T], tokens: Sequence[Token]) -> T:
+        """Reads all of `tokens` as one construct, such as `Grammar.expression`, or raises `Mismatch`."""
+        self.tokens, self.index, self._nesting = [*tokens, _END, _END, _END], 0, 0
+        result = construct(self)
+        self.expect(_END.type)
+        return result
 
-    def expression(self, tokens: Sequence[Token]) -> Expr:
-        return bare(cast(Operand, self._parse("expression", tokens)))
+    # Tokens
 
-    def _parse(self, start: str, tokens: Iterable[Token]) -> object:
-        lalr, builder = table.load(), self.builder
-        states, reductions = lalr["states"], lalr["reductions"]
-        stack = [states[lalr["starts"][start]]]
-        values: list[object] = []
-        for index, token in enumerate(chain(watched(tokens, self.watch), [_END])):
-            terminal = token.type
-            while (action := stack[-1].get(terminal)) is not None and action < 0:
-                rule, size, method, absent = reductions[~action]
-                if method:
-                    children = values[-size:]
-                    for position in absent:
-                        children.insert(position, None)
-                    values[-size:] = [getattr(builder, method)(*children)]
-                    del stack[len(stack) - size + 1 :]
-                stack[-1] = states[stack[-2][rule]]
-                if token is _END and rule == start and len(values) == 1:
-                    return values[0]
-            if action is None:
-                raise Mismatch(index, None if token is _END else token)
-            if len(stack) > _DEEPEST_STACK:
-                raise TooDeep(index, token)
-            stack.append(states[action])
-            values.append(token)
-        raise Mismatch(index)
+    def peek(self, ahead: int = 0) -> Token:
+        return self.tokens[self.index + ahead]
+
+    def take(self) -> Token:
+        index = self.index
+        self.index = index + 1
+        if not index % 1000:
+            self.watch.check()
+        return self.tokens[index]
+
+    def expect(self, wanted: str) -> Token:
+        if self.tokens[self.index].type != wanted:
+            raise Mismatch(self.index)
+        return self.take()
+
+    @property
+    def end(self) -> int:
+        """Of the last token taken."""
+        return self.tokens[self.index - 1].end
+
+    def separated(self, item: Callable[[Self], T], closer: str) -> tuple[T, ...]:
+        """Any number of items with `,` between them, and then the `closer`."""
+        items = [] if self.tokens[self.index].type == closer else [item(self)]
+        while self.tokens[self.index].type == ",":
+            self.take()
+            items.append(item(self))
+        self.expect(closer)
+        return tuple(items)
+
+    def _descend(self) -> None:
+        self._nesting += 1
+        if self._nesting > _DEEPEST:
+            raise TooDeep(self.index)
+
+    # Functions
+
+    def function(self) -> tree.Function:
+        name = self.name()
+        self.expect("(")
+        parameters, parameters_end = self.separated(Grammar.name, ")"), self.end
+        if poly := self.peek().type == "poly":
+            self.take()
+        header = name, parameters, parameters_end, poly, self.expect("{").start
+        declarations = []
+        while self.peek().type == "var":
+            declarations.append(self.declaration())
+        body = self.statements("return")
+        keyword, value = self.take(), self.expression()
+        result = tree.Return(keyword.start, self.expect(";").end, value)
+        return tree.Function(name.start, self.expect("}").end, *header, tuple(declarations), body, result)
+
+    def declaration(self) -> tree.VarDeclaration:
+        keyword = self.take()
+        if self.peek().type == ";":
+            raise Mismatch(self.index)
+        names = self.separated(Grammar.name, ";")
+        return tree.VarDeclaration(keyword.start, self.end, names)
+
+    def name(self) -> Name:
+        if self.tokens[self.index].type not in NAMES:
+            raise Mismatch(self.index)
+        word = self.take()
+        return Name(word.start, word.end, word.text)
+
+    # Statements
+
+    def statements(self, closer: str) -> tuple[Stmt, ...]:
+        statements = []
+        while self.tokens[self.index].type != closer:
+            statements.append(self.statement())
+        return tuple(statements)
+
+    def statement(self) -> Stmt:
+        match self.peek().type:
+            case "if":
+                return self.if_statement(self.take())
+            case "while":
+                return self.while_statement(self.take())
+            case "{" if self.starts_block():
+                return self.block()
+        return self.simple_statement()
+
+    def simple_statement(self) -> Stmt:
+        """One that ends with `;`."""
+        first = self.tokens[self.index]
+        # `assert` starts a statement unless only a name fits.
+        if first.type in BY_KEYWORD and (first.kind is Kind.KEYWORD or self.peek(1).type in _EXPRESSION_STARTS):
+            self.extended |= self.take().type == "assert"
+            value = self.expression()
+            return BY_KEYWORD[first.type](first.start, self.expect(";").end, value)
+        target = self.expression()
+        self.expect("=")
+        value = self.expression()
+        return tree.Assign(first.start, self.expect(";").end, target, value)
+
+    def if_statement(self, keyword: Token) -> Stmt:
+        condition, then, otherwise = self.condition(keyword), self.branch(keyword), self.otherwise()
+        return tree.If(keyword.start, self.end, condition, then, otherwise)
+
+    def otherwise(self) -> Stmt | None:
+        return self.branch(self.take()) if self.peek().type == "else" else None
+
+    def while_statement(self, keyword: Token) -> Stmt:
+        condition, body = self.condition(keyword), self.branch(keyword)
+        return tree.While(keyword.start, self.end, condition, body)
+
+    def condition(self, keyword: Token) -> Expr:
+        """With its parentheses."""
+        self.expect("(")
+        condition = self.expression()
+        self.expect(")")
+        return condition
+
+    def branch(self, keyword: Token) -> Stmt:
+        """The body of an `if`, an `else` or a loop."""
+        self._descend()
+        body = self.statement()
+        self._nesting -= 1
+        return body
+
+    def block(self) -> tree.Block:
+        self._descend()
+        brace, statements = self.take(), self.statements("}")
+        self._nesting -= 1
+        return tree.Block(brace.start, self.take().end, statements)
+
+    def starts_block(self) -> bool:
+        """Whether the `{` that comes starts a block and not a record. Where `{}` can be a block, it is one."""
+        inside, following = self.peek(1).type, self.peek(2).type
+        return following not in _ONLY_AFTER_OPERAND if inside == "}" else not (inside in NAMES and following == ":")
+
+    # Expressions. A node's span covers the parentheses around its operands, so it is taken from the tokens.
+
+    def expression(self, weakest: int = 1) -> Expr:
+        """It ends before an operator whose precedence is below `weakest`."""
+        first = self.tokens[self.index]
+        left = self._prefixed() if first.type in _PREFIXES else self._postfixed()
+        while (level := _PRECEDENCE.get(self.tokens[self.index].type, 0)) >= weakest:
+            operator, right = self.take(), self.expression(level + 1)
+            self.extended |= operator.text in tree.EXTENSION_OPERATORS
+            left = tree.Binary(first.start, self.end, operator.text, left, right, operator.start)
+        return left
+
+    def _nested(self, weakest: int = 1) -> Expr:
+        self._descend()
+        inner = self.expression(weakest)
+        self._nesting -= 1
+        return inner
+
+    def _prefixed(self) -> Expr:
+        prefix = self.take()
+        operand = self._nested(1 if prefix.type == "alloc" else len(_LEVELS) + 1)
+        start, end = prefix.start, self.end
+        is_bare = operand.end == end
+        match prefix.type:
+            case "alloc":
+                return tree.Alloc(start, end, operand)
+            case "&":
+                return tree.AddressOf(start, end, operand)
+            case "*":
+                chain = _chain_from_first_field(operand) if is_bare else []
+                self.ambiguous |= bool(chain)
+                if chain and self.reading is Reading.STAR_FIRST:
+                    return _star_first(start, chain)
+                return tree.Deref(start, end, operand)
+            case "-" if is_bare and isinstance(operand, tree.Number) and operand.value >= 0:
+                return tree.Number(start, end, -operand.value)
+        self.extended = True
+        return tree.Unary(start, end, prefix.text, operand)
+
+    def _postfixed(self) -> Expr:
+        first = self.take()
+        result = Name(first.start, first.end, first.text) if first.type in NAMES else self._atom(first)
+        while True:
+            match self.tokens[self.index].type:
+                case "(":
+                    self.take()
+                    arguments = self.separated(Grammar._nested, ")")
+                    result = tree.Call(first.start, self.end, result, arguments)
+                case ".":
+                    self.take()
+                    field = self._field_name()
+                    result = tree.FieldAccess(first.start, field.end, result, field)
+                case _:
+                    return result
+
+    def _atom(self, first: Token) -> Expr:
+        match first.type:
+            case "NUMBER":
+                return tree.Number(first.start, first.end, int(first.text))
+            case "(":
+                inner = self._nested()
+                self.expect(")")
+                return inner
+            case "input":
+                return tree.Input(first.start, first.end)
+            case "null":
+                return tree.Null(first.start, first.end)
+            case "{":
+                fields = self.separated(Grammar._field, "}")
+                return tree.Record(first.start, self.end, fields)
+        raise Mismatch(self.index - 1)
+
+    def _field(self) -> tuple[tree.FieldName, Expr]:
+        name = self._field_name()
+        self.expect(":")
+        return name, self._nested()
+
+    def _field_name(self) -> tree.FieldName:
+        word = self.name()
+        return tree.FieldName(word.start, word.end, word.name)
+
+
+def _chain_from_first_field(operand: Expr) -> list[tree.FieldAccess | tree.Call]:
+    """The links `.a`, `(y)` and `.b` of `f(x).a(y).b`. Parentheses end a chain."""
+    chain: list[tree.FieldAccess | tree.Call] = []
+    start = operand.start
+    while isinstance(operand, tree.FieldAccess | tree.Call) and operand.start == start:
+        chain.append(operand)
+        operand = operand.record if isinstance(operand, tree.FieldAccess) else operand.callee
+    while chain and isinstance(chain[-1], tree.Call):
+        chain.pop()
+    return chain[::-1]
+
+
+def _star_first(star: int, chain: list[tree.FieldAccess | tree.Call]) -> Expr:
+    """The star goes to the record of the first field, with its parentheses if it has any."""
+    first = chain[0]
+    assert isinstance(first, tree.FieldAccess)
+    end = first.record.end if first.record.start == first.start else first.field.start - 1
+    result: Expr = tree.Deref(star, end, first.record)
+    for link in chain:
+        if isinstance(link, tree.FieldAccess):
+            result = replace(link, start=star, record=result)
+        else:
+            result = replace(link, start=star, callee=result)
+    return result

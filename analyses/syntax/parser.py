@@ -1,6 +1,6 @@
 """From a file's text to its pieces, parsing a function only when its text is new."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, compress, count, filterfalse, islice
 from operator import attrgetter
@@ -11,7 +11,8 @@ from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.size import MAX_RECOVERED_TOKENS, too_deep, within_limits
 from analyses.syntax.splitter import Splitter, common_ends, starts_function
-from analyses.syntax.tokens import Kind, is_closed_comment, scan, watched
+from analyses.syntax.tokens import Token, code_tokens, watched
+from analyses.syntax.tree import Function
 from analyses.text import Span
 from analyses.watch import Watch
 
@@ -23,6 +24,7 @@ class Parser:
     """
 
     def __init__(self) -> None:
+        allow_deep_recursion()
         self._splitter = Splitter()
         self._sources: list[str] = []
         self._pieces: list[Parsed] = []
@@ -81,26 +83,34 @@ def _parse(text: str, reading: Reading, watch: Watch) -> Parsed:
         from analyses.syntax.recovery.stray import stray_text
 
         return Parsed(text, None, (stray_text(text),))
-    scanned = (token for token in scan(text) if token.kind is not Kind.COMMENT or not is_closed_comment(token.text))
-    # Recovery looks at no more than these, so the rest is scanned only as far as it parses.
-    tokens = list(watched(islice(scanned, MAX_RECOVERED_TOKENS + 1), watch))
+    scanned = watched(code_tokens(text), watch)
+    tokens = list(islice(scanned, MAX_RECOVERED_TOKENS + 1))
     grammar = Grammar(reading, watch)
-    try:
-        function = grammar.function(within_limits(text, chain(tokens, scanned)))
-        if too_deep(function):
-            raise Mismatch(0, tokens[0])
-        parsed = Parsed(text, function)
-    except Mismatch as mismatch:
+    outcome = _function(grammar, text, tokens)
+    # A long function is scanned to its end only if it starts well.
+    if len(tokens) > MAX_RECOVERED_TOKENS and not isinstance(outcome, Span):
+        outcome = _function(grammar, text, chain(tokens, scanned))
+    if isinstance(outcome, Function):
+        parsed = Parsed(text, outcome, ambiguous=grammar.ambiguous)
+    else:
         from analyses.syntax.recovery.functions import recover
 
-        allow_deep_recursion()
-        parsed = recover(text, tokens, grammar, mismatch.token)
-    extensions: tuple[Finding, ...] = ()
-    if parsed.function and grammar.builder.extended:
-        from analyses.syntax.extensions import find_extensions
+        parsed = recover(text, tokens, grammar, outcome or Span(len(text) - 1, len(text)))
+    if not parsed.function or not (grammar.extended or parsed.findings):
+        return parsed
+    from analyses.syntax.extensions import find_extensions
 
-        # `=>` is read as `>=`, and has its finding already.
-        marked = {finding.span.start for finding in parsed.findings}
-        found = find_extensions(text, parsed.function)
-        extensions = tuple(each for each in found if each.span.start not in marked and not parsed.excuses(each))
-    return replace(parsed, extensions=extensions, ambiguous=grammar.builder.ambiguous)
+    # `=>` is read as `>=`, and has its finding already.
+    marked = {finding.span.start for finding in parsed.findings}
+    found = find_extensions(text, parsed.function)
+    return replace(parsed, extensions=tuple(e for e in found if e.span.start not in marked and not parsed.excuses(e)))
+
+
+def _function(grammar: Grammar, text: str, scanned: Iterable[Token]) -> Function | Span | None:
+    """The function, or else the token at which the grammar stops, or None if it wants more tokens."""
+    tokens = within_limits(text, scanned, grammar.watch)
+    try:
+        function = grammar.parse(Grammar.function, tokens)
+    except Mismatch as mismatch:
+        return tokens[mismatch.index].span if mismatch.index < len(tokens) else None
+    return tokens[0].span if too_deep(function) else function

@@ -1,32 +1,32 @@
 """Whether code is past a limit of `limits.py`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from analyses.limits import MAX_LITERAL_DIGITS, MAX_NESTING
-from analyses.syntax.grammar import Mismatch
-from analyses.syntax.tokens import Kind, Token
+from analyses.syntax.tokens import Kind, Token, watched
 from analyses.syntax.tree import Node, children
+from analyses.watch import Watch
 
 MAX_RECOVERED_TOKENS = 150_000
 """Recovery is several times slower than parsing. A function without mistakes may be longer, but no statement."""
 _STEP = {"(": 1, ")": -1}
 
 
-def within_limits(text: str, tokens: Iterable[Token]) -> Iterable[Token]:
-    """The tokens of `text`, up to a `Mismatch` for one that the grammar would take but must not."""
-    return tokens if text.isascii() and len(text) <= MAX_NESTING else _checked(tokens)
-
-
-def _checked(tokens: Iterable[Token]) -> Iterator[Token]:
+def within_limits(text: str, tokens: Iterable[Token], watch: Watch) -> list[Token]:
+    """The tokens of `text`, up to one that the grammar would take but must not. That one loses its type."""
+    if text.isascii() and len(text) <= MAX_NESTING:
+        return list(tokens)
+    kept: list[Token] = []
     depth = statement = 0
-    for index, token in enumerate(tokens):
+    for index, token in enumerate(watched(tokens, watch)):
         depth += _STEP.get(word := token.text, 0)
         if word == ";":
             statement = index
         if depth > MAX_NESTING or index - statement > MAX_RECOVERED_TOKENS or not word.isascii() or too_long(token):
-            raise Mismatch(index, token)
-        yield token
+            return [*kept, token._replace(type="")]
+        kept.append(token)
+    return kept
 
 
 def too_long(token: Token) -> bool:

@@ -33,36 +33,21 @@ class Token(NamedTuple):
     start: int
     end: int
     type: str
-    """Its terminal in the grammar."""
+    """What the parser takes it for: the text of a keyword or symbol, or else its kind in capitals."""
 
     @property
     def span(self) -> Span:
         return Span(self.start, self.end)
 
 
-_SYMBOLS = {
-    "LPAR": "(",
-    "RPAR": ")",
-    "LBRACE": "{",
-    "RBRACE": "}",
-    "SEMICOLON": ";",
-    "COMMA": ",",
-    "COLON": ":",
-    "DOT": ".",
-    "EQUAL": "=",
-    "PLUS": "+",
-    "MINUS": "-",
-    "STAR": "*",
-    "AMPERSAND": "&",
-    "BANG": "!",
-    "EQUALITY": "== !=",
-    "ORDER": "> < >= <=",
-    "DIVISION": "/ %",
-}
+_SYMBOLS = "( ) { } ; , : . = + - * / % & ! == != > < >= <="
+_KEYWORDS_BY_PLACE = ("assert", "poly")
+NAMES = frozenset({"NAME", *_KEYWORDS_BY_PLACE})
+"""The types of the tokens that can be a name."""
 _FIXED = {
-    **{symbol: (Kind.SYMBOL, terminal) for terminal, symbols in _SYMBOLS.items() for symbol in symbols.split()},
-    **{word: (Kind.KEYWORD, word.upper()) for word in KEYWORDS},
-    **{word: (Kind.NAME, word.upper()) for word in ("assert", "poly")},
+    **{symbol: (Kind.SYMBOL, symbol) for symbol in _SYMBOLS.split()},
+    **{word: (Kind.KEYWORD, word) for word in KEYWORDS},
+    **{word: (Kind.NAME, word) for word in _KEYWORDS_BY_PLACE},
 }
 _BY_GROUP = {kind.value: (kind, kind.name) for kind in Kind}
 
@@ -103,6 +88,13 @@ def scan(text: str) -> Iterator[Token]:
         word = match[0]
         kind, terminal = _FIXED.get(word) or _BY_GROUP[match.lastgroup or Kind.FOREIGN]
         yield new(Token, (kind, word, match.start(), match.end(), terminal))
+
+
+def code_tokens(text: str) -> Iterator[Token]:
+    """Without the comments, but for one that is never closed."""
+    if "//" not in text and "/*" not in text:
+        return scan(text)
+    return (token for token in scan(text) if not is_closed_comment(token.text))
 
 
 def tokenize(text: str) -> list[Token]:

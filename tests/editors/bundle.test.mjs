@@ -41,7 +41,7 @@ test("a setting that names a program stays on its machine", () => {
 test("each dependency comes with its licence", () => {
   const packages = packed("dist/server/packages");
   const distributions = fs.readdirSync(packages).filter((name) => name.endsWith(".dist-info"));
-  assert.match(distributions.join(" "), /lark.*pygls/);
+  assert.match(distributions.join(" "), /lsprotocol.*pygls/);
   for (const name of distributions) assert.notDeepEqual(fs.readdirSync(path.join(packages, name, "licenses")), []);
   const notices = fs.readFileSync(packed("dist/THIRD-PARTY-NOTICES.txt"), "utf8");
   for (const name of ["vscode-languageclient", "pygls", "Pyodide", "CPython"])

@@ -26,7 +26,7 @@ const runButton = () => code.page.getByRole("button", { name: "Run File" });
 
 before(() => {
   code.installPython();
-  const modules = ["tip_lsp/__init__.py", "json.py", "lark.py", "z3.py", "sitecustomize.py"];
+  const modules = ["tip_lsp/__init__.py", "json.py", "cattrs.py", "z3.py", "sitecustomize.py"];
   const files = {
     "program.tip": PROGRAM,
     [AWKWARD_PATH]: "main(n) { return n * 111; }\n",

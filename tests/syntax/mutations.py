@@ -66,7 +66,8 @@ def check_snapshot(analyzer: Analyzer, text):
             assert 0 <= start <= end <= len(text), text
     for _, parsed in snapshot.program.pieces:
         if not parsed.findings:  # Then the grammar itself must take it.
-            Grammar(Reading.FIELD_FIRST, Watch()).function([t for t in tokenize(parsed.text) if t.kind != "comment"])
+            tokens = [token for token in tokenize(parsed.text) if token.kind != "comment"]
+            Grammar(Reading.FIELD_FIRST, Watch()).parse(Grammar.function, tokens)
         for node in tree.walk(parsed.function) if parsed.function else ():
             for child in tree.children(node):
                 assert 0 <= node.start <= child.start <= child.end <= node.end <= len(parsed.text), text

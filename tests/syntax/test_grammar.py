@@ -1,7 +1,8 @@
 import pytest
 
 from analyses.snapshot import Dialect, analyze
-from analyses.syntax import table, tree
+from analyses.syntax import tree
+from analyses.syntax.grammar import Grammar
 from analyses.syntax.parsed import Reading
 from analyses.syntax.tokens import Kind, tokenize
 from tests.syntax.trees import in_function, pieces, shown
@@ -101,9 +102,27 @@ def test_tokens():
     ]
 
 
-def test_the_stored_table_is_that_of_the_grammar():
-    built = table.dump(table.build(table.GRAMMAR.read_text(encoding="utf-8")))
-    assert table.STORED.read_text(encoding="utf-8").strip() == built, table.__doc__
+def test_a_new_statement_needs_only_the_grammar(monkeypatch):
+    """`repeat (E) until S` is taught to `Grammar` alone, and a broken function gets it too."""
+    others = Grammar.statement
+
+    def statement(self):
+        if self.peek().text != "repeat":
+            return others(self)
+        keyword = self.take()
+        condition = self.condition(keyword)
+        self.expect("NAME")
+        body = self.branch(keyword)
+        return tree.While(keyword.start, self.end, condition, body)
+
+    monkeypatch.setattr(Grammar, "statement", statement)
+    for source, expected, mistakes in [
+        ("repeat (x) until y = 1;", "While[x, Assign[y, 1]]", 0),
+        ("repeat (x +) until y = ;", "While[BrokenExpr[x], Assign[y, BrokenExpr[]]]", 2),
+        ("repeat (x) 7 y = 1;", "BrokenStmt[repeat, x, y]", 1),
+    ]:
+        (parsed,) = pieces(in_function(source))
+        assert ([*map(shown, parsed.function.body)], len(parsed.findings)) == ([expected], mistakes)
 
 
 def test_the_empty_record_is_a_value_like_any_other():

@@ -6,8 +6,7 @@ import pytest
 from analyses.limits import MAX_FUNCTIONS
 from analyses.snapshot import analyze
 from analyses.syntax import parser as parser_module
-from analyses.syntax import splitter
-from analyses.syntax.builder import Builder
+from analyses.syntax import splitter, tree
 from analyses.syntax.parsed import Reading
 from analyses.syntax.parser import Parser
 from analyses.watch import Cancelled, Watch
@@ -69,7 +68,7 @@ def test_copies_of_a_function_are_different_objects():
 
 
 def test_a_crash_costs_one_function(monkeypatch):
-    monkeypatch.setattr(Builder, "null", lambda *_: 1 / 0)
+    monkeypatch.setattr(tree, "Null", lambda *_: 1 / 0)
     crashed, spared = pieces("f() { return null; } g() { return 0; }")
     assert ([finding.code for finding in crashed.findings], spared.findings) == (["internal-error"], ())
 
@@ -88,9 +87,9 @@ def test_edits_split_as_a_fresh_text_does(seed):
 
 @pytest.mark.parametrize("token", ["{", "(", "*", "}", "x ", "x+", "{}"])
 def test_a_run_of_one_token_is_not_read_to_its_end(token, monkeypatch):
-    scanned, scan = count(), parser_module.scan
+    scanned, scan = count(), parser_module.code_tokens
     monkeypatch.setattr(
-        parser_module, "scan", lambda text: (each for each, _ in zip(scan(text), scanned, strict=False))
+        parser_module, "code_tokens", lambda text: (each for each, _ in zip(scan(text), scanned, strict=False))
     )
     (parsed,) = pieces("main() { " + token * 400_000)
     assert [finding.code for finding in parsed.findings] == ["analysis-limit"]

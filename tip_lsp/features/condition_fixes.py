@@ -118,7 +118,7 @@ class _Reader:
 
     def _test(self, tokens: Sequence[Token], is_negated: bool) -> _Test:
         text = self.unit.resolved.parsed.text
-        test = Grammar(self.snapshot.reading, Watch()).expression(tokens)
+        test = Grammar(self.snapshot.reading, Watch()).parse(Grammar.expression, tokens)
         plain = None if self.snapshot.dialect is Dialect.EXTENDED else portable(text, test)
         code = plain or text[tokens[0].start : tokens[-1].end]
         found = type_of_tokens(self.snapshot, self.unit, tokens, self.snapshot.reading)

@@ -2,19 +2,19 @@
 
 from analyses.findings import Edit, Fix
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import NAMES, NESTING, Cursor
-from analyses.syntax.tokens import watched
+from analyses.syntax.recovery.cursor import NESTING, Cursor
+from analyses.syntax.tokens import NAMES, watched
 from analyses.text import Span
 
 _LONGEST_TYPE = 1_000
-_TYPED = NAMES | {"RPAR", "POLY"}
+_TYPED = NAMES | {")", "poly"}
 
 
 def mend_annotations(cursor: Cursor) -> None:
     """Drops them all. Together they are one mistake, with one fix."""
     tokens, kept, types, edits = cursor.tokens, [], [], []
     in_header, in_declaration, resume = True, False, 0
-    for index, token in enumerate(watched(tokens, cursor.grammar.watch)):
+    for index, token in enumerate(watched(tokens, cursor.watch)):
         if index < resume:
             continue
         may_have_type = (in_header or in_declaration) and index > 1 and tokens[index - 1].type in _TYPED

@@ -75,15 +75,15 @@ def _mark_blocks(cursor: Cursor) -> None:
     tokens = cursor.tokens
     tokens[0] = tokens[0]._replace(type=OPEN)
     records, first_record = 0, tokens[0]
-    for index, token in enumerate(watched(tokens, cursor.grammar.watch)):
-        if token.type == "LBRACE":
+    for index, token in enumerate(watched(tokens, cursor.watch)):
+        if token.type == "{":
             before = tokens[index - 1].text
             has_field = cursor.at(index + 1).kind is Kind.NAME and cursor.at(index + 2).text == ":"
             if before in _BEFORE_RECORD or (has_field and before not in (")", "else")) or (records and before == ":"):
                 records, first_record = records + 1, first_record if records else token
             else:
                 tokens[index], records = token._replace(type=OPEN), 0
-        elif token.type == "RBRACE":
+        elif token.type == "}":
             is_operand = cursor.at(index + 1).text in _AFTER_RECORD
             if records and not is_operand and cursor.on_new_line(index) and cursor.is_deeper(first_record, token):
                 records = 0  # It is too far to the left for the record, which is still being typed.
@@ -101,7 +101,7 @@ def _mark_blocks(cursor: Cursor) -> None:
                 tokens[index] = token._replace(type="FIELD_SEMICOLON")
             else:
                 records = 0
-        elif token.type in ("IF", "WHILE", "RETURN"):
+        elif token.type in ("if", "while", "return"):
             records = 0
 
 
@@ -137,16 +137,16 @@ class _Mender:
     def mend(self) -> list[Token]:
         cursor, tokens = self.cursor, self.cursor.tokens
         aligned = self._aligned()
-        last_return = max((index for index, token in enumerate(tokens) if token.type == "RETURN"), default=None)
+        last_return = max((index for index, token in enumerate(tokens) if token.type == "return"), default=None)
         owner = tokens[0]
         heads: dict[int, tuple[Token, int]] = {}
-        for index, token in enumerate(watched(tokens, cursor.grammar.watch)):
+        for index, token in enumerate(watched(tokens, cursor.watch)):
             indent, first_on_line = self.indents[index], index > 0 and cursor.on_new_line(index)
             if first_on_line:
                 owner = token
             while self.missing > 0 and len(self.blocks) > 1 and self._has_ended(index, index == last_return):
                 self._close()
-            if index in heads and token.type not in (OPEN, "IF"):
+            if index in heads and token.type not in (OPEN, "if"):
                 self.blocks[-1].heads.append(_Head(*heads[index], len(self.mended)))
             if token.type == CLOSE and self._is_unmatched(index) and not self._open_for(index):
                 continue
@@ -160,11 +160,11 @@ class _Mender:
                 self.blocks.pop()
             else:
                 block = self.blocks[-1]
-                block.open_ifs += (token.type == "IF") - (token.type == "ELSE")
+                block.open_ifs += (token.type == "if") - (token.type == "else")
                 while first_on_line and self.is_indented and block.heads and block.heads[-1].indent >= indent:
                     block.heads.pop()
-                if token.type in ("IF", "WHILE", "ELSE"):
-                    heads[(index if token.type == "ELSE" else cursor.closing(index + 1) or -1) + 1] = token, indent
+                if token.type in ("if", "while", "else"):
+                    heads[(index if token.type == "else" else cursor.closing(index + 1) or -1) + 1] = token, indent
                     heads.pop(0, None)
             self.mended.append(token)
         while self.blocks:
@@ -174,7 +174,7 @@ class _Mender:
     def _has_ended(self, index: int, is_last_return: bool) -> bool:
         """Whether the innermost block should have been closed before this token."""
         block, token = self.blocks[-1], self.cursor.tokens[index]
-        if token.type == "ELSE" and block.open_ifs <= 0:
+        if token.type == "else" and block.open_ifs <= 0:
             return True
         if not self.is_indented:
             return is_last_return
@@ -227,7 +227,7 @@ class _Mender:
     def _closing_brace(self, block: _Block, end: int) -> Edit:
         text = self.cursor.text
         line_end = LINE_END.search(text, block.brace.end, end)
-        lacks_result = not self.blocks and all(token.type != "RETURN" for token in self.mended)
+        lacks_result = not self.blocks and all(token.type != "return" for token in self.mended)
         if not line_end:
             return insertion(end, " return 0;" * lacks_result + " }")
         gap = line_end[0] + indentation(text, block.owner.start)

@@ -41,9 +41,9 @@ def _goes_on(cursor: Cursor, index: int) -> bool:
 
 
 def _parse(cursor: Cursor, tokens: list[Token], after: Token) -> Expr:
-    compared = [token._replace(text="==", type="EQUALITY") if token.text == "=" else token for token in tokens]
+    compared = [token._replace(text="==", type="==") if token.text == "=" else token for token in tokens]
     # In `while ((x = input) > 0)` the assignment is meant, and `==` would read `x` before it has a value.
-    reads_input = any(sign.text == "=" and value.type == "INPUT" for sign, value in pairwise(tokens))
+    reads_input = any(sign.text == "=" and value.type == "input" for sign, value in pairwise(tokens))
     if compared != tokens and not reads_input and attempt(cursor, compared):
         signs = [token.span for token in tokens if token.text == "="]
         fix = Fix("Write `==`", tuple(Edit(span, "==") for span in signs))

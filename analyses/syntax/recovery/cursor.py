@@ -9,8 +9,8 @@ from analyses.limits import MAX_NESTING
 from analyses.syntax.grammar import Grammar
 from analyses.syntax.layout import indentation, removal, replacing, without_overlap
 from analyses.syntax.mistakes import Mistake, quoted
-from analyses.syntax.tokens import Kind, Token
-from analyses.syntax.tree import Name
+from analyses.syntax.tokens import NAMES, Kind, Token
+from analyses.syntax.tree import KEYWORDS, Name
 from analyses.text import LINE_END, Span
 
 MAX_SYNTAX_ERRORS = 50
@@ -20,21 +20,21 @@ MAX_SYNTAX_ERRORS = 50
 OPEN = "BLOCK_OPEN"
 CLOSE = "BLOCK_CLOSE"
 
-STATEMENT_KEYWORDS = frozenset({"IF", "ELSE", "WHILE", "VAR", "RETURN", "OUTPUT", "ERROR"})
-BOUNDARIES = STATEMENT_KEYWORDS | {OPEN, CLOSE, "SEMICOLON"}
+STATEMENT_KEYWORDS = KEYWORDS - {"alloc", "input", "null"}
+BOUNDARIES = STATEMENT_KEYWORDS | {OPEN, CLOSE, ";"}
 """No expression goes past one of these."""
-NAMES = frozenset({"NAME", "ASSERT", "POLY"})
-ATOMS = NAMES | {"NUMBER", "INPUT", "NULL"}
-OPERAND_ENDS = ATOMS | {"RPAR", "RBRACE"}
+ATOMS = NAMES | {"NUMBER", "input", "null"}
+OPERAND_ENDS = ATOMS | {")", "}"}
 NESTING = {"(": 1, "{": 1, "[": 1, ")": -1, "}": -1, "]": -1}
 
 
-class Cursor:
+class Cursor(Grammar):
     def __init__(self, text: str, tokens: list[Token], grammar: Grammar) -> None:
+        super().__init__(grammar.reading, grammar.watch)
         self.text = text
         self.tokens = tokens
         self.grammar = grammar
-        self.index = 0
+        """For trying a few tokens by themselves."""
         self.depth = 1
         """How many nodes are above the one being read."""
         self.variables: set[str] = set()

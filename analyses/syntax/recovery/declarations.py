@@ -6,12 +6,12 @@ from analyses.findings import Edit, Fix
 from analyses.syntax import tree
 from analyses.syntax.layout import inserting, removal, separator, statement_after, without_overlap
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import NAMES, NESTING, Cursor, name_of, names_in, span_of, split
+from analyses.syntax.recovery.cursor import NESTING, Cursor, name_of, names_in, span_of, split
 from analyses.syntax.recovery.expressions import expression, report_foreign
 from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.recovery.unfinished import is_unfinished, report_unfinished
 from analyses.syntax.spelling import closest
-from analyses.syntax.tokens import Kind, Token
+from analyses.syntax.tokens import NAMES, Kind, Token
 from analyses.syntax.tree import Name, Stmt
 from analyses.text import Span
 
@@ -43,7 +43,7 @@ class _Line:
 def starts_declaration(cursor: Cursor) -> bool:
     first, second = cursor.peek(), cursor.peek(1)
     if first.type != "NAME" or cursor.on_new_line(cursor.index + 1):
-        return first.type == "VAR"
+        return first.type == "var"
     if first.text in TYPE_WORDS and second.text in ("*", "["):
         return True
     return second.type in NAMES and (first.text in _DECLARING_WORDS or bool(closest(first.text, ["var"])))
@@ -69,7 +69,7 @@ class Declarations:
         while cursor.at(end - 1).text == "," and cursor.at(end).type in NAMES and _has_value(cursor, end):
             end = statement_end(cursor, end, begun=False)
         tokens = cursor.take_until(end)
-        has_semicolon = cursor.peek().type == "SEMICOLON"
+        has_semicolon = cursor.peek().type == ";"
         cursor.index += has_semicolon
         line = _Line(keyword, cursor.end, place, is_branch)
         self.lines.append(line)
@@ -109,7 +109,7 @@ class Declarations:
 
     def _items(self, line: _Line, tokens: list[Token]) -> list[Stmt]:
         cursor, keyword = self.cursor, line.keyword
-        if keyword.type != "VAR":
+        if keyword.type != "var":
             line.mistake = Mistake.DECLARING_WORD, keyword.span
         mistakes = len(cursor.findings)
         statements: list[Stmt] = []
@@ -177,7 +177,7 @@ class Declarations:
             if self.cursor.exhausted:
                 break
             first = run[0]
-            own = first.mistake if first.keyword.type != "VAR" else None
+            own = first.mistake if first.keyword.type != "var" else None
             self.cursor.report(*own or (Mistake.LATE_DECLARATION, first.keyword.span), self._move(run))
 
     def declaring(self, names: list[str]) -> list[Edit]:

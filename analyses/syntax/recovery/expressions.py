@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from analyses.findings import Edit, Fix
-from analyses.syntax.grammar import Mismatch, TooDeep
+from analyses.syntax.grammar import Grammar, Mismatch, TooDeep
 from analyses.syntax.layout import inserting, insertion, replacing
 from analyses.syntax.mistakes import ADVICE, Mistake, quoted
 from analyses.syntax.recovery.cursor import (
     ATOMS,
-    NAMES,
     OPERAND_ENDS,
     Cursor,
     closers,
@@ -19,7 +18,7 @@ from analyses.syntax.recovery.cursor import (
 )
 from analyses.syntax.recovery.words import UNREADABLE
 from analyses.syntax.size import too_deep, too_many_parentheses
-from analyses.syntax.tokens import Kind, Token
+from analyses.syntax.tokens import NAMES, Kind, Token
 from analyses.syntax.tree import BrokenExpr, Expr
 
 _CONNECTIVES = {"&&": Mistake.AND, "and": Mistake.AND, "||": Mistake.OR, "or": Mistake.OR, "not": Mistake.NOT}
@@ -32,7 +31,7 @@ def expression(cursor: Cursor, tokens: Sequence[Token], after: Token) -> Expr:
         return BrokenExpr(after.end, after.end)
     try:
         if not too_many_parentheses(tokens):
-            result = cursor.grammar.expression(tokens)
+            result = cursor.grammar.parse(Grammar.expression, tokens)
             if not too_deep(result, cursor.depth):
                 return result
         cursor.report_too_deep(tokens[0])
@@ -51,7 +50,7 @@ def broken(tokens: Sequence[Token]) -> BrokenExpr:
 def attempt(cursor: Cursor, tokens: Sequence[Token]) -> Expr | None:
     """Parses, and reports no mistake."""
     try:
-        return cursor.grammar.expression(tokens)
+        return cursor.grammar.parse(Grammar.expression, tokens)
     except Mismatch:
         return None
 

@@ -14,7 +14,7 @@ def statement_end(cursor: Cursor, start: int, begun: bool) -> int:
     index = start
     while (token := cursor.at(index)).type not in BOUNDARIES:
         if not index % 1000:
-            cursor.grammar.watch.check()
+            cursor.watch.check()
         if (index > start or (begun and cursor.on_new_line(index))) and _starts_another(cursor, index, begun, depth):
             break
         depth += NESTING.get(token.text, 0)
@@ -32,7 +32,7 @@ def _starts_another(cursor: Cursor, index: int, begun: bool, depth: int) -> bool
         return lacks_operator and is_complete and _starts_assignment(cursor, index)
     if lacks_operator and depth <= 0:
         return True
-    is_field = before.type == "LBRACE" and cursor.is_deeper(token, before)
+    is_field = before.type == "{" and cursor.is_deeper(token, before)
     is_cut_off = (
         begun
         or depth > 0

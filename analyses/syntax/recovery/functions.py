@@ -11,7 +11,7 @@ from analyses.syntax.recovery.braces import mend_braces
 from analyses.syntax.recovery.cursor import CLOSE, MAX_SYNTAX_ERRORS, Cursor
 from analyses.syntax.recovery.headers import read_header
 from analyses.syntax.recovery.semicolons import mend_semicolons
-from analyses.syntax.recovery.statements import Statements
+from analyses.syntax.recovery.statements import Recovery
 from analyses.syntax.recovery.stray import stray_text
 from analyses.syntax.recovery.words import mend_characters, mend_keywords
 from analyses.syntax.rewriting import terminator
@@ -24,17 +24,16 @@ from analyses.text import Span
 _LONGEST_HEADER = 1_000
 
 
-def recover(text: str, tokens: list[Token], grammar: Grammar, stop: Token | None) -> Parsed:
-    """`tokens` start like a function, but the parser stopped at `stop`, or else at the end."""
+def recover(text: str, tokens: list[Token], grammar: Grammar, stop: Span) -> Parsed:
+    """`tokens` start like a function, but the grammar stopped at `stop`."""
     if form := sip_form(text, tokens):
         return Parsed(text, None, (form,), is_sip=True)
     texts = {token.text for token in tokens}
     if not texts & {"return", "var"} and not ("{" in texts and texts & {"(", ")"}):
         return Parsed(text, None, (stray_text(text),))
     if len(tokens) > MAX_RECOVERED_TOKENS:
-        span = stop.span if stop else Span(len(text) - 1, len(text))
-        return _header_only(Cursor(text, tokens[:_LONGEST_HEADER], grammar), span)
-    cursor = Cursor(text, tokens, grammar)
+        return _header_only(Cursor(text, tokens[:_LONGEST_HEADER], grammar), stop)
+    cursor = Recovery(text, tokens, grammar)
     mend_annotations(cursor)
     mend_characters(cursor)
     mend_keywords(cursor)
@@ -43,21 +42,20 @@ def recover(text: str, tokens: list[Token], grammar: Grammar, stop: Token | None
     cursor.variables.update(parameter.name for parameter in parameters)
     mend_braces(cursor)
     mend_semicolons(cursor)
-    statements = Statements(cursor)
-    block = statements.block()
+    block = cursor.block()
     body, result = _split_off_result(cursor, block)
     if not _report_early_returns(cursor, body):
         _report_ending(cursor, name, body, result)
-    statements.declarations.report()
+    cursor.declarations.report()
     if cursor.exhausted:
         message = f"This function has {MAX_SYNTAX_ERRORS} syntax errors or more. The rest of it is not analysed."
         cursor.report_limit(name.span, message)
     if any(token.text.startswith("/*") and set(token.text) & set(";{}") for token in tokens):
         del cursor.findings[explained:]  # An open comment has swallowed code, and the rest follows from that.
     header = name, parameters, parameters_end, poly, block.start
-    function = Function(0, len(text), *header, statements.declarations.nodes(), body, result, is_guess)
+    function = Function(0, len(text), *header, cursor.declarations.nodes(), body, result, is_guess)
     findings = tuple(sorted(cursor.findings, key=lambda finding: finding.span))
-    return Parsed(text, function, findings, unfinished=tuple(cursor.unfinished))
+    return Parsed(text, function, findings, ambiguous=grammar.ambiguous, unfinished=tuple(cursor.unfinished))
 
 
 def _header_only(cursor: Cursor, stop: Span) -> Parsed:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from analyses.syntax.layout import replacing
 from analyses.syntax.mistakes import Mistake
 from analyses.syntax.recovery.braces import phantom
-from analyses.syntax.recovery.cursor import NAMES, OPEN, STATEMENT_KEYWORDS, Cursor, name_of, span_of, split
+from analyses.syntax.recovery.cursor import OPEN, STATEMENT_KEYWORDS, Cursor, name_of, span_of, split
 from analyses.syntax.recovery.declarations import TYPE_WORDS
 from analyses.syntax.spelling import closest
-from analyses.syntax.tokens import Token
+from analyses.syntax.tokens import NAMES, Token
 from analyses.syntax.tree import Name
 from analyses.text import Span
 
@@ -32,7 +32,7 @@ def read_header(cursor: Cursor) -> Header:
     name, opening = _name(cursor, mistakes)
     parameters, is_guess, end = _parameter_list(cursor, opening, mistakes)
     parameters_end = tokens[end - 1].end
-    poly = end < len(tokens) and tokens[end].type == "POLY"
+    poly = end < len(tokens) and tokens[end].type == "poly"
     end += poly
     brace = _body_brace(tokens, end)
     if brace is None:
@@ -93,7 +93,7 @@ def _end_of_parameters(cursor: Cursor, index: int) -> int:
     while index < len(tokens) and tokens[index].text not in "{}":
         token = tokens[index]
         depth += (token.text == "(") - (token.text == ")")
-        if depth < 0 or (token.type in STATEMENT_KEYWORDS and (token.type != "VAR" or cursor.on_new_line(index))):
+        if depth < 0 or (token.type in STATEMENT_KEYWORDS and (token.type != "var" or cursor.on_new_line(index))):
             break
         index += 1
     return index

@@ -61,7 +61,7 @@ def _end_of_head(cursor: Cursor) -> int:
     depth = 0
     for index in range(cursor.index, cursor.index + _LONGEST_HEAD):
         token = cursor.at(index)
-        if token.type in (OPEN, CLOSE, "RETURN") or (cursor.on_new_line(index) and cursor.at(index - 1).text != ";"):
+        if token.type in (OPEN, CLOSE, "return") or (cursor.on_new_line(index) and cursor.at(index - 1).text != ";"):
             return index
         depth += (token.text == "(") - (token.text == ")")
         if depth == 0 and (token.text == ":" or (token.text == ")" and cursor.peek().text == "(")):
@@ -116,6 +116,6 @@ def do_loop(cursor: Cursor) -> Stmt:
     report_foreign(cursor, keyword)
     start = cursor.index
     cursor.index = cursor.end_of_block(start + 1) + 1
-    if cursor.peek().type == "WHILE" and (close := cursor.closing(cursor.index + 1)):
-        cursor.index = close + 1 + (cursor.at(close + 1).type == "SEMICOLON")
+    if cursor.peek().type == "while" and (close := cursor.closing(cursor.index + 1)):
+        cursor.index = close + 1 + (cursor.at(close + 1).type == ";")
     return BrokenStmt(keyword.start, cursor.end, names_in(cursor.tokens[start : cursor.index]))

@@ -23,8 +23,8 @@ def mend_semicolons(cursor: Cursor) -> None:
     for opening, semicolons in _in_parentheses(cursor):
         if not cursor.exhausted:
             dropped.update(_mend_enclosed(cursor, opening, semicolons))
-    for index, token in enumerate(watched(cursor.tokens, cursor.grammar.watch)):
-        if token.type == "SEMICOLON" and index not in dropped and _is_too_early(cursor, index):
+    for index, token in enumerate(watched(cursor.tokens, cursor.watch)):
+        if token.type == ";" and index not in dropped and _is_too_early(cursor, index):
             cursor.report_surplus(Mistake.EARLY_SEMICOLON, token)
             dropped.add(index)
     cursor.tokens = [token for index, token in enumerate(cursor.tokens) if index not in dropped]
@@ -34,7 +34,7 @@ def _in_parentheses(cursor: Cursor) -> list[tuple[int, list[int]]]:
     """Each `(` that is closed after a `;`, with every such `;`. The head of a `for` has its own finding."""
     found = []
     opened: list[tuple[int, list[int]]] = []
-    for index, token in enumerate(watched(cursor.tokens, cursor.grammar.watch)):
+    for index, token in enumerate(watched(cursor.tokens, cursor.watch)):
         if token.type in STATEMENT_KEYWORDS or _assigns_on_later_line(cursor, index, opened):
             opened.clear()
         elif token.text in ("(", "{"):
@@ -71,7 +71,7 @@ def _mend_enclosed(cursor: Cursor, opening: int, semicolons: list[int]) -> list[
     if is_call and is_clear and not assigns:
         edits = tuple(Edit(tokens[index].span, ",") for index in semicolons)
         cursor.report(Mistake.SEMICOLON_IN_LIST, span, Fix("Write `,`", edits), items="Arguments")
-        text, terminal = ",", "COMMA"
+        text, terminal = ",", ","
     else:
         cursor.report(Mistake.SEMICOLON_IN_PARENTHESES, span)
         text, terminal = ";", UNREADABLE
@@ -85,7 +85,7 @@ def _is_too_early(cursor: Cursor, index: int) -> bool:
     before, after = cursor.at(index - 1), cursor.at(index + 1)
     if cursor.on_new_line(index + 1) or after.type in BOUNDARIES:
         return False
-    if before.type in ("IF", "WHILE"):
+    if before.type in ("if", "while"):
         return after.text == "("
     if after.text in _NEVER_FIRST:
         return before.type in OPERAND_ENDS and not _assigns(cursor, index + 1)

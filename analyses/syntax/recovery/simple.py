@@ -1,28 +1,25 @@
-"""Statements that end with `;`, but for declarations."""
+"""Mistakes in statements that end with `;`, but for declarations."""
 
-from collections.abc import Callable
+from contextlib import suppress
 
 from analyses.findings import Edit, Fix
 from analyses.syntax import tree
 from analyses.syntax.effects import has_effect
+from analyses.syntax.grammar import BY_KEYWORD, Grammar, Mismatch
 from analyses.syntax.layout import insertion, removal, replacing
 from analyses.syntax.mistakes import ADVICE, Mistake
-from analyses.syntax.recovery.cursor import ATOMS, NAMES, Cursor, names_in, span_of, split
+from analyses.syntax.recovery.cursor import ATOMS, Cursor, names_in, span_of, split
 from analyses.syntax.recovery.expressions import attempt, broken, expression, report_foreign
 from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.recovery.unfinished import is_unfinished, report_unfinished
 from analyses.syntax.rewriting import operand
+from analyses.syntax.size import too_deep, too_many_parentheses
 from analyses.syntax.spelling import closest
-from analyses.syntax.tokens import Token
+from analyses.syntax.tokens import NAMES, Kind, Token
 from analyses.syntax.tree import BrokenStmt, Expr, Stmt
 from analyses.text import Span
 
-_BY_KEYWORD: dict[str, Callable[[int, int, Expr], Stmt]] = {
-    "return": tree.Return,
-    "output": tree.Output,
-    "error": tree.Error,
-    "assert": tree.Assert,
-}
+_BY_KEYWORD = {**BY_KEYWORD, "return": tree.Return}
 _PRINTING = frozenset({"print", "println", "printf", "puts"})
 _JUMPS = frozenset({"break", "continue", "goto"})
 _UPDATES = frozenset({"+=", "-=", "*=", "/=", "%="})
@@ -32,7 +29,7 @@ def simple_statement(cursor: Cursor) -> Stmt:
     has_keyword = _is_keyword(cursor.peek(), cursor.peek(1))
     end = statement_end(cursor, cursor.index + has_keyword, begun=has_keyword)
     tokens = cursor.take_until(max(end, cursor.index + 1))
-    if cursor.peek().type == "SEMICOLON":
+    if cursor.peek().type == ";":
         return clause(cursor, tokens, cursor.take().end)
     has_other_end = len(tokens) > 2 and tokens[-1].text in (",", ":") and not split(tokens, tokens[-1].text)[-1]
     with cursor.held_back() as found:
@@ -57,9 +54,13 @@ def _starts_with_place(tokens: list[Token]) -> bool:
 
 def clause(cursor: Cursor, tokens: list[Token], end: int) -> Stmt:
     """A statement without its `;`."""
+    with suppress(Mismatch):
+        statement = cursor.grammar.parse(Grammar.simple_statement, [*tokens, Token(Kind.SYMBOL, ";", end, end, ";")])
+        is_update = cursor.source(tokens[:2]) == "--"
+        if not (is_update or too_many_parentheses(tokens) or too_deep(statement, cursor.depth - 1)):
+            return statement
     first = tokens[0]
     if keyword := _keyword(cursor, tokens):
-        cursor.grammar.builder.extended |= keyword == "assert"
         if keyword == "return" and len(tokens) == 1:
             cursor.report(Mistake.BARE_RETURN, first.span, replacing("Write `return 0`", first.span, "return 0"))
             return tree.Return(first.start, end, tree.BrokenExpr(first.end, first.end))
@@ -83,7 +84,7 @@ def clause(cursor: Cursor, tokens: list[Token], end: int) -> Stmt:
 
 
 def _is_keyword(first: Token, second: Token) -> bool:
-    return first.type in ("RETURN", "OUTPUT", "ERROR") or (first.type == "ASSERT" and second.text not in ("=", "."))
+    return first.type in _BY_KEYWORD and (first.kind is Kind.KEYWORD or second.text not in ("=", "."))
 
 
 def _keyword(cursor: Cursor, tokens: list[Token]) -> str | None:
@@ -125,7 +126,7 @@ def _explain_word(cursor: Cursor, tokens: list[Token]) -> bool:
     if first.text in _JUMPS and len(tokens) <= 2:
         report_foreign(cursor, first)
         return True
-    if first.type == "INPUT" and isinstance(target := attempt(cursor, tokens[1:]), tree.Name):
+    if first.type == "input" and isinstance(target := attempt(cursor, tokens[1:]), tree.Name):
         code = f"{target.name} = input"
         fix = replacing(f"Write `{code}`", span_of(tokens), code)
         cursor.report(Mistake.INPUT_AS_STATEMENT, first.span, fix, code=code)

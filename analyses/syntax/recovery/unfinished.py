@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from analyses.syntax.grammar import Mismatch
+from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.layout import inserting
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import BOUNDARIES, CLOSE, NAMES, NESTING, OPEN, Cursor, closers, span_of
-from analyses.syntax.tokens import Token, tokenize
+from analyses.syntax.recovery.cursor import BOUNDARIES, CLOSE, NESTING, OPEN, Cursor, closers, span_of
+from analyses.syntax.tokens import NAMES, Token, tokenize
 from analyses.text import Span
 
 _HEADER = tokenize("f() {")
@@ -82,7 +82,7 @@ def _is_whole(cursor: Cursor, tokens: Sequence[Token], ending: str) -> bool:
 def _accepted(cursor: Cursor, tokens: Sequence[Token]) -> int:
     """How many of the tokens the grammar takes, at the start of a body."""
     try:
-        cursor.grammar.function([*_HEADER, *tokens])
+        cursor.grammar.parse(Grammar.function, [*_HEADER, *tokens])
     except Mismatch as mismatch:
         return mismatch.index - len(_HEADER)
     return len(tokens)

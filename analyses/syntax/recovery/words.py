@@ -37,13 +37,13 @@ _MEANT = {
     "‐": "-",
 }
 _BEFORE_OPERAND = frozenset({"=", "(", "return", "output", *ARITHMETIC, *COMPARISONS})
-_BEFORE_STATEMENT = frozenset({"SEMICOLON", "LBRACE", "RBRACE", "RPAR", "ELSE"})
+_BEFORE_STATEMENT = frozenset({";", "{", "}", ")", "else"})
 
 
 def mend_characters(cursor: Cursor) -> None:
     mended = []
     habits: dict[str, list[Token]] = defaultdict(list)
-    for token in watched(cursor.tokens, cursor.grammar.watch):
+    for token in watched(cursor.tokens, cursor.watch):
         if token.kind in (Kind.FOREIGN, Kind.COMMENT):
             if is_foreign_comment(token):
                 cursor.add([comment_mistake(cursor.text, token)])
@@ -111,7 +111,7 @@ def mend_keywords(cursor: Cursor) -> None:
     reported: set[str] = set()
     declared: set[str] = set()
     in_header, in_declaration = True, False
-    for index, token in enumerate(watched(cursor.tokens, cursor.grammar.watch)):
+    for index, token in enumerate(watched(cursor.tokens, cursor.watch)):
         if token.text in ("{", ";", "="):
             in_header = in_declaration = False
         if token.kind is not Kind.KEYWORD:
