@@ -6,15 +6,16 @@ counts. This guards against mistakes, not against malice: the code has all the r
 
 import ast
 import os
+import re
 import reprlib
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, fields, is_dataclass
 from traceback import walk_stack, walk_tb
-from types import CodeType, FrameType
+from types import FrameType
 from typing import Any, NoReturn, TextIO, TypeVar
 
 from analyses.framework.formulas import Formula
@@ -34,6 +35,10 @@ MAX_BITS = 3_400
 _TICKS_BETWEEN_CHECKS = 256
 _MAX_PRINTED = 400
 _TICK = "__tick__"
+PACKAGE = "tip_plugin_"
+"""With a number, the package of a user's modules. Messages leave it out."""
+
+FileLine = tuple[str, int]
 
 
 class PluginError(Exception):
@@ -49,7 +54,7 @@ class Misuse(Exception):
 
     def __init__(self, message: str, function: object = None) -> None:
         super().__init__(message)
-        self.code: CodeType | None = getattr(function, "__code__", None)
+        self.place = definition(function)
 
 
 class _Halt(BaseException):
@@ -70,12 +75,12 @@ def checked(lattice: Lattice[T], function: Callable[..., Any], *arguments: objec
 
 @dataclass
 class _Guard:
-    path: str
+    place: FileLine
     budget: WorkBudget
     ticks: int = 0
     left: int = 0
     """The budget when the ticks were last counted from 0."""
-    printed: dict[int, str] = field(default_factory=dict)
+    printed: dict[FileLine, str] = field(default_factory=dict)
     """By the line that printed it."""
 
     def check(self) -> None:
@@ -107,8 +112,33 @@ def _no_input(*_: object) -> NoReturn:
     raise Misuse("An analysis cannot read standard input. TIP's `input` is the node `tree.Input`.")
 
 
-def execute(module: ast.Module, path: str, namespace: dict[str, object]) -> None:
-    """Runs a user's file, with ticks put in."""
+def execute(source: str | bytes, path: str, namespace: dict[str, Any], builtins: dict[str, Any]) -> ast.Module:
+    """Runs a user's file, with ticks put in. Python decodes it, as it does any module."""
+    try:
+        module = ast.parse(source, path)
+        code = compile(_with_ticks(module), path, "exec", dont_inherit=True)
+    except (SyntaxError, ValueError) as error:
+        message = f"SyntaxError: {getattr(error, 'msg', error)}"
+        advice = ". Save the file as UTF-8." if re.search("null bytes|decode byte|encoding", message) else ""
+        raise PluginError(Problem(path, getattr(error, "lineno", 1) or 1, message + advice)) from None
+    namespace["__builtins__"] = builtins | {_TICK: _tick, "input": _no_input}
+    exec(code, namespace)
+    return module
+
+
+def definition(function: Any) -> FileLine | None:
+    """Where a function is defined, if it is a user's."""
+    is_users = _TICK in getattr(function, "__builtins__", ())
+    return (function.__code__.co_filename, function.__code__.co_firstlineno) if is_users else None
+
+
+def _users(frames: Iterable[tuple[FrameType, int]]) -> list[tuple[FrameType, FileLine]]:
+    """Without the code that `dataclass` and the like generate."""
+    places = [(frame, (frame.f_code.co_filename, line)) for frame, line in frames if _TICK in frame.f_builtins]
+    return [(frame, place) for frame, place in places if place[0] != "<string>"]
+
+
+def _with_ticks(module: ast.Module) -> ast.Module:
     for node in list(ast.walk(module)):
         tick = ast.Call(ast.Name(_TICK, ast.Load()), [], [])
         if isinstance(node, ast.While | ast.For):
@@ -119,16 +149,15 @@ def execute(module: ast.Module, path: str, namespace: dict[str, object]) -> None
             node.body = ast.copy_location(ast.BoolOp(ast.And(), [tick, node.body]), node.body)
         elif isinstance(node, ast.comprehension):
             node.ifs.insert(0, ast.copy_location(tick, node.iter))
-    namespace |= {_TICK: _tick, "input": _no_input}
-    exec(compile(ast.fix_missing_locations(module), path, "exec", dont_inherit=True), namespace)
+    return ast.fix_missing_locations(module)
 
 
 @contextmanager
 def contained(
     path: str, line: int, budget: WorkBudget, problems: list[Problem], where: Callable[[], str] = str
 ) -> Iterator[None]:
-    """Raises `PluginError` for a fault, at `line` if no line of `path` is to blame. Prints go to `problems`."""
-    guard = _Guard(path, budget)
+    """Raises `PluginError` for a fault, at `line` of `path` if no user's line is to blame. Prints go to `problems`."""
+    guard = _Guard((path, line), budget)
     token = _GUARD.set(guard)
     try:
         with _DIVERSION:
@@ -144,16 +173,15 @@ def contained(
         _GUARD.reset(token)
         for at, text in guard.printed.items():
             shown = " ⏎ ".join(text[:_MAX_PRINTED].splitlines()) + "…" * (len(text) > _MAX_PRINTED)
-            problems.append(Problem(path, at or line, f"This printed: {shown}", fatal=False))
+            problems.append(Problem(*at, f"This printed: {shown}", fatal=False))
 
 
 def _problem(error: BaseException, path: str, line: int, where: Callable[[], str]) -> Problem:
-    frames = [(frame, at) for frame, at in walk_tb(error.__traceback__) if frame.f_code.co_filename == path]
-    line = frames[-1][1] if frames else line
-    if isinstance(error, SyntaxError) and error.filename == path:
-        return Problem(path, error.lineno or 1, f"{type(error).__name__}: {error.msg}")
-    if isinstance(error, Misuse) and error.code and error.code.co_filename == path:
-        return Problem(path, error.code.co_firstlineno, f"{_sentence(str(error))} {_safely(where)}".rstrip())
+    if isinstance(error, Misuse) and error.place:
+        return Problem(*error.place, f"{_sentence(str(error))} {_safely(where)}".rstrip())
+    frames = _users(walk_tb(error.__traceback__))
+    file, line = frames[-1][1] if frames else (path, line)
+    callers = [f"It was called from {path}:{at}." for _, (other, at) in frames if other == path != file]
     if isinstance(error, SystemExit):
         message = "An analysis must not exit."
     elif isinstance(error, _Halt | Misuse):
@@ -162,7 +190,8 @@ def _problem(error: BaseException, path: str, line: int, where: Callable[[], str
         message = f"{type(error).__name__}: {_safely(error.__str__)[:_MAX_PRINTED]}".removesuffix(": ")
     named = [frame for frame, _ in frames if frame.f_code.co_name.isidentifier()]
     call = _safely(lambda: f"In `{_frame_text(named[-1])}`.") if named else ""
-    return Problem(path, line, " ".join(filter(None, [_sentence(message), call, _safely(where)])))
+    text = " ".join(filter(None, [_sentence(message), call, *callers[-1:], _safely(where)]))
+    return Problem(file, line, re.sub(rf"{PACKAGE}\d+\.", "", text))
 
 
 def _sentence(text: str) -> str:
@@ -230,8 +259,8 @@ class _Diverted:
         guard = _GUARD.get()
         if guard is None:
             return self.stream.write(text)
-        line = next((at for frame, at in walk_stack(sys._getframe()) if frame.f_code.co_filename == guard.path), 0)
-        guard.printed[line] = (guard.printed.get(line, "") + text)[: _MAX_PRINTED + 1]
+        place = next((place for _, place in _users(walk_stack(sys._getframe()))), guard.place)
+        guard.printed[place] = (guard.printed.get(place, "") + text)[: _MAX_PRINTED + 1]
         return len(text)
 
     def __getattr__(self, name: str) -> object:

@@ -2,10 +2,8 @@
 
 import ast
 import re
-import sys
+import weakref
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, FileFinder, SourceFileLoader
 from inspect import isabstract
 from pathlib import Path
 from types import ModuleType
@@ -19,6 +17,7 @@ from analyses.framework.solving.dispatch import SHAPES
 from analyses.limits import allow_deep_recursion
 from analyses.solvers.budget import WorkBudget
 from analyses.textbook.entries import Entry, entry_for
+from analyses.textbook.neighbours import Neighbours
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
 
@@ -53,6 +52,8 @@ class Plugin(NamedTuple):
     path: str
     entries: tuple[Entry, ...]
     problems: list[Problem]
+    files: dict[str, bytes | None]
+    """The neighbours that it has looked for so far, as they were then."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -79,52 +80,30 @@ def read_plugin(path: str, source: str | bytes) -> Plugin:
     """Runs a file and finds its analyses, without registering them."""
     allow_deep_recursion()
     problems: list[Problem] = []
-    module = ModuleType(f"tip_plugin_{re.sub(r'[^0-9A-Za-z]', '_', path)}")
-    module.__file__ = path
+    neighbours, entries = Neighbours(path), tuple[Entry, ...]()
     try:
-        with contained(path, 1, WorkBudget(0, Watch()), problems), _importable(module, Path(path).parent):
-            syntax = ast.parse(source.removeprefix("\ufeff") if isinstance(source, str) else source, path)
+        with contained(path, 1, WorkBudget(0, Watch()), problems):
+            syntax = execute(source, path, vars(neighbours.main), neighbours.builtins)
             lines = {node.name: node.lineno for node in ast.walk(syntax) if isinstance(node, ast.ClassDef)}
-            execute(syntax, path, vars(module))
-            entries = tuple(_entries(path, module, lines))
+            entries = tuple(_entries(path, neighbours.main, lines))
     except PluginError as error:
-        return Plugin(path, (), [*problems, error.problem])
+        problems.append(error.problem)
     except Refusal as refusal:
-        return Plugin(path, (), [*problems, Problem(path, 1, f"Refusal: {refusal}")])
+        problems.append(Problem(path, 1, f"Refusal: {refusal}"))
+    neighbours.take_added_folders()
+    if entries:
+        weakref.finalize(entries[0], neighbours.forget)  # Until then, a method may import one.
+    else:
+        neighbours.forget()
     for entry in entries:
         if (other := ANALYSES.get(entry.name)) and not other.path:
             problems.append(_name_taken(path, entry, "a built-in analysis"))
-    return Plugin(path, entries, problems)
+    return Plugin(path, entries, problems, neighbours.files)
 
 
 def _name_taken(path: str, entry: Entry, owner: str) -> Problem:
     message = f"The name `{entry.name}` is taken by {owner}. Choose another, such as `my-{entry.name}`."
     return Problem(path, entry.line, message)
-
-
-class _Neighbour(SourceFileLoader):
-    """Loads a module beside the user's file, so that its loops are stopped too."""
-
-    def exec_module(self, module: ModuleType) -> None:
-        execute(ast.parse(self.get_data(self.path), self.path), self.path, vars(module))
-
-
-@contextmanager
-def _importable(module: ModuleType, folder: Path) -> Iterator[None]:
-    """Dataclasses look their module up by name. The file may import its neighbours, which are read again each time."""
-    known, place = set(sys.modules), str(folder.absolute())
-    sys.modules[module.__name__] = module
-    sys.path.append(place)
-    sys.path_importer_cache[place] = FileFinder(place, (ExtensionFileLoader, EXTENSION_SUFFIXES), (_Neighbour, [".py"]))
-    try:
-        yield
-    finally:
-        sys.path_importer_cache.pop(place, None)
-        if sys.path and sys.path[-1] == place:
-            sys.path.pop()
-        for name in sys.modules.keys() - known:
-            if Path(getattr(sys.modules[name], "__file__", None) or "").absolute().parent == Path(place):
-                del sys.modules[name]
 
 
 def _entries(path: str, module: ModuleType, lines: dict[str, int]) -> Iterator[Entry]:

@@ -65,6 +65,15 @@ describe("in a trusted workspace", () => {
     fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace('"nonzero"  # new', '"zero"'));
     await shows(code.panel.locator("#canvas .state"), /n ↦ zero/);
   });
+
+  code.test("a fault in a helper shows in the helper, from the lens and from verify", async () => {
+    fs.writeFileSync(path.join(code.workspace, "rules.py"), "\n\ndef answer():\n    return 1 // 0\n");
+    await code.command("View: Close Editor");
+    await begin("import rules; return rules.answer()");
+    await code.command("TIP: Verify Analysis");
+    await shows(problems(), /rules\.py/);
+    await shows(problems(), /ZeroDivisionError.*tip verify.*Ln 4,/s);
+  });
 });
 
 describe("in a workspace that is not trusted", () => {

@@ -1,5 +1,6 @@
 """A user's analysis, live in the server."""
 
+import subprocess
 from urllib.parse import unquote
 
 import pytest
@@ -66,6 +67,41 @@ def test_a_file_that_is_missing_at_the_start_is_loaded_when_it_comes(path):
         assert "no such file" in editor.diagnostics(path.as_uri())[0]["message"]
         save(editor, path, TEMPLATE)
         assert lens(editor, editor.open(PROGRAM))[2] == "after: n ↦ zero"
+
+
+def test_a_helper_is_followed_and_has_its_own_diagnostics(path):
+    helper = path.with_name("numbers.py")
+    path.write_text(with_statement("import numbers; return numbers.answer()"))
+    with serving(path) as editor:
+        uri = editor.open(PROGRAM)
+        while not (problems := editor.diagnostics(path.as_uri())):
+            pass
+        assert "no attribute 'answer'" in problems[0]["message"]
+        save(editor, helper, "def answer():\n    return 1 // 0")
+        while not (problems := editor.diagnostics(helper.as_uri())):
+            pass
+        assert problems[0]["range"]["start"] == {"line": 1, "character": 4}
+        failed = [check for check in editor.request("tip/verify", {"path": str(path)}) if check["status"] == "failed"]
+        assert [(check["uri"], check["range"]) for check in failed] == [(helper.as_uri(), problems[0]["range"])]
+        save(editor, helper, "def answer():\n    return 'nonzero'")
+        assert editor.diagnostics(helper.as_uri()) == []
+        assert lens(editor, uri)[2] == "after: n ↦ nonzero"
+
+
+@pytest.mark.parametrize(
+    ("start", "encoding", "loads"),
+    [("", "utf-8-sig", True), ("# coding: cp1252\n", "cp1252", True), ("", "cp1252", False), ("", "utf-16", False)],
+)
+def test_the_server_and_the_command_line_read_what_python_reads(path, start, encoding, loads):
+    path.write_bytes((start + TEMPLATE.replace("nonzero", "ändern")).replace("\n", "\r\n").encode(encoding))
+    done = subprocess.run([*SERVER, "analyze", "--list", "--plugin", path], capture_output=True, encoding="utf-8")
+    assert (done.returncode == 0) is loads
+    with serving(path) as editor:
+        if loads:
+            assert lens(editor, editor.open(PROGRAM.replace("0 * input", "1")))[2] == "after: n ↦ ändern"
+        else:
+            message = editor.diagnostics(path.as_uri())[0]["message"]
+            assert message.endswith("Save the file as UTF-8.") and message in done.stderr
 
 
 def test_verify_reports_at_lines_of_the_file(path):

@@ -17,8 +17,8 @@ def tip_lsp(tmp_path, monkeypatch, capsys):
 
     def run(words, files=()):
         for name, text in dict(files).items():
-            (tmp_path / name).parent.mkdir(exist_ok=True)
-            (tmp_path / name).write_text(text, encoding="utf-8")
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
         try:
             status = main(shlex.split(words))
         except SystemExit as stop:

@@ -61,6 +61,26 @@ class Levels(UnificationAnalysis):
                     yield Equal(self.term(target), self.term(value), at=part)
 """
 
+EQUALS = """
+from analyses.api import DataflowAnalysis, ReversePowerset, tree
+
+class Equals(DataflowAnalysis):
+    name = "equals"
+
+    def setup(self):
+        self.lattice = ReversePowerset([(x, y) for x in self.variables for y in self.variables])
+
+    def transfer(self, node, state):
+        written = self.may_write(node) | {node.assigned}
+        state = {pair for pair in state if written.isdisjoint(pair)}
+        if node.assigned and isinstance(node.syntax.value, tree.Name):
+            return state | {(node.assigned, node.syntax.value.name)}
+        return state
+
+    def describes(self, state, moment):
+        return all(moment.variables.get(x) == moment.variables.get(y) for x, y in state)
+"""
+
 
 def changed(source, old, new):
     assert source.count(old) == 1

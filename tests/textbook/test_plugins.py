@@ -172,26 +172,6 @@ def test_reloading_replaces_a_files_analyses_unless_it_is_broken(tip_lsp):
     assert "zero" not in ANALYSES
 
 
-def test_a_file_may_import_its_neighbour_and_use_dataclasses(tip_lsp):
-    source = (
-        "from __future__ import annotations\nimport dataclasses, words\n@dataclasses.dataclass\nclass A:\n  a: int\n"
-    )
-    source += changed(PARITY, '"parity"', "words.NAME")
-    for name in ("first", "second-one"):
-        files = {"p/mine.py": source, "p/words.py": f"NAME = {name!r}"}
-        assert f"\n{name} " in tip_lsp("analyze --list --plugin p/mine.py", files)[1]
-
-
-def test_a_loop_in_a_neighbour_is_stopped(tip_lsp):
-    files = {
-        "mine.py": "import helper\n" + in_binary("helper.spin()"),
-        "helper.py": "def spin():\n    while True: pass",
-    }
-    status, _, err = tip_lsp("analyze parity a.tip --plugin mine.py", files | {"a.tip": PROGRAM})
-    assert status == 1
-    assert err.startswith("mine.py:27: error: This code did not finish")
-
-
 @pytest.mark.parametrize(
     ("context", "unset"), [("insensitive", ["x", "y"]), ("call-string:1", ["y"]), ("functional", ["y"])]
 )

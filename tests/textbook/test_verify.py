@@ -30,6 +30,7 @@ def failures(source, **options):
         (planted.TYPESTATE, None),
         (planted.BOOLEANS, None),
         (planted.COPIES, None),
+        (planted.EQUALS, None),
         (TEMPLATE, None),
         (planted.SIGN.replace('"0", "-", "+"', '"+", "-", "0"'), "sign"),
         (planted.LIVE, "livevars"),
@@ -55,6 +56,26 @@ def test_a_planted_mistake_is_caught_once(message):
     assert (failure.name, message in failure.message) == (name, True), failure.message
     assert failure.line > 1
     assert len((failure.program or "").splitlines()) <= 9
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize(
+    ("forgotten", "shown"),
+    [
+        ("True", "= &"),
+        ("node.calls", "put("),
+        ("node.text.startswith('**')", "**q ="),
+        ("len(self.may_write(node)) > 1", "*p ="),
+    ],
+    ids=["all", "in a callee", "through two pointers", "with several targets"],
+)
+def test_forgetting_writes_through_pointers_is_caught(forgotten, shown, seed):
+    source = planted.changed(
+        planted.EQUALS, "self.may_write(node)", f"(set() if {forgotten} else self.may_write(node))"
+    )
+    (failure,) = failures(source, seed=seed)
+    assert (failure.name, shown in failure.program) == ("sound", True), failure.program
+    assert not failures(source, seed=seed, without=["pointers"])
 
 
 def test_an_operator_that_is_not_optimal_is_only_a_remark():
@@ -89,6 +110,7 @@ def test_generated_programs_can_run_and_depend_only_on_the_seed():
     assert first == again != other
     assert not any(obstacles(subject.program, subject.types) for subject in map(front_end, first + other))
     assert "alloc" in "".join(first)
+    assert "put(" not in "".join(generated(1, [], ["calls"]))
     assert "alloc" not in "".join(generated(1, [], ["pointers"]))
 
 

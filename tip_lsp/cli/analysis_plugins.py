@@ -1,7 +1,8 @@
 """Reads the files that `--plugin` names."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import chdir
 from pathlib import Path
 
 from analyses.framework.results import Problem
@@ -10,17 +11,17 @@ from tip_lsp.cli.terminal import printable
 from tip_lsp.sources import read_source
 
 
-def read_python(path: str) -> str | bytes:
-    """Raises `SourceError`. Python reads a file's own declaration of its encoding; it knows nothing of UTF-16."""
-    text = read_source(path).text
-    declares = path != "-" and any("coding" in line and line.startswith("#") for line in text.split("\n", 2)[:2])
-    return Path(path).read_bytes() if declares else text
+def read_plugins(paths: Iterable[str]) -> dict[str, bytes]:
+    """Each file once. Raises `SourceError`."""
+    return {path: read_source(path).data for path in {Path(path).resolve(): path for path in paths}.values()}
 
 
-def load_plugins(paths: Iterable[str]) -> bool:
+def load_plugins(files: Mapping[str, bytes]) -> bool:
     """Registers their analyses, and tells whether all loaded. What is wrong with them goes to standard error."""
-    files = {Path(path).resolve(): path for path in paths}.values()
-    problems = [problem for path in files for problem in load_plugin(path, read_python(path)).problems]
+    problems: list[Problem] = []
+    for path, source in files.items():
+        with chdir("."):  # If it leaves the folder, the other paths must still mean what they did.
+            problems += load_plugin(path, source).problems
     report(problems)
     return not any(problem.fatal for problem in problems)
 

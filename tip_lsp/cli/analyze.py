@@ -15,7 +15,7 @@ from analyses.textbook.plugins import PluginError
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.watch import Watch
 from tip_lsp.cli.analysis_json import as_json
-from tip_lsp.cli.analysis_plugins import load_plugins, report
+from tip_lsp.cli.analysis_plugins import load_plugins, read_plugins, report
 from tip_lsp.cli.analysis_tables import columns, terminal_width
 from tip_lsp.cli.analysis_text import as_text
 from tip_lsp.cli.terminal import complain, palette_for, printable
@@ -33,9 +33,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     file.required = False
     parser.add_argument("--list", action="store_true", help="list the analyses and the options of each")
     parser.add_argument("--format", choices=["text", "json", "dot"], default="text", help="(default: text)")
-    parser.add_argument(
-        "--plugin", dest="own_plugins", action="append", default=[], metavar="FILE.py", help="load your own analyses"
-    )
     # An option that is not given stays out of the namespace, so that one which does not apply can be refused.
     group = parser.add_argument_group("options of some analyses", argument_default=argparse.SUPPRESS)
     for name, option in OPTIONS.items():
@@ -52,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if not load_plugins(arguments.own_plugins):
+    if not load_plugins(read_plugins(arguments.plugins)):
         return 2
     try:
         if arguments.list:

@@ -10,18 +10,11 @@ from tip_lsp.cli.terminal import complain
 from tip_lsp.debugger.adapter import Adapter
 from tip_lsp.server.channel import standard_channel
 from tip_lsp.server.framing import parse
-from tip_lsp.sources import SourceError
+from tip_lsp.sources import SourceError, read_source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The program and its input come with the `launch` request."""
-    parser.add_argument(
-        "--plugin",
-        action="append",
-        default=[],
-        metavar="FILE.py",
-        help="load this file's analyses, to show beside a run",
-    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -32,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
         complain("waiting for an editor to speak the Debug Adapter Protocol. Ctrl-C ends it.")
     with closing(standard_channel()) as channel, suppress(EOFError):
         adapter = Adapter(lambda message: channel.send(json.dumps(message).encode()), arguments.dialect)
-        for problem in _load(arguments.plugin):
+        for problem in _load(arguments.plugins):
             adapter.print("stderr", problem)
         while not adapter.finished:
             if adapter.running:
@@ -47,10 +40,9 @@ def _load(plugins: list[str]) -> Iterator[str]:
     """Loads users' analyses, and yields their problems. Debugging goes on without those that fail."""
     for path in dict.fromkeys(plugins):
         from analyses.textbook.plugins import load_plugin
-        from tip_lsp.cli.analysis_plugins import read_python
 
         try:
-            problems = load_plugin(path, read_python(path)).problems
+            problems = load_plugin(path, read_source(path).data).problems
         except SourceError as error:
             yield str(error)
         else:

@@ -23,6 +23,8 @@ COMMANDS = {
 }
 """Each is the module `tip_lsp.cli.NAME`, with `add_arguments(parser)` and `run(arguments) -> int`."""
 
+_PLUGIN_USES = {"analyze": "to run one", "verify": "for --against to name", "debug": "to show beside a run"}
+
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
@@ -73,14 +75,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"tip-lsp {__version__}")
     parser.add_argument("--stdio", action="store_true", help="serve LSP on standard input and output (the default)")
-    parser.add_argument(
-        "--plugin",
-        dest="plugins",
-        action="append",
-        default=[],
-        metavar="FILE.py",
-        help="serve this file's analyses too",
-    )
+    _add_plugin(parser, "plugins", "serve this file's analyses too")
     # LSP lets an editor pass this; its `initialize` request says the same.
     parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)
     _add_dialect(parser, default=Dialect.AUTO)
@@ -91,6 +86,8 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
         if name == chosen:
             import_module(f"tip_lsp.cli.{name}").add_arguments(command)
             _add_dialect(command, default=argparse.SUPPRESS)
+            if name in _PLUGIN_USES:
+                _add_plugin(command, "later_plugins", f"load this file's analyses, {_PLUGIN_USES[name]}")
     if any(word[:1] == "-" and word[1:].isalpha() for word in argv):
         from tip_lsp.cli.aarhus import advice
 
@@ -101,8 +98,11 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     arguments = parser.parse_args(argv)
     if arguments.stdio and arguments.command:
         parser.error(f"--stdio starts the server, so it does not go with {arguments.command}")
-    if arguments.plugins and arguments.command:
-        parser.error(f"--plugin before a command is for the server; put it after `{arguments.command}`")
+    if arguments.plugins and arguments.command not in (None, *_PLUGIN_USES):
+        parser.error(
+            f"--plugin does not go with {arguments.command}: it is for {', '.join(_PLUGIN_USES)} and the server"
+        )
+    arguments.plugins += getattr(arguments, "later_plugins", [])
     arguments.dialect = Dialect(arguments.dialect)
     return arguments
 
@@ -114,6 +114,10 @@ def _advice(word: str) -> str:
         return f"Did you mean `tip-lsp check {word}`?"
     close = get_close_matches(word, COMMANDS, n=1)
     return f"Did you mean `{close[0]}`?" if close else f"The commands are {', '.join(COMMANDS)}."
+
+
+def _add_plugin(parser: argparse.ArgumentParser, dest: str, summary: str) -> None:
+    parser.add_argument("--plugin", dest=dest, action="append", default=[], metavar="FILE.py", help=summary)
 
 
 def _add_dialect(parser: argparse.ArgumentParser, default: str) -> None:

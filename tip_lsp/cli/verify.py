@@ -2,19 +2,25 @@
 
 import argparse
 import json
+import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from analyses.framework.options import Refusal
-from analyses.textbook.verify import Verdict, verify
-from tip_lsp.cli.analysis_plugins import read_python
+from analyses.textbook.neighbours import has_analysis
+from analyses.textbook.verify import Verdict, reference
+from analyses.watch import Watch
+from tip_lsp.cli.analysis_plugins import load_plugins, read_plugins
 from tip_lsp.cli.analysis_tables import terminal_width, wrapped
 from tip_lsp.cli.terminal import Palette, Style, complain, palette_for, printable
+from tip_lsp.isolation import SECONDS, verify_apart
 from tip_lsp.sources import SourceError, read_source
 
 _STYLES = {"passed": Style.GREEN, "failed": Style.RED, "remark": Style.BLUE, "skipped": Style.FAINT}
 _MARGIN = len("  skipped  distributive  ")
+_IMPORT = re.compile(r"\bfrom +\.*(\w+)[\w.]* +import\b.*|\bimport(?:_module)?\b([^#\n]*)")
+_A_DAY = 86_400
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,43 +30,66 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PATH",
         help="a Python file, a folder of them, or a .tip program to test them on too",
     )
-    parser.add_argument("--against", metavar="NAME", help="compare the answers with those of a built-in analysis")
+    parser.add_argument("--against", metavar="NAME", help="compare the answers with those of another analysis")
     parser.add_argument(
         "--without", action="append", default=[], choices=["calls", "pointers"], help="leave out of the test programs"
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="for other test programs (default: 0)")
+    parser.add_argument(
+        "--timeout", type=float, default=SECONDS, metavar="SECONDS", help=f"for each check (default: {SECONDS})"
+    )
     parser.add_argument("--format", choices=["text", "json"], default="text", help="(default: text)")
 
 
 def run(arguments: argparse.Namespace) -> int:
     programs = [read_source(path) for path in arguments.paths if path.lower().endswith(".tip")]
     files = _python_files([path for path in arguments.paths if not path.lower().endswith(".tip")])
-    if not files:
-        complain("name a Python file with an analysis, or a folder that has some, as in `tip-lsp verify parity.py`")
+    if not load_plugins(plugins := read_plugins(arguments.plugins)):
         return 2
-    reports, unreadable = [], False
+    try:
+        if not files:
+            raise Refusal(
+                "name a Python file with an analysis, or a folder that has some, as in `tip-lsp verify parity.py`"
+            )
+        if not 0 < arguments.timeout <= _A_DAY:
+            raise Refusal(f"--timeout takes a number of seconds above 0, up to {_A_DAY:,}")
+        if arguments.against is not None:
+            reference(arguments.against)
+    except Refusal as refusal:
+        complain(refusal)
+        return 2
+    sources = {}
     for path in files:
         try:
-            report = verify(
-                path,
-                read_python(path),
-                programs={program.name: program.text for program in programs},
-                against=arguments.against,
-                seed=arguments.seed,
-                without=arguments.without,
-            )
-        except Refusal as refusal:
-            complain(refusal)
-            return 2
+            sources[path] = read_source(path).data
         except SourceError as error:
             complain(error)
-            unreadable = True
-            continue
-        reports.append(report)
-        if arguments.format == "text":
-            print(*_text(report, palette_for(sys.stdout), terminal_width()), sep="\n", flush=True)
-    _conclude(reports, arguments.format)
-    return 2 if unreadable else int(not all(report.passed for report in reports))
+    options = {name: getattr(arguments, name) for name in ("against", "seed", "without")}
+    options["programs"] = {program.name: program.text for program in programs}
+    reports, helpers = [], _helpers(sources)
+    for path, source in sources.items():
+        if path not in helpers:
+            reports.append(verify_apart(path, source, plugins, Watch(), arguments.timeout, **options))
+            if arguments.format == "text":
+                print(*_text(reports[-1], palette_for(sys.stdout), terminal_width()), sep="\n", flush=True)
+    _conclude(reports, helpers, arguments.format)
+    return 2 if len(sources) < len(files) else int(not all(report.passed for report in reports))
+
+
+def _helpers(sources: Mapping[str, bytes]) -> list[str]:
+    """The files with no analysis that another imports, beside them or above: by their name or their package's."""
+    importers: dict[tuple[Path, str], set[str]] = {}
+    for path, source in sources.items():
+        for name in re.findall(r"\w+", " ".join(map(" ".join, _IMPORT.findall(source.decode("latin-1"))))):
+            importers.setdefault((Path(path).absolute().parent, name), set()).add(path)
+
+    def is_imported(path: str) -> bool:
+        file = Path(path).absolute().with_suffix("")
+        keys = [(folder, name) for folder in file.parents for name in file.relative_to(folder).parts]
+        return any(importers.get(key, set()) - {path} for key in keys)
+
+    helpers = [path for path, source in sources.items() if not has_analysis(source) and is_imported(path)]
+    return helpers if len(helpers) < len(sources) else []
 
 
 def _python_files(paths: Sequence[str]) -> list[str]:
@@ -81,7 +110,8 @@ def _text(report: Verdict, palette: Palette, room: int) -> Iterator[str]:
         if check.analysis != analysis:
             analysis = check.analysis
             yield palette.paint(printable(f"{report.path}: {analysis}" if analysis else report.path), Style.BOLD)
-        place = f"line {check.line}: " if check.status in ("failed", "remark") else ""
+        file = "" if check.path == report.path else f" of {printable(check.path)}"
+        place = f"line {check.line}{file}: " if check.status in ("failed", "remark") else ""
         first, *rest = wrapped(place + check.message, max(room - _MARGIN, _MARGIN))
         yield f"  {palette.paint(f'{check.status:7}', _STYLES[check.status])}  {check.name:12}  {first}"
         yield from (" " * _MARGIN + line for line in rest)
@@ -92,9 +122,11 @@ def _text(report: Verdict, palette: Palette, room: int) -> Iterator[str]:
     yield ""
 
 
-def _conclude(reports: Sequence[Verdict], output: str) -> None:
+def _conclude(reports: Sequence[Verdict], helpers: Sequence[str], output: str) -> None:
     failed = [report.path for report in reports if not report.passed]
     untested = [report.path for report in reports if report.passed and not report.soundness_tested]
+    if helpers and output == "text":
+        print(printable(f"Helpers, tested only through the files that import them: {', '.join(helpers)}"))
     if output == "json":
         files = [
             {
@@ -107,7 +139,7 @@ def _conclude(reports: Sequence[Verdict], output: str) -> None:
         ]
         tested = bool(reports) and all(report.soundness_tested for report in reports)
         summary = {"passed": bool(reports) and not failed, "soundness_tested": tested, "files": files}
-        print(json.dumps(summary, ensure_ascii=False, indent=2))
+        print(json.dumps(summary | {"helpers": helpers}, ensure_ascii=False, indent=2))
     elif len(reports) > 1:
         print(f"{len(reports) - len(failed)} of {len(reports)} files passed.")
         for path in failed:

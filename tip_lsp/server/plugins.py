@@ -14,6 +14,7 @@ from tip_lsp.server.workers import Lane, Workers
 
 if TYPE_CHECKING:
     from analyses.framework.results import Problem
+    from analyses.textbook.plugins import Plugin
 
 CHANGED = "tip/analysesChanged"
 _POLL_SECONDS = 0.3
@@ -25,15 +26,14 @@ class Plugins:
         self, files: Iterable[str], connection: Connection, workers: Workers, on_change: Callable[[], None]
     ) -> None:
         self._connection, self._workers, self._on_change = connection, workers, on_change
-        self._sources = {path: _read(path) for path in map(plugin_path, files)}
-        self._loading = {path: _load(path, source) for path, source in self._sources.items()}
+        self._loaded = {path: _load(path) for path in (str(plugin_path(file)) for file in files)}
         self._running: dict[str, Sequence[Problem]] = {}
         """What went wrong in the lens of each document."""
-        self._published: dict[Path, list[Problem]] = {}
+        self._published: dict[str, list[Problem]] = {}
         self._task: asyncio.Task[None] | None = None
 
     def start(self) -> None:
-        if self._sources and self._task is None:
+        if self._loaded and self._task is None:
             self._publish()
             self._task = asyncio.create_task(self._follow())
 
@@ -44,27 +44,30 @@ class Plugins:
         self._publish()
 
     async def _follow(self) -> None:
+        from analyses.textbook.neighbours import content
+
         while True:
             await asyncio.sleep(_POLL_SECONDS)
-            for path, known in self._sources.items():
-                if (source := _read(path)) != known:
-                    self._sources[path] = source
-                    load = partial(_load, path, source)
-                    self._loading[path] = await self._workers.run(Lane.SMALL_REQUESTS, load, self._workers.watch())
+            for path, plugin in self._loaded.items():
+                if any(content(file) != known for file, known in plugin.files.copy().items()):
+                    load = partial(_load, path)
+                    self._loaded[path] = await self._workers.run(Lane.SMALL_REQUESTS, load, self._workers.watch())
                     self._running.clear()
                     self._publish()
                     self._on_change()
                     self._connection.notify(CHANGED, {})
 
     def _publish(self) -> None:
-        for path, loading in self._loading.items():
-            # A file that does not load keeps its earlier analyses, whose lines are no longer those of the file.
-            running = [] if any(each.fatal for each in loading) else [p for ps in self._running.values() for p in ps]
-            problems = sorted({*loading, *(each for each in running if each.path == str(path))})
+        # A file that does not load keeps its earlier analyses, whose lines are no longer those of the file.
+        broken = [plugin for plugin in self._loaded.values() if any(each.fatal for each in plugin.problems)]
+        found = {each for plugin in self._loaded.values() for each in plugin.problems}
+        for problems in self._running.values():
+            found |= {each for each in problems if not any(each.path in plugin.files for plugin in broken)}
+        for path in sorted({*self._published, *(each.path for each in found)}):
+            problems = sorted(each for each in found if each.path == path)
             if problems != self._published.get(path, []):
                 self._published[path] = problems
-                shown = [_diagnostic(each, self._sources[path]) for each in problems]
-                params = lsp.PublishDiagnosticsParams(path.as_uri(), shown)
+                params = lsp.PublishDiagnosticsParams(Path(path).as_uri(), [_diagnostic(each) for each in problems])
                 self._connection.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
 
 
@@ -75,30 +78,29 @@ def plugin_path(file: str) -> Path:
     return Path(file).absolute()
 
 
-def _read(path: Path) -> bytes | str:
-    """The file's content, or why there is none."""
-    try:
-        return path.read_bytes() if path.is_file() else "there is no such file"
-    except OSError as error:
-        return error.strerror or str(error)
-
-
-def _load(path: Path, source: bytes | str) -> "Sequence[Problem]":
+def _load(path: str) -> "Plugin":
     from analyses.framework.results import Problem
-    from analyses.textbook.plugins import load_plugin, unload_plugin
+    from analyses.textbook.neighbours import content
+    from analyses.textbook.plugins import Plugin, load_plugin, unload_plugin
 
-    if isinstance(source, bytes):
-        return load_plugin(str(path), source).problems
-    unload_plugin(str(path))
-    return [Problem(str(path), 1, f"This analysis cannot be loaded: {source}.")]
+    if (source := content(path)) is None:
+        unload_plugin(path)
+        message = "This analysis cannot be loaded: there is no such file, or it cannot be read."
+        return Plugin(path, (), [Problem(path, 1, message)], {path: None})
+    plugin = load_plugin(path, source)
+    plugin.files[path] = source
+    return plugin
 
 
-def line_range(source: bytes | str, line: int) -> lsp.Range:
+def line_range(path: str, line: int) -> lsp.Range:
     """A line without its indentation. `line` counts from 1, and editors cut an end that is too far."""
-    text = b"".join(source.splitlines()[line - 1 : line]) if isinstance(source, bytes) else b""
-    return lsp.Range(lsp.Position(line - 1, len(text) - len(text.lstrip())), lsp.Position(line - 1, len(text)))
+    from analyses.textbook.neighbours import content
+
+    row = max(line - 1, 0)
+    text = b"".join((content(path) or b"").splitlines()[row : row + 1])
+    return lsp.Range(lsp.Position(row, len(text) - len(text.lstrip())), lsp.Position(row, len(text)))
 
 
-def _diagnostic(problem: "Problem", source: bytes | str) -> lsp.Diagnostic:
+def _diagnostic(problem: "Problem") -> lsp.Diagnostic:
     severity = lsp.DiagnosticSeverity.Error if problem.fatal else lsp.DiagnosticSeverity.Warning
-    return lsp.Diagnostic(line_range(source, max(problem.line, 1)), problem.message, severity, source="tip")
+    return lsp.Diagnostic(line_range(problem.path, problem.line), problem.message, severity, source="tip")

@@ -81,14 +81,16 @@ async function verify(file: vscode.Uri, server: Server, results: vscode.Diagnost
       }),
   );
   if (!checks) return;
-  results.set(file, checks.filter(({ status }) => SEVERITIES.has(status)).map(toDiagnostic));
+  const shown = checks.filter(({ status }) => SEVERITIES.has(status));
+  results.delete(file);
+  results.set(shown.map((check) => [vscode.Uri.parse(check.uri), [toDiagnostic(check)]]));
   const counts = ["passed", "failed", "skipped"].map((status) => checks.filter((check) => check.status === status));
   const [passed, failed, skipped] = counts.map(({ length }) => length) as [number, number, number];
   const summary = `${name}: ${passed} checks passed, ${failed} failed${skipped ? `, ${skipped} skipped` : ""}.`;
   const untested = !failed && checks.some(({ name, status }) => name === "sound" && status === "skipped");
   const message = untested ? `${summary} Soundness was not tested.` : summary;
   void (failed ? vscode.window.showWarningMessage(message) : vscode.window.showInformationMessage(message));
-  if (results.get(file)?.length) await vscode.commands.executeCommand("workbench.actions.view.problems");
+  if (shown.length > 0) await vscode.commands.executeCommand("workbench.actions.view.problems");
 }
 
 export function registerAuthoring(server: Server): vscode.Disposable {
@@ -107,8 +109,10 @@ export function registerAuthoring(server: Server): vscode.Disposable {
     vscode.workspace.onDidChangeConfiguration(
       (change) => change.affectsConfiguration("tip.plugins") && server.restart(),
     ),
-    // The results were about the file as it was.
-    vscode.workspace.onDidSaveTextDocument(({ uri }) => results.delete(uri)),
+    // The results were about the files as they were, and any Python file may be a helper.
+    vscode.workspace.onDidSaveTextDocument(({ uri }) => {
+      if (uri.path.endsWith(".py") || results.has(uri)) results.clear();
+    }),
     server.onDidChangeState(() => vscode.commands.executeCommand("setContext", "tip.pluginFiles", pluginFiles())),
   );
 }

@@ -152,6 +152,8 @@ export interface Check {
   status: "passed" | "failed" | "remark" | "skipped";
   message: string;
   program: string | null;
+  /** The file that was verified, or a helper that it imports. */
+  uri: string;
   range: Range;
 }
 

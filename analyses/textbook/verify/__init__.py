@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
+from analyses.framework.containment import FileLine
 from analyses.framework.options import Options, Refusal
 from analyses.framework.shapes.analysis import ConstraintAnalysis
 from analyses.framework.shapes.dataflow import FlowAnalysis, defines
@@ -19,7 +20,7 @@ from analyses.textbook.verify.trial import Failure, Sample, Test, Trial
 from analyses.textbook.verify.values import ValueTests
 from analyses.watch import Watch
 
-__all__ = ["Check", "Verdict", "verify"]
+__all__ = ["Check", "Verdict", "checks", "reference", "verify"]
 
 Status = Literal["passed", "failed", "remark", "skipped"]
 
@@ -30,8 +31,10 @@ class Check(NamedTuple):
     name: str
     status: Status
     message: str
+    path: str
+    """The file under test, or a neighbour that it imports."""
     line: int
-    """In the user's file, from 1."""
+    """From 1."""
     program: str | None = None
     """The counterexample, if it is a program."""
 
@@ -51,7 +54,11 @@ class Verdict(NamedTuple):
         return bool(statuses) and "skipped" not in statuses
 
 
-def verify(
+def verify(path: str, source: str | bytes, **options: Any) -> Verdict:
+    return Verdict(path, list(checks(path, source, **options)))
+
+
+def checks(
     path: str,
     source: str | bytes,
     *,
@@ -60,26 +67,24 @@ def verify(
     seed: int = 0,
     without: Collection[str] = (),
     watch: Watch | None = None,
-) -> Verdict:
+) -> Iterator[Check]:
     """`programs` are the user's own, by name. The generated ones are `without` "calls" or "pointers" on request.
 
     It registers nothing. Raises `Refusal` if `against` names no analysis with states or a solution.
     """
-    other = None if against is None else _reference(against)
+    other = None if against is None else reference(against)
     plugin = read_plugin(path, source)
-    checks = [
-        Check("", "load", "failed" if fatal else "remark", text, line) for _, line, text, fatal in plugin.problems
-    ]
+    for file, line, text, fatal in plugin.problems:
+        yield Check("", "load", "failed" if fatal else "remark", text, file, line)
     own = [Sample(completed(text), name) for name, text in (programs or {}).items()]
     for entry in plugin.entries:
         samples = [Sample(front_end(text)) for text in generated(seed, entry.builtins, without)]
         trial = Trial(entry, samples + own, watch or Watch())
-        checks += _checks(trial, other)
-        checks += [Check(entry.name, "print", "remark", each.message, each.line) for each in trial.printed.values()]
-    return Verdict(path, checks)
+        yield from _checks(trial, other)
+        yield from (Check(entry.name, "print", "remark", each.message, *at) for at, each in trial.printed.items())
 
 
-def _reference(name: str) -> Entry:
+def reference(name: str) -> Entry:
     comparable = [entry.name for entry in ANALYSES.values() if entry.inline and entry.name != "collecting"]
     if name not in ANALYSES or ANALYSES[name].name not in comparable:
         raise Refusal(f"there is no analysis `{name}` to compare with; choose from {', '.join(comparable)}")
@@ -99,27 +104,29 @@ class _Step(NamedTuple):
 def _checks(trial: Trial, other: Entry | None) -> Iterator[Check]:
     """A fault in the user's code, such as an exception, says nothing of the check that happens to meet it."""
     obstacles: dict[str, str] = {}  # For each step that did not pass, why those that need it are skipped.
-    faulty_lines: set[int] = set()
+    faults: set[FileLine] = set()
+    analysis, home = trial.entry.name, trial.place()
     for name, passed, run, needs in _steps(trial, other):
-        check = partial(Check, trial.entry.name, name, line=trial.entry.line)
+        check = partial(Check, analysis, name)
         if reasons := [reason for step, reason in obstacles.items() if step in needs or step == "lattice"]:
-            yield check("skipped", reasons[0])
+            yield check("skipped", reasons[0], *home)
         elif run is None:
-            yield check("skipped", passed)
+            yield check("skipped", passed, *home)
         elif (failure := run()) is None:
-            yield check("passed", passed)
-        elif isinstance(line := failure.culprit, int):
-            if line not in faulty_lines:
-                yield Check(trial.entry.name, "fault", "failed", failure.message, line, failure.program)
-            faulty_lines.add(line)
-            obstacles[name] = f"mend the fault on line {line} first"
-            yield check("skipped", obstacles[name])
+            yield check("passed", passed, *home)
+        elif isinstance(failure.culprit, tuple):
+            file, line = place = trial.place(failure.culprit)
+            if place not in faults:
+                yield Check(analysis, "fault", "failed", failure.message, file, line, failure.program)
+            faults.add(place)
+            obstacles[name] = f"mend the fault on line {line}{f' of {file}' * (file != home[0])} first"
+            yield check("skipped", obstacles[name], *home)
         else:
             if name != "optimal":
                 obstacles[name] = f"it needs `{name}` to pass"
             status: Status = "remark" if name == "optimal" else "failed"
             program = None if name == "lattice" else failure.program
-            yield check(status, failure.message, line=trial.line(failure.culprit), program=program)
+            yield check(status, failure.message, *trial.place(failure.culprit), program)
 
 
 def _steps(trial: Trial, other: Entry | None) -> Iterator[_Step]:

@@ -14,6 +14,17 @@ COUNT = 36
 _MOST_ATTEMPTS = 300
 _LITERALS = (0, 0, 1, 1, 2, 3, 5, 10, -1, -2, 100, 300)
 _OPERATORS = ("+", "+", "+", "-", "-", "*", *OPERATORS)
+_STORES = (
+    "p = &{x}; *p = {new};",
+    "p = &{x}; q = &p; **q = {new};",
+    "q = alloc null; *q = &{x}; p = *q; *p = {new};",
+    "p = &w; if (input > 0) p = &{x}; *p = {new};",
+    "p = alloc 0; while (input > 0) {{\n        *p = {new};\n        p = &{x};\n    }}",
+    "w = put(&{x}, {new}); p = &w;",
+    "p = &{x}; output pass(p, {new});",
+)
+"""The ways to change a variable without naming it. Random programs seldom do so while something is known of it."""
+_CALLEES = "put(r, v) { *r = v; return 0; }\npass(r, v) { return put(r, v); }\n"
 
 
 def generated(seed: int, builtins: Sequence[str], without: Collection[str]) -> Iterator[str]:
@@ -22,6 +33,18 @@ def generated(seed: int, builtins: Sequence[str], without: Collection[str]) -> I
         third = 3 * number // COUNT
         calls, pointers = third >= 1 and "calls" not in without, third == 2 and "pointers" not in without
         yield _Author(Random(f"{seed}:{number}"), builtins, calls, pointers).program(2 + number % (COUNT // 3) // 2)
+    for store in () if "pointers" in without else _STORES:
+        calls = "put" in store or "pass" in store
+        if not (calls and "calls" in without):
+            yield _CALLEES * calls + _overwriting(store)
+
+
+def _overwriting(store: str) -> str:
+    """Changes a variable with no value, a constant, its copy, and their sum: in sign, parity and origin."""
+    steps = ["var x, y, z, w, p, q;", store.format(x="x", new=1)]
+    for x, old, new in ("x", 1, -2), ("y", 0, 7), ("z", -3, "input"), ("x", "input", 0):
+        steps += [f"x = {old}; y = x; z = x + y;", store.format(x=x, new=new), "output x + y; output z;"]
+    return "main() {\n    " + "\n    ".join([*steps, "return *p;"]).replace("; ", ";\n    ") + "\n}\n"
 
 
 class _Author:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from analyses.framework.containment import PluginError
+from analyses.framework.containment import FileLine, PluginError, definition
 from analyses.framework.options import Options, Refusal
 from analyses.framework.results import Problem
 from analyses.framework.subject import FrontEnd, front_end
@@ -22,7 +22,7 @@ _SAMPLE = "main() { var x; x = 2 * input + 10; if (x > -3) x = 1; return 0; }"
 class Failure(NamedTuple):
     message: str
     culprit: object = None
-    """The function to blame, or the line of a fault in the user's file, such as an exception."""
+    """The function to blame, or the `FileLine` of a fault in the user's code, such as an exception."""
     program: str | None = None
 
 
@@ -37,9 +37,10 @@ class Sample(NamedTuple):
 
 class Trial:
     def __init__(self, entry: Entry, samples: Sequence[Sample], watch: Watch) -> None:
-        assert entry.analysis
+        assert entry.analysis and entry.path
+        self._class: FileLine = entry.path, entry.line
         self.entry, self.shape, self.samples, self._watch = entry, entry.analysis, samples, watch
-        self.printed: dict[int, Problem] = {}
+        self.printed: dict[FileLine, Problem] = {}
 
     def task(self, subject: FrontEnd, options: Options, work: int = MAX_WORK) -> Task:
         return Task(subject, self.entry.name, options, WorkBudget(work, self._watch))
@@ -68,7 +69,7 @@ class Trial:
             task = self.task(smaller, options, _WORK_ON_A_GENERATED_PROGRAM)
             found = self._attempt(test, task) if left > 0 else None
             left -= _WORK_ON_A_GENERATED_PROGRAM - task.budget.left
-            if found is None or self.line(found.culprit) != self.line(first.culprit):
+            if found is None or self.place(found.culprit) != self.place(first.culprit):
                 return False
             failure = found
             return True
@@ -80,16 +81,13 @@ class Trial:
             with guarded(self.entry, task):
                 return test(task)
         except PluginError as error:
-            return Failure(error.problem.message, error.problem.line)
+            return Failure(error.problem.message, error.problem[:2])
         except Refusal:
             return None
         except OutOfBudget:
-            return Failure("does not end: it used up the work that a run may take", self.entry.line)
+            return Failure("does not end: it used up the work that a run may take", self._class)
         finally:
-            self.printed = {problem.line: problem for problem in task.result.problems} | self.printed
+            self.printed = {problem[:2]: problem for problem in task.result.problems} | self.printed
 
-    def line(self, culprit: object) -> int:
-        if isinstance(culprit, int):
-            return culprit
-        code = getattr(culprit, "__code__", None)
-        return int(code.co_firstlineno) if code and code.co_filename == self.entry.path else self.entry.line
+    def place(self, culprit: object = None) -> FileLine:
+        return culprit if isinstance(culprit, tuple) else definition(culprit) or self._class

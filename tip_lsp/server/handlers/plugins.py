@@ -1,6 +1,7 @@
 """The requests for those who write an analysis: `tip/template` and `tip/verify`."""
 
 import re
+from functools import partial
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -34,24 +35,28 @@ def on_template(client: Client, params: TemplateParams) -> str:
 @feature("tip/verify")
 def on_verify(workspace: Workspace, params: VerifyParams) -> list[dict[str, object]]:
     """Verifying a file runs it, so it must be one that the command line named. The open programs are tried too."""
+    from analyses.framework import options
+    from analyses.textbook.neighbours import content
     from analyses.textbook.registry import ANALYSES
-    from analyses.textbook.verify import verify
+    from analyses.textbook.verify import reference, verify
+    from tip_lsp.isolation import HAS_PROCESSES, verify_apart
 
     path = plugin_path(params.path)
     if not any(entry.path and Path(entry.path) == path for entry in ANALYSES.values()):
         raise Refusal(f"No analysis is loaded from {path.name}. If the file has an error, mend that first.")
-    if params.against is not None and params.against not in ANALYSES:
-        raise Refusal(f"There is no analysis `{params.against}`.")
     try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise Refusal(f"{path.name} cannot be read: {error.strerror}.") from None
+        model = None if params.against is None else reference(params.against).path
+    except options.Refusal:
+        raise Refusal(f"There is no analysis `{params.against}` to compare with.") from None
+    if (source := content(path)) is None:
+        raise Refusal(f"{path.name} cannot be read.")
     programs = {
         unquote(file.uri.rpartition("/")[2]): file.snapshot.text
         for file in workspace.files
         if "main" in file.snapshot.program.functions
     }
-    report = verify(str(path), source, programs=programs, against=params.against, watch=workspace.watch)
+    run = partial(verify_apart, plugins={model: content(model) or b""} if model else {}) if HAS_PROCESSES else verify
+    report = run(str(path), source, programs=programs, against=params.against, watch=workspace.watch)
     return [
         {
             "analysis": check.analysis,
@@ -59,7 +64,8 @@ def on_verify(workspace: Workspace, params: VerifyParams) -> list[dict[str, obje
             "status": check.status,
             "message": check.message,
             "program": check.program,
-            "range": line_range(source, max(check.line, 1)),
+            "uri": Path(check.path).as_uri(),
+            "range": line_range(check.path, check.line),
         }
         for check in report.checks
     ]
