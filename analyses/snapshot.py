@@ -50,6 +50,7 @@ class Analyzer:
 
     def __init__(self) -> None:
         allow_deep_recursion()
+        self._lines = LineIndex("")
         self._parser = Parser()
         self._front_ends = {reading: (Resolver(), TypeChecker()) for reading in Reading}
         self._engine = Engine()
@@ -61,7 +62,7 @@ class Analyzer:
         refused = refusal(text)
         reading, program, types = self.read("" if refused else text, dialect, watch)
         values = self._engine.run(program, types, watch)
-        lines = LineIndex(text)
+        lines = self._lines = self._lines.revised(text)
         diagnostics = (refused,) if refused else self._reporter.report(lines, dialect, program, types, values, watch)
         return Snapshot(text, lines, dialect, reading, program, types, values, diagnostics, refused is not None)
 

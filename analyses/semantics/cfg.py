@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
+from typing import assert_never
 
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
@@ -133,10 +134,15 @@ class Cfg:
                 test.first.loop_head = True
                 _connect(self._statement(statement.body, self._branch(test, True)), test.first)
                 return self._branch(test, False)
-        node = self._evaluate(Kind.STATEMENT, statement, edges)
-        if isinstance(statement, tree.Return):
-            self._returns.append((node, ""))
-        return [] if isinstance(statement, tree.Return | tree.Error) else [(node, "")]
+            case tree.Assign() | tree.Output() | tree.Assert() | tree.Discard() | tree.BrokenStmt():
+                return [(self._evaluate(Kind.STATEMENT, statement, edges), "")]
+            case tree.Return():
+                self._returns.append((self._evaluate(Kind.STATEMENT, statement, edges), ""))
+            case tree.Error():
+                self._evaluate(Kind.STATEMENT, statement, edges)
+            case _:
+                assert_never(statement)
+        return []
 
     def _branch(self, test: CfgNode, holds: bool) -> _Edges:
         edges = [(test, "true" if holds else "false")]

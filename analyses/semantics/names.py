@@ -1,9 +1,8 @@
 """Name resolution, redone for a function only when its text or the functions that it names change."""
 
 from collections.abc import Container, Iterator, Sequence
-from functools import partial
-from itertools import compress
-from operator import is_not
+from itertools import compress, repeat
+from operator import is_not, itemgetter
 from typing import NamedTuple
 
 from analyses.findings import Finding, Note
@@ -34,12 +33,14 @@ class Resolver:
         """The position among those of each name's first definition."""
 
     def resolve(self, pieces: Sequence[tuple[int, Parsed]], watch: Watch) -> Program:
-        starts, texts = zip(*pieces, strict=True) if pieces else ((), ())
+        texts = list(map(itemgetter(1), pieces))
         if not self._update_in_place(texts, watch):
             self._resolve_all(texts, watch)
         self._pieces = texts
-        units = list(map(_unit, zip(map(starts.__getitem__, self._slots), self._slots.values(), strict=True)))
-        return Program(pieces, units, dict(zip(self._first, map(units.__getitem__, self._first.values()), strict=True)))
+        starts = map(itemgetter(0), map(pieces.__getitem__, self._slots))
+        units = list(map(tuple.__new__, repeat(Unit), zip(starts, self._slots.values(), strict=True)))
+        first = units if len(self._first) == len(units) else map(units.__getitem__, self._first.values())
+        return Program(pieces, units, dict(zip(self._first, first, strict=True)))
 
     def _update_in_place(self, pieces: Sequence[Parsed], watch: Watch) -> bool:
         """The usual edit: each function keeps its name and its position."""
@@ -77,9 +78,6 @@ class Resolver:
         return self._entries[parsed, redefined]
 
 
-_unit = partial(tuple.__new__, Unit)
-
-
 def _name_of(parsed: Parsed) -> str | None:
     return parsed.function.name.name if parsed.function else None
 
@@ -98,10 +96,10 @@ def _resolve(parsed: Parsed, function: Function, program: set[str], redefined: b
     invalid_targets: set[Node] = set()
     for statement in (*function.body, function.result):
         for node in tree.walk(statement):
-            if isinstance(node, Name):
+            if type(node) is Name:  # Much quicker than `isinstance` where it fails.
                 if node.name not in mentions or mentions[node.name] in guessed:
                     mentions[node.name] = node
-            elif isinstance(node, tree.Assign | tree.AddressOf):
+            elif type(node) is tree.Assign or type(node) is tree.AddressOf:
                 base = tree.base_of(node.target)
                 if isinstance(base, Name) and base.name in variables:
                     if isinstance(node, tree.AddressOf):
@@ -109,9 +107,9 @@ def _resolve(parsed: Parsed, function: Function, program: set[str], redefined: b
                 elif not isinstance(base, tree.Deref):
                     invalid_targets.add(node.target)
                     findings += _invalid_target(node, base, program)
-            elif isinstance(node, tree.Record):
+            elif type(node) is tree.Record:
                 findings += _duplicate_fields(node)
-            elif isinstance(node, tree.BrokenExpr | tree.BrokenStmt):
+            elif parsed.findings and isinstance(node, tree.BrokenExpr | tree.BrokenStmt):
                 guessed.update(node.names)
 
     free = [use for name, use in mentions.items() if name not in variables]

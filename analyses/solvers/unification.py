@@ -62,7 +62,19 @@ def first_binding(term: Term) -> Term:
 
 def unify(left: Term, right: Term) -> Clash | None:
     """Makes two terms equal, or else changes nothing and tells why."""
-    return unify_all([(left, right)])
+    root, child = find(left), find(right)
+    # Most equations bind a variable, or hold already. Those cannot fail, and need no trail.
+    if root.constructor is None and child.constructor is not None:
+        root.parent = child
+    elif child.constructor is None and root.constructor is not None:
+        child.parent = root
+    elif root.constructor != child.constructor or root.constructor is None or _has_parts(root) or _has_parts(child):
+        return unify_all([(left, right)])
+    return None
+
+
+def _has_parts(term: Term) -> bool:
+    return term.open or bool(term.arguments)
 
 
 def unify_all(equations: Iterable[tuple[Term, Term]]) -> Clash | None:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
+from typing import assert_never
 
 from analyses.findings import Edit
-from analyses.limits import allow_deep_recursion
 from analyses.syntax import tree
 from analyses.syntax.layout import apply, newline_of
 from analyses.syntax.parsed import Parsed, Reading
@@ -13,6 +13,8 @@ from analyses.syntax.tokens import BYTE_ORDER_MARK, Kind, Token, is_balanced, to
 from analyses.syntax.tree import Block, Function, If, Node, Stmt, While
 from analyses.text import LINE_END, LineIndex, Span
 from analyses.watch import Watch
+
+_Part = Stmt | tree.VarDeclaration
 
 INDENT = "  "
 _DEEPEST_INDENT = 40
@@ -29,7 +31,6 @@ class _Break(Enum):
 
 def format_edits(text: str, pieces: Sequence[tuple[int, Parsed]], watch: Watch, indent: str = INDENT) -> list[Edit]:
     """A piece with a mistake is left alone, and so is the white space on both sides of it."""
-    allow_deep_recursion()
     lines = LineIndex(text)
     tokens = tokenize(text)
     plan = _Plan(lines, tokens)
@@ -45,7 +46,6 @@ def format_edits(text: str, pieces: Sequence[tuple[int, Parsed]], watch: Watch, 
 
 def format_part(text: str, part: Span, indent: str) -> str:
     """Formats code that a quick fix has put into the function `text`, even if other mistakes are left in it."""
-    allow_deep_recursion()
     (_, parsed), *others = Parser().parse(text, Reading.FIELD_FIRST, Watch())
     if others or not parsed.function or not is_balanced(text):
         return text[part.start : part.end]
@@ -88,7 +88,7 @@ class _Plan:
                 self.binary_operators.add(start + node.operator_start)
             elif isinstance(node, tree.Assert):
                 self.asserts.add(start + node.start)
-        parts = (*function.declarations, *function.body, function.result)
+        parts: tuple[_Part, ...] = (*function.declarations, *function.body, function.result)
         is_short = len(parts) == 1 and self._on_one_line(0, function.end)
         self._place(0, _Break.ALWAYS, 0)
         self._braces(function.body_start, parts, function.end, 0, is_short)
@@ -107,14 +107,14 @@ class _Plan:
     def _on_one_line(self, start: int, end: int) -> bool:
         return self.lines.line_of(self._base + start) == self.lines.line_of(self._base + end)
 
-    def _braces(self, start: int, parts: Sequence[Node], end: int, level: int, is_short: bool) -> None:
+    def _braces(self, start: int, parts: Sequence[_Part], end: int, level: int, is_short: bool) -> None:
         wish = _Break.AS_WRITTEN if is_short else _Break.ALWAYS
         for part in parts:
             self._statement(part, wish, level + 1)
         self._place(end - 1, wish, level)
         self.closers.add(self._base + end - 1)
 
-    def _statement(self, node: Node, wish: _Break, level: int, is_short: bool | None = None) -> None:
+    def _statement(self, node: _Part, wish: _Break, level: int, is_short: bool | None = None) -> None:
         self._place(node.start, wish, level)
         is_short = self._is_short(node) if is_short is None else is_short
         match node:
@@ -132,6 +132,12 @@ class _Plan:
                         self._statement(node.otherwise, _Break.NEVER, level, is_short)
                     else:
                         self._branch(node.otherwise, level, is_short)
+            case tree.Assign() | tree.Output() | tree.Error() | tree.Assert() | tree.Discard() | tree.Return():
+                pass
+            case tree.VarDeclaration() | tree.BrokenStmt():
+                pass
+            case _:
+                assert_never(node)
 
     def _branch(self, body: Stmt, level: int, is_short: bool) -> None:
         if isinstance(body, Block):

@@ -10,10 +10,10 @@ from analyses.limits import MAX_FUNCTIONS, allow_deep_recursion
 from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.size import MAX_RECOVERED_TOKENS, too_deep, within_limits
-from analyses.syntax.splitter import Splitter, common_ends, starts_function
+from analyses.syntax.splitter import Splitter, starts_function
 from analyses.syntax.tokens import Token, code_tokens, watched
 from analyses.syntax.tree import Function
-from analyses.text import Span
+from analyses.text import Span, common_ends
 from analyses.watch import Watch
 
 

@@ -5,13 +5,14 @@ All of it works on masked text, in which comments are spaces.
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
 from analyses.limits import MAX_FUNCTIONS, MAX_NESTING
-from analyses.syntax.tokens import WHITE_SPACE, mask
+from analyses.syntax.tokens import WHITE_SPACE, mask, may_leave_comment_open
 from analyses.syntax.tree import KEYWORDS
+from analyses.text import common_ends
 from analyses.watch import Watch
 
 _STATEMENT_WORDS = "|".join(sorted(KEYWORDS | {"for", "elif", "elseif", "switch"}))
@@ -99,11 +100,11 @@ class Splitter:
         start, end = max(old.rfind("\n", 0, before), 0), old.find("\n", len(old) - after)
         rest = len(old) - end if end >= 0 else 0
         lines = text[start : len(text) - rest]
-        if not self._has_open_comment and not _may_leave_comment_open(lines):
+        if not self._has_open_comment and not may_leave_comment_open(lines):
             return "".join((old[:start], mask(lines), old[len(old) - rest :])), False, start, rest
         code = mask(text)
         same_before, same_after = common_ends(old, code)
-        return code, _may_leave_comment_open(text), min(before, same_before), min(after, same_after)
+        return code, may_leave_comment_open(text), min(before, same_before), min(after, same_after)
 
 
 def starts_function(text: str) -> bool:
@@ -187,25 +188,3 @@ def _next_function(code: str, start: int) -> int:
 
 def _trimmed(code: str, start: int, end: int) -> int:
     return start + len(code[start:end].rstrip(WHITE_SPACE))
-
-
-def _may_leave_comment_open(text: str) -> bool:
-    last = text.rfind("/*")
-    return last >= 0 and text.find("*/", last + 2) < 0
-
-
-def common_ends(old: Sequence[str], new: Sequence[str]) -> tuple[int, int]:
-    """How much two texts or lists share at their starts, and then at their ends."""
-    shortest = min(len(old), len(new))
-    before = _longest(shortest, lambda low, high: new[low:high] == old[low:high])
-    after = _longest(shortest - before, lambda low, high: new[-high : -low or None] == old[-high : -low or None])
-    return before, after
-
-
-def _longest(most: int, same: Callable[[int, int], bool]) -> int:
-    """How far two texts agree. Halving lets C compare the characters."""
-    low, high = 0, most
-    while low < high:
-        middle = (low + high + 1) // 2
-        low, high = (middle, high) if same(low, middle) else (low, middle - 1)
-    return low

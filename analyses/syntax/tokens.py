@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
 from analyses.syntax.tree import KEYWORDS
@@ -66,7 +66,11 @@ class _Scanner:
         self._unclosed = pattern.replace("COMMENT", f"{_LINE_COMMENT}|{_UNCLOSED_COMMENT}")
 
     def scan(self, text: str) -> Iterator[re.Match[str]]:
-        for match in self._closing.finditer(text, text.startswith(BYTE_ORDER_MARK)):
+        matches = self._closing.finditer(text, text.startswith(BYTE_ORDER_MARK))
+        return self._with_open_comment(text, matches) if may_leave_comment_open(text) else matches
+
+    def _with_open_comment(self, text: str, matches: Iterator[re.Match[str]]) -> Iterator[re.Match[str]]:
+        for match in matches:
             if match[0] == "/*":
                 yield from re.compile(self._unclosed).finditer(text, match.start())
                 return
@@ -74,20 +78,20 @@ class _Scanner:
 
 
 _TOKENS = _Scanner(
-    r"(?P<name>[^\W\d]\w*)|[(){};,]|(?P<number>[0-9]++(?!\w|\.[0-9]))|(?P<comment>COMMENT)"
-    rf"|(?P<foreign>[0-9]\w*(?:\.[0-9]\w*)?|{_QUOTED}|[=!]==|[-+*/%:=!<>]=|&&|\|\||\+\+|->|=[<>]|<[<>]|>>"
-    rf"|[^{WHITE_SPACE}])"
+    rf"(?=[^{WHITE_SPACE}])(?:(?P<name>[^\W\d]\w*)|[(){{}};,]|(?P<number>[0-9]++(?!\w|\.[0-9]))|(?P<comment>COMMENT)"
+    rf"|(?P<foreign>[0-9]\w*(?:\.[0-9]\w*)?|{_QUOTED}|[=!]==|[-+*/%:=!<>]=|&&|\|\||\+\+|->|=[<>]|<[<>]|>>|.))"
 )
 _OPAQUE = _Scanner(f"COMMENT|{_QUOTED}")
 
 
 def scan(text: str) -> Iterator[Token]:
     """The tokens of `text` one by one, comments included."""
-    new = tuple.__new__  # Twice as quick as the constructor, on the parser's hottest path.
+    new, fixed = tuple.__new__, _FIXED.get  # Twice as quick as the constructor, on the parser's hottest path.
     for match in _TOKENS.scan(text):
         word = match[0]
-        kind, terminal = _FIXED.get(word) or _BY_GROUP[match.lastgroup or Kind.FOREIGN]
-        yield new(Token, (kind, word, match.start(), match.end(), terminal))
+        start, end = match.span()
+        kind, terminal = fixed(word) or _BY_GROUP[match.lastgroup or Kind.FOREIGN]
+        yield new(Token, (kind, word, start, end, terminal))
 
 
 def code_tokens(text: str) -> Iterator[Token]:
@@ -105,9 +109,17 @@ def tokenize(text: str) -> list[Token]:
 def watched(tokens: Iterable[_Item], watch: Watch) -> Iterator[_Item]:
     """`tokens`, looking every so often whether the work is cancelled."""
     rest = iter(tokens)
-    while batch := list(islice(rest, 1000)):
+
+    def batch() -> list[_Item]:
         watch.check()
-        yield from batch
+        return list(islice(rest, 1000))
+
+    return chain.from_iterable(iter(batch, []))
+
+
+def may_leave_comment_open(text: str) -> bool:
+    last = text.rfind("/*")
+    return last >= 0 and text.find("*/", last + 2) < 0
 
 
 def is_closed_comment(text: str) -> bool:

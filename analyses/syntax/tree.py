@@ -9,6 +9,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import assert_never, cast
 
 from analyses.text import Span
 
@@ -207,9 +208,12 @@ class Function(Node):
     """The parameter list did not parse, so the number of parameters is a guess."""
 
 
+_AnyNode = Expr | Stmt | FieldName | VarDeclaration | Function
+
+
 def children(node: Node) -> tuple[Node, ...]:
     """The nodes directly below `node`, in source order but for a misplaced `var`."""
-    match node:
+    match node := cast(_AnyNode, node):
         case Name() | Number():
             return ()
         case Binary():
@@ -242,7 +246,10 @@ def children(node: Node) -> tuple[Node, ...]:
             return (node.condition,)
         case Function():
             return node.name, *node.parameters, *node.declarations, *node.body, node.result
-    return ()
+        case FieldName() | Input() | Null():
+            return ()
+        case _:
+            assert_never(node)
 
 
 def walk(root: Node) -> Iterator[Node]:
@@ -251,7 +258,8 @@ def walk(root: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        pending += children(node)[::-1]
+        if type(node) is not Name:  # Half of all nodes are.
+            pending += children(node)[::-1]
 
 
 def path_to(root: Node, offset: int) -> list[Node]:

@@ -80,3 +80,12 @@ def test_a_whole_text_replaces_earlier_edits():
     buffer.apply(lsp.TextDocumentContentChangeWholeDocument("c\nd"))
     buffer.apply(partial((1, 0), (1, 1), "e"))
     assert buffer.text == "c\ne"
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=300)
+@given(st.lists(st.text("a\r\n", max_size=4), min_size=4, max_size=4))
+def test_a_revised_index_has_the_lines_of_a_fresh_one(parts):
+    before, removed, added, after = parts
+    old, text = LineIndex(before + removed + after), before + added + after
+    assert old.starts[0] == 0
+    assert old.revised(text).starts == LineIndex(text).starts

@@ -1,6 +1,6 @@
 """What the editor said about itself in `initialize`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -19,7 +19,7 @@ class Client:
         """The value at a path as the specification spells it, such as `textDocument.hover.contentFormat`, or None."""
         value = self.capabilities
         for key in path.split("."):
-            value = value.get(key) if isinstance(value, Mapping) else None
+            value = value.get(key) if isinstance(value, dict) else None
         return value
 
     def supports(self, path: str) -> bool:

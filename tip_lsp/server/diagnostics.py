@@ -1,12 +1,14 @@
 """Diagnostics as the client wants them.
 
-Every keystroke sends all of them again, so they are written as plain JSON, which is cheaper than lsprotocol's objects.
+Every keystroke sends all of them again, so they are written straight as JSON text, with no objects in between.
 """
+
+from json.encoder import encode_basestring as quoted
 
 from lsprotocol import types as lsp
 
 from analyses.checks.rules import RULES
-from analyses.findings import Diagnostic, Severity
+from analyses.findings import Diagnostic, Note, Severity
 from analyses.text import Span
 from tip_lsp.manual import page_uri
 from tip_lsp.server.client import Client
@@ -21,35 +23,38 @@ _SEVERITIES = {
 _FADED = lsp.DiagnosticTag.Unnecessary.value
 
 
-def to_json(diagnostic: Diagnostic, uri: str, positions: Positions, client: Client) -> dict[str, object]:
-    """A client that takes no related information gets it in the message."""
-    shown: dict[str, object] = {
-        "range": _range(diagnostic.span, positions),
-        "message": diagnostic.message,
-        "severity": _SEVERITIES[diagnostic.severity],
-        "code": diagnostic.code,
-        "source": "tip",
-    }
-    if client.supports("textDocument.publishDiagnostics.codeDescriptionSupport"):
-        shown["codeDescription"] = {"href": f"{page_uri('rules.md')}#{diagnostic.code}"}
-    if RULES[diagnostic.code].unnecessary and client.lists(
-        "textDocument.publishDiagnostics.tagSupport.valueSet", _FADED
-    ):
-        shown["tags"] = [_FADED]
-    if not diagnostic.notes:
-        return shown
-    if not client.supports("textDocument.publishDiagnostics.relatedInformation"):
-        lines = [f"Line {positions.position(note.span.start).line + 1}: {note.message}" for note in diagnostic.notes]
-        shown["message"] = "\n".join([diagnostic.message, *lines])
-    else:
-        shown["relatedInformation"] = [
-            {"location": {"uri": uri, "range": _range(note.span, positions)}, "message": note.message}
-            for note in diagnostic.notes
-        ]
-    return shown
+class DiagnosticWriter:
+    """For the diagnostics of one text."""
 
+    def __init__(self, uri: str, positions: Positions, client: Client) -> None:
+        self._uri = quoted(uri)
+        self._place = positions.line_and_column
+        self._links_rules = client.supports("textDocument.publishDiagnostics.codeDescriptionSupport")
+        self._fades = client.lists("textDocument.publishDiagnostics.tagSupport.valueSet", _FADED)
+        self._takes_notes = client.supports("textDocument.publishDiagnostics.relatedInformation")
 
-def _range(span: Span, positions: Positions) -> dict[str, object]:
-    line, column = positions.line_and_column(span.start)
-    end_line, end_column = positions.line_and_column(span.end)
-    return {"start": {"line": line, "character": column}, "end": {"line": end_line, "character": end_column}}
+    def json(self, diagnostic: Diagnostic) -> str:
+        """A client that takes no related information gets it in the message."""
+        code, message, extras = diagnostic.code, diagnostic.message, ""
+        if self._links_rules:
+            extras += f',"codeDescription":{{"href":{quoted(page_uri("rules.md") + "#" + code)}}}'
+        if self._fades and RULES[code].unnecessary:
+            extras += f',"tags":[{_FADED}]'
+        if not self._takes_notes:
+            for note in diagnostic.notes:
+                message += f"\nLine {self._place(note.span.start)[0] + 1}: {note.message}"
+        elif diagnostic.notes:
+            extras += f',"relatedInformation":[{",".join(map(self._note, diagnostic.notes))}]'
+        return (
+            f'{{"range":{self._range(diagnostic.span)},"message":{quoted(message)},'
+            f'"severity":{_SEVERITIES[diagnostic.severity]},"code":{quoted(code)},"source":"tip"{extras}}}'
+        )
+
+    def _note(self, note: Note) -> str:
+        return f'{{"location":{{"uri":{self._uri},"range":{self._range(note.span)}}},"message":{quoted(note.message)}}}'
+
+    def _range(self, span: Span) -> str:
+        (line, column), (end_line, end_column) = self._place(span.start), self._place(span.end)
+        return (
+            f'{{"start":{{"line":{line},"character":{column}}},"end":{{"line":{end_line},"character":{end_column}}}}}'
+        )

@@ -1,6 +1,7 @@
 """An open document: its text, and the analysis that follows its edits."""
 
 import asyncio
+import json
 import logging
 from functools import partial
 from typing import Protocol
@@ -13,7 +14,7 @@ from analyses.watch import Cancelled, Watch
 from tip_lsp.server.buffer import Buffer
 from tip_lsp.server.client import Client
 from tip_lsp.server.connection import Connection, Encoded
-from tip_lsp.server.diagnostics import to_json
+from tip_lsp.server.diagnostics import DiagnosticWriter
 from tip_lsp.server.lens import lens_findings
 from tip_lsp.server.params import Changes, Text
 from tip_lsp.server.positions import Positions
@@ -152,7 +153,8 @@ class Document:
 
     def _encode(self, revision: Revision, lines: LineIndex, diagnostics: tuple[Diagnostic, ...]) -> Encoded:
         client = self._host.client
-        positions = Positions(lines, client.encoding)
-        shown = [to_json(each, self.uri, positions, client) for each in revision.settings.shown(diagnostics)]
-        version = {} if revision.version is None else {"version": revision.version}
-        return self._host.connection.encode({"uri": self.uri, **version, "diagnostics": shown})
+        writer = DiagnosticWriter(self.uri, Positions(lines, client.encoding), client)
+        shown = ",".join(map(writer.json, revision.settings.shown(diagnostics)))
+        version = "" if revision.version is None else f'"version":{revision.version},'
+        params = f'{{"uri":{json.dumps(self.uri, ensure_ascii=False)},{version}"diagnostics":[{shown}]}}'
+        return Encoded(params.encode(errors="replace"))

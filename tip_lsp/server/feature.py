@@ -5,6 +5,7 @@ It runs off the message loop, so it may be slow; long loops call `watch.check()`
 To decline with a message that the user sees, raise `Refusal`.
 """
 
+import json
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,7 +20,7 @@ from analyses.snapshot import Snapshot
 from analyses.text import Span
 from analyses.watch import Watch
 from tip_lsp.server.client import Client
-from tip_lsp.server.diagnostics import to_json
+from tip_lsp.server.diagnostics import DiagnosticWriter
 from tip_lsp.server.positions import Positions
 from tip_lsp.server.revision import Revision
 from tip_lsp.settings import Settings
@@ -84,9 +85,9 @@ class File(Positions):
     def text_edit(self, edit: Edit) -> lsp.TextEdit:
         return lsp.TextEdit(self.range(edit.span), edit.text)
 
-    def diagnostic(self, diagnostic: Diagnostic) -> dict[str, object]:
+    def diagnostic(self, diagnostic: Diagnostic) -> object:
         """As it is published. `settings.shown(snapshot.diagnostics)` gives those that are."""
-        return to_json(diagnostic, self.uri, self, self.client)
+        return json.loads(DiagnosticWriter(self.uri, self, self.client).json(diagnostic))
 
 
 @dataclass(frozen=True, slots=True)

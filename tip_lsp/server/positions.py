@@ -47,12 +47,13 @@ class Positions:
 
     def __init__(self, lines: LineIndex, encoding: Encoding) -> None:
         self._lines = lines
+        self._length = len(lines.text)
         self._encoding = encoding
         self._narrow = encoding is Encoding.UTF32 or lines.text.isascii()
 
     def offset(self, position: lsp.Position) -> int:
         if position.line >= len(self._lines):
-            return len(self._lines.text)
+            return self._length
         start, end = self._lines.span(position.line)
         if self._narrow:
             return min(start + position.character, end)
@@ -65,7 +66,8 @@ class Positions:
         """`position` as plain numbers, for those who need thousands."""
         if offset <= 0:  # A text that is too large to analyse has its diagnostic here, and is never indexed.
             return 0, 0
-        offset = min(offset, len(self._lines.text))
+        if offset > self._length:
+            offset = self._length
         line, column = self._lines.position(offset)
         if self._narrow:
             return line, column

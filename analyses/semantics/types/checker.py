@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from itertools import islice
+from itertools import count, filterfalse, islice
+from operator import attrgetter, itemgetter
 
 from analyses.findings import Finding
 from analyses.limits import MAX_TYPE_CHARACTERS
@@ -24,8 +25,9 @@ _TYPES_MEASURED = 50
 class _Linked:
     """The summaries of one version, joined to the solution of their interfaces."""
 
-    def __init__(self, summaries: Sequence[Summary], solution: Solution) -> None:
+    def __init__(self, functions: Sequence[Resolved], summaries: Sequence[Summary], solution: Solution) -> None:
         self.summaries, self.solution = summaries, solution
+        self.index = dict(zip(functions, count()))
 
     def body(self, index: int) -> tuple[Body, Callable[[Term], Term]]:
         """A function's terms, and how to read their solutions."""
@@ -58,7 +60,7 @@ class Types:
 
     def __init__(self, linked: _Linked, findings: Mapping[Resolved, tuple[Finding, ...]]) -> None:
         self._linked, self._findings = linked, findings
-        self._index = {summary.resolved: index for index, summary in enumerate(linked.summaries)}
+        self._index = linked.index
         self.faulty = findings.keys()
         self.solution: object = linked.solution
         """While this stays the same object, so do the types in every function that was not edited."""
@@ -129,59 +131,58 @@ class TypeChecker:
         self._summaries: dict[Resolved, Summary] = {}
         self._interfaces: list[Interface] = []
         self._solution = Solution()
-        self._too_long: dict[Summary, Name | None] = {}
-        """It is valid for as long as `_solution` is."""
+        self._unmeasured: set[Resolved] = set()
+        """The functions in which a type may be too long to show."""
 
     def check(self, program: Program, watch: Watch) -> Types:
-        known = self._summaries
-        self._summaries = {r: known.get(r) or self._summarize(r, watch) for _, r in program.units}
-        summaries = [*self._summaries.values()]
-        interfaces = [summary.interface for summary in summaries]
-        if interfaces != self._interfaces or any(
-            summaries[index].resolved is not resolved for index, resolved in self._solution.consulted
-        ):
+        """An edit leaves nearly all functions as they are, so no loop in Python goes through them."""
+        functions = list(map(itemgetter(1), program.units))
+        for resolved in filterfalse(self._summaries.__contains__, functions):
+            self._summarize(resolved, watch)
+        summaries = list(map(self._summaries.__getitem__, functions))
+        self._summaries = dict(zip(functions, summaries, strict=True))
+        interfaces = list(map(attrgetter("interface"), summaries))
+        if interfaces != self._interfaces or any(functions[i] is not old for i, old in self._solution.consulted):
             watch.redo("linking")
-            self._solution = link(summaries, watch)
-            self._too_long = {}
+            self._solution, self._unmeasured = link(summaries, watch), set(functions)
         self._interfaces = interfaces
-        linked = _Linked(summaries, self._solution)
+        linked = _Linked(functions, summaries, self._solution)
         findings = _errors(linked, program)
         if limit := self._limit(linked, watch):
             function, finding = limit
             findings[function] = (*findings.get(function, ()), finding)
         return Types(linked, findings)
 
-    def _summarize(self, resolved: Resolved, watch: Watch) -> Summary:
+    def _summarize(self, resolved: Resolved, watch: Watch) -> None:
+        """The summary is kept even if this check is cancelled."""
         watch.redo("types")
         try:
-            summary = summarize(resolved, watch)
+            self._summaries[resolved] = summarize(resolved, watch)
         except Exception as error:
-            summary = crashed(resolved, error)
-        self._summaries[resolved] = summary  # Kept even if this check is cancelled.
-        return summary
+            self._summaries[resolved] = crashed(resolved, error)
+        self._unmeasured.add(resolved)
 
     def _limit(self, linked: _Linked, watch: Watch) -> tuple[Resolved, Finding] | None:
         """At most one for the file, as one huge type makes many others huge."""
+        self._unmeasured = {function for function in self._unmeasured if function in linked.index}
         if linked.solution.over_limit is not None:
             function = linked.summaries[linked.solution.over_limit].resolved
             message = f"The types of `poly` functions grow too large here, so uses of `{function.name}` go unchecked."
             return function, Finding("analysis-limit", function.tree.name.span, message)
-        known, self._too_long = self._too_long, {}
-        for index, summary in enumerate(linked.summaries):
-            if summary not in known:
-                watch.check()
-            name = self._too_long[summary] = known[summary] if summary in known else linked.too_long(index)
-            if name is not None:
+        for function in sorted(self._unmeasured, key=linked.index.__getitem__):
+            watch.check()
+            if name := linked.too_long(linked.index[function]):
                 message = (
                     f"The type of `{name.name}` is longer than {MAX_TYPE_CHARACTERS:,} characters, "
                     "so only its start is shown. It is still checked in full."
                 )
-                return summary.resolved, Finding("analysis-limit", name.span, message)
+                return function, Finding("analysis-limit", name.span, message)
+            self._unmeasured.remove(function)
         return None
 
 
 def _errors(linked: _Linked, program: Program) -> dict[Resolved, tuple[Finding, ...]]:
-    findings = {s.resolved: _crash(s.resolved, s.crash) for s in linked.summaries if s.crash}
+    findings = {s.resolved: _crash(s.resolved, s.crash) for s in filter(attrgetter("crash"), linked.summaries)}
     for function, _, complaints, _, crash in linked.solution.rechecked.values():
 
         def trace(origin: object, function: Resolved = function) -> Use | None:
@@ -195,6 +196,6 @@ def _errors(linked: _Linked, program: Program) -> dict[Resolved, tuple[Finding, 
     return findings
 
 
-def _crash(function: Resolved, error: str) -> tuple[Finding, ...]:
+def _crash(function: Resolved, error: str | None) -> tuple[Finding, ...]:
     message = f"Type inference crashed in `{function.name}` with {error}. This is a bug in tip-lsp."
     return (Finding("internal-error", function.tree.name.span, message),)

@@ -1,7 +1,7 @@
 """The type constraints of one function (section 3.2), each solved as it is met."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from analyses.semantics.program import Resolved
 from analyses.semantics.types.terms import (
@@ -154,6 +154,10 @@ class Inference:
                 self._require_int(statement, statement.condition)
             case tree.Discard():
                 self._infer(statement.value)
+            case tree.BrokenStmt():
+                pass
+            case _:
+                assert_never(statement)
 
     def _assign(self, statement: tree.Assign) -> None:
         target = statement.target
@@ -199,8 +203,10 @@ class Inference:
                 for field, value in expr.fields:
                     fields.setdefault(field.name, self._infer(value))
                 term = Term(RECORD, fields, Use(self.resolved, expr))
-            case _:
+            case Name() | tree.BrokenExpr():
                 term = Term()
+            case _:
+                assert_never(expr)
         self.expressions[expr] = term
         return term
 
@@ -262,16 +268,14 @@ class Inference:
         return result
 
     def _require_int(self, operation: Node, operand: Expr) -> None:
-        if isinstance(operand, tree.Number):
-            return
-        found = self._infer(operand)
-        if find(found).constructor != INT:
+        if isinstance(operand, tree.Binary):
+            self._check_operands(operand)
+        elif not isinstance(operand, tree.Number) and find(found := self._infer(operand)).constructor != INT:
             use = Use(self.resolved, operand, demanded=True, condition=_is_test(operation))
             self._require(operation, operand, Term(INT, origin=use), found)
 
     def _require(self, operation: Node, subject: Expr, expected: Term, found: Term, spoils: Expr | None = None) -> bool:
-        clash = unify(expected, found)
-        if clash is None:
+        if (clash := unify(expected, found)) is None:
             return True
         self.ill_typed.add(spoils or subject)
         self.failed.append((expected, found))

@@ -87,4 +87,4 @@ def body_of(inference: Inference) -> Body:
 
 def _is_on_integers(term: Term) -> bool:
     root = find(term)
-    return root.constructor == FUNCTION and all(find(part).constructor == INT for part in root.arguments.values())
+    return root.constructor == FUNCTION and {find(part).constructor for part in root.arguments.values()} == {INT}
