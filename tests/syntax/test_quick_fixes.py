@@ -179,3 +179,12 @@ def test_rewriting_keeps_what_a_program_does(seed):
         assert not any(parsed.findings for _, parsed in fixed.program.pieces), fix
         after = behaviour(fixed, seed)
         assert before == after or None in (before, after), fix
+
+
+@pytest.mark.parametrize("surplus", ["}", "}}}", "\n  }\n}", "\r\n};\r\n}"])
+@pytest.mark.parametrize("rest", ["", "\n// Doubles.\ntwice(a) { return a * 2; }\n"])
+def test_one_fix_removes_the_surplus_braces_after_a_function(surplus, rest):
+    main = "main(n) {\n  return n;\n}"
+    (fix,) = offered(main + surplus + rest, "syntax-error")
+    fixed = apply(main + surplus + rest, fix.edits)
+    assert fixed.split() == (main + rest).split()
