@@ -1,4 +1,4 @@
-// Chromium, which can reach 127.0.0.1 only, and ways to wait for what a page shows.
+// Chromium or Firefox, which can reach 127.0.0.1 only, and ways to wait for what a page shows.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
@@ -13,9 +13,12 @@ export const RIG = execFileSync(inProject("tests/editors/install-vscode"), {
   encoding: "utf8",
   stdio: ["ignore", "pipe", 2],
 }).trim();
-const { chromium } = createRequire(`${RIG}/`)("playwright-core");
+const { chromium, firefox } = createRequire(`${RIG}/`)("playwright-core");
 
-const BROWSER_OPTIONS = [
+export const IS_FIREFOX = process.env.TIP_BROWSER === "firefox";
+
+const FIREFOX_PREFERENCES = { "network.dns.disabled": true, "network.proxy.type": 0 };
+const CHROMIUM_OPTIONS = [
   "--disable-gpu",
   "--disable-quic",
   "--disable-background-networking",
@@ -25,15 +28,28 @@ const BROWSER_OPTIONS = [
 ];
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
 
-export function launchBrowser() {
-  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-  return chromium.launch({ executablePath, args: BROWSER_OPTIONS, timeout: PATIENCE_MS });
+const which = (program) => execFileSync("which", [program], { encoding: "utf8" }).trim();
+
+export function launchBrowser(options) {
+  if (IS_FIREFOX) {
+    // This channel drives an ordinary Firefox, over WebDriver BiDi.
+    const executablePath = process.env.FIREFOX ?? which("firefox-esr");
+    return firefox.launch({
+      ...options,
+      channel: "moz-firefox",
+      executablePath,
+      firefoxUserPrefs: FIREFOX_PREFERENCES,
+      timeout: PATIENCE_MS,
+    });
+  }
+  const executablePath = process.env.CHROMIUM ?? which("chromium");
+  return chromium.launch({ ...options, executablePath, args: CHROMIUM_OPTIONS, timeout: PATIENCE_MS });
 }
 
 /** A web server as plain as any. `find` gives the file for a path, or a promise of it. Returns the server's origin. */
 export async function serveFiles(find, types = {}) {
   const server = http.createServer(async (request, response) => {
-    const file = await find(new URL(request.url, "http://127.0.0.1").pathname.replace(/\/$/, "/index.html"));
+    const file = await find(new URL(request.url, "http://127.0.0.1").pathname.replace(/\/$/, "/index.html"), response);
     if (!file || !fs.existsSync(file)) return response.writeHead(404).end();
     const type = { ...TYPES, ...types }[path.extname(file)] ?? "application/octet-stream";
     response.writeHead(200, { "Content-Type": type }).end(fs.readFileSync(file));

@@ -11,8 +11,6 @@ export interface Shared {
   panel: Partial<Saved>;
 }
 
-export const withDefaults = (code: string): Shared => ({ code, dialect: "auto", input: "", cursor: 0, panel: {} });
-
 const isText = (value: unknown) => typeof value === "string";
 const isCount = (value: unknown) => Number.isSafeInteger(value) && Number(value) >= 0;
 const isObject = (value: unknown): value is object => typeof value === "object" && !!value && !Array.isArray(value);

@@ -1,10 +1,17 @@
 /** What the editor asks the server on demand: hovers and completions. */
-import { autocompletion, type Completion } from "@codemirror/autocomplete";
-import type { Extension, Text } from "@codemirror/state";
+import {
+  acceptCompletion,
+  autocompletion,
+  closeCompletion,
+  type Completion,
+  selectedCompletion,
+} from "@codemirror/autocomplete";
+import { type Extension, Prec, type Text } from "@codemirror/state";
 import { activateHover, closeHoverTooltips, type EditorView, hoverTooltip, keymap } from "@codemirror/view";
 import MarkdownIt from "markdown-it";
 import type * as lsp from "vscode-languageserver-protocol";
 import { html } from "../webview/dom";
+import { KEYWORD } from "./language";
 import { type Server, textDocument, toPosition, toSpan, URI } from "./server";
 
 const COMPLETION_TYPES: Record<number, string> = { 3: "function", 5: "property", 6: "variable", 14: "keyword" };
@@ -30,6 +37,15 @@ function hoverContent(source: string, goTo: (range: lsp.Range) => void): HTMLEle
   return content;
 }
 
+/** After a finished word, such as `else`, Enter starts a new line. It accepts only a completion that adds something. */
+function closeIfTyped(view: EditorView): false {
+  const { state } = view;
+  const { head } = state.selection.main;
+  if (selectedCompletion(state)?.label === state.sliceDoc(state.wordAt(head)?.from ?? head, head))
+    closeCompletion(view);
+  return false;
+}
+
 export function assistance(server: Server, goTo: (range: lsp.Range) => void): Extension {
   const ask = <T>(method: string, text: Text, offset: number) =>
     server.request<T | null>(method, { textDocument, position: toPosition(text, offset) }).catch(() => null);
@@ -49,10 +65,12 @@ export function assistance(server: Server, goTo: (range: lsp.Range) => void): Ex
   );
 
   const completions = autocompletion({
+    interactionDelay: 0,
     override: [
       async (context) => {
         const { doc } = context.state;
         if (!context.explicit && !context.matchBefore(/[A-Za-z_.]\w*/)) return null;
+        if (!context.explicit && KEYWORD.test(context.matchBefore(/\w+/)?.text ?? "")) return null;
         const items = (await ask<lsp.CompletionList>("textDocument/completion", doc, context.pos))?.items ?? [];
         const options = items.map(({ label, detail, kind = 0, sortText, additionalTextEdits = [] }): Completion => {
           const apply = (view: EditorView, _: Completion, from: number, to: number) => {
@@ -79,8 +97,10 @@ export function assistance(server: Server, goTo: (range: lsp.Range) => void): Ex
   };
   return [
     hovers,
+    Prec.highest(keymap.of([{ key: "Enter", run: closeIfTyped }])),
     completions,
     keymap.of([
+      { key: "Tab", run: acceptCompletion },
       { key: "Mod-i", run: showHover },
       { key: "Escape", run: closeHover },
     ]),

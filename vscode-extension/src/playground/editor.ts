@@ -1,5 +1,4 @@
 /** The editor, and all that it shows of the server's results. */
-import { closeBrackets, closeBracketsKeymap } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, indentOnInput } from "@codemirror/language";
 import { nextDiagnostic, setDiagnostics } from "@codemirror/lint";
@@ -8,17 +7,20 @@ import { Decoration, EditorView, highlightActiveLine, keymap, lineNumbers, type 
 import type * as lsp from "vscode-languageserver-protocol";
 import { html } from "../webview/dom";
 import { assistance, toChanges } from "./assistance";
+import { brackets } from "./brackets";
 import { language } from "./language";
-import { hintMark, layers, witnessMark } from "./marks";
+import { faultMarks, hintMark, layers, witnessMark } from "./marks";
 import { describe, type Offer, toSquiggle } from "./problems";
 import { type Server, textDocument, toOffset, toSpan, URI, wholeOf } from "./server";
+import type { Place } from "./transcript";
 
 const MOST_LISTED = 200;
 
-export interface Surroundings {
+export interface EditorHost {
   parent: HTMLElement;
   problems: HTMLElement;
-  edited(before: Text): void;
+  /** `removed` counts the characters that the edit deleted or replaced. */
+  edited(removed: number): void;
   cursorMoved(): void;
   /** Without `input`, it is that of the page's field. */
   run(input?: string): void;
@@ -37,22 +39,25 @@ export class Editor {
 
   constructor(
     private readonly server: Server,
-    private readonly page: Surroundings,
+    private readonly page: EditorHost,
   ) {
     const run = () => {
       page.run();
       return true;
     };
     this.extensions = [
-      [lineNumbers(), highlightActiveLine(), history(), indentOnInput(), bracketMatching(), closeBrackets(), language],
+      [lineNumbers(), highlightActiveLine(), history(), indentOnInput(), bracketMatching(), brackets, language],
+      EditorView.lineWrapping,
       assistance(server, this.goTo),
       Object.values(layers).map(({ field }) => field),
       keymap.of([
         { key: "Mod-Enter", run },
         { key: "F8", run: nextDiagnostic },
       ]),
-      keymap.of([...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
+      keymap.of([...defaultKeymap, ...historyKeymap]),
       EditorView.contentAttributes.of({ "aria-label": "TIP program" }),
+      // The page opens a dropped file as a draft of its own.
+      EditorView.domEventHandlers({ drop: ({ dataTransfer }) => !!dataTransfer?.files.length }),
       EditorView.updateListener.of((update) => this.onUpdate(update)),
     ];
     this.view = new EditorView({ parent: page.parent });
@@ -72,10 +77,35 @@ export class Editor {
     this.sendText();
   }
 
-  readonly goTo = (range: lsp.Range): void => {
-    this.view.dispatch({ selection: { anchor: toOffset(this.text, range.start) }, scrollIntoView: true });
+  readonly goTo = (range: lsp.Range): void => this.focus(toOffset(this.text, range.start));
+
+  goToPlace(place: Place): void {
+    this.focus(this.offsetOf(place));
+  }
+
+  focus(anchor: number): void {
+    this.view.dispatch({ selection: { anchor }, scrollIntoView: true });
     this.view.focus();
-  };
+  }
+
+  replaceText(code: string): void {
+    this.view.dispatch({ changes: { from: 0, to: this.text.length, insert: code } });
+    this.focus(0);
+  }
+
+  markFault(fault: { place: Place; message: string } | undefined): void {
+    if (!fault && !this.view.state.field(layers.fault.field, false)?.size) return;
+    layers.fault.show(this.view, fault ? faultMarks(this.text, this.offsetOf(fault.place), fault.message) : []);
+    if (fault) this.scrollTo(this.offsetOf(fault.place));
+  }
+
+  /** What the server said must not outlast it, since edits no longer update it. */
+  forgetResults(): void {
+    this.found = undefined;
+    this.view.dispatch(setDiagnostics(this.view.state, []));
+    for (const layer of [layers.hints, layers.witnesses]) layer.show(this.view, []);
+    this.page.problems.replaceChildren(html("li", {}, ["The program is not analysed."]));
+  }
 
   /** Marks a range for the panel, which keeps the focus. */
   reveal(range: lsp.Range): void {
@@ -130,6 +160,16 @@ export class Editor {
     });
   }
 
+  private offsetOf({ line, column }: Place): number {
+    const { from, text } = this.text.line(Math.min(line, this.text.lines));
+    return (
+      from +
+      Array.from(text)
+        .slice(0, column - 1)
+        .join("").length
+    );
+  }
+
   /** Only the editor scrolls. On a narrow screen, the page must stay with the panel. */
   private scrollTo(offset: number): void {
     const { top, bottom } = this.view.lineBlockAt(offset);
@@ -151,16 +191,19 @@ export class Editor {
     );
   }
 
-  private sendText(): void {
+  /** It also starts a server that has stopped. */
+  sendText(): void {
     this.requests.abort();
     this.requests = new AbortController();
     this.server.setText(this.text.toString());
   }
 
-  private onUpdate({ docChanged, selectionSet, startState, view }: ViewUpdate): void {
+  private onUpdate({ docChanged, selectionSet, changes, view }: ViewUpdate): void {
     if (docChanged) {
       this.sendText();
-      this.page.edited(startState.doc);
+      let removed = 0;
+      changes.iterChangedRanges((from, to) => (removed += to - from));
+      this.page.edited(removed);
     }
     if (!selectionSet || !view.hasFocus) return;
     this.page.cursorMoved();

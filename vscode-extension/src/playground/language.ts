@@ -2,7 +2,7 @@
 import { StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { classHighlighter } from "@lezer/highlight";
 
-const KEYWORD = /^(?:alloc|assert|else|error|if|input|output|poly|return|var|while)$/;
+export const KEYWORD = /^(?:alloc|assert|else|error|if|input|output|poly|return|var|while)$/;
 
 const tip = StreamLanguage.define({
   name: "tip",

@@ -1,20 +1,18 @@
-/** The playground: ties the editor, the panel, the runner and the page's address together. */
+/** The playground: ties the editor, the panel, the runner and the user's programs together. */
 import type { Analysis } from "../protocol";
-import { html } from "../webview/dom";
 import type { News, Saved } from "../webview/host";
-import { fromAddress, type Shared, toAddress, withDefaults } from "./address";
-import { drafts, keepDraft } from "./drafts";
+import { toAddress } from "./address";
 import { Editor } from "./editor";
-import { followAddress, setAddress, setAddressNow } from "./location";
-import { byId, mountPanel } from "./panel";
+import { Library } from "./library";
+import { Output } from "./output";
+import { byId, setText, showBanner } from "./page";
+import { mountPanel } from "./panel";
 import { Runner } from "./runner";
 import { Server, toPosition, URI } from "./server";
 
 /** Running the panel's analysis at every keystroke would only flicker. */
 const TYPING_PAUSE_MS = 200;
-const FIRST_EXAMPLE = "tour";
 
-const programs = byId("programs") as HTMLSelectElement;
 const dialect = byId("dialect") as HTMLSelectElement;
 const input = byId("input") as HTMLInputElement;
 const progress = byId("loading") as HTMLProgressElement;
@@ -30,64 +28,80 @@ const server = new Server({
     // Starting Python takes a while more, and how long is unknown.
     if (fraction < 1) progress.value = fraction;
     else progress.removeAttribute("value");
-    setStatus(fraction < 1 ? "Loading the analyser…" : "Starting the analyser…");
+    setText("status", fraction < 1 ? "Loading the analyser…" : "Starting the analyser…");
   },
   diagnostics(diagnostics) {
     progress.hidden = true;
-    setStatus("");
+    setText("status", "");
+    showBanner("stopped", undefined);
     editor.showDiagnostics(diagnostics);
   },
   hintsChanged: () => editor.askForHints(),
   lensesChanged: () => editor.askForWitnesses(),
-  message: showNotice,
+  message: (text) => showBanner("notice", text),
   failed(reason) {
     progress.hidden = true;
-    setStatus("The analyser has stopped.");
-    showNotice(`The analyser has stopped: ${reason}. The next edit starts it again.`);
+    setText("status", "");
+    showBanner("stopped", `The analyser has stopped: ${reason}.`);
+    editor.forgetResults();
   },
 });
-const runner = new Runner(byId("output"), byId("stop") as HTMLButtonElement);
 const editor: Editor = new Editor(server, {
   parent: byId("editor"),
   problems: byId("problems"),
-  edited(before) {
-    if (!keepDraft(before.toString(), editor.text.toString())) {
-      setStatus("This browser keeps no drafts. The address has your program.");
-    }
-    setAddress(address());
+  edited(removed) {
+    library.edited(editor.text.toString(), removed);
+    output.refresh();
     clearTimeout(panelTimer);
     panelTimer = setTimeout(refreshPanel, TYPING_PAUSE_MS);
   },
   cursorMoved() {
-    setAddress(address());
+    library.updateAddress();
     tellPanel({ type: "cursor", cursor: cursor() });
   },
   run,
+});
+
+const job = () => ({ code: editor.text.toString(), input: input.value, dialect: dialect.value });
+const output = new Output(editor, job);
+const runner = new Runner(output, byId("stop") as HTMLButtonElement);
+const library = new Library({
+  show(program, view) {
+    choice = view?.panel ?? { ...choice, function: null, step: null };
+    dialect.value = program.dialect;
+    input.value = program.input;
+    runner.clear();
+    configure();
+    editor.open(program.code, view?.cursor ?? 0);
+    clearTimeout(panelTimer);
+    tellPanel = mountPanel(server, editor, choice, (saved, analyses) => {
+      [choice, catalog] = [saved, analyses];
+      configure();
+      library.updateAddress();
+    });
+    refreshPanel();
+  },
+  address,
+  replaceText: (code) => editor.replaceText(code),
+  focus: (offset) => editor.focus(offset),
 });
 
 const cursor = () => toPosition(editor.text, editor.view.state.selection.main.head);
 const refreshPanel = () => tellPanel({ type: "document", uri: URI, version: server.version, cursor: cursor() });
 
 function address(): string {
-  const { head } = editor.view.state.selection.main;
-  const code = editor.text.toString();
-  return toAddress({ code, dialect: dialect.value, input: input.value, cursor: head, panel: choice });
+  return toAddress({ ...job(), cursor: editor.view.state.selection.main.head, panel: choice });
 }
 
-/** A screen reader would announce the same text again each time that it is set. */
-function setStatus(text: string): void {
-  if (byId("status").textContent !== text) byId("status").textContent = text;
-}
-
-function showNotice(text: string | undefined): void {
-  byId("notice").hidden = !text;
-  byId("notice-text").textContent = text ?? "";
+function onChoice(): void {
+  library.choose({ dialect: dialect.value, input: input.value });
+  output.refresh();
 }
 
 function run(given = input.value): void {
   input.value = given;
-  setAddress(address());
-  runner.run(editor.text.toString(), given, dialect.value);
+  onChoice();
+  runner.run(job());
 }
 
 /** The analysis of the panel is also shown at the ends of lines, if it has states. */
@@ -96,75 +110,38 @@ function configure(): void {
   server.configure({ dialect: dialect.value, lens, lensOptions: choice.options, lensVariables: choice.variables });
 }
 
-function open(shared: Shared): void {
-  choice = shared.panel;
-  dialect.value = shared.dialect;
-  input.value = shared.input;
-  runner.clear();
-  configure();
-  editor.open(shared.code, shared.cursor);
-  clearTimeout(panelTimer);
-  tellPanel = mountPanel(server, editor, choice, (saved, analyses) => {
-    [choice, catalog] = [saved, analyses];
-    configure();
-    setAddress(address());
-  });
-  refreshPanel();
-}
-
-function openAddress(given: string): void {
-  const { shared, damage } = fromAddress(given, DIALECTS);
-  fillMenu();
-  open(shared ?? withDefaults(drafts()[0] ?? EXAMPLES.find(({ name }) => name === FIRST_EXAMPLE)?.text ?? ""));
-  showNotice(damage);
-}
-
-function fillMenu(): void {
-  const title = (text: string) => text.trim().replace(/\s+/g, " ").slice(0, 50) || "(empty)";
-  const group = (label: string, options: HTMLOptionElement[]) =>
-    html("optgroup", { label, hidden: !options.length }, options);
-  programs.replaceChildren(
-    html("option", { value: "", hidden: true }, ["Examples and drafts"]),
-    group(
-      "Examples",
-      EXAMPLES.map(({ name, text }) => new Option(name, text)),
-    ),
-    group(
-      "Your drafts",
-      drafts()
-        .filter(Boolean)
-        .map((text) => new Option(title(text), text)),
-    ),
-  );
-}
-
 async function copyLink(): Promise<void> {
-  setAddressNow(address());
+  library.updateAddressNow();
+  if (!location.hash) {
+    showBanner("notice", "This program is too long for a link. Use Download.");
+    return;
+  }
   try {
     await navigator.clipboard.writeText(location.href);
-    setStatus("The link is copied.");
+    setText("status", "The link is copied.");
   } catch {
-    showNotice("This page may not use the clipboard. Copy the link from the address bar.");
+    showBanner("notice", "This page may not use the clipboard. Copy the link from the address bar.");
   }
 }
 
 dialect.append(...DIALECTS.map((name) => new Option(name)));
 dialect.addEventListener("change", () => {
+  onChoice();
   configure();
   refreshPanel();
 });
-programs.addEventListener("focus", fillMenu);
-programs.addEventListener("change", () => {
-  open({ ...withDefaults(programs.value), dialect: dialect.value, panel: { ...choice, function: null, step: null } });
-  showNotice(undefined);
-  setAddressNow(address());
-});
-input.addEventListener("input", () => setAddress(address()));
+input.addEventListener("input", onChoice);
 byId("running").addEventListener("submit", (event) => {
   event.preventDefault();
   run();
 });
+byId("hide-output").addEventListener("click", () => runner.clear());
 byId("share").addEventListener("click", () => void copyLink());
-byId("dismiss").addEventListener("click", () => showNotice(undefined));
+byId("dismiss").addEventListener("click", () => showBanner("notice", undefined));
+byId("restart").addEventListener("click", () => {
+  showBanner("stopped", undefined);
+  editor.sendText();
+  refreshPanel();
+});
 
-followAddress(openAddress);
+library.start();

@@ -1,8 +1,9 @@
-/** What the page draws into the text: inlay hints, witnesses, and the panel's step and selection. */
+/** What the page draws into the text: inlay hints, witnesses, the fault of a run, and the panel's step and selection. */
 import { type Range, StateEffect, StateField, type Text } from "@codemirror/state";
 import { Decoration, type DecorationSet, EditorView, WidgetType } from "@codemirror/view";
 import type * as lsp from "vscode-languageserver-protocol";
-import { html } from "../webview/dom";
+import { html, sentence } from "../webview/dom";
+import { link } from "./page";
 import { toOffset } from "./server";
 
 /** Decorations that are replaced all at once, and until then move with the edits. */
@@ -18,7 +19,7 @@ function layer() {
   return { field, show };
 }
 
-export const layers = { hints: layer(), witnesses: layer(), step: layer(), revealed: layer() };
+export const layers = { hints: layer(), witnesses: layer(), fault: layer(), step: layer(), revealed: layer() };
 
 class Widget extends WidgetType {
   /** `shows` identifies the widget, so it must cover all that `draw` depends on. */
@@ -43,12 +44,6 @@ class Widget extends WidgetType {
   }
 }
 
-export function link(text: string, action: () => void, attributes: Record<string, string> = {}): HTMLElement {
-  const button = html("button", { type: "button", class: "link", ...attributes }, [text]);
-  button.addEventListener("click", action);
-  return button;
-}
-
 /** The links in the text are no tab stops: the hover and the list of problems have the same ones. */
 const NO_TAB_STOP = { tabindex: "-1" };
 
@@ -70,4 +65,13 @@ export function witnessMark(text: Text, { range, command }: lsp.CodeLens, run: (
   const line = text.lineAt(toOffset(text, range.start));
   const draw = () => html("div", { class: "lens" }, [link(`▷ ${command?.title ?? ""}`, run, NO_TAB_STOP)]);
   return Decoration.widget({ widget: new Widget(command, draw), block: true, side: -1 }).range(line.from);
+}
+
+export function faultMarks(text: Text, offset: number, message: string): Range<Decoration>[] {
+  const { from, to } = text.lineAt(offset);
+  const draw = () => html("div", { class: "fault-message" }, ["The run stopped here. ", ...sentence(message)]);
+  return [
+    Decoration.line({ class: "fault" }).range(from),
+    Decoration.widget({ widget: new Widget(message, draw), block: true, side: 2 }).range(to),
+  ];
 }

@@ -1,35 +1,20 @@
 /** The playground as the host of the workbench, which is the same code as in VS Code. */
-import { unifiedMergeView } from "@codemirror/merge";
-import { EditorView, lineNumbers } from "@codemirror/view";
 import { html } from "../webview/dom";
 import type { Analysis } from "../protocol";
 import type { Host, News, Saved } from "../webview/host";
 import { mount } from "../webview/workbench";
+import { showDifference } from "./difference";
 import type { Editor } from "./editor";
-import { language } from "./language";
+import { download } from "./files";
+import { byId } from "./page";
 import { type Server, textDocument } from "./server";
-
-export const byId = (id: string) => document.getElementById(id) as HTMLElement;
 
 async function showTransform(server: Server, original: string, analysis: string): Promise<void> {
   const asked = server.request<string | null>("tip/transform", { textDocument, analysis });
   const doc = (await asked.catch((error: unknown) => `// ${(error as Error).message}\n`)) ?? original;
-  const difference = unifiedMergeView({ original, mergeControls: false, syntaxHighlightDeletions: true });
-  const view = new EditorView({
-    doc,
-    extensions: [lineNumbers(), language, difference, EditorView.editable.of(false)],
-  });
-  const dialog = byId("optimised") as HTMLDialogElement;
   byId("optimised-title").textContent = `Optimised with ${analysis}`;
-  byId("difference").replaceChildren(view.dom);
-  dialog.addEventListener("close", () => view.destroy(), { once: true });
-  dialog.showModal();
-}
-
-function download(name: string, bytes: Uint8Array): void {
-  const href = URL.createObjectURL(new Blob([bytes.slice()]));
-  html("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  showDifference(byId("difference"), original, doc);
+  (byId("optimised") as HTMLDialogElement).showModal();
 }
 
 /** Replaces the panel. `onChoice` hears of each choice, with the analyses that there are. */

@@ -3,7 +3,7 @@ import type { Diagnostic as Squiggle } from "@codemirror/lint";
 import type { Text } from "@codemirror/state";
 import type * as lsp from "vscode-languageserver-protocol";
 import { html, sentence } from "../webview/dom";
-import { link } from "./marks";
+import { link } from "./page";
 import { toSpan } from "./server";
 
 const SEVERITIES = { 1: "error", 2: "warning", 3: "info", 4: "hint" } as const;

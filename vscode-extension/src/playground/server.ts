@@ -67,13 +67,16 @@ export class Server {
     this.notify("workspace/didChangeConfiguration", { settings: { tip: settings } });
   }
 
-  request<T>(method: string, params: unknown, signal?: AbortSignal): Promise<T> {
+  async request<T>(method: string, params: unknown, signal?: AbortSignal): Promise<T> {
     const source = new lsp.CancellationTokenSource();
     signal?.addEventListener("abort", () => source.cancel());
-    return (
-      this.connection?.sendRequest(method, params, source.token) ??
-      Promise.reject(new Error("The analyser has stopped."))
-    );
+    const { connection } = this;
+    try {
+      if (connection) return await connection.sendRequest<T>(method, params, source.token);
+    } catch (error) {
+      if (connection === this.connection) throw error;
+    }
+    throw new Error("The analyser has stopped.");
   }
 
   private notify(method: string, params: unknown): void {

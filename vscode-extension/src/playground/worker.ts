@@ -15,6 +15,11 @@ def start(deliver):
 
 start`;
 
+const EMPTY_MODULE = new TextEncoder().encode("\0asm\x01\0\0\0");
+const NO_WEBASSEMBLY =
+  "WebAssembly is not allowed here. Either the browser has it switched off, " +
+  "or the site's Content-Security-Policy lacks 'wasm-unsafe-eval'";
+
 interface Work {
   (): number | undefined;
   callPromising(): Promise<number | undefined>;
@@ -23,8 +28,9 @@ interface Work {
 const report = (message: Report) => postMessage(message);
 function fail(error: unknown): void {
   console.error(error);
+  const cause = error instanceof Error ? error.message : String(error);
   // The last line of a Python traceback names the cause.
-  report({ kind: "failed", reason: String(error).trim().split("\n").at(-1) ?? "" });
+  report({ kind: "failed", reason: cause.trim().split("\n").at(-1) ?? "" });
 }
 
 const address = (name: string) => new URL(name, location.href).href;
@@ -77,7 +83,23 @@ function unpack(python: Python, archive: Uint8Array): void {
   }
 }
 
+/** Pyodide only logs a failure to start, and then waits for ever. */
+async function watchWebAssembly(): Promise<void> {
+  try {
+    await WebAssembly.compile(EMPTY_MODULE);
+  } catch {
+    throw new Error(NO_WEBASSEMBLY);
+  }
+  const instantiate = WebAssembly.instantiateStreaming;
+  WebAssembly.instantiateStreaming = (...parts) =>
+    instantiate(...parts).catch((error: unknown) => {
+      fail(new Error(`WebAssembly could not start (${String(error)})`));
+      throw error;
+    });
+}
+
 async function load(): Promise<Python> {
+  await watchWebAssembly();
   watchDownloads();
   const server = fetchServer();
   const script = (name: string) => import(address(`pyodide/${name}?v=${VERSION}`));
@@ -137,9 +159,10 @@ function run(python: Python, code: string, flags: string[]): void {
   report({ kind: "ran" });
 }
 
-const loading = load();
+onunhandledrejection = ({ reason }) => fail(reason);
+let loading: Promise<Python> | undefined;
 onmessage = ({ data: order }: MessageEvent<Order>) => {
-  loading
+  (loading ??= load())
     .then((python) => (order.kind === "serve" ? serve(python, order.port) : run(python, order.code, order.flags)))
     .catch(fail);
 };
