@@ -82,3 +82,14 @@ def test_our_own_analyses_are_never_marked(analysis):
             if "reason" not in client.move("stepIn"):
                 break
     assert claims > 100
+
+
+def test_an_analysis_that_takes_too_long_is_added_later(monkeypatch):
+    client = stopped_in(COUNT, SEVENTH)
+    monkeypatch.setattr("tip_lsp.debugger.adapter.PATIENCE_SECONDS", -1)
+    monkeypatch.setattr("tip_lsp.debugger.patience._SECONDS_BETWEEN_LOOKS", 0)
+    assert client.shown() == {"i": "7", "p": "#1 → 6"}
+    while client.adapter.running:
+        assert client.event("invalidated") == {"areas": ["variables"]}
+        shown = client.shown()
+    assert shown["i"] == "7 ∈ [0, 9]"

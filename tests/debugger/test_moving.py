@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.debugger.clients import Failed, Local, stopped_in
+from tests.debugger.clients import Local, stopped_in
 
 SQUARES = """square(n) {
   var s;
@@ -53,11 +53,11 @@ def test_a_step_over_a_recursive_call_stays_in_its_frame():
     assert len(client.stack()) == 1
 
 
-def test_a_step_back_undoes_the_last_step_or_else_goes_back_one_moment():
+def test_a_step_back_undoes_the_last_step_or_else_goes_back_over_calls():
     client = stopped_in(SQUARES, 12)
     assert client.lines_after("next", "stepBack", "stepIn", "stepBack") == [10, 12, 3, 12]
-    assert client.lines_after("continue", *["stepBack"] * 6) == [12, 11, 10, 13, 4, 3, 12]
-    assert client.lines_after(*["stepBack"] * 6) == [11, 10, 9, 8, 8, 8]
+    assert client.lines_after("continue", *["stepBack"] * 6) == [12, 11, 10, 12, 11, 10, 9]
+    assert client.lines_after(*["stepBack"] * 3) == [8, 8, 8]
 
 
 def test_a_breakpoint_moves_to_a_statement_or_says_why_not():
@@ -111,35 +111,82 @@ def test_a_data_breakpoint_is_set_from_a_row_and_only_on_a_place():
         assert client.request("dataBreakpointInfo", name=name)["dataId"] is None
 
 
-def test_a_value_is_followed_back_to_where_it_was_made():
-    text = """last(l) {
-      while (l != null)
-        l = (*l).next;
-      return l;
-    }
-    main() {
-      var a, found;
-      a = alloc {val: 1, next: alloc {val: 2, next: null}};
-      (*a).val = 3;
-      found = last(a);
-      output 0;
-      return (*found).val;
-    }"""
-    client = stopped_in(text)
-    assert (client.stop["text"], client.line) == ("`found` is `null`.", 12)
-    assert client.lines_after(*["tip/origin"] * 4) == [10, 4, 3, 8]
-    with pytest.raises(Failed, match="made here"):
-        client.move("tip/origin")
-    for field, line in (("val", 9), ("next", 8)):
-        assert client.move("continue")["reason"] == "exception"
-        client.move("tip/origin", dataId=client.request("dataBreakpointInfo", name=f"(*a).{field}")["dataId"])
-        assert client.line == line
+def values_at_stops(client, expression, command="continue"):
+    seen = []
+    while client.stop.get("reason") in ("breakpoint", "data breakpoint"):
+        seen.append(int(client.evaluate(expression)))
+        client.stop = client.move(command)
+    return seen
 
 
-@pytest.mark.parametrize(("result", "cause"), [("x", "Nothing has been written"), ("1 / n", "from the input")])
-def test_a_value_that_no_statement_wrote(result, cause):
-    with pytest.raises(Failed, match=cause):
-        stopped_in(f"main(n) {{ var x; return {result}; }}", input=[0]).move("tip/origin")
+@pytest.mark.parametrize(
+    ("trigger", "stops"),
+    [
+        ({"hitCondition": "3"}, [3]),
+        ({"hitCondition": " == 3 "}, [3]),
+        ({"hitCondition": "<3"}, [1, 2]),
+        ({"hitCondition": ">= 1999"}, [1999, 2000]),
+        ({"hitCondition": "% 900"}, [900, 1800]),
+        ({"hitCondition": "2", "condition": "n % 10 == 0"}, [20]),
+    ],
+)
+def test_a_hit_condition_selects_the_same_hits_in_both_directions(trigger, stops):
+    client = stopped_in(SQUARES.replace("return sum", "return 1 / 0"), {"line": 3, **trigger})
+    assert values_at_stops(client, "n") == stops
+    client.stop = client.move("reverseContinue")
+    assert values_at_stops(client, "n", "reverseContinue") == stops[::-1]
+    client.stop = client.move("continue")
+    assert values_at_stops(client, "n") == stops
+
+
+def test_hits_count_from_when_the_breakpoint_is_set_whatever_happens_to_the_others():
+    client = stopped_in(SQUARES, {"line": 4, "condition": "n == 10"})
+    fifth = {"line": 3, "hitCondition": "5"}
+    client.set_breakpoints(fifth, {"line": 4, "condition": "n == 12"})
+    client.move("continue")
+    client.set_breakpoints(fifth)
+    client.stop = client.move("continue")
+    assert values_at_stops(client, "n") == [15]
+
+
+def test_a_data_breakpoint_takes_a_hit_condition():
+    client = stopped_in(SQUARES, 9)
+    client.watch_writes("i", hitCondition="% 1000")
+    client.stop = client.move("continue")
+    assert values_at_stops(client, "i") == [1000, 2000]
+
+
+@pytest.mark.parametrize(
+    ("trigger", "cause"),
+    [
+        ({"hitCondition": "often"}, "is written like"),
+        ({"hitCondition": "% 0"}, "is written like"),
+        ({"logMessage": "i is {i}"}, "`{i}` in the message is wrong. `i` is not declared"),
+        ({"logMessage": "{}"}, "not a TIP expression"),
+    ],
+)
+def test_a_wrong_hit_condition_or_message_is_not_verified(trigger, cause):
+    (found,) = stopped_in(SQUARES, stopOnEntry=True).set_breakpoints({"line": 3, **trigger})
+    assert not found["verified"]
+    assert cause in found["message"]
+
+
+def test_a_logpoint_prints_and_does_not_stop():
+    first = {"line": 8, "logMessage": "} i = {i} {"}
+    later = {"line": 4, "logMessage": "{n}² = {s}, { {a: n} }", "condition": "n > 5", "hitCondition": "<= 2"}
+    client = stopped_in(SQUARES, first, later, 16, stopOnEntry=True)
+    assert client.lines_after("continue", "reverseContinue") == [16, 8]
+    assert client.printed["console"].splitlines() == [
+        "} i = <`i` is read before anything is assigned to it.> {",
+        "6² = 36, {a: 6}",
+        "7² = 49, {a: 7}",
+    ]
+
+
+def test_a_step_back_from_a_fault_or_a_first_statement():
+    text = "id(x) {\n  return x;\n}\nmain() {\n  output id(1);\n  return 1 /\n    id(0);\n}"
+    assert stopped_in(text).lines_after("stepBack", "stepBack") == [6, 5]
+    assert stopped_in(text, {"line": 2, "hitCondition": "2"}).lines_after("stepBack", "stepBack") == [6, 5]
 
 
 def test_a_search_backward_can_be_paused():

@@ -113,3 +113,33 @@ def test_it_ends_with_its_client_even_while_running_and_unread():
             assert process.wait(TIMEOUT) == 0
         finally:
             process.kill()
+
+
+def test_the_thread_starts_before_the_first_stop_and_an_error_has_no_private_variable(client):
+    client.launch(SHARE, input=[3, 1], stopOnEntry=True).rest()
+    events = [(each["event"], each["body"].get("reason")) for each in client.log if each["type"] == "event"]
+    assert events[-2:] == [("thread", "started"), ("stopped", "entry")]
+    with pytest.raises(Failed):
+        client.evaluate("secret")
+    error = client.log[-1]["body"]["error"]
+    assert "`secret`" in error["format"].format(**error["variables"])
+    assert not any(name.startswith("_") for name in error["variables"])
+
+
+def test_a_relative_program_counts_from_cwd_and_frames_have_its_plain_path(client, tmp_path):
+    (tmp_path / "src").mkdir()
+    (tmp_path / "src" / "a.tip").write_text(SHARE)
+    client.request("launch", program="./../src/a.tip", cwd=str(tmp_path / "src"), input=[3], stopOnEntry=True)
+    client.request("configurationDone")
+    client.rest()
+    assert client.stack()[0]["source"]["path"] == str(tmp_path / "src" / "a.tip")
+
+
+@pytest.mark.parametrize("command", ["next", "disconnect"])
+def test_a_long_analysis_gives_way_to_the_client(client, command):
+    text = "f(n) { return f(n + 1); }\nmain() {\n  var x;\n  x = 0;\n  return f(x);\n}"
+    client.launch(text, [5], analysis="constant", analysisOptions={"context": "functional"}).rest()
+    for number, name in enumerate(("scopes", command), 100):
+        client.write({"seq": number, "type": "request", "command": name, "arguments": {"frameId": 1}})
+    assert [client.response()["success"] for _ in range(2)] == [True, True]
+    assert not client.printed["console"], "The analysis has run to its limit."

@@ -1,24 +1,29 @@
 """The Debug Adapter Protocol: messages in, messages out.
 
 A transport passes each message to `receive`, and calls `advance` whenever the adapter is `running` and no message
-waits. Neither blocks, so one thread is enough, and a `pause` gets through between two slices.
+waits. Neither blocks for long, so one thread is enough, and a `pause` gets through between two slices.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import count, groupby
+from math import inf
 
 from analyses.semantics.interpreter.evaluation import EvaluationError
 from analyses.snapshot import Dialect
 from tip_lsp.debugger import motions
 from tip_lsp.debugger.breakpoints import DataBreakpoint, LineBreakpoint
 from tip_lsp.debugger.debuggee import Debuggee
-from tip_lsp.debugger.messages import Arguments, Json, Refusal, integers
+from tip_lsp.debugger.messages import Arguments, Json, RequestFailed, integers
 from tip_lsp.debugger.origins import origin_here, origin_of
+from tip_lsp.debugger.patience import YieldingWatch
 from tip_lsp.debugger.queries import QUERIES
-from tip_lsp.debugger.session import THREAD, Session
+from tip_lsp.debugger.session import THREAD, DebugSession
 from tip_lsp.debugger.source import Conventions, local_path
+from tip_lsp.debugger.triggers import Trigger
 
 SLICE_SECONDS = 0.02
+PATIENCE_SECONDS = 2.0
+"""How long a request waits for the analysis, before the values are shown without it."""
 
 _CAPABILITIES: Json = {
     "supportsConfigurationDoneRequest": True,
@@ -27,30 +32,39 @@ _CAPABILITIES: Json = {
     "supportsDelayedStackTraceLoading": True,
     "supportsEvaluateForHovers": True,
     "supportsExceptionInfoRequest": True,
+    "supportsHitConditionalBreakpoints": True,
+    "supportsLogPoints": True,
     "supportsStepBack": True,
 }
 
-_MOVES: dict[str, Callable[[Session], None]] = {
-    "continue": Session.go_on,
+_MOVES: dict[str, Callable[[DebugSession], None]] = {
+    "continue": DebugSession.go_on,
     "next": lambda session: session.step(motions.step_over(session.timeline)),
     "stepIn": lambda session: session.step(motions.anywhere),
     "stepOut": lambda session: session.step(motions.step_out(session.timeline)),
-    "stepBack": Session.step_back,
-    "reverseContinue": Session.go_back,
+    "stepBack": DebugSession.step_back,
+    "reverseContinue": DebugSession.go_back,
 }
 
 
 class Adapter:
-    def __init__(self, send: Callable[[Json], None], dialect: Dialect = Dialect.AUTO) -> None:
+    def __init__(
+        self,
+        send: Callable[[Json], None],
+        dialect: Dialect = Dialect.AUTO,
+        waiting: Callable[[], Iterable[str]] = tuple,
+    ) -> None:
+        """`waiting` gives the commands of the requests that the transport has yet to pass on."""
         self.finished = False
         """The client has disconnected."""
         self._send, self._dialect = send, dialect
+        self._watch = YieldingWatch(waiting)
         self._sequence, self._breakpoint_ids = count(1), count(1)
         self._events: list[tuple[str, Json]] = []
         self._lines: list[tuple[str, str]] = []
         self._conventions = Conventions()
         self._can_invalidate = self._configured = False
-        self._launched: Session | None = None
+        self._launched: DebugSession | None = None
         self._early_breakpoints: dict[str, list[LineBreakpoint]] = {}
         self._requests: dict[str, Callable[[Arguments], Json | None]] = {
             "initialize": self._initialize,
@@ -69,7 +83,9 @@ class Adapter:
 
     @property
     def running(self) -> bool:
-        return not self.finished and self._launched is not None and self._launched.running
+        """The program, or an analysis that a request could not wait for."""
+        session = None if self.finished else self._launched
+        return session is not None and (session.running or session.debuggee.claims.postponed is not None)
 
     def receive(self, message: object) -> None:
         """Answers a request. Responses and events are ignored, and anything else gets an error."""
@@ -77,13 +93,14 @@ class Adapter:
         if fields.get("type") in ("response", "event"):
             return
         command, number = fields.get("command"), fields.get("seq")
+        self._watch.allow(PATIENCE_SECONDS, can_wait=(*QUERIES, "threads"))
         try:
             if fields.get("type") != "request" or not isinstance(command, str) or type(number) is not int:
-                raise Refusal("A request is a JSON object with `seq`, `type` and `command`.")
+                raise RequestFailed("A request is a JSON object with `seq`, `type` and `command`.")
             body = self._answer(command, Arguments(fields.get("arguments")))
             response: Json = {"success": True, "body": body or {}}
-        except (Refusal, EvaluationError) as refusal:
-            response = _failure(str(refusal), shown=command == "launch")
+        except (RequestFailed, EvaluationError) as failure:
+            response = _failure(str(failure), shown=command == "launch")
         except Exception as crash:
             response = _failure(_bug(crash), shown=True)
         response["request_seq"] = number if type(number) is int else 0
@@ -92,9 +109,13 @@ class Adapter:
         self._flush()
 
     def advance(self, seconds: float = SLICE_SECONDS) -> None:
-        """Lets a `running` program run for about that long."""
+        """Lets a `running` program run for about that long, and a postponed analysis until a message comes."""
         try:
-            self._session.advance(seconds)
+            self._watch.allow(inf, can_wait=())
+            if self._session.running:
+                self._session.advance(seconds)
+            elif self._session.debuggee.claims.catch_up():
+                self._invalidate()
         except Exception as crash:
             self.print(
                 "stderr", "The program has used up the memory." if isinstance(crash, MemoryError) else _bug(crash)
@@ -103,9 +124,9 @@ class Adapter:
         self._flush()
 
     @property
-    def _session(self) -> Session:
+    def _session(self) -> DebugSession:
         if self._launched is None:
-            raise Refusal("No program has been launched.")
+            raise RequestFailed("No program has been launched.")
         return self._launched
 
     def _answer(self, command: str, arguments: Arguments) -> Json | None:
@@ -114,9 +135,9 @@ class Adapter:
         if command in QUERIES:
             return QUERIES[command](self._session.at_rest(), arguments)
         if command not in _MOVES:
-            raise Refusal(f"The request `{command}` is not supported.")
+            raise RequestFailed(f"The request `{command}` is not supported.")
         if arguments.optional("threadId", int) not in (THREAD, None):
-            raise Refusal(f"The only thread is {THREAD}.")
+            raise RequestFailed(f"The only thread is {THREAD}.")
         self._session.at_rest()
         _MOVES[command](self._session)
         return {"allThreadsContinued": True} if command == "continue" else None
@@ -133,10 +154,10 @@ class Adapter:
 
     def _launch(self, arguments: Arguments) -> None:
         if self._launched:
-            raise Refusal("A program has been launched already.")
+            raise RequestFailed("A program has been launched already.")
         entry, stops = bool(arguments.optional("stopOnEntry", bool)), not arguments.optional("noDebug", bool)
-        debuggee = Debuggee(arguments, self._dialect, self._conventions, self.print)
-        self._launched = session = Session(debuggee, self._emit, self.print, entry=entry, stops=stops)
+        debuggee = Debuggee(arguments, self._dialect, self._conventions, self.print, self._watch)
+        self._launched = session = DebugSession(debuggee, self._emit, self.print, entry=entry, stops=stops)
         for address, wanted in self._early_breakpoints.items():
             for changed in session.breakpoints.set_lines(address, wanted):
                 self._emit("breakpoint", {"reason": "changed", "breakpoint": changed})
@@ -153,7 +174,7 @@ class Adapter:
         lines = [Arguments({"line": line}) for line in arguments.optional("lines", list) or ()]
         wanted = [
             LineBreakpoint(
-                next(self._breakpoint_ids), each.required("line", int), each.optional("column", int), _condition(each)
+                next(self._breakpoint_ids), each.required("line", int), each.optional("column", int), Trigger.read(each)
             )
             for each in arguments.objects("breakpoints") or lines
         ]
@@ -164,7 +185,7 @@ class Adapter:
 
     def _set_data_breakpoints(self, arguments: Arguments) -> Json:
         wanted = [
-            DataBreakpoint(next(self._breakpoint_ids), each.required("dataId", str), _condition(each))
+            DataBreakpoint(next(self._breakpoint_ids), each.required("dataId", str), Trigger.read(each))
             for each in arguments.objects("breakpoints")
         ]
         return {"breakpoints": self._session.breakpoints.set_data(wanted) if wanted or self._launched else []}
@@ -182,12 +203,16 @@ class Adapter:
 
     def _origin(self, arguments: Arguments) -> None:
         inspector, data_id = self._session.at_rest(), arguments.optional("dataId", str)
-        moment = origin_here(inspector) if data_id is None else origin_of(inspector, inspector.place(data_id))
-        self._session.go_back_to(moment)
+        self._session.jump(
+            origin_here(inspector) if data_id is None else origin_of(inspector.timeline, inspector.place(data_id))
+        )
         self._emit("continued", {"threadId": THREAD, "allThreadsContinued": True})
 
     def _analysis(self, arguments: Arguments) -> None:
         self._session.debuggee.choose_analysis(arguments)
+        self._invalidate()
+
+    def _invalidate(self) -> None:
         if self._can_invalidate:
             self._emit("invalidated", {"areas": ["variables"]})
 
@@ -216,13 +241,9 @@ class Adapter:
             self._send({"seq": next(self._sequence), "type": "event", "event": event, "body": body})
 
 
-def _condition(wanted: Arguments) -> str:
-    return (wanted.optional("condition", str) or "").strip()
-
-
 def _failure(message: str, shown: bool) -> Json:
     # `format` is a template, and the message may quote braces of the user's.
-    error = {"id": 1, "format": "{_message}", "variables": {"_message": message}, "showUser": shown}
+    error = {"id": 1, "format": "{message}", "variables": {"message": message}, "showUser": shown}
     return {"success": False, "message": message, "body": {"error": error}}
 
 

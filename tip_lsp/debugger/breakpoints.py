@@ -3,11 +3,20 @@
 from collections.abc import Sequence
 from typing import NamedTuple, cast
 
+from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.evaluation import EvaluationError
 from analyses.semantics.interpreter.memory import Pointer, RecordedCell, overlap
 from analyses.syntax.tree import Node
-from tip_lsp.debugger.debuggee import Debuggee
-from tip_lsp.debugger.messages import Json, integers
+from tip_lsp.debugger.debuggee import Console, Debuggee
+from tip_lsp.debugger.messages import Json, RequestFailed, integers
+from tip_lsp.debugger.triggers import HitCounter, Trigger, log_parts
+
+
+class Trail(NamedTuple):
+    """A value that the user follows back: the expression that gives it, or gives a record with it in these fields."""
+
+    expression: Node
+    fields: tuple[str, ...]
 
 
 class Halt(NamedTuple):
@@ -17,19 +26,29 @@ class Halt(NamedTuple):
     breakpoints: Sequence[int] = ()
     remark: str = ""
     """For the console."""
+    trail: Trail | None = None
 
 
 class LineBreakpoint(NamedTuple):
     id: int
     line: int
     column: int | None
-    condition: str
+    trigger: Trigger
 
 
 class DataBreakpoint(NamedTuple):
     id: int
     data_id: str
-    condition: str
+    trigger: Trigger
+
+
+class _Armed(NamedTuple):
+    """A breakpoint that is verified."""
+
+    id: int
+    trigger: Trigger
+    counter: HitCounter | None
+    fields: tuple[str, ...]
 
 
 def data_id(place: Pointer) -> str:
@@ -38,75 +57,113 @@ def data_id(place: Pointer) -> str:
 
 
 class Breakpoints:
-    def __init__(self, debuggee: Debuggee) -> None:
-        self._debuggee = debuggee
+    def __init__(self, debuggee: Debuggee, console: Console) -> None:
+        self._debuggee, self._console = debuggee, console
         self._timeline = debuggee.timeline
-        self._on_statements: dict[Node, list[LineBreakpoint]] = {}
-        self._on_cells: dict[int, list[tuple[tuple[str, ...], DataBreakpoint]]] = {}
+        self._on_statements: dict[Node, list[_Armed]] = {}
+        self._on_cells: dict[int, list[_Armed]] = {}
 
     def set_lines(self, address: str, wanted: Sequence[LineBreakpoint]) -> list[Json]:
         if not self._debuggee.file.is_at(address):
             return [_unverified(each.id, "This file is not the one being debugged.") for each in wanted]
-        self._on_statements = {}
-        return [self._set_line(each) for each in wanted]
+        earlier, self._on_statements = self._on_statements, {}
+        return [self._set_line(each, earlier) for each in wanted]
 
-    def _set_line(self, wanted: LineBreakpoint) -> Json:
+    def _set_line(self, wanted: LineBreakpoint, earlier: dict[Node, list[_Armed]]) -> Json:
         file = self._debuggee.file
         offset = file.offset(wanted.line, wanted.column)
         found = None if offset is None else file.statement_from(offset)
         if found is None:
             return _unverified(wanted.id, "There is no statement here.")
         unit, statement = found
-        if wanted.condition:
+        expressions = [("The condition", wanted.trigger.condition)] if wanted.trigger.condition else []
+        expressions += [(f"`{{{part}}}` in the message", part) for part in log_parts(wanted.trigger.log_message)[1::2]]
+        for name, expression in expressions:
             try:
-                self._debuggee.evaluator.compile(unit, wanted.condition)
+                self._debuggee.evaluator.compile(unit, expression)
             except EvaluationError as error:
-                return _unverified(wanted.id, f"The condition is wrong. {error}")
-        self._on_statements.setdefault(statement, []).append(wanted)
+                return _unverified(wanted.id, f"{name} is wrong. {error}")
+        try:
+            armed = _arm(wanted, (), earlier.get(statement, ()))
+        except RequestFailed as error:
+            return _unverified(wanted.id, str(error))
+        self._on_statements.setdefault(statement, []).append(armed)
         line, column = file.position(unit.start + statement.start)
         return {"id": wanted.id, "verified": True, "line": line} | ({"column": column} if wanted.column else {})
 
     def set_data(self, wanted: Sequence[DataBreakpoint]) -> list[Json]:
-        self._on_cells = {}
-        return [self._set_datum(each) for each in wanted]
+        earlier, self._on_cells = self._on_cells, {}
+        return [self._set_datum(each, earlier) for each in wanted]
 
-    def _set_datum(self, wanted: DataBreakpoint) -> Json:
+    def _set_datum(self, wanted: DataBreakpoint, earlier: dict[int, list[_Armed]]) -> Json:
         cell, *fields = wanted.data_id.split(".")
         if not (number := integers([cell])):
             return _unverified(wanted.id, "This `dataId` did not come from `dataBreakpointInfo`.")
-        self._on_cells.setdefault(number[0], []).append((tuple(fields), wanted))
+        try:
+            armed = _arm(wanted, tuple(fields), earlier.get(number[0], ()))
+        except RequestFailed as error:
+            return _unverified(wanted.id, str(error))
+        self._on_cells.setdefault(number[0], []).append(armed)
         return {"id": wanted.id, "verified": True}
 
     def __bool__(self) -> bool:
         return bool(self._on_statements or self._on_cells)
 
-    def at_statement(self) -> Halt | None:
-        """For the statement that is about to run."""
+    def at_statement(self, *, forward: bool) -> Halt | None:
+        """For the statement that is about to run. Only a run that goes `forward` logs, and counts hits."""
         here = self._on_statements.get(self._timeline.node)
-        return self._halt("breakpoint", here) if here and not self._timeline.outcome else None
+        return self._halt("breakpoint", here, forward) if here and not self._timeline.outcome else None
 
-    def after_write(self) -> Halt | None:
+    def after_write(self, *, forward: bool) -> Halt | None:
         """For the assignment that has just been made."""
         if not (self._on_cells and (place := self._timeline.stored)):
             return None
         on_cell = self._on_cells.get(cast(RecordedCell, place.cell).number, ())
-        return self._halt("data breakpoint", [each for fields, each in on_cell if overlap(fields, place.fields)])
+        return self._halt("data breakpoint", [each for each in on_cell if overlap(each.fields, place.fields)], forward)
 
-    def _halt(self, reason: str, candidates: Sequence[LineBreakpoint | DataBreakpoint]) -> Halt | None:
-        hit = []
-        for each in candidates:
+    def _halt(self, reason: str, candidates: Sequence[_Armed], forward: bool) -> Halt | None:
+        hit, remark, moment = [], "", self._timeline.moment
+        for number, (condition, _, log_message), counter, _ in candidates:
             try:
-                if not each.condition or self._holds(each.condition):
-                    hit.append(each.id)
+                if condition and not self._holds(condition):
+                    continue
             except EvaluationError as error:
-                return Halt(reason, [each.id], f"Stopped, because the condition `{each.condition}` failed. {error}")
-        return Halt(reason, hit) if hit else None
+                hit.append(number)
+                remark = f"Stopped, because the condition `{condition}` failed. {error}"
+                continue
+            if counter and forward:
+                counter.add(moment)
+            if counter and not counter.selects(moment):
+                continue
+            if not log_message:
+                hit.append(number)
+            elif forward:
+                parts = log_parts(log_message)
+                self._console("console", "".join(self._show(part) if n % 2 else part for n, part in enumerate(parts)))
+        return Halt(reason, hit, remark) if hit else None
 
     def _holds(self, condition: str) -> bool:
         value = self._debuggee.evaluator.value(self._timeline.frames[-1], condition)
         if not isinstance(value, int):
             raise EvaluationError("A condition must be an integer.")
         return value != 0
+
+    def _show(self, expression: str) -> str:
+        frame = self._timeline.frames[-1]
+        try:
+            value = self._debuggee.evaluator.value(frame, expression)
+        except EvaluationError as error:
+            return f"<{error}>"
+        return str(value) if isinstance(value, int) else show_value(value, frame.unit, self._debuggee.file.lines)
+
+
+def _arm(wanted: LineBreakpoint | DataBreakpoint, fields: tuple[str, ...], earlier: Sequence[_Armed]) -> _Armed:
+    """A client sends all its breakpoints again when one changes, and the others must keep their counts."""
+    trigger = wanted.trigger
+    kept = next((each.counter for each in earlier if (each.trigger, each.fields) == (trigger, fields)), None)
+    return _Armed(
+        wanted.id, trigger, kept or (HitCounter(trigger.hit_condition) if trigger.hit_condition else None), fields
+    )
 
 
 def _unverified(number: int, message: str) -> Json:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from analyses.lattices import bounds
 from analyses.semantics.interpreter.memory import Pointer, Value
@@ -11,11 +11,14 @@ from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
 from analyses.syntax.tree import Name, Node
 from analyses.values.queries import Fact, Place
-from tip_lsp.debugger.messages import Refusal
+from analyses.watch import Cancelled, Watch, current_watch
+from tip_lsp.debugger.messages import RequestFailed
 from tip_lsp.features.phrases import named_places, shortened
 
 if TYPE_CHECKING:
-    from tip_lsp.debugger.lens import Lens
+    from tip_lsp.debugger.chosen_analysis import ChosenAnalysis
+
+T = TypeVar("T")
 
 _LONGEST_CLAIM = 120
 
@@ -32,46 +35,71 @@ class Claim(NamedTuple):
 class Claims:
     """Those of the chosen analysis, if it has a value for each variable; else those of the engine."""
 
-    def __init__(self, snapshot: Callable[[], Snapshot], console: Callable[[str, str], None]) -> None:
-        self._snapshot, self._console = snapshot, console
+    def __init__(self, snapshot: Callable[[], Snapshot], console: Callable[[str, str], None], watch: Watch) -> None:
+        self.postponed: Callable[[], object] | None = None
+        """The question that `watch` cancelled. Until it has its answer, nothing is claimed."""
+        self._snapshot, self._console, self._watch = snapshot, console, watch
         self._name: str | None = None
         self._options: Mapping[str, object] = {}
-        self._lens: Lens | None = None
+        self._analysis: ChosenAnalysis | None = None
 
     def choose(self, name: str | None, options: Mapping[str, object]) -> None:
         """It runs when it is first asked, so a run that never stops does not wait for it."""
-        self._name, self._options, self._lens = None if name == "off" else name, options, None
+        self._name, self._options, self._analysis = None if name == "off" else name, options, None
+        self.postponed = None
+
+    def catch_up(self) -> bool:
+        """Takes up the postponed question, and tells whether that is now answered."""
+        question, self.postponed = self.postponed, None
+        if question:
+            self._ask(question)
+        return self.postponed is None
 
     def about(self, unit: Unit, statement: Node, name: str, value: Value | None) -> Claim | None:
         """For the start of a statement."""
-        if (lens := self._chosen()) and lens.has_values:
+        return self._ask(lambda: self._claim(unit, statement, name, value))
+
+    def state(self, unit: Unit, statement: Node) -> tuple[str, str] | None:
+        """The title and the state of a chosen analysis that is not about values, such as live variables."""
+        analysis = self._ask(self._chosen)
+        state = analysis.state(unit, statement) if analysis and not analysis.has_values else None
+        return (analysis.title, state) if analysis and state else None
+
+    def _ask(self, question: Callable[[], T]) -> T | None:
+        token = current_watch.set(self._watch)
+        try:
+            return None if self.postponed else question()
+        except Cancelled:
+            self.postponed = question
+            return None
+        finally:
+            current_watch.reset(token)
+
+    def _claim(self, unit: Unit, statement: Node, name: str, value: Value | None) -> Claim | None:
+        if (analysis := self._chosen()) and analysis.has_values:
             try:
-                found = lens.value(unit, statement, name, value) if isinstance(value, int) else None
+                found = analysis.value(unit, statement, name, value) if isinstance(value, int) else None
                 return Claim(*found) if found else None
-            except Refusal as refusal:
-                self._give_up(refusal)
+            except RequestFailed as failure:
+                self._give_up(failure)
         fact = self._snapshot().values.variable(unit, statement, name)
         if fact is None or fact.unknown or (value is None and fact.uninitialized):
             return None
         return Claim(self._show(unit, fact), fact_admits(fact, value))
 
-    def state(self, unit: Unit, statement: Node) -> tuple[str, str] | None:
-        """The title and the state of a chosen analysis that is not about values, such as live variables."""
-        lens = self._chosen()
-        state = lens.state(unit, statement) if lens and not lens.has_values else None
-        return (lens.title, state) if lens and state else None
-
-    def _chosen(self) -> Lens | None:
-        if self._name and self._lens is None:
-            from tip_lsp.debugger.lens import Lens  # The book's analyses would double the time to start.
+    def _chosen(self) -> ChosenAnalysis | None:
+        if self._name and self._analysis is None:
+            from tip_lsp.debugger.chosen_analysis import (
+                ChosenAnalysis,
+            )  # The book's analyses would double the time to start.
 
             try:
-                self._lens = Lens(self._snapshot(), self._name, self._options)
-            except Refusal as refusal:
-                self._give_up(refusal)
-        return self._lens
+                self._analysis = ChosenAnalysis(self._snapshot(), self._name, self._options, self._watch)
+            except RequestFailed as failure:
+                self._give_up(failure)
+        return self._analysis
 
-    def _give_up(self, cause: Refusal) -> None:
+    def _give_up(self, cause: RequestFailed) -> None:
         self._console("console", f"The engine's values are shown instead of `{self._name}`. {cause}")
         self.choose(None, {})
 

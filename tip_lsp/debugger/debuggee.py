@@ -1,5 +1,6 @@
 """From the arguments of `launch` to a run that rests before its first statement."""
 
+import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,7 +13,7 @@ from analyses.snapshot import Analyzer, Dialect
 from analyses.text import Span
 from analyses.watch import Watch
 from tip_lsp.debugger.claims import Claims
-from tip_lsp.debugger.messages import Arguments, Refusal, integers
+from tip_lsp.debugger.messages import Arguments, RequestFailed, integers
 from tip_lsp.debugger.source import Conventions, SourceFile, local_path
 from tip_lsp.sources import SourceError, read_source
 
@@ -21,13 +22,15 @@ Console = Callable[[str, str], None]
 
 
 class Debuggee:
-    """A launched program. Raises `Refusal` for one that cannot run."""
+    """A launched program. Raises `RequestFailed` for one that cannot run."""
 
-    def __init__(self, arguments: Arguments, dialect: Dialect, conventions: Conventions, console: Console) -> None:
+    def __init__(
+        self, arguments: Arguments, dialect: Dialect, conventions: Conventions, console: Console, watch: Watch
+    ) -> None:
         address, text = _read(arguments, conventions)
         inputs = integers(arguments.optional("input", list) or ())
         if inputs is None:
-            raise Refusal("`input` must be a list of integers.")
+            raise RequestFailed("`input` must be a list of integers.")
         dialect = _dialect(arguments.optional("dialect", str) or dialect)
         analyzer = Analyzer()
         reading, program, types = analyzer.read(text, dialect, Watch())
@@ -38,9 +41,9 @@ class Debuggee:
 
         if errors := obstacles(program, None):
             start, error = errors[0]
-            raise Refusal(report("error", error.code, error.span.shifted(start), error.message))
+            raise RequestFailed(report("error", error.code, error.span.shifted(start), error.message))
         if "main" not in program.functions:
-            raise Refusal(f"{file.name} has no function `main`, so there is nothing to run.")
+            raise RequestFailed(f"{file.name} has no function `main`, so there is nothing to run.")
         untyped = bool(obstacles(program, types))
         if untyped:
             console(
@@ -59,7 +62,7 @@ class Debuggee:
             warn=warn if zeroed else None,
         )
         self.evaluator = Evaluator(program, reading, zeroed=zeroed)
-        self.claims = Claims(cache(lambda: analyzer.analyze(text, dialect)), console)
+        self.claims = Claims(cache(lambda: analyzer.analyze(text, dialect, watch)), console, watch)
         self.choose_analysis(arguments)
         self._untyped = untyped
 
@@ -76,17 +79,19 @@ def _read(arguments: Arguments, conventions: Conventions) -> tuple[str, str]:
     address, text = arguments.required("program", str), arguments.optional("text", str)
     if text is not None:
         if len(text) > MAX_FILE_CHARACTERS:
-            raise Refusal(f"The program is too large: the limit is {MAX_FILE_CHARACTERS:,} characters.")
+            raise RequestFailed(f"The program is too large: the limit is {MAX_FILE_CHARACTERS:,} characters.")
         return address, text
-    path = Path(local_path(address)).absolute()
+    path = Path(
+        os.path.normpath(Path(local_path(arguments.optional("cwd", str) or ""), local_path(address)).absolute())
+    )
     try:
         return path.as_uri() if conventions.uris else str(path), read_source(path).text
     except SourceError as error:
-        raise Refusal(str(error)) from None
+        raise RequestFailed(str(error)) from None
 
 
 def _dialect(name: str) -> Dialect:
     try:
         return Dialect(name)
     except ValueError:
-        raise Refusal(f"`dialect` must be one of {', '.join(Dialect)}.") from None
+        raise RequestFailed(f"`dialect` must be one of {', '.join(Dialect)}.") from None

@@ -13,26 +13,26 @@ _INTEGER = re.compile(rf"[+-]?[0-9]{{1,{MAX_LITERAL_DIGITS}}}")
 _KINDS = {int: "an integer", str: "a string", bool: "true or false", list: "a list", dict: "an object"}
 
 
-class Refusal(Exception):
+class RequestFailed(Exception):
     """Fails a request. The message is for the user."""
 
 
 class Arguments:
     def __init__(self, fields: object) -> None:
         if not isinstance(fields, dict | None):
-            raise Refusal("The arguments must be an object.")
+            raise RequestFailed("The arguments must be an object.")
         self._fields = fields or {}
 
     def optional(self, name: str, kind: type[T]) -> T | None:
         value = self._fields.get(name)
         if value is not None and type(value) is not kind:
-            raise Refusal(f"`{name}` must be {_KINDS[kind]}.")
+            raise RequestFailed(f"`{name}` must be {_KINDS[kind]}.")
         return value
 
     def required(self, name: str, kind: type[T]) -> T:
         value = self.optional(name, kind)
         if value is None:
-            raise Refusal(f"`{name}` is missing.")
+            raise RequestFailed(f"`{name}` is missing.")
         return value
 
     def objects(self, name: str) -> list["Arguments"]:

@@ -34,8 +34,9 @@ def step_out(timeline: Timeline) -> Goal:
 def forward(timeline: Timeline, breakpoints: Breakpoints, goal: Goal) -> Motion:
     while not timeline.outcome:
         timeline.step()
-        if halt := breakpoints.after_write() or breakpoints.at_statement():
-            return halt
+        written, reached = breakpoints.after_write(forward=True), breakpoints.at_statement(forward=True)
+        if written or reached:
+            return written or reached
         if goal() and not timeline.outcome:
             return Halt("step")
         yield
@@ -43,9 +44,10 @@ def forward(timeline: Timeline, breakpoints: Breakpoints, goal: Goal) -> Motion:
 
 
 def begin(timeline: Timeline, breakpoints: Breakpoints, stop_on_entry: bool) -> Motion:
+    reached = breakpoints.at_statement(forward=True)
     if stop_on_entry and not timeline.outcome:
         return Halt("entry")
-    return breakpoints.at_statement() or (yield from forward(timeline, breakpoints, nowhere))
+    return reached or (yield from forward(timeline, breakpoints, nowhere))
 
 
 def back_to(timeline: Timeline, moment: int, halt: Halt) -> Motion:
@@ -66,10 +68,10 @@ def backward(timeline: Timeline, breakpoints: Breakpoints) -> Motion:
         timeline.rewind(end - 1)
         start, last = timeline.moment, None
         while timeline.moment < end:
-            moment, before = timeline.moment, breakpoints.at_statement()
+            moment, before = timeline.moment, breakpoints.at_statement(forward=False)
             yield
             timeline.step()
-            if halt := breakpoints.after_write() or before:
+            if halt := breakpoints.after_write(forward=False) or before:
                 last = moment, halt
         if last:
             return (yield from back_to(timeline, *last))

@@ -1,46 +1,112 @@
 """Where a value was written. Asked again and again, it follows a value back through its copies."""
 
-from analyses.semantics.interpreter.memory import Pointer
+from typing import cast
+
+from analyses.semantics.interpreter.memory import NULL, Pointer, RecordedCell
+from analyses.semantics.interpreter.timeline import Timeline
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from tip_lsp.debugger.messages import Refusal
-from tip_lsp.debugger.variables import Inspector, content
+from tip_lsp.debugger.breakpoints import Halt, Trail
+from tip_lsp.debugger.messages import RequestFailed
+from tip_lsp.debugger.motions import Motion, back_to
+from tip_lsp.debugger.variables import Inspector, content, is_valid_pointer, part_of
 
 _CHOOSE = "Choose a variable or a field to see where it was written."
 
 
-def origin_of(inspector: Inspector, place: Pointer) -> int:
-    """The moment just before the write."""
+def origin_of(timeline: Timeline, place: Pointer) -> Motion:
+    """Goes to the assignment, the `alloc` or the call that gave `place` its value."""
     if content(place) is None:
-        raise Refusal("Nothing has been written there yet.")
-    moment = inspector.timeline.last_write(place)
-    if moment < 0:
-        raise Refusal("This value is an argument of `main`: it came from the input.")
-    return moment
+        raise RequestFailed("Nothing has been written there yet.")
+    if write := timeline.last_write(place):
+        moment, assigned = write
+        return _go_to(timeline, moment, None, place.fields[len(assigned) :])
+    cell = cast(RecordedCell, place.cell)
+    if isinstance(cell.site.node, tree.Alloc):
+        return _go_to(timeline, cell.born, cell.site.node.value, place.fields)
+    if not cell.alive:
+        raise RequestFailed("This is a parameter of a call that has returned.")
+    frame = next(frame for frame in reversed(timeline.frames) if cell in frame.cells)
+    if frame.call is None:
+        raise RequestFailed("This value is an argument of `main`: it came from the input.")
+    return _go_to(timeline, cell.born, frame.call.arguments[frame.cells.index(cell)], place.fields)
 
 
-def origin_here(inspector: Inspector) -> int:
-    """For the value that the run has failed on, that a call has just returned, or that the statement passes on."""
+def origin_here(inspector: Inspector) -> Motion:
+    """For the value that is being followed, or else the one that the run failed on or the statement passes on."""
     timeline = inspector.timeline
-    frame, subject = timeline.frames[-1], _subject(timeline.node)
-    if isinstance(subject, tree.Call) and (timeline.outcome or subject is timeline.node):
-        if subject is timeline.node and timeline.outcome:  # The call never began.
-            raise Refusal(_CHOOSE)
-        return timeline.moment - 1
-    place = inspector.debuggee.evaluator.place(frame, frame.unit.source(subject)) if subject else None
-    if place is None:
-        raise Refusal(f"This value is made here, not copied. {_CHOOSE}" if subject else _CHOOSE)
-    return origin_of(inspector, place)
+    subject, fields = inspector.trail or _narrowed(_subject(timeline), ())
+    if isinstance(subject, tree.Call) and subject in timeline.rests:
+        return _go_to(timeline, timeline.rests[subject] - 1, None, fields)
+    if calls := [node for node in tree.walk(subject) if isinstance(node, tree.Call)]:
+        if any(call not in timeline.rests for call in calls):
+            raise RequestFailed(f"This value is not computed yet. {_CHOOSE}")
+        if isinstance(subject, tree.Deref) and (moment := _computed_at(timeline, subject)) < timeline.moment:
+            return _go_to(timeline, moment, subject, fields)  # Only there is the call's result at hand.
+    if place := _place(timeline, subject, fields):
+        return origin_of(timeline, place)
+    made = "read from the input" if isinstance(subject, tree.Input) else "made"
+    raise RequestFailed(f"This value is {made} here, not copied. {_CHOOSE}")
 
 
-def _subject(node: Node) -> Node | None:
-    match node:
+def _go_to(timeline: Timeline, moment: int, source: Node | None, fields: tuple[str, ...]) -> Motion:
+    """To where `source` is computed, in the statement of `moment`. None stands for that statement's value."""
+    yield from back_to(timeline, moment, Halt("goto"))
+    statement = cast(tree.Assign | tree.Return, next(iter(timeline.rests)))
+    trail = _narrowed(source or statement.value, fields)
+    halt = Halt("goto", trail=trail)
+    moment = _computed_at(timeline, trail.expression)
+    return halt if moment == timeline.moment else (yield from back_to(timeline, moment, halt))
+
+
+def _computed_at(timeline: Timeline, expression: Node) -> int:
+    """A later call in the same statement may change what the expression reads."""
+    start, *_ = timeline.rests.values()
+    return max([start, *(moment for call, moment in timeline.rests.items() if call.end <= expression.end)])
+
+
+def _narrowed(expression: Node, fields: tuple[str, ...]) -> Trail:
+    """`r.a` becomes the field `a` of `r`. Both `{a: x}.a` and `*&x` become `x`."""
+    match expression:
+        case tree.FieldAccess():
+            return _narrowed(expression.record, (expression.field.name, *fields))
+        case tree.Record() if fields and (
+            parts := [part for name, part in expression.fields if name.name == fields[0]]
+        ):
+            return _narrowed(parts[-1], fields[1:])
         case tree.Deref():
+            match _narrowed(expression.pointer, ()).expression:
+                case tree.Alloc(value=target) | tree.AddressOf(target=target):
+                    return _narrowed(target, fields)
+    return Trail(expression, fields)
+
+
+def _place(timeline: Timeline, expression: Node, fields: tuple[str, ...]) -> Pointer | None:
+    """Where a variable's or a dereference's value is kept. A call in it has just returned, and is not run again."""
+    variables = timeline.frames[-1].variables
+    if isinstance(expression, tree.Name) and expression.name in variables:
+        return Pointer(variables[expression.name], fields)
+    if not isinstance(expression, tree.Deref):
+        return None
+    whole, inner = _narrowed(expression.pointer, ())
+    if isinstance(whole, tree.Call):
+        pointer = part_of(timeline.operands[-1], inner)
+    else:
+        pointer = content(_place(timeline, whole, inner) or NULL)
+    if not (isinstance(pointer, Pointer) and is_valid_pointer(pointer)):
+        raise RequestFailed(f"This follows no valid pointer. {_CHOOSE}")
+    return Pointer(pointer.cell, (*pointer.fields, *fields))
+
+
+def _subject(timeline: Timeline) -> Node:
+    fault = timeline.outcome.fault if timeline.outcome else None
+    match timeline.node:
+        case tree.Deref() as node if fault in ("null-dereference", "dangling-dereference"):
             return node.pointer
-        case tree.Binary():
+        case tree.Binary() as node if fault == "division-by-zero":
             return node.right
-        case tree.Assign() | tree.Return() | tree.Output() | tree.Error():
+        case tree.Assign() | tree.Return() | tree.Output() | tree.Error() as node:
             return node.value
-        case tree.Name() | tree.FieldAccess() | tree.Call():
+        case node if isinstance(node, tree.Expr) and not timeline.needs_input:
             return node
-    return None
+    raise RequestFailed(_CHOOSE)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from analyses.semantics.interpreter.evaluation import EvaluationError
 from tip_lsp.debugger.inline import expression_at, inline_values
-from tip_lsp.debugger.messages import Arguments, Json, Refusal
+from tip_lsp.debugger.messages import Arguments, Json, RequestFailed
 from tip_lsp.debugger.picture import picture
 from tip_lsp.debugger.session import code_of
 from tip_lsp.debugger.variables import Inspector
@@ -57,7 +57,7 @@ def _data_breakpoint_info(inspector: Inspector, arguments: Arguments) -> Json:
 def _exception_info(inspector: Inspector, _: Arguments) -> Json:
     outcome = inspector.timeline.outcome
     if outcome is None or inspector.timeline.needs_input:
-        raise Refusal("The program is not stopped at a fault.")
+        raise RequestFailed("The program is not stopped at a fault.")
     return {"exceptionId": code_of(outcome), "description": outcome.message, "breakMode": "always"}
 
 

@@ -8,9 +8,9 @@ from time import monotonic
 
 from analyses.semantics.interpreter.outcomes import Ending, Outcome
 from tip_lsp.debugger import motions
-from tip_lsp.debugger.breakpoints import Breakpoints, Halt
+from tip_lsp.debugger.breakpoints import Breakpoints, Halt, Trail
 from tip_lsp.debugger.debuggee import Console, Debuggee
-from tip_lsp.debugger.messages import Json, Refusal
+from tip_lsp.debugger.messages import Json, RequestFailed
 from tip_lsp.debugger.motions import Goal, Motion
 from tip_lsp.debugger.variables import Inspector
 
@@ -22,16 +22,16 @@ def code_of(outcome: Outcome) -> str:
     return outcome.fault or "run-limit"
 
 
-class Session:
+class DebugSession:
     def __init__(
         self, debuggee: Debuggee, emit: Callable[[str, Json], None], console: Console, *, entry: bool, stops: bool
     ) -> None:
         """`entry` stops before the first statement. Without `stops`, only a lack of input stops the run."""
         self.debuggee = debuggee
         self.timeline = debuggee.timeline
-        self.breakpoints = Breakpoints(debuggee)
+        self.breakpoints = Breakpoints(debuggee, console)
         self._emit, self._console, self._stops = emit, console, stops
-        self._obeyed = self.breakpoints if stops else Breakpoints(debuggee)
+        self._obeyed = self.breakpoints if stops else Breakpoints(debuggee, console)
         self._references = count(1)
         self._inspector: Inspector | None = None
         self._motion: Motion | None = None
@@ -46,10 +46,13 @@ class Session:
     def at_rest(self) -> Inspector:
         """Refuses unless the run is stopped."""
         if self._inspector is None:
-            raise Refusal("The program is running." if self.running else "The program is not stopped.")
+            raise RequestFailed("The program is running." if self.running else "The program is not stopped.")
         return self._inspector
 
     def begin(self) -> None:
+        self._emit(
+            "thread", {"reason": "started", "threadId": THREAD}
+        )  # Helix steps only in a thread that it was told of.
         self._move(self._resume())
 
     def go_on(self) -> None:
@@ -62,17 +65,17 @@ class Session:
         self._forward(goal)
 
     def step_back(self) -> None:
-        """Undoes the user's last step, over a call or into it. Where they did not step, it goes back one moment."""
-        moment = self._stepped_from.pop() if self._stepped_from else self.timeline.moment - 1
+        """Undoes the user's last step, over a call or into it. Where they did not step, it goes back over calls."""
+        moment = self._stepped_from.pop() if self._stepped_from else self.timeline.previous_statement
         self._move(motions.back_to(self.timeline, moment, Halt("step")))
 
     def go_back(self) -> None:
-        self._stepped_from.clear()
-        self._move(motions.backward(self.timeline, self.breakpoints))
+        self.jump(motions.backward(self.timeline, self.breakpoints))
 
-    def go_back_to(self, moment: int) -> None:
+    def jump(self, motion: Motion) -> None:
+        """Starts a motion that no Step Back undoes."""
         self._stepped_from.clear()
-        self._move(motions.back_to(self.timeline, moment, Halt("goto")))
+        self._move(motion)
 
     def supply(self, numbers: list[int]) -> None:
         """Goes on with the motion that ran out of input."""
@@ -86,7 +89,8 @@ class Session:
             self._arrive(None if self.timeline.outcome else Halt("pause"))
 
     def end(self, status: int) -> None:
-        self._motion = self._inspector = None
+        self._motion = self._inspector = self.debuggee.claims.postponed = None
+        self._emit("thread", {"reason": "exited", "threadId": THREAD})
         self._emit("exited", {"exitCode": status})
         self._emit("terminated", {})
 
@@ -118,7 +122,7 @@ class Session:
             if halt.remark:
                 self._console("console", halt.remark)
             details: Json = {"hitBreakpointIds": [*halt.breakpoints]} if halt.breakpoints else {}
-            self._stop(halt.reason, {"description": "Paused before the write"} if halt.reason == "goto" else details)
+            self._stop(halt.reason, {"description": "Paused before the write"} if halt.trail else details, halt.trail)
         elif outcome is None or outcome.ending is Ending.RETURNED:
             self._console("console", f"`main` returned {self.timeline.outputs[-1]}.")
             self.end(0)
@@ -138,6 +142,6 @@ class Session:
         else:
             self.end(1)
 
-    def _stop(self, reason: str, details: Json) -> None:
-        self._motion, self._inspector = None, Inspector(self.debuggee, self._references)
+    def _stop(self, reason: str, details: Json, trail: Trail | None = None) -> None:
+        self._motion, self._inspector = None, Inspector(self.debuggee, self._references, trail)
         self._emit("stopped", {"reason": reason, "threadId": THREAD, "allThreadsStopped": True} | details)

@@ -10,7 +10,7 @@ from analyses.semantics.program import Program, Unit
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import LineIndex
-from tip_lsp.debugger.messages import Json, Refusal
+from tip_lsp.debugger.messages import Json, RequestFailed
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,7 @@ def local_path(address: str) -> str:
             return path
     except ValueError:
         pass
-    raise Refusal(f"{address!r} is not the path of a file.")
+    raise RequestFailed(f"{address!r} is not the path of a file.")
 
 
 class SourceFile:

@@ -8,10 +8,10 @@ from analyses.semantics.interpreter.memory import Pointer, Value
 from analyses.semantics.interpreter.outcomes import Frame
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from tip_lsp.debugger.breakpoints import data_id
+from tip_lsp.debugger.breakpoints import Trail, data_id
 from tip_lsp.debugger.claims import Claim
 from tip_lsp.debugger.debuggee import Debuggee
-from tip_lsp.debugger.messages import Json, Refusal
+from tip_lsp.debugger.messages import Json, RequestFailed
 from tip_lsp.debugger.source import statement_around
 
 _LONGEST_CALL = 30
@@ -31,9 +31,12 @@ class Item(NamedTuple):
 
 
 def content(place: Pointer) -> Value | None:
-    """None also where, in an untyped run, a pointer leads to a field that is not there."""
-    value = place.cell.value if place.cell else None
-    for name in place.fields:
+    return part_of(place.cell.value if place.cell else None, place.fields)
+
+
+def part_of(value: Value | None, fields: tuple[str, ...]) -> Value | None:
+    """None also where, in an untyped run, a field is not there."""
+    for name in fields:
         value = value.get(name) if isinstance(value, dict) else None
     return value
 
@@ -43,7 +46,8 @@ def is_valid_pointer(value: Value | None) -> bool:
 
 
 class Inspector:
-    def __init__(self, debuggee: Debuggee, references: Iterator[int]) -> None:
+    def __init__(self, debuggee: Debuggee, references: Iterator[int], trail: Trail | None) -> None:
+        self.trail = trail
         self.debuggee = debuggee
         self.timeline = debuggee.timeline
         self._references = references
@@ -54,7 +58,7 @@ class Inspector:
         """A frame's id is its depth, from 1. With none, the innermost is meant."""
         count = len(self.timeline.frames)
         if frame_id is not None and not 1 <= frame_id <= count:
-            raise Refusal(f"There is no frame {frame_id}.")
+            raise RequestFailed(f"There is no frame {frame_id}.")
         return (frame_id or count) - 1
 
     def frame(self, depth: int) -> Frame:
@@ -110,7 +114,7 @@ class Inspector:
     def children(self, reference: int) -> list[Item]:
         container = self._containers.get(reference)
         if container is None:
-            raise Refusal(f"There is no variable with the reference {reference}.")
+            raise RequestFailed(f"There is no variable with the reference {reference}.")
         if not isinstance(container, Item):
             return container
         _, value, depth, place, expression, _ = container
@@ -160,7 +164,7 @@ class Inspector:
 
     def place(self, name: str) -> Pointer:
         if name not in self._places:
-            raise Refusal("The run has moved since this value was shown.")
+            raise RequestFailed("The run has moved since this value was shown.")
         return self._places[name]
 
     def _statement(self, depth: int) -> Node | None:

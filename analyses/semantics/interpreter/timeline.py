@@ -4,7 +4,7 @@ A *moment* is a place where the run can rest: before a statement, after a call h
 count from 0, and a *step* leads from one to the next. TIP is deterministic, so only the input must be recorded.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, cast
 
@@ -32,15 +32,13 @@ class _Counts:
 class _Registers(NamedTuple):
     """All of a moment's state but the contents of its cells."""
 
-    node: Node
-    position: int
-    open_variables: int
-    room: int
+    immutable: tuple[Node, int, int, int, Pointer | None, tuple[int, ...]]
+    """What needs no copy."""
+    previous_statement: int
     frames: list[Frame]
+    rests: list[dict[Node, int]]
     stack: list[Value]
     counts: _Counts
-    stored: Pointer | None
-    outputs: tuple[int, ...]
 
 
 @dataclass(slots=True)
@@ -65,6 +63,8 @@ class Timeline(Machine):
     """What the step to this moment assigned to. A step has at most one assignment."""
     outputs: tuple[int, ...]
     """The last few."""
+    previous_statement: int
+    """The last moment at which this call began a statement; if there is none, the last moment of its caller."""
 
     def __init__(
         self,
@@ -95,6 +95,11 @@ class Timeline(Machine):
         return self._stack
 
     @property
+    def rests(self) -> Mapping[Node, int]:
+        """The moments of the current statement so far: its own, then one for each call in it that has returned."""
+        return self._rests[-1] if self._rests else {}
+
+    @property
     def needs_input(self) -> bool:
         return self.outcome is not None and self.outcome.ending is Ending.OUT_OF_INPUT
 
@@ -116,6 +121,7 @@ class Timeline(Machine):
                 self._print(self._stack.pop())
                 self._end(self._returned())
         self.moment += 1
+        self._note_rest()
         if self.moment % self.spacing == 0 and not self.outcome:
             self._add_checkpoint()
 
@@ -145,11 +151,18 @@ class Timeline(Machine):
             self.moment -= 1
             self.outcome = None
 
-    def last_write(self, place: Pointer) -> int:
-        """The moment whose step gave `place` its value; -1 for an argument of `main`."""
-        cell = cast(RecordedCell, place.cell)
-        writes = (cell.written or {}).items()
-        return max((moment for fields, moment in writes if overlap(fields, place.fields)), default=cell.born)
+    def last_write(self, place: Pointer) -> tuple[int, tuple[str, ...]] | None:
+        """The moment whose step last assigned to any part of `place`, and the fields that it assigned to."""
+        writes = (cast(RecordedCell, place.cell).written or {}).items()
+        return max(((moment, fields) for fields, moment in writes if overlap(fields, place.fields)), default=None)
+
+    def _note_rest(self) -> None:
+        depth = len(self._frames) - 1
+        earlier = self._rests[depth] if 0 <= depth < len(self._rests) else {}
+        self.previous_statement = next(iter(earlier.values()), self.moment - 1)
+        if not self.outcome:
+            kept = earlier if isinstance(self.node, tree.Call) else {}
+            self._rests[depth:] = [{**kept, self.node: self.moment}]
 
     def _unread(self) -> Iterator[int]:
         while self._counts.inputs < len(self._inputs):
@@ -158,7 +171,8 @@ class Timeline(Machine):
 
     def _start(self) -> None:
         self._reset(BUDGET)
-        self.moment = -1
+        self.moment = self.previous_statement = -1
+        self._rests: list[dict[Node, int]] = []
         self.outcome = self.stored = None
         self.outputs = ()
         self._counts = _Counts()
@@ -214,18 +228,17 @@ class Timeline(Machine):
         self._checkpoints = [*kept, _Checkpoint(self.moment, self._save())]
 
     def _save(self) -> _Registers:
-        frames, stack, counts = [*self._frames], [*self._stack], replace(self._counts)
+        immutable = self.node, self._position, self._variables, self._room, self.stored, self.outputs
         return _Registers(
-            self.node, self._position, self._variables, self._room, frames, stack, counts, self.stored, self.outputs
+            immutable, self.previous_statement, [*self._frames], [*self._rests], [*self._stack], replace(self._counts)
         )
 
     def _restore(self, registers: _Registers) -> None:
-        self.node, self._position, self._variables, self._room, frames, stack, counts, self.stored, self.outputs = (
-            registers
-        )
+        immutable, self.previous_statement, frames, rests, stack, counts = registers
+        self.node, self._position, self._variables, self._room, self.stored, self.outputs = immutable
         for depth in reversed(range(len(frames))):
             if depth < len(self._frames) and self._frames[depth] is frames[depth]:
                 break
             for cell in frames[depth].cells:  # This call has returned since.
                 cell.alive = True
-        self._frames, self._stack, self._counts = [*frames], [*stack], replace(counts)
+        self._frames, self._rests, self._stack, self._counts = [*frames], [*rests], [*stack], replace(counts)

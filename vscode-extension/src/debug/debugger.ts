@@ -1,4 +1,6 @@
 /** Debugging in the editor: F5 with no launch.json, the input box, and the commands. `tip-lsp debug` does the rest. */
+import * as os from "node:os";
+import * as path from "node:path";
 import * as vscode from "vscode";
 import { chooseCommand, messageOf, withoutLinks } from "../command";
 import { currentLens } from "../lens";
@@ -50,13 +52,22 @@ function chosenAnalysis(): { analysis?: string; analysisOptions: object } {
   return { analysis, analysisOptions: options };
 }
 
+const URI = /^[a-z][a-z\d+.-]+:/i;
+
+/** The adapter runs in the extension's folder, so it is given no relative path. */
+function located({ program, cwd }: Record<string, unknown>, folder = vscode.workspace.workspaceFolders?.[0]): unknown {
+  if (typeof program !== "string" || URI.test(program)) return program;
+  return path.resolve(folder?.uri.fsPath ?? os.homedir(), typeof cwd === "string" ? cwd : "", program);
+}
+
 /** What runs is the text in the editor, saved or not. Restart reuses the configuration, so this is done at each launch. */
-function completed(launch: Record<string, unknown>): Record<string, unknown> {
+function completed(launch: Record<string, unknown>, folder?: vscode.WorkspaceFolder): Record<string, unknown> {
+  const program = located(launch, folder);
   const document = vscode.workspace.textDocuments.find(({ uri }) =>
-    [uri.toString(), pathOf(uri)].includes(launch.program as string),
+    [uri.toString(), pathOf(uri)].includes(program as string),
   );
   const settings = { dialect: vscode.workspace.getConfiguration("tip").get("dialect"), ...chosenAnalysis() };
-  return { ...settings, ...launch, ...(document && { program: pathOf(document.uri), text: document.getText() }) };
+  return { ...settings, ...launch, program, ...(document && { program: pathOf(document.uri), text: document.getText() }) };
 }
 
 /** At a stop, VS Code gives the editor the focus, and only then selects the frame. */
@@ -85,7 +96,7 @@ function follow(session: vscode.DebugSession, heap: HeapPanel): vscode.DebugAdap
   let asking: vscode.CancellationTokenSource | undefined;
   return {
     onWillReceiveMessage(message: Message) {
-      if (message.command === "launch") message.arguments = completed(message.arguments ?? {});
+      if (message.command === "launch") message.arguments = completed(message.arguments ?? {}, session.workspaceFolder);
     },
     onDidSendMessage({ event, body }: Message) {
       if (event !== "stopped" && event !== "continued") return;

@@ -13,21 +13,21 @@ from analyses.textbook.driver import LimitReached, run_analysis
 from analyses.textbook.plugins import PluginError
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
-from tip_lsp.debugger.messages import Refusal
+from tip_lsp.debugger.messages import RequestFailed
 
 
-class Lens:
-    """Raises `Refusal` whenever the analysis fails."""
+class ChosenAnalysis:
+    """Raises `RequestFailed` whenever the analysis fails."""
 
-    def __init__(self, snapshot: Snapshot, name: str, flags: Mapping[str, object]) -> None:
+    def __init__(self, snapshot: Snapshot, name: str, flags: Mapping[str, object], watch: Watch) -> None:
         if name not in ANALYSES or not ANALYSES[name].inline:
-            raise Refusal("There is no such analysis, or it has nothing to show at a statement.")
+            raise RequestFailed("There is no such analysis, or it has nothing to show at a statement.")
         entry = ANALYSES[name]
-        with _refusing():
+        with _as_failed_request():
             chosen = entry.read_options(entry.applicable(flags))
-            self._result = result = run_analysis(snapshot, name, chosen, Watch(), admits=True)
+            self._result = result = run_analysis(snapshot, name, chosen, watch, admits=True)
         if result.stopped:  # Short of a fixed point, it may rule out what happens.
-            raise Refusal(result.stopped)
+            raise RequestFailed(result.stopped)
         self.title = result.heading
         self.has_values = result.admits is not None
         solved = [each for each in result.nodes if each.kind in ("statement", "condition") and each.id in result.points]
@@ -39,7 +39,7 @@ class Lens:
         if node is None or self._result.admits is None:
             return None
         state = self._result.points[node].before
-        with _refusing():
+        with _as_failed_request():
             admits = self._result.admits(node, name, number)
         return state.get(name, "⊥") if isinstance(state, dict) else show_state(state), admits
 
@@ -54,8 +54,8 @@ class Lens:
 
 
 @contextmanager
-def _refusing() -> Iterator[None]:
+def _as_failed_request() -> Iterator[None]:
     try:
         yield
     except (options.Refusal, LimitReached, PluginError) as error:
-        raise Refusal(str(error)) from None
+        raise RequestFailed(str(error)) from None
