@@ -1,6 +1,7 @@
 // One sitting with the debugger: each test goes on from where the last one stopped.
 import assert from "node:assert/strict";
 import { after, before } from "node:test";
+import { writeFiles } from "./project.mjs";
 import { shows, texts, vanishes, VSCode } from "./vscode.mjs";
 
 const PROGRAM = `last(l) {
@@ -74,4 +75,19 @@ code.test("F5 runs an untitled buffer to its breakpoint, and asks for input", as
   await code.command("Debug Console: Focus on Debug Console View");
   await shows(find(".repl .monaco-list-row"), /`main` returned 41/);
   assert.deepEqual(await texts(code.notifications.filter({ hasText: /tip|debug/i })), []);
+});
+
+code.test("a relative program in launch.json counts from cwd, and that from the workspace", async () => {
+  await code.command("View: Close All Editors");
+  const launch = { type: "tip", request: "launch", name: "Relative", cwd: "src", program: "../src/b.tip" };
+  writeFiles(code.workspace, {
+    "src/b.tip": "main() {\n  output 1;\n  return 1 / 0;\n}\n",
+    ".vscode/launch.json": JSON.stringify({ version: "0.2.0", configurations: [launch] }),
+  });
+  await code.command("View: Show Run and Debug");
+  await shows(find(".start-debug-action-item"), /Relative/);
+  await code.page.keyboard.press("F5");
+  await stoppedAt(3);
+  await shows(find(".breadcrumbs-control").first(), /^\s*src\s*b\.tip/);
+  await tool("Stop").click();
 });
