@@ -1,5 +1,7 @@
 """What evaluating an expression may do besides giving a value, as far as its syntax tells."""
 
+from collections.abc import Container
+
 from analyses.syntax import tree
 from analyses.syntax.tree import Expr, Node
 
@@ -9,12 +11,46 @@ def has_effect(expression: Expr) -> bool:
     return any(isinstance(node, tree.Call | tree.Input | tree.BrokenExpr) for node in tree.walk(expression))
 
 
-def is_harmless(expression: Expr) -> bool:
-    """Whether it has no effect and cannot fail, given that its variables hold values."""
-    return not has_effect(expression) and not any(map(_may_fail, tree.walk(expression)))
+def is_harmless(expression: Expr, unassigned: Container[str] = ()) -> bool:
+    """Whether it has no effect and cannot fail, given that its variables hold values unless they are `unassigned`."""
+    return not has_effect(expression) and not any(
+        may_fail(node) or (isinstance(node, tree.Name) and node.name in unassigned) for node in tree.walk(expression)
+    )
 
 
-def _may_fail(node: Node) -> bool:
+def may_fail(node: Node) -> bool:
+    """Whether this one operation may, on operands that have values."""
     if isinstance(node, tree.Binary) and node.operator in ("/", "%"):
         return not (isinstance(node.right, tree.Number) and node.right.value)
     return isinstance(node, tree.Deref)
+
+
+def unassigned_locals(function: tree.Function) -> set[str]:
+    """The local variables that may be used before anything is assigned to them."""
+    return used_first(function) & {name.name for line in function.declarations for name in line.names}
+
+
+def used_first(function: tree.Function) -> set[str]:
+    """The names that the body may use before it assigns to them."""
+    return _flow(tree.Block(0, 0, (*function.body, function.result)))[0]
+
+
+def _flow(node: Node | None) -> tuple[set[str], set[str]]:
+    """The names that it may use before it assigns to them, and those that it always assigns to."""
+    match node:
+        case None:
+            return set(), set()
+        case tree.Assign(target=tree.Name(name=name)):
+            return _flow(node.value)[0], {name}
+        case tree.Block():
+            used, assigned = set[str](), set[str]()
+            for uses, assigns in [_flow(statement) for statement in node.statements]:
+                used |= uses - assigned
+                assigned |= assigns
+            return used, assigned
+        case tree.If():
+            then, otherwise = _flow(node.then), _flow(node.otherwise)
+            return _flow(node.condition)[0] | then[0] | otherwise[0], then[1] & otherwise[1]
+        case tree.While():
+            return _flow(node.condition)[0] | _flow(node.body)[0], set()
+    return {inner.name for inner in tree.walk(node) if isinstance(inner, tree.Name)}, set()

@@ -1,29 +1,31 @@
 """The extensions, which neither Aarhus nor tipc takes, and how plain TIP says the same."""
 
+from collections.abc import Container
+
 from analyses.findings import Finding
 from analyses.syntax import tree
-from analyses.syntax.effects import has_effect
+from analyses.syntax.effects import has_effect, is_harmless, unassigned_locals
 from analyses.syntax.rewriting import LONGEST_REWRITE, factor, operand, rewrite, with_parents
 from analyses.syntax.tree import Binary, Expr, Function, Node
 from analyses.text import Span
 
 
 def find_extensions(text: str, function: Function) -> tuple[Finding, ...]:
-    findings = []
+    findings, unassigned = [], unassigned_locals(function)
     for node, parent in with_parents(function):
         if found := _extension(node):
             span, what, advice = found
-            code = _plain(text, node, parent) if node.end - node.start <= LONGEST_REWRITE else None
+            code = _plain(text, node, parent, unassigned) if node.end - node.start <= LONGEST_REWRITE else None
             message = f"{what} is an extension that neither the Aarhus implementation nor tipc accepts. {advice}"
             fixes = (rewrite(text, node, parent, code),) if code else ()
             findings.append(Finding("non-portable-syntax", span, message, fixes=fixes))
     return tuple(findings)
 
 
-def portable(text: str, condition: Expr) -> str | None:
+def portable(text: str, condition: Expr, unassigned: Container[str] = ()) -> str | None:
     """A condition that is an extension, in plain TIP. A fix that rewrites it anyway then brings no new warning."""
     if isinstance(condition, Binary) and condition.operator in ("<", "<=", ">="):
-        return _comparison(text, condition)
+        return _comparison(text, condition, unassigned)
     return None
 
 
@@ -43,7 +45,7 @@ def _extension(node: Node) -> tuple[Span, str, str] | None:
     return None
 
 
-def _plain(text: str, node: Node, parent: Node) -> str | None:
+def _plain(text: str, node: Node, parent: Node, unassigned: Container[str]) -> str | None:
     match node:
         case tree.Unary(operator="!"):
             return f"{operand(text, node.operand)} == 0"
@@ -59,13 +61,13 @@ def _plain(text: str, node: Node, parent: Node) -> str | None:
             divisor = operand(text, node.right)
             return f"{operand(text, node.left)} - ({factor(text, node.left)} / {divisor}) * {divisor}"
         case Binary():
-            return _comparison(text, node)
+            return _comparison(text, node, unassigned)
     return None
 
 
-def _comparison(text: str, node: Binary) -> str:
+def _comparison(text: str, node: Binary, unassigned: Container[str]) -> str:
     left, right = operand(text, node.left), operand(text, node.right)
-    less = f"{right} > {left}" if _commute(node.left, node.right) else f"0 > ({left} - {right})"
+    less = f"{right} > {left}" if _commute(node.left, node.right, unassigned) else f"0 > ({left} - {right})"
     match node.operator, node.left, node.right:
         case "<", _, _:
             return less
@@ -82,8 +84,8 @@ def _comparison(text: str, node: Binary) -> str:
     return f"({less}) == 0"
 
 
-def _commute(left: Expr, right: Expr) -> bool:
-    """Whether the order of evaluation cannot matter. A call may change a variable through a pointer."""
-    return (
-        isinstance(left, tree.Number) or isinstance(right, tree.Number) or not (has_effect(left) or has_effect(right))
-    )
+def _commute(left: Expr, right: Expr, unassigned: Container[str]) -> bool:
+    """Whether the order of evaluation cannot matter. A call may change a variable, and the first fault ends the run."""
+    if has_effect(left) or has_effect(right):
+        return isinstance(left, tree.Number) or isinstance(right, tree.Number)
+    return is_harmless(left, unassigned) or is_harmless(right, unassigned)

@@ -55,13 +55,19 @@ def test_targets_follow_indirect_calls_and_lead_to_the_functions():
 def test_what_is_shortened_is_whole_in_the_tooltip():
     fields = ", ".join(f"field{number}: int" for number in range(9))
     [hint] = hints_of(f"f() {{ return {{{fields.replace('int', '0')}}}; }}", HintKind.TYPE)
-    assert hint.label == "-> {field0: int, field1: int, …}"
+    assert hint.label == "-> {…}"
     assert hint.tooltip == f"{{{fields}}}"
 
     functions = "".join(f"f{number}() {{ return 0; }}" for number in range(6))
     choices = "".join(f"if (input) g = f{number};" for number in range(6))
     [hint] = hints_of(f"{functions} main() {{ var g; {choices} return g(); }}", HintKind.TARGETS)
     assert (hint.label, hint.tooltip) == ("→ f0 | f1 | f2 | 3 more", "May call f0, f1, f2, f3, f4, f5")
+
+
+def test_a_recursive_type_is_short():
+    text = "size(t) { return (*t).key + size((*t).left) + size((*t).right); }"
+    hint = hints_of(text, HintKind.TYPE)[0]
+    assert (hint.label, hint.tooltip) == (": μα.&{…}", "μα.&{key: int, left: α, right: α, ..}")
 
 
 def test_a_range_gets_exactly_its_share_of_the_hints():

@@ -31,6 +31,12 @@ def test_piped_input_gets_no_prompt(run, given):
     assert run(ADD, given=given) == (0, "-3\n2\n", "")
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_piped_input_as_powershell_writes_it(run, encoding):
+    assert run(ADD, given="-3\r\n5\r\n".encode(encoding)) == (0, "-3\n2\n", "")
+    assert "the input `fünf` is not an integer" in run(ADD, given="-3 fünf".encode(encoding))[2]
+
+
 def test_a_number_is_not_cut_where_a_long_line_is(run):
     assert run(ADD, given=b" " * 999_999 + b"1234 1") == (0, "1234\n1235\n", "")
 

@@ -117,3 +117,11 @@ def test_a_changed_file_is_read_again(tmp_path):
         (tmp_path / "file.tip").write_text(f"{name}() {{ return 0; }}")
         os.utime(tmp_path / "file.tip", (ord(name), ord(name)))
         assert on_disk(tmp_path) == [name]
+
+
+def test_renaming_main_comes_with_a_warning(editor):
+    _, params = editor.open_at("ma$0in() { return 0; }")
+    assert editor.request("textDocument/rename", {**params, "newName": "start"})["changes"]
+    shown = editor.wait_for("window/showMessage")
+    assert shown["type"] == 2
+    assert "cannot run until it has a new `main`" in shown["message"]

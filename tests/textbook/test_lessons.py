@@ -145,6 +145,10 @@ def test_closure_analysis_is_keyed_by_variable_and_label(closures):
     assert closures("(\\u. u) (λw. w)") == closures("(fn u => u) (fn w => w)") == expected
 
 
+def test_a_mathematical_lambda_and_decomposed_accents(closures):
+    assert closures("(𝜆e\u0301te\u0301.été) (𝛌w. w)") == closures("(λété.été) (λw. w)")
+
+
 def test_longer_contexts_tell_more_calls_apart(closures):
     term = "let same = \\a. a in let pass = \\b. same b in let one = pass (\\c. 1) in let two = pass (\\d. 2) in 0"
     assert [closures(term, k)["two"] for k in range(3)] == [["λc", "λd"], ["λc", "λd"], ["λd"]]

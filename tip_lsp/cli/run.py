@@ -1,10 +1,15 @@
 """`tip-lsp run`: integers in, one output a line, and a fault with its place and call stack."""
 
 import argparse
+import codecs
+import json
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from io import BufferedIOBase
+from itertools import chain
+from typing import cast
 
 from analyses.findings import Diagnostic, Severity
 from analyses.semantics.interpreter.instructions import obstacles
@@ -110,15 +115,17 @@ def _integer(word: str) -> int:
     return int(word)
 
 
-def _read_line() -> str:
+def _read(read: Callable[[int], bytes]) -> bytes:
     """Whoever writes the input may be waiting for the output so far."""
     sys.stdout.flush()
-    return sys.stdin.buffer.readline(_BUDGET.digits + 1).decode(errors="replace")
+    return read(_BUDGET.digits + 1)
 
 
 def _piped_words() -> Iterator[str]:
-    unfinished = ""
-    while piece := _read_line():
+    """The input may never end, so it is decoded as it comes. PowerShell writes it in UTF-16."""
+    chunks = iter(partial(_read, cast(BufferedIOBase, sys.stdin.buffer).read1), b"")
+    first, unfinished = next(chunks, b""), ""
+    for piece in codecs.iterdecode(chain([first], chunks), json.detect_encoding(first), "replace"):
         words = _WORD.findall(unfinished + piece)
         cut_short = _WORD.match(piece[-1]) and len(words[-1]) <= _BUDGET.digits
         unfinished = words.pop() if cut_short else ""
@@ -132,7 +139,7 @@ def _typed(parameters: list[str]) -> Iterator[int]:
     while True:
         sys.stdout.flush()
         print(f"{parameters[0] if parameters else 'input'}? ", end="", file=sys.stderr, flush=True)
-        line = _read_line()
+        line = _read(sys.stdin.buffer.readline).decode(errors="replace")
         if not line:
             print(file=sys.stderr)
             return

@@ -8,7 +8,7 @@ from analyses.findings import Edit, Fix
 from analyses.semantics.program import Unit
 from analyses.snapshot import Dialect, Snapshot
 from analyses.syntax import tree
-from analyses.syntax.effects import has_effect, is_harmless
+from analyses.syntax.effects import is_harmless, unassigned_locals
 from analyses.syntax.extensions import portable
 from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.layout import apart, insertion, newline_of, replacing
@@ -20,7 +20,7 @@ from analyses.text import Span
 from analyses.watch import Watch
 from tip_lsp.features.fragments import type_of_tokens
 from tip_lsp.features.restructuring import after, fresh_name, laid_out
-from tip_lsp.features.variable_fixes import declaring, may_be_unassigned
+from tip_lsp.features.variable_fixes import can_be_dropped, declaring
 
 _SPELLINGS = {"and": "&&", "or": "||"}
 
@@ -54,32 +54,38 @@ def for_connective(snapshot: Snapshot, unit: Unit, path: Sequence[Node]) -> Iter
         token._replace(start=token.start + broken.start, end=token.end + broken.start)
         for token in tokenize(unit.source(broken))
     ]
+    reader = _ConditionReader(snapshot, unit, tokens)
     try:
-        condition = _Reader(snapshot, unit, tokens).read([token for token in tokens if token.kind is not Kind.COMMENT])
+        condition = reader.read([token for token in tokens if token.kind is not Kind.COMMENT])
     except Mismatch:
         return
-    rewriter = _Rewriter(snapshot, unit, condition, [token for token in tokens if token.kind is Kind.COMMENT])
-    can_move = isinstance(condition, _Chain) and is_balanced(text) and _stands_alone(unit, statement)
+    rewriter = _ConditionRewriter(snapshot, unit, condition, [token for token in tokens if token.kind is Kind.COMMENT])
+    can_move = (
+        isinstance(condition, _Chain) and is_balanced(text) and _stands_alone(snapshot, unit, statement, condition)
+    )
     can_nest = can_move and isinstance(statement, tree.If) and not statement.otherwise and _conjuncts(condition)
     if can_nest and isinstance(statement, tree.If):
         yield rewriter.nesting(statement)
-    if all(_cannot_matter(unit, test.expression) for test in _tests(condition)[1:]):
+    if all(is_harmless(test.expression, reader.unassigned) for test in _tests(condition)[1:]):
         yield rewriter.arithmetic(statement, broken)
     if can_move and not can_nest:
         yield rewriter.with_flag(parent, statement, broken)
 
 
-def _stands_alone(unit: Unit, statement: Node) -> bool:
+def _stands_alone(snapshot: Snapshot, unit: Unit, statement: Node, condition: _Condition) -> bool:
     """Whether new statements can go before it, and compute its value first."""
     if any(line.start <= statement.start < line.end for line in unit.tree.declarations):
         return False
-    return not (isinstance(statement, tree.Assign) and has_effect(statement.target))
-
-
-def _cannot_matter(unit: Unit, test: Expr) -> bool:
-    """Whether evaluating it is harmless where the short circuit would skip it."""
-    names = [node.name for node in tree.walk(test) if isinstance(node, tree.Name)]
-    return is_harmless(test) and not any(may_be_unassigned(unit, name) for name in names)
+    place = tree.base_of(statement.target) if isinstance(statement, tree.Assign) else None
+    if not isinstance(place, tree.Deref):
+        return True
+    # The place comes before the value: finding it must not fail, and no call in the value may change where it is.
+    parts = [node for test in _tests(condition) for node in tree.walk(test.expression)]
+    exposed = {tree.base_of(node.target) for node in parts if isinstance(node, tree.AddressOf)}
+    names = {*unit.resolved.address_taken, *(node.name for node in exposed if isinstance(node, tree.Name))}
+    is_fixed = isinstance(place.pointer, tree.Name) and place.pointer.name not in names
+    has_calls = any(isinstance(node, tree.Call) for node in parts)
+    return (is_fixed or not has_calls) and can_be_dropped(snapshot, unit, tree.AddressOf(*place.span, place))
 
 
 def _tests(condition: _Condition) -> list[_Test]:
@@ -93,11 +99,12 @@ def _conjuncts(condition: _Condition) -> list[_Test]:
     return _tests(condition) if all(isinstance(part, _Test) for part in condition.parts) else []
 
 
-class _Reader:
+class _ConditionReader:
     """Reads tokens as a condition, with each negation moved down to the operands."""
 
     def __init__(self, snapshot: Snapshot, unit: Unit, tokens: Sequence[Token]) -> None:
         self.snapshot, self.unit = snapshot, unit
+        self.unassigned = unassigned_locals(unit.tree)
         self.followed = {
             name.text
             for star, name, before in zip(tokens, tokens[1:], [None, *tokens], strict=False)
@@ -119,7 +126,7 @@ class _Reader:
     def _test(self, tokens: Sequence[Token], is_negated: bool) -> _Test:
         text = self.unit.resolved.parsed.text
         test = Grammar(self.snapshot.reading, Watch()).parse(Grammar.expression, tokens)
-        plain = None if self.snapshot.dialect is Dialect.EXTENDED else portable(text, test)
+        plain = None if self.snapshot.dialect is Dialect.EXTENDED else portable(text, test, self.unassigned)
         code = plain or text[tokens[0].start : tokens[-1].end]
         found = type_of_tokens(self.snapshot, self.unit, tokens, self.snapshot.reading)
         if code in self.followed or (found and found.kind == "pointer"):
@@ -149,7 +156,7 @@ def _is_group(tokens: Sequence[Token]) -> bool:
     return len(tokens) > 2 and tokens[-1].text == ")"
 
 
-class _Rewriter:
+class _ConditionRewriter:
     def __init__(self, snapshot: Snapshot, unit: Unit, condition: _Condition, comments: list[Token]) -> None:
         self.snapshot, self.unit, self.condition = snapshot, unit, condition
         self.text = unit.resolved.parsed.text

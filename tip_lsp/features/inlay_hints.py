@@ -18,6 +18,9 @@ from tip_lsp.features.targets import name_span, names_function
 
 MAX_LABEL_CHARACTERS = 32
 MAX_TARGETS = 4
+_LONGEST_TYPE = 24
+_SHORTENED_TYPE = 14
+"""A type stands before code, and a line may have several. So one that is long or recursive gets little room."""
 _LARGEST_LOOKED_AT = 10_000
 """Characters. Hints are asked for at every edit, so in a larger file they do not wait for the precise analyses."""
 
@@ -133,5 +136,8 @@ def _target_hints(snapshot: Snapshot, unit: Unit, call: tree.Call) -> Iterator[H
 
 
 def _hint(offset: int, kind: HintKind, lead: str, text: str) -> Hint:
-    short = (shortened_type if kind is HintKind.TYPE else shortened)(text, MAX_LABEL_CHARACTERS)
+    if kind is HintKind.TYPE:
+        short = shortened_type(text, _SHORTENED_TYPE) if len(text) > _LONGEST_TYPE or "μ" in text else text
+    else:
+        short = shortened(text, MAX_LABEL_CHARACTERS)
     return Hint(offset, kind, (Part(lead + short),), None if short == text else text)

@@ -57,6 +57,16 @@ def rename(snapshot: Snapshot, offset: int, name: str) -> list[Edit]:
     return [Edit(each.span, name) for each in occurrences]
 
 
+def caution(snapshot: Snapshot, offset: int, name: str) -> str | None:
+    """What the user should know about a rename that is allowed."""
+    occurrence = occurrence_at(snapshot, offset)
+    if occurrence and isinstance(occurrence.symbol, Function) and occurrence.symbol.name == "main" != name:
+        return (
+            f"A run starts at `main`. With that renamed to `{name}`, the program cannot run until it has a new `main`."
+        )
+    return None
+
+
 def _is_ambiguous(snapshot: Snapshot, field: Field) -> bool:
     named = [each for each in occurrences_named(snapshot, field.name) if isinstance(each.symbol, Field)]
     return len(occurrences_of(snapshot, field)) < len(named)

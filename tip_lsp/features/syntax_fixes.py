@@ -7,6 +7,7 @@ from analyses.findings import Diagnostic, Edit, Fix
 from analyses.semantics.program import Unit
 from analyses.snapshot import Analyzer, Snapshot
 from analyses.syntax import tree
+from analyses.syntax.effects import unassigned_locals
 from analyses.syntax.formatter import INDENT, format_part
 from analyses.syntax.fragments import sole_fragment, whole_program
 from analyses.syntax.layout import insertion, newline_of, replacing, statement_after
@@ -18,7 +19,7 @@ from analyses.watch import Watch
 from tip_lsp.features.condition_fixes import for_connective
 from tip_lsp.features.restructuring import fresh_name
 from tip_lsp.features.return_fixes import for_early_return
-from tip_lsp.features.variable_fixes import declaring, default_result, first_value, may_be_unassigned, new_cell
+from tip_lsp.features.variable_fixes import declaring, default_result, first_value, new_cell
 
 _CLOSING_BRACES = re.compile(r"\}(\s*[};])*")
 
@@ -83,7 +84,8 @@ def for_fragment(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
         return any(start <= main.start + node.start < end for start, end in whole.added)
 
     new = [name for name, declaration in main.resolved.variables.items() if is_added(declaration)]
-    assumed = {name: types.of_variable(main, name) for name in new if may_be_unassigned(main, name)}
+    unassigned = unassigned_locals(main.tree)
+    assumed = {name: types.of_variable(main, name) for name in new if name in unassigned}
     parameters = [name for name, kind in assumed.items() if kind.kind in ("int", "unknown")]
     variables = [name for name in new if name not in parameters]
     values = {name: first_value(main, name, kind) for name, kind in assumed.items() if name not in parameters}

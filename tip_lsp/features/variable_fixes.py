@@ -1,12 +1,13 @@
 """Quick fixes for names and variables. Spans are relative to the function, as in a finding."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from analyses.findings import Edit, Fix
 from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
+from analyses.syntax.effects import unassigned_locals, used_first
 from analyses.syntax.layout import insertion, next_token, removal, separator, statement_after, without_overlap
 from analyses.syntax.rewriting import is_bare_operand, operand, with_parents
 from analyses.syntax.spelling import closest
@@ -37,7 +38,7 @@ def for_undefined_name(snapshot: Snapshot, unit: Unit, use: Name) -> Iterator[Fi
     if not is_place and any(isinstance(parent, tree.Call) and parent.callee is node for node, parent in uses):
         return
     declaration = declaring(unit, use.name)
-    if not _may_be_read_first(unit.tree, use.name):
+    if use.name not in used_first(unit.tree):
         yield Fix(f"Declare `{use.name}`", (declaration,))
     elif value := first_value(unit, use.name, snapshot.types.of_expression(unit, use)):
         yield Fix(
@@ -53,16 +54,10 @@ def for_absent_field(snapshot: Snapshot, unit: Unit, access: tree.FieldAccess) -
 
 
 def initializing(snapshot: Snapshot, unit: Unit, name: str) -> Iterator[Fix]:
-    if may_be_unassigned(unit, name):
+    if name in unassigned_locals(unit.tree):
         value = first_value(unit, name, snapshot.types.of_variable(unit, name)) or _function_assigned(unit, name)
         if value:
             yield Fix(f"Initialise `{name}` to `{value}`", (first_statement(unit, f"{name} = {value};"),))
-
-
-def may_be_unassigned(unit: Unit, name: str) -> bool:
-    """Whether it is a local that may be read before it has a value."""
-    is_local = name in unit.resolved.variables and all(parameter.name != name for parameter in unit.tree.parameters)
-    return is_local and _may_be_read_first(unit.tree, name)
 
 
 def default_result(snapshot: Snapshot, unit: Unit) -> str | None:
@@ -212,34 +207,6 @@ def _undeclaring(unit: Unit, names: set[str]) -> tuple[Edit, ...]:
                     following = text[comma + 1 : line.names[index + 1].start]
                     edits.append(Edit(Span(name.start, comma + 1 + len(following) - len(following.lstrip())), ""))
     return without_overlap(edits)
-
-
-def _may_be_read_first(function: tree.Function, name: str) -> bool:
-    return _flow((*function.body, function.result), name)[0]
-
-
-def _flow(statements: Sequence[Node], name: str) -> tuple[bool, bool]:
-    """Whether the statements may use `name` before they assign to it, and whether they always assign to it."""
-    for node in statements:
-        match node:
-            case Assign() if _is_named(node.target, name):
-                return _mentions(node.value, name), True
-            case tree.Block():
-                reads, assigns = _flow(node.statements, name)
-            case tree.If():
-                then, otherwise = _flow([node.then], name), _flow([node.otherwise] if node.otherwise else [], name)
-                reads, assigns = _mentions(node.condition, name) or then[0] or otherwise[0], then[1] and otherwise[1]
-            case tree.While():
-                reads, assigns = _mentions(node.condition, name) or _flow([node.body], name)[0], False
-            case _:
-                reads, assigns = _mentions(node, name), False
-        if reads or assigns:
-            return reads, assigns
-    return False, False
-
-
-def _mentions(node: Node, name: str) -> bool:
-    return any(_is_named(inner, name) for inner in tree.walk(node))
 
 
 def first_value(unit: Unit, name: str, kind: Type) -> str | None:

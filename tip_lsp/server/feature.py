@@ -41,6 +41,7 @@ class Announcement:
 
     message: str
     result: object
+    kind: lsp.MessageType = lsp.MessageType.Info
 
 
 @dataclass(frozen=True, slots=True)

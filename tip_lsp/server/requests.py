@@ -124,8 +124,8 @@ async def _when_analysed(
 def _carry_out(session: Session, returned: object) -> object:
     """Does what a handler asks for beside its result, and gives the result."""
     match returned:
-        case Announcement(message, result):
-            session.connection.show(lsp.MessageType.Info, message)
+        case Announcement(message, result, kind):
+            session.connection.show(kind, message)
         case Outdated(result, documents=True):
             session.redo_everything()
         case Outdated(result):

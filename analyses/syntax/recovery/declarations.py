@@ -201,6 +201,8 @@ class Declarations:
         assignments = [assignment for line in faulty for assignment in line.assignments]
         if not assignments:
             return [Fix("Write a plain `var` line", tuple(edits))]
+        if any(line.assignments and not line.is_readable for line in leading[leading.index(faulty[0]) :]):
+            return []  # Its values would come first.
         gap = separator(text, leading[-1].keyword.start)
         edits.append(statement_after(text, leading[-1].end, gap, gap.join(assignments)))
         return [Fix("Split into a declaration and an assignment", tuple(edits))]

@@ -9,6 +9,7 @@ recursive `fun F X => E` may be used. Terms are labelled from 1, each after its 
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, NoReturn
@@ -21,6 +22,7 @@ _TOKEN = re.compile(
     r"|=>|->|[<>=!]=|&&|\|\||.",
     re.DOTALL,
 )
+_LAMBDAS = str.maketrans("𝛌𝜆𝝀𝝺𝞴", "λλλλλ")
 _KEYWORDS = frozenset({"let", "letrec", "rec", "in", "if", "then", "else", "fn", "fun", "true", "false"})
 _LEVELS = {
     operator: level
@@ -54,14 +56,24 @@ class _Token(NamedTuple):
     span: Span
 
 
+def _tokenize(text: str) -> list[_Token]:
+    """Text from a PDF or a Mac has a mathematical `𝜆`, or an accent as a character of its own."""
+    text = text.translate(_LAMBDAS)
+    marks = {ord(each): "'" for each in set(text) if unicodedata.category(each).startswith("M")}  # They go on a name.
+    return [
+        _Token(unicodedata.normalize("NFC", text[match.start() : match.end()]), match.lastgroup, Span(*match.span()))
+        for match in _TOKEN.finditer(text.translate(marks))
+        if match.lastgroup != "blank"
+    ]
+
+
 class LambdaParser:
     def __init__(self, text: str) -> None:
         self.terms: list[LambdaTerm] = []
         """By label. The last is the whole."""
         self.bound: list[str] = []
         self.free: list[str] = []
-        found = [_Token(m[0], m.lastgroup, Span(*m.span())) for m in _TOKEN.finditer(text) if m.lastgroup != "blank"]
-        self._tokens = [_Token("", None, Span(len(text), len(text))), *reversed(found)]
+        self._tokens = [_Token("", None, Span(len(text), len(text))), *reversed(_tokenize(text))]
         self._scope: dict[str, str] = {}
         self._bindings: Counter[str] = Counter()
         self._depth = self._end = 0

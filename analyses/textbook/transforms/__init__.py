@@ -1,1 +1,1 @@
-"""The optimisations that the book motivates four analyses with. A run that ends normally keeps its input and output."""
+"""The optimisations that the book motivates four analyses with. A run with no fault keeps its input and output."""

@@ -9,11 +9,12 @@ from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
 from analyses.textbook.expressions import ExpressionAnalysis, Expressions
 from analyses.textbook.transforms.rewriter import Rewriter
+from analyses.textbook.transforms.safety import Safety
 
 Occurrence = tuple[CfgNode, tree.Node]
 
 
-class _Function:
+class _Occurrences:
     """The expressions of one function, and which of their occurrences are still there."""
 
     def __init__(self, task: Task, rewriter: Rewriter, analysis: ExpressionAnalysis) -> None:
@@ -25,6 +26,7 @@ class _Function:
             for part, text in analysis.occurrences[node].items() if node in self.runs else ():
                 self._places.setdefault(text, []).append((node, part))
         self._gone: set[tree.Node] = set()
+        self._safety = Safety(analysis, is_typed=not task.subject.types.error_count)
 
     def expressions(self) -> list[str]:
         """The larger ones first, so that an expression is replaced before its parts are."""
@@ -39,6 +41,9 @@ class _Function:
     def source(self, expression: str) -> str:
         return self.rewriter.source(self._places[expression][0][1])
 
+    def can_compute_before(self, node: CfgNode, expression: str) -> bool:
+        return self._safety.can_compute_before(node, self._places[expression][0])
+
     def calls_change(self, node: CfgNode, expression: str) -> bool:
         written = self.task.memory.written_by_calls(node.unit, node.calls)
         return not self.analysis.without(frozenset({expression}), written)
@@ -52,10 +57,10 @@ class _Function:
             self._gone.update(tree.walk(part))
 
 
-def _functions(task: Task, solution: Solution[Expressions], rewriter: Rewriter) -> Iterator[_Function]:
+def _functions(task: Task, solution: Solution[Expressions], rewriter: Rewriter) -> Iterator[_Occurrences]:
     for analysis in solution.analyses.values():
         assert isinstance(analysis, ExpressionAnalysis)
-        yield _Function(task, rewriter, analysis)
+        yield _Occurrences(task, rewriter, analysis)
 
 
 def reuse_subexpressions(task: Task, solution: Solution[Expressions]) -> None:
@@ -67,17 +72,21 @@ def reuse_subexpressions(task: Task, solution: Solution[Expressions]) -> None:
     rewriter.finish()
 
 
-def _reuse(function: _Function, expression: str, solution: Solution[Expressions]) -> None:
+def _reuse(function: _Occurrences, expression: str, solution: Solution[Expressions]) -> None:
     available = {node for node in function.runs if expression in solution.before[node]}
     occurrences, rewriter = function.occurrences(expression), function.rewriter
-    users = [node for node, _ in occurrences if node in available]
+    # Where the temporary cannot be set safely, nothing that would depend on it is changed.
+    computing = [node for node in function.runs - available if expression in solution.after[node]]
+    unsafe = [node for node in computing if not function.can_compute_before(node, expression)]
+    unset = reachable(unsafe, lambda node: available.intersection(node.successors))
+    users = [node for node, _ in occurrences if node in available and node not in unset]
     if not users:
         return
 
     def kept_by_loop(node: CfgNode) -> list[CfgNode]:
         """The ends of a loop's body, if the expression is available at all of them."""
         ends = [end for end in node.predecessors if end in function.runs and end.syntax.start >= node.syntax.start]
-        return ends if all(expression in solution.after[end] for end in ends) else []
+        return ends if all(expression in solution.after[end] and end not in unset for end in ends) else []
 
     feeding = reachable(users, lambda n: n.predecessors if n in available else kept_by_loop(n)) & function.runs
     temporary = rewriter.temporary(function.unit)
@@ -99,7 +108,7 @@ def hoist(task: Task, solution: Solution[Expressions]) -> None:
     rewriter.finish()
 
 
-def _hoist(function: _Function, expression: str, test: CfgNode) -> None:
+def _hoist(function: _Occurrences, expression: str, test: CfgNode) -> None:
     statement = function.rewriter.statement_of(test)
 
     def inside(node: CfgNode) -> bool:
@@ -113,7 +122,8 @@ def _hoist(function: _Function, expression: str, test: CfgNode) -> None:
     stale = reachable([function.nodes[0], *(after for node in changers for after in following(node))], following)
     served = [(node, part) for node, part in function.occurrences(expression) if node not in stale]
     within = [node for node, _ in served if inside(node)]
-    if within and (len(served) > 1 or isinstance(statement, tree.While)):
+    saves = within and (len(served) > 1 or isinstance(statement, tree.While))
+    if saves and function.can_compute_before(test, expression):
         temporary = function.rewriter.temporary(function.unit)
         function.rewriter.insert_before(test, f"{temporary} = {function.source(expression)};")
         function.replace(served, temporary)

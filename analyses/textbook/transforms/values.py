@@ -1,12 +1,14 @@
 """Constant folding, from constant propagation; and dead assignments, from live variables."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from analyses.framework.memory import names_read
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.solving.dataflow import Solution
 from analyses.framework.task import Task
-from analyses.semantics.cfg import Kind
+from analyses.semantics.cfg import CfgNode, Kind
+from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
 from analyses.syntax.effects import has_effect
 from analyses.textbook.transforms.rewriter import Rewriter
@@ -43,8 +45,29 @@ def fold_constants(task: Task, solution: Solution[Any]) -> None:
 def remove_dead_assignments(task: Task, solution: Solution[frozenset[str]]) -> None:
     """Removes each X = E after which X is not live, unless E has a call or `input`."""
     rewriter = Rewriter(task)
+    records = set(_with_pointers_to_fields(task))
     for node, live in solution.after.items():
         is_dead = node.assigned and node.assigned not in live
+        if is_dead and (node.function, node.assigned) in records and _is_stored_into(task, node):
+            continue  # The values are dead, but a store through `&X.f` fails unless X holds a record.
         if is_dead and isinstance(node.syntax, tree.Assign) and not has_effect(node.syntax.value):
             rewriter.remove(node.syntax)
     rewriter.finish()
+
+
+def _with_pointers_to_fields(task: Task) -> Iterator[tuple[str, str]]:
+    """The variables, each behind its function, of which `&` takes a field."""
+    for part, unit in task.unit_of.items():
+        if isinstance(part, tree.AddressOf) and isinstance(part.target, tree.FieldAccess):
+            base = tree.base_of(part.target)
+            if isinstance(base, tree.Name):
+                yield unit.name, base.name
+            elif isinstance(base, tree.Deref):
+                yield from ((cell.function, cell.name) for cell in task.memory.pointees(base.pointer))
+
+
+def _is_stored_into(task: Task, assignment: CfgNode) -> bool:
+    """Whether a pointer may write to the variable before it is assigned again."""
+    variable = assignment.assigned
+    later = reachable(assignment.successors, lambda node: () if node.assigned == variable else node.successors)
+    return any(variable in task.memory.may_write(node) for node in later)

@@ -2,7 +2,7 @@
 
 from lsprotocol import types as lsp
 
-from tip_lsp.server.feature import File, Refusal, feature
+from tip_lsp.server.feature import Announcement, File, Refusal, feature
 
 _HIGHLIGHTS = {
     "declaration": lsp.DocumentHighlightKind.Text,
@@ -50,11 +50,14 @@ def on_prepare_rename(file: File, params: lsp.PrepareRenameParams) -> lsp.Range 
 
 
 @feature(lsp.TEXT_DOCUMENT_RENAME)
-def on_rename(file: File, params: lsp.RenameParams) -> lsp.WorkspaceEdit:
-    from tip_lsp.features.rename import CannotRename, rename
+def on_rename(file: File, params: lsp.RenameParams) -> lsp.WorkspaceEdit | Announcement:
+    from tip_lsp.features.rename import CannotRename, caution, rename
 
+    offset = file.offset(params.position)
     try:
-        edits = rename(file.snapshot, file.offset(params.position), params.new_name)
+        edits = rename(file.snapshot, offset, params.new_name)
     except CannotRename as objection:
         raise Refusal(str(objection)) from None
-    return lsp.WorkspaceEdit(changes={file.uri: [file.text_edit(edit) for edit in edits]})
+    result = lsp.WorkspaceEdit(changes={file.uri: [file.text_edit(edit) for edit in edits]})
+    warning = caution(file.snapshot, offset, params.new_name)
+    return Announcement(warning, result, lsp.MessageType.Warning) if warning else result
