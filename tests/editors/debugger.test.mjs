@@ -78,7 +78,6 @@ code.test("F5 runs an untitled buffer to its breakpoint, and asks for input", as
 });
 
 code.test("a relative program in launch.json counts from cwd, and that from the workspace", async () => {
-  await code.command("View: Close All Editors");
   const launch = { type: "tip", request: "launch", name: "Relative", cwd: "src", program: "../src/b.tip" };
   writeFiles(code.workspace, {
     "src/b.tip": "main() {\n  output 1;\n  return 1 / 0;\n}\n",
