@@ -67,7 +67,12 @@ function completed(launch: Record<string, unknown>, folder?: vscode.WorkspaceFol
     [uri.toString(), pathOf(uri)].includes(program as string),
   );
   const settings = { dialect: vscode.workspace.getConfiguration("tip").get("dialect"), ...chosenAnalysis() };
-  return { ...settings, ...launch, program, ...(document && { program: pathOf(document.uri), text: document.getText() }) };
+  return {
+    ...settings,
+    ...launch,
+    program,
+    ...(document && { program: pathOf(document.uri), text: document.getText() }),
+  };
 }
 
 /** At a stop, VS Code gives the editor the focus, and only then selects the frame. */
