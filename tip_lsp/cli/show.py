@@ -78,7 +78,7 @@ class _Listing:
             ends[offset] = row.column
             for hint in self._hints.get(offset, ()):
                 row.add(" " if hint.padded else "")
-                row.add(hint.label if self._palette.coloured else f"‹{hint.label}›", Style.HINT)
+                row.add(hint.printed_label if self._palette.coloured else f"‹{hint.printed_label}›", Style.HINT)
             starts[offset] = row.column
             if offset < span.end:
                 row.add(self._lines.text[offset], self._styles[offset])

@@ -51,6 +51,13 @@ class Hint:
         return "".join(part.text for part in self.parts)
 
     @property
+    def printed_label(self) -> str:
+        """For a terminal, which has no tooltip to show the rest of a type."""
+        if self.kind is not HintKind.TYPE or self.tooltip is None:
+            return self.label
+        return f"{self.label.split()[0]} {shortened_type(self.tooltip, MAX_LABEL_CHARACTERS)}"
+
+    @property
     def padded(self) -> bool:
         """Whether a space goes before the label."""
         return not self.parts[0].text.startswith(":")
@@ -136,8 +143,10 @@ def _target_hints(snapshot: Snapshot, unit: Unit, call: tree.Call) -> Iterator[H
 
 
 def _hint(offset: int, kind: HintKind, lead: str, text: str) -> Hint:
-    if kind is HintKind.TYPE:
-        short = shortened_type(text, _SHORTENED_TYPE) if len(text) > _LONGEST_TYPE or "μ" in text else text
-    else:
+    if kind is not HintKind.TYPE:
         short = shortened(text, MAX_LABEL_CHARACTERS)
+    elif len(text) > _LONGEST_TYPE or "μ" in text:
+        short = shortened_type(text, _SHORTENED_TYPE)
+    else:
+        short = text
     return Hint(offset, kind, (Part(lead + short),), None if short == text else text)
