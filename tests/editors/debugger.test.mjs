@@ -87,6 +87,8 @@ code.test("a relative program in launch.json counts from cwd, and that from the 
   await shows(find(".start-debug-action-item"), /Relative/);
   await code.page.keyboard.press("F5");
   await stoppedAt(3);
-  await shows(find(".breadcrumbs-control").first(), /^\s*src\s*b\.tip/);
+  const crumbs = find(".breadcrumbs-control").first().locator(".monaco-breadcrumb-item");
+  await shows(crumbs.nth(0), /^\s*src\s*$/);
+  await shows(crumbs.nth(1), /^\s*b\.tip\s*$/);
   await tool("Stop").click();
 });
