@@ -10,10 +10,12 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
-from tip_lsp.server.framing import frame, read_bodies
+from tip_lsp.server.framing import Frames, frame
 
 Json = Any
 
@@ -81,8 +83,8 @@ class Session:
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=bench.environment)
         assert self._process.stdin and self._process.stdout
         self._input = self._process.stdin
-        self._output = open(self._process.stdout.fileno(), "rb", buffering=0, closefd=False)  # noqa: SIM115
-        self._bodies = read_bodies(self._output)
+        chunks = iter(partial(os.read, self._process.stdout.fileno(), 1 << 16), b"")
+        self._bodies = chain.from_iterable(map(Frames().feed, chunks))
         self._watchdog = _watchdog(self._process, 10 * _PATIENCE_SECONDS)
         self._count = 0
         self.request("initialize", {"processId": os.getpid(), "capabilities": _CAPABILITIES})

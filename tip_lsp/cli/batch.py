@@ -8,7 +8,7 @@ from contextlib import closing
 from functools import partial
 
 from tip_lsp.cli.main import collect_rarely
-from tip_lsp.cli.reports import Options, Report, check_source
+from tip_lsp.cli.reports import CheckOptions, Report, check_source
 from tip_lsp.sources import Source, SourceError
 
 _Results = Generator[Report | SourceError, None, None]
@@ -19,7 +19,7 @@ _MAX_WORKERS = 61
 """Windows can wait for no more."""
 
 
-def check_all(sources: Sequence[Source | SourceError], options: Options) -> _Results:
+def check_all(sources: Sequence[Source | SourceError], options: CheckOptions) -> _Results:
     """One result for each source, in their order. Closing the generator ends the workers."""
     with closing(_results(sources, options)) as results:
         for done in range(len(sources)):
@@ -38,7 +38,7 @@ def _show(progress: str) -> None:
         print(progress, end="\r", file=sys.stderr, flush=True)
 
 
-def _results(sources: Sequence[Source | SourceError], options: Options) -> _Results:
+def _results(sources: Sequence[Source | SourceError], options: CheckOptions) -> _Results:
     sizes = [len(source.text) for source in sources if isinstance(source, Source)]
     workers = min(_cores(), len(sizes), _MAX_WORKERS)
     done = 0
@@ -57,7 +57,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def _in_workers(sources: Sequence[Source | SourceError], options: Options, workers: int) -> _Results:
+def _in_workers(sources: Sequence[Source | SourceError], options: CheckOptions, workers: int) -> _Results:
     """Stops early where the system grants no processes, or kills one. The caller then does the rest itself."""
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from multiprocessing import active_children

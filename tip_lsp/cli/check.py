@@ -7,7 +7,7 @@ from contextlib import closing
 
 from tip_lsp.cli.batch import check_all
 from tip_lsp.cli.formats import github_annotation, json_document
-from tip_lsp.cli.reports import Options, Report, counted, exit_status, tally
+from tip_lsp.cli.reports import CheckOptions, Report, counted, exit_status, tally
 from tip_lsp.cli.sarif import sarif_document
 from tip_lsp.cli.terminal import complain, palette_for
 from tip_lsp.sources import Source, SourceError, find_sources, read_source
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     sources = [_read(path) for path in find_sources(arguments.paths)]
     reports: list[Report] = []
     failures: list[SourceError] = []
-    with closing(check_all(sources, Options(arguments.dialect, arguments.witness, palette))) as results:
+    with closing(check_all(sources, CheckOptions(arguments.dialect, arguments.witness, palette))) as results:
         for result in results:
             if isinstance(result, SourceError):
                 failures.append(result)

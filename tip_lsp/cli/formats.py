@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import PurePath
 
 from analyses.findings import Severity
-from tip_lsp.cli.reports import Entry, Report
+from tip_lsp.cli.reports import ReportEntry, Report
 from tip_lsp.cli.terminal import printable
 from tip_lsp.sources import display_name
 
@@ -22,7 +22,7 @@ def json_document(reports: Iterable[Report]) -> dict[str, object]:
     return {"diagnostics": [_json_entry(report.path, entry) for report in reports for entry in report.entries]}
 
 
-def _json_entry(path: str, entry: Entry) -> dict[str, object]:
+def _json_entry(path: str, entry: ReportEntry) -> dict[str, object]:
     name = display_name(path)
     return {
         "path": name,
@@ -36,7 +36,7 @@ def _json_entry(path: str, entry: Entry) -> dict[str, object]:
     }
 
 
-def github_annotation(path: str, entry: Entry) -> str:
+def github_annotation(path: str, entry: ReportEntry) -> str:
     region = entry.region
     properties: dict[str, object] = {
         "file": PurePath(display_name(path)).as_posix(),

@@ -18,7 +18,7 @@ from tip_lsp.sources import Source, SourceError
 _NOUNS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.INFO: "info message", Severity.HINT: "hint"}
 
 
-class Region(NamedTuple):
+class TextRange(NamedTuple):
     """Lines and columns count from 1, in code points. The end is just past the last character."""
 
     line: int
@@ -34,12 +34,12 @@ class Witness(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class ReportEntry:
     code: str
     severity: Severity
-    region: Region
+    region: TextRange
     message: str
-    related: tuple[tuple[Region, str], ...]
+    related: tuple[tuple[TextRange, str], ...]
     witness: Witness | None
     """None if there was no search."""
     excerpt: str
@@ -48,19 +48,19 @@ class Entry:
 @dataclass(frozen=True, slots=True)
 class Report:
     path: str
-    entries: tuple[Entry, ...]
+    entries: tuple[ReportEntry, ...]
     is_complete: bool = True
 
 
 @dataclass(frozen=True, slots=True)
-class Options:
+class CheckOptions:
     dialect: Dialect
     witnesses: bool
     excerpts: Palette | None
     """How to draw them; None for no excerpts."""
 
 
-def check_source(source: Source | SourceError, options: Options) -> Report | SourceError:
+def check_source(source: Source | SourceError, options: CheckOptions) -> Report | SourceError:
     """A crash becomes an error for this file alone. Python's development mode lets it through."""
     if isinstance(source, SourceError):
         return source
@@ -74,7 +74,7 @@ def check_source(source: Source | SourceError, options: Options) -> Report | Sou
         return SourceError(source.path, f"not checked, because of a bug in tip-lsp: {error!r}")
 
 
-def _entry(diagnostic: Diagnostic, source: Source, snapshot: Snapshot, options: Options) -> Entry:
+def _entry(diagnostic: Diagnostic, source: Source, snapshot: Snapshot, options: CheckOptions) -> ReportEntry:
     lines = snapshot.lines
     witness = None
     remarks: tuple[str, ...] = ()
@@ -85,7 +85,7 @@ def _entry(diagnostic: Diagnostic, source: Source, snapshot: Snapshot, options: 
         witness, diagnostic = Witness(verdict.inputs, verdict.summary, verdict.variables), verdict.explained(diagnostic)
         at_fault = ", ".join(f"{name} = {value}" for name, value in verdict.variables)
         remarks = (verdict.remark, f"At the fault: {at_fault}") if at_fault else (verdict.remark,)
-    return Entry(
+    return ReportEntry(
         diagnostic.code,
         diagnostic.severity,
         _region(diagnostic.span, lines),
@@ -96,8 +96,8 @@ def _entry(diagnostic: Diagnostic, source: Source, snapshot: Snapshot, options: 
     )
 
 
-def _region(span: Span, lines: LineIndex) -> Region:
-    return Region(*[index + 1 for offset in span for index in lines.position(offset)])
+def _region(span: Span, lines: LineIndex) -> TextRange:
+    return TextRange(*[index + 1 for offset in span for index in lines.position(offset)])
 
 
 def counted(count: int, noun: str) -> str:

@@ -8,7 +8,7 @@ from urllib.parse import quote
 from analyses.checks.rules import RULES, Rule
 from analyses.findings import Severity
 from tip_lsp import __version__
-from tip_lsp.cli.reports import Entry, Region, Report
+from tip_lsp.cli.reports import ReportEntry, TextRange, Report
 from tip_lsp.sources import SourceError, display_name
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -43,7 +43,7 @@ def _rule(rule: Rule) -> _Object:
     }
 
 
-def _result(path: str, entry: Entry) -> _Object:
+def _result(path: str, entry: ReportEntry) -> _Object:
     result: _Object = {
         "ruleId": entry.code,
         "ruleIndex": _RULE_INDEXES[entry.code],
@@ -65,7 +65,7 @@ def _message(text: str) -> _Object:
     return {"text": text.replace("](", "\\](").replace("{", "{{").replace("}", "}}")}
 
 
-def _location(path: str, region: Region) -> _Object:
+def _location(path: str, region: TextRange) -> _Object:
     corners = dict(zip(("startLine", "startColumn", "endLine", "endColumn"), region, strict=True))
     return {"physicalLocation": {**_file(path), "region": corners}}
 

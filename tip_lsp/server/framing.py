@@ -13,7 +13,6 @@ _CONTENT_LENGTH = re.compile(rb"content-length:[ \t]*(\d{1,9})[ \t]*\r?\n", re.I
 _WHOLE_HEADER = re.compile(rb"Content-Length:[ \t]*\d+[ \t]*\r?\n(?:Content-Type:[^\n]*\n)?\r?\n", re.IGNORECASE)
 _BLANK_LINE = re.compile(rb"\n\r?\n")
 _DEPTH_STEPS = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
-_CHUNK = 1 << 16
 _LONGEST_HEADER = 1 << 12
 
 
@@ -51,13 +50,6 @@ class Frames:
         return body
 
 
-def read_bodies(stream: BinaryIO) -> Iterator[bytes]:
-    """Yields each body until the input ends. `stream` must be unbuffered, so that a read returns what has come."""
-    frames = Frames()
-    while chunk := stream.read(_CHUNK):
-        yield from frames.feed(chunk)
-
-
 def _find_header(pending: bytearray) -> tuple[int, int] | None:
     """The length of the next body, and where it starts."""
     length = _CONTENT_LENGTH.search(pending)
@@ -69,12 +61,8 @@ def parse(body: bytes) -> object:
     """Raises `ValueError` unless the body is JSON."""
     if body.count(b"[") + body.count(b"{") > MAX_JSON_DEPTH and _depth(body) > MAX_JSON_DEPTH:
         raise ValueError(f"it is nested more than {MAX_JSON_DEPTH} deep")
-    try:
-        text = body.decode()
-    except UnicodeDecodeError:
-        # Some editors send a file's bytes as they are. One `?` for each bad byte keeps their columns right.
-        text = body.decode(errors="surrogateescape").encode(errors="replace").decode()
-    return json.loads(text)
+    # Some editors send a file's bytes as they are. One `?` for each bad byte keeps their columns right.
+    return json.loads(body.decode(errors="surrogateescape").encode(errors="replace").decode())
 
 
 def _depth(body: bytes) -> int:

@@ -9,9 +9,9 @@ from analyses.findings import Finding
 from analyses.limits import MAX_TYPE_CHARACTERS
 from analyses.semantics.program import Program, Resolved, Unit
 from analyses.semantics.types.inference import ALWAYS_INT
-from analyses.semantics.types.linking import Solution, link
+from analyses.semantics.types.linking import TypeSolution, link
 from analyses.semantics.types.messages import finding_of
-from analyses.semantics.types.summary import Body, Interface, Summary, crashed, summarize
+from analyses.semantics.types.summary import BodyTerms, Interface, Summary, crashed, summarize
 from analyses.semantics.types.terms import INT, RECORD, Use
 from analyses.semantics.types.view import ELLIPSIS, Type
 from analyses.solvers.unification import Term, find
@@ -25,11 +25,11 @@ _TYPES_MEASURED = 50
 class _Linked:
     """The summaries of one version, joined to the solution of their interfaces."""
 
-    def __init__(self, functions: Sequence[Resolved], summaries: Sequence[Summary], solution: Solution) -> None:
+    def __init__(self, functions: Sequence[Resolved], summaries: Sequence[Summary], solution: TypeSolution) -> None:
         self.summaries, self.solution = summaries, solution
         self.index = dict(zip(functions, count()))
 
-    def body(self, index: int) -> tuple[Body, Callable[[Term], Term]]:
+    def body(self, index: int) -> tuple[BodyTerms, Callable[[Term], Term]]:
         """A function's terms, and how to read their solutions."""
         if index in self.solution.rechecked:
             return self.solution.rechecked[index].body, find
@@ -130,7 +130,7 @@ class TypeChecker:
     def __init__(self) -> None:
         self._summaries: dict[Resolved, Summary] = {}
         self._interfaces: list[Interface] = []
-        self._solution = Solution()
+        self._solution = TypeSolution()
         self._unmeasured: set[Resolved] = set()
         """The functions in which a type may be too long to show."""
 

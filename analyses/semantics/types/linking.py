@@ -14,7 +14,7 @@ from typing import NamedTuple
 from analyses.semantics.program import Resolved
 from analyses.semantics.types.inference import Conflict, Inference
 from analyses.semantics.types.messages import Complaint, complain
-from analyses.semantics.types.summary import Body, Summary, body_of, crashed
+from analyses.semantics.types.summary import BodyTerms, Summary, body_of, crashed
 from analyses.semantics.types.template import Template, capture, instantiate, reachable
 from analyses.semantics.types.terms import Use
 from analyses.solvers.reachability import components
@@ -30,14 +30,14 @@ MAX_POLY_COPIED_PARTS = 300_000
 
 class Rechecked(NamedTuple):
     resolved: Resolved
-    body: Body
+    body: BodyTerms
     complaints: Sequence[Complaint]
     ill_typed: frozenset[Expr]
     crash: str | None = None
 
 
 @dataclass(slots=True, eq=False)
-class Solution:
+class TypeSolution:
     """Functions go by their place in the file. Nothing here changes once `link` has returned.
 
     It stands for as long as all interfaces and the rechecked functions do. That is why a term that comes from an
@@ -60,7 +60,7 @@ class Solution:
         return sum(len(each.complaints) or bool(each.ill_typed) for each in self.rechecked.values())
 
 
-def link(summaries: Sequence[Summary], watch: Watch) -> Solution:
+def link(summaries: Sequence[Summary], watch: Watch) -> TypeSolution:
     linker = _Linker(summaries, watch)
     attempts = [linker.run(())]
     if linker.overtaken:
@@ -76,7 +76,7 @@ def link(summaries: Sequence[Summary], watch: Watch) -> Solution:
 class _Linker:
     def __init__(self, summaries: Sequence[Summary], watch: Watch) -> None:
         self._summaries, self._watch = summaries, watch
-        self._solution = Solution()
+        self._solution = TypeSolution()
         self._index: dict[str, int] = {}
         for index, summary in enumerate(summaries):
             self._index.setdefault(summary.interface.name, index)
@@ -96,7 +96,7 @@ class _Linker:
     def generalized(self) -> set[int]:
         return set(self._schemes)
 
-    def run(self, precedences: Iterable[tuple[int, int]]) -> Solution:
+    def run(self, precedences: Iterable[tuple[int, int]]) -> TypeSolution:
         """In each of the `precedences`, the second function is not solved before the first."""
         callees = [sorted({self._index[name] for name, _ in s.interface.needs}) for s in self._summaries]
         awaited = [[*each] for each in callees]

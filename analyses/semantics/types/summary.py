@@ -27,7 +27,7 @@ class Interface(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Body:
+class BodyTerms:
     """The terms of a function's own type, variables and expressions."""
 
     type: Term
@@ -41,7 +41,7 @@ class Body:
 class Summary:
     resolved: Resolved
     interface: Interface
-    body: Body
+    body: BodyTerms
     terms: Sequence[Term]
     """The term of `body` in each slot of the interface."""
     slots: Mapping[Term, int]
@@ -71,18 +71,18 @@ def summarize(resolved: Resolved, watch: Watch) -> Summary:
 
 def crashed(resolved: Resolved, error: Exception) -> Summary:
     """The summary of a function whose inference crashed. It constrains nothing."""
-    body = Body(Term(), {}, {}, ())
+    body = BodyTerms(Term(), {}, {}, ())
     interface = Interface(resolved.name, poly=False, callable=False, shape=capture([body.type]).shape, needs=())
     return Summary(resolved, interface, body, [body.type], {}, repr(error))
 
 
-def body_of(inference: Inference) -> Body:
+def body_of(inference: Inference) -> BodyTerms:
     resolved = inference.resolved
     compound = [] if _is_on_integers(inference.type) else [(resolved.tree.name, inference.type)]
     for name, term in inference.variables.items():
         if find(term).constructor != INT:
             compound.append((resolved.variables[name], term))
-    return Body(inference.type, inference.variables, inference.expressions, compound)
+    return BodyTerms(inference.type, inference.variables, inference.expressions, compound)
 
 
 def _is_on_integers(term: Term) -> bool:

@@ -2,7 +2,7 @@
 
 from analyses.findings import Edit, Fix
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import NESTING, Cursor
+from analyses.syntax.recovery.cursor import NESTING, TokenCursor
 from analyses.syntax.tokens import NAMES, watched
 from analyses.text import Span
 
@@ -10,7 +10,7 @@ _LONGEST_TYPE = 1_000
 _TYPED = NAMES | {")", "poly"}
 
 
-def mend_annotations(cursor: Cursor) -> None:
+def mend_annotations(cursor: TokenCursor) -> None:
     """Drops them all. Together they are one mistake, with one fix."""
     tokens, kept, types, edits = cursor.tokens, [], [], []
     in_header, in_declaration, resume = True, False, 0
@@ -33,7 +33,7 @@ def mend_annotations(cursor: Cursor) -> None:
         cursor.tokens = kept
 
 
-def _end_of_type(cursor: Cursor, start: int) -> int | None:
+def _end_of_type(cursor: TokenCursor, start: int) -> int | None:
     """The index after a type that is on one line and is followed by what may follow a name or a header."""
     depth = 0
     for index in range(start, min(start + _LONGEST_TYPE, len(cursor.tokens))):

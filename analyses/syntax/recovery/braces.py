@@ -7,7 +7,7 @@ from typing import NamedTuple
 from analyses.findings import Edit, Fix
 from analyses.syntax.layout import indentation, inserting, insertion, statement_after
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import CLOSE, OPEN, STATEMENT_KEYWORDS, Cursor
+from analyses.syntax.recovery.cursor import CLOSE, OPEN, STATEMENT_KEYWORDS, TokenCursor
 from analyses.syntax.tokens import Kind, Token, watched
 from analyses.text import LINE_END, Span
 
@@ -26,7 +26,7 @@ class _Head(NamedTuple):
 
 
 @dataclass(slots=True)
-class _Block:
+class _OpenBlock:
     brace: Token
     owner: Token
     """The first token on the line that opens it."""
@@ -42,7 +42,7 @@ def phantom(kind: str, offset: int) -> Token:
     return Token(Kind.SYMBOL, "{" if kind == OPEN else "}", offset, offset, kind)
 
 
-def mend_braces(cursor: Cursor) -> None:
+def mend_braces(cursor: TokenCursor) -> None:
     """The cursor's tokens start with the body's `{`. Afterwards they end with its `}`."""
     _mark_blocks(cursor)
     _unmark_strays(cursor)
@@ -55,7 +55,7 @@ def _step(token: Token) -> int:
     return (token.type == OPEN) - (token.type == CLOSE)
 
 
-def _unmark_strays(cursor: Cursor) -> None:
+def _unmark_strays(cursor: TokenCursor) -> None:
     """A brace too many in the middle of a statement belongs to no block, and costs only that statement."""
     tokens = cursor.tokens
     surplus = sum(map(_step, tokens))
@@ -71,7 +71,7 @@ def _unmark_strays(cursor: Cursor) -> None:
                 tokens[index] = token._replace(kind=Kind.FOREIGN, type="STRAY_BRACE")
 
 
-def _mark_blocks(cursor: Cursor) -> None:
+def _mark_blocks(cursor: TokenCursor) -> None:
     tokens = cursor.tokens
     tokens[0] = tokens[0]._replace(type=OPEN)
     records, first_record = 0, tokens[0]
@@ -106,14 +106,14 @@ def _mark_blocks(cursor: Cursor) -> None:
 
 
 class _Mender:
-    def __init__(self, cursor: Cursor) -> None:
+    def __init__(self, cursor: TokenCursor) -> None:
         self.cursor = cursor
         self.missing = sum(map(_step, cursor.tokens))
         """Below 0 when there are more `}` than `{`."""
         self.indents = self._indents()
         self.is_indented = any(self.indents)
         self.mended: list[Token] = []
-        self.blocks: list[_Block] = []
+        self.blocks: list[_OpenBlock] = []
 
     def _indents(self) -> list[int]:
         """For each token, that of its line. The function's own line counts as not indented."""
@@ -155,7 +155,7 @@ class _Mender:
                 cursor.report_surplus(Mistake.SURPLUS_OPENING_BRACE, token)
                 continue
             if token.type == OPEN:
-                self.blocks.append(_Block(token, owner, indent, index in aligned))
+                self.blocks.append(_OpenBlock(token, owner, indent, index in aligned))
             elif token.type == CLOSE:
                 self.blocks.pop()
             else:
@@ -212,7 +212,7 @@ class _Mender:
         offset = self.mended[body - 1].end
         cursor.report(Mistake.UNOPENED_BLOCK, Span(offset - 1, offset), inserting(" {", offset), keyword=keyword.text)
         self.mended.insert(body, phantom(OPEN, offset))
-        self.blocks.append(_Block(self.mended[body], keyword, indent, aligned=True))
+        self.blocks.append(_OpenBlock(self.mended[body], keyword, indent, aligned=True))
         return True
 
     def _close(self) -> None:
@@ -224,7 +224,7 @@ class _Mender:
             fix = Fix("Insert `}`", (self._closing_brace(block, end),))
             cursor.report(Mistake.UNCLOSED_BLOCK, block.brace.span, fix)
 
-    def _closing_brace(self, block: _Block, end: int) -> Edit:
+    def _closing_brace(self, block: _OpenBlock, end: int) -> Edit:
         text = self.cursor.text
         line_end = LINE_END.search(text, block.brace.end, end)
         lacks_result = not self.blocks and all(token.type != "return" for token in self.mended)

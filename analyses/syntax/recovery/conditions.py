@@ -5,7 +5,7 @@ from itertools import pairwise
 from analyses.findings import Edit, Fix
 from analyses.syntax.layout import inserting, insertion
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import ATOMS, NESTING, OPEN, OPERAND_ENDS, Cursor, span_of
+from analyses.syntax.recovery.cursor import ATOMS, NESTING, OPEN, OPERAND_ENDS, TokenCursor, span_of
 from analyses.syntax.recovery.expressions import attempt, broken, expression
 from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.tokens import Token
@@ -16,7 +16,7 @@ _FILLERS = frozenset({"then", "do", ":"})
 _OPERATORS = frozenset({"&&", "||", "and", "or", "+", "-", "/", "%", ">", "<", ">=", "<=", "==", "!=", ")", "."})
 
 
-def condition(cursor: Cursor, keyword: Token) -> Expr:
+def condition(cursor: TokenCursor, keyword: Token) -> Expr:
     close = cursor.closing(cursor.index)
     if close is None or _goes_on(cursor, close + 1):
         return _without_parentheses(cursor, keyword)
@@ -27,20 +27,20 @@ def condition(cursor: Cursor, keyword: Token) -> Expr:
     return value
 
 
-def _is_filler(cursor: Cursor, index: int) -> bool:
+def _is_filler(cursor: TokenCursor, index: int) -> bool:
     token, following = cursor.at(index), cursor.at(index + 1)
     is_block_of_do = token.text == "do" and cursor.on_new_line(index)
     return token.text in _FILLERS and following.text not in ("=", ".") and not is_block_of_do
 
 
-def _goes_on(cursor: Cursor, index: int) -> bool:
+def _goes_on(cursor: TokenCursor, index: int) -> bool:
     """Whether the first `)` is in the middle of the condition, as in `if (a + b) * 2 > c {`."""
     if cursor.at(index).text == "*":
         return cursor.at(statement_end(cursor, index, begun=False)).type == OPEN
     return cursor.at(index).text in _OPERATORS
 
 
-def _parse(cursor: Cursor, tokens: list[Token], after: Token) -> Expr:
+def _parse(cursor: TokenCursor, tokens: list[Token], after: Token) -> Expr:
     compared = [token._replace(text="==", type="==") if token.text == "=" else token for token in tokens]
     # In `while ((x = input) > 0)` the assignment is meant, and `==` would read `x` before it has a value.
     reads_input = any(sign.text == "=" and value.type == "input" for sign, value in pairwise(tokens))
@@ -52,7 +52,7 @@ def _parse(cursor: Cursor, tokens: list[Token], after: Token) -> Expr:
     return expression(cursor, tokens, after)
 
 
-def _without_parentheses(cursor: Cursor, keyword: Token) -> Expr:
+def _without_parentheses(cursor: TokenCursor, keyword: Token) -> Expr:
     start = cursor.index
     end = statement_end(cursor, start, begun=True)
     if cursor.at(end).type != OPEN:
@@ -88,7 +88,7 @@ def _without_parentheses(cursor: Cursor, keyword: Token) -> Expr:
     return broken(inner) if surplus > 0 and inner and last.text == ")" else value
 
 
-def _starts_body(cursor: Cursor, index: int) -> bool:
+def _starts_body(cursor: TokenCursor, index: int) -> bool:
     token, before = cursor.at(index), cursor.at(index - 1)
     words = {token.text, before.text}
     return before.type in OPERAND_ENDS and token.type in ATOMS and not words & {"and", "or", "not"}

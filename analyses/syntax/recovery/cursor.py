@@ -28,7 +28,7 @@ OPERAND_ENDS = ATOMS | {")", "}"}
 NESTING = {"(": 1, "{": 1, "[": 1, ")": -1, "}": -1, "]": -1}
 
 
-class Cursor(Grammar):
+class TokenCursor(Grammar):
     def __init__(self, text: str, tokens: list[Token], grammar: Grammar) -> None:
         super().__init__(grammar.reading, grammar.watch)
         self.text = text

@@ -6,7 +6,7 @@ from analyses.findings import Edit, Fix
 from analyses.syntax import tree
 from analyses.syntax.layout import inserting, removal, separator, statement_after, without_overlap
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import NESTING, Cursor, name_of, names_in, span_of, split
+from analyses.syntax.recovery.cursor import NESTING, TokenCursor, name_of, names_in, span_of, split
 from analyses.syntax.recovery.expressions import expression, report_foreign
 from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.recovery.unfinished import is_unfinished, report_unfinished
@@ -40,7 +40,7 @@ class _Line:
         return Span(self.keyword.start, self.end)
 
 
-def starts_declaration(cursor: Cursor) -> bool:
+def starts_declaration(cursor: TokenCursor) -> bool:
     first, second = cursor.peek(), cursor.peek(1)
     if first.type != "NAME" or cursor.on_new_line(cursor.index + 1):
         return first.type == "var"
@@ -52,7 +52,7 @@ def starts_declaration(cursor: Cursor) -> bool:
 class Declarations:
     """Their findings come last, because a fix must know where all of the function's `var` lines are."""
 
-    def __init__(self, cursor: Cursor) -> None:
+    def __init__(self, cursor: TokenCursor) -> None:
         self.cursor = cursor
         self.lines: list[_Line] = []
         self.implied: list[Name] = []
@@ -222,6 +222,6 @@ def _line(names: list[str]) -> str:
     return f"var {', '.join(names)};"
 
 
-def _has_value(cursor: Cursor, end: int) -> bool:
+def _has_value(cursor: TokenCursor, end: int) -> bool:
     """Whether the line being read has a value before `end`. Then a line break after `,` does not end it."""
     return any(cursor.at(index).text == "=" for index in range(cursor.index, end))

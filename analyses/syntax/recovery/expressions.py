@@ -10,7 +10,7 @@ from analyses.syntax.mistakes import ADVICE, Mistake, quoted
 from analyses.syntax.recovery.cursor import (
     ATOMS,
     OPERAND_ENDS,
-    Cursor,
+    TokenCursor,
     closers,
     names_in,
     open_brackets,
@@ -24,7 +24,7 @@ from analyses.syntax.tree import BrokenExpr, Expr
 _CONNECTIVES = {"&&": Mistake.AND, "and": Mistake.AND, "||": Mistake.OR, "or": Mistake.OR, "not": Mistake.NOT}
 
 
-def expression(cursor: Cursor, tokens: Sequence[Token], after: Token) -> Expr:
+def expression(cursor: TokenCursor, tokens: Sequence[Token], after: Token) -> Expr:
     """`after` is the token before the expression, which gets the blame when there is none."""
     if not tokens:
         cursor.report(Mistake.MISSING_OPERAND, after.span)
@@ -47,7 +47,7 @@ def broken(tokens: Sequence[Token]) -> BrokenExpr:
     return BrokenExpr(*span_of(tokens), names_in(tokens))
 
 
-def attempt(cursor: Cursor, tokens: Sequence[Token]) -> Expr | None:
+def attempt(cursor: TokenCursor, tokens: Sequence[Token]) -> Expr | None:
     """Parses, and reports no mistake."""
     try:
         return cursor.grammar.parse(Grammar.expression, tokens)
@@ -55,7 +55,7 @@ def attempt(cursor: Cursor, tokens: Sequence[Token]) -> Expr | None:
         return None
 
 
-def report_foreign(cursor: Cursor, token: Token, *fixes: Fix) -> None:
+def report_foreign(cursor: TokenCursor, token: Token, *fixes: Fix) -> None:
     """For a symbol or a word that TIP does not have."""
     if token.text in _CONNECTIVES:
         mistake = _CONNECTIVES[token.text]
@@ -74,7 +74,7 @@ def report_foreign(cursor: Cursor, token: Token, *fixes: Fix) -> None:
     cursor.report(mistake, token.span, *fixes, advice=ADVICE.get(token.text, ""))
 
 
-def _explain_foreign(cursor: Cursor, tokens: Sequence[Token]) -> bool:
+def _explain_foreign(cursor: TokenCursor, tokens: Sequence[Token]) -> bool:
     """Reports one token that is not TIP, if there is any. A connective comes last: its fix needs sound operands."""
     foreign = [
         token
@@ -88,7 +88,7 @@ def _explain_foreign(cursor: Cursor, tokens: Sequence[Token]) -> bool:
     return bool(foreign)
 
 
-def _is_word_operator(cursor: Cursor, tokens: Sequence[Token], index: int) -> bool:
+def _is_word_operator(cursor: TokenCursor, tokens: Sequence[Token], index: int) -> bool:
     word = tokens[index].text
     if word in cursor.variables or (word not in ADVICE and word not in _CONNECTIVES):
         return False
@@ -117,7 +117,7 @@ def _arrows(tokens: Sequence[Token]) -> tuple[Edit, ...]:
     return (*[insertion(offset, text) for offset, text in openings.items()], *edits)
 
 
-def _explain(cursor: Cursor, tokens: Sequence[Token], index: int) -> None:
+def _explain(cursor: TokenCursor, tokens: Sequence[Token], index: int) -> None:
     """The grammar stops at `tokens[index]`, or wants more than there is."""
     token = tokens[index] if index < len(tokens) else None
     before = tokens[max(index - 1, 0)]
@@ -148,7 +148,7 @@ def _explain(cursor: Cursor, tokens: Sequence[Token], index: int) -> None:
         _explain_after_operand(cursor, tokens, index, opened)
 
 
-def _explain_record(cursor: Cursor, tokens: Sequence[Token], index: int, brace: Token) -> bool:
+def _explain_record(cursor: TokenCursor, tokens: Sequence[Token], index: int, brace: Token) -> bool:
     before, token = tokens[index - 1], tokens[min(index, len(tokens) - 1)]
     wants_colon = before.type in NAMES and tokens[index - 2].text in "{,"
     if wants_colon and token.text == "=":
@@ -164,7 +164,7 @@ def _explain_record(cursor: Cursor, tokens: Sequence[Token], index: int, brace: 
     return True
 
 
-def _explain_after_operand(cursor: Cursor, tokens: Sequence[Token], index: int, opened: Token | None) -> None:
+def _explain_after_operand(cursor: TokenCursor, tokens: Sequence[Token], index: int, opened: Token | None) -> None:
     before, token = tokens[index - 1 : index + 1]
     if token.text == "=":
         cursor.report(Mistake.ASSIGNMENT_AS_VALUE, token.span)
@@ -184,7 +184,7 @@ def _explain_after_operand(cursor: Cursor, tokens: Sequence[Token], index: int, 
         cursor.report(Mistake.MISSING_OPERATOR_OR_COMMA if opened else Mistake.MISSING_OPERATOR, token.span)
 
 
-def _word_as_operator(cursor: Cursor, tokens: Sequence[Token], index: int) -> Token | None:
+def _word_as_operator(cursor: TokenCursor, tokens: Sequence[Token], index: int) -> Token | None:
     """Of two operands in a row, one that is no variable and has an operand after it: `abs x`, or `x max y`."""
     for at in (index - 1, index):
         word, is_field = tokens[at], at > 0 and tokens[at - 1].text == "."

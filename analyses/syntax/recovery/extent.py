@@ -1,6 +1,6 @@
 """Where a statement ends when its `;` may be missing."""
 
-from analyses.syntax.recovery.cursor import ATOMS, BOUNDARIES, NESTING, OPERAND_ENDS, Cursor
+from analyses.syntax.recovery.cursor import ATOMS, BOUNDARIES, NESTING, OPERAND_ENDS, TokenCursor
 from analyses.syntax.tokens import Kind
 
 _WORD_OPERATORS = frozenset({"and", "or", "not", "new", "then", "do"})
@@ -8,7 +8,7 @@ ASSIGNMENTS = frozenset({"=", "+=", "-=", "*=", "/=", "%=", "++"})
 _LONGEST_TARGET = 40
 
 
-def statement_end(cursor: Cursor, start: int, begun: bool) -> int:
+def statement_end(cursor: TokenCursor, start: int, begun: bool) -> int:
     """The index of the `;`, or of what cannot belong to the statement. `begun` is for one that had its keyword."""
     depth = 0
     index = start
@@ -23,7 +23,7 @@ def statement_end(cursor: Cursor, start: int, begun: bool) -> int:
     return index
 
 
-def _starts_another(cursor: Cursor, index: int, begun: bool, depth: int) -> bool:
+def _starts_another(cursor: TokenCursor, index: int, begun: bool, depth: int) -> bool:
     before, token = cursor.at(index - 1), cursor.at(index)
     is_finished = before.type in OPERAND_ENDS or (before.kind is Kind.FOREIGN and before.text not in ("&&", "||"))
     lacks_operator = is_finished and token.type in ATOMS and not {token.text, before.text} & _WORD_OPERATORS
@@ -42,7 +42,7 @@ def _starts_another(cursor: Cursor, index: int, begun: bool, depth: int) -> bool
     return is_cut_off and not is_field and _starts_assignment(cursor, index)
 
 
-def _starts_assignment(cursor: Cursor, start: int) -> bool:
+def _starts_assignment(cursor: TokenCursor, start: int) -> bool:
     if cursor.at(start).type not in ATOMS and cursor.at(start).text not in ("*", "("):
         return False
     for index in range(start + 1, start + _LONGEST_TARGET):

@@ -8,7 +8,7 @@ from analyses.syntax.mistakes import Mistake
 from analyses.syntax.parsed import Parsed
 from analyses.syntax.recovery.annotations import mend_annotations
 from analyses.syntax.recovery.braces import mend_braces
-from analyses.syntax.recovery.cursor import CLOSE, MAX_SYNTAX_ERRORS, Cursor
+from analyses.syntax.recovery.cursor import CLOSE, MAX_SYNTAX_ERRORS, TokenCursor
 from analyses.syntax.recovery.headers import read_header
 from analyses.syntax.recovery.semicolons import mend_semicolons
 from analyses.syntax.recovery.statements import Recovery
@@ -32,7 +32,7 @@ def recover(text: str, tokens: list[Token], grammar: Grammar, stop: Span) -> Par
     if not texts & {"return", "var"} and not ("{" in texts and texts & {"(", ")"}):
         return Parsed(text, None, (stray_text(text),))
     if len(tokens) > MAX_RECOVERED_TOKENS:
-        return _header_only(Cursor(text, tokens[:_LONGEST_HEADER], grammar), stop)
+        return _header_only(TokenCursor(text, tokens[:_LONGEST_HEADER], grammar), stop)
     cursor = Recovery(text, tokens, grammar)
     mend_annotations(cursor)
     mend_characters(cursor)
@@ -58,7 +58,7 @@ def recover(text: str, tokens: list[Token], grammar: Grammar, stop: Span) -> Par
     return Parsed(text, function, findings, ambiguous=grammar.ambiguous, unfinished=tuple(cursor.unfinished))
 
 
-def _header_only(cursor: Cursor, stop: Span) -> Parsed:
+def _header_only(cursor: TokenCursor, stop: Span) -> Parsed:
     """Callers still see a function, with an unknown result."""
     name, parameters, parameters_end, poly, is_guess = read_header(cursor)
     start, end = cursor.tokens[0].start, len(cursor.text)
@@ -73,7 +73,7 @@ def _header_only(cursor: Cursor, stop: Span) -> Parsed:
     return Parsed(cursor.text, function, (Finding("analysis-limit", stop, message),))
 
 
-def _split_off_result(cursor: Cursor, block: Block) -> tuple[tuple[Stmt, ...], Return]:
+def _split_off_result(cursor: TokenCursor, block: Block) -> tuple[tuple[Stmt, ...], Return]:
     body, end = block.statements, cursor.tokens[-1].start
     last = len(body) - 1
     while last > 0 and isinstance(body[last], tree.BrokenStmt):
@@ -83,7 +83,7 @@ def _split_off_result(cursor: Cursor, block: Block) -> tuple[tuple[Stmt, ...], R
     return body, Return(end, end, tree.BrokenExpr(end, end))
 
 
-def _report_early_returns(cursor: Cursor, body: tuple[Stmt, ...]) -> bool:
+def _report_early_returns(cursor: TokenCursor, body: tuple[Stmt, ...]) -> bool:
     starts = [node.start for statement in body for node in tree.walk(statement) if isinstance(node, Return)]
     # A value would not mend a `return` that is also too early.
     cursor.withdraw(lambda finding: finding.mistake is Mistake.BARE_RETURN and finding.span.start in starts)
@@ -94,7 +94,7 @@ def _report_early_returns(cursor: Cursor, body: tuple[Stmt, ...]) -> bool:
     return bool(starts)
 
 
-def _report_ending(cursor: Cursor, name: Name, body: tuple[Stmt, ...], result: Return) -> None:
+def _report_ending(cursor: TokenCursor, name: Name, body: tuple[Stmt, ...], result: Return) -> None:
     """Until a function has its `return`, all that is open at its end is one mistake."""
     brace = cursor.tokens[-1]
     is_closed = brace.start < brace.end
@@ -116,7 +116,7 @@ def _report_ending(cursor: Cursor, name: Name, body: tuple[Stmt, ...], result: R
     cursor.report(Mistake.UNFINISHED_FUNCTION, span, *[fix] * all(part.fixes for part in parts))
 
 
-def _offer_return(cursor: Cursor, last: Stmt) -> bool:
+def _offer_return(cursor: TokenCursor, last: Stmt) -> bool:
     """A bare value where the `return` belongs is one mistake, not two."""
     values = (Mistake.CALL_AS_STATEMENT, Mistake.VALUE_AS_STATEMENT)
     found = cursor.withdraw(lambda finding: finding.mistake in values and finding.span.start == last.start)
@@ -126,7 +126,7 @@ def _offer_return(cursor: Cursor, last: Stmt) -> bool:
     return bool(found)
 
 
-def _adding_return(cursor: Cursor, brace: int) -> Edit:
+def _adding_return(cursor: TokenCursor, brace: int) -> Edit:
     text = cursor.text
     if not starts_line(text, brace):
         return insertion(brace, "return 0; " if text[brace - 1] in " \t" else " return 0; ")

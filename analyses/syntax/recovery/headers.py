@@ -5,7 +5,7 @@ from typing import NamedTuple
 from analyses.syntax.layout import replacing
 from analyses.syntax.mistakes import Mistake
 from analyses.syntax.recovery.braces import phantom
-from analyses.syntax.recovery.cursor import OPEN, STATEMENT_KEYWORDS, Cursor, name_of, span_of, split
+from analyses.syntax.recovery.cursor import OPEN, STATEMENT_KEYWORDS, TokenCursor, name_of, span_of, split
 from analyses.syntax.recovery.declarations import TYPE_WORDS
 from analyses.syntax.spelling import closest
 from analyses.syntax.tokens import NAMES, Token
@@ -25,7 +25,7 @@ class Header(NamedTuple):
     is_guess: bool
 
 
-def read_header(cursor: Cursor) -> Header:
+def read_header(cursor: TokenCursor) -> Header:
     """Reports at most one mistake, and leaves the cursor with the tokens of the body alone."""
     tokens = cursor.tokens
     mistakes: list[_Mistake] = []
@@ -56,7 +56,7 @@ def read_header(cursor: Cursor) -> Header:
     return Header(name_of(name), tuple(parameters), parameters_end, poly, is_guess)
 
 
-def _name(cursor: Cursor, mistakes: list[_Mistake]) -> tuple[Token, int]:
+def _name(cursor: TokenCursor, mistakes: list[_Mistake]) -> tuple[Token, int]:
     """Also returns the index after it."""
     tokens = cursor.tokens
     end = 1
@@ -69,7 +69,7 @@ def _name(cursor: Cursor, mistakes: list[_Mistake]) -> tuple[Token, int]:
     return tokens[end - 1], end
 
 
-def _parameter_list(cursor: Cursor, start: int, mistakes: list[_Mistake]) -> tuple[list[Name], bool, int]:
+def _parameter_list(cursor: TokenCursor, start: int, mistakes: list[_Mistake]) -> tuple[list[Name], bool, int]:
     """The names, whether their number is a guess, and the index after the list."""
     tokens, name = cursor.tokens, cursor.tokens[start - 1]
     if cursor.at(start).text == "{":
@@ -87,7 +87,7 @@ def _parameter_list(cursor: Cursor, start: int, mistakes: list[_Mistake]) -> tup
     return names, is_guess, end + is_closed
 
 
-def _end_of_parameters(cursor: Cursor, index: int) -> int:
+def _end_of_parameters(cursor: TokenCursor, index: int) -> int:
     tokens = cursor.tokens
     depth = 0
     while index < len(tokens) and tokens[index].text not in "{}":

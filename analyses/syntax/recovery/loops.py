@@ -6,7 +6,7 @@ from analyses.findings import Edit, Finding, Fix
 from analyses.syntax.extensions import portable
 from analyses.syntax.layout import indentation, newline_of, separator, starts_line
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, Cursor, names_in, span_of, split
+from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, TokenCursor, names_in, span_of, split
 from analyses.syntax.recovery.declarations import Declarations, starts_declaration
 from analyses.syntax.recovery.expressions import attempt, report_foreign
 from analyses.syntax.recovery.simple import clause
@@ -21,11 +21,11 @@ def is_for(token: Token) -> bool:
     return token.text.lower() in ("for", "foreach")
 
 
-def starts_for(cursor: Cursor) -> bool:
+def starts_for(cursor: TokenCursor) -> bool:
     return is_for(cursor.peek()) and (cursor.peek(1).text == "(" or cursor.peek(1).type in ATOMS)
 
 
-def for_loop(cursor: Cursor, declarations: Declarations, branch: Callable[[Token, bool], Stmt]) -> Stmt:
+def for_loop(cursor: TokenCursor, declarations: Declarations, branch: Callable[[Token, bool], Stmt]) -> Stmt:
     """Its test and step count as unknown, so that the body is analysed for any number of rounds and any counter."""
     is_branch = cursor.peek(-1).text in (")", "else")
     keyword = cursor.take()
@@ -46,7 +46,7 @@ def for_loop(cursor: Cursor, declarations: Declarations, branch: Callable[[Token
     return Block(keyword.start, cursor.end, (*_head(cursor, head, declares, Span(keyword.start, head_end)), loop))
 
 
-def _head(cursor: Cursor, head: list[Token], declares: bool, span: Span) -> list[Stmt]:
+def _head(cursor: TokenCursor, head: list[Token], declares: bool, span: Span) -> list[Stmt]:
     """The start, if it is an assignment, gives the counter its type."""
     inside = head[1 + declares :]
     first, *others = split(inside, ";")
@@ -57,7 +57,7 @@ def _head(cursor: Cursor, head: list[Token], declares: bool, span: Span) -> list
     return [start, BrokenStmt(start.end, span.end, names_in(inside[len(first) :]))]
 
 
-def _end_of_head(cursor: Cursor) -> int:
+def _end_of_head(cursor: TokenCursor) -> int:
     depth = 0
     for index in range(cursor.index, cursor.index + _LONGEST_HEAD):
         token = cursor.at(index)
@@ -70,7 +70,7 @@ def _end_of_head(cursor: Cursor) -> int:
 
 
 def _as_while(
-    cursor: Cursor, keyword: Token, head: list[Token], declares: bool, body: Stmt, is_branch: bool
+    cursor: TokenCursor, keyword: Token, head: list[Token], declares: bool, body: Stmt, is_branch: bool
 ) -> list[Edit]:
     parts = split(head[1 + declares : -1], ";")
     if len(parts) != 3 or head[-1].text != ")" or is_branch or body.start == body.end:
@@ -96,7 +96,7 @@ def _as_while(
     return [*edits, Edit(Span(brace, brace), step)] if text[brace] == "}" else []
 
 
-def _plain_statement(cursor: Cursor, tokens: list[Token]) -> str | None:
+def _plain_statement(cursor: TokenCursor, tokens: list[Token]) -> str | None:
     """An assignment, or `i++` and its like as one."""
     if not tokens:
         return ""
@@ -110,7 +110,7 @@ def _plain_statement(cursor: Cursor, tokens: list[Token]) -> str | None:
     return None
 
 
-def do_loop(cursor: Cursor) -> Stmt:
+def do_loop(cursor: TokenCursor) -> Stmt:
     """It leaves every variable in it unknown."""
     keyword = cursor.take()
     report_foreign(cursor, keyword)

@@ -3,7 +3,7 @@
 from analyses.findings import Edit, Fix
 from analyses.syntax.layout import removal
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import ATOMS, BOUNDARIES, OPERAND_ENDS, STATEMENT_KEYWORDS, Cursor
+from analyses.syntax.recovery.cursor import ATOMS, BOUNDARIES, OPERAND_ENDS, STATEMENT_KEYWORDS, TokenCursor
 from analyses.syntax.recovery.extent import ASSIGNMENTS, statement_end
 from analyses.syntax.recovery.loops import is_for
 from analyses.syntax.recovery.words import UNREADABLE
@@ -17,7 +17,7 @@ _EITHER_WAY = frozenset({"(", "*", "-"})
 _NEVER_FIRST = _OPERATORS - _EITHER_WAY
 
 
-def mend_semicolons(cursor: Cursor) -> None:
+def mend_semicolons(cursor: TokenCursor) -> None:
     """Each one is reported, and dropped or replaced by what was meant."""
     dropped: set[int] = set()
     for opening, semicolons in _in_parentheses(cursor):
@@ -30,7 +30,7 @@ def mend_semicolons(cursor: Cursor) -> None:
     cursor.tokens = [token for index, token in enumerate(cursor.tokens) if index not in dropped]
 
 
-def _in_parentheses(cursor: Cursor) -> list[tuple[int, list[int]]]:
+def _in_parentheses(cursor: TokenCursor) -> list[tuple[int, list[int]]]:
     """Each `(` that is closed after a `;`, with every such `;`. The head of a `for` has its own finding."""
     found = []
     opened: list[tuple[int, list[int]]] = []
@@ -50,13 +50,13 @@ def _in_parentheses(cursor: Cursor) -> list[tuple[int, list[int]]]:
     return found
 
 
-def _assigns_on_later_line(cursor: Cursor, index: int, opened: list[tuple[int, list[int]]]) -> bool:
+def _assigns_on_later_line(cursor: TokenCursor, index: int, opened: list[tuple[int, list[int]]]) -> bool:
     """Whether an assignment follows on a later line. If so, the `;` is right and a `)` is missing."""
     semicolons = opened[-1][1] if opened else []
     return cursor.at(index).text in ASSIGNMENTS and bool(semicolons) and cursor.on_new_line(semicolons[-1] + 1)
 
 
-def _mend_enclosed(cursor: Cursor, opening: int, semicolons: list[int]) -> list[int]:
+def _mend_enclosed(cursor: TokenCursor, opening: int, semicolons: list[int]) -> list[int]:
     """Returns those to drop."""
     tokens = cursor.tokens
     span = tokens[semicolons[0]].span
@@ -80,7 +80,7 @@ def _mend_enclosed(cursor: Cursor, opening: int, semicolons: list[int]) -> list[
     return []
 
 
-def _is_too_early(cursor: Cursor, index: int) -> bool:
+def _is_too_early(cursor: TokenCursor, index: int) -> bool:
     """Whether the statement is unfinished, and the rest of it follows on the same line."""
     before, after = cursor.at(index - 1), cursor.at(index + 1)
     if cursor.on_new_line(index + 1) or after.type in BOUNDARIES:
@@ -96,11 +96,11 @@ def _is_too_early(cursor: Cursor, index: int) -> bool:
     return is_unfinished and _starts_operand(cursor, index + 1) and not _assigns(cursor, index + 1)
 
 
-def _assigns(cursor: Cursor, start: int) -> bool:
+def _assigns(cursor: TokenCursor, start: int) -> bool:
     """Whether an assignment begins at `start`, and so a statement of its own."""
     rest = cursor.tokens[start : statement_end(cursor, start, begun=False)]
     return any(token.text in ASSIGNMENTS for token in rest)
 
 
-def _starts_operand(cursor: Cursor, index: int) -> bool:
+def _starts_operand(cursor: TokenCursor, index: int) -> bool:
     return cursor.at(index).type in ATOMS or cursor.at(index).text in _EITHER_WAY | {"&", "alloc"}

@@ -8,7 +8,7 @@ from analyses.syntax.effects import has_effect
 from analyses.syntax.grammar import BY_KEYWORD, Grammar, Mismatch
 from analyses.syntax.layout import insertion, removal, replacing
 from analyses.syntax.mistakes import ADVICE, Mistake
-from analyses.syntax.recovery.cursor import ATOMS, Cursor, names_in, span_of, split
+from analyses.syntax.recovery.cursor import ATOMS, TokenCursor, names_in, span_of, split
 from analyses.syntax.recovery.expressions import attempt, broken, expression, report_foreign
 from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.recovery.unfinished import is_unfinished, report_unfinished
@@ -25,7 +25,7 @@ _JUMPS = frozenset({"break", "continue", "goto"})
 _UPDATES = frozenset({"+=", "-=", "*=", "/=", "%="})
 
 
-def simple_statement(cursor: Cursor) -> Stmt:
+def simple_statement(cursor: TokenCursor) -> Stmt:
     has_keyword = _is_keyword(cursor.peek(), cursor.peek(1))
     end = statement_end(cursor, cursor.index + has_keyword, begun=has_keyword)
     tokens = cursor.take_until(max(end, cursor.index + 1))
@@ -52,7 +52,7 @@ def _starts_with_place(tokens: list[Token]) -> bool:
     return target[0].text in ("*", "(", "/") or all(token.type in NAMES or token.text == "." for token in target)
 
 
-def clause(cursor: Cursor, tokens: list[Token], end: int) -> Stmt:
+def clause(cursor: TokenCursor, tokens: list[Token], end: int) -> Stmt:
     """A statement without its `;`."""
     with suppress(Mismatch):
         statement = cursor.grammar.parse(Grammar.simple_statement, [*tokens, Token(Kind.SYMBOL, ";", end, end, ";")])
@@ -87,7 +87,7 @@ def _is_keyword(first: Token, second: Token) -> bool:
     return first.type in _BY_KEYWORD and (first.kind is Kind.KEYWORD or second.text not in ("=", "."))
 
 
-def _keyword(cursor: Cursor, tokens: list[Token]) -> str | None:
+def _keyword(cursor: TokenCursor, tokens: list[Token]) -> str | None:
     """The keyword that starts the statement, or that its first word was meant to be."""
     first, second = tokens[0], tokens[min(1, len(tokens) - 1)]
     if _is_keyword(first, second):
@@ -101,7 +101,7 @@ def _keyword(cursor: Cursor, tokens: list[Token]) -> str | None:
     return None
 
 
-def _built_in(cursor: Cursor, tokens: list[Token], end: int) -> Stmt | None:
+def _built_in(cursor: TokenCursor, tokens: list[Token], end: int) -> Stmt | None:
     """Reports `print(x);` and `free p;`. Either may also be a call of the user's own function."""
     first, is_call = tokens[0], isinstance(attempt(cursor, tokens), tree.Call)
     is_known = first.text in _PRINTING or first.text == "free" or (first.text == "delete" and not is_call)
@@ -120,7 +120,7 @@ def _built_in(cursor: Cursor, tokens: list[Token], end: int) -> Stmt | None:
     return tree.Discard(first.start, end, broken(tokens))
 
 
-def _explain_word(cursor: Cursor, tokens: list[Token]) -> bool:
+def _explain_word(cursor: TokenCursor, tokens: list[Token]) -> bool:
     """Reports `break;`, and `input x;` on the pattern of `output`."""
     first = tokens[0]
     if first.text in _JUMPS and len(tokens) <= 2:
@@ -134,7 +134,7 @@ def _explain_word(cursor: Cursor, tokens: list[Token]) -> bool:
     return False
 
 
-def _explain_update(cursor: Cursor, tokens: list[Token]) -> bool:
+def _explain_update(cursor: TokenCursor, tokens: list[Token]) -> bool:
     """Reports `x++;`, `--x;` and `x += 2;`."""
     first = tokens[0]
     for symbol, size in (("++", 1), ("--", 2)):
@@ -153,7 +153,7 @@ def _explain_update(cursor: Cursor, tokens: list[Token]) -> bool:
     return False
 
 
-def _report_update(cursor: Cursor, tokens: list[Token], signs: list[Token], place: list[Token], amount: str) -> None:
+def _report_update(cursor: TokenCursor, tokens: list[Token], signs: list[Token], place: list[Token], amount: str) -> None:
     sign, target = signs[0].text[0], attempt(cursor, place)
     pattern = f"x = x {sign} {'1' if amount == '1' else '(…)'}"
     if target is None:
@@ -167,7 +167,7 @@ def _report_update(cursor: Cursor, tokens: list[Token], signs: list[Token], plac
         cursor.report(Mistake.UPDATE, span_of(signs), fix, code=code)
 
 
-def _explain_discard(cursor: Cursor, value: Expr, span: Span) -> None:
+def _explain_discard(cursor: TokenCursor, value: Expr, span: Span) -> None:
     match value:
         case tree.Call():
             cursor.report(Mistake.CALL_AS_STATEMENT, span)

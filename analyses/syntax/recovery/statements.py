@@ -7,7 +7,7 @@ from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.layout import inserting, insertion, replacing
 from analyses.syntax.mistakes import Mistake, quoted
 from analyses.syntax.recovery.conditions import condition
-from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, STATEMENT_KEYWORDS, Cursor, names_in
+from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, STATEMENT_KEYWORDS, TokenCursor, names_in
 from analyses.syntax.recovery.declarations import Declarations, starts_declaration
 from analyses.syntax.recovery.expressions import report_foreign
 from analyses.syntax.recovery.extent import statement_end
@@ -23,7 +23,7 @@ _ELSE_IF = frozenset({"elif", "elsif", "elseif"})
 _BODY_STARTS = STATEMENT_KEYWORDS | ATOMS | {OPEN}
 
 
-class Recovery(Cursor):
+class Recovery(TokenCursor):
     """Where `Grammar` would stop, this reports the mistake and goes on."""
 
     def __init__(self, text: str, tokens: list[Token], grammar: Grammar) -> None:

@@ -6,7 +6,7 @@ from itertools import accumulate
 from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.layout import inserting
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import BOUNDARIES, CLOSE, NESTING, OPEN, Cursor, closers, span_of
+from analyses.syntax.recovery.cursor import BOUNDARIES, CLOSE, NESTING, OPEN, TokenCursor, closers, span_of
 from analyses.syntax.tokens import NAMES, Token, tokenize
 from analyses.text import Span
 
@@ -15,7 +15,7 @@ _HALF_OPERATORS = ("!", "=", "/")
 """The first keys of `!=`, `==` and `//`."""
 
 
-def is_unfinished(cursor: Cursor, tokens: Sequence[Token]) -> bool:
+def is_unfinished(cursor: TokenCursor, tokens: Sequence[Token]) -> bool:
     """Whether more keys could make a statement of `tokens`, which the cursor has just passed without finding a `;`."""
     if _is_whole(cursor, tokens, ";"):
         return True
@@ -23,7 +23,7 @@ def is_unfinished(cursor: Cursor, tokens: Sequence[Token]) -> bool:
     return is_last and _could_go_on(cursor, tokens)
 
 
-def report_unfinished(cursor: Cursor, tokens: Sequence[Token], ending: str = ";") -> None:
+def report_unfinished(cursor: TokenCursor, tokens: Sequence[Token], ending: str = ";") -> None:
     """Marks the last character, as not every editor shows an empty range."""
     end, missing = tokens[-1].end, closers(tokens) + ending
     fixes = [inserting(missing, end)] if _is_whole(cursor, tokens, missing) else []
@@ -31,7 +31,7 @@ def report_unfinished(cursor: Cursor, tokens: Sequence[Token], ending: str = ";"
     cursor.unfinished.append(span_of(tokens))
 
 
-def unfinished_head(cursor: Cursor) -> int | None:
+def unfinished_head(cursor: TokenCursor) -> int | None:
     """Where the `if` or `while` at the cursor ends, if its condition is half typed and no body seems to follow."""
     end = cursor.index + 1
     while cursor.at(end).type not in BOUNDARIES and not cursor.on_new_line(end):
@@ -59,13 +59,13 @@ def is_unfinished_header(tokens: Sequence[Token]) -> bool:
     )
 
 
-def _assigns_on_line(cursor: Cursor, index: int) -> bool:
+def _assigns_on_line(cursor: TokenCursor, index: int) -> bool:
     while cursor.at(index).type not in BOUNDARIES and cursor.at(index).text != "=":
         index += 1
     return cursor.at(index).text == "="
 
 
-def _could_go_on(cursor: Cursor, tokens: Sequence[Token]) -> bool:
+def _could_go_on(cursor: TokenCursor, tokens: Sequence[Token]) -> bool:
     if min(accumulate(NESTING.get(token.text, 0) for token in tokens)) < 0:
         return False
     typed = list(tokens)
@@ -74,12 +74,12 @@ def _could_go_on(cursor: Cursor, tokens: Sequence[Token]) -> bool:
     return _accepted(cursor, typed) >= len(typed) - (typed[-1].text in _HALF_OPERATORS)
 
 
-def _is_whole(cursor: Cursor, tokens: Sequence[Token], ending: str) -> bool:
+def _is_whole(cursor: TokenCursor, tokens: Sequence[Token], ending: str) -> bool:
     whole = [*tokens, *tokenize(ending)]
     return _accepted(cursor, whole) == len(whole)
 
 
-def _accepted(cursor: Cursor, tokens: Sequence[Token]) -> int:
+def _accepted(cursor: TokenCursor, tokens: Sequence[Token]) -> int:
     """How many of the tokens the grammar takes, at the start of a body."""
     try:
         cursor.grammar.parse(Grammar.function, [*_HEADER, *tokens])

@@ -7,7 +7,7 @@ from analyses.findings import Edit, Finding, Fix
 from analyses.limits import MAX_LITERAL_DIGITS
 from analyses.syntax.layout import inserting, replacing
 from analyses.syntax.mistakes import Mistake, quoted
-from analyses.syntax.recovery.cursor import ATOMS, OPERAND_ENDS, Cursor
+from analyses.syntax.recovery.cursor import ATOMS, OPERAND_ENDS, TokenCursor
 from analyses.syntax.size import too_long
 from analyses.syntax.tokens import Kind, Token, tokenize, watched
 from analyses.syntax.tree import ARITHMETIC, COMPARISONS
@@ -40,7 +40,7 @@ _BEFORE_OPERAND = frozenset({"=", "(", "return", "output", *ARITHMETIC, *COMPARI
 _BEFORE_STATEMENT = frozenset({";", "{", "}", ")", "else"})
 
 
-def mend_characters(cursor: Cursor) -> None:
+def mend_characters(cursor: TokenCursor) -> None:
     mended = []
     habits: dict[str, list[Token]] = defaultdict(list)
     for token in watched(cursor.tokens, cursor.watch):
@@ -106,7 +106,7 @@ def comment_mistake(text: str, token: Token) -> Finding:
     return Mistake.UNCLOSED_COMMENT.at(text, Span(token.start, token.start + 2), fix)
 
 
-def mend_keywords(cursor: Cursor) -> None:
+def mend_keywords(cursor: TokenCursor) -> None:
     """A keyword that is used as a name is reported once. If it is declared, it is a name wherever one fits."""
     reported: set[str] = set()
     declared: set[str] = set()
@@ -134,19 +134,19 @@ def mend_keywords(cursor: Cursor) -> None:
         cursor.tokens[index] = token._replace(kind=Kind.NAME if terminal == "NAME" else token.kind, type=terminal)
 
 
-def _is_field(cursor: Cursor, index: int) -> bool:
+def _is_field(cursor: TokenCursor, index: int) -> bool:
     before, after = cursor.at(index - 1), cursor.at(index + 1)
     if before.text == ".":
         return cursor.at(index - 2).type in OPERAND_ENDS and not cursor.on_new_line(index) and after.type not in ATOMS
     return after.text == ":" and before.text in ("{", ",") and cursor.at(index).text != "else"
 
 
-def _may_be_operand(cursor: Cursor, index: int) -> bool:
+def _may_be_operand(cursor: TokenCursor, index: int) -> bool:
     starts_statement = cursor.at(index - 1).type in _BEFORE_STATEMENT or cursor.on_new_line(index)
     return not starts_statement or cursor.at(index + 1).text in ("=", ".")
 
 
-def _must_be_operand(cursor: Cursor, index: int) -> bool:
+def _must_be_operand(cursor: TokenCursor, index: int) -> bool:
     after = cursor.at(index + 1)
     follows_operator = cursor.at(index - 1).text in _BEFORE_OPERAND and not cursor.on_new_line(index)
     return after.text == "=" or (follows_operator and after.type not in ATOMS)
