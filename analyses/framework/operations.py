@@ -3,10 +3,9 @@
 A record counts as one cell that holds all that its fields hold.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from analyses.semantics.cfg import CfgNode, Kind, one_line
 from analyses.semantics.program import Program, Unit
@@ -138,7 +137,8 @@ class Operations:
                     self.sites[node] = AbstractCell(CellKind.HEAP, unit.name, f"alloc-{len(self.sites) + 1}")
             self._unit = unit
             self._emitted = self.in_function[unit.name] = []
-            self._statements((*unit.tree.body, unit.tree.result))
+            for statement in (node for node in tree.walk(unit.tree) if isinstance(node, tree.Stmt)):
+                self._statement(statement)
 
     @property
     def cells(self) -> list[AbstractCell]:
@@ -169,21 +169,8 @@ class Operations:
             return False
         return len(self.program.functions[callee.name].tree.parameters) == len(call.arguments)
 
-    def _statements(self, statements: Sequence[tree.Stmt | None]) -> None:
-        for statement in statements:
-            match statement:
-                case tree.Block():
-                    self._statements(statement.statements)
-                case tree.If():
-                    self._node(statement.condition)
-                    self._statements((statement.then, statement.otherwise))
-                case tree.While():
-                    self._node(statement.condition)
-                    self._statements((statement.body,))
-                case Node():
-                    self._node(statement)
-
-    def _node(self, node: Node) -> None:
+    def _statement(self, node: tree.Stmt) -> None:
+        """Without the statements inside it."""
         start = len(self._emitted)
         match node:
             case tree.Assign():
@@ -194,16 +181,15 @@ class Operations:
                 for cell in [self._operand(name) for name in node.names]:
                     if cell.kind is CellKind.VARIABLE:
                         self._emitted += [Store(UNKNOWN, cell), Copy(cell, UNKNOWN, weak=True)]
-            case (
-                tree.Output(value=value)
-                | tree.Error(value=value)
-                | tree.Discard(value=value)
-                | tree.Assert(condition=value)
-            ):
-                self._operand(value)
-            case _ if isinstance(node, Expr):
-                self._operand(node)
-        self.of[node] = self._emitted[start:]
+            case tree.Output() | tree.Error() | tree.Discard():
+                self._operand(node.value)
+            case tree.If() | tree.While() | tree.Assert():
+                self._operand(node.condition)
+            case tree.Block():
+                return
+            case _:
+                assert_never(node)
+        self.of[node.condition if isinstance(node, tree.If | tree.While) else node] = self._emitted[start:]
 
     def _assign(self, place: Expr, value: Expr) -> None:
         base = tree.base_of(place)
@@ -239,12 +225,14 @@ class Operations:
                 self._operand(expression.right)
                 holder = NUMBER
             case tree.Record():
-                holder = self._temporary(expression)
+                holder = temporary_cell(self._unit, expression)
                 for source in [self._operand(value) for _, value in expression.fields]:
                     self._emitted.append(Copy(holder, source, weak=True))
-            case _:
-                holder = self._temporary(expression)
+            case tree.Alloc() | tree.Deref() | tree.Call() | tree.AddressOf():
+                holder = temporary_cell(self._unit, expression)
                 self._compute(expression, holder)
+            case _:
+                assert_never(expression)
         self.holders[expression] = holder
         return holder
 
@@ -268,9 +256,6 @@ class Operations:
             case _:
                 if (source := self._operand(expression)) != NUMBER:
                     self._emitted.append(Copy(target, source))
-
-    def _temporary(self, expression: Expr) -> AbstractCell:
-        return temporary_cell(self._unit, expression)
 
 
 def brief(unit: Unit, node: Node) -> str:

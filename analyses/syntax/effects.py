@@ -1,6 +1,7 @@
 """What evaluating an expression may do besides giving a value, as far as its syntax tells."""
 
 from collections.abc import Container
+from typing import assert_never
 
 from analyses.syntax import tree
 from analyses.syntax.tree import Expr, Node
@@ -35,13 +36,13 @@ def used_first(function: tree.Function) -> set[str]:
     return _flow(tree.Block(0, 0, (*function.body, function.result)))[0]
 
 
-def _flow(node: Node | None) -> tuple[set[str], set[str]]:
+def _flow(node: tree.Stmt | None) -> tuple[set[str], set[str]]:
     """The names that it may use before it assigns to them, and those that it always assigns to."""
     match node:
         case None:
             return set(), set()
         case tree.Assign(target=tree.Name(name=name)):
-            return _flow(node.value)[0], {name}
+            return _names(node.value), {name}
         case tree.Block():
             used, assigned = set[str](), set[str]()
             for uses, assigns in [_flow(statement) for statement in node.statements]:
@@ -50,7 +51,14 @@ def _flow(node: Node | None) -> tuple[set[str], set[str]]:
             return used, assigned
         case tree.If():
             then, otherwise = _flow(node.then), _flow(node.otherwise)
-            return _flow(node.condition)[0] | then[0] | otherwise[0], then[1] & otherwise[1]
+            return _names(node.condition) | then[0] | otherwise[0], then[1] & otherwise[1]
         case tree.While():
-            return _flow(node.condition)[0] | _flow(node.body)[0], set()
-    return {inner.name for inner in tree.walk(node) if isinstance(inner, tree.Name)}, set()
+            return _names(node.condition) | _flow(node.body)[0], set()
+        case _ if isinstance(node, tree.SimpleStmt):
+            return _names(node), set()
+        case _:
+            assert_never(node)
+
+
+def _names(root: Node) -> set[str]:
+    return {node.name for node in tree.walk(root) if isinstance(node, tree.Name)}

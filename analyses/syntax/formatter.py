@@ -9,7 +9,7 @@ from analyses.syntax import tree
 from analyses.syntax.layout import apply, newline_of
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.parser import Parser
-from analyses.syntax.tokens import BYTE_ORDER_MARK, Kind, Token, is_balanced, tokenize, watched
+from analyses.syntax.tokens import BYTE_ORDER_MARK, Token, TokenKind, is_balanced, tokenize, watched
 from analyses.syntax.tree import Block, Function, If, Node, Stmt, While
 from analyses.text import LINE_END, LineIndex, Span
 from analyses.watch import Watch
@@ -77,7 +77,9 @@ class _Plan:
         self._index = {token.end: index for index, token in enumerate(tokens)}
         # Breaking one of these lines would move code away from the comment that silences it.
         self._silenced = {
-            lines.line_of(token.start) for token in tokens if token.kind is Kind.COMMENT and "ignore[" in token.text
+            lines.line_of(token.start)
+            for token in tokens
+            if token.kind is TokenKind.COMMENT and "ignore[" in token.text
         }
         self._base = 0
 
@@ -132,9 +134,7 @@ class _Plan:
                         self._statement(node.otherwise, _Break.NEVER, level, is_short)
                     else:
                         self._branch(node.otherwise, level, is_short)
-            case tree.Assign() | tree.Output() | tree.Error() | tree.Assert() | tree.Discard() | tree.Return():
-                pass
-            case tree.VarDeclaration() | tree.BrokenStmt():
+            case _ if isinstance(node, tree.SimpleStmt | tree.VarDeclaration):
                 pass
             case _:
                 assert_never(node)
@@ -163,7 +163,7 @@ class _Plan:
 
     def _code_after(self, end: int) -> Token:
         index = self._index[self._base + end] + 1
-        while self.tokens[index].kind is Kind.COMMENT:
+        while self.tokens[index].kind is TokenKind.COMMENT:
             index += 1
         return self.tokens[index]
 
@@ -197,7 +197,7 @@ class _Spacer:
                 if token.text.startswith("//") and (kept := len(token.text.rstrip(" \t"))) < len(token.text):
                     yield Edit(Span(token.start + kept, token.end), "")
             starts_line = before is None or LINE_END.search(self.text, *gap) is not None
-            comment_leads = token.kind is Kind.COMMENT and (starts_line or comment_leads)
+            comment_leads = token.kind is TokenKind.COMMENT and (starts_line or comment_leads)
             before, position = token, token.end
         if not any(span.end >= position for span in broken):
             ends = LINE_END.findall(self.text, position) or [self.newline]
@@ -218,10 +218,10 @@ class _Spacer:
         written = self.text[before.end : token.start]
         ends = LINE_END.findall(written)[:2]
         wish, _ = plan.places.get(token.start, (_Break.AS_WRITTEN, 0))
-        if before.kind is Kind.COMMENT and (wish is _Break.NEVER or comment_leads):
+        if before.kind is TokenKind.COMMENT and (wish is _Break.NEVER or comment_leads):
             wish = _Break.AS_WRITTEN
         if wish is _Break.NEVER or (wish is _Break.AS_WRITTEN and not ends):
-            if token.kind is Kind.COMMENT:
+            if token.kind is TokenKind.COMMENT:
                 return written if written and not written.strip(" ") else " "  # Comments may be in a column.
             return " " * self._wants_space(before, token)
         ends = ends or [self.newline]
@@ -247,7 +247,7 @@ class _Spacer:
 
     def _wants_space(self, before: Token, token: Token) -> bool:
         plan = self.plan
-        if before.kind is Kind.COMMENT:
+        if before.kind is TokenKind.COMMENT:
             return token.text not in (")", ",", ";")
         if token.start in plan.places:
             return True
@@ -257,12 +257,12 @@ class _Spacer:
             return before.text == token.text and token.text in "&-"
         if token.text == "(" and before.start in plan.asserts:
             return token.start > before.end
-        is_operand = before.kind in (Kind.NAME, Kind.NUMBER) or before.text in (")", "}", "input", "null")
+        is_operand = before.kind in (TokenKind.NAME, TokenKind.NUMBER) or before.text in (")", "}", "input", "null")
         return not (token.text == "(" and is_operand)
 
 
 def _next_code(tokens: list[Token]) -> list[Token | None]:
     following: list[Token | None] = [None]
     for token in reversed(tokens):
-        following.append(following[-1] if token.kind is Kind.COMMENT else token)
+        following.append(following[-1] if token.kind is TokenKind.COMMENT else token)
     return following[:0:-1]

@@ -12,7 +12,7 @@ from typing import Self, TypeVar
 from analyses.limits import MAX_NESTING
 from analyses.syntax import tree
 from analyses.syntax.parsed import Reading
-from analyses.syntax.tokens import NAMES, Kind, Token
+from analyses.syntax.tokens import NAMES, Token, TokenKind
 from analyses.syntax.tree import Expr, Name, Stmt
 from analyses.watch import Watch
 
@@ -31,7 +31,7 @@ _PREFIXES = frozenset({"*", "&", "-", "!", "alloc"})
 _EXPRESSION_STARTS = NAMES | _PREFIXES | {"NUMBER", "input", "null", "(", "{"}
 _ONLY_AFTER_OPERAND = {*_PRECEDENCE, ".", "="} - _EXPRESSION_STARTS
 
-_END = Token(Kind.SYMBOL, "", 0, 0, "END")
+_END = Token(TokenKind.SYMBOL, "", 0, 0, "END")
 _DEEPEST = 10 * MAX_NESTING
 
 
@@ -155,7 +155,7 @@ class Grammar:
         """One that ends with `;`."""
         first = self.tokens[self.index]
         # `assert` starts a statement unless only a name fits.
-        if first.type in BY_KEYWORD and (first.kind is Kind.KEYWORD or self.peek(1).type in _EXPRESSION_STARTS):
+        if first.type in BY_KEYWORD and (first.kind is TokenKind.KEYWORD or self.peek(1).type in _EXPRESSION_STARTS):
             self.extended |= self.take().type == "assert"
             value = self.expression()
             return BY_KEYWORD[first.type](first.start, self.expect(";").end, value)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from analyses.findings import Finding
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.tokens import Kind, Token
+from analyses.syntax.tokens import Token, TokenKind
 from analyses.syntax.tree import ARITHMETIC, COMPARISONS
 from analyses.text import Span
 
@@ -27,7 +27,7 @@ def sip_form(text: str, tokens: Sequence[Token]) -> Finding | None:
 
 
 def _is_word(token: Token) -> bool:
-    return token.kind in (Kind.NAME, Kind.NUMBER, Kind.KEYWORD)
+    return token.kind in (TokenKind.NAME, TokenKind.NUMBER, TokenKind.KEYWORD)
 
 
 def _is_length(text: str, sign: Token, before: Token) -> bool:
@@ -38,4 +38,4 @@ def _is_length(text: str, sign: Token, before: Token) -> bool:
 
 def _is_ranging(head: Sequence[Token]) -> bool:
     """Whether a `for` is SIP's `for (x : a)`. Java's has a type first."""
-    return len(head) == 2 and head[0].kind is Kind.NAME and head[1].text == ":"
+    return len(head) == 2 and head[0].kind is TokenKind.NAME and head[1].text == ":"

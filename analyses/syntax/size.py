@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from analyses.limits import MAX_LITERAL_DIGITS, MAX_NESTING
-from analyses.syntax.tokens import Kind, Token, watched
+from analyses.syntax.tokens import Token, TokenKind, watched
 from analyses.syntax.tree import Node, children
 from analyses.watch import Watch
 
@@ -30,7 +30,7 @@ def within_limits(text: str, tokens: Iterable[Token], watch: Watch) -> list[Toke
 
 
 def too_long(token: Token) -> bool:
-    return len(token.text) > MAX_LITERAL_DIGITS and token.kind is Kind.NUMBER
+    return len(token.text) > MAX_LITERAL_DIGITS and token.kind is TokenKind.NUMBER
 
 
 def too_many_parentheses(tokens: Sequence[Token]) -> bool:

@@ -16,7 +16,7 @@ BYTE_ORDER_MARK = "\ufeff"
 WHITE_SPACE = " \t\r\n\f\v"
 
 
-class Kind(StrEnum):
+class TokenKind(StrEnum):
     NAME = "name"
     """Also `poly` and `assert`, which are keywords only by their place."""
     KEYWORD = "keyword"
@@ -28,7 +28,7 @@ class Kind(StrEnum):
 
 
 class Token(NamedTuple):
-    kind: Kind
+    kind: TokenKind
     text: str
     start: int
     end: int
@@ -45,11 +45,11 @@ _KEYWORDS_BY_PLACE = ("assert", "poly")
 NAMES = frozenset({"NAME", *_KEYWORDS_BY_PLACE})
 """The types of the tokens that can be a name."""
 _FIXED = {
-    **{symbol: (Kind.SYMBOL, symbol) for symbol in _SYMBOLS.split()},
-    **{word: (Kind.KEYWORD, word) for word in KEYWORDS},
-    **{word: (Kind.NAME, word) for word in _KEYWORDS_BY_PLACE},
+    **{symbol: (TokenKind.SYMBOL, symbol) for symbol in _SYMBOLS.split()},
+    **{word: (TokenKind.KEYWORD, word) for word in KEYWORDS},
+    **{word: (TokenKind.NAME, word) for word in _KEYWORDS_BY_PLACE},
 }
-_BY_GROUP = {kind.value: (kind, kind.name) for kind in Kind}
+_BY_GROUP = {kind.value: (kind, kind.name) for kind in TokenKind}
 
 _LINE_COMMENT = r"//[^\r\n]*"
 _BLOCK_COMMENT = r"/\*(?s:.*?)\*/"
@@ -90,7 +90,7 @@ def scan(text: str) -> Iterator[Token]:
     for match in _TOKENS.scan(text):
         word = match[0]
         start, end = match.span()
-        kind, terminal = fixed(word) or _BY_GROUP[match.lastgroup or Kind.FOREIGN]
+        kind, terminal = fixed(word) or _BY_GROUP[match.lastgroup or TokenKind.FOREIGN]
         yield new(Token, (kind, word, start, end, terminal))
 
 

@@ -182,7 +182,9 @@ class BrokenStmt(Node):
     names: tuple[Name, ...] = ()
 
 
-Stmt = Assign | Output | Error | Assert | If | While | Block | Discard | Return | BrokenStmt
+SimpleStmt = Assign | Output | Error | Assert | Discard | Return | BrokenStmt
+"""One with no statement inside."""
+Stmt = SimpleStmt | If | While | Block
 
 
 @dataclass(frozen=True, slots=True, eq=False)

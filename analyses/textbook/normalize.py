@@ -6,6 +6,7 @@ Arguments, conditions, results and stored values become variables; the operands 
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
+from typing import assert_never
 
 from analyses.framework.options import Refusal
 from analyses.framework.solving.drawing import solved_diagram
@@ -74,6 +75,10 @@ class Normalizer:
                     for line in again:
                         self.emit(_INDENT + line.lstrip())
                     self.emit("}")
+                case tree.Discard() | tree.Return() | tree.BrokenStmt():
+                    pass  # Each comes with a syntax error.
+                case _:
+                    assert_never(statement)
 
     def block(self, body: Stmt) -> set[str]:
         """Returns the variables that are assigned at its end."""
@@ -110,7 +115,10 @@ class Normalizer:
                 return "{" + ", ".join([f"{f.name}: {v}" for (f, _), v in zip(fields, values, strict=True)]) + "}"
             case tree.FieldAccess(record=record, field=field):
                 return f"{self.variable(record)}.{field.name}"
-        return "null" if isinstance(expression, tree.Null) else "input"
+            case tree.Null() | tree.Input() | tree.BrokenExpr():
+                return self.unit.source(expression)
+            case _:
+                assert_never(expression)
 
     def in_order(self, operands: Sequence[Expr], *, literals: bool) -> list[str]:
         last_call = max([index for index, operand in enumerate(operands) if operand in self._calling], default=0)

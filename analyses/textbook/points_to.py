@@ -59,7 +59,6 @@ class PointsTo(DataflowAnalysis[Graph]):
                 touched = self.memory.reach([x, *arguments])
                 changed = [c for c in touched if not self.is_own(c) or c in self.memory.stored_into]
                 return self.down(graph, x) | self.andersen([x, *changed])
-        raise AssertionError(operation)
 
     @notation("{graph} ↓ {x}")
     def down(self, graph: Graph, x: AbstractCell) -> Graph:

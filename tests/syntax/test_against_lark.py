@@ -8,7 +8,7 @@ import pytest
 from analyses.syntax import tree
 from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.parsed import Reading
-from analyses.syntax.tokens import Kind, code_tokens, tokenize
+from analyses.syntax.tokens import TokenKind, code_tokens, tokenize
 from analyses.watch import Watch
 from tests.syntax.mutations import CASES, EXAMPLES, ROOT, ROUNDS, mutate
 from tests.syntax.trees import pieces
@@ -67,7 +67,7 @@ def is_literal(node):
 
 def check(text):
     # What is foreign to TIP is one token for us, so that a message can name it, and none or several for lark.
-    if text.isascii() and all(token.kind not in (Kind.FOREIGN, Kind.COMMENT) for token in code_tokens(text)):
+    if text.isascii() and all(token.kind not in (TokenKind.FOREIGN, TokenKind.COMMENT) for token in code_tokens(text)):
         assert by_hand(text) == by_lark(text), text
 
 

@@ -4,7 +4,7 @@ from analyses.snapshot import Dialect, analyze
 from analyses.syntax import tree
 from analyses.syntax.grammar import Grammar
 from analyses.syntax.parsed import Reading
-from analyses.syntax.tokens import Kind, tokenize
+from analyses.syntax.tokens import TokenKind, tokenize
 from tests.syntax.trees import in_function, pieces, shown
 
 
@@ -91,14 +91,14 @@ def test_a_span_has_the_parentheses_of_its_operands_only():
 
 def test_tokens():
     assert [(token.kind, token.text) for token in tokenize('\ufeffif poly 12 >= 1.5 "a}" && // c')] == [
-        (Kind.KEYWORD, "if"),
-        (Kind.NAME, "poly"),
-        (Kind.NUMBER, "12"),
-        (Kind.SYMBOL, ">="),
-        (Kind.FOREIGN, "1.5"),
-        (Kind.FOREIGN, '"a}"'),
-        (Kind.FOREIGN, "&&"),
-        (Kind.COMMENT, "// c"),
+        (TokenKind.KEYWORD, "if"),
+        (TokenKind.NAME, "poly"),
+        (TokenKind.NUMBER, "12"),
+        (TokenKind.SYMBOL, ">="),
+        (TokenKind.FOREIGN, "1.5"),
+        (TokenKind.FOREIGN, '"a}"'),
+        (TokenKind.FOREIGN, "&&"),
+        (TokenKind.COMMENT, "// c"),
     ]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import PurePath
 
 from analyses.findings import Severity
-from tip_lsp.cli.reports import ReportEntry, Report
+from tip_lsp.cli.reports import Report, ReportEntry
 from tip_lsp.cli.terminal import printable
 from tip_lsp.sources import display_name
 

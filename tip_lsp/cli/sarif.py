@@ -8,7 +8,7 @@ from urllib.parse import quote
 from analyses.checks.rules import RULES, Rule
 from analyses.findings import Severity
 from tip_lsp import __version__
-from tip_lsp.cli.reports import ReportEntry, TextRange, Report
+from tip_lsp.cli.reports import Report, ReportEntry, TextRange
 from tip_lsp.sources import SourceError, display_name
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"

@@ -8,7 +8,7 @@ from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.text import Span
 from analyses.watch import Watch
-from tip_lsp.features.symbols import Function, occurrence_at
+from tip_lsp.features.symbols import FunctionSymbol, occurrence_at
 from tip_lsp.features.targets import call_targets, names_function
 
 
@@ -22,7 +22,7 @@ class Calls(NamedTuple):
 def functions_at(snapshot: Snapshot, offset: int) -> list[Unit]:
     """The function that the cursor names, or else those that the value at the cursor may be."""
     occurrence = occurrence_at(snapshot, offset)
-    if occurrence and isinstance(occurrence.symbol, Function):
+    if occurrence and isinstance(occurrence.symbol, FunctionSymbol):
         return [occurrence.symbol.unit]
     names = [snapshot.text[start:end] for start, end in call_targets(snapshot, offset)]
     return [snapshot.program.functions[name] for name in names]

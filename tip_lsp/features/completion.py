@@ -10,7 +10,7 @@ from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type, show_together
 from analyses.snapshot import Dialect, Snapshot
 from analyses.syntax import tree
-from analyses.syntax.tokens import Kind
+from analyses.syntax.tokens import TokenKind
 from analyses.text import LINE_END, Span
 from tip_lsp.features.cursor import Cursor, Role, cursor_at, expects_operand, open_call
 from tip_lsp.features.fragments import operand_before, receiver_type
@@ -109,7 +109,7 @@ def _declares(snapshot: Snapshot, cursor: Cursor) -> bool:
     """In a `var` line the name is a new one."""
     if cursor.previous not in ("var", ",") and _on_new_line(snapshot, cursor):
         return False
-    before_list = (token for token in reversed(cursor.tokens) if token.kind is not Kind.NAME and token.text != ",")
+    before_list = (token for token in reversed(cursor.tokens) if token.kind is not TokenKind.NAME and token.text != ",")
     return next((token.text == "var" for token in before_list), False)
 
 

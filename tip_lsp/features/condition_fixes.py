@@ -14,7 +14,7 @@ from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.layout import apart, insertion, newline_of, replacing
 from analyses.syntax.recovery.cursor import split
 from analyses.syntax.rewriting import LONGEST_REWRITE, operand
-from analyses.syntax.tokens import Kind, Token, is_balanced, tokenize
+from analyses.syntax.tokens import Token, TokenKind, is_balanced, tokenize
 from analyses.syntax.tree import Expr, Node
 from analyses.text import Span
 from analyses.watch import Watch
@@ -56,10 +56,12 @@ def for_connective(snapshot: Snapshot, unit: Unit, path: Sequence[Node]) -> Iter
     ]
     reader = _ConditionReader(snapshot, unit, tokens)
     try:
-        condition = reader.read([token for token in tokens if token.kind is not Kind.COMMENT])
+        condition = reader.read([token for token in tokens if token.kind is not TokenKind.COMMENT])
     except Mismatch:
         return
-    rewriter = _ConditionRewriter(snapshot, unit, condition, [token for token in tokens if token.kind is Kind.COMMENT])
+    rewriter = _ConditionRewriter(
+        snapshot, unit, condition, [token for token in tokens if token.kind is TokenKind.COMMENT]
+    )
     can_move = (
         isinstance(condition, _Chain) and is_balanced(text) and _stands_alone(snapshot, unit, statement, condition)
     )
@@ -142,7 +144,7 @@ class _ConditionReader:
 
 def _ends_operand(token: Token) -> bool:
     return token.text in (")", "input") or (
-        token.kind in (Kind.NAME, Kind.NUMBER) and token.text not in ("and", "or", "not")
+        token.kind in (TokenKind.NAME, TokenKind.NUMBER) and token.text not in ("and", "or", "not")
     )
 
 
@@ -210,7 +212,7 @@ class _ConditionRewriter:
         """Replaces all up to the `)` after the condition."""
         end = statement.condition.end
         body = statement.then if isinstance(statement, tree.If) else statement.body
-        closing = [token.end for token in tokenize(self.text[end : body.start]) if token.kind is not Kind.COMMENT]
+        closing = [token.end for token in tokenize(self.text[end : body.start]) if token.kind is not TokenKind.COMMENT]
         return Edit(Span(statement.start, end + max(closing, default=0)), self.comments + code)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
-from analyses.syntax.tokens import Kind, Token, is_closed_comment, scan
+from analyses.syntax.tokens import Token, TokenKind, is_closed_comment, scan
 from analyses.text import Span
 from tip_lsp.features.fragments import operand_before, type_of_tokens
 
@@ -63,11 +63,11 @@ def cursor_at(snapshot: Snapshot, offset: int) -> Cursor | None:
         token = relative._replace(start=start + relative.start, end=start + relative.end)
         if token.start >= offset:
             break
-        if token.kind is Kind.COMMENT:
+        if token.kind is TokenKind.COMMENT:
             runs_on = token.text.startswith("//") or not is_closed_comment(token.text)
             if offset < token.end + runs_on:
                 return None
-        elif offset <= token.end and token.kind in (Kind.NAME, Kind.KEYWORD, Kind.NUMBER):
+        elif offset <= token.end and token.kind in (TokenKind.NAME, TokenKind.KEYWORD, TokenKind.NUMBER):
             word = token.span
         else:
             tokens.append(token)
@@ -115,9 +115,9 @@ def _open_brackets(tokens: Sequence[Token]) -> tuple[list[Bracket], Bracket | No
 
 def expects_operand(token: Token) -> bool:
     """Whether an expression must follow."""
-    if token.kind is Kind.KEYWORD:
+    if token.kind is TokenKind.KEYWORD:
         return token.text in ("alloc", "error", "output", "return")
-    return token.text in ("&&", "||") or (token.kind is Kind.SYMBOL and token.text not in ";{})")
+    return token.text in ("&&", "||") or (token.kind is TokenKind.SYMBOL and token.text not in ";{})")
 
 
 def open_call(snapshot: Snapshot, cursor: Cursor) -> OpenCall | None:

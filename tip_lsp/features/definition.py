@@ -3,7 +3,7 @@
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.text import Span
-from tip_lsp.features.symbols import Access, Field, Function, Variable, occurrence_at, occurrences_of
+from tip_lsp.features.symbols import Access, Field, FunctionSymbol, Variable, occurrence_at, occurrences_of
 from tip_lsp.features.targets import call_targets
 
 
@@ -32,7 +32,7 @@ def _declarations(snapshot: Snapshot, offset: int) -> list[Span]:
     match occurrence and occurrence.symbol:
         case Variable(unit=unit, declaration=declaration):
             return [unit.span(declaration)]
-        case Function(unit=unit):
+        case FunctionSymbol(unit=unit):
             return [unit.span(unit.tree.name)]
         case Field() as field:
             return [each.span for each in occurrences_of(snapshot, field) if each.access is Access.DECLARATION]

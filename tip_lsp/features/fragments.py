@@ -8,7 +8,7 @@ from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.syntax.parsed import Dialect, Reading
 from analyses.syntax.parser import Parser
-from analyses.syntax.tokens import Kind, Token
+from analyses.syntax.tokens import Token, TokenKind
 from analyses.syntax.tree import Expr
 from analyses.watch import Watch
 
@@ -19,7 +19,7 @@ def operand_before(tokens: Sequence[Token], end: int) -> Sequence[Token]:
     """The name or parenthesis that ends before `tokens[end]`, with its calls and fields: `next(p).item`."""
     start = end
     while start > 0 and end - start < _MAX_OPERAND_TOKENS:
-        if tokens[start - 1].kind is Kind.NAME:
+        if tokens[start - 1].kind is TokenKind.NAME:
             start -= 1
             if start == 0 or tokens[start - 1].text != ".":
                 break
@@ -50,7 +50,7 @@ def receiver_type(snapshot: Snapshot, unit: Unit, tokens: Sequence[Token], dot: 
     start = stars = dot - len(operand)
     while stars > 0 and tokens[stars - 1].text == "*":
         stars -= 1
-    if stars > 0 and tokens[stars - 1].kind in (Kind.NAME, Kind.NUMBER):
+    if stars > 0 and tokens[stars - 1].kind in (TokenKind.NAME, TokenKind.NUMBER):
         stars += 1  # This `*` is a multiplication.
     if stars >= start or snapshot.dialect is Dialect.TIPC or (plain and plain.kind == "record"):
         return plain

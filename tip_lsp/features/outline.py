@@ -8,21 +8,21 @@ from analyses.semantics.program import Unit
 from analyses.semantics.types.view import show_together
 from analyses.snapshot import Snapshot
 from analyses.syntax.splitter import Splitter, starts_function
-from analyses.syntax.tokens import Kind, scan
+from analyses.syntax.tokens import TokenKind, scan
 from analyses.text import Span
 from analyses.watch import Watch
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class OutlineItem:
     name: str
     type: str
     span: Span
     name_span: Span
-    variables: Sequence["Entry"] = ()
+    variables: Sequence["OutlineItem"] = ()
 
 
-def outline(snapshot: Snapshot, watch: Watch) -> list[Entry]:
+def outline(snapshot: Snapshot, watch: Watch) -> list[OutlineItem]:
     """Each function, with its parameters and locals."""
     entries = []
     for unit in snapshot.program.units:
@@ -31,15 +31,15 @@ def outline(snapshot: Snapshot, watch: Watch) -> list[Entry]:
     return entries
 
 
-def _entry(snapshot: Snapshot, unit: Unit) -> Entry:
+def _entry(snapshot: Snapshot, unit: Unit) -> OutlineItem:
     declared = unit.resolved.variables
     types = [snapshot.types.of_function(unit), *[snapshot.types.of_variable(unit, name) for name in declared]]
     own, *others = show_together(types)
     variables = [
-        Entry(node.name, shown, unit.span(node), unit.span(node))
+        OutlineItem(node.name, shown, unit.span(node), unit.span(node))
         for node, shown in zip(declared.values(), others, strict=True)
     ]
-    return Entry(unit.name, own, unit.span(unit.tree), unit.span(unit.tree.name), variables)
+    return OutlineItem(unit.name, own, unit.span(unit.tree), unit.span(unit.tree.name), variables)
 
 
 def function_names(text: str) -> Iterator[tuple[str, Span]]:
@@ -47,7 +47,7 @@ def function_names(text: str) -> Iterator[tuple[str, Span]]:
     for start, end, _ in Splitter().split(text, Watch()):
         if starts_function(text[start:end]):
             header = takewhile(lambda token: token.text not in "({", scan(text[start:end]))
-            for name in [token for token in header if token.kind is Kind.NAME][-1:]:
+            for name in [token for token in header if token.kind is TokenKind.NAME][-1:]:
                 yield name.text, name.span.shifted(start)
 
 

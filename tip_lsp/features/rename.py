@@ -11,7 +11,7 @@ from analyses.watch import Watch
 from tip_lsp.features.phrases import one_line
 from tip_lsp.features.symbols import (
     Field,
-    Function,
+    FunctionSymbol,
     Occurrence,
     Symbol,
     Undefined,
@@ -60,7 +60,7 @@ def rename(snapshot: Snapshot, offset: int, name: str) -> list[Edit]:
 def caution(snapshot: Snapshot, offset: int, name: str) -> str | None:
     """What the user should know about a rename that is allowed."""
     occurrence = occurrence_at(snapshot, offset)
-    if occurrence and isinstance(occurrence.symbol, Function) and occurrence.symbol.name == "main" != name:
+    if occurrence and isinstance(occurrence.symbol, FunctionSymbol) and occurrence.symbol.name == "main" != name:
         return (
             f"A run starts at `main`. With that renamed to `{name}`, the program cannot run until it has a new `main`."
         )
@@ -81,7 +81,7 @@ def _invalid(snapshot: Snapshot, symbol: Symbol, name: str) -> str | None:
     if name in KEYWORDS:
         return f"`{name}` is a keyword, so it cannot be a name."
     # The parser takes some words of other languages, such as `for`, as a learner's mistake.
-    header = f"{name}()" if isinstance(symbol, Function) else f"f({name})"
+    header = f"{name}()" if isinstance(symbol, FunctionSymbol) else f"f({name})"
     trial = f"{header} {{ {name} = {name}(); return {name}; }}"
     if any(parsed.findings for _, parsed in Parser().parse(trial, snapshot.reading, Watch())):
         return f"`{name}` would be read as a keyword here, so it cannot be this name."

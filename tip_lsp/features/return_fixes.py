@@ -1,6 +1,7 @@
 """The quick fix for an early `return`: it leaves the function with a single exit."""
 
 from collections.abc import Iterator, Sequence
+from typing import assert_never
 
 from analyses.findings import Edit, Fix
 from analyses.semantics.program import Unit
@@ -121,6 +122,10 @@ class _SingleExit:
                     self._branch(node.otherwise, signals)
             case While():
                 self._loop(node)
+            case _ if isinstance(node, tree.SimpleStmt):
+                pass
+            case _:
+                assert_never(node)
 
     def _branch(self, body: Stmt, signals: bool, last: str = "") -> None:
         """It may grow to several statements, of which `last` is the last."""

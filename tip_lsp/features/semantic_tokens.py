@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
-from analyses.syntax.tokens import Kind, scan
+from analyses.syntax.tokens import TokenKind, scan
 from analyses.text import Span
 from analyses.watch import Watch
-from tip_lsp.features.symbols import Access, Field, Function, Occurrence, Variable, occurrences_in
+from tip_lsp.features.symbols import Access, Field, FunctionSymbol, Occurrence, Variable, occurrences_in
 
 
 class Category(StrEnum):
@@ -34,7 +34,7 @@ class Colored(NamedTuple):
     access: Access = Access.READ
 
 
-_BY_KIND = {Kind.KEYWORD: Category.KEYWORD, Kind.NUMBER: Category.NUMBER}
+_BY_KIND = {TokenKind.KEYWORD: Category.KEYWORD, TokenKind.NUMBER: Category.NUMBER}
 _PUNCTUATION = frozenset("(){};,:.")
 _LINE = re.compile(r"[^\r\n]+")
 
@@ -62,11 +62,11 @@ def semantic_tokens(snapshot: Snapshot, span: Span, watch: Watch) -> Iterator[Co
                 yield Colored(first, last, category, names[first].access)
         elif text in _PUNCTUATION:
             watch.check()
-        elif kind is Kind.SYMBOL:
+        elif kind is TokenKind.SYMBOL:
             yield Colored(first, last, Category.OPERATOR)
         elif kind in _BY_KIND:
             yield Colored(first, last, _BY_KIND[kind])
-        elif kind is Kind.COMMENT:
+        elif kind is TokenKind.COMMENT:
             yield from (Colored(*line.span(), Category.COMMENT) for line in _LINE.finditer(snapshot.text, first, last))
         elif text in ("poly", "assert"):
             yield Colored(first, last, Category.KEYWORD)
@@ -80,7 +80,7 @@ def _category(occurrence: Occurrence) -> Category | None:
     match occurrence.symbol:
         case Variable(unit=unit, declaration=declaration):
             return Category.PARAMETER if declaration.end <= unit.tree.parameters_end else Category.VARIABLE
-        case Function():
+        case FunctionSymbol():
             return Category.FUNCTION
         case Field():
             return Category.FIELD

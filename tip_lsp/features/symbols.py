@@ -10,7 +10,7 @@ from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
-from analyses.syntax.tokens import Kind, Token, scan
+from analyses.syntax.tokens import Token, TokenKind, scan
 from analyses.syntax.tree import FieldName, Name, Node
 from analyses.text import Span
 from tip_lsp.features.fragments import receiver_type
@@ -24,7 +24,7 @@ class Variable:
 
 
 @dataclass(frozen=True, slots=True)
-class Function:
+class FunctionSymbol:
     name: str
     unit: Unit
 
@@ -44,7 +44,7 @@ class Undefined:
     unit: Unit
 
 
-Symbol = Variable | Function | Field | Undefined
+Symbol = Variable | FunctionSymbol | Field | Undefined
 
 
 class Access(StrEnum):
@@ -70,7 +70,7 @@ def occurrences_of(snapshot: Snapshot, symbol: Symbol) -> list[Occurrence]:
     """In source order."""
     if isinstance(symbol, Field):
         return _field_occurrences(snapshot, symbol)
-    if isinstance(symbol, Function):
+    if isinstance(symbol, FunctionSymbol):
         candidates = [*occurrences_named(snapshot, symbol.name), *_between_functions(snapshot, symbol.name)]
     else:
         candidates = occurrences_in(snapshot, symbol.unit, symbol.name)
@@ -79,7 +79,7 @@ def occurrences_of(snapshot: Snapshot, symbol: Symbol) -> list[Occurrence]:
 
 def _between_functions(snapshot: Snapshot, name: str) -> Iterator[Occurrence]:
     """Calls of a function in stray text, such as statements that a `}` too many has put outside their function."""
-    function = Function(name, snapshot.program.functions[name])
+    function = FunctionSymbol(name, snapshot.program.functions[name])
     for start, parsed in snapshot.program.pieces:
         if parsed.function is None:
             for token, following in pairwise(scan(parsed.text)):
@@ -106,7 +106,7 @@ def occurrences_in(snapshot: Snapshot, unit: Unit, name: str | None = None) -> l
             case Name() | FieldName() if name not in (None, node.name) or node in guessed or node.start == node.end:
                 pass
             case Name() if node is function.name:
-                found[node.start] = Occurrence(unit.span(node), Function(node.name, unit), Access.DECLARATION)
+                found[node.start] = Occurrence(unit.span(node), FunctionSymbol(node.name, unit), Access.DECLARATION)
             case Name() if node in declared:
                 found[node.start] = Occurrence(unit.span(node), Variable(node.name, unit, node), Access.DECLARATION)
             case Name():
@@ -133,7 +133,7 @@ def _meaning(snapshot: Snapshot, unit: Unit, name: str) -> Symbol:
     if name in unit.resolved.variables:
         return Variable(name, unit, unit.resolved.variables[name])
     if name in snapshot.program.functions:
-        return Function(name, snapshot.program.functions[name])
+        return FunctionSymbol(name, snapshot.program.functions[name])
     return Undefined(name, unit)
 
 
@@ -156,9 +156,9 @@ def _record_in(receiver: Type | None) -> Type | None:
 
 def _unparsed(snapshot: Snapshot, unit: Unit, name: str | None, parsed: set[int]) -> Iterator[tuple[int, Occurrence]]:
     """The names in broken code, judged by the tokens beside them."""
-    tokens = [token for token in scan(unit.resolved.parsed.text) if token.kind is not Kind.COMMENT]
+    tokens = [token for token in scan(unit.resolved.parsed.text) if token.kind is not TokenKind.COMMENT]
     for index, token in enumerate(tokens):
-        if token.kind is not Kind.NAME or token.start in parsed or name not in (None, token.text):
+        if token.kind is not TokenKind.NAME or token.start in parsed or name not in (None, token.text):
             continue
         before, after = _text_at(tokens, index - 1), _text_at(tokens, index + 1)
         access = Access.WRITE if after == "=" and before != "*" else Access.READ

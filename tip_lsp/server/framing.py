@@ -2,9 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
 from itertools import accumulate
-from typing import BinaryIO
 
 MAX_JSON_DEPTH = 200
 

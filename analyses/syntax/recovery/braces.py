@@ -8,7 +8,7 @@ from analyses.findings import Edit, Fix
 from analyses.syntax.layout import indentation, inserting, insertion, statement_after
 from analyses.syntax.mistakes import Mistake
 from analyses.syntax.recovery.cursor import CLOSE, OPEN, STATEMENT_KEYWORDS, TokenCursor
-from analyses.syntax.tokens import Kind, Token, watched
+from analyses.syntax.tokens import Token, TokenKind, watched
 from analyses.text import LINE_END, Span
 
 _BEFORE_RECORD = frozenset({"=", "(", ",", "==", "!=", "return", "output", "error", "alloc"})
@@ -39,7 +39,7 @@ class _OpenBlock:
 
 def phantom(kind: str, offset: int) -> Token:
     """A brace that is missing from the text."""
-    return Token(Kind.SYMBOL, "{" if kind == OPEN else "}", offset, offset, kind)
+    return Token(TokenKind.SYMBOL, "{" if kind == OPEN else "}", offset, offset, kind)
 
 
 def mend_braces(cursor: TokenCursor) -> None:
@@ -68,7 +68,7 @@ def _unmark_strays(cursor: TokenCursor) -> None:
             is_inside = before.text not in (";", "{", "}") and after.type not in STATEMENT_KEYWORDS | {CLOSE}
             if is_inside and not starts_body:
                 surplus -= _step(token)
-                tokens[index] = token._replace(kind=Kind.FOREIGN, type="STRAY_BRACE")
+                tokens[index] = token._replace(kind=TokenKind.FOREIGN, type="STRAY_BRACE")
 
 
 def _mark_blocks(cursor: TokenCursor) -> None:
@@ -78,7 +78,7 @@ def _mark_blocks(cursor: TokenCursor) -> None:
     for index, token in enumerate(watched(tokens, cursor.watch)):
         if token.type == "{":
             before = tokens[index - 1].text
-            has_field = cursor.at(index + 1).kind is Kind.NAME and cursor.at(index + 2).text == ":"
+            has_field = cursor.at(index + 1).kind is TokenKind.NAME and cursor.at(index + 2).text == ":"
             if before in _BEFORE_RECORD or (has_field and before not in (")", "else")) or (records and before == ":"):
                 records, first_record = records + 1, first_record if records else token
             else:

@@ -9,7 +9,7 @@ from analyses.limits import MAX_NESTING
 from analyses.syntax.grammar import Grammar
 from analyses.syntax.layout import indentation, removal, replacing, without_overlap
 from analyses.syntax.mistakes import Mistake, quoted
-from analyses.syntax.tokens import NAMES, Kind, Token
+from analyses.syntax.tokens import NAMES, Token, TokenKind
 from analyses.syntax.tree import KEYWORDS, Name
 from analyses.text import LINE_END, Span
 
@@ -151,7 +151,7 @@ def names_in(tokens: Sequence[Token]) -> tuple[Name, ...]:
     return tuple(
         name_of(token)
         for index, token in enumerate(tokens)
-        if token.kind is Kind.NAME
+        if token.kind is TokenKind.NAME
         and not (index and tokens[index - 1].text in (".", "->"))
         and not (0 < index < len(tokens) - 1 and tokens[index + 1].text == ":" and tokens[index - 1].text in "{,")
     )

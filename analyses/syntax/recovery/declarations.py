@@ -11,7 +11,7 @@ from analyses.syntax.recovery.expressions import expression, report_foreign
 from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.recovery.unfinished import is_unfinished, report_unfinished
 from analyses.syntax.spelling import closest
-from analyses.syntax.tokens import NAMES, Kind, Token
+from analyses.syntax.tokens import NAMES, Token, TokenKind
 from analyses.syntax.tree import Name, Stmt
 from analyses.text import Span
 
@@ -145,11 +145,11 @@ class Declarations:
             return [name_of(left[0])]
         if len(words) > 1 and words[0].text in TYPE_WORDS:
             words = words[1:]
-        odd = next((token for token in left if token.kind is Kind.FOREIGN), None)
+        odd = next((token for token in left if token.kind is TokenKind.FOREIGN), None)
         odd = odd or next((token for token in left if token.type not in NAMES and token.text != "*"), None)
         if odd or not words:
             odd = odd or left[0]
-            if line.is_readable and odd.kind is Kind.FOREIGN:
+            if line.is_readable and odd.kind is TokenKind.FOREIGN:
                 report_foreign(cursor, odd)
             elif line.is_readable:
                 cursor.report(Mistake.NOT_A_NAME, odd.span)

@@ -18,7 +18,7 @@ from analyses.syntax.recovery.cursor import (
 )
 from analyses.syntax.recovery.words import UNREADABLE
 from analyses.syntax.size import too_deep, too_many_parentheses
-from analyses.syntax.tokens import NAMES, Kind, Token
+from analyses.syntax.tokens import NAMES, Token, TokenKind
 from analyses.syntax.tree import BrokenExpr, Expr
 
 _CONNECTIVES = {"&&": Mistake.AND, "and": Mistake.AND, "||": Mistake.OR, "or": Mistake.OR, "not": Mistake.NOT}
@@ -79,7 +79,7 @@ def _explain_foreign(cursor: TokenCursor, tokens: Sequence[Token]) -> bool:
     foreign = [
         token
         for index, token in enumerate(tokens)
-        if token.kind is Kind.FOREIGN or token.type == UNREADABLE or _is_word_operator(cursor, tokens, index)
+        if token.kind is TokenKind.FOREIGN or token.type == UNREADABLE or _is_word_operator(cursor, tokens, index)
     ]
     for token in sorted(foreign, key=lambda token: (token.text in _CONNECTIVES, token.text == "not"))[:1]:
         if token.type != UNREADABLE:

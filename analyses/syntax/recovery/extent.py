@@ -1,7 +1,7 @@
 """Where a statement ends when its `;` may be missing."""
 
 from analyses.syntax.recovery.cursor import ATOMS, BOUNDARIES, NESTING, OPERAND_ENDS, TokenCursor
-from analyses.syntax.tokens import Kind
+from analyses.syntax.tokens import TokenKind
 
 _WORD_OPERATORS = frozenset({"and", "or", "not", "new", "then", "do"})
 ASSIGNMENTS = frozenset({"=", "+=", "-=", "*=", "/=", "%=", "++"})
@@ -25,7 +25,7 @@ def statement_end(cursor: TokenCursor, start: int, begun: bool) -> int:
 
 def _starts_another(cursor: TokenCursor, index: int, begun: bool, depth: int) -> bool:
     before, token = cursor.at(index - 1), cursor.at(index)
-    is_finished = before.type in OPERAND_ENDS or (before.kind is Kind.FOREIGN and before.text not in ("&&", "||"))
+    is_finished = before.type in OPERAND_ENDS or (before.kind is TokenKind.FOREIGN and before.text not in ("&&", "||"))
     lacks_operator = is_finished and token.type in ATOMS and not {token.text, before.text} & _WORD_OPERATORS
     if not cursor.on_new_line(index):
         is_complete = begun and depth <= 0 and before.type in OPERAND_ENDS

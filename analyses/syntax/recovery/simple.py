@@ -15,7 +15,7 @@ from analyses.syntax.recovery.unfinished import is_unfinished, report_unfinished
 from analyses.syntax.rewriting import operand
 from analyses.syntax.size import too_deep, too_many_parentheses
 from analyses.syntax.spelling import closest
-from analyses.syntax.tokens import NAMES, Kind, Token
+from analyses.syntax.tokens import NAMES, Token, TokenKind
 from analyses.syntax.tree import BrokenStmt, Expr, Stmt
 from analyses.text import Span
 
@@ -55,7 +55,9 @@ def _starts_with_place(tokens: list[Token]) -> bool:
 def clause(cursor: TokenCursor, tokens: list[Token], end: int) -> Stmt:
     """A statement without its `;`."""
     with suppress(Mismatch):
-        statement = cursor.grammar.parse(Grammar.simple_statement, [*tokens, Token(Kind.SYMBOL, ";", end, end, ";")])
+        statement = cursor.grammar.parse(
+            Grammar.simple_statement, [*tokens, Token(TokenKind.SYMBOL, ";", end, end, ";")]
+        )
         is_update = cursor.source(tokens[:2]) == "--"
         if not (is_update or too_many_parentheses(tokens) or too_deep(statement, cursor.depth - 1)):
             return statement
@@ -84,7 +86,7 @@ def clause(cursor: TokenCursor, tokens: list[Token], end: int) -> Stmt:
 
 
 def _is_keyword(first: Token, second: Token) -> bool:
-    return first.type in _BY_KEYWORD and (first.kind is Kind.KEYWORD or second.text not in ("=", "."))
+    return first.type in _BY_KEYWORD and (first.kind is TokenKind.KEYWORD or second.text not in ("=", "."))
 
 
 def _keyword(cursor: TokenCursor, tokens: list[Token]) -> str | None:
@@ -153,7 +155,9 @@ def _explain_update(cursor: TokenCursor, tokens: list[Token]) -> bool:
     return False
 
 
-def _report_update(cursor: TokenCursor, tokens: list[Token], signs: list[Token], place: list[Token], amount: str) -> None:
+def _report_update(
+    cursor: TokenCursor, tokens: list[Token], signs: list[Token], place: list[Token], amount: str
+) -> None:
     sign, target = signs[0].text[0], attempt(cursor, place)
     pattern = f"x = x {sign} {'1' if amount == '1' else '(…)'}"
     if target is None:

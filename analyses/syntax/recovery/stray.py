@@ -9,7 +9,7 @@ from analyses.syntax.recovery.declarations import TYPE_WORDS
 from analyses.syntax.recovery.unfinished import is_unfinished_header
 from analyses.syntax.recovery.words import character_mistake, comment_mistake, is_foreign_comment, meaning
 from analyses.syntax.splitter import is_fragment
-from analyses.syntax.tokens import Kind, is_closed_comment, scan
+from analyses.syntax.tokens import TokenKind, is_closed_comment, scan
 from analyses.text import LINE_END, Span
 
 _LONGEST_MARK = 200
@@ -25,7 +25,7 @@ def stray_text(text: str) -> Finding:
     line = Span(0, len(text[: line_end.start() if line_end else _LONGEST_MARK].rstrip(" \t")))
     if is_foreign_comment(first):
         return comment_mistake(text, first)
-    if first.kind is Kind.FOREIGN and meaning(first.text) == " ":
+    if first.kind is TokenKind.FOREIGN and meaning(first.text) == " ":
         return character_mistake(text, [token for token in tokens if token.text == first.text])
     if is_fragment(text):
         return Mistake.FRAGMENT.at(text, line)

@@ -9,7 +9,7 @@ from analyses.syntax.layout import inserting, replacing
 from analyses.syntax.mistakes import Mistake, quoted
 from analyses.syntax.recovery.cursor import ATOMS, OPERAND_ENDS, TokenCursor
 from analyses.syntax.size import too_long
-from analyses.syntax.tokens import Kind, Token, tokenize, watched
+from analyses.syntax.tokens import Token, TokenKind, tokenize, watched
 from analyses.syntax.tree import ARITHMETIC, COMPARISONS
 from analyses.text import Span
 
@@ -44,7 +44,7 @@ def mend_characters(cursor: TokenCursor) -> None:
     mended = []
     habits: dict[str, list[Token]] = defaultdict(list)
     for token in watched(cursor.tokens, cursor.watch):
-        if token.kind in (Kind.FOREIGN, Kind.COMMENT):
+        if token.kind in (TokenKind.FOREIGN, TokenKind.COMMENT):
             if is_foreign_comment(token):
                 cursor.add([comment_mistake(cursor.text, token)])
                 continue
@@ -55,13 +55,13 @@ def mend_characters(cursor: TokenCursor) -> None:
         elif too_long(token):
             cursor.report_limit(token.span, f"This number is not read: it has more than {MAX_LITERAL_DIGITS:,} digits.")
             token = token._replace(type=UNREADABLE)
-        elif token.kind is Kind.NAME and not token.text.isascii():
+        elif token.kind is TokenKind.NAME and not token.text.isascii():
             habits[token.text].append(token)
         mended.append(token)
     cursor.tokens = mended
     # Text from a slide or a web page has the same character all over. That is one mistake, with one fix.
     for tokens in habits.values():
-        if tokens[0].kind is Kind.NAME:
+        if tokens[0].kind is TokenKind.NAME:
             cursor.report(Mistake.FOREIGN_LETTER, tokens[0].span)
         else:
             cursor.add([character_mistake(cursor.text, tokens)])
@@ -114,7 +114,7 @@ def mend_keywords(cursor: TokenCursor) -> None:
     for index, token in enumerate(watched(cursor.tokens, cursor.watch)):
         if token.text in ("{", ";", "="):
             in_header = in_declaration = False
-        if token.kind is not Kind.KEYWORD:
+        if token.kind is not TokenKind.KEYWORD:
             continue
         before, after = cursor.at(index - 1), cursor.at(index + 1)
         is_listed = before.text in ("var", ",", "(" * in_header) and after.text in (",", ")", ";", "=")
@@ -131,7 +131,7 @@ def mend_keywords(cursor: TokenCursor) -> None:
         if token.text not in reported:
             cursor.report(Mistake.KEYWORD_AS_NAME, token.span)
         reported.add(token.text)
-        cursor.tokens[index] = token._replace(kind=Kind.NAME if terminal == "NAME" else token.kind, type=terminal)
+        cursor.tokens[index] = token._replace(kind=TokenKind.NAME if terminal == "NAME" else token.kind, type=terminal)
 
 
 def _is_field(cursor: TokenCursor, index: int) -> bool:

@@ -10,7 +10,7 @@ from pygls.uris import to_fs_path
 from tip_lsp.server.feature import File, Workspace, feature
 
 if TYPE_CHECKING:
-    from tip_lsp.features.outline import Entry
+    from tip_lsp.features.outline import OutlineItem
 
 MAX_WORKSPACE_SYMBOLS = 1_000
 
@@ -27,7 +27,7 @@ def on_document_symbols(
     return [symbol for function in functions for symbol in _flat(file, function)]
 
 
-def _nested(file: File, entry: "Entry", kind: lsp.SymbolKind) -> lsp.DocumentSymbol:
+def _nested(file: File, entry: "OutlineItem", kind: lsp.SymbolKind) -> lsp.DocumentSymbol:
     return lsp.DocumentSymbol(
         name=entry.name,
         kind=kind,
@@ -38,7 +38,7 @@ def _nested(file: File, entry: "Entry", kind: lsp.SymbolKind) -> lsp.DocumentSym
     )
 
 
-def _flat(file: File, function: "Entry") -> Iterator[lsp.SymbolInformation]:
+def _flat(file: File, function: "OutlineItem") -> Iterator[lsp.SymbolInformation]:
     yield lsp.SymbolInformation(name=function.name, kind=lsp.SymbolKind.Function, location=file.location(function.span))
     for variable in function.variables:
         yield lsp.SymbolInformation(
