@@ -1,9 +1,8 @@
 """What the solvers and the analyses ask of a lattice (book, "Lattices")."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from enum import Enum
-from functools import reduce
 from typing import Generic, TypeVar, cast
 
 T = TypeVar("T")
@@ -66,10 +65,6 @@ class Lattice(ABC, Generic[T]):
 
     def __str__(self) -> str:
         return type(self).__name__
-
-
-def join_all(lattice: Lattice[T], elements: Iterable[T]) -> T:
-    return reduce(lattice.join, elements, lattice.bottom)
 
 
 def levels(lattice: Lattice[T], elements: Sequence[T]) -> list[int]:

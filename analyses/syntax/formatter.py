@@ -147,14 +147,10 @@ class _Plan:
         else:
             self._statement(body, _Break.AS_WRITTEN, level + 1)
 
-    def _is_short(self, node: Node) -> bool:
+    def _is_short(self, node: Node | None) -> bool:
         """Whether its blocks stay on one line: all were written so, and hold at most one plain statement."""
-        while isinstance(node, If):
-            if isinstance(node.then, Block) and not self._is_short(node.then):
-                return False
-            if node.otherwise is None:
-                return True
-            node = node.otherwise
+        if isinstance(node, If):
+            return (not isinstance(node.then, Block) or self._is_short(node.then)) and self._is_short(node.otherwise)
         node = node.body if isinstance(node, While) else node
         if not isinstance(node, Block):
             return True

@@ -61,7 +61,7 @@ class Parsed:
     @cached_property
     def unlike_aarhus(self) -> tuple[Finding, ...]:
         """`non-portable-syntax` in the `aarhus` dialect alone. The other dialects do not pay for it."""
-        from analyses.syntax.aarhus import unlike_aarhus
+        from analyses.syntax.portability import unlike_aarhus
 
         return unlike_aarhus(self.text, self.function) if self.function else ()
 

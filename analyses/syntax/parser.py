@@ -80,7 +80,7 @@ def _parse_piece(text: str, reading: Reading, watch: Watch) -> Parsed:
 def _parse(text: str, reading: Reading, watch: Watch) -> Parsed:
     """Most functions are correct and portable, so what deals with the others is imported when it is needed."""
     if not starts_function(text):
-        from analyses.syntax.recovery.stray import stray_text
+        from analyses.syntax.recovery.functions import stray_text
 
         return Parsed(text, None, (stray_text(text),))
     scanned = watched(code_tokens(text), watch)
@@ -98,7 +98,7 @@ def _parse(text: str, reading: Reading, watch: Watch) -> Parsed:
         parsed = recover(text, tokens, grammar, outcome or Span(len(text) - 1, len(text)))
     if not parsed.function or not (grammar.extended or parsed.findings):
         return parsed
-    from analyses.syntax.extensions import find_extensions
+    from analyses.syntax.portability import find_extensions
 
     # `=>` is read as `>=`, and has its finding already.
     marked = {finding.span.start for finding in parsed.findings}

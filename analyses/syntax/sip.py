@@ -9,6 +9,7 @@ from analyses.syntax.tree import ARITHMETIC, COMPARISONS
 from analyses.text import Span
 
 _BEFORE_OPERAND = frozenset({"=", "(", "[", ",", ".", "?", "return", "output", "error", *ARITHMETIC, *COMPARISONS})
+_WORDS = TokenKind.NAME, TokenKind.NUMBER, TokenKind.KEYWORD
 
 
 def sip_form(text: str, tokens: Sequence[Token]) -> Finding | None:
@@ -17,17 +18,13 @@ def sip_form(text: str, tokens: Sequence[Token]) -> Finding | None:
     for index, token in enumerate(tokens[1:-1], 1):
         before, after = tokens[index - 1], tokens[index + 1]
         open_arrays = 0 if token.text == ";" else open_arrays + (token.text == "[") - (token.text == "]")
-        if token.text == "of" and open_arrays > 0 and (_is_word(before) or before.text in ")]"):
+        if token.text == "of" and open_arrays > 0 and (before.kind in _WORDS or before.text in ")]"):
             return Mistake.SIP.at(text, token.span, form="`[n of value]`")
         if token.text[0] == "#" and before.text in _BEFORE_OPERAND and _is_length(text, token, before):
             return Mistake.SIP.at(text, Span(token.start, token.start + 1), form="`#array`")
         if token.text == "for" and after.text == "(" and _is_ranging(tokens[index + 2 : index + 4]):
             return Mistake.SIP.at(text, token.span, form="`for (x : …)`")
     return None
-
-
-def _is_word(token: Token) -> bool:
-    return token.kind in (TokenKind.NAME, TokenKind.NUMBER, TokenKind.KEYWORD)
 
 
 def _is_length(text: str, sign: Token, before: Token) -> bool:

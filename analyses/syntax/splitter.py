@@ -49,11 +49,6 @@ class Splitter:
         self.is_past_limit = False
         """The text has too many functions, and so is left with no pieces."""
 
-    def split(self, text: str, watch: Watch) -> list[tuple[int, int, str]]:
-        """The start, the end and the text of each piece."""
-        self.update(text, watch)
-        return [(start, start + len(source), source) for start, source in zip(self.starts, self.sources, strict=True)]
-
     def update(self, text: str, watch: Watch) -> None:
         """Makes new lists of `starts` and `sources`."""
         code, has_open_comment, before, after = self._masked(text)

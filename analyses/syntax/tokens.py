@@ -84,14 +84,14 @@ _TOKENS = _Scanner(
 _OPAQUE = _Scanner(f"COMMENT|{_QUOTED}")
 
 
-def scan(text: str) -> Iterator[Token]:
-    """The tokens of `text` one by one, comments included."""
+def scan(text: str, offset: int = 0) -> Iterator[Token]:
+    """The tokens of `text` one by one, comments included. `offset` is where it starts in a longer text."""
     new, fixed = tuple.__new__, _FIXED.get  # Twice as quick as the constructor, on the parser's hottest path.
     for match in _TOKENS.scan(text):
         word = match[0]
         start, end = match.span()
         kind, terminal = fixed(word) or _BY_GROUP[match.lastgroup or TokenKind.FOREIGN]
-        yield new(Token, (kind, word, start, end, terminal))
+        yield new(Token, (kind, word, offset + start, offset + end, terminal))
 
 
 def code_tokens(text: str) -> Iterator[Token]:

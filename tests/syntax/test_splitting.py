@@ -42,6 +42,11 @@ def test_pieces(text, expected):
     assert " ".join(names) == expected
 
 
+def split(pieces, text):
+    pieces.update(text, Watch())
+    return list(zip(pieces.starts, pieces.sources, strict=True))
+
+
 def parse(parser, text, reading=Reading.FIELD_FIRST):
     watch = Watch()
     return [parsed for _, parsed in parser.parse(text, reading, watch)], watch.work["parse"]
@@ -81,7 +86,7 @@ def test_edits_split_as_a_fresh_text_does(seed):
     for _ in range(200):
         at = random.randrange(len(text) + 1)
         edited = text[:at] + random.choice(keys) + text[at + random.randrange(3) :]
-        assert incremental.split(edited, Watch()) == splitter.Splitter().split(edited, Watch()), (text, edited)
+        assert split(incremental, edited) == split(splitter.Splitter(), edited), (text, edited)
         text = edited if random.random() < 0.2 else text
 
 
@@ -142,5 +147,5 @@ def test_edits_cross_the_limit_on_functions_both_ways(monkeypatch):
 def test_unclosed_headers_are_not_scanned_again_for_each_function(monkeypatch):
     scans, header_before = count(), splitter._header_before
     monkeypatch.setattr(splitter, "_header_before", lambda *given: (next(scans), header_before(*given))[1])
-    assert len(splitter.Splitter().split("f(){\n" * 300, Watch())) == 300
+    assert len(split(splitter.Splitter(), "f(){\n" * 300)) == 300
     assert next(scans) < 20 * 300

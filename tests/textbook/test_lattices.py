@@ -13,7 +13,7 @@ from analyses.lattices.bounds import LARGEST
 from analyses.lattices.constant import Constants
 from analyses.lattices.constructions import Chain, Lift, MapLattice, Powerset, Product, ReversePowerset
 from analyses.lattices.interval import Intervals
-from analyses.lattices.lattice import Extreme, NotAnElement, join_all
+from analyses.lattices.lattice import Extreme, NotAnElement
 from analyses.lattices.linear import Line, LinearFunctions
 from analyses.textbook.constant import Constant
 from analyses.textbook.sign import SIGN, Sign
@@ -110,7 +110,9 @@ def test_an_assertion_keeps_every_value_that_passes_it(lattice, elements):
 
 def test_the_sign_tables_are_optimal_but_for_zero_over_top():
     def best(name, a, b):
-        return join_all(SIGN, map(RULES[SIGN].abstract, results(name, members(SIGN, a), members(SIGN, b))))
+        return reduce(
+            SIGN.join, map(RULES[SIGN].abstract, results(name, members(SIGN, a), members(SIGN, b))), SIGN.bottom
+        )
 
     looser = [case for case in product(OPERATORS, SIGNS, SIGNS) if RULES[SIGN].binary(*case) != best(*case)]
     assert looser == [("/", "0", SIGN.top)]

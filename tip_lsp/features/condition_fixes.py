@@ -9,12 +9,12 @@ from analyses.semantics.program import Unit
 from analyses.snapshot import Dialect, Snapshot
 from analyses.syntax import tree
 from analyses.syntax.effects import is_harmless, unassigned_locals
-from analyses.syntax.extensions import portable
 from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.layout import apart, insertion, newline_of, replacing
+from analyses.syntax.portability import portable
 from analyses.syntax.recovery.cursor import split
 from analyses.syntax.rewriting import LONGEST_REWRITE, operand
-from analyses.syntax.tokens import Token, TokenKind, is_balanced, tokenize
+from analyses.syntax.tokens import Token, TokenKind, is_balanced, scan
 from analyses.syntax.tree import Expr, Node
 from analyses.text import Span
 from analyses.watch import Watch
@@ -50,10 +50,7 @@ def for_connective(snapshot: Snapshot, unit: Unit, path: Sequence[Node]) -> Iter
         return
     if isinstance(statement, tree.If | tree.While) and not re.match(r"(if|while)\b", unit.source(statement)):
         return  # An `elif` or a misspelt keyword has to be mended first.
-    tokens = [
-        token._replace(start=token.start + broken.start, end=token.end + broken.start)
-        for token in tokenize(unit.source(broken))
-    ]
+    tokens = list(scan(unit.source(broken), broken.start))
     reader = _ConditionReader(snapshot, unit, tokens)
     try:
         condition = reader.read([token for token in tokens if token.kind is not TokenKind.COMMENT])
@@ -212,8 +209,8 @@ class _ConditionRewriter:
         """Replaces all up to the `)` after the condition."""
         end = statement.condition.end
         body = statement.then if isinstance(statement, tree.If) else statement.body
-        closing = [token.end for token in tokenize(self.text[end : body.start]) if token.kind is not TokenKind.COMMENT]
-        return Edit(Span(statement.start, end + max(closing, default=0)), self.comments + code)
+        closing = [token.end for token in scan(self.text[end : body.start], end) if token.kind is not TokenKind.COMMENT]
+        return Edit(Span(statement.start, max(closing, default=end)), self.comments + code)
 
 
 def _truth(condition: _Condition) -> str:

@@ -59,8 +59,7 @@ def cursor_at(snapshot: Snapshot, offset: int) -> Cursor | None:
     start = pieces[index][0] if index >= 0 else 0
     tokens: list[Token] = []
     word = Span(offset, offset)
-    for relative in scan(snapshot.text[start:]):
-        token = relative._replace(start=start + relative.start, end=start + relative.end)
+    for token in scan(snapshot.text[start:], start):
         if token.start >= offset:
             break
         if token.kind is TokenKind.COMMENT:

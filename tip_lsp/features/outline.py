@@ -44,11 +44,13 @@ def _entry(snapshot: Snapshot, unit: Unit) -> OutlineItem:
 
 def function_names(text: str) -> Iterator[tuple[str, Span]]:
     """For a file that is not open, and so not worth parsing."""
-    for start, end, _ in Splitter().split(text, Watch()):
-        if starts_function(text[start:end]):
-            header = takewhile(lambda token: token.text not in "({", scan(text[start:end]))
+    splitter = Splitter()
+    splitter.update(text, Watch())
+    for start, source in zip(splitter.starts, splitter.sources, strict=True):
+        if starts_function(source):
+            header = takewhile(lambda token: token.text not in "({", scan(source, start))
             for name in [token for token in header if token.kind is TokenKind.NAME][-1:]:
-                yield name.text, name.span.shifted(start)
+                yield name.text, name.span
 
 
 def match_rank(query: str, name: str) -> int | None:

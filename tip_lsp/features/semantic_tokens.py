@@ -51,8 +51,7 @@ def semantic_tokens(snapshot: Snapshot, span: Span, watch: Watch) -> Iterator[Co
     # The span itself may begin or end in a comment; a function never does.
     start = _end_of(units[first_unit - 1]) if first_unit else 0
     stop = units[next_unit].start if next_unit < len(units) else len(snapshot.text)
-    for kind, text, first, last, _ in scan(snapshot.text[start:stop]):
-        first, last = start + first, start + last
+    for kind, text, first, last, _ in scan(snapshot.text[start:stop], start):
         if first >= span.end:
             break
         if last <= span.start:

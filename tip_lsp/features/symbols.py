@@ -82,9 +82,9 @@ def _between_functions(snapshot: Snapshot, name: str) -> Iterator[Occurrence]:
     function = FunctionSymbol(name, snapshot.program.functions[name])
     for start, parsed in snapshot.program.pieces:
         if parsed.function is None:
-            for token, following in pairwise(scan(parsed.text)):
+            for token, following in pairwise(scan(parsed.text, start)):
                 if (token.text, following.text) == (name, "("):
-                    yield Occurrence(token.span.shifted(start), function, Access.READ)
+                    yield Occurrence(token.span, function, Access.READ)
 
 
 def occurrences_named(snapshot: Snapshot, name: str) -> list[Occurrence]:

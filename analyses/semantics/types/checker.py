@@ -14,6 +14,7 @@ from analyses.semantics.types.messages import finding_of
 from analyses.semantics.types.summary import BodyTerms, Interface, Summary, crashed, summarize
 from analyses.semantics.types.terms import INT, RECORD, Use
 from analyses.semantics.types.view import ELLIPSIS, Type
+from analyses.solvers.reachability import reachable
 from analyses.solvers.unification import Term, find
 from analyses.syntax.tree import Expr, Name
 from analyses.watch import Watch
@@ -104,10 +105,7 @@ class Types:
             if one.constructor == RECORD and field in one.arguments and field in other.arguments:
                 neighbours[Type(one)].append(Type(other))
                 neighbours[Type(other)].append(Type(one))
-        records = [record]
-        for member in records:
-            records += neighbours.pop(member, ())
-        return frozenset(records)
+        return frozenset(reachable([record], neighbours.__getitem__))
 
 
 def _corresponding(pairs: Sequence[tuple[Term, Term]]) -> set[tuple[Term, Term]]:

@@ -15,9 +15,9 @@ from analyses.semantics.program import Resolved
 from analyses.semantics.types.inference import Conflict, Inference
 from analyses.semantics.types.messages import Complaint, complain
 from analyses.semantics.types.summary import BodyTerms, Summary, body_of, crashed
-from analyses.semantics.types.template import Template, capture, instantiate, reachable
+from analyses.semantics.types.template import Template, capture, instantiate
 from analyses.semantics.types.terms import Use
-from analyses.solvers.reachability import components
+from analyses.solvers.reachability import components, reachable
 from analyses.solvers.unification import Term, find, unify, unify_all
 from analyses.syntax.tree import Call, Expr, Name
 from analyses.watch import Watch
@@ -188,7 +188,7 @@ class _Linker:
 
     def _generalize(self, index: int, callees: Iterable[int]) -> None:
         monomorphic = [term for callee in callees for term in self._monomorphic_parts(callee)]
-        shared = reachable(monomorphic)
+        shared = reachable(map(find, monomorphic), lambda term: map(find, term.arguments.values()))
         scheme = self._schemes[index] = capture([self._types[index]], shared)
         self._shared[index] = [term for term in scheme.terms if find(term) in shared]
 

@@ -1,6 +1,6 @@
 """A graph of terms as a plain value, which can be compared and copied."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from analyses.semantics.types.terms import INT
@@ -56,18 +56,6 @@ def capture(roots: Sequence[Term], shared: Container[Term] = ()) -> Template:
             arguments = tuple([(label, place(part)) for label, part in term.arguments.items()])
             shape.append((term.constructor, term.open, arguments))
     return Template(tuple(shape), terms, root_slots)
-
-
-def reachable(roots: Iterable[Term]) -> set[Term]:
-    """The representatives of all that `roots` lead to."""
-    found: set[Term] = set()
-    pending = [*roots]
-    while pending:
-        root = find(pending.pop())
-        if root not in found:
-            found.add(root)
-            pending += root.arguments.values()
-    return found
 
 
 def instantiate(shape: Shape, origins: Sequence[object], originals: Sequence[Term] = ()) -> list[Term]:

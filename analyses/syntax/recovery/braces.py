@@ -93,11 +93,8 @@ def _mark_blocks(cursor: TokenCursor) -> None:
                 tokens[index] = token._replace(type=CLOSE)
             records = max(records - 1, 0)
         elif records and token.text == ";":
-            goes_on = cursor.at(index + 2).text == ":" or (cursor.at(index + 1).text, cursor.at(index + 2).text) == (
-                "}",
-                ";",
-            )
-            if goes_on:
+            first, second = cursor.at(index + 1).text, cursor.at(index + 2).text
+            if second == ":" or (first, second) == ("}", ";"):
                 tokens[index] = token._replace(type="FIELD_SEMICOLON")
             else:
                 records = 0

@@ -5,9 +5,8 @@ from itertools import pairwise
 from analyses.findings import Edit, Fix
 from analyses.syntax.layout import inserting, insertion
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import ATOMS, NESTING, OPEN, OPERAND_ENDS, TokenCursor, span_of
+from analyses.syntax.recovery.cursor import ATOMS, NESTING, OPEN, OPERAND_ENDS, TokenCursor, span_of, statement_end
 from analyses.syntax.recovery.expressions import attempt, broken, expression
-from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.tokens import Token
 from analyses.syntax.tree import BrokenExpr, Expr
 from analyses.text import Span

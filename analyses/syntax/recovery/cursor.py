@@ -26,6 +26,9 @@ BOUNDARIES = STATEMENT_KEYWORDS | {OPEN, CLOSE, ";"}
 ATOMS = NAMES | {"NUMBER", "input", "null"}
 OPERAND_ENDS = ATOMS | {")", "}"}
 NESTING = {"(": 1, "{": 1, "[": 1, ")": -1, "}": -1, "]": -1}
+_WORD_OPERATORS = frozenset({"and", "or", "not", "new", "then", "do"})
+ASSIGNMENTS = frozenset({"=", "+=", "-=", "*=", "/=", "%=", "++"})
+_LONGEST_TARGET = 40
 
 
 class TokenCursor(Grammar):
@@ -103,9 +106,9 @@ class TokenCursor(Grammar):
             fix = Fix(f"Remove {quoted(token.text)}", (removal(self.text, token.span),))
             self.report(mistake, token.span, fix, **words)
 
-    def report_misspelt(self, word: Token, meant: str) -> None:
-        fix = replacing(f"Write `{meant.strip()}`", word.span, meant)
-        self.report(Mistake.MISSPELT_KEYWORD, word.span, fix, meant=meant.strip())
+    def report_written(self, mistake: Mistake, span: Span, code: str, /, **words: str) -> None:
+        """With the fix that writes `code` in the place of `span`."""
+        self.report(mistake, span, replacing(f"Write `{code.strip()}`", span, code), meant=code.strip(), **words)
 
     def add(self, findings: list[Finding], *edits: Edit) -> None:
         """Reports the mistakes. Each of their fixes also makes `edits`, which mend a lesser mistake there."""
@@ -136,6 +139,54 @@ class TokenCursor(Grammar):
     def report_too_deep(self, token: Token) -> None:
         message = f"This is not analysed: it is nested more than {MAX_NESTING:,} deep. Each operator is a level."
         self.report_limit(token.span, message)
+
+
+def statement_end(cursor: TokenCursor, start: int, begun: bool) -> int:
+    """The index of the `;`, or of what cannot belong to the statement. `begun` is for one that had its keyword."""
+    depth = 0
+    index = start
+    while (token := cursor.at(index)).type not in BOUNDARIES:
+        if not index % 1000:
+            cursor.watch.check()
+        if (index > start or (begun and cursor.on_new_line(index))) and _starts_another(cursor, index, begun, depth):
+            break
+        depth += NESTING.get(token.text, 0)
+        begun |= token.text in ASSIGNMENTS
+        index += 1
+    return index
+
+
+def _starts_another(cursor: TokenCursor, index: int, begun: bool, depth: int) -> bool:
+    before, token = cursor.at(index - 1), cursor.at(index)
+    is_finished = before.type in OPERAND_ENDS or (before.kind is TokenKind.FOREIGN and before.text not in ("&&", "||"))
+    lacks_operator = is_finished and token.type in ATOMS and not {token.text, before.text} & _WORD_OPERATORS
+    if not cursor.on_new_line(index):
+        is_complete = begun and depth <= 0 and before.type in OPERAND_ENDS
+        return lacks_operator and is_complete and _starts_assignment(cursor, index)
+    if lacks_operator and depth <= 0:
+        return True
+    is_field = before.type == "{" and cursor.is_deeper(token, before)
+    is_cut_off = (
+        begun
+        or depth > 0
+        or is_finished
+        or (before.text == "." and index > 1 and cursor.at(index - 2).type in OPERAND_ENDS)
+    )
+    return is_cut_off and not is_field and _starts_assignment(cursor, index)
+
+
+def _starts_assignment(cursor: TokenCursor, start: int) -> bool:
+    if cursor.at(start).type not in ATOMS and cursor.at(start).text not in ("*", "("):
+        return False
+    for index in range(start + 1, start + _LONGEST_TARGET):
+        token = cursor.at(index)
+        if token.type in BOUNDARIES or cursor.on_new_line(index):
+            return False
+        if token.text in ASSIGNMENTS:
+            return True
+        if token.type in ATOMS and cursor.at(index - 1).type in OPERAND_ENDS:
+            return False
+    return False
 
 
 def span_of(tokens: Sequence[Token]) -> Span:

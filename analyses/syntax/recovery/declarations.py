@@ -6,9 +6,8 @@ from analyses.findings import Edit, Fix
 from analyses.syntax import tree
 from analyses.syntax.layout import inserting, removal, separator, statement_after, without_overlap
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import NESTING, TokenCursor, name_of, names_in, span_of, split
+from analyses.syntax.recovery.cursor import NESTING, TokenCursor, name_of, names_in, span_of, split, statement_end
 from analyses.syntax.recovery.expressions import expression, report_foreign
-from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.recovery.unfinished import is_unfinished, report_unfinished
 from analyses.syntax.spelling import closest
 from analyses.syntax.tokens import NAMES, Token, TokenKind
@@ -40,9 +39,9 @@ class _Line:
         return Span(self.keyword.start, self.end)
 
 
-def starts_declaration(cursor: TokenCursor) -> bool:
-    first, second = cursor.peek(), cursor.peek(1)
-    if first.type != "NAME" or cursor.on_new_line(cursor.index + 1):
+def starts_declaration(cursor: TokenCursor, ahead: int = 0) -> bool:
+    first, second = cursor.peek(ahead), cursor.peek(ahead + 1)
+    if first.type != "NAME" or cursor.on_new_line(cursor.index + ahead + 1):
         return first.type == "var"
     if first.text in TYPE_WORDS and second.text in ("*", "["):
         return True
@@ -89,9 +88,7 @@ class Declarations:
             end += 2
         words = cursor.tokens[cursor.index : end + 1 : 2]
         is_list = cursor.at(end).type == "NAME" and cursor.at(end + 1).text == ";"
-        if not is_list or any(
-            word.text in self.cursor.variables or word.text in ("break", "continue") for word in words
-        ):
+        if not is_list or any(word.text in cursor.variables or word.text in ("break", "continue") for word in words):
             return False
         cursor.index = end + 2
         cursor.report(Mistake.MISSING_VAR, span_of(words), inserting("var ", words[0].start))
@@ -125,8 +122,8 @@ class Declarations:
                 cursor.report(Mistake.MISSING_NAME, keyword.span)
                 line.is_readable = False
             # A name in a misplaced line may well be declared twice, as in two `for` loops.
-            line.names += [name for name in names if not (line.place and name.name in self.cursor.variables)]
-            self.cursor.variables.update(name.name for name in names)
+            line.names += [name for name in names if not (line.place and name.name in cursor.variables)]
+            cursor.variables.update(name.name for name in names)
             if names and not line.is_readable:
                 statements.append(tree.BrokenStmt(item[0].start, item[-1].end, names_in(item)))
             elif names and len(left) < len(item):

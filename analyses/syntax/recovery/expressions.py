@@ -152,7 +152,7 @@ def _explain_record(cursor: TokenCursor, tokens: Sequence[Token], index: int, br
     before, token = tokens[index - 1], tokens[min(index, len(tokens) - 1)]
     wants_colon = before.type in NAMES and tokens[index - 2].text in "{,"
     if wants_colon and token.text == "=":
-        cursor.report(Mistake.EQUALS_IN_RECORD, token.span, replacing("Write `:`", token.span, ":"))
+        cursor.report_written(Mistake.EQUALS_IN_RECORD, token.span, ":")
     elif token.text == ";":
         cursor.report(Mistake.SEMICOLON_IN_LIST, token.span, items="Fields")
     elif not wants_colon and before.text not in "{,":

@@ -1,27 +1,40 @@
-"""Recovers a whole function."""
+"""Recovers a whole piece of a file: a function, or text that is outside every function."""
+
+from dataclasses import replace
+from itertools import islice
 
 from analyses.findings import Edit, Finding, Fix
 from analyses.syntax import tree
 from analyses.syntax.grammar import Grammar
-from analyses.syntax.layout import indentation, insertion, newline_of, starts_line
+from analyses.syntax.layout import indentation, insertion, newline_of, replacing, starts_line
 from analyses.syntax.mistakes import Mistake
 from analyses.syntax.parsed import Parsed
-from analyses.syntax.recovery.annotations import mend_annotations
 from analyses.syntax.recovery.braces import mend_braces
 from analyses.syntax.recovery.cursor import CLOSE, MAX_SYNTAX_ERRORS, TokenCursor
+from analyses.syntax.recovery.declarations import TYPE_WORDS
 from analyses.syntax.recovery.headers import read_header
 from analyses.syntax.recovery.semicolons import mend_semicolons
 from analyses.syntax.recovery.statements import Recovery
-from analyses.syntax.recovery.stray import stray_text
-from analyses.syntax.recovery.words import mend_characters, mend_keywords
+from analyses.syntax.recovery.unfinished import is_unfinished_header
+from analyses.syntax.recovery.words import (
+    character_mistake,
+    comment_mistake,
+    is_foreign_comment,
+    meaning,
+    mend_annotations,
+    mend_characters,
+    mend_keywords,
+)
 from analyses.syntax.rewriting import terminator
 from analyses.syntax.sip import sip_form
 from analyses.syntax.size import MAX_RECOVERED_TOKENS
-from analyses.syntax.tokens import Token
-from analyses.syntax.tree import Block, Function, Name, Return, Stmt
-from analyses.text import Span
+from analyses.syntax.splitter import is_fragment
+from analyses.syntax.tokens import Token, TokenKind, is_closed_comment, scan
+from analyses.syntax.tree import Block, Name, Return, Stmt
+from analyses.text import LINE_END, Span
 
 _LONGEST_HEADER = 1_000
+_LONGEST_MARK = 200
 
 
 def recover(text: str, tokens: list[Token], grammar: Grammar, stop: Span) -> Parsed:
@@ -38,39 +51,34 @@ def recover(text: str, tokens: list[Token], grammar: Grammar, stop: Span) -> Par
     mend_characters(cursor)
     mend_keywords(cursor)
     explained = len(cursor.findings)
-    name, parameters, parameters_end, poly, is_guess = read_header(cursor)
-    cursor.variables.update(parameter.name for parameter in parameters)
+    header = read_header(cursor)
+    cursor.variables.update(parameter.name for parameter in header.parameters)
     mend_braces(cursor)
     mend_semicolons(cursor)
-    block = cursor.block()
-    body, result = _split_off_result(cursor, block)
+    body, result = _split_off_result(cursor, cursor.block())
     if not _report_early_returns(cursor, body):
-        _report_ending(cursor, name, body, result)
+        _report_ending(cursor, header.name, body, result)
     cursor.declarations.report()
     if cursor.exhausted:
         message = f"This function has {MAX_SYNTAX_ERRORS} syntax errors or more. The rest of it is not analysed."
-        cursor.report_limit(name.span, message)
+        cursor.report_limit(header.name.span, message)
     if any(token.text.startswith("/*") and set(token.text) & set(";{}") for token in tokens):
         del cursor.findings[explained:]  # An open comment has swallowed code, and the rest follows from that.
-    header = name, parameters, parameters_end, poly, block.start
-    function = Function(0, len(text), *header, cursor.declarations.nodes(), body, result, is_guess)
+    function = replace(header, declarations=cursor.declarations.nodes(), body=body, result=result)
     findings = tuple(sorted(cursor.findings, key=lambda finding: finding.span))
     return Parsed(text, function, findings, ambiguous=grammar.ambiguous, unfinished=tuple(cursor.unfinished))
 
 
 def _header_only(cursor: TokenCursor, stop: Span) -> Parsed:
     """Callers still see a function, with an unknown result."""
-    name, parameters, parameters_end, poly, is_guess = read_header(cursor)
-    start, end = cursor.tokens[0].start, len(cursor.text)
+    header = read_header(cursor)
     # As the body may do anything with the arguments, it names them all.
-    body = tree.BrokenStmt(0, end, tuple(Name(*parameter.span, parameter.name) for parameter in parameters))
-    result = Return(end, end, tree.BrokenExpr(end, end))
-    function = Function(0, end, name, parameters, parameters_end, poly, start, (), (body,), result, is_guess)
+    body = tree.BrokenStmt(0, header.end, tuple(map(replace, header.parameters)))
     message = (
-        f"`{name.name}` is not analysed: parsing stopped here, and it has more than {MAX_RECOVERED_TOKENS:,} tokens, "
-        "too many to look for the cause."
+        f"`{header.name.name}` is not analysed: parsing stopped here, and it has more than {MAX_RECOVERED_TOKENS:,} "
+        "tokens, too many to look for the cause."
     )
-    return Parsed(cursor.text, function, (Finding("analysis-limit", stop, message),))
+    return Parsed(cursor.text, replace(header, body=(body,)), (Finding("analysis-limit", stop, message),))
 
 
 def _split_off_result(cursor: TokenCursor, block: Block) -> tuple[tuple[Stmt, ...], Return]:
@@ -133,3 +141,28 @@ def _adding_return(cursor: TokenCursor, brace: int) -> Edit:
     outer, first = indentation(text, brace), cursor.tokens[1]
     inner = indentation(text, first.start).removeprefix(outer) if first.start < brace else "  "
     return insertion(brace, f"{inner}return 0;{newline_of(text)}{outer}")
+
+
+def stray_text(text: str) -> Finding:
+    """One finding, however much text there is."""
+    # The space keeps a byte-order mark in the middle of a file from passing as the one at its start.
+    tokens = list(islice((token for token in scan(" " + text, -1) if not is_closed_comment(token.text)), 50))
+    first = tokens[0]
+    line_end = LINE_END.search(text, 0, _LONGEST_MARK)
+    line = Span(0, len(text[: line_end.start() if line_end else _LONGEST_MARK].rstrip(" \t")))
+    if is_foreign_comment(first):
+        return comment_mistake(text, first)
+    if first.kind is TokenKind.FOREIGN and meaning(first.text) == " ":
+        return character_mistake(text, [token for token in tokens if token.text == first.text])
+    if is_fragment(text):
+        return Mistake.FRAGMENT.at(text, line)
+    if is_unfinished_header(tokens):
+        return Mistake.UNFINISHED_FUNCTION.at(text, first.span)
+    if first.text == "}" or text == ";":
+        mistake = Mistake.SURPLUS_CLOSING_BRACE if first.text == "}" else Mistake.SEMICOLON_AFTER_FUNCTION
+        return mistake.at(text, first.span, *[replacing(f"Remove `{text}`", first.span, "")] * (len(text) == 1))
+    if first.text == "var" or (first.text in TYPE_WORDS and all(token.text != "(" for token in tokens[:3])):
+        return Mistake.GLOBAL_VARIABLE.at(text, line)
+    if first.text in ("(", "{"):
+        return Mistake.NAMELESS_FUNCTION.at(text, first.span)
+    return Mistake.STRAY_TEXT.at(text, line)

@@ -1,7 +1,5 @@
 """The header of a function: all before the `{` of its body."""
 
-from typing import NamedTuple
-
 from analyses.syntax.layout import replacing
 from analyses.syntax.mistakes import Mistake
 from analyses.syntax.recovery.braces import phantom
@@ -9,7 +7,7 @@ from analyses.syntax.recovery.cursor import OPEN, STATEMENT_KEYWORDS, TokenCurso
 from analyses.syntax.recovery.declarations import TYPE_WORDS
 from analyses.syntax.spelling import closest
 from analyses.syntax.tokens import NAMES, Token
-from analyses.syntax.tree import Name
+from analyses.syntax.tree import BrokenExpr, Function, Name, Return
 from analyses.text import Span
 
 _Mistake = tuple[Mistake, Span]
@@ -17,16 +15,8 @@ _LONGEST_TAIL = 6
 """Tokens between `)` and `{` that may be a result type."""
 
 
-class Header(NamedTuple):
-    name: Name
-    parameters: tuple[Name, ...]
-    parameters_end: int
-    poly: bool
-    is_guess: bool
-
-
-def read_header(cursor: TokenCursor) -> Header:
-    """Reports at most one mistake, and leaves the cursor with the tokens of the body alone."""
+def read_header(cursor: TokenCursor) -> Function:
+    """The function with no body. It reports at most one mistake, and leaves the cursor with the body's tokens."""
     tokens = cursor.tokens
     mistakes: list[_Mistake] = []
     name, opening = _name(cursor, mistakes)
@@ -53,7 +43,8 @@ def read_header(cursor: TokenCursor) -> Header:
         is_mendable = brace is not None or tokens[-1].text == "}"
         fixes = [replacing("Correct the header", span_of(tokens[:end]), code)] if is_mendable else []
         cursor.report(*mistakes[0], *fixes)
-    return Header(name_of(name), tuple(parameters), parameters_end, poly, is_guess)
+    header, end = (name_of(name), tuple(parameters), parameters_end, poly, cursor.tokens[0].start), len(cursor.text)
+    return Function(0, end, *header, (), (), Return(end, end, BrokenExpr(end, end)), is_guess)
 
 
 def _name(cursor: TokenCursor, mistakes: list[_Mistake]) -> tuple[Token, int]:

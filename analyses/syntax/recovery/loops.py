@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from analyses.findings import Edit, Finding, Fix
-from analyses.syntax.extensions import portable
 from analyses.syntax.layout import indentation, newline_of, separator, starts_line
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, TokenCursor, names_in, span_of, split
+from analyses.syntax.portability import portable
+from analyses.syntax.recovery.cursor import CLOSE, OPEN, TokenCursor, names_in, span_of, split
 from analyses.syntax.recovery.declarations import Declarations, starts_declaration
 from analyses.syntax.recovery.expressions import attempt, report_foreign
 from analyses.syntax.recovery.simple import clause
@@ -21,19 +21,13 @@ def is_for(token: Token) -> bool:
     return token.text.lower() in ("for", "foreach")
 
 
-def starts_for(cursor: TokenCursor) -> bool:
-    return is_for(cursor.peek()) and (cursor.peek(1).text == "(" or cursor.peek(1).type in ATOMS)
-
-
 def for_loop(cursor: TokenCursor, declarations: Declarations, branch: Callable[[Token, bool], Stmt]) -> Stmt:
     """Its test and step count as unknown, so that the body is analysed for any number of rounds and any counter."""
     is_branch = cursor.peek(-1).text in (")", "else")
     keyword = cursor.take()
-    head_start = cursor.index
-    cursor.index += cursor.peek().text == "("
-    declares = starts_declaration(cursor)
-    counter = cursor.peek(declares)
-    cursor.index = head_start
+    is_open = cursor.peek().text == "("
+    declares = starts_declaration(cursor, is_open)
+    counter = cursor.peek(is_open + declares)
     head = cursor.take_until(_end_of_head(cursor))
     is_ranging = any(token.text in ("in", "of", ":") for token in head)
     new = declarations.declare(counter) if declares or is_ranging else []

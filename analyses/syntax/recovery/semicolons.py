@@ -3,8 +3,15 @@
 from analyses.findings import Edit, Fix
 from analyses.syntax.layout import removal
 from analyses.syntax.mistakes import Mistake
-from analyses.syntax.recovery.cursor import ATOMS, BOUNDARIES, OPERAND_ENDS, STATEMENT_KEYWORDS, TokenCursor
-from analyses.syntax.recovery.extent import ASSIGNMENTS, statement_end
+from analyses.syntax.recovery.cursor import (
+    ASSIGNMENTS,
+    ATOMS,
+    BOUNDARIES,
+    OPERAND_ENDS,
+    STATEMENT_KEYWORDS,
+    TokenCursor,
+    statement_end,
+)
 from analyses.syntax.recovery.loops import is_for
 from analyses.syntax.recovery.words import UNREADABLE
 from analyses.syntax.tokens import watched

@@ -8,9 +8,8 @@ from analyses.syntax.effects import has_effect
 from analyses.syntax.grammar import BY_KEYWORD, Grammar, Mismatch
 from analyses.syntax.layout import insertion, removal, replacing
 from analyses.syntax.mistakes import ADVICE, Mistake
-from analyses.syntax.recovery.cursor import ATOMS, TokenCursor, names_in, span_of, split
+from analyses.syntax.recovery.cursor import ATOMS, TokenCursor, names_in, span_of, split, statement_end
 from analyses.syntax.recovery.expressions import attempt, broken, expression, report_foreign
-from analyses.syntax.recovery.extent import statement_end
 from analyses.syntax.recovery.unfinished import is_unfinished, report_unfinished
 from analyses.syntax.rewriting import operand
 from analyses.syntax.size import too_deep, too_many_parentheses
@@ -64,7 +63,7 @@ def clause(cursor: TokenCursor, tokens: list[Token], end: int) -> Stmt:
     first = tokens[0]
     if keyword := _keyword(cursor, tokens):
         if keyword == "return" and len(tokens) == 1:
-            cursor.report(Mistake.BARE_RETURN, first.span, replacing("Write `return 0`", first.span, "return 0"))
+            cursor.report_written(Mistake.BARE_RETURN, first.span, "return 0")
             return tree.Return(first.start, end, tree.BrokenExpr(first.end, first.end))
         return _BY_KEYWORD[keyword](first.start, end, expression(cursor, tokens[1:], first))
     if first.text in ADVICE and (call := _built_in(cursor, tokens, end)):
@@ -98,7 +97,7 @@ def _keyword(cursor: TokenCursor, tokens: list[Token]) -> str | None:
     if first.type != "NAME" or len(tokens) == 1 or not takes_value or len(split(tokens, "=")) > 1:
         return None
     for meant in closest(first.text, _BY_KEYWORD)[:1] if second.text != "(" else ():
-        cursor.report_misspelt(first, meant + " " * (first.end == second.start))
+        cursor.report_written(Mistake.MISSPELT_KEYWORD, first.span, meant + " " * (first.end == second.start))
         return meant
     return None
 
@@ -116,9 +115,8 @@ def _built_in(cursor: TokenCursor, tokens: list[Token], end: int) -> Stmt | None
         whole, is_branch = Span(first.start, end), cursor.text[: first.start].rstrip().endswith((")", "else"))
         edit = Edit(whole, "{ }") if is_branch else removal(cursor.text, whole)
         fixes = [Fix("Remove the statement", (edit,))] * (end > tokens[-1].end and not has_effect(value))
-    cursor.report(
-        Mistake.FOREIGN_CALL if is_call else Mistake.FOREIGN_WORD, first.span, *fixes, advice=ADVICE[first.text]
-    )
+    mistake = Mistake.FOREIGN_CALL if is_call else Mistake.FOREIGN_WORD
+    cursor.report(mistake, first.span, *fixes, advice=ADVICE[first.text])
     return tree.Discard(first.start, end, broken(tokens))
 
 
@@ -177,6 +175,6 @@ def _explain_discard(cursor: TokenCursor, value: Expr, span: Span) -> None:
             cursor.report(Mistake.CALL_AS_STATEMENT, span)
         case tree.Binary(operator="==", left=tree.Name() | tree.Deref() | tree.FieldAccess()):
             operator = Span(value.operator_start, value.operator_start + 2)
-            cursor.report(Mistake.COMPARISON_AS_STATEMENT, operator, replacing("Write `=`", operator, "="))
+            cursor.report_written(Mistake.COMPARISON_AS_STATEMENT, operator, "=")
         case _:
             cursor.report(Mistake.VALUE_AS_STATEMENT, span)

@@ -4,14 +4,13 @@ from analyses.findings import Fix
 from analyses.limits import MAX_NESTING
 from analyses.syntax import tree
 from analyses.syntax.grammar import Grammar, Mismatch
-from analyses.syntax.layout import inserting, insertion, replacing
+from analyses.syntax.layout import inserting, insertion
 from analyses.syntax.mistakes import Mistake, quoted
 from analyses.syntax.recovery.conditions import condition
-from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, STATEMENT_KEYWORDS, TokenCursor, names_in
+from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, STATEMENT_KEYWORDS, TokenCursor, names_in, statement_end
 from analyses.syntax.recovery.declarations import Declarations, starts_declaration
 from analyses.syntax.recovery.expressions import report_foreign
-from analyses.syntax.recovery.extent import statement_end
-from analyses.syntax.recovery.loops import do_loop, for_loop, starts_for
+from analyses.syntax.recovery.loops import do_loop, for_loop, is_for
 from analyses.syntax.recovery.simple import simple_statement
 from analyses.syntax.recovery.unfinished import report_unfinished, unfinished_head
 from analyses.syntax.spelling import closest
@@ -86,7 +85,7 @@ class Recovery(TokenCursor):
         if (close := self.closing(self.index)) and self.at(close + 1).type == OPEN:
             self.report(Mistake.MISSING_KEYWORD, first.span, inserting("if ", first.start))
             return self.if_statement(first)
-        if starts_for(self):
+        if is_for(first) and (second.text == "(" or second.type in ATOMS):
             return for_loop(self, self.declarations, self.branch)
         if first.text == "do" and second.type == OPEN:
             return do_loop(self)
@@ -153,24 +152,21 @@ class Recovery(TokenCursor):
             self.report_surplus(Mistake.SEMICOLON_BEFORE_ELSE, self.take())
         word = self.peek()
         if word.text in _ELSE_IF and self.peek(1).text not in ("=", "."):
-            fix = replacing("Write `else if`", word.span, "else if")
-            self.report(Mistake.OTHER_SPELLING, word.span, fix, written=f"`{word.text}`", meant="else if")
-            self.tokens[self.index] = word._replace(type="if")
-            return self.statement()
+            self.report_written(Mistake.OTHER_SPELLING, word.span, "else if", written=f"`{word.text}`")
+            return self._as_if()
         has_body = self.peek(1).type == OPEN or (self.peek(1).type == "if" and not self.on_new_line(self.index + 1))
         if word.type == "NAME" and has_body and closest(word.text, ["else"]):
-            self.report_misspelt(word, "else")
+            self.report_written(Mistake.MISSPELT_KEYWORD, word.span, "else")
         elif word.type != "else":
             return None
-        self.take()
-        close = self.closing(self.index)
-        if close is not None and self.at(close + 1).type == OPEN:
-            fix = replacing("Write `else if`", word.span, "else if")
-            self.report(Mistake.ELSE_WITH_CONDITION, word.span, fix)
-            self.index -= 1
-            self.tokens[self.index] = word._replace(type="if")
-            return self.statement()
-        return self.branch(word)
+        if (close := self.closing(self.index + 1)) and self.at(close + 1).type == OPEN:
+            self.report_written(Mistake.ELSE_WITH_CONDITION, word.span, "else if")
+            return self._as_if()
+        return self.branch(self.take())
+
+    def _as_if(self) -> Stmt:
+        self.tokens[self.index] = self.peek()._replace(type="if")
+        return self.statement()
 
     def _body_after_word(self) -> int | None:
         """Where the body starts, if the name at the cursor is used like `while` or `else`."""
@@ -187,7 +183,7 @@ class Recovery(TokenCursor):
     def _unknown_keyword(self, body: int) -> Stmt:
         word = self.peek()
         if body > self.index + 1 and len(word.text) > 1 and (near := closest(word.text, ["if", "while"])):
-            self.report_misspelt(self.take(), near[0])
+            self.report_written(Mistake.MISSPELT_KEYWORD, self.take().span, near[0])
             return self.if_statement(word) if near[0] == "if" else self.while_statement(word)
         end = self.end_of_block(body + 1)
         if word.text == "switch":
