@@ -70,6 +70,11 @@ class LineIndex:
         return self.text[start:end]
 
 
+def clipped(text: str, limit: int) -> str:
+    """At most `limit` characters, with … for the rest."""
+    return text if len(text) <= limit else f"{text[: limit - 1]}…"
+
+
 def common_ends(old: Sequence[str], new: Sequence[str]) -> tuple[int, int]:
     """How much two texts or lists share at their starts, and then at their ends."""
     shortest = min(len(old), len(new))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Severity
 from analyses.syntax.parsed import Dialect
+from analyses.text import clipped
 
 OFF = "off"
 _GROUP = "inlayHints"
@@ -142,5 +143,4 @@ class _Reader:
 
 
 def _quote(value: object) -> str:
-    text = json.dumps(value, ensure_ascii=False)
-    return text if len(text) <= 60 else text[:59] + "…"
+    return clipped(json.dumps(value, ensure_ascii=False), 60)

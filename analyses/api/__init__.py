@@ -16,9 +16,8 @@ from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.task import Feature
 from analyses.lattices.constant import Constants, compute
 from analyses.lattices.constructions import Chain, Flat, Lift, Map, MapLattice, Powerset, Product, ReversePowerset
-from analyses.lattices.functions import EdgeFunctions
 from analyses.lattices.interval import Intervals
-from analyses.lattices.lattice import Lattice
+from analyses.lattices.lattice import EdgeFunctions, Lattice
 from analyses.lattices.linear import Line, LinearFunctions
 from analyses.semantics.cfg import CfgNode as Node
 from analyses.semantics.cfg import Kind

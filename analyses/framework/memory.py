@@ -118,14 +118,7 @@ class Memory:
     @cached_property
     def call_graph(self) -> dict[str, list[str]]:
         return {
-            name: sorted(
-                {
-                    callee
-                    for node in tree.walk(unit.tree)
-                    if isinstance(node, Call)
-                    for callee in self.targets(unit, node).functions
-                }
-            )
+            name: sorted({callee for call in _calls(unit) for callee in self.targets(unit, call).functions})
             for name, unit in self._program.functions.items()
         }
 
@@ -134,9 +127,8 @@ class Memory:
         """For each function that is called, also one that is not defined."""
         found: dict[str, list[str]] = {}
         for caller, unit in self._program.functions.items():
-            callees = [node.callee for node in tree.walk(unit.tree) if isinstance(node, Call)]
-            named = {each.name for each in callees if isinstance(each, Name)} - unit.resolved.variables.keys()
-            for callee in sorted(named.union(self.call_graph[caller])):
+            named = {call.callee.name for call in _calls(unit) if isinstance(call.callee, Name)}
+            for callee in sorted(named.difference(unit.resolved.variables).union(self.call_graph[caller])):
                 found.setdefault(callee, []).append(caller)
         return found
 
@@ -221,6 +213,10 @@ def _written_by_name(node: CfgNode) -> list[str]:
     elif node.kind is Kind.STATEMENT and isinstance(node.syntax, tree.Assign) and not node.assigned:
         names = [tree.base_of(node.syntax.target)]
     return [name.name for name in names if isinstance(name, Name) and name.name in node.unit.resolved.variables]
+
+
+def _calls(unit: Unit) -> list[Call]:
+    return [node for node in tree.walk(unit.tree) if isinstance(node, Call)]
 
 
 def _own(unit: Unit, cells: Iterable[AbstractCell]) -> set[str]:

@@ -6,6 +6,8 @@ from enum import Enum
 from typing import Generic, TypeVar, cast
 
 T = TypeVar("T")
+F = TypeVar("F")
+V = TypeVar("V")
 
 
 class Extreme(Enum):
@@ -65,6 +67,25 @@ class Lattice(ABC, Generic[T]):
 
     def __str__(self) -> str:
         return type(self).__name__
+
+
+class EdgeFunctions(Lattice[F], Generic[F, V]):
+    """The micro-functions of an IDE problem: a lattice of finite height, of functions on `V`, with λv.⊥ as bottom."""
+
+    identity: F
+
+    @abstractmethod
+    def compose(self, first: F, then: F, /) -> F: ...
+
+    @abstractmethod
+    def apply(self, function: F, value: V, /) -> V: ...
+
+    def write(self, function: F, argument: str, /) -> str:
+        """The function applied to `argument`, as text."""
+        return argument if function == self.identity else f"{function}({argument})"
+
+    def show(self, function: F, /) -> str:
+        return f"λv.{self.write(function, 'v')}"
 
 
 def levels(lattice: Lattice[T], elements: Sequence[T]) -> list[int]:

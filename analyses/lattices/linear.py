@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 from analyses.lattices.bounds import LARGEST
 from analyses.lattices.constant import Constant, Constants
-from analyses.lattices.functions import EdgeFunctions
-from analyses.lattices.lattice import Extreme
+from analyses.lattices.lattice import EdgeFunctions, Extreme
 
 _CONSTANTS = Constants()
 

@@ -25,7 +25,7 @@ class Kind(StrEnum):
     """Its one successor is its after-call node: the next call of the statement, or else the statement."""
 
 
-@dataclass(eq=False, repr=False)
+@dataclass(eq=False)
 class CfgNode:
     kind: Kind
     unit: Unit
@@ -39,6 +39,10 @@ class CfgNode:
     successors: dict[CfgNode, str] = field(default_factory=dict)
     """Each with the label of the edge: "true", "false" or nothing."""
     predecessors: list[CfgNode] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        """Without an address, so that what is sorted by its text has one order in every run."""
+        return f"<{self.kind} at {self.span.start}>"
 
     @property
     def first(self) -> CfgNode:

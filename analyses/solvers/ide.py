@@ -5,37 +5,24 @@ It is IFDS with a function on each edge of the exploded graph, which says how th
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
-from analyses.lattices.functions import EdgeFunctions
-from analyses.lattices.lattice import Lattice
+from analyses.lattices.lattice import EdgeFunctions, Lattice
 from analyses.solvers.budget import WorkBudget
 from analyses.solvers.steps import Listener, deaf
-from analyses.solvers.supergraph import PathEdge, SummaryEdge, Supergraph
+from analyses.solvers.supergraph import FlowFunctions, PathEdge, SummaryEdge, Supergraph
 
 N = TypeVar("N", bound=Hashable)
-Node_contra = TypeVar("Node_contra", contravariant=True)
 D = TypeVar("D", bound=Hashable)
 F = TypeVar("F")
-F_co = TypeVar("F_co", covariant=True)
 V = TypeVar("V")
-
-
-class IdeProblem(Protocol[Node_contra, D, F_co]):
-    """As an `IfdsProblem`, with the function on each edge."""
-
-    def flow(self, node: Node_contra, fact: D, /) -> Iterable[tuple[D, F_co]]: ...
-
-    def enter(self, call: Node_contra, callee: Node_contra, fact: D, /) -> Iterable[tuple[D, F_co]]: ...
-
-    def leave(self, call: Node_contra, callee: Node_contra, fact: D, /) -> Iterable[tuple[D, F_co]]: ...
 
 
 class Ide(Generic[N, D, F, V]):
     def __init__(
         self,
         graph: Supergraph[N],
-        problem: IdeProblem[N, D, F],
+        problem: FlowFunctions[N, D, tuple[D, F]],
         functions: EdgeFunctions[F, V],
         values: Lattice[V],
         budget: WorkBudget,

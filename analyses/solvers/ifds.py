@@ -5,32 +5,19 @@ A fact holds at a node if a valid path leads there in the exploded graph: one wh
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from analyses.solvers.budget import WorkBudget
 from analyses.solvers.steps import Listener, deaf
-from analyses.solvers.supergraph import PathEdge, SummaryEdge, Supergraph
+from analyses.solvers.supergraph import FlowFunctions, PathEdge, SummaryEdge, Supergraph
 
 N = TypeVar("N", bound=Hashable)
-Node_contra = TypeVar("Node_contra", contravariant=True)
 D = TypeVar("D", bound=Hashable)
-
-
-class IfdsProblem(Protocol[Node_contra, D]):
-    """Distributive flow functions, given fact by fact. One fact, Λ, always holds, and generates the others."""
-
-    def flow(self, node: Node_contra, fact: D, /) -> Iterable[D]:
-        """To the successors of `node`; for a call, along the edge that goes past the callee."""
-
-    def enter(self, call: Node_contra, callee: Node_contra, fact: D, /) -> Iterable[D]: ...
-
-    def leave(self, call: Node_contra, callee: Node_contra, fact: D, /) -> Iterable[D]:
-        """From the callee's exit to the return site."""
 
 
 def tabulate(
     graph: Supergraph[N],
-    problem: IfdsProblem[N, D],
+    problem: FlowFunctions[N, D, D],
     seeds: Iterable[tuple[N, D]],
     facts: dict[N, set[D]],
     budget: WorkBudget,

@@ -6,6 +6,7 @@ no closures, so a function needs no context environment.
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import groupby
 from typing import ClassVar
 
 from analyses.api import Constraint, Feature, ForEach, Member, Moment, Node, Subset, SubsetAnalysis, tree
@@ -30,9 +31,7 @@ class Cfa(SubsetAnalysis[Variable, str]):
         self.calls = {call: node for node in self.nodes for call in node.calls}
         self.call_names = {call: f"c{number}" for number, call in enumerate(self.calls, 1)}
         self.contexts: dict[str, dict[Context, None]] = {name: {} for name in self.functions}
-        self._bodies: dict[str, list[Node]] = {}
-        for node in self.nodes:
-            self._bodies.setdefault(node.function, []).append(node)
+        self._bodies = {name: list(nodes) for name, nodes in groupby(self.nodes, lambda node: node.function)}
 
     def start(self) -> None:
         for name, (entry, *_) in self._bodies.items():

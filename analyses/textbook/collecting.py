@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from analyses.framework.results import Point, Remark, State, Table, show_state
+from analyses.framework.results import Point, Remark, State, Table, about, show_state
 from analyses.framework.runs import MAX_STEPS, Run, chosen_inputs
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.solving.dataflow import Solution
@@ -49,13 +49,7 @@ def run(task: Task) -> None:
     _make_runs(task, collect)
     task.result.points = {task.ids[node]: Point(states(node, False), states(node, True)) for node in task.nodes}
     task.note("`?` is a variable that has no value yet.")
-    task.result.about = [
-        ("lattice", "P(ConcreteStates)"),
-        ("order", "⊆"),
-        ("height", "infinite"),
-        ("direction", "forward"),
-        ("kind", "the states of some runs"),
-    ]
+    task.result.about = about("P(ConcreteStates)", "⊆", "infinite", kind="the states of some runs")
 
 
 def _make_runs(task: Task, visit: Callable[[Run, CfgNode, bool, dict[str, Value]], None]) -> None:

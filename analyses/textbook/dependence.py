@@ -94,11 +94,8 @@ class Dependence(IfdsAnalysis[Fact]):
 
     def sources(self, node: Node, expression: tree.Node) -> frozenset[Fact]:
         """The facts that give the property to the value of `expression`."""
-        if expression not in self._sources:
-            self._sources[expression] = self._find_sources(node, expression)
-        return self._sources[expression]
-
-    def _find_sources(self, node: Node, expression: tree.Node) -> frozenset[Fact]:
+        if expression in self._sources:
+            return self._sources[expression]
         found: set[Fact] = set()
         pending = [expression]
         while pending:
@@ -117,7 +114,7 @@ class Dependence(IfdsAnalysis[Fact]):
                     pending += [base.pointer] if isinstance(base := tree.base_of(target), tree.Deref) else []
                 case _ if not isinstance(part, tree.Alloc):
                     pending += tree.children(part)
-        return frozenset(found)
+        return self._sources.setdefault(expression, frozenset(found))
 
     def name_of(self, thing: Any) -> str:
         """In a recursion, `x` and the cell `f.x` are different facts."""

@@ -4,20 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
 
 from analyses.api import Chain, DataflowAnalysis, Feature, Finding, Map, MapLattice, Node, notation, tree
-from analyses.api.pointers import (
-    NULL,
-    UNKNOWN,
-    AbstractCell,
-    Address,
-    Allocate,
-    CellKind,
-    Copy,
-    Invoke,
-    Load,
-    Operation,
-    Store,
-    variable_cell,
-)
+from analyses.api import pointers as ops
+from analyses.api.pointers import NULL, UNKNOWN, AbstractCell, CellKind, variable_cell
 
 NN, TOP = "NN", "⊤"
 Nullness = Map[AbstractCell, str]
@@ -31,7 +19,7 @@ class NullAnalysis(DataflowAnalysis[Nullness]):
         "NN. `initialized` checks that.",
         Feature.CALLS: "Each function is analysed on its own. A parameter, a call's result and a cell that a call may "
         "write are ⊤ if Andersen's analysis finds a way for null to get there.",
-        Feature.RECORDS: "A record is one cell, which holds all that its fields hold.",
+        Feature.RECORDS: ops.RECORD_NOTE,
     }
 
     def setup(self) -> None:
@@ -49,19 +37,19 @@ class NullAnalysis(DataflowAnalysis[Nullness]):
             state = self.apply(state, operation)
         return self.without_temporaries(state)
 
-    def apply(self, state: Nullness, operation: Operation) -> Nullness:
+    def apply(self, state: Nullness, operation: ops.Operation) -> Nullness:
         match operation:
-            case Allocate(x, cell):  # X = alloc P
+            case ops.Allocate(x, cell):  # X = alloc P
                 return state.updated({x: NN, cell: TOP})
-            case Address(x):  # X₁ = &X₂
+            case ops.Address(x):  # X₁ = &X₂
                 return state.updated({x: NN})
-            case Copy(x, y, weak):  # X₁ = X₂, and X = null
+            case ops.Copy(x, y, weak):  # X₁ = X₂, and X = null
                 return state.updated({x: self.either(state, x, y) if weak else value(state, y)})
-            case Load(x, y):  # X₁ = *X₂
+            case ops.Load(x, y):  # X₁ = *X₂
                 return self.load(state, x, y)
-            case Store(x, y):  # *X₁ = X₂
+            case ops.Store(x, y):  # *X₁ = X₂
                 return self.store(state, x, y)
-            case Invoke(x, _, arguments):
+            case ops.Invoke(x, _, arguments):
                 touched = self.memory.reach([x, *arguments])
                 changed = [c for c in touched if c not in self.own or c in self.memory.stored_into]
                 return state.updated({x: NN} | self.ever_null([x, *changed]))
@@ -97,7 +85,7 @@ class NullAnalysis(DataflowAnalysis[Nullness]):
         steps = operations.at(node)
         for step in steps:
             state = self.apply(state, step)
-            if step is not steps[-1] or not (node.assigned or isinstance(step, Store)):
+            if step is not steps[-1] or not (node.assigned or isinstance(step, ops.Store)):
                 seen = self.join(seen, state)
         for part in node.parts:
             if isinstance(part, tree.Deref):

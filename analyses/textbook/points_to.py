@@ -4,17 +4,11 @@ from collections.abc import Iterable
 from typing import Any, ClassVar
 
 from analyses.api import DataflowAnalysis, Feature, Node, Powerset, notation
+from analyses.api import pointers as ops
 from analyses.api.pointers import (
     UNKNOWN,
     AbstractCell,
-    Address,
-    Allocate,
     CellKind,
-    Copy,
-    Invoke,
-    Load,
-    Operation,
-    Store,
 )
 
 Graph = frozenset[tuple[AbstractCell, AbstractCell]]
@@ -27,7 +21,7 @@ class PointsTo(DataflowAnalysis[Graph]):
     notes: ClassVar = {
         Feature.CALLS: "Each function is analysed on its own. "
         "Andersen's analysis stands in for its callers and callees.",
-        Feature.RECORDS: "A record is one cell, which holds all that its fields hold.",
+        Feature.RECORDS: ops.RECORD_NOTE,
     }
 
     def boundary(self) -> Graph:
@@ -40,22 +34,22 @@ class PointsTo(DataflowAnalysis[Graph]):
             state = self.apply(state, operation)
         return self.without_temporaries(state) if operations else state
 
-    def apply(self, graph: Graph, operation: Operation) -> Graph:
+    def apply(self, graph: Graph, operation: ops.Operation) -> Graph:
         match operation:
-            case Allocate(x, cell, content):  # X = alloc P
+            case ops.Allocate(x, cell, content):  # X = alloc P
                 filled = graph if content.kind is CellKind.CONSTANT else self.add(graph, cell, content)
                 return self.down(filled, x) | {(x, cell)}
-            case Address(x, cell):  # X₁ = &X₂
+            case ops.Address(x, cell):  # X₁ = &X₂
                 return self.down(graph, x) | {(x, cell)}
-            case Copy(x, y, weak) if y.kind is CellKind.CONSTANT:  # X = null
+            case ops.Copy(x, y, weak) if y.kind is CellKind.CONSTANT:  # X = null
                 return graph if weak else self.down(graph, x)
-            case Copy(x, y, weak):  # X₁ = X₂
+            case ops.Copy(x, y, weak):  # X₁ = X₂
                 return self.add(graph, x, y) if weak else self.assign(graph, x, y)
-            case Load(x, y):  # X₁ = *X₂
+            case ops.Load(x, y):  # X₁ = *X₂
                 return self.load(graph, x, y)
-            case Store(x, y):  # *X₁ = X₂
+            case ops.Store(x, y):  # *X₁ = X₂
                 return self.store(graph, x, y)
-            case Invoke(x, _, arguments):
+            case ops.Invoke(x, _, arguments):
                 touched = self.memory.reach([x, *arguments])
                 changed = [c for c in touched if not self.is_own(c) or c in self.memory.stored_into]
                 return self.down(graph, x) | self.andersen([x, *changed])

@@ -1,6 +1,7 @@
 """Type constraints, and their solution by unification. `rules` has the book's table, a case for each row."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any, ClassVar
 
 from analyses.api import Equal, Feature, Kind, Node, Term, Unequal, UnificationAnalysis, tree
@@ -100,9 +101,7 @@ class Types(UnificationAnalysis):
 
     def start(self) -> None:
         """In source order, but a `poly` function comes before its uses, with the other functions that it leads to."""
-        bodies: dict[str, list[Node]] = {}
-        for node in self.nodes:
-            bodies.setdefault(node.function, []).append(node)
+        bodies = {name: list(nodes) for name, nodes in groupby(self.nodes, lambda node: node.function)}
         below = self.polymorphic()
         for poly in [*sorted(below, key=lambda name: len(below[name])), None]:
             first = [name for name in bodies if name not in below and (poly is None or name in below[poly])]

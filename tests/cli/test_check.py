@@ -9,7 +9,7 @@ import jsonschema
 import pytest
 
 from analyses.checks.rules import RULES
-from tip_lsp.cli import batch, reports
+from tip_lsp.cli import check, reports
 
 FINE = "main() { return 0; }\n"
 TWICE = "main(size) {\n  /* 😀 */ var size;\n  return size;\n}\n"
@@ -180,8 +180,8 @@ def alone(tip, monkeypatch):
     """What one process says about a batch that is then shared between two."""
     write(**{f"f{number:02}": f"main() {{ return missing{number}; }}" for number in range(40)}, f20b="\0" * 8)
     outcome = tip("check", ".", "-", stdin=TWICE)
-    monkeypatch.setattr(batch, "_WORTH_SHARING", 0)
-    monkeypatch.setattr(batch, "_cores", lambda: 2)
+    monkeypatch.setattr(check, "_WORTH_SHARING", 0)
+    monkeypatch.setattr(check, "_cores", lambda: 2)
     return outcome
 
 

@@ -17,7 +17,8 @@ def as_json(result: Result, subject: Subject, function: str | None = None) -> Js
     elif result.points:
         document |= _states(result, subject, function)
     else:
-        document["nodes"] = [_node(node, subject) | {"text": _text(node)} for node in result.nodes]
+        captioned = [node if node.kind == "entry" else node._replace(text=node.caption) for node in result.nodes]
+        document["nodes"] = [_node(node, subject) for node in captioned]
         document["edges"] = [
             {"from": source, "to": target, "label": label} | ({"parenthesis": parenthesis} if parenthesis else {})
             for source, target, label, parenthesis in result.edges
@@ -41,10 +42,6 @@ def as_json(result: Result, subject: Subject, function: str | None = None) -> Js
     if result.stopped:
         document["error"] = {"code": "analysis-limit", "message": result.stopped}
     return document | {"notes": result.notes}
-
-
-def _text(node: NodeInfo) -> str:
-    return node.text if node.kind == "entry" else node.caption
 
 
 def _place(offset: int, subject: Subject) -> Json:

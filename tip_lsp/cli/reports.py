@@ -30,7 +30,6 @@ class TextRange(NamedTuple):
 class Witness(NamedTuple):
     inputs: tuple[int, ...] | None
     summary: str
-    variables: tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +81,7 @@ def _entry(diagnostic: Diagnostic, source: Source, snapshot: Snapshot, options: 
         from analyses.witness.search import find_witness
 
         verdict = find_witness(snapshot, diagnostic, Watch())
-        witness, diagnostic = Witness(verdict.inputs, verdict.summary, verdict.variables), verdict.explained(diagnostic)
+        witness, diagnostic = Witness(verdict.inputs, verdict.summary), verdict.explained(diagnostic)
         at_fault = ", ".join(f"{name} = {value}" for name, value in verdict.variables)
         remarks = (verdict.remark, f"At the fault: {at_fault}") if at_fault else (verdict.remark,)
     return ReportEntry(
@@ -107,10 +106,8 @@ def counted(count: int, noun: str) -> str:
 def tally(severities: Iterable[Severity]) -> str:
     """Such as `1 error, 2 hints`."""
     counts = Counter(severities)
-    return (
-        ", ".join(counted(counts[severity], noun) for severity, noun in _NOUNS.items() if counts[severity])
-        or "No problems"
-    )
+    parts = [counted(counts[severity], noun) for severity, noun in _NOUNS.items() if counts[severity]]
+    return ", ".join(parts) or "No problems"
 
 
 def exit_status(severities: Iterable[Severity]) -> int:

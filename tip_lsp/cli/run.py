@@ -73,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     warn = partial(_report, source, lines, "uninitialized-read", severity=Severity.WARNING)
     machine = Machine(program, untyped=arguments.untyped, warn=warn if arguments.dialect is Dialect.TIPC else None)
-    result = _print_result if arguments.label_result else _print_number
+    result = partial(_print_number, label="main returned " * arguments.label_result)
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
@@ -91,12 +91,8 @@ def run(arguments: argparse.Namespace) -> int:
     return _conclude(outcome, source, lines)
 
 
-def _print_number(number: int) -> None:
-    sys.stdout.write(f"{number}\n")
-
-
-def _print_result(number: int) -> None:
-    sys.stdout.write(f"main returned {number}\n")
+def _print_number(number: int, label: str = "") -> None:
+    sys.stdout.write(f"{label}{number}\n")
 
 
 def _inputs(given: str | None, program: Program) -> Iterator[int]:

@@ -116,9 +116,7 @@ def _text(report: Verdict, palette: Palette, room: int) -> Iterator[str]:
         yield f"  {palette.paint(f'{check.status:7}', _STYLES[check.status])}  {check.name:12}  {first}"
         yield from (" " * _MARGIN + line for line in rest)
         for number, line in enumerate((check.program or "").splitlines(), 1):
-            yield (
-                " " * (_MARGIN - 5) + palette.paint(f"{number:3} |", Style.FAINT) + f" {printable(line.expandtabs(4))}"
-            )
+            yield f"{' ' * (_MARGIN - 5)}{palette.paint(f'{number:3} |', Style.FAINT)} {printable(line.expandtabs(4))}"
     yield ""
 
 

@@ -11,7 +11,7 @@ from math import inf
 from analyses.semantics.interpreter.evaluation import EvaluationError
 from analyses.snapshot import Dialect
 from tip_lsp.debugger import motions
-from tip_lsp.debugger.breakpoints import DataBreakpoint, LineBreakpoint
+from tip_lsp.debugger.breakpoints import DataBreakpoint, LineBreakpoint, Trigger
 from tip_lsp.debugger.debuggee import Debuggee
 from tip_lsp.debugger.messages import Arguments, Json, RequestFailed, integers
 from tip_lsp.debugger.origins import origin_here, origin_of
@@ -19,7 +19,6 @@ from tip_lsp.debugger.patience import YieldingWatch
 from tip_lsp.debugger.queries import QUERIES
 from tip_lsp.debugger.session import THREAD, DebugSession
 from tip_lsp.debugger.source import Conventions, local_path
-from tip_lsp.debugger.triggers import Trigger
 
 SLICE_SECONDS = 0.02
 PATIENCE_SECONDS = 2.0

@@ -89,9 +89,8 @@ class Claims:
 
     def _chosen(self) -> ChosenAnalysis | None:
         if self._name and self._analysis is None:
-            from tip_lsp.debugger.chosen_analysis import (
-                ChosenAnalysis,
-            )  # The book's analyses would double the time to start.
+            # The book's analyses would double the time to start.
+            from tip_lsp.debugger.chosen_analysis import ChosenAnalysis
 
             try:
                 self._analysis = ChosenAnalysis(self._snapshot(), self._name, self._options, self._watch)

@@ -21,12 +21,9 @@ _MAX_OPERANDS = 50
 _Leaf = tuple[tuple[str, ...], Value | None]
 
 
-def picture(inspector: Inspector) -> Json:
+class Picture:
     """It has the cells that the program can still reach. Of many, it has those nearest to the innermost call."""
-    return _Picture(inspector).whole()
 
-
-class _Picture:
     def __init__(self, inspector: Inspector) -> None:
         self._inspector = inspector
         self._timeline = inspector.timeline
@@ -37,9 +34,8 @@ class _Picture:
         count = len(self._timeline.frames)
         depths = [*range(count - 1, 0, -1)[: MAX_FRAMES - 1], 0]
         frames = [self._frame(depth) for depth in depths]
-        for operand in self._timeline.operands[
-            -_MAX_OPERANDS:
-        ]:  # Such as the first subtree, while the second is built.
+        # Such as the first subtree, while the second is built.
+        for operand in self._timeline.operands[-_MAX_OPERANDS:]:
             for _, value in islice(_leaves(operand), MAX_SLOTS):
                 self._reach(value)
         cells: dict[int, Json] = {}
@@ -67,12 +63,8 @@ class _Picture:
         unit, site = cell.site
         line, column = self._inspector.debuggee.file.lines.position(unit.start + site.start)
         slots = self._slots("", cell.value, cell, len(self._timeline.frames) - 1)
-        return {
-            "id": str(cell.number),
-            "title": f"#{cell.number}",
-            "note": f"alloc@{line + 1}:{column + 1}",
-            "slots": slots,
-        }
+        note = f"alloc@{line + 1}:{column + 1}"
+        return {"id": str(cell.number), "title": f"#{cell.number}", "note": note, "slots": slots}
 
     def _slots(self, name: str, whole: Value | None, cell: Cell | None, depth: int) -> list[Json]:
         """A record has a slot for each field, and for each field of the records in it."""

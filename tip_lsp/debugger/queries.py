@@ -1,13 +1,17 @@
 """The requests that only look at a run at rest. Each takes the inspector and its arguments, and gives a body."""
 
 from collections.abc import Callable
+from typing import cast
 
 from analyses.semantics.interpreter.evaluation import EvaluationError
-from tip_lsp.debugger.inline import expression_at, inline_values
+from analyses.semantics.interpreter.memory import RecordedCell
+from analyses.syntax import tree
 from tip_lsp.debugger.messages import Arguments, Json, RequestFailed
-from tip_lsp.debugger.picture import picture
+from tip_lsp.debugger.picture import Picture
 from tip_lsp.debugger.session import code_of
 from tip_lsp.debugger.variables import Inspector
+
+_LONGEST_VALUE = 60
 
 
 def _depth(inspector: Inspector, arguments: Arguments) -> int:
@@ -62,12 +66,43 @@ def _exception_info(inspector: Inspector, _: Arguments) -> Json:
 
 
 def _inline_values(inspector: Inspector, arguments: Arguments) -> Json:
-    return {"values": inline_values(inspector, _depth(inspector, arguments))}
+    """For the ends of lines. Each variable once: on the current line if that names it, else where it got its value."""
+    depth = _depth(inspector, arguments)
+    frame, file = inspector.frame(depth), inspector.debuggee.file
+    unit, nodes = frame.unit, set(tree.walk(frame.unit.tree))
+    here = unit.start + inspector.node(depth).start
+    line = file.lines.span(file.lines.line_of(here))
+    names = sorted((node for node in nodes if isinstance(node, tree.Name)), key=lambda name: -name.start)
+    on_line = {name.name: unit.start + name.start for name in names if line.touches(unit.start + name.start)}
+    shown = []
+    for item, cell in zip(inspector.variables(depth), frame.cells, strict=True):
+        writer = cast(RecordedCell, cell).writer
+        if item.name in on_line:
+            shown.append((on_line[item.name], item))
+        elif item.value is not None:
+            shown.append((unit.start + (writer if writer and writer in nodes else cell.site.node).start, item))
+    if result := inspector.result(depth):
+        shown.append((here, result))
+    values: list[Json] = []
+    for offset, item in sorted(shown, key=lambda entry: entry[0]):
+        text = inspector.text(item)
+        text = text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"
+        values.append({"line": file.position(offset)[0], "text": f"{item.name} = {text}"})
+    return {"values": values}
 
 
 def _expression_at(inspector: Inspector, arguments: Arguments) -> Json:
+    """The innermost one under the mouse. There is none in another function, whose names mean other variables."""
     offset = inspector.debuggee.file.offset(arguments.required("line", int), arguments.required("column", int))
-    return {} if offset is None else expression_at(inspector, _depth(inspector, arguments), offset)
+    if offset is None:
+        return {}
+    unit = inspector.frame(_depth(inspector, arguments)).unit
+    for node in reversed(tree.path_to(unit.tree, offset - unit.start)):
+        is_function = isinstance(node, tree.Name) and node.name not in unit.resolved.variables
+        if isinstance(node, tree.Expr) and not is_function:
+            start, end = map(inspector.debuggee.file.position, unit.span(node))
+            return {"expression": unit.source(node), "start": [*start], "end": [*end]}
+    return {}
 
 
 QUERIES: dict[str, Callable[[Inspector, Arguments], Json]] = {
@@ -79,5 +114,5 @@ QUERIES: dict[str, Callable[[Inspector, Arguments], Json]] = {
     "exceptionInfo": _exception_info,
     "tip/inlineValues": _inline_values,
     "tip/expressionAt": _expression_at,
-    "tip/picture": lambda inspector, _: picture(inspector),
+    "tip/picture": lambda inspector, _: Picture(inspector).whole(),
 }

@@ -50,9 +50,8 @@ class DebugSession:
         return self._inspector
 
     def begin(self) -> None:
-        self._emit(
-            "thread", {"reason": "started", "threadId": THREAD}
-        )  # Helix steps only in a thread that it was told of.
+        # Helix steps only in a thread that it was told of.
+        self._emit("thread", {"reason": "started", "threadId": THREAD})
         self._move(self._resume())
 
     def go_on(self) -> None:

@@ -72,7 +72,7 @@ class SourceFile:
         line = self.lines.span(self.lines.line_of(offset))
         for unit in self._program.units:
             if unit.start + unit.tree.start <= line.end and offset <= unit.start + unit.tree.result.end:
-                statements = _statements_of(unit)
+                statements = list(filter(_is_step, tree.walk(unit.tree)))
                 index = bisect_left(statements, offset - unit.start, key=lambda statement: statement.start)
                 if index == len(statements) or unit.start + statements[index].start > line.end:
                     previous = statements[index - 1]
@@ -82,16 +82,12 @@ class SourceFile:
         return None
 
 
-def _statements_of(unit: Unit) -> list[Node]:
-    """Those that a run can rest before, in source order."""
-    return [node for node in tree.walk(unit.tree) if _is_step(node)]
-
-
 def statement_around(unit: Unit, node: Node) -> Node | None:
     return next((each for each in reversed(tree.path_to(unit.tree, node.start)) if _is_step(each)), None)
 
 
 def _is_step(node: Node) -> bool:
+    """Whether a run can rest before it."""
     return isinstance(node, tree.Stmt) and not isinstance(node, tree.Block)
 
 

@@ -48,7 +48,6 @@ def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
         return
     yield from diagnostic.fixes
     if diagnostic.code == "syntax-error":
-        yield from syntax_fixes.for_surplus_braces(snapshot, diagnostic)
         yield from syntax_fixes.for_fragment(snapshot, diagnostic)
     if unit is None or len(path) < 2:
         return

@@ -1,6 +1,5 @@
 """The fixes for syntax errors that need more than the parser knows: types, and the rest of the file."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from analyses.findings import Diagnostic, Edit, Fix
@@ -20,8 +19,6 @@ from tip_lsp.features.condition_fixes import for_connective
 from tip_lsp.features.restructuring import fresh_name
 from tip_lsp.features.return_fixes import for_early_return
 from tip_lsp.features.variable_fixes import declaring, default_result, first_value, new_cell
-
-_CLOSING_BRACES = re.compile(r"\}(\s*[};])*")
 
 
 def for_mistake(snapshot: Snapshot, unit: Unit, path: Sequence[Node], span: Span) -> Iterator[Fix]:
@@ -62,12 +59,6 @@ def _assigning_result(snapshot: Snapshot, unit: Unit, path: Sequence[Node]) -> I
         yield Fix(
             f"Assign the result to `{name}`", (declaring(unit, name), insertion(call.start, f"{name} = "), *ending)
         )
-
-
-def for_surplus_braces(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
-    """Several `}` after a function are one error, and go together."""
-    if not diagnostic.fixes and (braces := _CLOSING_BRACES.match(snapshot.text, diagnostic.span.start)):
-        yield replacing("Remove the surplus `}`", Span(*braces.span()), "")
 
 
 def for_fragment(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:

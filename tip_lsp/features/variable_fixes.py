@@ -41,10 +41,8 @@ def for_undefined_name(snapshot: Snapshot, unit: Unit, use: Name) -> Iterator[Fi
     if use.name not in used_first(unit.tree):
         yield Fix(f"Declare `{use.name}`", (declaration,))
     elif value := first_value(unit, use.name, snapshot.types.of_expression(unit, use)):
-        yield Fix(
-            f"Declare `{use.name}` and set it to `{value}`",
-            (declaration, first_statement(unit, f"{use.name} = {value};")),
-        )
+        setting = first_statement(unit, f"{use.name} = {value};")
+        yield Fix(f"Declare `{use.name}` and set it to `{value}`", (declaration, setting))
 
 
 def for_absent_field(snapshot: Snapshot, unit: Unit, access: tree.FieldAccess) -> Iterator[Fix]:

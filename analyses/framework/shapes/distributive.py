@@ -6,8 +6,7 @@ from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from analyses.framework.shapes.analysis import Analysis, Finding, Moment
 from analyses.framework.task import Task
-from analyses.lattices.functions import EdgeFunctions
-from analyses.lattices.lattice import Lattice
+from analyses.lattices.lattice import EdgeFunctions, Lattice
 from analyses.semantics.cfg import CfgNode
 from analyses.semantics.icfg import Icfg
 

@@ -33,10 +33,8 @@ def describe(task: Task, analyses: Mapping[str, FlowAnalysis[Any]]) -> None:
     if options.context != "intra":
         depth = options.context.partition(":")[2]
         contexts = "States → " if options.context == "functional" else f"Calls^≤{depth} → " if depth else ""
-        lattice, height = (
-            f"{contexts}lift({lattice})",
-            f"{height}, and 1 for lift{', in each context' * bool(contexts)}",
-        )
+        lattice = f"{contexts}lift({lattice})"
+        height += f", and 1 for lift{', in each context' * bool(contexts)}"
     direction, kind = "backward" if first.backward else "forward", "must" if first.is_must else "may"
     task.result.about = about(lattice, first.states.order, height, direction, kind)
     if options.lattice or options.view == "lattice":
@@ -103,15 +101,12 @@ def show_order(task: Task, lattice: Lattice[Any], elements: Sequence[Any] | None
             "lattice", boxes, [Arrow(ids[b], ids[a], marks=["order"]) for b in ids for a in covers[b]]
         )
     if options.lattice:
-        rows = [(show(b), ", ".join(map(show, covers[b]))) for b in sorted(elements, key=lambda b: -_count(below, b))]
+        downwards = sorted(elements, key=lambda b: -sum((a, b) in below for a in elements))
+        rows = [(show(b), ", ".join(map(show, covers[b]))) for b in downwards]
         result.tables.append(Table("hasse", "Hasse diagram", ("element", "is directly above"), rows))
         result.data["hasse"] = [[show(a), show(b)] for b in elements for a in covers[b]]
         joins = [[show(a), *(show(lattice.join(a, b)) for b in elements)] for a in elements]
         _add_operator(task, lattice.symbol, [lattice.symbol, *map(show, elements)], joins)
-
-
-def _count(below: set[tuple[Any, Any]], upper: object) -> int:
-    return sum(b == upper for _, b in below)
 
 
 def _add_operator(task: Task, operator: str, header: list[str], rows: list[list[str]]) -> None:

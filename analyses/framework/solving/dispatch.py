@@ -37,10 +37,8 @@ def solve(task: Task, shape: type[Analysis]) -> Solved:
     task.note_features(shape.notes)
     if issubclass(shape, FlowAnalysis):
         return _solve_flow(task, shape)
-    if issubclass(shape, SubsetAnalysis):
-        return _solve_subsets(task, shape)
-    if issubclass(shape, UnificationAnalysis):
-        return _unify(task, shape)
+    if issubclass(shape, ConstraintAnalysis):
+        return _solve_constraints(task, shape)
     assert issubclass(shape, IfdsAnalysis | IdeAnalysis)
     if task.options.solver != TABULATION:
         icfg = task.icfg()
@@ -71,37 +69,27 @@ def _solve_flow(task: Task, shape: type[FlowAnalysis[Any]]) -> Solution[Any]:
     return solution
 
 
-def _solve_subsets(task: Task, shape: type[SubsetAnalysis[Any, Any]]) -> SubsetAnalysis[Any, Any]:
+def _solve_constraints(task: Task, shape: type[ConstraintAnalysis]) -> ConstraintAnalysis:
     task.list_nodes()
     analysis, result = prepared(shape(task, task.nodes)), task.result
-    system = analysis.system
-    with system.trace.solving():
-        analysis.start()
-        task.at = None
-        system.solve()
-    system.report()
-    result.solution = {name: sorted(map(str, tokens)) for name, tokens in analysis.solution().items()}
-    _review(task, analysis)
-    return analysis
-
-
-def _unify(task: Task, shape: type[UnificationAnalysis]) -> UnificationAnalysis:
-    task.list_nodes()
-    analysis, result = prepared(shape(task, task.nodes)), task.result
-    with analysis.unifier.trace.solving():
-        analysis.start()
-        task.at = None
-    analysis.check_unequal()
-    analysis.unifier.report()
-    solution = {} if result.failed else analysis.solution()
-    result.single_valued = all(isinstance(value, str) for value in solution.values())
-    result.solution = {name: [v] if isinstance(v, str) else sorted(map(str, v)) for name, v in solution.items()}
-    _review(task, analysis)
-    return analysis
-
-
-def _review(task: Task, analysis: ConstraintAnalysis) -> None:
-    task.budget.spend(4 * sum(map(len, (task.result.solution or {}).values())))
-    for node in () if task.exhausted or task.result.failed else task.nodes:
+    if isinstance(analysis, SubsetAnalysis):
+        with analysis.system.trace.solving():
+            analysis.start()
+            task.at = None
+            analysis.system.solve()
+        analysis.system.report()
+        result.solution = {name: sorted(map(str, tokens)) for name, tokens in analysis.solution().items()}
+    elif isinstance(analysis, UnificationAnalysis):
+        with analysis.unifier.trace.solving():
+            analysis.start()
+            task.at = None
+        analysis.check_unequal()
+        analysis.unifier.report()
+        solution = {} if result.failed else analysis.solution()
+        result.single_valued = all(isinstance(value, str) for value in solution.values())
+        result.solution = {name: [v] if isinstance(v, str) else sorted(map(str, v)) for name, v in solution.items()}
+    task.budget.spend(4 * sum(map(len, (result.solution or {}).values())))
+    for node in () if task.exhausted or result.failed else task.nodes:
         task.at = node, None
         record_findings(task, node, analysis.findings(node))
+    return analysis

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
+from typing import Any
 
 from analyses.framework.diagram import Arrow, Box, Diagram
 from analyses.framework.formulas import Formula, Writer, combined, variable
@@ -16,6 +17,7 @@ from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.icfg import Icfg
 from analyses.solvers.supergraph import PathEdge, SummaryEdge
 from analyses.syntax import tree
+from analyses.text import clipped
 
 Fact = Hashable
 Path = PathEdge[Fact, CfgNode]
@@ -50,8 +52,21 @@ class Exploded(ABC):
         return self.trace.solving()
 
     @abstractmethod
+    def targets(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> list[Any]:
+        """The edges from `fact`, as the solver takes them. `kind` is "transfer", "enter" or "leave"."""
+
+    def flow(self, node: CfgNode, fact: Fact) -> list[Any]:
+        return self.targets("transfer", node, None, fact)
+
+    def enter(self, call: CfgNode, callee: CfgNode, fact: Fact) -> list[Any]:
+        return self.targets("enter", call, callee, fact)
+
+    def leave(self, call: CfgNode, callee: CfgNode, fact: Fact) -> list[Any]:
+        return self.targets("leave", call, callee, fact)
+
     def edges(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> Iterable[tuple[Fact, str]]:
-        """The targets and labels of the edges from `fact`. `kind` is "transfer", "enter" or "leave"."""
+        """Their targets, each with its label."""
+        return [(target, "") for target in self.targets(kind, node, callee, fact)]
 
     @abstractmethod
     def formula(self, kind: str, node: CfgNode, callee: CfgNode | None, state: Formula) -> object:
@@ -198,8 +213,7 @@ class Exploded(ABC):
         """Returns where the next function's grid begins."""
         task, function = self.task, nodes[0].function
         task.budget.spend(20 * len(nodes) * len(columns))
-        labels = [f"{task.name(node)} {caption(node)}" for node in nodes]
-        labels = [label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…" for label in labels]
+        labels = [clipped(f"{task.name(node)} {caption(node)}", _LONGEST_LABEL) for node in nodes]
         width = _CHARACTER * max(map(len, labels))
         for row, (node, label) in enumerate(zip(nodes, labels, strict=True), 1):
             at = left + width - _CHARACTER * len(label) / 2, row * _ROW

@@ -39,7 +39,7 @@ class Phases(Exploded):
         self.task.budget.spend(5 + len(node.parts) + 3 * len(edges))
         return edges
 
-    def _from(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> list[tuple[Fact, Any]]:
+    def targets(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> list[tuple[Fact, Any]]:
         def unchanged(fact: Fact) -> list[tuple[Fact, Any]]:
             return [(fact, self.functions.identity)] if kind == "transfer" or (kind, fact) == ("enter", ZERO) else []
 
@@ -53,17 +53,8 @@ class Phases(Exploded):
             self._by_source[kind, node, callee] = by_source
         return by_source[fact] if fact in by_source else unchanged(fact)
 
-    def flow(self, node: CfgNode, fact: Fact) -> list[tuple[Fact, Any]]:
-        return self._from("transfer", node, None, fact)
-
-    def enter(self, call: CfgNode, callee: CfgNode, fact: Fact) -> list[tuple[Fact, Any]]:
-        return self._from("enter", call, callee, fact)
-
-    def leave(self, call: CfgNode, callee: CfgNode, fact: Fact) -> list[tuple[Fact, Any]]:
-        return self._from("leave", call, callee, fact)
-
     def edges(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> Iterable[tuple[Fact, str]]:
-        return [(target, self._label(function)) for target, function in self._from(kind, node, callee, fact)]
+        return [(target, self._label(function)) for target, function in self.targets(kind, node, callee, fact)]
 
     def _label(self, function: object) -> str:
         return "" if function == self.functions.identity else self.functions.show(function)
@@ -72,20 +63,18 @@ class Phases(Exploded):
         return self._label(self.solver.summary_edges[edge])
 
     def formula(self, kind: str, node: CfgNode, callee: CfgNode | None, state: Formula) -> Formula:
+        def shown(fact: Fact) -> str:
+            return str(self.analysis.show(state.value[fact]))
+
         terms: dict[Fact, list[Formula]] = {}
         for source, target, function in self.given(kind, node, callee):
             if function != self.functions.bottom:
                 template = self.functions.write(function, "\0").replace("{", "{{").replace("}", "}}")
-                value = Formula(
-                    None, "{map}({key})", {"map": state, "key": source}, partial(self._value, state, source)
-                )
+                value = Formula(None, "{map}({key})", {"map": state, "key": source}, partial(shown, source))
                 terms.setdefault(target, []).append(Formula(None, template.replace("\0", "{v}"), {"v": value}))
         changes = {target: combined("⊔", lambda a, b: a, parts) for target, parts in terms.items()}
         base = state if kind == "transfer" else Formula(None, "{bottom}", {"bottom": Verbatim("⊥")})
         return Formula(None, "{map}[{changes}]", {"map": base, "changes": changes}) if changes else base
-
-    def _value(self, state: Formula, fact: Fact) -> str:
-        return str(self.analysis.show(state.value[fact]))
 
     def filled_in(self, edge: Path) -> list[tuple[str, State]]:
         """The jump function so far, and each edge function applied to it."""
@@ -104,7 +93,7 @@ class Phases(Exploded):
         """The edges, applied to the values of all facts."""
         values: dict[Fact, Any] = {}
         for fact, value in before.items():
-            for target, function in self._from(kind, node, callee, fact):
+            for target, function in self.targets(kind, node, callee, fact):
                 self.task.budget.spend(2)
                 values[target] = self.values.join(
                     values.get(target, self.values.bottom), self.functions.apply(function, value)
@@ -145,9 +134,8 @@ class Phases(Exploded):
         if isinstance(edge, SummaryEdge):
             return f"{self.text(edge)} by {self.functions.show(function)}"
         start, node, fact = edge
-        return self.text(edge) + (
-            "" if fact == ZERO else f" = {self.functions.write(function, self.name(node, start))}"
-        )
+        written = "" if fact == ZERO else f" = {self.functions.write(function, self.name(node, start))}"
+        return self.text(edge) + written
 
     def second(self, entry: CfgNode, raised: Sequence[tuple[CfgNode, Fact, Any]], worklist: Iterable[CfgNode]) -> None:
         def describe() -> Step:

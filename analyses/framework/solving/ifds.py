@@ -38,27 +38,15 @@ class Tabulation(Exploded):
         function: Callable[..., Set[Fact]] = getattr(self.analysis, kind)
         return checked(_SETS, function, node, facts, callee) if callee else checked(_SETS, function, node, facts)
 
-    def _targets_of(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> list[Fact]:
+    def targets(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> list[Fact]:
         key = kind, node, callee, fact
         if key not in self._edges:
             targets = self.apply(kind, node, callee, frozenset() if fact == ZERO else frozenset({fact}))
             self.task.budget.spend(1 + len(targets) // 8 + len(node.parts) // 4)
             if fact != ZERO:
-                targets = targets.difference(self._targets_of(kind, node, callee, ZERO))
+                targets = targets.difference(self.targets(kind, node, callee, ZERO))
             self._edges[key] = [ZERO] * (fact == ZERO and kind != "leave") + self.in_order(targets - {ZERO})
         return self._edges[key]
-
-    def flow(self, node: CfgNode, fact: Fact) -> list[Fact]:
-        return self._targets_of("transfer", node, None, fact)
-
-    def enter(self, call: CfgNode, callee: CfgNode, fact: Fact) -> list[Fact]:
-        return self._targets_of("enter", call, callee, fact)
-
-    def leave(self, call: CfgNode, callee: CfgNode, fact: Fact) -> list[Fact]:
-        return self._targets_of("leave", call, callee, fact)
-
-    def edges(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> Iterable[tuple[Fact, str]]:
-        return [(target, "") for target in self._targets_of(kind, node, callee, fact)]
 
     def formula(self, kind: str, node: CfgNode, callee: CfgNode | None, state: Formula) -> object:
         name = f"{'t' if kind == 'transfer' else kind}_{self.task.name(node)}"

@@ -7,11 +7,11 @@ from analyses.findings import Finding, Note
 from analyses.semantics.program import Resolved
 from analyses.semantics.types.inference import Conflict, Inference
 from analyses.semantics.types.terms import FUNCTION, INT, POINTER, RECORD, Use
-from analyses.semantics.types.view import ELLIPSIS, Type, show_together
+from analyses.semantics.types.view import Type, show_together
 from analyses.solvers.unification import Term
 from analyses.syntax import tree
 from analyses.syntax.tree import Name, Node
-from analyses.text import Span
+from analyses.text import Span, clipped
 
 _NOUNS = {INT: "an integer", POINTER: "a pointer", FUNCTION: "a function", RECORD: "a record", "unknown": "a value"}
 _QUOTED_CODE = 40
@@ -168,7 +168,7 @@ def _quote(function: Resolved, node: Node) -> str:
     text = " ".join(function.parsed.text[node.start : min(node.end, node.start + 10 * _QUOTED_CODE)].split())
     if "//" in text or "/*" in text or "`" in text or not text.isprintable():
         return "this expression"
-    return f"`{text}`" if len(text) <= _QUOTED_CODE else f"`{text[: _QUOTED_CODE - 1]}{ELLIPSIS}`"
+    return f"`{clipped(text, _QUOTED_CODE)}`"
 
 
 def _count(number: int, noun: str) -> str:

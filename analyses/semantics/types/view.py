@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import count
 from typing import Literal, cast
 
 from analyses.limits import MAX_TYPE_CHARACTERS
-from analyses.semantics.types.minimize import equivalence_classes
 from analyses.semantics.types.terms import FUNCTION, INT, POINTER, RECORD, RESULT, TARGET, parameters_of
 from analyses.solvers.unification import Term, find
 
@@ -134,9 +135,38 @@ def _smallest_form(root: Type, limit: int) -> Mapping[Type, Type]:
             if child not in heads:
                 heads[child] = None
                 parts.append(child)
-    classes = equivalence_classes(heads, children)
+    classes = _equivalence_classes(heads, children)
     first: dict[int, Type] = {}
     return {part: first.setdefault(classes[part], part) for part in parts}
+
+
+def _equivalence_classes(heads: Mapping[Type, Hashable], children: Mapping[Type, Sequence[Type]]) -> dict[Type, int]:
+    """Numbers the nodes by partition refinement: two get the same number if they unfold to the same infinite tree."""
+    parents: dict[Type, list[Type]] = {node: [] for node in heads}
+    for node in heads:
+        for child in children[node]:
+            parents[child].append(node)
+    classes = dict.fromkeys(heads, 0)
+    sizes = Counter({0: len(heads)})
+    numbers = count(1)
+    unsettled = set(heads)
+    while unsettled:
+        splits: defaultdict[int, defaultdict[Hashable, list[Type]]] = defaultdict(lambda: defaultdict(list))
+        for node in unsettled:
+            splits[classes[node]][heads[node], *[classes[child] for child in children[node]]].append(node)
+        unsettled = set()
+        for old, split in splits.items():
+            parts = sorted(split.values(), key=len)
+            if sum(map(len, parts)) == sizes[old]:
+                parts.pop()  # The largest part keeps the number, so its parents need no second look.
+            for part in parts:
+                new = next(numbers)
+                sizes[old] -= len(part)
+                sizes[new] = len(part)
+                for node in part:
+                    classes[node] = new
+                    unsettled.update(parents[node])
+    return classes
 
 
 class _Writer:

@@ -1,5 +1,6 @@
 """Recovers a whole piece of a file: a function, or text that is outside every function."""
 
+import re
 from dataclasses import replace
 from itertools import islice
 
@@ -158,9 +159,11 @@ def stray_text(text: str) -> Finding:
         return Mistake.FRAGMENT.at(text, line)
     if is_unfinished_header(tokens):
         return Mistake.UNFINISHED_FUNCTION.at(text, first.span)
-    if first.text == "}" or text == ";":
-        mistake = Mistake.SURPLUS_CLOSING_BRACE if first.text == "}" else Mistake.SEMICOLON_AFTER_FUNCTION
-        return mistake.at(text, first.span, *[replacing(f"Remove `{text}`", first.span, "")] * (len(text) == 1))
+    if text == ";":
+        return Mistake.SEMICOLON_AFTER_FUNCTION.at(text, first.span, replacing("Remove `;`", first.span, ""))
+    if braces := re.match(r"\}(\s*[};])*", text):  # Several are one mistake, and go together.
+        fix = replacing("Remove `}`" if text == "}" else "Remove the surplus `}`", Span(*braces.span()), "")
+        return Mistake.SURPLUS_CLOSING_BRACE.at(text, first.span, fix)
     if first.text == "var" or (first.text in TYPE_WORDS and all(token.text != "(" for token in tokens[:3])):
         return Mistake.GLOBAL_VARIABLE.at(text, line)
     if first.text in ("(", "{"):

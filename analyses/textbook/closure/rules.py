@@ -14,6 +14,7 @@ from analyses.framework.subsets import SubsetSystem
 from analyses.framework.task import Task
 from analyses.semantics.cfg import one_line
 from analyses.solvers.cubic import Constraint, ForEach, Member, Subset
+from analyses.text import clipped
 from analyses.textbook.closure.terms import LambdaParser, LambdaTerm
 
 Context = tuple[int, ...]
@@ -119,7 +120,7 @@ def run(task: Task) -> None:
         found[str(variable[0])].update(f"λ{closure.abstraction.name}" for closure in system[variable])
     result.solution = {key: sorted(closures) for key, closures in found.items()}
     sources = [task.subject.text[term.span.start : term.span.end][: 4 * _LONGEST_TERM] for term in parsed.terms]
-    labels = {str(label): _shortened(one_line(source)) for label, source in enumerate(sources, 1)}
+    labels = {str(label): clipped(one_line(source), _LONGEST_TERM) for label, source in enumerate(sources, 1)}
     result.tables.append(Table("labels", "Labels", ("label", "term"), list(labels.items())))
     result.data["labels"] = labels
     if analysis.k and not task.exhausted:
@@ -135,7 +136,3 @@ def run(task: Task) -> None:
     task.note("λx is the abstraction that binds x, and ⟦3⟧ is the set of the term with label 3.")
     if parsed.free:
         task.note(f"These variables are free, and stand for no closure: {', '.join(parsed.free)}.")
-
-
-def _shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_TERM else f"{text[: _LONGEST_TERM - 1]}…"

@@ -1,5 +1,6 @@
 """Changes to a program's text that leave the rest of it, and its comments, as they are."""
 
+from collections import defaultdict
 from itertools import count
 
 from analyses.findings import Edit
@@ -19,9 +20,9 @@ class Rewriter:
         self._task, self._text = task, task.subject.text
         self._edits: list[Edit] = []
         self._parents = {child: parent for parent in task.unit_of for child in tree.children(parent)}
-        self._temporaries: dict[str, list[str]] = {}
-        self._before: dict[tree.Node, list[str]] = {}
-        self._at_end: dict[tree.Node, list[str]] = {}
+        self._temporaries: dict[str, list[str]] = defaultdict(list)
+        self._before: dict[tree.Node, list[str]] = defaultdict(list)
+        self._at_end: dict[tree.Node, list[str]] = defaultdict(list)
         """Of a loop's body."""
 
     def span(self, node: tree.Node) -> Span:
@@ -49,20 +50,20 @@ class Rewriter:
 
     def temporary(self, unit: Unit) -> str:
         """A new variable."""
-        made = self._temporaries.setdefault(unit.name, [])
+        made = self._temporaries[unit.name]
         taken = {*made, *unit.resolved.variables, *self._task.program.functions}
         made.append(next(name for number in count(1) if (name := f"t{number}") not in taken))
         return made[-1]
 
     def insert_before(self, node: CfgNode, statement: str) -> None:
         """For a loop's condition, that is before the loop."""
-        self._before.setdefault(self.statement_of(node), []).append(statement)
+        self._before[self.statement_of(node)].append(statement)
 
     def insert_each_time(self, node: CfgNode, statement: str) -> None:
         """So that `statement` runs whenever `node` is about to."""
         self.insert_before(node, statement)
         if isinstance(loop := self.statement_of(node), tree.While):
-            self._at_end.setdefault(loop.body, []).append(statement)
+            self._at_end[loop.body].append(statement)
 
     def finish(self) -> None:
         """Sets the result's program."""
@@ -70,11 +71,7 @@ class Rewriter:
         for name, temporaries in self._temporaries.items():
             opening.append(self._declaration(self._task.program.functions[name].tree, temporaries))
         for statement in sorted({*self._before, *self._at_end}, key=lambda each: (self.span(each).start, -each.end)):
-            span, before, at_end = (
-                self.span(statement),
-                self._before.get(statement, []),
-                self._at_end.get(statement, []),
-            )
+            span, before, at_end = self.span(statement), self._before[statement], self._at_end[statement]
             if isinstance(statement, tree.Block):
                 last = self.span(statement.statements[-1]) if statement.statements else Span(span.start, span.start + 1)
                 gap = layout.separator(self._text, last.start) if statement.statements else " "

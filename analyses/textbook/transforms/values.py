@@ -25,11 +25,10 @@ def fold_constants(task: Task, solution: Solution[Any]) -> None:
         constants: dict[tree.Node, Any] = {}
         for part in node.parts if node.kind is not Kind.CALL else ():
             operands = [constants.get(operand) for operand in tree.children(part)]
-            if isinstance(part, tree.Binary) and None not in operands:
+            is_known = None not in operands
+            if isinstance(part, tree.Binary) and is_known:
                 value = analysis.apply(part.operator, *operands)
-            elif (
-                isinstance(part, tree.Number) or part in read or (isinstance(part, tree.Unary) and None not in operands)
-            ):
+            elif part in read or (isinstance(part, tree.Number | tree.Unary) and is_known):
                 value = analysis.eval(known, part)
             else:
                 continue

@@ -11,7 +11,6 @@ from analyses.framework.shapes.dataflow import FlowAnalysis, defines
 from analyses.framework.shapes.distributive import IdeAnalysis, IfdsAnalysis
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.subject import completed, front_end
-from analyses.framework.task import Task
 from analyses.textbook.plugins import read_plugin
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.textbook.verify import answers, transfers
@@ -164,26 +163,19 @@ def _steps(trial: Trial, other: Entry | None) -> Iterator[_Step]:
     yield _Step("converges", f"it reaches a solution on {count}", ends, ("monotone", "widening"))
     if defines(shape, "abstract") or defines(shape, "describes"):
         runs = in_each_mode(partial(answers.admits_runs, entry))
-        needs = ("converges", "widening", "monotone", "distributive", "operators")
+        needs: tuple[str, ...] = ("converges", "widening", "monotone", "distributive", "operators")
         yield _Step("sound", f"its answers admit {answers.RUNS} real runs of each program that can run", runs, needs)
     else:
         method = "abstract" if issubclass(shape, IdeAnalysis) else "describes"
         yield _Step("sound", f"define `{method}` to hold it against real runs", None)
     if other:
-        yield _Step(
-            "agrees",
-            f"it agrees with {other.name} on {count}",
-            partial(_compare, trial, other),
-            ("converges", "widening", "monotone"),
-        )
+        needs = ("converges", "widening", "monotone")
+        yield _Step("agrees", f"it agrees with {other.name} on {count}", partial(_compare, trial, other), needs)
 
 
 def _value_steps(trial: Trial, shape: type[ValueAnalysis[Any]]) -> Iterator[_Step]:
     def step(test: Callable[[ValueTests], Failure | None]) -> Callable[[], Failure | None]:
-        def run(task: Task) -> Failure | None:
-            return test(ValueTests(task, shape))
-
-        return partial(trial.once, run)
+        return partial(trial.once, lambda task: test(ValueTests(task, shape)))
 
     ends = "the widening ends" if defines(shape, "widen") else "chains end, so it needs no widening"
     yield _Step("lattice", "the laws hold", step(ValueTests.laws))

@@ -1,6 +1,6 @@
 """Tests of an analysis's answer for a whole program: that there is one, that real runs fit it, and that it agrees."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from analyses.framework.operations import AbstractCell, function_cell, variable_cell
@@ -12,6 +12,7 @@ from analyses.framework.solving.dataflow import Solution
 from analyses.framework.solving.ide import Phases
 from analyses.framework.solving.ifds import Tabulation
 from analyses.framework.task import Task, caption
+from analyses.lattices.constructions import Map
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.interpreter.memory import Pointer, Value
 from analyses.syntax import tree
@@ -78,11 +79,7 @@ def _fault(solved: object, node: CfgNode, moment: Moment) -> tuple[str, str] | N
         return None if solved.describes(node, moment) else ("`describes` is false of the solution", _arrives(moment))
     if isinstance(solved, Phases):
         values = solved.solver.before(node.first)
-        return (
-            unreached
-            if values is None
-            else _misfit(solved.analysis, lambda x: values.get(x, solved.values.bottom), moment)
-        )
+        return unreached if values is None else _misfit(solved.analysis, Map(solved.values.bottom, values), moment)
     if isinstance(solved, Tabulation):
         if node.first not in solved.facts:
             return unreached
@@ -93,16 +90,16 @@ def _fault(solved: object, node: CfgNode, moment: Moment) -> tuple[str, str] | N
         return unreached
     analysis, state = solved.analyses[node.function], solved.before[node]
     if isinstance(analysis, ValueAnalysis):
-        return _misfit(analysis, state.__getitem__, moment)
+        return _misfit(analysis, state, moment)
     if analysis.describes(state, moment):
         return None
     return f"the state is {show_state(analysis.show_state(state))}", _arrives(moment)
 
 
-def _misfit(analysis: Any, value_of: Callable[[str], Any], moment: Moment) -> tuple[str, str] | None:
+def _misfit(analysis: Any, values: Mapping[Any, Any], moment: Moment) -> tuple[str, str] | None:
     for name, number in moment.variables.items():
-        if isinstance(number, int) and not analysis.lattice.leq(analysis.abstract(number), value_of(name)):
-            return f"`{name}` is `{analysis.show(value_of(name))}`", f"has {name} = {number}"
+        if isinstance(number, int) and not analysis.lattice.leq(analysis.abstract(number), values[name]):
+            return f"`{name}` is `{analysis.show(values[name])}`", f"has {name} = {number}"
     return None
 
 

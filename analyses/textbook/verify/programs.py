@@ -156,12 +156,9 @@ def _candidates(subject: FrontEnd) -> Iterator[str]:
 
     nodes = [(unit, node) for unit in subject.program.units for node in tree.walk(unit.tree)]
     for unit, node in reversed(nodes):
-        parts = (
-            node.body if isinstance(node, tree.Function) else node.statements if isinstance(node, tree.Block) else ()
-        )
-        if isinstance(node, tree.Function):
-            yield put(unit.span(node))
-        yield from (put(unit.span(statement)) for statement in reversed(parts))
+        if isinstance(node, tree.Function | tree.Block):
+            parts = (*node.body, node) if isinstance(node, tree.Function) else node.statements
+            yield from (put(unit.span(part)) for part in reversed(parts))
     for unit, node in nodes:
         if isinstance(node, tree.If | tree.While):
             for body in tree.children(node)[1:]:

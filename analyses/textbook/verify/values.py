@@ -92,9 +92,7 @@ class ValueTests:
                     wrong[operator] = f"{self._gives(operator, a, b)}, but {m} {operator} {_operand(n)} is {result}"
                     break
         if wrong:
-            first, *others = wrong
-            also = f" (also not sound: {' '.join(others)})" if others else ""
-            return Failure(f"not sound: {wrong[first]}{also}", self.analysis.binary)
+            return self._of_operators("not sound", wrong)
         refine = cache(self.refine)
         for comparison in sorted(COMPARISONS) if defines(type(self.analysis), "refine") else ():
             for m, n, a, b in cases:
@@ -120,11 +118,12 @@ class ValueTests:
                 best = reduce(self.sample.join, elements, self.lattice.bottom)
                 if best != self.apply(operator, a, b):
                     loose[operator] = f"{self._gives(operator, a, b)}, but {self.show(best)} covers every result tried"
-        if not loose:
-            return None
-        first, *others = loose
-        also = f" (also not optimal: {' '.join(others)})" if others else ""
-        return Failure(f"not optimal: {loose[first]}{also}", self.analysis.binary)
+        return self._of_operators("not optimal", loose) if loose else None
+
+    def _of_operators(self, fault: str, examples: dict[str, str]) -> Failure:
+        first, *others = examples
+        also = f" (also {fault}: {' '.join(others)})" if others else ""
+        return Failure(f"{fault}: {examples[first]}{also}", self.analysis.binary)
 
     def chains_end(self) -> Failure | None:
         """Follows what a loop does to a variable, with the widening if there is one."""
