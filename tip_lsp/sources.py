@@ -158,4 +158,5 @@ def _is_binary(text: str) -> bool:
     if not _CONTROL.search(text):
         return False
     code = ANY_COMMENT.sub("", text)
-    return text.count("\0") > MAX_NULS or len(_CONTROL.findall(code)) > 1 + len(code) // 40
+    is_zeros = text.count("\0") > MAX_NULS or not text.strip("\0")
+    return is_zeros or len(_CONTROL.findall(code)) > 1 + len(code) // 40
