@@ -72,7 +72,7 @@ test("a version is restored, which keeps the text that it replaces, or opened as
   await replaceProgram(returning(3));
   await find("#show-versions").click();
   await find("#version-list .choice", { hasText: "output 1" }).click();
-  await shows(find("#version-text .cm-changedLine"), /output 1;/);
+  await shows(find("#version-text .cm-line"), /output 1;/);
   await find("#restore").click();
   await hasProgram("main() {\n  output 1;\n  return 0;\n}\n");
   await find("#show-versions").click();

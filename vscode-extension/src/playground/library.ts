@@ -155,8 +155,10 @@ export class Library {
   /** Back returns to the program before, even if that is a link that was never saved. */
   private switchTo(program: Program): void {
     this.updateAddressNow();
-    this.show(program);
+    // Showing a program writes its address, so its entry must be there already.
     addEntry(this.entry());
+    this.show(program);
+    this.updateAddressNow();
   }
 
   private add(name: string, code: string): void {
