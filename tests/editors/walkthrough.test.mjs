@@ -1,9 +1,12 @@
 // A newcomer's first minutes, on a machine with no Python. Each test goes on from the last.
 import assert from "node:assert/strict";
 import { after, before } from "node:test";
+import { eventually } from "./project.mjs";
 import { shows, texts, VSCode } from "./vscode.mjs";
 
 const code = new VSCode();
+
+const ticked = () => code.page.locator(".getting-started-step .codicon.complete");
 
 async function follow(step, button) {
   await code.page.locator(".getting-started-step .step-title", { hasText: step }).click();
@@ -33,6 +36,7 @@ code.test("the language's reference is a command away", async () => {
 code.test("the walkthrough opens its examples beside it", async () => {
   await code.command("TIP: Get Started");
   await follow("Hover over a name", "Open the Tour");
+  await eventually(async () => assert.equal(await ticked().count(), 1));
   await follow("Make a warning come true", "Open a Program with a Fault");
   await shows(code.codeLenses, /Fails with input 6, 6/);
 });
@@ -58,4 +62,9 @@ code.test("it makes an analysis, which the bundled Python loads and verifies", a
   await shows(code.notifications, /my_analysis\.py: \d+ checks passed, 0 failed/);
   await shows(code.hints, /budget ↦ nonzero/);
   assert.deepEqual(await texts(code.notifications.filter({ has: code.page.locator(".codicon-error") })), []);
+});
+
+code.test("each step that was followed is ticked", async () => {
+  await code.command("TIP: Get Started");
+  await eventually(async () => assert.equal(await ticked().count(), 5));
 });

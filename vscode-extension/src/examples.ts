@@ -26,6 +26,10 @@ export async function openExample(context: vscode.ExtensionContext, name?: unkno
     (await vscode.workspace.openTextDocument({ language: "tip", content: example.text }));
   // The walkthrough, which names its examples, stays in view.
   await vscode.window.showTextDocument(document, named && vscode.ViewColumn.Two);
+  // This ticks a step of the walkthrough, whose `onLink` event is only for links to the web.
+  // VS Code ignores a key that is already true when the walkthrough is first shown, so it is reset.
+  for (const isOpened of [true, false])
+    await vscode.commands.executeCommand("setContext", `tip.opened.${example.label}`, isOpened);
   const command = NEXT_COMMANDS.find((each) => each === next);
   if (command) await vscode.commands.executeCommand(command, document.uri);
 }
