@@ -26,6 +26,8 @@ class Box(NamedTuple):
     """Its place in points, from the top left, in a diagram that is a grid and needs no layout."""
     variable: str | None = None
     """The key of `Step.values` that its last line shows."""
+    history: Sequence[tuple[int, str]] = ()
+    """A further line that it has during the solver's steps: each text, with the step from which it holds."""
 
 
 class Arrow(NamedTuple):
@@ -44,6 +46,8 @@ class Diagram:
     boxes: list[Box] = field(default_factory=list)
     arrows: list[Arrow] = field(default_factory=list)
     sideways: bool = False
+    stepped: bool = False
+    """Its parts say when the solver finds them, so it can be drawn at any step."""
 
     def dot(self, comments: Sequence[str] = ()) -> str:
         """It sets no colours, so that a viewer's theme can."""

@@ -60,10 +60,10 @@ class Option(NamedTuple):
             fits, wanted = False, "a whole number from 0, of at most 18 digits"
         elif self.kind == "integers":
             words = map(str, given) if isinstance(given, list | tuple) else re.findall(r"[^\s,{}]+", str(given))
-            finite = [word for word in words if word.lstrip("+-") not in ("∞", "inf")]
+            finite = [word for word in words if word.lstrip("+-") not in ("∞", "inf", "none", "∅")]
             if all(re.fullmatch(r"[-+]?[0-9]{1,300}", word) for word in finite):
                 return tuple(map(int, finite))
-            fits, wanted = False, "a list of integers, as in 0,1,10"
+            fits, wanted = False, "a list of integers, as in 0,1,10, or none"
         elif self.name == "context":
             fits = bool(re.fullmatch(r"intra|insensitive|functional|call-string:[0-9]{1,18}", str(given)))
             wanted = "intra, insensitive, functional or call-string:K, as in call-string:1"
@@ -91,7 +91,7 @@ OPTIONS = {
             "standard: ∇ at loop heads; everywhere: ∇ at every node; simple: ω at every node; or none",
             ("standard", "everywhere", "simple", "none"),
         ),
-        Option("thresholds", "integers", "the set B of the widening, if not the program's constants"),
+        Option("thresholds", "integers", "the set B of the widening, if not the program's constants; it may be none"),
         Option("narrowing", "count", "rounds of narrowing"),
         Option("rounds", "count", "stop the solver after this many rounds, and show how far it got"),
         Option("k", "count", "the length of k-CFA's call strings"),

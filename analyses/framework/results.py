@@ -24,6 +24,14 @@ def show_state(state: State) -> str:
     return state if isinstance(state, str) else show_set(state)
 
 
+class InContexts(dict[str, str]):
+    """A node's state during the solver's steps: a map from each context to the text of its state."""
+
+    def __init__(self, states: Mapping[str, State]) -> None:
+        super().__init__({context: show_state(state) for context, state in states.items()})
+        self.states = states
+
+
 FLOW_INSENSITIVE = "none: it is flow-insensitive"
 
 
@@ -170,9 +178,10 @@ class Result:
     solver: str | None = None
     step_count: int = 0
     is_traced: bool = False
-    """With the option `trace`, it has `steps` and `start`."""
+    """With the option `trace`, it has `steps`, and `start` or `start_values`."""
     steps: list[Step] = field(default_factory=list)
     start: dict[int, State] = field(default_factory=dict)
+    start_values: dict[str, str] = field(default_factory=dict)
     steps_enter: bool = False
     """`start` and `Step.states` hold what enters each node, JOIN(v), and not ⟦v⟧."""
 

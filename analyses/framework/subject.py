@@ -34,29 +34,51 @@ class Mistake(NamedTuple):
     message: str
 
 
-def front_end(text: str, dialect: Dialect = Dialect.AUTO) -> FrontEnd:
-    _, program, types = Analyzer().read(text if len(text) <= MAX_FILE_CHARACTERS else "", dialect, Watch())
+def front_end(text: str, dialect: Dialect = Dialect.AUTO, watch: Watch | None = None) -> FrontEnd:
+    _, program, types = Analyzer().read(text if len(text) <= MAX_FILE_CHARACTERS else "", dialect, watch or Watch())
     return FrontEnd(text, LineIndex(text), program, types)
 
 
 def completed(text: str, dialect: Dialect = Dialect.AUTO) -> FrontEnd:
-    """The book's examples are mostly bare statements, or functions with no `return`."""
     subject = front_end(text, dialect)
-    if not mistakes(subject):
-        return subject
-    whole = whole_program(text)
-    return replace(front_end(whole.text, dialect), added=whole.added) if whole.added else subject
+    return completion(subject, dialect, Watch()) or subject
+
+
+def completion(subject: Subject, dialect: Dialect, watch: Watch) -> FrontEnd | None:
+    """The book's examples are mostly bare statements, or functions with no `return`. None if nothing is missing."""
+    whole = whole_program(subject.text, watch) if mistakes(subject) else None
+    return replace(front_end(whole.text, dialect, watch), added=whole.added) if whole and whole.added else None
 
 
 def added_to(subject: Subject) -> tuple[Span, ...]:
     return subject.added if isinstance(subject, FrontEnd) else ()
 
 
+def is_written(subject: Subject, offset: int) -> bool:
+    """Whether this character is the user's, and was not added to a fragment."""
+    return not any(span.start <= offset < span.end for span in added_to(subject))
+
+
+def written_offset(subject: Subject, offset: int) -> int:
+    """The same place in the text as the user wrote it."""
+    return offset - sum(min(span.end, offset) - span.start for span in added_to(subject) if span.start < offset)
+
+
+def written_span(subject: Subject, span: Span) -> Span:
+    return Span(written_offset(subject, span.start), written_offset(subject, span.end))
+
+
+def completed_offset(subject: Subject, offset: int) -> int:
+    """The inverse of `written_offset`."""
+    for start, end in added_to(subject):
+        offset += end - start if start <= offset else 0
+    return offset
+
+
 def position(subject: Subject, offset: int) -> tuple[int, int]:
     """The line and the column, from 1, in the text as the user wrote it."""
     line, column = subject.lines.position(offset)
-    before = [span for span in added_to(subject) if offset - column <= span.start < offset]
-    return line + 1, column + 1 - sum(min(span.end, offset) - span.start for span in before)
+    return line + 1, written_offset(subject, offset) - written_offset(subject, offset - column) + 1
 
 
 def mistakes(subject: Subject) -> list[Mistake]:

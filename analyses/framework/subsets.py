@@ -42,6 +42,7 @@ class SubsetSystem(Cubic[X, T]):
         """The t ∈ x whose consequences are being added."""
         self._values: dict[X, str] = {}
         self._merged: dict[X, list[X]] = {}
+        self._arrivals: dict[X, dict[T, int]] = {}
 
     def require(self, span: Span, constraints: Iterable[Constraint[X, T]]) -> None:
         if self.solved:
@@ -72,10 +73,16 @@ class SubsetSystem(Cubic[X, T]):
 
         return conclude_there
 
+    def arrival(self, x: X, token: T) -> int:
+        """In a traced run, the step at which `token` reached `x`."""
+        return self._arrivals.get(x, {}).get(token, self.trace.count)
+
     def report(self) -> None:
         """Ends the solving, and adds the constraints and the graph to the result."""
         task, result = self._task, self._task.result
         self.solved, result.about = True, list(_ABOUT)
+        if self.trace.kept:
+            result.start_values = dict.fromkeys(map(self._variable, self.variables), "∅")
         if self.collapsed:
             task.note(f"By collapsing cycles, the cubic solver saved {self.collapsed:,} of its variables.")
         if not task.exhausted and (task.options.equations or not task.options.k):
@@ -154,22 +161,22 @@ class SubsetSystem(Cubic[X, T]):
                 x = change.into
                 self._merged.setdefault(x, [x]).extend(self._merged.pop(change.x, [change.x]))
                 words.append(f"{name(change.x)} is merged into {name(x)}")
-                value = self._values.get(x, "∅")
+                value, tokens = self._values.get(x, "∅"), [*self._arrivals.get(x, ())]
             else:
-                x, value = change.x, show_set(sorted(map(self._token, change.tokens)))
+                x, tokens = change.x, [*change.tokens]
+                value = show_set(sorted(map(self._token, tokens)))
                 words.append(f"{name(x)} = {value}")
             for each in self._merged.get(x, [x]):
                 values[name(each)] = self._values[each] = value
+                self._arrivals[each] = dict.fromkeys(tokens, self.trace.count) | self._arrivals.get(each, {})
         return words, values
 
     def _diagram(self) -> Diagram:
-        """The solver's graph: an arrow for each x ⊆ y. Variables that never get a token are left out."""
-        diagram, ids = Diagram("subset constraints", sideways=True), dict[X, str]()
+        """The solver's graph: a box for each variable, and an arrow for each x ⊆ y."""
+        ids = {x: f"n{number}" for number, x in enumerate(self.variables, 1)}
+        diagram = Diagram("subset constraints", sideways=True, stepped=True)
         for x, (span, step) in self.variables.items():
-            if tokens := sorted(map(self._token, self[x])):
-                ids[x], name = f"n{len(ids) + 1}", self._variable(x)
-                diagram.boxes.append(Box(ids[x], [name, show_set(tokens)], span, since=step, variable=name))
-        diagram.arrows = [
-            Arrow(ids[x], ids[y], since=step) for x in ids for y, step in self._supersets.get(x, {}).items() if y in ids
-        ]
+            name, value = self._variable(x), show_set(sorted(map(self._token, self[x])))
+            diagram.boxes.append(Box(ids[x], [name, value], span, since=step, variable=name))
+            diagram.arrows += [Arrow(ids[x], ids[y], since=since) for y, since in self._supersets.get(x, {}).items()]
         return diagram

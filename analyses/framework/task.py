@@ -9,7 +9,7 @@ from analyses.framework.memory import Memory
 from analyses.framework.operations import AbstractCell, CellKind, brief
 from analyses.framework.options import Options, Refusal
 from analyses.framework.results import FlowEdge, NodeInfo, Result, State
-from analyses.framework.subject import Subject, added_to, position
+from analyses.framework.subject import Subject, is_written, position
 from analyses.semantics.cfg import Cfg, CfgNode, Kind, evaluation_order, one_line
 from analyses.semantics.icfg import Icfg
 from analyses.semantics.program import Unit
@@ -67,16 +67,11 @@ class Task:
     def list_nodes(self, *, assertions: bool = False) -> list[Cfg]:
         """The same for a flow-insensitive analysis, to which the edges mean nothing."""
         cfgs = [
-            Cfg(unit, assertions=assertions, returns=self._is_written(unit, unit.tree.result))
+            Cfg(unit, assertions=assertions, returns=is_written(self.subject, unit.span(unit.tree.result).start))
             for unit in self._paying(self.shown)
         ]
         self._publish([node for cfg in cfgs for node in cfg.nodes], None)
         return cfgs
-
-    def _is_written(self, unit: Unit, node: tree.Node) -> bool:
-        """Whether it is the user's, and was not added to a fragment."""
-        start = unit.span(node).start
-        return not any(span.start <= start < span.end for span in added_to(self.subject))
 
     def icfg(self, *, assertions: bool = False) -> Icfg:
         """The graph of the whole program. The result gets the functions that are shown, or that a trace visits."""
@@ -169,7 +164,7 @@ class Task:
     @cached_property
     def constants(self) -> list[int]:
         numbers = [(unit, node) for node, unit in self.unit_of.items() if isinstance(node, tree.Number)]
-        return sorted({node.value for unit, node in numbers if self._is_written(unit, node)})
+        return sorted({node.value for unit, node in numbers if is_written(self.subject, unit.span(node).start)})
 
     def label(self, cell: AbstractCell) -> str:
         """The book takes all names to be unique. Here one that is not gets its function, or its line and column."""

@@ -17,7 +17,8 @@ class Unifier:
     def __init__(self, task: Task) -> None:
         self._task, self.trace = task, Trace(task, "unification", _LEGEND)
         self._equations: dict[str, Equation] = {}
-        self._unions: list[tuple[Term, Term, Span, int]] = []
+        self._unions: dict[Term, tuple[Span, int]] = {}
+        """The place and the step at which each term got its parent."""
         self._classes: dict[Term, list[Term]] = {}
         task.result.about = about(
             "substitutions for the term variables, with failure at the top",
@@ -34,14 +35,21 @@ class Unifier:
             before = f"{find(left).origin} = {find(right).origin}"
             roots = list(self._roots(left, right)) if self.trace.kept or self._task.options.view else []
             clash = unify(left, right)
-            unions = [(root, root.parent, span, self.trace.count + 1) for root in roots if root.parent]
-            self._unions += unions
+            joined = [root for root in roots if root.parent]
+            self._unions |= dict.fromkeys(joined, (span, self.trace.count + 1))
             reasons = [("constraint", text), ("representatives", before)]
             step = Step(f"{left.origin} = {right.origin}", ["fails"] if clash else [], reasons, span)
-            self.trace.step(partial(self._describe, step, [union[0] for union in unions]))
+            self.trace.step(partial(self._describe, step, joined))
             if clash:
                 return clash
         return None
+
+    def find_after(self, term: Term, step: int) -> tuple[Term, int | None]:
+        """In a traced run: the representative after `step`, and the step that replaces it, if any does."""
+        self._task.budget.spend(1)
+        while term.parent and self._unions[term][1] <= step:
+            term = term.parent
+        return term, self._unions[term][1] if term.parent else None
 
     def _describe(self, step: Step, joined: list[Term]) -> Step:
         changed, values = list(step.changed), dict[str, str]()
@@ -51,6 +59,7 @@ class Unifier:
             self._task.budget.spend(len(members))
             changed.append(f"{old.origin} joins {root.origin}")
             values |= {str(term.origin): str(root.origin) for term in members if term.constructor is None}
+        self._task.result.start_values |= {name: name for name in values}
         return Step(step.text, changed, step.reasons, step.span, values=values)
 
     def _roots(self, left: Term, right: Term) -> Iterator[Term]:
@@ -73,8 +82,9 @@ class Unifier:
 
     def _forest(self) -> Diagram:
         """An arrow leads from a term to its parent."""
-        diagram, ids = Diagram("union-find", sideways=True), dict[Term, str]()
-        for child, parent, span, step in self._unions:
+        diagram, ids = Diagram("union-find", sideways=True, stepped=True), dict[Term, str]()
+        for child, (span, step) in self._unions.items():
+            parent = child.parent or child
             for term in (child, parent):
                 if term not in ids:
                     ids[term] = f"n{len(ids) + 1}"

@@ -39,6 +39,10 @@ class LimitReached(Exception):
     """There is not even a part of an answer to show. The message says what to try instead."""
 
 
+class BrokenProgram(Refusal):
+    """Rewriting or running a program with errors would lose the code that does not parse."""
+
+
 def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *, admits: bool = False) -> Result:
     """Raises `Refusal`, `LimitReached` and `PluginError`. With `admits`, the result keeps `subject` alive."""
     entry = ANALYSES[name]
@@ -48,6 +52,9 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
     for error in errors:
         if error.code == "analysis-limit":
             raise LimitReached(error.message)
+    if errors and (options.transform or options.collecting or entry.name in ("normalize", "collecting")):
+        verb = "transformed" if options.transform else "normalized" if entry.name == "normalize" else "run"
+        raise BrokenProgram(f"A program with errors cannot be {verb}.")
     task = Task(subject, entry.name, options, WorkBudget(MAX_WORK, watch))
     result, spent = task.result, f"The analysis was stopped after {MAX_WORK:,} steps of work."
     if errors:

@@ -84,6 +84,17 @@ def test_a_request_about_an_old_text_does_not_hold_up_the_new_one_for_ever(rigge
     assert len(rigged.diagnostics(uri)) == 1
 
 
+def test_a_request_outlives_a_change_of_the_settings_but_not_the_edit_after_it(rigged):
+    uri, other = rigged.open(HELD), rigged.open(HELD)
+    kept, dropped = rigged.ask("test/text", about(uri)), rigged.ask("test/text", about(other))
+    rigged.configure(graphLens=False)
+    rigged.change(other, {"text": BROKEN})
+    assert error_code(rigged, dropped) == -32801
+    rigged.request("test/release")
+    assert rigged.result(kept) == HELD
+    rigged.configure(graphLens=True)
+
+
 def test_large_files_do_not_starve_a_small_one(rigged):
     for _ in range(6):
         rigged.open(HELD + " " * 50_000)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.server.wire import ResponseError, span
+from tests.server.wire import Editor, ResponseError, span
 
 PROGRAM = """\
 main() {
@@ -137,3 +137,58 @@ def test_each_function_has_a_lens_that_returns_its_graph(editor):
         editor.request("workspace/executeCommand", {"command": "tip.showGraph", "arguments": [uri, "two"]})
     editor.configure(graphLens=False)
     assert editor.request("textDocument/codeLens", about) == []
+
+
+def test_a_step_stays_when_the_variables_change_and_not_under_other_options(editor):
+    uri = editor.open(LOOP)
+    editor.request("tip/showStep", {"textDocument": {"uri": uri}, "analysis": "sign", "step": 3})
+    for shown in ({}, {"lensVariables": ["i"]}, {"lensOptions": {"k": 2}}):
+        editor.configure(lens="sign", inlayHints=ONLY_THE_LENS, **shown)
+        assert [labels(editor, uri)[line] for line in (2, 4)] == ["▶ after: i ↦ 0", "after: i ↦ ⊥"]
+    editor.configure(lens="sign", inlayHints=ONLY_THE_LENS, lensOptions={"assertions": True})
+    assert labels(editor, uri)[2] == "after: i ↦ 0"
+
+
+ENDLESS = "f(n) { var r; r = 0; if (input) r = f(n + 1); return r; }\nmain() {\n  return f(0);\n}\n"
+SLOW_LENS = {"lens": "constant", "lensOptions": {"context": "functional"}, "inlayHints": ONLY_THE_LENS}
+
+
+def test_a_long_lens_says_that_it_runs_and_then_has_the_editor_ask_again(editor):
+    editor.configure(**SLOW_LENS)
+    uri = editor.open(ENDLESS)
+    assert labels(editor, uri) == {0: "constant: still running…"}
+    assert "n" in editor.hover(uri, 0, 2)
+    while "still running" in labels(editor, uri)[0]:
+        editor.wait_for("workspace/inlayHint/refresh")
+    assert labels(editor, uri)[0].startswith("constant has not finished: The analysis was stopped")
+
+
+def test_an_editor_that_cannot_be_told_to_ask_again_waits_for_a_long_lens():
+    with Editor().initialize({}, SLOW_LENS) as editor:
+        assert labels(editor, editor.open(ENDLESS))[0].startswith("constant has not finished")
+
+
+def test_a_broken_program_is_not_transformed(editor):
+    uri = editor.open(PROGRAM.replace("return", "output n +;\n  return"))
+    with pytest.raises(ResponseError, match=r"A program with errors cannot be transformed\. Line 4: "):
+        editor.request("tip/transform", {"textDocument": {"uri": uri}, "analysis": "constant"})
+
+
+def test_a_fragment_is_analysed_and_every_place_is_in_the_text_as_written(editor):
+    uri = editor.open("f(a) { output a; } /* 😀 */ x = 2; output input;\ny = x * 3;")
+    editor.configure(lens="constant", inlayHints=ONLY_THE_LENS)
+    assert [(hint["position"], hint["label"]) for hint in editor.hints(uri)][-1] == (
+        {"line": 1, "character": 10},
+        "after: y ↦ 6",
+    )
+    assert labels(editor, uri)[0] == "after: a ↦ ⊤; x ↦ 2"
+    about = {"textDocument": {"uri": uri}, "analysis": "constant"}
+    run = editor.request("tip/run", {**about, "position": {"line": 0, "character": 30}})
+    assert (run["problem"], run["function"]) == (None, "main")
+    assert {row["text"]: row["range"] for row in run["rows"]}["x = 2"] == span((0, 28), (0, 34))
+    assert span((0, 28), (0, 34)) in graph(editor, uri)["ranges"].values()
+    assert "output input" in editor.request("tip/transform", about)
+    editor.configure(lens="taint")
+    while not (found := [each for each in editor.diagnostics(uri) if each["code"] == "analysis-finding"]):
+        pass
+    assert [each["range"] for each in found] == [span((0, 35), (0, 48))]

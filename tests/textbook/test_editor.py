@@ -209,3 +209,15 @@ def test_source_text_stays_text_in_dot():
     dot = graph(text='main() { var lt; output &lt; output "a\\"; return 0; }').dot
     assert "output &amp;lt" in dot
     assert r"\"a\\\"" in dot
+
+
+@pytest.mark.parametrize("context", ["call-string:1", "functional"])
+@pytest.mark.parametrize("variables", [(), ("x",)])
+def test_steps_with_contexts_have_a_hint_on_each_line_that_the_result_has(context, variables):
+    snapshot = analyze(TEXT)
+    shown = lens_on(snapshot, "sign", {"context": context}, variables=variables)
+    traced = lens_on(snapshot, "sign", {"context": context, "trace": True}).outcome.result
+    last = {hint.offset: hint.label for hint in shown.hints_at(traced, len(traced.steps))}
+    assert last.keys() >= {hint.offset for hint in shown.hints()}
+    assert last[snapshot.lines.span(3).end] == "after: x ↦ -"
+    assert not variables or not any("p ↦" in label for label in last.values())

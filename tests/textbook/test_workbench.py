@@ -9,7 +9,7 @@ from analyses.snapshot import analyze
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
 from tip_lsp.features.runs import Choice
-from tip_lsp.features.workbench import Page, catalog, graphs_of, trace
+from tip_lsp.features.workbench import Page, catalog, focused, graphs_of, trace
 
 TEXT = """twice(n) { return n + n; }
 main() {
@@ -27,7 +27,7 @@ NAMES = [entry["name"] for entry in catalog()]
 
 def page(name, graph=None, focus=None, text=TEXT, **options):
     snapshot = analyze(text)
-    outcome = trace(snapshot, Choice(name, options), focus, graph, Watch())
+    outcome = trace(snapshot, focused(snapshot, Choice(name, options), focus), graph, Watch())
     return json.loads(
         json.dumps(Page(snapshot, lambda span: text[slice(*span)]).write(Choice(name, options), outcome, graph))
     )
@@ -129,3 +129,71 @@ def test_half_typed_code_gets_a_page(end):
     for name in NAMES:
         run = page(name, graphs_of(Choice(name))[0], text=TEXT[:end])
         assert run["problem"] or run["graphs"] or run["program"]
+
+
+POINTERS = "main() { var p, q, x, y; p = &x; q = &y; p = q; x = 1; return *p; }"
+
+
+def arrows(run):
+    names = {box["id"]: box["lines"][0] for box in run["diagram"]["boxes"]}
+    return {(names[edge["source"]], names[edge["target"]]): edge["since"] for edge in run["diagram"]["edges"]}
+
+
+def test_an_arrow_of_steensgaards_graph_comes_with_the_union_that_makes_it():
+    run = page("steensgaard", "points-to", text=POINTERS)
+    titles = {ends: run["steps"][since - 1]["title"] for ends, since in arrows(run).items()}
+    assert titles == {
+        ("p", "x"): "⟦p⟧ = &⟦x⟧",
+        ("q", "y"): "⟦q⟧ = &⟦y⟧",
+        ("p", "y"): "⟦p⟧ = ⟦q⟧",
+        ("q", "x"): "⟦p⟧ = ⟦q⟧",
+    }
+
+
+@pytest.mark.parametrize(("name", "graph"), [("andersen", "points-to"), ("cfa", "calls")])
+def test_an_arrow_comes_with_the_step_that_brings_its_token(name, graph):
+    text = "f(p) { return p; } main() { var g, h, p, q, x; h = g; g = h; g = f; q = p; p = q; p = h(&x); return 0; }"
+    run = page(name, graph, text=text)
+    assert run["diagram"]["stepped"] and arrows(run)
+    for (source, target), since in arrows(run).items():
+        variable = "⟦h⟧" if name == "cfa" else f"⟦{source}⟧"
+        changes = [dict(step["changes"]).get(variable, "") for step in run["steps"]]
+        assert since == next(n for n, value in enumerate(changes, 1) if target.removesuffix("()") in value)
+
+
+def test_a_type_grows_with_the_steps():
+    run = page("types", "types", text=POINTERS)
+    (history,) = [box["history"] for box in run["diagram"]["boxes"] if box["lines"] == ["main.p"]]
+    assert (history[0], history[-1][1]) == ([0, "⟦p⟧"], "&int")
+    assert "&⟦x⟧" in dict(history).values()
+    assert arrows(run)["main.p", "&int"] == history[-1][0]
+    recursive = page("types", "types", text="main() { var p; p = alloc null; *p = p; return 0; }")
+    assert "&…" in [box["history"][-1][1] for box in recursive["diagram"]["boxes"] if box["history"]]
+
+
+def test_a_graph_that_cannot_follow_the_steps_says_so():
+    assert not page("reaching", "def-use")["diagram"]["stepped"]
+    assert not page("cfa", "calls", k=1)["diagram"]["stepped"]
+
+
+def test_the_subset_graph_and_the_table_have_the_empty_variables():
+    run = page("andersen", "constraints", text="main() { var a, b; a = b; return 0; }")
+    assert arrows(run).keys() == {("⟦b⟧", "⟦a⟧")}
+    assert dict(run["start"]).items() >= {("⟦a⟧", "∅"), ("⟦b⟧", "∅")}
+
+
+@pytest.mark.parametrize("name", ["taint", "copy-constant", "linear-constant"])
+def test_the_solver_that_ran_is_one_of_the_choices(name):
+    assert page(name)["solver"] == "tabulation"
+
+
+@pytest.mark.parametrize("written", ["none", "∅", "{}", ",", []])
+def test_there_may_be_no_thresholds(written):
+    assert OPTIONS["thresholds"].read(written) == ()
+
+
+@pytest.mark.parametrize("name", sorted({*NAMES} - {"paths"}))
+def test_a_program_with_an_error_gets_a_notice(name):
+    run = page(name, text=TEXT.replace("p = &x", "p = &x +"))
+    assert "Line 5: " in run["problem"]
+    assert run["program"] is None

@@ -10,7 +10,7 @@ from analyses.framework.results import Result
 from analyses.framework.subject import FrontEnd, completed, front_end, position
 from analyses.text import LineIndex, Span
 from analyses.textbook.closure.terms import TermError
-from analyses.textbook.driver import LimitReached, errors_for, run_analysis
+from analyses.textbook.driver import BrokenProgram, LimitReached, errors_for, run_analysis
 from analyses.textbook.plugins import PluginError
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.watch import Watch
@@ -115,11 +115,10 @@ def _analyze(arguments: argparse.Namespace, entry: Entry, options: Options) -> i
     errors = [error for error in errors_for(subject, entry.name, options) if error.code != "analysis-limit"]
     for error in errors:
         _tell(name, subject, *error)
-    if errors and (options.transform or options.collecting or entry.name in ("normalize", "collecting")):
-        verb = "transformed" if options.transform else "normalized" if entry.name == "normalize" else "run"
-        return _stop(arguments, name, errors[0].code, f"A program with errors cannot be {verb}.")
     try:
         result = run_analysis(subject, entry.name, options, Watch())
+    except BrokenProgram as refusal:
+        return _stop(arguments, name, errors[0].code, str(refusal))
     except LimitReached as limit:
         return _stop(arguments, name, "analysis-limit", str(limit))
     except TermError as error:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from analyses.framework.diagram import Diagram
 from analyses.framework.results import Result, show_state
 from analyses.framework.solving.drawing import flow_diagram, solved_diagram
-from analyses.snapshot import Snapshot
+from analyses.framework.subject import Subject
 from analyses.text import Span
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
@@ -20,8 +20,10 @@ MAX_ARROWS = 1_500
 _MAX_LISTED = 8
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Drawing:
+    """Its fields are those of the answer to `tip/graph`."""
+
     dot: str = ""
     ranges: Mapping[str, Span] = field(default_factory=dict)
     """Where the source of each node is, by its `id`."""
@@ -35,10 +37,10 @@ class Drawing:
 
 
 def draw(
-    snapshot: Snapshot, kind: str, function: str | None, analysis: str | None, step: int | None, watch: Watch
+    subject: Subject, kind: str, function: str | None, analysis: str | None, step: int | None, watch: Watch
 ) -> Drawing:
     """`step` 0 is the solver's start and None its end. A `function` that is gone gives way to `main` or the first."""
-    functions = list(snapshot.program.functions)
+    functions = list(subject.program.functions)
     if function not in functions:
         function = "main" if "main" in functions else next(iter(functions), None)
     blank = Drawing(functions=functions, function=function, analysis=analysis)
@@ -47,13 +49,13 @@ def draw(
     if analysis is not None and analysis not in ANALYSES:
         return replace(blank, analysis=None, error=f"There is no analysis `{analysis}`.")
     if kind == "cfg":
-        return _control_flow(snapshot, blank, step, watch)
+        return _control_flow(subject, blank, step, watch)
     if kind == "calls":
         name, description = "cfa", "The call graph, by 0-CFA. A dashed arrow is an indirect call."
     else:
         name = analysis if analysis in ("steensgaard", "points-to") else "andersen"
         description = f"{ANALYSES[name].title}{', at the exits of the functions' * (name == 'points-to')}."
-    result, failure, _ = attempt(snapshot, Choice(name, {"view": kind}), watch)
+    result, failure, *_ = attempt(subject, Choice(name, {"view": kind}), watch)
     if result is None or result.diagram is None or result.stopped:
         return _failed(blank, result, failure)
     is_empty = kind == "points-to" and not result.diagram.boxes
@@ -72,15 +74,15 @@ def _with(drawing: Drawing, diagram: Diagram, description: str) -> Drawing:
     return replace(drawing, dot=diagram.dot(), ranges=ranges, description=description)
 
 
-def _control_flow(snapshot: Snapshot, blank: Drawing, step: int | None, watch: Watch) -> Drawing:
+def _control_flow(subject: Subject, blank: Drawing, step: int | None, watch: Watch) -> Drawing:
     if blank.function is None:
         return replace(blank, error="This file has no function yet.")
     chosen = ANALYSES[blank.analysis or "cfg"]
     shown = chosen if "function" in chosen.options else ANALYSES["cfg"]
     choice = Choice(shown.name, {"function": blank.function})
-    result, failure, _ = attempt(snapshot, choice.having(trace="rounds" in shown.options), watch)
+    result, failure, *_ = attempt(subject, choice.having(trace="rounds" in shown.options), watch)
     if result is None or result.stopped:
-        result, failure, _ = attempt(snapshot, choice, watch)
+        result, failure, *_ = attempt(subject, choice, watch)
     if result is None or result.stopped:
         return _failed(blank, result, failure)
     steps = len(result.steps)

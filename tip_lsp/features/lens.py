@@ -7,9 +7,9 @@ from functools import cached_property
 from analyses.checks.diagnostics import IGNORE_COMMENT
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic
-from analyses.framework.results import NodeInfo, Result, State, show_set, show_state
+from analyses.framework.results import InContexts, NodeInfo, Result, State, show_set, show_state
 from analyses.framework.shapes.dataflow import defines
-from analyses.snapshot import Snapshot
+from analyses.framework.subject import Subject, is_written, written_offset, written_span
 from analyses.textbook.registry import ANALYSES
 from tip_lsp.features.inlay_hints import Hint, HintKind, Part
 from tip_lsp.features.phrases import shortened, shortened_list
@@ -20,9 +20,10 @@ MAX_CHANGES_CHARACTERS = 60
 MAX_WHOLE_CHARACTERS = 160
 MAX_TOOLTIP_CHARACTERS = 2_000
 _MOST_UNGROUPED = 2
+_MOST_CONTEXTS = 12
 
 _Lines = dict[int, list[NodeInfo]]
-"""The nodes that end on each line, by the offset of the line's end."""
+"""The nodes that end on each line, by the offset of the line's end in the user's text."""
 
 
 def has_findings(name: str) -> bool:
@@ -33,7 +34,7 @@ def has_findings(name: str) -> bool:
 
 @dataclass(frozen=True)
 class Lens:
-    snapshot: Snapshot
+    subject: Subject
     choice: Choice
     outcome: Outcome
     variables: Sequence[str] = ()
@@ -46,8 +47,8 @@ class Lens:
 
     def hints(self) -> list[Hint]:
         """At most one for each line, in source order."""
-        result, first = self.outcome.result, self.snapshot.lines.span(0).end
-        if not self.snapshot.program.units:
+        result, first = self.outcome.result, self._line_end(0)
+        if not self.subject.program.units:
             return []
         if result is None:
             return [_message(first, f"{self.name}: {self.outcome.failure}")]
@@ -73,14 +74,8 @@ class Lens:
             ]
             if node.id not in states:
                 continue
-            state, was = states[node.id], old.get(node.id)
-            text = self._whole(state)
-            if isinstance(state, dict) and node.id in traced.points and not self.whole:
-                moved = [key for key in state if current and isinstance(was, dict) and was.get(key) != state[key]]
-                # A node's first step moves every variable off the bottom, which is no news.
-                keys = moved if 0 < len(moved) < len(state) else changed_keys(traced, node) or read_keys(traced, node)
-                text = self._bindings(state, keys, node.sets) or (text if current else "")
-            if text:
+            state, was = states[node.id], old.get(node.id) if current else None
+            if text := self._stepped(traced, node, state, was) or (self._whole(state) if current else ""):
                 tooltip = f"{traced.heading}, after step {number}\n{side} `{node.caption}`: {show_state(state)}"
                 hints[end] = self._hint(end, f"{'▶ ' * bool(current)}{side}: {text}", tooltip)
         if step and step.span and not any(hint.label.startswith("▶") for hint in hints.values()):
@@ -88,10 +83,27 @@ class Lens:
             hints[end] = self._hint(end, f"▶ {text}", f"Step {number}: {step.text}\n{text}")
         return [hints[end] for end in sorted(hints)]
 
+    def _stepped(self, traced: Result, node: NodeInfo, state: State, was: State) -> str:
+        """What a node shows during the steps. `was` is the state that the current step has replaced."""
+        if isinstance(state, InContexts):
+            earlier = was.states if isinstance(was, InContexts) else {}
+            # The contexts that the step has changed come first, since a long hint is cut short.
+            contexts = sorted(state, key=lambda context: earlier.get(context) == state.states[context])
+            texts = {c: self._stepped(traced, node, state.states[c], earlier.get(c)) for c in contexts[:_MOST_CONTEXTS]}
+            if len({*texts.values()}) == 1 and len(texts) == len(state):
+                return texts[contexts[0]]
+            return "; ".join(f"{text} in {context}" for context, text in texts.items() if text)
+        if not isinstance(state, dict) or node.id not in traced.points or self.whole:
+            return self._whole(state)
+        moved = [key for key in state if isinstance(was, dict) and was.get(key) != state[key]]
+        # A node's first step moves every variable off the bottom, which is no news.
+        keys = moved if 0 < len(moved) < len(state) else changed_keys(traced, node)
+        return self._bindings(state, keys, node.sets) or self._bindings(state, read_keys(traced, node))
+
     def findings(self) -> list[Diagnostic]:
-        lines, result = self.snapshot.lines, self.outcome.result
+        lines, result = self.subject.lines, self.outcome.result
         return [
-            Diagnostic(FINDING, RULES[FINDING].severity, span, f"{self.name}: {message}")
+            Diagnostic(FINDING, RULES[FINDING].severity, written_span(self.subject, span), f"{self.name}: {message}")
             for span, message, alarm in (result.remarks if result else ())
             if alarm and FINDING not in "".join(IGNORE_COMMENT.findall(lines.line(lines.line_of(span.start))))
         ]
@@ -135,6 +147,8 @@ class Lens:
         return ", ".join(f"{key} ↦ {state[key]}" for key in chosen)
 
     def _whole(self, state: State) -> str:
+        if isinstance(state, InContexts):
+            return "; ".join(f"{self._whole(each)} in {context}" for context, each in state.states.items())
         if isinstance(state, dict):
             return show_state({key: state[key] for key in self._chosen(list(state))})
         return show_state(self._chosen(state) if isinstance(state, list) else state)
@@ -144,7 +158,7 @@ class Lens:
 
     @cached_property
     def _is_limited(self) -> bool:
-        return any(name in unit.resolved.variables for name in self.variables for unit in self.snapshot.program.units)
+        return any(name in unit.resolved.variables for name in self.variables for unit in self.subject.program.units)
 
     def _solution(self, result: Result) -> Iterator[Hint]:
         """A flow-insensitive answer is the same everywhere, so a line shows the part about the names that it sets."""
@@ -160,7 +174,7 @@ class Lens:
 
     def _lines(self, nodes: Iterable[NodeInfo]) -> _Lines:
         lines: _Lines = {}
-        for node in nodes:
+        for node in (node for node in nodes if is_written(self.subject, node.span.start)):
             end = self._line_end(max(node.span.start, node.span.end - 1))
             # The exit adds nothing to a `return` on the same line.
             if node.kind != "exit" or end not in lines:
@@ -168,7 +182,8 @@ class Lens:
         return lines
 
     def _line_end(self, offset: int) -> int:
-        return self.snapshot.lines.span(self.snapshot.lines.line_of(offset)).end
+        lines = self.subject.lines
+        return written_offset(self.subject, lines.span(lines.line_of(offset)).end)
 
     def _hint(self, offset: int, label: str, tooltip: str) -> Hint:
         parts = (Part(shortened_list(label, MAX_WHOLE_CHARACTERS if self.whole else MAX_CHANGES_CHARACTERS)),)

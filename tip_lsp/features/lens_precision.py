@@ -8,6 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from analyses.framework.results import NodeInfo, Result, State
+from analyses.framework.subject import completed_offset
 from analyses.lattices.bounds import Bound, Bounds
 from analyses.syntax import tree
 from analyses.text import Span
@@ -35,7 +36,8 @@ _EVERYWHERE = "it is flow-insensitive, so it has one set for each variable, for 
 
 
 def with_lens(hover: Hover, lens: Lens, offset: int, watch: Watch, *, markdown: bool) -> Hover:
-    result, unit = lens.outcome.result, lens.snapshot.program.unit_at(offset)
+    offset = completed_offset(lens.subject, offset)
+    result, unit = lens.outcome.result, lens.subject.program.unit_at(offset)
     if result is None or result.stopped or unit is None:
         return hover
     *above, name = tree.path_to(unit.tree, offset - unit.start)
@@ -106,9 +108,9 @@ def _reason(lens: Lens, use: _Use, shown: Bounds, known: Bounds, watch: Watch) -
         # With infinitely many values, functional contexts may never end.
         remedies = [(name, "call-string:2" if name == "context" else value, why) for name, value, why in remedies]
     trials = [[each] for each in remedies] + [remedies] * (len(remedies) > 1)
-    for trial in trials if len(lens.snapshot.text) <= MAX_RETRIED_CHARACTERS else ():
+    for trial in trials if len(lens.subject.text) <= MAX_RETRIED_CHARACTERS else ():
         tried = choice.having(**{name: value for name, value, _ in trial})
-        value = use.value(attempt(lens.snapshot, tried, watch).result)
+        value = use.value(attempt(lens.subject, tried, watch).result)
         if (better := _bounds(value)) and _is_wider(shown, better):
             flags = " ".join(f"--{name}" if value is True else f"--{name} {value}" for name, value, _ in trial)
             cause = trial[0][2] if len(trial) == 1 else "it takes several options at once to do better"

@@ -2,15 +2,15 @@
 
 import gc
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from analyses.framework.containment import PluginError
 from analyses.framework.options import Refusal
 from analyses.framework.results import NodeInfo, Problem, Result, State
-from analyses.snapshot import Snapshot
-from analyses.textbook.driver import LimitReached, run_analysis
+from analyses.framework.subject import Subject, position
+from analyses.textbook.driver import BrokenProgram, LimitReached, errors_for, run_analysis
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Cancelled, Watch
 
@@ -25,6 +25,15 @@ class Choice:
     def having(self, **options: object) -> "Choice":
         return Choice(self.analysis, {**self.options, **options})
 
+    @property
+    def key(self) -> Hashable:
+        """Equal for choices that give the same run. A file that is loaded again has other analyses."""
+        entry = ANALYSES.get(self.analysis)
+        try:
+            return entry and (entry, entry.read_options(entry.applicable(self.options)))
+        except Refusal as refusal:
+            return entry, str(refusal)
+
 
 class Outcome(NamedTuple):
     result: Result | None
@@ -32,9 +41,11 @@ class Outcome(NamedTuple):
     """Why there is no result."""
     problems: Sequence[Problem] = ()
     """In the file of a user's analysis."""
+    mistake: str = ""
+    """The first error of the program, with its line."""
 
 
-def attempt(snapshot: Snapshot, choice: Choice, watch: Watch) -> Outcome:
+def attempt(subject: Subject, choice: Choice, watch: Watch) -> Outcome:
     """A run's graphs are full of cycles, which only the garbage collector frees.
 
     A collection in mid-run would promote them to the oldest generation, which the server seldom visits, and memory
@@ -43,7 +54,7 @@ def attempt(snapshot: Snapshot, choice: Choice, watch: Watch) -> Outcome:
     was_enabled = gc.isenabled()
     gc.disable()
     try:
-        outcome = _run(snapshot, choice, watch)
+        outcome = _run(subject, choice, watch)
     finally:
         gc.collect(1)
         if was_enabled:
@@ -53,22 +64,28 @@ def attempt(snapshot: Snapshot, choice: Choice, watch: Watch) -> Outcome:
     return outcome
 
 
-def _run(snapshot: Snapshot, choice: Choice, watch: Watch) -> Outcome | None:
+def _run(subject: Subject, choice: Choice, watch: Watch) -> Outcome | None:
     """None if it is cancelled: the exception would keep the run's frames alive through the collection."""
     entry = ANALYSES.get(choice.analysis)
     if entry is None or entry.language != "tip":
         return Outcome(None, f"There is no analysis `{choice.analysis}`.")
+    mistake = ""
     try:
-        result = run_analysis(snapshot, entry.name, entry.read_options(entry.applicable(choice.options)), watch)
+        options = entry.read_options(entry.applicable(choice.options))
+        for span, _, message in errors_for(subject, entry.name, options)[:1]:
+            mistake = f"Line {position(subject, span.start)[0]}: {message}"
+        result = run_analysis(subject, entry.name, options, watch)
     except Cancelled:
         return None
     except LimitReached as limit:
         return Outcome(None, f"analysis-limit: {limit}")
+    except BrokenProgram as refusal:
+        return Outcome(None, f"{refusal} {mistake}")
     except Refusal as refusal:
         return Outcome(None, f"The analysis did not run: {refusal}.")
     except PluginError as error:
         return Outcome(None, str(error), [error.problem])
-    return Outcome(result, problems=result.problems)
+    return Outcome(result, problems=result.problems, mistake=mistake)
 
 
 def states_after(result: Result, steps: int) -> dict[int, State]:

@@ -1,15 +1,15 @@
 """All that the workbench shows of a run, as JSON. It has every step, so stepping needs no further request."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from analyses.framework.diagram import Arrow, Diagram
 from analyses.framework.options import OPTIONS, TABULATION
 from analyses.framework.results import NodeInfo, Result, State, Step
 from analyses.framework.solving.drawing import solved_diagram
+from analyses.framework.subject import Subject, completed_offset, written_span
 from analyses.semantics.program import Unit
-from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.text import Span
 from analyses.textbook.registry import ANALYSES, Entry
@@ -23,7 +23,8 @@ MAX_STEPPED_STATEMENTS = 600
 MAX_STEPS = 10_000
 _MAX_QUEUED = 60
 _MAX_DEPTH = 8
-_NO_FUNCTION = "This file has no function yet. If it has bare statements, their quick fix wraps them in `main`."
+_NO_FUNCTION = "This file has no function yet."
+_BROKEN = "The program has an error, so this result takes some of its code to be unknown."
 _CONTROL_FLOW = ("cfg", "icfg")
 
 
@@ -36,6 +37,7 @@ def catalog() -> list[Json]:
             "citation": entry.citation,
             "inline": entry.inline,
             "byFunction": "function" in entry.options,
+            "intraprocedural": _is_intraprocedural(Choice(entry.name)),
             "transforms": "transform" in entry.options,
             "options": [_option(entry, name) for name in entry.options if not OPTIONS[name].shows],
         }
@@ -62,35 +64,44 @@ def graphs_of(choice: Choice) -> list[str]:
     return list(dict.fromkeys("cfg" if view in _CONTROL_FLOW else view for view in views))
 
 
-def function_at(snapshot: Snapshot, offset: int) -> str | None:
+def function_at(subject: Subject, offset: int) -> str | None:
     """Between functions, it is `main` or else the first."""
-    functions, unit = snapshot.program.functions, snapshot.program.unit_at(offset)
+    offset = completed_offset(subject, offset)
+    functions, unit = subject.program.functions, subject.program.unit_at(offset)
     if unit and unit.name in functions and unit.span(unit.tree).touches(offset):
         return unit.name
     return "main" if "main" in functions else next(iter(functions), None)
 
 
-def trace(snapshot: Snapshot, choice: Choice, focus: str | None, graph: str | None, watch: Watch) -> Outcome:
-    """Runs it with its steps and constraints. Unless it follows calls, only the function `focus` is shown.
+def focused(subject: Subject, choice: Choice, focus: str | None) -> Choice:
+    """With the one function to show: the one that it names, or else `focus` unless it follows calls."""
+    named = choice.options.get("function")
+    if isinstance(named, str) and named in subject.program.functions:
+        return choice
+    return choice.having(function=focus if _is_intraprocedural(choice) or _is_large(subject) else None)
+
+
+def trace(subject: Subject, choice: Choice, graph: str | None, watch: Watch) -> Outcome:
+    """Runs a `focused` choice with its steps and constraints.
 
     The steps of a large program are too many to use. It is shown without them, one function at a time.
     """
-    functions, named = snapshot.program.functions, choice.options.get("function")
-    is_local, is_large = _is_intraprocedural(choice), snapshot.text.count(";") > MAX_STEPPED_STATEMENTS
-    function = named if isinstance(named, str) and named in functions else focus if is_local or is_large else None
     everything = choice.having(
-        function=function,
-        trace=not is_large or (is_local and function is not None),
+        trace=not _is_large(subject) or (_is_intraprocedural(choice) and choice.options["function"] is not None),
         equations=True,
         lattice=graph == "lattice",
         view=None if graph == "cfg" else graph,
     )
-    outcome = attempt(snapshot, everything, watch)
+    outcome = attempt(subject, everything, watch)
     if outcome.problems or not everything.options["trace"] or not (outcome.result is None or outcome.result.stopped):
         return outcome
     # The steps may be what cost too much.
-    plain = attempt(snapshot, everything.having(trace=False), watch)
+    plain = attempt(subject, everything.having(trace=False), watch)
     return plain if plain.result and not plain.result.stopped else outcome
+
+
+def _is_large(subject: Subject) -> bool:
+    return subject.text.count(";") > MAX_STEPPED_STATEMENTS
 
 
 def _is_intraprocedural(choice: Choice) -> bool:
@@ -103,11 +114,11 @@ def _is_intraprocedural(choice: Choice) -> bool:
 class Page:
     """Writes the answer to `tip/run`."""
 
-    def __init__(self, snapshot: Snapshot, to_range: Callable[[Span], object]) -> None:
-        self._snapshot, self._to_range = snapshot, to_range
+    def __init__(self, subject: Subject, to_range: Callable[[Span], object]) -> None:
+        self._subject, self._to_range = subject, to_range
 
     def write(self, choice: Choice, outcome: Outcome, graph: str | None) -> Json:
-        functions, analysis = self._snapshot.program.functions, choice.analysis
+        functions, analysis = self._subject.program.functions, choice.analysis
         result, graphs = outcome.result or Result(analysis), graphs_of(choice)
         problem = outcome.failure or result.stopped or (None if functions else _NO_FUNCTION)
         if len(result.nodes) > MAX_NODES and result.solution is not None and not result.points:
@@ -119,6 +130,8 @@ class Page:
             result = Result(analysis)
         if result.failed:
             problem = " ".join(["The constraints have no solution.", *(each.message for each in result.remarks[:1])])
+        if outcome.mistake:
+            problem = "\n".join(filter(None, [f"{_BROKEN} {outcome.mistake}", problem]))
         steps, notes = result.steps[:MAX_STEPS], list(result.notes)
         if len(steps) < result.step_count:
             notes.append(f"Only {len(steps):,} of the solver's {result.step_count:,} steps can be stepped through.")
@@ -130,10 +143,10 @@ class Page:
             "function": shown.pop() if len(shown) == 1 and has_flow else None,
             "graphs": graphs if result.nodes else [],
             "graph": graph,
-            "solver": result.solver,
+            "solver": TABULATION if result.solver == "IDE" else result.solver,
             "sides": [own_side(result), stepped_side(result)] if result.points else None,
             "byContext": any(point.contexts for point in result.points.values()),
-            "rows": [*(self._nodes(result) if has_flow else ()), *self._variables(result, steps)],
+            "rows": [*(self._nodes(result) if has_flow else ()), *self._variables(result)],
             "edges": [_flow_edge(*edge) for edge in result.edges if has_flow],
             "dot": solved_diagram(result).dot() if has_flow else "",
             "exploded": _exploded(result.diagram) if result.diagram and graph == "exploded" else None,
@@ -150,15 +163,15 @@ class Page:
             "notes": notes,
             "findings": [{"message": each.message, "range": self._range(each.span)} for each in result.remarks],
             "program": result.program,
-            "start": [*((_id(node), state) for node, state in result.start.items()), *_first_values(result, steps)],
+            "start": [*((_id(node), state) for node, state in result.start.items()), *result.start_values.items()],
             "steps": [self._step(step) for step in steps],
         }
 
     def _range(self, span: Span | None) -> object:
-        return span and self._to_range(span)
+        return span and self._to_range(written_span(self._subject, span))
 
     def _nodes(self, result: Result) -> Iterator[Json]:
-        functions = self._snapshot.program.functions
+        functions = self._subject.program.functions
         bodies = [span for name in {node.function for node in result.nodes} for span in _bodies(functions[name])]
         starts, ends = sorted(span.start for span in bodies), sorted(span.end for span in bodies)
         depths = [bisect_right(starts, n.span.start) - bisect_right(ends, n.span.start) for n in result.nodes]
@@ -173,9 +186,9 @@ class Page:
                 row["details"] = list(_details(result, node))
             yield row
 
-    def _variables(self, result: Result, steps: Sequence[Step]) -> Iterator[Json]:
+    def _variables(self, result: Result) -> Iterator[Json]:
         """Those of the answer, and then the solver's own, which have a value only during its steps."""
-        functions = self._snapshot.program.functions
+        functions = self._subject.program.functions
         for key, values in (result.solution or {}).items():
             function, _, name = key.partition(".")
             unit = functions.get(function)
@@ -183,7 +196,7 @@ class Page:
             state = values[0] if result.single_valued else values
             row = self._row(key, "variable", key, unit.span(declaration) if unit and declaration else None)
             yield row | {"state": state, "details": [("everywhere", state)]}
-        for name, _ in _first_values(result, steps):
+        for name in result.start_values:
             yield self._row(name, "variable", name, None)
 
     def _row(self, id: str, kind: str, text: str, span: Span | None) -> Json:
@@ -205,19 +218,11 @@ class Page:
         }
 
     def _diagram(self, diagram: Diagram) -> Json:
-        boxes = [
-            {
-                "id": box.id,
-                "lines": box.lines,
-                "range": self._range(box.span),
-                "rounded": box.rounded,
-                "since": box.since,
-                "variable": box.variable,
-            }
-            for box in diagram.boxes
-        ]
+        sent = ("id", "lines", "rounded", "since", "variable", "history")
+        boxes = [{key: getattr(box, key) for key in sent} | {"range": self._range(box.span)} for box in diagram.boxes]
         edges = [_arrow(arrow) for arrow in diagram.arrows]
-        return {"boxes": boxes, "edges": edges, "sideways": diagram.sideways, "dot": diagram.dot()}
+        layout = {"sideways": diagram.sideways, "stepped": diagram.stepped}
+        return {"boxes": boxes, "edges": edges, **layout, "dot": diagram.dot()}
 
 
 def _id(node: int | None) -> str | None:
@@ -239,12 +244,6 @@ def _details(result: Result, node: NodeInfo) -> Iterator[tuple[str, State]]:
         yield f"in {context}", sides[not result.backward]
     if node.id in result.observed:
         yield "real runs", result.observed[node.id].after
-
-
-def _first_values(result: Result, steps: Sequence[Step]) -> list[tuple[str, str]]:
-    """A set starts empty, and a term as its own representative."""
-    names = dict.fromkeys(name for step in steps for name in step.values)
-    return [(name, "∅" if result.solver == "cubic" else name) for name in names]
 
 
 def _flow_edge(source: int, target: int, label: str, parenthesis: str) -> Json:

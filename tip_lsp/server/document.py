@@ -3,6 +3,8 @@
 import asyncio
 import json
 import logging
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Protocol
 from urllib.parse import unquote
@@ -15,7 +17,7 @@ from tip_lsp.server.buffer import Buffer
 from tip_lsp.server.client import Client
 from tip_lsp.server.connection import Connection, Encoded
 from tip_lsp.server.diagnostics import DiagnosticWriter
-from tip_lsp.server.lens import lens_findings
+from tip_lsp.server.lens import finished_lens, lens_findings
 from tip_lsp.server.params import Changes, Text
 from tip_lsp.server.positions import Positions
 from tip_lsp.server.progress import progress
@@ -37,6 +39,7 @@ class Host(Protocol):
     workers: Workers
 
     async def publish(self, document: "Document", revision: Revision, diagnostics: Encoded) -> None: ...
+    def redo(self, documents: "Iterable[Document]") -> None: ...
 
 
 class Document:
@@ -50,6 +53,9 @@ class Document:
         self._analyzer = Analyzer()
         self._closed = False
         self._queue = [self.latest]
+        self._same_text: list[Revision] = []
+        """Earlier revisions that differ only in their settings. Their requests stay good until the text changes."""
+        self._long_lens: asyncio.Task[None] | None = None
         self._running: tuple[Revision, Watch] | None = None
         self._task: asyncio.Task[None] | None = asyncio.create_task(self._work())
 
@@ -63,13 +69,17 @@ class Document:
     def edit(self, params: Changes) -> None:
         for change in params.changes:
             self._buffer.apply(change)
-        self._revise(params.version, self.latest.settings)
+        self._retire(self._revise(params.version, self.latest.settings))
 
     def configure(self, settings: Settings) -> None:
-        self._revise(self.latest.version, settings)
+        previous = self._revise(self.latest.version, settings)
+        if settings.dialect is previous.settings.dialect:
+            self.latest.runs = previous.runs
+        self._same_text = [revision for revision in (*self._same_text, previous) if revision.requests]
 
     def close(self) -> None:
         self._closed = True
+        self._leave(self.latest)
         self._retire(self.latest)
 
     def attach(self, revision: Revision, request: asyncio.Future[object]) -> None:
@@ -97,20 +107,29 @@ class Document:
         if self.is_current(revision):
             self._host.connection.notify("textDocument/publishDiagnostics", diagnostics)
 
-    def _revise(self, version: int | None, settings: Settings) -> None:
+    def _revise(self, version: int | None, settings: Settings) -> Revision:
+        """Returns the revision that is replaced."""
         previous, self.latest = self.latest, Revision(self.uri, version, self._buffer.text, settings)
         self._queue.append(self.latest)
-        self._retire(previous)
+        self._leave(previous)
         self._task = self._task or asyncio.create_task(self._work())
+        return previous
 
-    def _retire(self, revision: Revision) -> None:
+    def _leave(self, revision: Revision) -> None:
         revision.searched.set()
-        if revision.requests:
-            timer = asyncio.get_running_loop().call_later(GRACE_SECONDS, revision.expire)
-            for request in revision.requests:
-                # A timer that is left to run out would keep the whole snapshot alive.
-                request.add_done_callback(lambda _: None if revision.requests else timer.cancel())
+        if self._long_lens:
+            self._long_lens.cancel()
         self._drop_unwanted()
+
+    def _retire(self, last: Revision) -> None:
+        """The text is gone, so the requests about it get only a little more time."""
+        for revision in (*self._same_text, last):
+            if revision.requests:
+                timer = asyncio.get_running_loop().call_later(GRACE_SECONDS, revision.expire)
+                # A timer that is left to run out would keep the whole snapshot alive.
+                answered = asyncio.gather(*revision.requests, return_exceptions=True)
+                answered.add_done_callback(partial(lambda timer, _: timer.cancel(), timer))
+        self._same_text = []
 
     def _wanted(self, revision: Revision) -> bool:
         return self.is_current(revision) or bool(revision.requests)
@@ -136,7 +155,18 @@ class Document:
                 self._running = None
             revision.analysed.set()
             await host.publish(self, revision, diagnostics)
+            if revision.settings.lens and revision.usable and self.is_current(revision):
+                self._long_lens = asyncio.create_task(self._finish_lens(revision))
         self._task = None
+
+    async def _finish_lens(self, revision: Revision) -> None:
+        """A lens that was too slow to wait for is shown once it has its result."""
+        assert revision.snapshot
+        watch = self._host.workers.watch()
+        job = partial(finished_lens, revision, revision.snapshot, watch)
+        with suppress(Cancelled):
+            if await self._host.workers.run(Lane.LONG_LENSES, job, watch):
+                self._host.redo([self])
 
     def _analyse(self, revision: Revision, watch: Watch) -> tuple[Snapshot | None, Encoded]:
         """Runs in a worker, not on the message loop."""

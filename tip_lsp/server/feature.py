@@ -23,6 +23,7 @@ from tip_lsp.server.client import Client
 from tip_lsp.server.diagnostics import DiagnosticWriter
 from tip_lsp.server.positions import Positions
 from tip_lsp.server.revision import Revision
+from tip_lsp.server.workers import Lane
 from tip_lsp.settings import Settings
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -105,7 +106,7 @@ class Workspace:
 class Handler:
     function: Callable[[Any, Any], object]
     options: object = None
-    quick: bool = False
+    lane: Lane | None = None
     prepare: Preparation | None = None
 
     @cached_property
@@ -121,19 +122,19 @@ COMMANDS: Mapping[str, Handler] = _commands
 
 
 def feature(
-    method: str, options: object = None, *, quick: bool = False, prepare: Preparation | None = None
+    method: str, options: object = None, *, lane: Lane | None = None, prepare: Preparation | None = None
 ) -> Callable[[Function], Function]:
     """Registers `function(subject, params)` as the answer to `method`, and announces the capability.
 
     The annotations say what it is given. The subject is a `File`, a `Workspace` or just the `Client`. A `File` is
     the one that `params.text_document` or `params.item` names; if that is not open, or is too large to analyse,
     the answer is null. `options` are as for pygls, such as `lsp.CompletionOptions` or `lsp.SemanticTokensLegend`.
-    A `quick` handler, one that takes about a millisecond, never queues behind the others.
+    A `lane` is for a handler that takes about a millisecond, or that may take a minute, whatever the size of the file.
     `prepare` is awaited on the loop first, for a handler that needs more than the snapshot.
     """
 
     def register(function: Function) -> Function:
-        _handlers[method] = Handler(function, options, quick, prepare)
+        _handlers[method] = Handler(function, options, lane, prepare)
         return function
 
     return register

@@ -95,8 +95,8 @@ def _about_workspace(session: Session, handler: Handler, params: object) -> obje
 
 
 def _lane(handler: Handler, revisions: list[Revision]) -> Lane:
-    if handler.quick:
-        return Lane.QUICK_REQUESTS
+    if handler.lane:
+        return handler.lane
     return Lane.LARGE_REQUESTS if any(revision.large for revision in revisions) else Lane.SMALL_REQUESTS
 
 

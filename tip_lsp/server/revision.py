@@ -2,7 +2,8 @@
 
 import asyncio
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from analyses.findings import Diagnostic
@@ -13,11 +14,22 @@ from tip_lsp.settings import Settings
 if TYPE_CHECKING:
     from analyses.framework.results import Problem
     from analyses.witness.search import Verdict
+    from tip_lsp.features.runs import Choice, Outcome
 
 T = TypeVar("T")
 
 _LARGE_CHARACTERS = 20_000
 _LOCK_POLL_SECONDS = 0.01
+
+
+@dataclass
+class Runs:
+    """What the lens and the workbench have of one text. It outlives a change of the settings."""
+
+    outcomes: "dict[Hashable, Outcome]" = field(default_factory=dict)
+    """The latest few, the oldest first."""
+    step: "tuple[Choice, int] | None" = None
+    """The workbench's run, and the step of it that the lens shows."""
 
 
 class Revision:
@@ -33,6 +45,7 @@ class Revision:
         """Empty until the search for witnesses has ended."""
         self.problems: Sequence[Problem] = ()
         """What went wrong in a user's analysis, while it ran as the lens."""
+        self.runs = Runs()
         self.searched = asyncio.Event()
         self.requests: set[asyncio.Future[object]] = set()
         """Those that were asked about this revision and are not answered yet."""

@@ -1,7 +1,7 @@
 """The life of the server, from `initialize` to `exit`, and the notifications in between."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 from pathlib import Path
 
@@ -98,8 +98,11 @@ class Server(JsonRPCServer):
         self._stopped.set()
 
     def redo_everything(self) -> None:
-        """Analyses every document again, and has the editor ask again for all that it shows."""
-        for document in self.documents.values():
+        self.redo(self.documents.values())
+
+    def redo(self, documents: Iterable[Document]) -> None:
+        """Analyses them again, and has the editor ask again for all that it shows."""
+        for document in documents:
             self._witnesses.cancel(document.uri)
             document.configure(self.settings)
         for kind in KINDS:

@@ -21,6 +21,8 @@ class Lane(IntEnum):
     SMALL_REQUESTS = auto()
     LARGE_ANALYSES = auto()
     LARGE_REQUESTS = auto()
+    LONG_REQUESTS = auto()
+    LONG_LENSES = auto()
     IDLE = auto()
 
 
@@ -30,6 +32,8 @@ JOBS_AT_ONCE = {
     Lane.SMALL_REQUESTS: 3,
     Lane.LARGE_ANALYSES: 2,
     Lane.LARGE_REQUESTS: 3,
+    Lane.LONG_REQUESTS: 3,
+    Lane.LONG_LENSES: 2,
     Lane.IDLE: 1,  # z3 is not safe on more than one thread.
 }
 

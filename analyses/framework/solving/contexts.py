@@ -7,7 +7,7 @@ from typing import Generic, TypeVar, cast
 
 from analyses.framework.containment import checked
 from analyses.framework.formulas import Formula, traced
-from analyses.framework.results import Point, State, Table, show_state
+from analyses.framework.results import InContexts, Point, State, Table, show_state
 from analyses.framework.shapes.dataflow import FlowAnalysis
 from analyses.framework.solving.dataflow import Rules, Solution
 from analyses.framework.solving.direction import Backward, Forward
@@ -168,7 +168,7 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
     def show(self, node: CfgNode, state: ByContext[S]) -> State:
         if not state or not self.sensitive:
             return self.show_in(node, state, ())
-        return {label: show_state(self.show_in(node, state, context)) for label, context in self.labelled(node, state)}
+        return InContexts({label: self.show_in(node, state, context) for label, context in self.labelled(node, state)})
 
     def show_in(self, node: CfgNode, states: ByContext[S], context: Context) -> State:
         analysis = self.rules[node.function].analysis

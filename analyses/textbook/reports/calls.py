@@ -12,7 +12,7 @@ def call_graph(task: Task, cfa: Cfa) -> None:
         _list_contexts(task, cfa)
     graph: dict[str, dict[str, bool]] = {name: {} for name in cfa.functions}
     """For each caller and callee, whether some call is direct."""
-    listed, data = [], []
+    listed, data, since = [], [], dict[tuple[str, str], int]()
     for call, node in cfa.calls.items():
         callee, callees, count = cfa.term(call.callee), graph[node.function], len(call.arguments)
         found = cfa.functions_in(callee) if cfa.contexts[node.function] else ()
@@ -22,6 +22,9 @@ def call_graph(task: Task, cfa: Cfa) -> None:
         listed.append(f"{name}: {text}, line {line} → {show_set(targets)}")
         data.append({"name": name, "function": node.function, "line": line, "text": text, "targets": targets})
         callees |= {target: callees.get(target) or callee.kind is CellKind.FUNCTION for target in targets}
+        for edge in ((node.function, target) for target in targets):
+            step = cfa.system.arrival(cfa.variable(callee, ()), edge[1])
+            since[edge] = min(step, since.get(edge, step))
     task.result.add_listing("calls", "Calls", listed, data)
     lines = [f"{caller} → {show_set(sorted(callees))}" for caller, callees in graph.items() if callees]
     task.result.add_listing("call_graph", "Call graph", lines, {f: sorted(callees) for f, callees in graph.items()})
@@ -29,7 +32,8 @@ def call_graph(task: Task, cfa: Cfa) -> None:
         ids = {name: f"n{number}" for number, name in enumerate(graph, 1)}
         boxes = [Box(ids[name], [name], unit.span(unit.tree.name), True) for name, unit in cfa.functions.items()]
         edges = [(a, b, "solid" if direct else "dashed") for a in graph for b, direct in graph[a].items()]
-        task.result.diagram = Diagram("call graph", boxes, [Arrow(ids[a], ids[b], "", style) for a, b, style in edges])
+        arrows = [Arrow(ids[a], ids[b], "", style, since=since[a, b]) for a, b, style in edges]
+        task.result.diagram = Diagram("call graph", boxes, arrows, stepped=not task.options.k)
 
 
 def _list_contexts(task: Task, cfa: Cfa) -> None:

@@ -5,6 +5,7 @@ from lsprotocol import types as lsp
 
 from tip_lsp.server.client import Client
 from tip_lsp.server.feature import File, feature
+from tip_lsp.server.lens import subject_of
 
 
 @define(frozen=True)
@@ -26,17 +27,10 @@ def on_analyses(client: Client, params: object) -> list[dict[str, str]]:
 
 @feature("tip/graph")
 def on_graph(file: File, params: GraphParams) -> dict[str, object]:
+    from analyses.framework.subject import written_span
     from tip_lsp.features.graphs import draw
 
-    drawing = draw(file.snapshot, params.kind, params.function, params.analysis, params.step, file.watch)
-    return {
-        "dot": drawing.dot,
-        "ranges": {id: file.range(span) for id, span in drawing.ranges.items()},
-        "functions": list(drawing.functions),
-        "function": drawing.function,
-        "analysis": drawing.analysis,
-        "steps": drawing.steps,
-        "step": drawing.step,
-        "description": drawing.description,
-        "error": drawing.error,
-    }
+    subject = subject_of(file.revision, file.snapshot, file.watch)
+    drawing = draw(subject, params.kind, params.function, params.analysis, params.step, file.watch)
+    ranges = {id: file.range(written_span(subject, span)) for id, span in drawing.ranges.items()}
+    return vars(drawing) | {"ranges": ranges}

@@ -4,9 +4,10 @@ from lsprotocol import types as lsp
 
 from tip_lsp.server.feature import File, feature
 from tip_lsp.server.lens import lens_of
+from tip_lsp.server.workers import Lane
 
 
-@feature(lsp.TEXT_DOCUMENT_HOVER, quick=True)
+@feature(lsp.TEXT_DOCUMENT_HOVER, lane=Lane.QUICK_REQUESTS)
 def on_hover(file: File, params: lsp.HoverParams) -> lsp.Hover | None:
     from tip_lsp.features.hover import hover
     from tip_lsp.features.keywords import with_keyword

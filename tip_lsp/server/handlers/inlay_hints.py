@@ -4,7 +4,7 @@ from lsprotocol import types as lsp
 
 from tip_lsp.features.inlay_hints import Hint, HintKind, inlay_hints
 from tip_lsp.server.feature import File, feature
-from tip_lsp.server.lens import lens_hints
+from tip_lsp.server.lens import finished_lens, lens_hints, lens_of
 
 
 @feature(lsp.TEXT_DOCUMENT_INLAY_HINT)
@@ -18,7 +18,10 @@ def on_inlay_hint(file: File, params: lsp.InlayHintParams) -> list[lsp.InlayHint
     }
     hints = inlay_hints(file.snapshot, span, {kind for kind, on in switches.items() if on})
     if settings.lens:
-        states = [hint for hint in lens_hints(file.revision, file.snapshot, file.watch) if span.touches(hint.offset)]
+        lens = lens_of(file.revision, file.snapshot, file.watch)
+        if not file.client.supports("workspace.inlayHint.refreshSupport"):  # It would never ask for the result.
+            lens = finished_lens(file.revision, file.snapshot, file.watch) or lens
+        states = [hint for hint in lens_hints(file.revision, lens, file.watch) if span.touches(hint.offset)]
         hints = sorted([*hints, *states], key=lambda hint: hint.offset)
     # Label parts have no capability of their own: they came with inlay hints.
     with_parts = file.client.supports("textDocument.inlayHint")

@@ -7,10 +7,11 @@ from lsprotocol import types as lsp
 
 from tip_lsp.server.client import Client
 from tip_lsp.server.feature import File, Outdated, Refusal, feature
-from tip_lsp.server.lens import stepper_of
+from tip_lsp.server.lens import keep, subject_of
+from tip_lsp.server.workers import Lane
 
 if TYPE_CHECKING:
-    from tip_lsp.features.runs import Outcome
+    from tip_lsp.features.runs import Choice
 
 
 @define(frozen=True)
@@ -30,26 +31,23 @@ def on_catalog(client: Client, params: object) -> list[dict[str, object]]:
     return catalog()
 
 
-@feature("tip/run")
+@feature("tip/run", lane=Lane.LONG_REQUESTS)
 def on_run(file: File, params: RunParams) -> dict[str, object]:
-    from tip_lsp.features.runs import Choice
-    from tip_lsp.features.workbench import Page, graphs_of
+    from tip_lsp.features.workbench import Page, graphs_of, trace
 
-    choice = Choice(params.analysis, params.options)
+    subject, choice = subject_of(file.revision, file.snapshot, file.watch), _choice(file, params)
     graphs = graphs_of(choice)
     graph = params.graph if params.graph in graphs else next(iter(graphs), None)
-    return Page(file.snapshot, file.range).write(choice, _trace(file, params, graph), graph)
+    outcome = keep(file.revision, ("steps", choice.key), trace(subject, choice, graph, file.watch))
+    return Page(subject, file.range).write(choice, outcome, graph)
 
 
 @feature("tip/showStep")
 def on_show_step(file: File, params: RunParams) -> Outdated | None:
-    stepper = stepper_of(file.revision, file.watch)
-    if params.step is None and stepper.step is None:
+    runs = file.revision.runs
+    if params.step is None and runs.step is None:
         return None
-    asked = params.analysis, params.options, params.position
-    if params.step is not None and stepper.asked != asked:
-        stepper.traced, stepper.asked = _trace(file, params, None).result, asked
-    stepper.step = params.step
+    runs.step = None if params.step is None else (_choice(file, params), params.step)
     return Outdated(None)
 
 
@@ -57,15 +55,17 @@ def on_show_step(file: File, params: RunParams) -> Outdated | None:
 def on_transform(file: File, params: RunParams) -> str:
     from tip_lsp.features.runs import Choice, attempt
 
-    result, failure, _ = attempt(file.snapshot, Choice(params.analysis, {"transform": True}), file.watch)
+    subject = subject_of(file.revision, file.snapshot, file.watch)
+    result, failure, *_ = attempt(subject, Choice(params.analysis, {"transform": True}), file.watch)
     if result is None or result.program is None:
         raise Refusal(failure or (result and result.stopped) or f"`{params.analysis}` has no transformation.")
     return result.program
 
 
-def _trace(file: File, params: RunParams, graph: str | None) -> "Outcome":
+def _choice(file: File, params: RunParams) -> "Choice":
     from tip_lsp.features.runs import Choice
-    from tip_lsp.features.workbench import function_at, trace
+    from tip_lsp.features.workbench import focused, function_at
 
-    focus = function_at(file.snapshot, file.offset(params.position)) if params.position else None
-    return trace(file.snapshot, Choice(params.analysis, params.options), focus, graph, file.watch)
+    subject = subject_of(file.revision, file.snapshot, file.watch)
+    focus = function_at(subject, file.offset(params.position)) if params.position else None
+    return focused(subject, Choice(params.analysis, params.options), focus)
