@@ -35,6 +35,8 @@ export interface Analysis {
   inline: boolean;
   /** Whether it can show one function alone. */
   byFunction: boolean;
+  /** Whether it follows no calls, unless the option `context` says so. */
+  intraprocedural: boolean;
   transforms: boolean;
   options: Option[];
 }
@@ -77,9 +79,13 @@ export interface Diagram {
     rounded: boolean;
     since: number;
     variable: string | null;
+    /** A further line that it has during the steps. */
+    history: [since: number, text: string][];
   }[];
   edges: Edge[];
   sideways: boolean;
+  /** Whether it can be drawn at any step. If not, it is the result. */
+  stepped: boolean;
   dot: string;
 }
 
@@ -110,7 +116,7 @@ export interface Step {
 }
 
 export interface Run {
-  /** Why there is no result, or only a part of one. */
+  /** Why there is no result, or only a part of one, or one of a program with errors. */
   problem: string | null;
   functions: { name: string; range: Range }[];
   /** The function that is shown, if it is only one. */

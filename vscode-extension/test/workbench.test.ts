@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
 import type { Run, RunParams, Step } from "../src/protocol";
-import { latex, markdown } from "../src/webview/formats";
+import { markdown } from "../src/webview/formats";
 import { frameAt, thingAt } from "../src/webview/frame";
+import { latex } from "../src/webview/latex";
 import { INDENT, type Place, type Point, route } from "../src/webview/routes";
 import { abridge, type Piece, pieces, plain, wrap } from "../src/webview/states";
 
@@ -88,6 +90,21 @@ test("a table's text stays text in Markdown", () => {
     "| exit |  |",
   ];
   assert.equal(markdown(TABLE), `**main**\n\n${rows.join("\n")}\n`);
+});
+
+test("LaTeX has a command for every sign in the source of the book's analyses", () => {
+  const files = ["framework", "lattices", "solvers", "textbook"].flatMap((name) =>
+    fs
+      .readdirSync(`../analyses/${name}`, { recursive: true, encoding: "utf8" })
+      .filter((file) => file.endsWith(".py"))
+      .map((file) => fs.readFileSync(`../analyses/${name}/${file}`, "utf8")),
+  );
+  const signs = [...new Set(files.join(""))];
+  assert.ok(["◇", "⊏", "⊗", "⊕"].every((sign) => signs.includes(sign)));
+  assert.deepEqual(
+    signs.filter((paragraph) => latex({ paragraph }).includes("U+")),
+    [],
+  );
 });
 
 test("a table's text stays text in LaTeX, and its signs become commands", () => {

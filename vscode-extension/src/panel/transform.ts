@@ -3,6 +3,7 @@ import path from "node:path";
 import * as vscode from "vscode";
 import { messageOf } from "../command";
 import type { Server } from "../server";
+import { untransformed } from "../untransformed";
 
 const SCHEME = "tip-transform";
 
@@ -25,10 +26,12 @@ export function provideTransforms(server: Server): vscode.Disposable {
 
   async function provideTextDocumentContent(uri: vscode.Uri, token: vscode.CancellationToken): Promise<string> {
     const params = { textDocument: { uri: uri.query }, analysis: uri.path.split("/")[1] };
+    const source = vscode.workspace.textDocuments.find((document) => document.uri.toString() === uri.query);
+    const unchanged = (reason: string) => untransformed(source?.getText() ?? "", reason);
     try {
-      return (await server.request<string | null>("tip/transform", params, token)) ?? "// The file is not analysed.\n";
+      return (await server.request<string | null>("tip/transform", params, token)) ?? unchanged("It is not analysed.");
     } catch (error) {
-      return `// ${messageOf(error)}\n`;
+      return unchanged(messageOf(error));
     }
   }
 

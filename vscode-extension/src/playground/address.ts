@@ -26,6 +26,7 @@ const PANEL: Partial<Record<keyof Saved, (value: unknown) => boolean>> = {
   function: isText,
   view: isText,
   step: isCount,
+  stepsOf: isText,
   pinned: isChoice,
   whole: (value) => typeof value === "boolean",
 };

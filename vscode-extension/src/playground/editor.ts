@@ -36,6 +36,7 @@ export class Editor {
   private found?: { text: Text; diagnostics: lsp.Diagnostic[]; fixes: lsp.CodeAction[]; witnesses: lsp.CodeLens[] };
   /** The requests about the current text. An edit cancels them, so that the server can drop that text. */
   private requests = new AbortController();
+  private readonly latestQuestions = new Map<string, object>();
 
   constructor(
     private readonly server: Server,
@@ -140,7 +141,9 @@ export class Editor {
   }
 
   askForHints(): void {
+    this.page.parent.classList.add("old-hints");
     this.ask<lsp.InlayHint>("inlayHint", (hints) => {
+      this.page.parent.classList.remove("old-hints");
       layers.hints.show(
         this.view,
         hints.map((hint) => hintMark(this.text, hint, this.goTo)),
@@ -185,8 +188,10 @@ export class Editor {
   private ask<T>(method: string, show: (answer: T[]) => void): void {
     const { signal } = this.requests;
     const params = { textDocument, range: wholeOf(this.text) };
+    // A question that was asked under earlier settings may be answered last.
+    this.latestQuestions.set(method, params);
     this.server.request<T[] | null>(`textDocument/${method}`, params, signal).then(
-      (answer) => signal.aborted || show(answer ?? []),
+      (answer) => signal.aborted || this.latestQuestions.get(method) !== params || show(answer ?? []),
       () => undefined,
     );
   }

@@ -1,5 +1,6 @@
 /** The playground: ties the editor, the panel, the runner and the user's programs together. */
 import type { Analysis } from "../protocol";
+import { lensFor } from "../webview/choices";
 import type { News, Saved } from "../webview/host";
 import { toAddress } from "./address";
 import { Editor } from "./editor";
@@ -106,8 +107,8 @@ function run(given = input.value): void {
 
 /** The analysis of the panel is also shown at the ends of lines, if it has states. */
 function configure(): void {
-  const lens = catalog.find(({ name, inline }) => inline && name === choice.analysis)?.name ?? "off";
-  server.configure({ dialect: dialect.value, lens, lensOptions: choice.options, lensVariables: choice.variables });
+  const { analysis: lens, options: lensOptions, variables: lensVariables } = lensFor(choice, catalog);
+  server.configure({ dialect: dialect.value, lens, lensOptions, lensVariables });
 }
 
 async function copyLink(): Promise<void> {

@@ -1,6 +1,7 @@
 /** The playground as the host of the workbench, which is the same code as in VS Code. */
 import { html } from "../webview/dom";
 import type { Analysis } from "../protocol";
+import { untransformed } from "../untransformed";
 import type { Host, News, Saved } from "../webview/host";
 import { mount } from "../webview/workbench";
 import { showDifference } from "./difference";
@@ -11,7 +12,7 @@ import { type Server, textDocument } from "./server";
 
 async function showTransform(server: Server, original: string, analysis: string): Promise<void> {
   const asked = server.request<string | null>("tip/transform", { textDocument, analysis });
-  const doc = (await asked.catch((error: unknown) => `// ${(error as Error).message}\n`)) ?? original;
+  const doc = (await asked.catch((error: unknown) => untransformed(original, (error as Error).message))) ?? original;
   byId("optimised-title").textContent = `Optimised with ${analysis}`;
   showDifference(byId("difference"), original, doc);
   (byId("optimised") as HTMLDialogElement).showModal();

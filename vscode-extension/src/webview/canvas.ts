@@ -1,7 +1,7 @@
 /** The area that holds the view: zooming, dragging, and clicks on its nodes and rows. */
 import { html } from "./dom";
 
-const SMALLEST_READABLE_SCALE = 0.8;
+const SMALLEST_READABLE_SCALE = 0.75;
 const SCALE_RANGE = [0.05, 5] as const;
 const MARGIN = 32;
 const CLICK_TOLERANCE = 5;
@@ -36,15 +36,22 @@ export class Canvas {
     return this.element.offsetWidth - MARGIN;
   }
 
-  /** With no `scale`, a view that is a little too wide shrinks to fit. It is measured only if it `isNew`. */
+  get isStacked(): boolean {
+    return this.content.classList.contains("stacked");
+  }
+
+  /**
+   * With no `scale`, a view that is a little too wide shrinks to fit. Two that are still too wide go one below the
+   * other. They are measured only if `isNew`.
+   */
   show(parts: Element[], scale: number | null, isNew: boolean): void {
     const { scrollLeft, scrollTop } = this.element;
     this.content.replaceChildren(...parts);
     if (isNew) {
       this.setScale(1);
-      const { clientWidth, scrollWidth } = this.element;
-      const fitting = scrollWidth > clientWidth ? clientWidth / (scrollWidth + MARGIN / 2) : 1;
-      this.automaticScale = Math.max(SMALLEST_READABLE_SCALE, fitting);
+      this.content.classList.remove("stacked");
+      this.content.classList.toggle("stacked", parts.length > 1 && this.fitting() < SMALLEST_READABLE_SCALE);
+      this.automaticScale = Math.max(SMALLEST_READABLE_SCALE, this.fitting());
     }
     this.setScale(scale ?? this.automaticScale);
     this.element.scrollTo(scrollLeft, scrollTop);
@@ -73,6 +80,11 @@ export class Canvas {
   fit(): void {
     const { scrollWidth, scrollHeight, clientWidth, clientHeight } = this.element;
     this.zoom(Math.min(clientWidth / scrollWidth, clientHeight / scrollHeight));
+  }
+
+  private fitting(): number {
+    const { clientWidth, scrollWidth } = this.element;
+    return scrollWidth > clientWidth ? clientWidth / (scrollWidth + MARGIN / 2) : 1;
   }
 
   private setScale(scale: number): void {

@@ -1,24 +1,18 @@
 /** The controls above the view: the analysis, its options, and the stepper. */
-import type { Analysis, Choice, Option, OptionValue, Run } from "../protocol";
+import type { Analysis, Option, OptionValue, Run } from "../protocol";
+import { integersIn, NONE, valueOf } from "./choices";
 import { button, type Child, html, icon, input, select } from "./dom";
 import type { Saved } from "./host";
-import { ALL_FUNCTIONS } from "./session";
+import { ALL_FUNCTIONS, type Session } from "./session";
 
 type Choose = (change: Partial<Saved>) => void;
-
-/** With only the options that apply and are not at their defaults. */
-export function describe({ analysis, options }: Choice, catalog: Analysis[]): string {
-  const flags = (catalog.find(({ name }) => name === analysis)?.options ?? []).flatMap(({ name, default: usual }) => {
-    const value = options[name] ?? usual;
-    return value === usual ? [] : [value === true ? name : `${name} ${String(value)}`];
-  });
-  return [analysis, ...flags].join(", ");
-}
 
 const count = (id: string, value: OptionValue | null, set: (value: number | null) => void) =>
   input({ id, type: "number", min: 0, value: String(value ?? "") }, (element) => {
     if (element.reportValidity()) set(element.value === "" ? null : element.valueAsNumber);
   });
+
+const isEmptyList = (value: OptionValue | null) => value !== null && integersIn(value).length === 0;
 
 /** Null sets the option back to its default. */
 function field(
@@ -29,7 +23,11 @@ function field(
   const id = `option-${name}`;
   if (kind === "switch") return [input({ id, type: "checkbox", checked: value }, (box) => set(box.checked))];
   if (kind === "count") return [count(id, value, set)];
-  if (kind !== "choice") return [input({ id, value: String(value ?? "") }, (box) => set(box.value.trim() || null))];
+  if (kind === "name") return [input({ id, value: String(value ?? "") }, (box) => set(box.value.trim() || null))];
+  if (kind === "integers") {
+    const text = isEmptyList(value) ? NONE : String(value ?? "");
+    return [input({ id, value: text, placeholder: "automatic" }, (box) => set(box.value.trim() || null))];
+  }
   const [word = "", k] = String(value).split(":");
   const offered = choices.map((choice) => [choice, choice.replace(/:K$/, "")]);
   const list = select(id, name, offered, k ? `${word}:K` : word, (to) => set(to.replace(/:K$/, ":1")));
@@ -46,7 +44,7 @@ export function optionControls(
   const makesNoRuns = options.some(({ name }) => name === "collecting") && !saved.options.collecting;
   return options
     .filter(({ name }) => !(makesNoRuns && ["runs", "input"].includes(name)))
-    .map((option) => {
+    .flatMap((option) => {
       const set = (value: OptionValue | null) => {
         // Tabulation has contexts of its own.
         const dropped = [option.name, option.name === "solver" && value === "tabulation" && "context"];
@@ -57,21 +55,32 @@ export function optionControls(
           ),
         });
       };
-      const used = option.name === "solver" ? run?.solver : null;
-      const fields = field(option, used ?? saved.options[option.name] ?? option.default, set);
-      return html("label", { title: option.help }, [option.name, ...fields]);
+      const { name, help, choices } = option;
+      const value =
+        name === "solver" && run?.solver && choices.includes(run.solver) ? run.solver : valueOf(option, saved);
+      const label = html("label", { title: help }, [name, ...field(option, value, set)]);
+      if (name !== "thresholds") return [label];
+      const box = input({ id: "no-thresholds", type: "checkbox", checked: isEmptyList(value) }, ({ checked }) =>
+        set(checked ? NONE : null),
+      );
+      return [label, html("label", { title: "Widen straight to −∞ and +∞" }, ["no thresholds", box])];
     });
 }
 
-export function subjectControls(catalog: Analysis[], run: Run | undefined, saved: Saved, choose: Choose): Element[] {
+export function subjectControls({ catalog, analysis, run, saved, isByFunction }: Session, choose: Choose): Element[] {
   const analyses = catalog.map(({ name, title }) => [name, title]);
-  if (!catalog.some(({ name }) => name === saved.analysis)) analyses.push([saved.analysis]);
-  const list = select("analysis", "Analysis", analyses, saved.analysis, (analysis) => choose({ analysis }));
-  const isByFunction = catalog.some(({ name, byFunction }) => name === saved.analysis && byFunction);
-  if (!run || run.functions.length < 2 || !isByFunction) return [list];
-  const automatic = saved.function === null && run.function === null ? "Whole program" : "At the cursor";
+  if (!analysis) analyses.push([saved.analysis]);
+  const list = select("analysis", "Analysis", analyses, saved.analysis, (to) => choose({ analysis: to }));
+  if (!run || run.functions.length < 2 || !analysis?.byFunction) return [list];
+  // The steps of an analysis that follows calls go through every function, unless the program is too large for steps.
+  const isWhole = !isByFunction && run.function === null && run.steps.length > 0;
+  const automatic = isByFunction || (run.function !== null && !saved.pinned) ? "At the cursor" : "Whole program";
   const names = [["", automatic], [ALL_FUNCTIONS, "All functions"], ...run.functions.map(({ name }) => [name])];
-  return [list, select("function", "Function", names, saved.function ?? "", (to) => choose({ function: to || null }))];
+  const chosen = isWhole ? null : saved.function;
+  const functions = select("function", "Function", names, chosen ?? "", (to) => choose({ function: to || null }));
+  functions.disabled = isWhole;
+  if (isWhole) functions.title = "Calls are followed, so all functions are shown";
+  return [list, functions];
 }
 
 export function displayControls(variables: string[], whole: boolean, choose: Choose): Element[] {
@@ -95,7 +104,7 @@ export class Stepper {
     ArrowRight: () => this.go(this.slider.value === this.slider.max ? 1 : this.slider.valueAsNumber + 1),
     End: () => this.go(Infinity),
   };
-  readonly element = html("div", { id: "stepper", class: "row" }, [
+  readonly element = html("div", { id: "stepper", class: "row", hidden: true }, [
     button("first", "To the start (Home)", icon("M4 3v10M12 3 7 8l5 5"), this.moves.Home),
     button("back", "Step back (Left)", icon("M10.5 3l-5 5 5 5"), this.moves.ArrowLeft),
     button("forward", "Step forward (Right)", icon("M5.5 3l5 5-5 5"), this.moves.ArrowRight),
@@ -109,8 +118,10 @@ export class Stepper {
     this.slider.addEventListener("input", () => this.go(this.slider.valueAsNumber));
   }
 
-  show(step: number | null, steps: number): void {
-    this.steps = steps;
+  show(step: number | null, steps: number, isStale: boolean): void {
+    this.steps = isStale ? 0 : steps;
+    for (const control of [this.slider, ...this.element.querySelectorAll("button")]) control.disabled = isStale;
+    if (isStale) return;
     this.element.hidden = steps === 0;
     this.slider.max = String(steps + 1);
     this.slider.valueAsNumber = step ?? steps + 1;

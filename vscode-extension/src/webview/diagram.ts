@@ -2,7 +2,7 @@
 import { Graph, layout } from "@dagrejs/dagre";
 import type { Diagram, Edge } from "../protocol";
 import { classes, html, svg } from "./dom";
-import { exists, isNew } from "./frame";
+import { exists, type Frame, isNew } from "./frame";
 import type { Point } from "./routes";
 import { shortened, show } from "./states";
 import { arrow, CHARACTER_WIDTH, LINE_HEIGHT, marks, picture, tooLarge, type View } from "./view";
@@ -35,7 +35,9 @@ function rim(box: Placed, other: Placed): Point {
 function layOut({ boxes, edges, sideways }: Diagram): Graph {
   const graph = new Graph({ multigraph: true });
   graph.setGraph({ rankdir: sideways ? "LR" : "TB", nodesep: 16, ranksep: 44, edgesep: 10, marginx: 8, marginy: 8 });
-  for (const { id, lines } of boxes) {
+  for (const { id, history, lines: own } of boxes) {
+    const longest = history.map(([, text]) => text).sort((a, b) => b.length - a.length);
+    const lines = [...own, ...longest.slice(0, 1)];
     const columns = Math.min(LABEL_CHARACTERS, Math.max(...lines.map(({ length }) => length)));
     graph.setNode(id, { width: columns * CHARACTER_WIDTH + 20, height: lines.length * LINE_HEIGHT + 9 });
   }
@@ -57,13 +59,16 @@ export const diagramView: View = ({ run, rival }) => {
   const graph = layOut(diagram);
   const { width, height } = graph.graph() as Placed;
   const other = rival?.graph === run.graph ? rival.diagram : null;
-  const shared = other && new Set(other.edges.map(naming(other)));
   const name = naming(diagram);
   const pairs = new Set(edges.map(({ source, target }) => `${source} ${target}`));
   const isMutual = ({ source, target }: Edge) => pairs.has(`${target} ${source}`);
 
   return (moment) => {
-    const { frame } = moment;
+    const { frame, rivalFrame = frame } = moment;
+    const isResult = ({ stepped }: Diagram, { at }: Frame) => !stepped || at === Infinity;
+    const found = other?.edges.filter((edge) => exists(edge, rivalFrame)) ?? [];
+    const isCompared = other && isResult(diagram, frame) === isResult(other, rivalFrame);
+    const shared = isCompared && new Set(found.map(naming(other)));
     const arrows = edges.flatMap((edge, index) => {
       if (!exists(edge, frame)) return [];
       const placed = graph.edge(edge.source, edge.target, String(index)) as Placed & { points: Placed[] };
@@ -77,13 +82,16 @@ export const diagramView: View = ({ run, rival }) => {
     const nodes = boxes.map((box) => {
       const { x, y, width, height } = graph.node(box.id) as Placed;
       const value = box.variable === null ? undefined : frame.states.get(box.variable);
-      const lines = value === undefined ? box.lines : [...box.lines.slice(0, -1), show(value)];
+      const soFar = frame.at === Infinity ? undefined : box.history.findLast(([since]) => since <= frame.at);
+      const own = value === undefined ? box.lines : [...box.lines.slice(0, -1), show(value)];
+      const lines = soFar ? [...own, soFar[1]] : own;
       const outline = { x: x - width / 2, y: y - height / 2, width, height, rx: box.rounded ? 12 : 2 };
       const texts = lines.map((line, index) => {
-        const place = { x, y: outline.y + 1 + (index + 1) * LINE_HEIGHT, "text-anchor": "middle" };
+        const place = { x, y: y - 3.5 + (index + 1 - lines.length / 2) * LINE_HEIGHT, "text-anchor": "middle" };
         return svg("text", place, [shortened(line, LABEL_CHARACTERS)]);
       });
-      const state = classes(marks(box.id, moment), marks(box.variable ?? "", moment), !exists(box, frame) && "idle");
+      const progress = soFar && isNew({ since: soFar[0] }, frame) ? "updated" : marks(box.variable ?? "", moment);
+      const state = classes(marks(box.id, moment), progress, !exists(box, frame) && "idle");
       return svg("g", { class: `node ${state}`, "data-id": box.id }, [
         svg("title", {}, [lines.join("\n")]),
         svg("rect", { class: "box", ...outline }),

@@ -1,13 +1,23 @@
 /** What is in view, as a file. */
-import type { Table } from "../protocol";
 import { svg } from "./dom";
-import { latex, markdown } from "./formats";
+import { type Block, type Line, markdown } from "./formats";
+import { latex } from "./latex";
+import type { Piece } from "./states";
+import { CHARACTER_WIDTH } from "./view";
 
 export const FORMATS = { svg: "SVG", png: "PNG", dot: "DOT", md: "Markdown", tex: "LaTeX" };
 export type Format = keyof typeof FORMATS;
 
-const PAINT = ["fill", "stroke", "stroke-width", "stroke-dasharray", "opacity"];
-const TYPE = ["font-family", "font-size", "font-weight", "text-decoration", "paint-order"];
+const PAINT = ["fill", "stroke", "stroke-width", "stroke-dasharray"];
+const TYPE = ["font-family", "font-size", "font-weight", "paint-order"];
+const HEADING_HEIGHT = 24;
+const PICTURE_GAP = 16;
+/** What stands for the colour of a table's row, and for the style of its text. */
+const ROW_MARKS = [
+  { name: "current", sign: "▶", meaning: "the current step" },
+  { name: "queued", sign: "◦", meaning: "on the worklist" },
+  { name: "differs", sign: "≠", meaning: "the runs differ" },
+];
 const PNG_SCALE = 2;
 /** Browsers refuse a larger canvas. */
 const PNG_LONGEST_SIDE = 16_000;
@@ -16,26 +26,33 @@ export function formatsFor(content: Element, dot: string): Format[] {
   return [
     ...(content.querySelector(".picture") ? (["svg", "png"] as const) : []),
     ...(dot ? (["dot"] as const) : []),
-    ...(content.querySelector("table") ? (["md", "tex"] as const) : []),
+    ...(content.querySelector("table, pre, p") ? (["md", "tex"] as const) : []),
   ];
 }
 
-/** The pictures side by side, black on white in any theme, with their computed styles inlined. */
-function standalone(content: Element): { text: string; width: number; height: number } {
+/** The pictures side by side under their headings, black on white in any theme, with their computed styles inlined. */
+function standalone(content: Element, title: string): { text: string; width: number; height: number } {
   const sheet = svg("svg", { class: "paper" }, [svg("rect", { width: "100%", height: "100%", fill: "white" })]);
   let [width, height] = [0, 0];
   for (const picture of content.querySelectorAll<SVGSVGElement>(".picture")) {
-    const copy = sheet.appendChild(picture.cloneNode(true) as SVGSVGElement);
+    const heading = picture.closest(".content > section")?.querySelector("h2")?.textContent ?? title;
+    const copy = picture.cloneNode(true) as SVGSVGElement;
     copy.setAttribute("x", String(width));
-    width += picture.viewBox.baseVal.width;
-    height = Math.max(height, picture.viewBox.baseVal.height);
+    copy.setAttribute("y", String(HEADING_HEIGHT));
+    const name = svg("text", { class: "heading", x: width + 4, y: HEADING_HEIGHT - 8 }, [heading]);
+    sheet.append(svg("g", { class: "picture" }, [name]), copy);
+    width += Math.ceil(Math.max(picture.viewBox.baseVal.width, heading.length * CHARACTER_WIDTH)) + PICTURE_GAP;
+    height = Math.max(height, HEADING_HEIGHT + picture.viewBox.baseVal.height);
   }
   for (const element of sheet.querySelectorAll(".selected")) element.classList.remove("selected");
   content.after(sheet);
-  const painted = [...sheet.querySelectorAll(".picture :not(g, title)")].map((element) => {
+  const painted = [...sheet.querySelectorAll(".picture :not(title)")].map((element) => {
     const style = getComputedStyle(element);
-    const names = element.closest("text") ? [...PAINT, ...TYPE] : PAINT;
-    return { element, values: names.map((name) => [name, style.getPropertyValue(name)] as const) };
+    const names = element.matches("g") ? [] : element.closest("text") ? [...PAINT, ...TYPE] : PAINT;
+    const values = names.map((name): [string, string] => [name, style.getPropertyValue(name)]);
+    if (style.opacity !== "1") values.push(["opacity", style.opacity]);
+    if (style.textDecorationLine !== "none") values.push(["text-decoration", style.textDecorationLine]);
+    return { element, values };
   });
   sheet.remove();
   for (const { element, values } of painted) for (const [name, value] of values) element.setAttribute(name, value);
@@ -44,8 +61,8 @@ function standalone(content: Element): { text: string; width: number; height: nu
   return { text: new XMLSerializer().serializeToString(sheet), width, height };
 }
 
-async function png(content: Element): Promise<Uint8Array> {
-  const { text, width, height } = standalone(content);
+async function png(content: Element, title: string): Promise<Uint8Array> {
+  const { text, width, height } = standalone(content, title);
   const image = new Image();
   image.src = `data:image/svg+xml,${encodeURIComponent(text)}`;
   await image.decode();
@@ -55,21 +72,46 @@ async function png(content: Element): Promise<Uint8Array> {
   return new Uint8Array(await (await canvas.convertToBlob()).arrayBuffer());
 }
 
-function tables(content: Element): Table[] {
-  return Array.from(content.querySelectorAll("table"), (table) => {
-    const copy = table.cloneNode(true) as HTMLTableElement;
-    for (const struck of copy.querySelectorAll(".removed")) struck.remove();
-    const texts = (row: HTMLTableRowElement) => Array.from(row.cells, (cell) => cell.textContent);
-    const rows = Array.from(copy.rows, texts);
-    return { title: copy.caption?.textContent ?? "", header: (copy.tHead && rows.shift()) ?? [], rows };
-  });
+function lineOf(node: Node, mark?: Piece["mark"]): Piece[] {
+  if (!(node instanceof Element)) return [{ text: node.textContent ?? "", mark }];
+  const own = node.matches(".changed, h2") ? "changed" : node.matches(".removed") ? "removed" : mark;
+  return [...node.childNodes].flatMap((child) => lineOf(child, own));
 }
 
-export async function exported(format: Format, content: Element, dot: string): Promise<Uint8Array> {
+function rowOf(row: HTMLTableRowElement): Line[] {
+  const signs = ROW_MARKS.filter(({ name }) => row.classList.contains(name)).map(({ sign }) => ({ text: `${sign} ` }));
+  return Array.from(row.cells, (cell, index) => [...(index === 0 ? signs : []), ...lineOf(cell)]);
+}
+
+function blockOf(element: Element): Block {
+  if (element instanceof HTMLPreElement) return { code: element.textContent };
+  if (!(element instanceof HTMLTableElement)) return { paragraph: lineOf(element) };
+  const rows = Array.from(element.rows, rowOf);
+  return { title: element.caption?.textContent ?? "", header: (element.tHead && rows.shift()) ?? [], rows };
+}
+
+/** All the text in view, and a key to the marks that it has. */
+function blocks(content: Element, title: string): Block[] {
+  const has = (name: string) => content.querySelector(`table .${name}`) !== null;
+  const isPinned = content.querySelector(".pinned, .comparison .differs") !== null;
+  const key = [
+    ...ROW_MARKS.filter(({ name }) => has(name)).map(({ sign, meaning }) => `${sign}: ${meaning}.`),
+    ...(has("changed") ? [`Bold: ${isPinned ? "not so in the other run" : "changed by this step"}.`] : []),
+    ...(has("removed") ? ["Struck out: removed by this step."] : []),
+  ];
+  return [
+    ...(content.querySelector(".pinned, .comparison") ? [] : [{ paragraph: title }]),
+    ...Array.from(content.querySelectorAll("h2, p, pre, table"), blockOf),
+    ...(key.length > 0 ? [{ paragraph: key.join(" ") }] : []),
+  ];
+}
+
+/** `title` names the run and its step, for a view that has no headings of its own. */
+export async function exported(format: Format, content: Element, title: string, dot: string): Promise<Uint8Array> {
   const encode = (text: string) => new TextEncoder().encode(text);
-  if (format === "png") return png(content);
-  if (format === "svg") return encode(standalone(content).text);
+  if (format === "png") return png(content, title);
+  if (format === "svg") return encode(standalone(content, title).text);
   if (format === "dot") return encode(`${dot}\n`);
-  const texts = tables(content).map(format === "md" ? markdown : latex);
+  const texts = blocks(content, title).map(format === "md" ? markdown : latex);
   return encode(texts.join("\n"));
 }

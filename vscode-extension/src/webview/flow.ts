@@ -11,7 +11,7 @@ const BOX_HEIGHT = 22;
 const GAP = 14;
 const FUNCTION_GAP = 26;
 const LABEL_CHARACTERS = 34;
-const LEAST_STATE_COLUMNS = 28;
+const LEAST_STATE_COLUMNS = { alone: 28, pinned: 20 };
 const MOST_LINES = { brief: 2, whole: 12 };
 
 export interface Box extends Place {
@@ -89,9 +89,12 @@ function edgeLabel({ kind, label }: Edge, points: Point[]): Element | undefined 
   ]);
 }
 
-function stateColumns({ run, width }: Scene): number {
+function stateColumns({ run, rival, width }: Scene): number {
   const { left, beside } = new Skeleton(run, () => 0);
-  return Math.max(LEAST_STATE_COLUMNS, Math.floor((width - beside + left) / CHARACTER_WIDTH) - 3);
+  return Math.max(
+    LEAST_STATE_COLUMNS[rival ? "pinned" : "alone"],
+    Math.floor((width - beside + left) / CHARACTER_WIDTH) - 3,
+  );
 }
 
 /** For each row, the most lines that any of its states takes, and the longest of them all. */

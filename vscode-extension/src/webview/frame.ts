@@ -1,5 +1,6 @@
 /** A run as it stands after some step of its solver. */
 import type { Position, Range, Row, Run, State, Step } from "../protocol";
+import { isMap, limited } from "./states";
 
 export interface Frame {
   /** Infinity for the result. */
@@ -29,11 +30,41 @@ export function frameAt(run: Run, at: number | null): Frame {
   return { ...frame, queued: new Set([...(frame.step?.queued ?? []), ...(frame.step?.worklist ?? [])]) };
 }
 
+/** A pinned run after as many steps as `frame`. If it needs fewer, it stays at its last. */
+export const frameBeside = (rival: Run, { at }: Frame) =>
+  frameAt(rival, at === Infinity || rival.steps.length === 0 ? null : Math.min(at, rival.steps.length));
+
+/** Whether the states of two frames are the same kind of thing, so that a difference between them means something. */
+export function areComparable(...both: [[Run, Frame], [Run, Frame]]): boolean {
+  const [ours, theirs] = both.map(([run, frame]) => {
+    const form = ["cubic", "unification", "tabulation"].includes(run.solver ?? "") && run.solver;
+    return JSON.stringify([sideOf(run, frame), frame.at !== Infinity && [form, run.byContext]]);
+  });
+  return ours === theirs;
+}
+
+export const momentName = ({ steps }: Run, { at }: Frame) =>
+  at === Infinity ? "result" : `step ${at} of ${steps.length}`;
+
 /** Every state that each row ever has. Room is kept for the largest, so that nothing moves while stepping. */
 export function history(run: Run): Map<string, State[]> {
   const states = new Map(run.rows.map(({ id, state }) => [id, state === undefined ? [] : [state]]));
   for (const [id, state] of [...run.start, ...run.steps.flatMap((step) => step.changes)]) states.get(id)?.push(state);
   return states;
+}
+
+/** A state in a context is text, so the variables that are not chosen are taken out of that. */
+export function withVariables(run: Run, variables: string[]): Run {
+  if (!run.byContext || variables.length === 0) return run;
+  const limit = ([id, state]: [string, State]): [string, State] => {
+    if (!isMap(state)) return [id, state];
+    return [
+      id,
+      Object.fromEntries(Object.entries(state).map(([context, text]) => [context, limited(text, variables)])),
+    ];
+  };
+  const steps = run.steps.map((step) => ({ ...step, changes: step.changes.map(limit) }));
+  return { ...run, start: run.start.map(limit), steps };
 }
 
 export const exists = ({ since }: { since: number | null }, { at }: Frame) => since !== null && since <= at;

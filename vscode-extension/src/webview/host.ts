@@ -14,6 +14,8 @@ export interface Saved extends Lens {
   view: string;
   /** 0 is the solver's start, and null its result. */
   step: number | null;
+  /** The function that is stepped through. It stays, wherever the cursor goes meanwhile. */
+  stepsOf: string | null;
   pinned: Choice | null;
   /** Whether states are shown whole. Null: if they fit. */
   whole: boolean | null;

@@ -1,5 +1,6 @@
 /** What the user chose, and the server's answers to that. It knows nothing of the page. */
 import type { Analysis, Choice, Position, Range, Run, RunParams } from "../protocol";
+import { isIntraprocedural, lensFor } from "./choices";
 import { contains, thingAt } from "./frame";
 import type { Host, News, Saved } from "./host";
 import { type Tab, tabsOf } from "./tabs";
@@ -13,6 +14,7 @@ const DEFAULTS: Saved = {
   function: null,
   view: "",
   step: null,
+  stepsOf: null,
   pinned: null,
   whole: null,
   zoom: null,
@@ -27,6 +29,8 @@ export class Session {
   /** Why there is no run. */
   failure: string | undefined;
   busy = true;
+  /** The run is of another text or choice than the present one, and its successor is being computed. */
+  isStale = true;
   selected: string | undefined;
   private uri: string | undefined;
   private version = 0;
@@ -60,6 +64,12 @@ export class Session {
     return tabs.find(({ id }) => id === this.saved.view) ?? tabs[0];
   }
 
+  /** Whether each run is of one function. Beside one that follows calls, the other has the whole program too. */
+  get isByFunction(): boolean {
+    const { saved, catalog } = this;
+    return isIntraprocedural(saved, catalog) && (!saved.pinned || isIntraprocedural(saved.pinned, catalog));
+  }
+
   hear(news: News): void {
     if (news.type === "choose") {
       this.update(news.change);
@@ -74,18 +84,18 @@ export class Session {
     const isOther = news.uri !== this.uri || news.version !== this.version;
     if (this.uri !== undefined && isOther) this.saved = { ...this.saved, step: null };
     ({ uri: this.uri, version: this.version } = news);
+    this.isStale = true;
     void this.load();
   }
 
   /** For the user's own choices, which the lens follows. */
   choose(change: Partial<Saved>): void {
     this.update(change);
-    const { analysis, options, variables } = this.saved;
-    if (!change.analysis && !change.options && !change.variables) return;
-    this.host.setLens({ analysis: this.analysis?.inline ? analysis : "off", options, variables });
+    if (change.analysis || change.options || change.variables) this.host.setLens(lensFor(this.saved, this.catalog));
   }
 
   select(id: string): void {
+    if (this.isStale) return;
     this.selected = id;
     const range = this.tab?.things.find((thing) => thing.id === id)?.range;
     if (range) this.host.reveal(range);
@@ -95,60 +105,67 @@ export class Session {
   private update(change: Partial<Saved>): void {
     const subject = ({ analysis, options, pinned, function: name }: Saved) =>
       JSON.stringify([analysis, options, pinned, name]);
-    const before = subject(this.saved);
+    const [before, viewBefore] = [subject(this.saved), this.saved.view];
     this.saved = { ...this.saved, ...change };
     const { view } = this.saved;
     const lacksGraph = view !== "cfg" && view !== this.run?.graph && this.run?.graphs.includes(view);
-    if (subject(this.saved) !== before) this.saved.step = null;
-    else if (!lacksGraph) {
-      this.settle();
-      return;
-    }
-    void this.load();
+    const isOther = subject(this.saved) !== before;
+    if (isOther) [this.saved.step, this.isStale] = [null, true];
+    if (isOther || (this.saved.view !== viewBefore && (lacksGraph || this.busy))) void this.load();
+    else this.settle();
   }
 
   private followCursor(cursor: Position): void {
-    const entered = this.run?.functions.find(({ range }) => contains(range, cursor))?.name;
-    const follows = this.params?.position && this.run?.function && this.saved.step === null;
-    if (follows && entered && entered !== this.run?.function) return void this.load();
+    const functionAt = (place: Position) => this.run?.functions.find(({ range }) => contains(range, place))?.name;
+    const [asked, entered] = [this.params?.position, functionAt(cursor)];
+    const follows = asked && (this.isByFunction || this.run?.function) && this.saved.step === null;
+    if (follows && entered && entered !== (this.run?.function ?? functionAt(asked)) && !this.busy) {
+      this.isStale = true;
+      return void this.load();
+    }
     this.selected = thingAt(this.tab?.things ?? [], cursor)?.id;
     this.onChange();
   }
 
   private paramsFor({ analysis, options }: Choice, uri: string): RunParams {
-    const { function: name, pinned, view } = this.saved;
-    // The steps stay those of one function, wherever the cursor goes meanwhile.
-    const place = (this.saved.step === null ? null : this.params?.position) ?? this.cursor ?? { line: 0, character: 0 };
+    const { pinned, view, step, stepsOf } = this.saved;
+    const name = this.saved.function ?? (step === null ? null : stepsOf);
     const isNamed = name !== null && name !== ALL_FUNCTIONS;
+    const isAtCursor = this.saved.function === null && (!pinned || this.isByFunction);
     return {
       textDocument: { uri },
       analysis,
       graph: view,
       options: isNamed ? { ...options, function: name } : options,
-      position: name === null && !pinned ? place : null,
+      position: isAtCursor ? (this.cursor ?? { line: 0, character: 0 }) : null,
     };
   }
 
   private async load(): Promise<void> {
-    const { uri, saved, host } = this;
+    const { uri, host } = this;
     if (uri === undefined) return;
     this.loading.abort();
     const { signal } = (this.loading = new AbortController());
     this.busy = true;
-    this.onChange();
+    this.settle();
+    // The catalog comes at once, so the controls can offer a way out of a long run. If it fails, so does the run.
+    const catalog = await host.request("tip/catalog", {}, signal).catch(() => this.catalog);
+    if (this.loading.signal !== signal) return;
+    this.catalog = catalog;
+    this.settle();
+    const { saved } = this;
     const params = this.paramsFor(saved, uri);
-    const [catalog, run, pinned] = await Promise.allSettled([
-      host.request("tip/catalog", {}, signal),
+    const [run, pinned] = await Promise.allSettled([
       host.request("tip/run", params, signal),
       saved.pinned && host.request("tip/run", this.paramsFor(saved.pinned, uri), signal),
     ]);
     if (signal.aborted) return;
-    if (catalog.status === "fulfilled") this.catalog = catalog.value;
     this.run = (run.status === "fulfilled" && run.value) || undefined;
     this.pinnedRun = (pinned.status === "fulfilled" && pinned.value) || undefined;
     this.failure = run.status === "rejected" ? (run.reason as Error).message : this.run ? undefined : NOT_ANALYSED;
+    if (pinned.status === "rejected") this.failure ??= `Pinned: ${(pinned.reason as Error).message}`;
     this.params = params;
-    this.busy = false;
+    this.busy = this.isStale = false;
     // The server may have forgotten the step.
     if (this.saved.step !== null) this.lensStep = null;
     if (this.run) {
@@ -159,12 +176,16 @@ export class Session {
       this.selected = this.cursor ? thingAt(this.tab?.things ?? [], this.cursor)?.id : undefined;
     }
     this.settle();
+    // The cursor may have gone to another function meanwhile.
+    if (this.cursor && params.position && this.cursor !== params.position) this.followCursor(this.cursor);
   }
 
   private settle(): void {
     const { step } = this.saved;
+    if (step === null) this.saved.stepsOf = null;
+    else if (!this.busy) this.saved.stepsOf = this.run?.function ?? null;
     this.host.remember(this.saved);
-    const range = (step && this.run?.steps[step - 1]?.range) || null;
+    const range = (step && !this.isStale && this.run?.steps[step - 1]?.range) || null;
     if (range !== this.highlighted) this.host.highlight((this.highlighted = range));
     void this.moveLens();
     this.onChange();

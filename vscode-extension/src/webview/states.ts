@@ -56,11 +56,24 @@ export const abridge = (text: string, keep: (key: string) => boolean) =>
 
 export const plain = (line: Piece[]) => line.map(({ text }) => text).join("");
 export const show = (state: State) => plain(pieces(state));
-export const same = (a: State | undefined, b: State | undefined) => JSON.stringify(a) === JSON.stringify(b);
+
+/** Whether two states agree on the keys or members that `keep` takes, in whatever order. */
+export function agree(a: State, b: State, keep: (key: string) => boolean): boolean {
+  const [ours, theirs] = [entries(a), entries(b)];
+  return [...ours.keys(), ...theirs.keys()].every(
+    (key) => (key !== "" && !keep(key)) || ours.get(key) === theirs.get(key),
+  );
+}
 
 /** Whether a variable, or an expression or definition in a set, is about one of `variables`. */
 export const mentions = (text: string, variables: string[]) =>
   variables.length === 0 || text.split(/\W+/).some((word) => variables.includes(word));
+
+/** The text of a map or a set, with an ellipsis for all that is not about `variables`. */
+export function limited(text: string, variables: string[]): string {
+  const keep = (key: string) => mentions(key, variables);
+  return text.startsWith("{") ? plain(pieces(text.slice(1, -1).split(", "), { keep })) : abridge(text, keep);
+}
 
 export const shortened = (text: string, length: number) =>
   text.length <= length ? text : `${text.slice(0, length - 1)}…`;

@@ -1,8 +1,8 @@
 /** The views that are text: states, two runs' states side by side, constraints, and the analysis's own tables. */
 import type { Row, Run, State, Table } from "../protocol";
 import { type Child, classes, html, sentence } from "./dom";
-import { comparePositions, history, identity, sideOf } from "./frame";
-import { isMap, mentions, same } from "./states";
+import { comparePositions, type Frame, history, identity, momentName, sideOf } from "./frame";
+import { agree, isMap, mentions } from "./states";
 import { baseline, groupBy, marks, type Moment, type Scene, spans, type View, wording } from "./view";
 
 /** With more variables than this, a state is one cell and not one for each. */
@@ -71,10 +71,16 @@ function functionTable(rows: Row[], scene: Scene, states: State[], byContext: bo
   };
 }
 
+/** The rows that have a state during the solver's steps. */
+function steppedRows({ rows, start }: Run): Row[] {
+  const stepped = new Set(start.map(([id]) => id));
+  return rows.filter(({ id, kind, state }) => stepped.has(id) || (kind !== "variable" && state !== undefined));
+}
+
 /** The solver's steps may have other variables than the result, and states by context. */
 export const stateTable: View = (scene) => {
-  const { rows, start, byContext } = scene.run;
-  const [states, stepped] = [history(scene.run), new Set(start.map(([id]) => id))];
+  const { rows, byContext } = scene.run;
+  const states = history(scene.run);
   function tables(shown: Row[], statesOf: (row: Row) => State[], byContext = false) {
     const parts = groups(shown, scene.variables).map((part) =>
       functionTable(part, scene, part.flatMap(statesOf), byContext),
@@ -88,19 +94,16 @@ export const stateTable: View = (scene) => {
   }
   const all = ({ id }: Row) => states.get(id) ?? [];
   const result = tables(rows.filter(hasState), byContext ? ({ state }) => [state ?? null] : all);
-  const steps = tables(
-    rows.filter(({ id, kind, state }) => stepped.has(id) || (kind !== "variable" && state !== undefined)),
-    (row) => all(row).slice(Number(byContext)),
-    byContext,
-  );
+  const steps = tables(steppedRows(scene.run), (row) => all(row).slice(Number(byContext)), byContext);
   return (moment) => (moment.frame.at === Infinity ? result : steps)(moment);
 };
 
+const rowsAt = (run: Run, { at }: Frame) => (at === Infinity ? run.rows.filter(hasState) : steppedRows(run));
+
 /** The rows of both runs. One that only the rival has goes by its `identity`, since its number may be taken. */
-function rowsOfBoth(run: Run, rival: Run): Row[] {
-  const rows = run.rows.filter(hasState);
-  const own = new Set(rows.map(identity));
-  for (const row of rival.rows.filter((each) => hasState(each) && !own.has(identity(each)))) {
+function rowsOfBoth(ours: Row[], theirs: Row[]): Row[] {
+  const [rows, own] = [[...ours], new Set(ours.map(identity))];
+  for (const row of theirs.filter((each) => !own.has(identity(each)))) {
     const { range, kind } = row;
     const isLater = (other: Row) => range && other.range && comparePositions(other.range.start, range.start) > 0;
     const place = kind === "variable" ? -1 : rows.findIndex((other) => other.kind !== "variable" && isLater(other));
@@ -109,28 +112,48 @@ function rowsOfBoth(run: Run, rival: Run): Row[] {
   return rows;
 }
 
+function verdict({ frame, rivalStates }: Moment, differing: number, shared: number, all: number): string {
+  if (!rivalStates)
+    return `They are not compared: their ${frame.at === Infinity ? "results" : "steps"} have different kinds of state.`;
+  const when = frame.at === Infinity ? "They" : `After ${frame.at} ${frame.at === 1 ? "step" : "steps"} they`;
+  return `${when} differ in ${differing} of ${shared === all ? `${all} rows` : `the ${shared} rows that both have`}.`;
+}
+
 export const comparison =
   (names: [string, string]): View =>
-  (scene) => {
-    const rival = scene.rival as Run;
-    const parts = groups(rowsOfBoth(scene.run, rival), scene.variables);
-    return (moment) => {
-      const sides = [rival.sides?.[0], sideOf(scene.run, moment.frame)];
-      const header = names.map((name, index) => (sides[index] ? `${name} (${sides[index]})` : name));
-      let differing = 0;
-      const tables = parts.map((rows) => {
-        const body = rows.map((row) => {
-          const [theirs, ours] = [baseline(row, moment), moment.frame.states.get(row.id)];
-          const differs = theirs !== undefined && ours !== undefined && !same(theirs, ours);
-          differing += Number(differs);
-          const cells = [stateCell(row, theirs, scene, ours), stateCell(row, ours, scene, theirs)];
-          return tableRow(row, moment, cells, differs ? "differs" : undefined);
-        });
-        return table(rows[0]?.function ?? "", [...heads(rows), ...header], body, "comparison");
-      });
-      const verdict = `They differ in ${differing} of ${parts.flat().length} rows.`;
-      return html("div", {}, [html("p", { id: "verdict" }, [verdict]), ...tables]);
+  (scene) =>
+  (moment) => {
+    const { run, variables } = scene;
+    const [rival, { frame }, rivalFrame] = [scene.rival as Run, moment, moment.rivalFrame as Frame];
+    const rivalRows = new Map(rowsAt(rival, rivalFrame).map((row) => [identity(row), row]));
+    const parts = groups(rowsOfBoth(rowsAt(run, frame), [...rivalRows.values()]), variables);
+    const heading = (name: string, of: Run, at: Frame) => {
+      const remarks = [sideOf(of, at), frame.at !== Infinity && momentName(of, at)].filter(Boolean);
+      return remarks.length > 0 ? `${name} (${remarks.join(", ")})` : name;
     };
+    const header = [heading(names[0], rival, rivalFrame), heading(names[1], run, frame)];
+    let [differing, shared] = [0, 0];
+
+    function compared(row: Row): Element {
+      const rivalRow = rivalRows.get(identity(row));
+      const [theirs, ours] = [rivalRow && rivalFrame.states.get(rivalRow.id), frame.states.get(row.id)];
+      const isShared = moment.rivalStates !== undefined && theirs !== undefined && ours !== undefined;
+      const hasVariables = row.kind !== "variable" && !(run.byContext && frame.at !== Infinity);
+      const differs = isShared && !agree(theirs, ours, (key) => !hasVariables || mentions(key, variables));
+      shared += Number(isShared);
+      differing += Number(differs);
+      const cells = [
+        stateCell(rivalRow ?? row, theirs, { ...scene, run: rival }, isShared ? ours : undefined),
+        stateCell(row, ours, scene, baseline(row, moment)),
+      ];
+      return tableRow(row, moment, cells, differs ? "differs" : undefined);
+    }
+
+    const tables = parts.map((rows) =>
+      table(rows[0]?.function ?? "", [...heads(rows), ...header], rows.map(compared), "comparison"),
+    );
+    const summary = verdict(moment, differing, shared, parts.flat().length);
+    return html("div", {}, [html("p", { id: "verdict" }, [summary]), ...tables]);
   };
 
 export const constraints: View = ({ run, rival }) => {

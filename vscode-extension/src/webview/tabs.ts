@@ -1,5 +1,5 @@
 /** The views that a run has. */
-import type { Analysis, Range, Run, Table } from "../protocol";
+import type { Analysis, Range, Run } from "../protocol";
 import { diagramView } from "./diagram";
 import { html, sentence } from "./dom";
 import { explodedGraph } from "./exploded";
@@ -14,6 +14,8 @@ export interface Tab {
   /** What a click leads from, and the cursor to. */
   things: { id: string; range: Range | null }[];
   dot?: string | undefined;
+  /** It shows what follows from the result, whichever step the solver is at. */
+  isResult?: boolean;
 }
 
 export const TABLE = "table";
@@ -47,14 +49,15 @@ function graphTab(id: string, run: Run): Tab {
     view: id === "lattice" ? latticeView : diagramView,
     things: run.diagram.boxes,
     dot: run.diagram.dot,
+    isResult: id !== "lattice" && !run.diagram.stepped,
   };
 }
 
 function about(run: Run, analysis: Analysis | undefined): Element[] {
   const paragraph = (note: string) => html("p", {}, sentence(note));
-  const facts: Table = { title: "", header: [], rows: run.about };
+  const facts = run.about.length > 0 ? [plainTable({ title: "", header: [], rows: run.about })] : [];
   const introduction = analysis ? [analysis.summary, analysis.citation] : [];
-  return [...introduction.map(paragraph), plainTable(facts), ...run.notes.map(paragraph)];
+  return [...introduction.map(paragraph), ...facts, ...run.notes.map(paragraph)];
 }
 
 export function tabsOf(run: Run, analysis?: Analysis): Tab[] {
@@ -76,11 +79,13 @@ export function tabsOf(run: Run, analysis?: Analysis): Tab[] {
       name: !key.includes("_") && ownTables.every((table) => table.key === key) ? nameOf(key) : "Listings",
       view: text(() => ownTables.map(plainTable)),
       things: [],
+      isResult: true,
     },
     run.findings.length > 0 && {
       id: "findings",
       name: "Findings",
       view: findings,
+      isResult: true,
       things: run.findings.map(({ range }, index) => ({ id: `finding ${index}`, range })),
     },
     run.graphs.includes("lattice") && graphTab("lattice", run),

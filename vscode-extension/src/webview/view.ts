@@ -3,7 +3,7 @@ import type { Row, Run, State } from "../protocol";
 import { classes, html, svg } from "./dom";
 import { type Frame, identity } from "./frame";
 import type { Point } from "./routes";
-import { isMap, mentions, type Piece, pieces } from "./states";
+import { agree, isMap, mentions, type Piece, pieces } from "./states";
 
 /** What a view is laid out for. It stays the same from step to step. */
 export interface Scene {
@@ -19,8 +19,10 @@ export interface Scene {
 /** What changes without a new layout. */
 export interface Moment {
   frame: Frame;
-  /** The rival's states, by the `identity` of their rows. */
-  rivalStates: Map<string, State | undefined> | undefined;
+  /** The rival after as many steps. */
+  rivalFrame?: Frame;
+  /** Its states, by the `identity` of their rows, if they can be compared with ours. */
+  rivalStates?: Map<string, State | undefined> | undefined;
   selected: string | undefined;
 }
 
@@ -46,9 +48,12 @@ export const baseline = (row: Row, { frame, rivalStates }: Moment) =>
 export function wording(row: Row, state: State, scene: Scene, against?: State): Piece[] {
   if (scene.run.byContext && state !== row.state) return pieces(state, { against });
   const isBrief = !scene.whole && isMap(state) && scene.variables.length === 0;
-  const keep = (key: string, changed: boolean) =>
-    isBrief ? changed || row.focus.includes(key) : row.kind === "variable" || mentions(key, scene.variables);
-  return pieces(state, { against, removals: !scene.rival, keep });
+  // Nearly all may differ from a rival's state, and would crowd out what the node is about.
+  const isNews = (key: string, changed: boolean) => row.focus.includes(key) || (changed && !scene.rival);
+  const keep = isBrief ? isNews : (key: string) => row.kind === "variable" || mentions(key, scene.variables);
+  const line = pieces(state, { against, removals: !scene.rival, keep });
+  const hidesChange = isBrief && against !== undefined && !agree(state, against, (key) => !isNews(key, true));
+  return hidesChange ? line.map((piece) => (piece.mark === "faint" ? { ...piece, mark: "changed" } : piece)) : line;
 }
 
 /** A span is not broken unless it is longer than a line. */

@@ -1,12 +1,13 @@
 /** The workbench's page. It runs wherever there is a `Host`. */
-import type { Run } from "../protocol";
+import type { Analysis, Run } from "../protocol";
 import { Canvas } from "./canvas";
-import { describe, displayControls, optionControls, Stepper, subjectControls } from "./controls";
+import { describe } from "./choices";
+import { displayControls, optionControls, Stepper, subjectControls } from "./controls";
 import { details } from "./details";
 import { button, html, icon, select, sentence } from "./dom";
 import { exported, type Format, FORMATS, formatsFor } from "./exports";
 import { wholeStatesFit } from "./flow";
-import { type Frame, frameAt, identity } from "./frame";
+import { areComparable, type Frame, frameAt, frameBeside, identity, momentName, withVariables } from "./frame";
 import type { Host, News, Saved } from "./host";
 import { Session } from "./session";
 import { mentions } from "./states";
@@ -29,7 +30,13 @@ interface Stage {
   draw: (frame: Frame, selected: string | undefined) => Element[];
 }
 
-const statesOf = ({ rows }: Run, { states }: Frame) => new Map(rows.map((row) => [identity(row), states.get(row.id)]));
+/** `frame`, to be drawn beside `rivalFrame` of `rival`. */
+function beside(run: Run, frame: Frame, rival: Run, rivalFrame: Frame): Moment {
+  const rivalStates = areComparable([run, frame], [rival, rivalFrame])
+    ? new Map(rival.rows.map((row) => [identity(row), rivalFrame.states.get(row.id)]))
+    : undefined;
+  return { frame, selected: undefined, rivalFrame, rivalStates };
+}
 
 class Workbench {
   readonly session: Session;
@@ -39,9 +46,14 @@ class Workbench {
     (zoom) => this.choose({ zoom }),
   );
   private readonly stepper = new Stepper(this.choose);
+  private readonly exports = select("export", "Export", [["", "Export…"]], "", (to) => void this.export(to as Format));
   private readonly controls = html("div", { class: "controls" });
   private readonly display = html("span", { class: "options" });
   private readonly problem = html("p", { id: "error", role: "alert" });
+  private readonly aside = html("p", { id: "aside", hidden: true }, [
+    "This view shows the result. It does not follow the steps.",
+  ]);
+  private readonly running = html("p", { id: "running", role: "status" });
   private readonly details = html("div", { id: "description", "aria-live": "polite" });
   private readonly legend = html("span", { id: "legend" }, [
     ...[html("i", { class: "current" }), "step", html("i", { class: "updated" }), "changed"],
@@ -55,6 +67,7 @@ class Workbench {
   };
   private stage: Stage | undefined;
   private laidOutFor: unknown[] = [];
+  private controlsFor: Analysis[] | undefined;
   private inView = "";
 
   constructor(
@@ -75,7 +88,7 @@ class Workbench {
     root.classList.add("tip-workbench");
     root.tabIndex = -1;
     root.replaceChildren(
-      html("header", {}, [this.controls, this.problem]),
+      html("header", {}, [this.controls, this.problem, this.aside, this.running]),
       this.canvas.element,
       html("footer", {}, [this.details, this.stepper.element, bar]),
     );
@@ -106,25 +119,46 @@ class Workbench {
   }
 
   private render(): void {
-    const { saved, run, pinnedRun, failure, busy, selected } = this.session;
+    const { saved, catalog, run, pinnedRun, failure, busy, isStale, selected } = this.session;
     this.canvas.element.ariaBusy = String(busy);
-    const problem = failure ?? run?.problem ?? pinnedRun?.problem?.replace(/^/, "Pinned: ");
+    this.root.classList.toggle("busy", busy);
+    this.root.classList.toggle("stale", isStale);
+    const running = busy
+      ? `Running ${describe(saved, catalog)}…${isStale && run ? " The faded result is old." : ""}`
+      : "";
+    if (this.running.textContent !== running) this.running.textContent = running;
+    this.stepper.show(saved.step, run?.steps.length ?? 0, isStale);
+    if (busy) {
+      if (catalog !== this.controlsFor) this.showControls();
+      this.exports.disabled = true;
+      return;
+    }
+    const problems = [
+      failure ?? run?.problem,
+      pinnedRun?.problem !== run?.problem && pinnedRun?.problem?.replace(/^/, "Pinned: "),
+    ];
+    const problem = problems.filter(Boolean).join("\n");
     this.problem.hidden = !problem;
-    this.problem.replaceChildren(...sentence(problem ?? ""));
-    this.stepper.show(saved.step, run?.steps.length ?? 0);
+    this.problem.replaceChildren(...sentence(problem));
     this.legend.hidden = saved.step === null || run?.sides === null;
     this.details.classList.toggle("stepping", saved.step !== null);
-    if (busy) return;
 
     const inputs = [run, failure, saved.view, saved.whole, saved.variables.join(), this.canvas.width];
     const isNew = inputs.some((input, index) => input !== this.laidOutFor[index]);
     this.laidOutFor = inputs;
-    if (isNew) this.stage = run && this.layOut(run);
-    const frame = run && frameAt(run, saved.step);
-    this.canvas.show(this.stage && frame ? this.stage.draw(frame, selected) : [], saved.zoom, isNew);
-    const moment = frame && { frame, selected, rivalStates: undefined };
+    const draw = (columns: number) => {
+      if (isNew) this.stage = run && this.layOut(run, columns);
+      const frame = this.stage && frameAt(this.stage.scene.run, saved.step);
+      this.canvas.show(this.stage && frame ? this.stage.draw(frame, selected) : [], saved.zoom, isNew);
+      return frame;
+    };
+    let frame = draw(2);
+    if (isNew && this.canvas.isStacked) frame = draw(1);
+    this.aside.hidden = saved.step === null || !this.stage?.tab?.isResult;
+    const moment = frame && { frame, selected };
     this.details.replaceChildren(...(this.stage && moment ? details(this.stage.scene, moment) : []));
     if (isNew) this.showControls();
+    this.showExports();
     this.followAttention();
   }
 
@@ -139,38 +173,42 @@ class Workbench {
     this.inView = inView;
   }
 
-  private layOut(run: Run): Stage {
-    const { saved, pinnedRun: rival, catalog, tab } = this.session;
+  /** With two `columns`, a run has half of the width if another is drawn beside it. */
+  private layOut(whole: Run, columns: number): Stage {
+    const { saved, pinnedRun, catalog, tab } = this.session;
     // Names that were chosen for another file would hide everything in this one.
-    const variables = run.rows.some(({ text }) => mentions(text, saved.variables)) ? saved.variables : [];
+    const variables = whole.rows.some(({ text }) => mentions(text, saved.variables)) ? saved.variables : [];
+    const [run, rival] = [withVariables(whole, variables), pinnedRun && withVariables(pinnedRun, variables)];
     const rivalTab = rival && tab?.id !== TABLE ? tabsOf(rival).find(({ id }) => id === tab?.id) : undefined;
-    const scene: Scene = { run, rival, variables, whole: true, width: this.canvas.width / (rivalTab ? 2 : 1) };
+    const scene: Scene = { run, rival, variables, whole: true, width: this.canvas.width / (rivalTab ? columns : 1) };
     scene.whole = saved.whole ?? (run.sides === null || wholeStatesFit(scene));
     if (!tab) return { scene, tab, draw: () => [] };
     if (!rival || !saved.pinned) {
       const draw = tab.view(scene);
-      return { scene, tab, draw: (frame, selected) => [draw({ frame, selected, rivalStates: undefined })] };
+      return { scene, tab, draw: (frame, selected) => [draw({ frame, selected })] };
     }
 
     const names: [string, string] = [describe(saved.pinned, catalog), describe(saved, catalog)];
-    const pinnedFrame = frameAt(rival, null);
-    const rivalStates = statesOf(rival, pinnedFrame);
     const drawOurs = (tab.id === TABLE ? comparison(names) : tab.view)(scene);
     const drawTheirs = rivalTab?.view({ ...scene, run: rival, rival: run });
     const draw = (frame: Frame, selected: string | undefined) => {
-      const ours = drawOurs({ frame, selected, rivalStates });
+      const pinnedFrame = frameBeside(rival, frame);
+      const ours = drawOurs({ ...beside(run, frame, rival, pinnedFrame), selected });
       if (!drawTheirs) return [ours];
-      const moment: Moment = { frame: pinnedFrame, selected: undefined, rivalStates: statesOf(run, frame) };
+      const heading = (name: string, of: Run, at: Frame) =>
+        html("h2", {}, [frame.at === Infinity || tab.isResult ? name : `${name}: ${momentName(of, at)}`]);
+      const theirs = drawTheirs(beside(rival, pinnedFrame, run, frame));
       return [
-        html("section", { class: "pinned" }, [html("h2", {}, [names[0]]), drawTheirs(moment)]),
-        html("section", {}, [html("h2", {}, [names[1]]), ours]),
+        html("section", { class: "pinned" }, [heading(names[0], rival, pinnedFrame), theirs]),
+        html("section", {}, [heading(names[1], run, frame), ours]),
       ];
     };
     return { scene, tab, draw };
   }
 
   private showControls(): void {
-    const { saved, run, catalog, analysis } = this.session;
+    const { saved, run, catalog, analysis, isStale } = this.session;
+    this.controlsFor = catalog;
     const hasStates = run?.rows.some(hasState);
     const tabs = this.session.tabs.map(({ id, name }) => {
       const tab = button(`view-${id}`, "", name, () => this.choose({ view: id }));
@@ -181,8 +219,8 @@ class Workbench {
     const focused = this.root.ownerDocument.activeElement;
     const hadFocus = this.controls.contains(focused) || this.display.contains(focused);
     this.controls.replaceChildren(
-      html("div", { class: "row" }, [...subjectControls(catalog, run, saved, this.choose), ...this.actions()]),
-      html("div", { class: "row options" }, optionControls(analysis, run, saved, this.choose)),
+      html("div", { class: "row" }, [...subjectControls(this.session, this.choose), ...this.actions()]),
+      html("div", { class: "row options" }, optionControls(analysis, isStale ? undefined : run, saved, this.choose)),
       html("div", { class: "row", role: "tablist" }, tabs),
     );
     const whole = this.stage?.scene.whole ?? true;
@@ -202,16 +240,29 @@ class Workbench {
       this.host.showTransform(analysis),
     );
     transform.hidden = !this.session.analysis?.transforms;
-    const dot = this.stage?.tab?.dot ?? "";
-    const formats = formatsFor(this.canvas.content, dot).map((format) => [format, FORMATS[format]]);
-    const exports = select("export", "Export", [["", "Export…"], ...formats], "", (format) => {
-      exports.value = "";
-      const name = `${analysis}-${this.stage?.tab?.name ?? ""}`.replace(/\W+/g, "-").toLowerCase();
-      void exported(format as Format, this.canvas.content, dot).then((bytes) => {
-        this.host.save(`${name}.${format}`, bytes);
-      });
-    });
-    exports.disabled = formats.length === 0;
-    return [html("span", { class: "actions" }, [transform, pin, exports])];
+    return [html("span", { class: "actions" }, [transform, pin, this.exports])];
+  }
+
+  private showExports(): void {
+    const { step, pinned, variables } = this.session.saved;
+    // Graphviz lays out its own picture, and the server writes that of the whole result.
+    const isPart = step !== null || pinned !== null || variables.length > 0;
+    const formats = formatsFor(this.canvas.content, this.stage?.tab?.dot ?? "").map(
+      (format) => new Option(format === "dot" && isPart ? "DOT of the whole result" : FORMATS[format], format),
+    );
+    const options = [new Option("Export…", ""), ...formats];
+    const isNew = options.map(({ text }) => text).join("") !== this.exports.textContent;
+    if (isNew) this.exports.replaceChildren(...options);
+    this.exports.disabled = formats.length === 0;
+  }
+
+  private async export(format: Format): Promise<void> {
+    const { saved, catalog } = this.session;
+    const { scene, tab } = this.stage as Stage;
+    const frame = frameAt(scene.run, tab?.isResult ? null : saved.step);
+    const title = describe(saved, catalog) + (frame.at === Infinity ? "" : `: ${momentName(scene.run, frame)}`);
+    const name = `${saved.analysis}-${tab?.name ?? ""}`.replace(/\W+/g, "-").toLowerCase();
+    this.exports.value = "";
+    this.host.save(`${name}.${format}`, await exported(format, this.canvas.content, title, tab?.dot ?? ""));
   }
 }
