@@ -17,7 +17,12 @@ const { chromium, firefox } = createRequire(`${RIG}/`)("playwright-core");
 
 export const IS_FIREFOX = process.env.TIP_BROWSER === "firefox";
 
-const FIREFOX_PREFERENCES = { "network.dns.disabled": true, "network.proxy.type": 0 };
+const FIREFOX_PREFERENCES = {
+  "network.dns.disabled": true,
+  "network.proxy.type": 0,
+  // The list of downloads would take the keys.
+  "browser.download.alwaysOpenPanel": false,
+};
 const CHROMIUM_OPTIONS = [
   "--disable-gpu",
   "--disable-quic",

@@ -44,6 +44,12 @@ export async function replaceProgram(code) {
   }, code);
 }
 
+export async function goTo(line, column) {
+  await find("#editor .cm-content").press("Control+Home");
+  for (let moves = 1; moves < line; moves++) await page.keyboard.press("ArrowDown");
+  for (let moves = 1; moves < column; moves++) await page.keyboard.press("ArrowRight");
+}
+
 export async function openFromList(name) {
   await find("#open").click();
   await find("#programs .choice", { has: page.getByText(name, { exact: true }) })

@@ -8,6 +8,7 @@ import {
   errors,
   find,
   follow,
+  goTo,
   hasProgram,
   linkTo,
   newVisitor,
@@ -47,12 +48,6 @@ const listOf = (cells) => `main() {
 
 async function offers(pattern) {
   await shows(find(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled)"), pattern);
-}
-
-async function goTo(line, column) {
-  await find("#editor .cm-content").press("Control+Home");
-  for (let moves = 1; moves < line; moves++) await page.keyboard.press("ArrowDown");
-  for (let moves = 1; moves < column; moves++) await page.keyboard.press("ArrowRight");
 }
 
 function scratchFile(name, content) {

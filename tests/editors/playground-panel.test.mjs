@@ -1,0 +1,61 @@
+// The workbench in the playground. Each test goes on from the last.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { shows } from "./browser.mjs";
+import { panelCases, PROGRAMS } from "./panel-cases.mjs";
+import {
+  DOWNLOADS,
+  errors,
+  find,
+  follow,
+  goTo,
+  hasProgram,
+  linkTo,
+  page,
+  startPlayground,
+  test,
+} from "./playground.mjs";
+import { eventually } from "./project.mjs";
+
+const part = (selector) => find("#panel").locator(selector);
+const hints = () => find("#editor .inlay");
+
+startPlayground();
+
+panelCases(test, {
+  part,
+  hints,
+  goTo,
+  messages: () => find("#notice:visible"),
+  optimised: () => find("dialog[open] .cm-line"),
+  closeOptimised: () => page.keyboard.press("Escape"),
+  async open(name) {
+    if (page.url() === "about:blank") await page.goto(linkTo(PROGRAMS[name]));
+    else await follow(`${linkTo(PROGRAMS[name])}&analysis=${await part("#analysis").inputValue()}`);
+    await hasProgram(PROGRAMS[name]);
+    await part("#canvas[aria-busy=false]").waitFor();
+  },
+  async exported(format) {
+    const earlier = fs.readdirSync(DOWNLOADS);
+    await part("#export").selectOption(format);
+    // Playwright hears of no download in Firefox.
+    return eventually(() => {
+      const [name] = fs.readdirSync(DOWNLOADS).filter((each) => !earlier.includes(each));
+      assert.doesNotMatch(name, /\.(part|crdownload)$/);
+      return fs.readFileSync(path.join(DOWNLOADS, name), "utf8") || assert.fail("It is empty.");
+    });
+  },
+});
+
+test("a link opens at its step with its hints, wherever the cursor went meanwhile", async () => {
+  await follow(`${linkTo(PROGRAMS["calls.tip"])}&analysis=sign&variables=%5B%22a%22%5D&cursor=60&step=3`);
+  await shows(hints(), /▶ after: a ↦ \+/);
+  await goTo(1, 12);
+  await eventually(() => assert.match(page.url(), /stepsOf=main.*cursor=11$/));
+  await page.reload();
+  await shows(hints(), /▶ after: a ↦ \+/);
+  await shows(part("#canvas .current .code"), /^a = 1$/);
+  await shows(part("#function option:checked"), /^At the cursor$/);
+  assert.deepEqual(errors, []);
+});
