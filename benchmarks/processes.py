@@ -15,7 +15,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
-from tip_lsp.server.framing import Frames, frame
+from tip_lsp.server.channel import Frames, frame
 
 Json = Any
 

@@ -28,7 +28,7 @@ class FrontEnd:
 Subject = Snapshot | FrontEnd
 
 
-class Mistake(NamedTuple):
+class ProgramError(NamedTuple):
     span: Span
     code: str
     message: str
@@ -81,8 +81,8 @@ def position(subject: Subject, offset: int) -> tuple[int, int]:
     return line + 1, written_offset(subject, offset) - written_offset(subject, offset - column) + 1
 
 
-def mistakes(subject: Subject) -> list[Mistake]:
+def mistakes(subject: Subject) -> list[ProgramError]:
     """What parsing and name resolution found, in source order."""
     found = [(start, parsed.findings) for start, parsed in subject.program.pieces]
     found += [(unit.start, unit.resolved.findings) for unit in subject.program.units]
-    return sorted(Mistake(f.span.shifted(start), f.code, f.message) for start, findings in found for f in findings)
+    return sorted(ProgramError(f.span.shifted(start), f.code, f.message) for start, findings in found for f in findings)

@@ -13,7 +13,7 @@ from analyses.framework.solving.dataflow import Solution
 from analyses.framework.solving.drawing import solved_diagram
 from analyses.framework.solving.ide import Phases
 from analyses.framework.solving.whole_states import WholeMaps
-from analyses.framework.subject import Mistake, Subject, added_to, mistakes
+from analyses.framework.subject import ProgramError, Subject, added_to, mistakes
 from analyses.framework.task import Task, caption
 from analyses.limits import MAX_FILE_CHARACTERS
 from analyses.semantics.cfg import CfgNode
@@ -96,7 +96,7 @@ def guarded(entry: Entry, task: Task) -> AbstractContextManager[None]:
     return contained(entry.path, entry.line, task.budget, task.result.problems, where) if entry.path else nullcontext()
 
 
-def errors_for(subject: Subject, name: str, options: Options) -> list[Mistake]:
+def errors_for(subject: Subject, name: str, options: Options) -> list[ProgramError]:
     """The book writes `open();` and `close();` without defining them, so an analysis may let such calls pass."""
     entry = ANALYSES[name]
     built_in = (options.open, options.close) if "open" in entry.options else entry.builtins

@@ -8,9 +8,8 @@ from dataclasses import replace
 from itertools import count
 from typing import assert_never
 
-from analyses.framework.options import Refusal
 from analyses.framework.solving.drawing import solved_diagram
-from analyses.framework.subject import front_end, mistakes
+from analyses.framework.subject import front_end
 from analyses.framework.task import Task
 from analyses.semantics.cfg import evaluation_order
 from analyses.semantics.program import Unit
@@ -165,8 +164,6 @@ class Normalizer:
 
 
 def run(task: Task) -> None:
-    if mistakes(task.subject):
-        raise Refusal("a program with syntax or name errors cannot be normalized")
     functions = ["\n".join(Normalizer(task, unit).function()) + "\n" for unit in task.units]
     task.result.program = "\n".join(functions)
     if task.options.view:

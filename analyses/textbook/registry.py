@@ -7,7 +7,7 @@ from analyses.framework.options import Refusal
 from analyses.framework.results import show_set
 from analyses.framework.solving.dataflow import Solution
 from analyses.framework.task import Task
-from analyses.textbook import collecting, normalize
+from analyses.textbook import collecting, normalize, reports
 from analyses.textbook.andersen import Andersen
 from analyses.textbook.available import Available
 from analyses.textbook.cfa import Cfa
@@ -25,16 +25,12 @@ from analyses.textbook.null import NullAnalysis
 from analyses.textbook.paths import PathAnalysis
 from analyses.textbook.points_to import PointsTo
 from analyses.textbook.reaching import Reaching
-from analyses.textbook.reports import pointers
-from analyses.textbook.reports.calls import call_graph
-from analyses.textbook.reports.def_use import def_use
-from analyses.textbook.reports.types import of_types
 from analyses.textbook.sign import Sign
 from analyses.textbook.steensgaard import Steensgaard
 from analyses.textbook.taint import Taint
 from analyses.textbook.transforms.expressions import hoist, reuse_subexpressions
 from analyses.textbook.transforms.values import fold_constants, remove_dead_assignments
-from analyses.textbook.types import Types
+from analyses.textbook.types import TypeAnalysis
 from analyses.textbook.uninitialized import Uninitialized
 from analyses.textbook.very_busy import VeryBusy
 
@@ -99,7 +95,7 @@ def _list_thresholds(task: Task, solution: Solution[Any]) -> None:
 
 _BUILT_IN = [
     entry_for(
-        Types, of_types, view="types",
+        TypeAnalysis, reports.of_types, view="types",
         **_book("Type Constraints", 3, "3.2", "Which type has each variable and function?"),
     ),
     entry_for(Sign, **_book("Sign Analysis, Revisited", 5, "5.1", "Is a variable negative, zero or positive?")),
@@ -124,7 +120,7 @@ _BUILT_IN = [
         **_book("Very Busy Expressions Analysis", 5, "5.6", "Will an expression's value be needed for sure?", "vbusy"),
     ),
     entry_for(
-        Reaching, def_use, without=_INTRA, view="def-use",
+        Reaching, reports.def_use, without=_INTRA, view="def-use",
         **_book("Reaching Definitions Analysis", 5, "5.7", "Which assignments may have set the variables?"),
     ),
     entry_for(
@@ -144,7 +140,7 @@ _BUILT_IN = [
     entry_for(CopyConstant, **_distributive("IDE", "Which variables are copies of a constant?", "copyconstprop")),
     entry_for(LinearConstant, **_distributive("IDE", "Which variables are linear in a constant?")),
     entry_for(
-        Cfa, call_graph, more=["k"], view="calls",
+        Cfa, reports.call_graph, more=["k"], view="calls",
         **_book("Control Flow Analysis", 10, "8.3", "Which functions may each call reach?"),
     ),
     Entry(
@@ -153,20 +149,20 @@ _BUILT_IN = [
         **_book("Closure Analysis for the λ-calculus", 10, "8.1", "To which closures may a λ-term evaluate?"),
     ),
     entry_for(
-        Andersen, pointers.of_andersen, view="points-to",
+        Andersen, reports.of_andersen, view="points-to",
         **_book("Andersen's Algorithm", 11, "9.2", "To which cells may a pointer point, by subsets?"),
     ),
     entry_for(
-        Steensgaard, pointers.of_steensgaard, view="points-to",
+        Steensgaard, reports.of_steensgaard, view="points-to",
         **_book("Steensgaard's Algorithm", 11, "9.3", "To which cells may a pointer point, by unification?"),
     ),
     entry_for(
-        PointsTo, pointers.at_exits, without=_INTRA, view="points-to",
+        PointsTo, reports.at_exits, without=_INTRA, view="points-to",
         **_book("Flow-Sensitive Points-To Analysis", 11, "9.6", "To which cells may a pointer point, at each node?"),
     ),
     entry_for(NullAnalysis, without=_INTRA, **_book("Null Pointer Analysis", 11, "9.5", "May a pointer be null?")),
     entry_for(
-        Escape, pointers.of_memory, view="points-to",
+        Escape, reports.of_memory, view="points-to",
         **_book("Escape Analysis", 11, "9.7", "May a pointer to a variable outlive its call?"),
     ),
     Entry(

@@ -14,7 +14,7 @@ ABSENT = "◇"
 LACKING = ", so a record lacks a field"
 
 
-class Types(UnificationAnalysis):
+class TypeAnalysis(UnificationAnalysis):
     name = "types"
     title = "Type constraints"
     notes: ClassVar = {

@@ -8,11 +8,10 @@ from tip_lsp.features.call_hierarchy import functions_at, outgoing_calls
 from tip_lsp.features.completion import completions
 from tip_lsp.features.definition import definitions
 from tip_lsp.features.outline import outline
-from tip_lsp.features.references import references
 from tip_lsp.features.rename import rename
 from tip_lsp.features.semantic_tokens import semantic_tokens
 from tip_lsp.features.signature_help import signature_help
-from tip_lsp.features.symbols import occurrences_in
+from tip_lsp.features.symbols import occurrences_in, references
 
 PROGRAM = """head(l) poly { return (*l).item; } // The first.
 main(n) {

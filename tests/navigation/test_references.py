@@ -1,7 +1,7 @@
 import pytest
 
 from tests.navigation.markers import CURSOR, at_cursor, bracketed, unbracketed
-from tip_lsp.features.references import references
+from tip_lsp.features.symbols import references
 
 GET = "get(r) poly { return r.[x]; } "
 

@@ -1,7 +1,8 @@
 import pytest
 
 from tests.navigation.markers import applied, at_cursor
-from tip_lsp.features.rename import CannotRename, prepare_rename, rename
+from tip_lsp.features.failure import RequestFailed
+from tip_lsp.features.rename import prepare_rename, rename
 
 
 def renamed(marked, name):
@@ -48,7 +49,7 @@ def test_renames(marked, name, expected):
     ],
 )
 def test_refuses(marked, name, objection):
-    with pytest.raises(CannotRename, match=objection):
+    with pytest.raises(RequestFailed, match=objection):
         renamed(marked, name)
 
 

@@ -15,9 +15,10 @@ from analyses.snapshot import Analyzer
 from analyses.watch import Cancelled
 from analyses.witness import search
 from tests.server.runtimes import RIGGED_SERVER
+from tip_lsp.features.failure import RequestFailed
 from tip_lsp.server import document
 from tip_lsp.server.client import Client
-from tip_lsp.server.feature import File, Refusal, Workspace, feature
+from tip_lsp.server.feature import File, Workspace, feature
 from tip_lsp.server.main import serve
 
 COMMAND = RIGGED_SERVER
@@ -84,7 +85,7 @@ def on_slow(file: File, params: lsp.DocumentSymbolParams):
 def on_misbehave(workspace: Workspace, params: object):
     print("a stray line")
     if params == ["refuse"]:
-        raise Refusal("Not today.")
+        raise RequestFailed("Not today.")
     return {"infinity": float("inf"), "object": object()}[params[0]]
 
 

@@ -3,14 +3,13 @@
 import argparse
 import json
 import sys
-from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from functools import partial
 
 from tip_lsp.cli.terminal import complain
 from tip_lsp.debugger.adapter import Adapter
-from tip_lsp.server.channel import Channel, standard_channel
-from tip_lsp.server.framing import parse
+from tip_lsp.server.channel import Channel, parse, standard_channel
 from tip_lsp.sources import SourceError, read_source
 
 
@@ -18,23 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The program and its input come with the `launch` request."""
 
 
-class _Inbox:
-    """Lets the adapter look at the requests that wait, in the middle of an analysis."""
-
-    def __init__(self, channel: Channel) -> None:
-        self._channel = channel
-        self._bodies: deque[bytes] = deque()
-
-    def receive(self, timeout: float | None) -> bytes | None:
-        return self._bodies.popleft() if self._bodies else self._channel.receive(timeout)
-
-    def waiting(self) -> list[str]:
-        try:
-            while (body := self._channel.receive(0)) is not None:
-                self._bodies.append(body)
-        except EOFError:
-            return ["disconnect"]
-        return [str(each.get("command")) for each in map(_message, self._bodies) if isinstance(each, dict)]
+def _waiting(channel: Channel) -> list[str]:
+    """The commands of the requests that wait, for the adapter to look at in the middle of an analysis."""
+    if (bodies := channel.pending()) is None:
+        return ["disconnect"]
+    return [str(each.get("command")) for each in map(_message, bodies) if isinstance(each, dict)]
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -44,15 +31,15 @@ def run(arguments: argparse.Namespace) -> int:
     if sys.stdin.isatty():
         complain("waiting for an editor to speak the Debug Adapter Protocol. Ctrl-C ends it.")
     with closing(standard_channel()) as channel, suppress(EOFError):
-        inbox = _Inbox(channel)
-        adapter = Adapter(lambda message: channel.send(json.dumps(message).encode()), arguments.dialect, inbox.waiting)
+        waiting = partial(_waiting, channel)
+        adapter = Adapter(lambda message: channel.send(json.dumps(message).encode()), arguments.dialect, waiting)
         for problem in _load(arguments.plugins):
             adapter.print("stderr", problem)
         while not adapter.finished:
             if adapter.running:
                 adapter.advance()
             # Every message that waits is answered before the next slice.
-            while not adapter.finished and (body := inbox.receive(0 if adapter.running else None)) is not None:
+            while not adapter.finished and (body := channel.receive(0 if adapter.running else None)) is not None:
                 adapter.receive(_message(body))
     return 0
 

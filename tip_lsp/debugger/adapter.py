@@ -13,12 +13,13 @@ from analyses.snapshot import Dialect
 from tip_lsp.debugger import motions
 from tip_lsp.debugger.breakpoints import DataBreakpoint, LineBreakpoint, Trigger
 from tip_lsp.debugger.debuggee import Debuggee
-from tip_lsp.debugger.messages import Arguments, Json, RequestFailed, integers
+from tip_lsp.debugger.messages import Arguments, Json, integers
 from tip_lsp.debugger.origins import origin_here, origin_of
 from tip_lsp.debugger.patience import YieldingWatch
 from tip_lsp.debugger.queries import QUERIES
 from tip_lsp.debugger.session import THREAD, DebugSession
 from tip_lsp.debugger.source import Conventions, local_path
+from tip_lsp.features.failure import RequestFailed
 
 SLICE_SECONDS = 0.02
 PATIENCE_SECONDS = 2.0

@@ -12,7 +12,8 @@ from analyses.semantics.interpreter.machine import OPERATORS
 from analyses.semantics.interpreter.memory import Pointer, RecordedCell, overlap
 from analyses.syntax.tree import Node
 from tip_lsp.debugger.debuggee import Console, Debuggee
-from tip_lsp.debugger.messages import Arguments, Json, RequestFailed, integers
+from tip_lsp.debugger.messages import Arguments, Json, integers
+from tip_lsp.features.failure import RequestFailed
 
 _HIT_CONDITION = re.compile(r"(?:([<>]=?|!=|%)|==?)?\s*([0-9]{1,18})")
 

@@ -13,7 +13,7 @@ from analyses.textbook.driver import LimitReached, run_analysis
 from analyses.textbook.plugins import PluginError
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
-from tip_lsp.debugger.messages import RequestFailed
+from tip_lsp.features.failure import RequestFailed
 
 
 class ChosenAnalysis:

@@ -12,7 +12,7 @@ from analyses.snapshot import Snapshot
 from analyses.syntax.tree import Name, Node
 from analyses.values.queries import Fact, Place
 from analyses.watch import Cancelled, Watch, current_watch
-from tip_lsp.debugger.messages import RequestFailed
+from tip_lsp.features.failure import RequestFailed
 from tip_lsp.features.phrases import named_places, shortened
 
 if TYPE_CHECKING:

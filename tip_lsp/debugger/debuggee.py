@@ -13,8 +13,9 @@ from analyses.snapshot import Analyzer, Dialect
 from analyses.text import Span
 from analyses.watch import Watch
 from tip_lsp.debugger.claims import Claims
-from tip_lsp.debugger.messages import Arguments, RequestFailed, integers
+from tip_lsp.debugger.messages import Arguments, integers
 from tip_lsp.debugger.source import Conventions, SourceFile, local_path
+from tip_lsp.features.failure import RequestFailed
 from tip_lsp.sources import SourceError, read_source
 
 Console = Callable[[str, str], None]

@@ -5,16 +5,13 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from analyses.limits import MAX_LITERAL_DIGITS
+from tip_lsp.features.failure import RequestFailed
 
 Json = dict[str, object]
 T = TypeVar("T")
 
 _INTEGER = re.compile(rf"[+-]?[0-9]{{1,{MAX_LITERAL_DIGITS}}}")
 _KINDS = {int: "an integer", str: "a string", bool: "true or false", list: "a list", dict: "an object"}
-
-
-class RequestFailed(Exception):
-    """Fails a request. The message is for the user."""
 
 
 class Arguments:

@@ -7,9 +7,9 @@ from analyses.semantics.interpreter.timeline import Timeline
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from tip_lsp.debugger.breakpoints import Halt, Trail
-from tip_lsp.debugger.messages import RequestFailed
 from tip_lsp.debugger.motions import Motion, back_to
 from tip_lsp.debugger.variables import Inspector, content, is_valid_pointer, part_of
+from tip_lsp.features.failure import RequestFailed
 
 _CHOOSE = "Choose a variable or a field to see where it was written."
 

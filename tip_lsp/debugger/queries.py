@@ -6,10 +6,11 @@ from typing import cast
 from analyses.semantics.interpreter.evaluation import EvaluationError
 from analyses.semantics.interpreter.memory import RecordedCell
 from analyses.syntax import tree
-from tip_lsp.debugger.messages import Arguments, Json, RequestFailed
+from tip_lsp.debugger.messages import Arguments, Json
 from tip_lsp.debugger.picture import Picture
 from tip_lsp.debugger.session import code_of
 from tip_lsp.debugger.variables import Inspector
+from tip_lsp.features.failure import RequestFailed
 
 _LONGEST_VALUE = 60
 

@@ -10,9 +10,10 @@ from analyses.semantics.interpreter.outcomes import Ending, Outcome
 from tip_lsp.debugger import motions
 from tip_lsp.debugger.breakpoints import Breakpoints, Halt, Trail
 from tip_lsp.debugger.debuggee import Console, Debuggee
-from tip_lsp.debugger.messages import Json, RequestFailed
+from tip_lsp.debugger.messages import Json
 from tip_lsp.debugger.motions import Goal, Motion
 from tip_lsp.debugger.variables import Inspector
+from tip_lsp.features.failure import RequestFailed
 
 THREAD = 1
 _REMEMBERED_STEPS = 10_000

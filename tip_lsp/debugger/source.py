@@ -10,7 +10,8 @@ from analyses.semantics.program import Program, Unit
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import LineIndex
-from tip_lsp.debugger.messages import Json, RequestFailed
+from tip_lsp.debugger.messages import Json
+from tip_lsp.features.failure import RequestFailed
 
 
 @dataclass(frozen=True, slots=True)

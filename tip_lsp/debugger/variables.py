@@ -11,8 +11,9 @@ from analyses.syntax.tree import Node
 from tip_lsp.debugger.breakpoints import Trail, data_id
 from tip_lsp.debugger.claims import Claim
 from tip_lsp.debugger.debuggee import Debuggee
-from tip_lsp.debugger.messages import Json, RequestFailed
+from tip_lsp.debugger.messages import Json
 from tip_lsp.debugger.source import statement_around
+from tip_lsp.features.failure import RequestFailed
 
 _LONGEST_CALL = 30
 

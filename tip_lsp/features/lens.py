@@ -10,10 +10,11 @@ from analyses.findings import Diagnostic
 from analyses.framework.results import InContexts, NodeInfo, Result, State, show_set, show_state
 from analyses.framework.shapes.dataflow import defines
 from analyses.framework.subject import Subject, is_written, written_offset, written_span
+from analyses.text import clipped
 from analyses.textbook.registry import ANALYSES
 from tip_lsp.features.inlay_hints import Hint, HintKind, Part
 from tip_lsp.features.phrases import shortened, shortened_list
-from tip_lsp.features.runs import Choice, Outcome, changed_keys, own_side, read_keys, states_after, stepped_side, words
+from tip_lsp.features.runs import Attempt, Choice, changed_keys, own_side, read_keys, states_after, stepped_side, words
 
 FINDING = "analysis-finding"
 MAX_CHANGES_CHARACTERS = 60
@@ -36,7 +37,7 @@ def has_findings(name: str) -> bool:
 class Lens:
     subject: Subject
     choice: Choice
-    outcome: Outcome
+    outcome: Attempt
     variables: Sequence[str] = ()
     """Only these are shown. If the program has none of them, all are."""
     whole: bool = False
@@ -191,7 +192,7 @@ class Lens:
 
 
 def _message(offset: int, text: str) -> Hint:
-    label = text if len(text) <= MAX_WHOLE_CHARACTERS else f"{text[: MAX_WHOLE_CHARACTERS - 1]}…"
+    label = clipped(text, MAX_WHOLE_CHARACTERS)
     return Hint(offset, HintKind.LENS, (Part(label),), shortened(text, MAX_TOOLTIP_CHARACTERS))
 
 

@@ -8,6 +8,7 @@ from analyses.snapshot import Snapshot
 from analyses.syntax.parser import Parser
 from analyses.syntax.tree import KEYWORDS
 from analyses.watch import Watch
+from tip_lsp.features.failure import RequestFailed
 from tip_lsp.features.phrases import one_line
 from tip_lsp.features.symbols import (
     Field,
@@ -27,10 +28,6 @@ _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _QUOTED_CHARACTERS = 40
 
 
-class CannotRename(Exception):
-    """Its message is a sentence for the user."""
-
-
 def prepare_rename(snapshot: Snapshot, offset: int) -> Occurrence | None:
     """The name that would be renamed; None if there is none at the cursor."""
     occurrence = occurrence_at(snapshot, offset)
@@ -38,22 +35,22 @@ def prepare_rename(snapshot: Snapshot, offset: int) -> Occurrence | None:
         return None
     symbol = occurrence.symbol
     if isinstance(symbol, Undefined):
-        raise CannotRename(f"`{symbol.name}` is not declared, so there is nothing to rename.")
+        raise RequestFailed(f"`{symbol.name}` is not declared, so there is nothing to rename.")
     if isinstance(symbol, Field) and symbol.record is None and _is_ambiguous(snapshot, symbol):
-        raise CannotRename(f"Mend the error here first: it is unclear which record's `{symbol.name}` this is.")
+        raise RequestFailed(f"Mend the error here first: it is unclear which record's `{symbol.name}` this is.")
     return occurrence
 
 
 def rename(snapshot: Snapshot, offset: int, name: str) -> list[Edit]:
     occurrence = prepare_rename(snapshot, offset)
     if occurrence is None:
-        raise CannotRename("Only a variable, a function or a field can be renamed.")
+        raise RequestFailed("Only a variable, a function or a field can be renamed.")
     symbol = occurrence.symbol
     if name == symbol.name:
         return []
     occurrences = occurrences_of(snapshot, symbol)
     if objection := _invalid(snapshot, symbol, name) or _clash(snapshot, symbol, occurrences, name):
-        raise CannotRename(objection)
+        raise RequestFailed(objection)
     return [Edit(each.span, name) for each in occurrences]
 
 

@@ -35,7 +35,7 @@ class Choice:
             return entry, str(refusal)
 
 
-class Outcome(NamedTuple):
+class Attempt(NamedTuple):
     result: Result | None
     failure: str = ""
     """Why there is no result."""
@@ -45,7 +45,7 @@ class Outcome(NamedTuple):
     """The first error of the program, with its line."""
 
 
-def attempt(subject: Subject, choice: Choice, watch: Watch) -> Outcome:
+def attempt(subject: Subject, choice: Choice, watch: Watch) -> Attempt:
     """A run's graphs are full of cycles, which only the garbage collector frees.
 
     A collection in mid-run would promote them to the oldest generation, which the server seldom visits, and memory
@@ -64,11 +64,11 @@ def attempt(subject: Subject, choice: Choice, watch: Watch) -> Outcome:
     return outcome
 
 
-def _run(subject: Subject, choice: Choice, watch: Watch) -> Outcome | None:
+def _run(subject: Subject, choice: Choice, watch: Watch) -> Attempt | None:
     """None if it is cancelled: the exception would keep the run's frames alive through the collection."""
     entry = ANALYSES.get(choice.analysis)
     if entry is None or entry.language != "tip":
-        return Outcome(None, f"There is no analysis `{choice.analysis}`.")
+        return Attempt(None, f"There is no analysis `{choice.analysis}`.")
     mistake = ""
     try:
         options = entry.read_options(entry.applicable(choice.options))
@@ -78,14 +78,14 @@ def _run(subject: Subject, choice: Choice, watch: Watch) -> Outcome | None:
     except Cancelled:
         return None
     except LimitReached as limit:
-        return Outcome(None, f"analysis-limit: {limit}")
+        return Attempt(None, f"analysis-limit: {limit}")
     except BrokenProgram as refusal:
-        return Outcome(None, f"{refusal} {mistake}")
+        return Attempt(None, f"{refusal} {mistake}")
     except Refusal as refusal:
-        return Outcome(None, f"The analysis did not run: {refusal}.")
+        return Attempt(None, f"The analysis did not run: {refusal}.")
     except PluginError as error:
-        return Outcome(None, str(error), [error.problem])
-    return Outcome(result, problems=result.problems, mistake=mistake)
+        return Attempt(None, str(error), [error.problem])
+    return Attempt(result, problems=result.problems, mistake=mistake)
 
 
 def states_after(result: Result, steps: int) -> dict[int, State]:

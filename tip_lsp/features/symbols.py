@@ -66,6 +66,12 @@ def occurrence_at(snapshot: Snapshot, offset: int) -> Occurrence | None:
     return next((occurrence for occurrence in found if occurrence.span.touches(offset)), None)
 
 
+def references(snapshot: Snapshot, offset: int) -> list[Occurrence]:
+    """Every place that names the same thing as the name at the cursor, its declaration included."""
+    occurrence = occurrence_at(snapshot, offset)
+    return occurrences_of(snapshot, occurrence.symbol) if occurrence else []
+
+
 def occurrences_of(snapshot: Snapshot, symbol: Symbol) -> list[Occurrence]:
     """In source order."""
     if isinstance(symbol, Field):

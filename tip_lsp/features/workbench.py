@@ -14,7 +14,7 @@ from analyses.syntax import tree
 from analyses.text import Span
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.watch import Watch
-from tip_lsp.features.runs import Choice, Outcome, attempt, changed_keys, own_side, read_keys, stepped_side
+from tip_lsp.features.runs import Attempt, Choice, attempt, changed_keys, own_side, read_keys, stepped_side
 
 Json = dict[str, object]
 
@@ -81,7 +81,7 @@ def focused(subject: Subject, choice: Choice, focus: str | None) -> Choice:
     return choice.having(function=focus if _is_intraprocedural(choice) or _is_large(subject) else None)
 
 
-def trace(subject: Subject, choice: Choice, graph: str | None, watch: Watch) -> Outcome:
+def trace(subject: Subject, choice: Choice, graph: str | None, watch: Watch) -> Attempt:
     """Runs a `focused` choice with its steps and constraints.
 
     The steps of a large program are too many to use. It is shown without them, one function at a time.
@@ -117,7 +117,7 @@ class Page:
     def __init__(self, subject: Subject, to_range: Callable[[Span], object]) -> None:
         self._subject, self._to_range = subject, to_range
 
-    def write(self, choice: Choice, outcome: Outcome, graph: str | None) -> Json:
+    def write(self, choice: Choice, outcome: Attempt, graph: str | None) -> Json:
         functions, analysis = self._subject.program.functions, choice.analysis
         result, graphs = outcome.result or Result(analysis), graphs_of(choice)
         problem = outcome.failure or result.stopped or (None if functions else _NO_FUNCTION)

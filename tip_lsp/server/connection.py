@@ -19,8 +19,8 @@ from pygls.exceptions import (
 from pygls.protocol import JsonRPCProtocol
 from pygls.server import JsonRPCServer
 
-from tip_lsp.server import framing
-from tip_lsp.server.channel import Channel
+from tip_lsp.features.failure import RequestFailed
+from tip_lsp.server.channel import Channel, parse
 from tip_lsp.server.params import structure
 
 T = TypeVar("T")
@@ -52,7 +52,7 @@ class Connection(JsonRPCProtocol):
 
     def receive(self, body: bytes) -> None:
         try:
-            message = framing.parse(body)
+            message = parse(body)
         except ValueError as error:
             self._refuse(None, JsonRpcParseError(f"The message is not JSON: {error}"))
             return
@@ -142,7 +142,9 @@ class Connection(JsonRPCProtocol):
             self._write(b'{"jsonrpc":"2.0","id":%b,"result":%b}' % (json.dumps(id).encode(), encoded))
 
     def _refuse(self, id: Id | None, error: BaseException) -> None:
-        if not isinstance(error, JsonRpcException):
+        if isinstance(error, RequestFailed):
+            error = JsonRpcException(str(error), lsp.LSPErrorCodes.RequestFailed.value)
+        elif not isinstance(error, JsonRpcException):
             logger.error("A request failed", exc_info=error)
             error = JsonRpcInternalError(f"tip-lsp has a bug: {type(error).__name__}: {error}")
         self._send_data({"jsonrpc": "2.0", "id": id, "error": {"code": error.code, "message": error.message}})

@@ -3,14 +3,15 @@
 Every keystroke sends all of them again, so they are written straight as JSON text, with no objects in between.
 """
 
+from functools import cache
 from json.encoder import encode_basestring as quoted
+from pathlib import Path
 
 from lsprotocol import types as lsp
 
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Note, Severity
 from analyses.text import Span
-from tip_lsp.manual import page_uri
 from tip_lsp.server.client import Client
 from tip_lsp.server.positions import Positions
 
@@ -21,6 +22,7 @@ _SEVERITIES = {
     Severity.HINT: lsp.DiagnosticSeverity.Hint.value,
 }
 _FADED = lsp.DiagnosticTag.Unnecessary.value
+_PACKAGE = Path(__file__).resolve().parents[1]
 
 
 class DiagnosticWriter:
@@ -37,7 +39,7 @@ class DiagnosticWriter:
         """A client that takes no related information gets it in the message."""
         code, message, extras = diagnostic.code, diagnostic.message, ""
         if self._links_rules:
-            extras += f',"codeDescription":{{"href":{quoted(page_uri("rules.md") + "#" + code)}}}'
+            extras += f',"codeDescription":{{"href":{quoted(_rules_uri() + "#" + code)}}}'
         if self._fades and RULES[code].unnecessary:
             extras += f',"tags":[{_FADED}]'
         if not self._takes_notes:
@@ -58,3 +60,10 @@ class DiagnosticWriter:
         return (
             f'{{"start":{{"line":{line},"character":{column}}},"end":{{"line":{end_line},"character":{end_column}}}}}'
         )
+
+
+@cache
+def _rules_uri() -> str:
+    """An installation carries this page of the manual inside the package. In a clone it lies beside it."""
+    installed = _PACKAGE / "docs" / "rules.md"
+    return (installed if installed.exists() else _PACKAGE.parent / "docs" / "rules.md").as_uri()

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Protocol
 from urllib.parse import unquote
 
@@ -32,12 +33,17 @@ GRACE_SECONDS = 2.0
 
 
 class Host(Protocol):
-    """What a document needs of the server."""
+    """What documents and requests need of the server."""
 
     connection: Connection
     client: Client
     workers: Workers
+    documents: "dict[str, Document]"
+    folders: list[Path]
 
+    @property
+    def settings(self) -> Settings: ...
+    def refresh(self, kind: str) -> None: ...
     async def publish(self, document: "Document", revision: Revision, diagnostics: Encoded) -> None: ...
     def redo(self, documents: "Iterable[Document]") -> None: ...
 

@@ -2,18 +2,17 @@
 
 A handler is a plain function from a `File` (or the `Workspace`) and the request's params to its result.
 It runs off the message loop, so it may be slow; long loops call `watch.check()`, which raises once nobody waits.
-To decline with a message that the user sees, raise `Refusal`.
+To decline with a message that the user sees, raise `RequestFailed`.
 """
 
 import json
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
 from lsprotocol import types as lsp
-from pygls.exceptions import JsonRpcException
 
 from analyses.findings import Diagnostic, Edit
 from analyses.snapshot import Snapshot
@@ -21,6 +20,7 @@ from analyses.text import Span
 from analyses.watch import Watch
 from tip_lsp.server.client import Client
 from tip_lsp.server.diagnostics import DiagnosticWriter
+from tip_lsp.server.document import Host
 from tip_lsp.server.positions import Positions
 from tip_lsp.server.revision import Revision
 from tip_lsp.server.workers import Lane
@@ -28,39 +28,6 @@ from tip_lsp.settings import Settings
 
 Function = TypeVar("Function", bound=Callable[..., object])
 Preparation = Callable[[Revision, Client], Awaitable[None]]
-
-
-class Refusal(JsonRpcException):
-    """`raise Refusal("A sentence.")` fails the request, and editors show the sentence."""
-
-    CODE = lsp.LSPErrorCodes.RequestFailed.value
-
-
-@dataclass(frozen=True, slots=True)
-class Announcement:
-    """A handler returns this to show the user a message as well."""
-
-    message: str
-    result: object
-    kind: lsp.MessageType = lsp.MessageType.Info
-
-
-@dataclass(frozen=True, slots=True)
-class Outdated:
-    """A handler returns this after a change to what the hints show, or with `documents` to the diagnostics too."""
-
-    result: object
-    documents: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class EditRequest:
-    """A command returns this to have the editor make an edit."""
-
-    params: lsp.ApplyWorkspaceEditParams
-
-
-Effect = Announcement | Outdated | EditRequest
 
 
 class File(Positions):
@@ -80,6 +47,11 @@ class File(Positions):
         self.revision = revision
         self.client = client
         self.watch = watch
+        self.effects: list[Callable[[Host], object]] = []
+        """What the message loop is to do once the handler has returned."""
+
+    def announce(self, message: str, kind: lsp.MessageType = lsp.MessageType.Info) -> None:
+        self.effects.append(lambda host: host.connection.show(kind, message))
 
     def location(self, span: Span) -> lsp.Location:
         return lsp.Location(self.uri, self.range(span))
@@ -115,10 +87,8 @@ class Handler:
         return subject, params
 
 
-_handlers: dict[str, Handler] = {}
-_commands: dict[str, Handler] = {}
-HANDLERS: Mapping[str, Handler] = _handlers
-COMMANDS: Mapping[str, Handler] = _commands
+HANDLERS: dict[str, Handler] = {}
+COMMANDS: dict[str, Handler] = {}
 
 
 def feature(
@@ -134,7 +104,7 @@ def feature(
     """
 
     def register(function: Function) -> Function:
-        _handlers[method] = Handler(function, options, lane, prepare)
+        HANDLERS[method] = Handler(function, options, lane, prepare)
         return function
 
     return register
@@ -144,7 +114,7 @@ def command(name: str) -> Callable[[Function], Function]:
     """Registers `function(file, arguments)` for a command whose first argument is a URI; it is given the others."""
 
     def register(function: Function) -> Function:
-        _commands[name] = Handler(function)
+        COMMANDS[name] = Handler(function)
         return function
 
     return register

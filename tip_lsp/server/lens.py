@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from analyses.framework.subject import Subject
     from tip_lsp.features.inlay_hints import Hint
     from tip_lsp.features.lens import Lens
-    from tip_lsp.features.runs import Choice, Outcome
+    from tip_lsp.features.runs import Attempt, Choice
 
 logger = logging.getLogger(__name__)
 
@@ -45,25 +45,25 @@ def subject_of(revision: Revision, snapshot: Snapshot, watch: Watch) -> "Subject
     return whole or snapshot
 
 
-def keep(revision: Revision, key: Hashable, outcome: "Outcome") -> "Outcome":
+def keep(revision: Revision, key: Hashable, outcome: "Attempt") -> "Attempt":
     others = [each for each in [*revision.runs.outcomes.items()] if each[0] != key]
     revision.runs.outcomes = dict([*others, (key, outcome)][-_KEPT_OUTCOMES:])
     return outcome
 
 
-def _kept(revision: Revision, key: Hashable, run: "Callable[[], Outcome]") -> "Outcome":
+def _kept(revision: Revision, key: Hashable, run: "Callable[[], Attempt]") -> "Attempt":
     return keep(revision, key, revision.runs.outcomes.get(key) or run())
 
 
-def _outcome(revision: Revision, subject: "Subject", choice: "Choice", watch: Watch) -> "Outcome":
-    from tip_lsp.features.runs import Outcome, attempt
+def _outcome(revision: Revision, subject: "Subject", choice: "Choice", watch: Watch) -> "Attempt":
+    from tip_lsp.features.runs import Attempt, attempt
 
-    def run() -> Outcome:
+    def run() -> Attempt:
         try:
             return attempt(subject, choice, watch)
         except Exception as error:
             logger.exception("The lens crashed on %s", revision.uri)
-            return Outcome(None, f"The analysis crashed, which is a bug in tip-lsp: {type(error).__name__}: {error}")
+            return Attempt(None, f"The analysis crashed, which is a bug in tip-lsp: {type(error).__name__}: {error}")
 
     return _kept(revision, choice.key, run)
 
@@ -71,7 +71,7 @@ def _outcome(revision: Revision, subject: "Subject", choice: "Choice", watch: Wa
 def lens_of(revision: Revision, snapshot: Snapshot, watch: Watch) -> "Lens":
     """If the analysis takes long, this lens only says so, and `finished_lens` has the result."""
     from tip_lsp.features.lens import Lens
-    from tip_lsp.features.runs import Choice, Outcome
+    from tip_lsp.features.runs import Attempt, Choice
 
     def compute() -> Lens:
         settings, subject = revision.settings, subject_of(revision, snapshot, watch)
@@ -80,7 +80,7 @@ def lens_of(revision: Revision, snapshot: Snapshot, watch: Watch) -> "Lens":
             outcome = _outcome(revision, subject, choice, _Impatient(watch))
         except Cancelled:
             watch.check()
-            outcome = Outcome(None, _RUNNING)
+            outcome = Attempt(None, _RUNNING)
         revision.problems = outcome.problems
         return Lens(subject, choice, outcome, settings.lens_variables, settings.whole_states)
 

@@ -14,7 +14,7 @@ from tip_lsp.settings import Settings
 if TYPE_CHECKING:
     from analyses.framework.results import Problem
     from analyses.witness.search import Verdict
-    from tip_lsp.features.runs import Choice, Outcome
+    from tip_lsp.features.runs import Attempt, Choice
 
 T = TypeVar("T")
 
@@ -26,7 +26,7 @@ _LOCK_POLL_SECONDS = 0.01
 class Runs:
     """What the lens and the workbench have of one text. It outlives a change of the settings."""
 
-    outcomes: "dict[Hashable, Outcome]" = field(default_factory=dict)
+    outcomes: "dict[Hashable, Attempt]" = field(default_factory=dict)
     """The latest few, the oldest first."""
     step: "tuple[Choice, int] | None" = None
     """The workbench's run, and the step of it that the lens shows."""

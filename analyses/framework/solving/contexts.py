@@ -206,8 +206,10 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
     def _enter(self, call: CfgNode, callee: CfgNode, x: Mapping[CfgNode, ByContext[S]]) -> tuple[CfgNode, str, object]:
         """The call, the context that it gives the callee, and the state at the entry."""
         rules, site = self.rules[call.function], f"c{self.task.call_numbers[call]}"
-        enter = partial(_entered, rules.analysis, call, self.rules[callee.function].analysis)
-        entry = traced(f"enter_{site}", enter, [self._at_call(call, x)], [rules.states.bottom])
+        inner, at_call = self.rules[callee.function].analysis, self._at_call(call, x)
+        entry = traced(
+            f"enter_{site}", lambda s: rules.analysis.enter(call, s, inner), [at_call], [rules.states.bottom]
+        )
         if self.functional:
             return call, rules.writer.write(entry), entry
         return call, site if self.depth == 1 else f"first {self.depth} of {site}·c", entry
@@ -243,10 +245,6 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
             reasons += [("context", label)] * self.sensitive
             reasons += [("old", self.show_in(node, step.old, context)), *rules.explain(node, parts, states)]
         return reasons or [("old", None), ("join", None)]
-
-
-def _entered(analysis: FlowAnalysis[S], call: CfgNode, callee: FlowAnalysis[S], state: S) -> S:
-    return analysis.enter(call, state, callee)
 
 
 def solve_program(task: Task, shape: type[FlowAnalysis[S]], icfg: Icfg) -> Solution[S]:

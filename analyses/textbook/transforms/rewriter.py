@@ -4,8 +4,6 @@ from collections import defaultdict
 from itertools import count
 
 from analyses.findings import Edit
-from analyses.framework.options import Refusal
-from analyses.framework.subject import mistakes
 from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode
 from analyses.semantics.program import Unit
@@ -15,8 +13,6 @@ from analyses.text import Span
 
 class Rewriter:
     def __init__(self, task: Task) -> None:
-        if mistakes(task.subject):
-            raise Refusal("a program with syntax or name errors cannot be transformed")
         self._task, self._text = task, task.subject.text
         self._edits: list[Edit] = []
         self._parents = {child: parent for parent in task.unit_of for child in tree.children(parent)}

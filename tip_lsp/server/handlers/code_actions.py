@@ -7,7 +7,8 @@ from pygls.exceptions import JsonRpcInvalidParams
 
 from analyses.findings import Diagnostic, Edit, Fix
 from analyses.text import Span
-from tip_lsp.server.feature import EditRequest, File, Refusal, command, feature
+from tip_lsp.features.failure import RequestFailed
+from tip_lsp.server.feature import File, command, feature
 
 APPLY_FIX = "tip.applyFix"
 
@@ -38,12 +39,14 @@ def on_code_action(file: File, params: lsp.CodeActionParams) -> list[dict[str, o
 
 
 @command(APPLY_FIX)
-def apply_fix(file: File, arguments: list[object]) -> EditRequest:
+def apply_fix(file: File, arguments: list[object]) -> None:
     match arguments:
         case [version, *_] if version != file.version:
-            raise Refusal("The text has changed since this fix was offered.")
+            raise RequestFailed("The text has changed since this fix was offered.")
         case [_, *edits]:
-            return EditRequest(lsp.ApplyWorkspaceEditParams(_workspace_edit(file, map(_read_edit, edits))))
+            params = lsp.ApplyWorkspaceEditParams(_workspace_edit(file, map(_read_edit, edits)))
+            file.effects.append(lambda host: host.connection.ask(lsp.WORKSPACE_APPLY_EDIT, params))
+            return
     raise JsonRpcInvalidParams(f"{APPLY_FIX} takes the arguments that a code action gave it.")
 
 

@@ -9,9 +9,10 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcInvalidParams
 
 from analyses.limits import MAX_LITERAL_DIGITS
+from tip_lsp.features.failure import RequestFailed
 from tip_lsp.features.phrases import one_line
 from tip_lsp.server.client import Client
-from tip_lsp.server.feature import Announcement, File, Refusal, command, feature
+from tip_lsp.server.feature import File, command, feature
 from tip_lsp.server.revision import Revision
 
 SHOW_GRAPH = "tip.showGraph"
@@ -56,28 +57,30 @@ def on_code_lens(file: File, _: lsp.CodeLensParams) -> list[lsp.CodeLens]:
 
 
 @command(SHOW_GRAPH)
-def show_graph(file: File, arguments: list[object]) -> Announcement:
+def show_graph(file: File, arguments: list[object]) -> str:
     from tip_lsp.features.graphs import draw
 
     name = arguments[0] if arguments else None
     if not isinstance(name, str | None):
         raise JsonRpcInvalidParams(f"{SHOW_GRAPH} takes a URI and the name of a function.")
     if name is not None and name not in file.snapshot.program.functions:
-        raise Refusal(f"There is no function `{name}`.")
+        raise RequestFailed(f"There is no function `{name}`.")
     drawing = draw(file.snapshot, "cfg", name, file.settings.lens, None, file.watch)
     if drawing.error:
-        raise Refusal(drawing.error)
+        raise RequestFailed(drawing.error)
     # Most editors drop a command's result, and the click must not seem to do nothing.
     advice = f"`tip-lsp analyze {file.settings.lens or 'cfg'} FILE --format dot | dot -Tsvg` draws this graph."
-    return Announcement(advice, drawing.dot)
+    file.announce(advice)
+    return drawing.dot
 
 
 @command(RUN_WITH_INPUT)
-def run_with_input(file: File, arguments: list[object]) -> Announcement:
+def run_with_input(file: File, arguments: list[object]) -> str:
     from tip_lsp.features.witnesses import replay
 
     inputs = arguments[0] if arguments else []
     if not isinstance(inputs, list) or not all(_INTEGER.fullmatch(str(number)) for number in inputs):
         raise JsonRpcInvalidParams(f"{RUN_WITH_INPUT} takes a URI and a list of integers.")
     outcome = replay(file.snapshot, [int(number) for number in inputs], file.watch)
-    return Announcement(outcome, outcome)
+    file.announce(outcome)
+    return outcome

@@ -5,6 +5,8 @@ from lsprotocol import types as lsp
 from analyses.text import Span
 from tip_lsp.server.feature import File, feature
 
+_WIDEST_INDENT = 16
+
 
 @feature(lsp.TEXT_DOCUMENT_FORMATTING)
 def on_formatting(file: File, params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]:
@@ -17,10 +19,12 @@ def on_range_formatting(file: File, params: lsp.DocumentRangeFormattingParams) -
 
 
 def _format(file: File, span: Span, options: lsp.FormattingOptions) -> list[lsp.TextEdit]:
-    from tip_lsp.features.formatting import formatting
+    """The edits that reach into `span`. The one before its first token indents that token's line."""
+    from analyses.syntax.formatter import format_edits
 
-    edits = formatting(file.snapshot, span, options.tab_size, options.insert_spaces, file.watch)
-    return [file.text_edit(edit) for edit in edits]
+    indent = " " * min(options.tab_size, _WIDEST_INDENT) if options.insert_spaces else "\t"
+    edits = format_edits(file.snapshot.text, file.snapshot.program.pieces, file.watch, indent)
+    return [file.text_edit(edit) for edit in edits if span.touches(edit.span.end)]
 
 
 @feature(lsp.TEXT_DOCUMENT_FOLDING_RANGE)

@@ -7,8 +7,9 @@ from urllib.parse import unquote
 
 from attrs import define
 
+from tip_lsp.features.failure import RequestFailed
 from tip_lsp.server.client import Client
-from tip_lsp.server.feature import Refusal, Workspace, feature
+from tip_lsp.server.feature import Workspace, feature
 from tip_lsp.server.plugins import line_range, plugin_path
 
 
@@ -28,7 +29,7 @@ def on_template(client: Client, params: TemplateParams) -> str:
     from analyses.textbook.plugins import TEMPLATE
 
     if not re.fullmatch(r"[a-z][a-z0-9-]*", params.name):
-        raise Refusal("The name of an analysis has small letters, digits and hyphens, and starts with a letter.")
+        raise RequestFailed("The name of an analysis has small letters, digits and hyphens, and starts with a letter.")
     return re.sub(r'(?m)^    name = ".*?"', f'    name = "{params.name}"', TEMPLATE)
 
 
@@ -43,13 +44,13 @@ def on_verify(workspace: Workspace, params: VerifyParams) -> list[dict[str, obje
 
     path = plugin_path(params.path)
     if not any(entry.path and Path(entry.path) == path for entry in ANALYSES.values()):
-        raise Refusal(f"No analysis is loaded from {path.name}. If the file has an error, mend that first.")
+        raise RequestFailed(f"No analysis is loaded from {path.name}. If the file has an error, mend that first.")
     try:
         model = None if params.against is None else reference(params.against).path
     except options.Refusal:
-        raise Refusal(f"There is no analysis `{params.against}` to compare with.") from None
+        raise RequestFailed(f"There is no analysis `{params.against}` to compare with.") from None
     if (source := content(path)) is None:
-        raise Refusal(f"{path.name} cannot be read.")
+        raise RequestFailed(f"{path.name} cannot be read.")
     programs = {
         unquote(file.uri.rpartition("/")[2]): file.snapshot.text
         for file in workspace.files
@@ -58,14 +59,7 @@ def on_verify(workspace: Workspace, params: VerifyParams) -> list[dict[str, obje
     run = partial(verify_apart, plugins={model: content(model) or b""} if model else {}) if HAS_PROCESSES else verify
     report = run(str(path), source, programs=programs, against=params.against, watch=workspace.watch)
     return [
-        {
-            "analysis": check.analysis,
-            "name": check.name,
-            "status": check.status,
-            "message": check.message,
-            "program": check.program,
-            "uri": Path(check.path).as_uri(),
-            "range": line_range(check.path, check.line),
-        }
+        {key: getattr(check, key) for key in ("analysis", "name", "status", "message", "program")}
+        | {"uri": Path(check.path).as_uri(), "range": line_range(check.path, check.line)}
         for check in report.checks
     ]

@@ -1,12 +1,13 @@
-"""The requests of the workbench. docs/workbench.md defines them."""
+"""The requests of the workbench, which docs/workbench.md defines; and `tip/graph`, for editors without one."""
 
 from typing import TYPE_CHECKING, Any
 
 from attrs import Factory, define
 from lsprotocol import types as lsp
 
+from tip_lsp.features.failure import RequestFailed
 from tip_lsp.server.client import Client
-from tip_lsp.server.feature import File, Outdated, Refusal, feature
+from tip_lsp.server.feature import File, feature
 from tip_lsp.server.lens import keep, subject_of
 from tip_lsp.server.workers import Lane
 
@@ -43,12 +44,11 @@ def on_run(file: File, params: RunParams) -> dict[str, object]:
 
 
 @feature("tip/showStep")
-def on_show_step(file: File, params: RunParams) -> Outdated | None:
+def on_show_step(file: File, params: RunParams) -> None:
     runs = file.revision.runs
-    if params.step is None and runs.step is None:
-        return None
-    runs.step = None if params.step is None else (_choice(file, params), params.step)
-    return Outdated(None)
+    if params.step is not None or runs.step is not None:
+        runs.step = None if params.step is None else (_choice(file, params), params.step)
+        file.effects.append(lambda host: host.refresh("inlayHint"))
 
 
 @feature("tip/transform")
@@ -58,7 +58,7 @@ def on_transform(file: File, params: RunParams) -> str:
     subject = subject_of(file.revision, file.snapshot, file.watch)
     result, failure, *_ = attempt(subject, Choice(params.analysis, {"transform": True}), file.watch)
     if result is None or result.program is None:
-        raise Refusal(failure or (result and result.stopped) or f"`{params.analysis}` has no transformation.")
+        raise RequestFailed(failure or (result and result.stopped) or f"`{params.analysis}` has no transformation.")
     return result.program
 
 
@@ -69,3 +69,31 @@ def _choice(file: File, params: RunParams) -> "Choice":
     subject = subject_of(file.revision, file.snapshot, file.watch)
     focus = function_at(subject, file.offset(params.position)) if params.position else None
     return focused(subject, Choice(params.analysis, params.options), focus)
+
+
+@define(frozen=True)
+class GraphParams:
+    text_document: lsp.TextDocumentIdentifier
+    kind: str = "cfg"
+    function: str | None = None
+    analysis: str | None = None
+    step: int | None = None
+
+
+@feature("tip/analyses")
+def on_analyses(client: Client, params: object) -> list[dict[str, str]]:
+    from analyses.textbook.registry import ANALYSES
+
+    inline = [analysis for analysis in ANALYSES.values() if analysis.inline]
+    return [{"name": analysis.name, "title": analysis.title, "section": analysis.section} for analysis in inline]
+
+
+@feature("tip/graph")
+def on_graph(file: File, params: GraphParams) -> dict[str, object]:
+    from analyses.framework.subject import written_span
+    from tip_lsp.features.graphs import draw
+
+    subject = subject_of(file.revision, file.snapshot, file.watch)
+    drawing = draw(subject, params.kind, params.function, params.analysis, params.step, file.watch)
+    ranges = {id: file.range(written_span(subject, span)) for id, span in drawing.ranges.items()}
+    return vars(drawing) | {"ranges": ranges}

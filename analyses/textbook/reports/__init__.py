@@ -1,1 +1,0 @@
-"""What some analyses of the book show besides their solution."""
