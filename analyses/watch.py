@@ -1,4 +1,4 @@
-"""How long work is cancelled and observed from another thread."""
+"""Lets another thread cancel a long piece of work, and follow its progress."""
 
 from collections import Counter
 from contextvars import ContextVar

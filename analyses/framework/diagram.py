@@ -50,7 +50,7 @@ class Diagram:
     """Its parts say when the solver finds them, so it can be drawn at any step."""
 
     def dot(self, comments: Sequence[str] = ()) -> str:
-        """It sets no colours, so that a viewer's theme can."""
+        """The diagram in DOT. It sets no colours, so that a viewer's theme can."""
         lines = [
             f"digraph {_quoted([self.title])} {{",
             *(f"  // {' '.join(comment.split())}" for comment in comments),

@@ -124,7 +124,7 @@ class Memory:
 
     @cached_property
     def callers(self) -> dict[str, list[str]]:
-        """For each function that is called, also one that is not defined."""
+        """The callers of each function that is called, even if it is not defined."""
         found: dict[str, list[str]] = {}
         for caller, unit in self._program.functions.items():
             named = {call.callee.name for call in _calls(unit) if isinstance(call.callee, Name)}

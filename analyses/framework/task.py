@@ -65,7 +65,7 @@ class Task:
         return self.list_nodes(assertions=assertions)
 
     def list_nodes(self, *, assertions: bool = False) -> list[Cfg]:
-        """The same for a flow-insensitive analysis, to which the edges mean nothing."""
+        """`cfgs` without the note on `error`, for a flow-insensitive analysis, which ignores the edges."""
         cfgs = [
             Cfg(unit, assertions=assertions, returns=is_written(self.subject, unit.span(unit.tree.result).start))
             for unit in self._paying(self.shown)
@@ -104,7 +104,7 @@ class Task:
                 edges += [FlowEdge(ids[node], ids[site], "return", f"){self.call_numbers[call]}") for site in sites]
 
     def _paying(self, units: Iterable[Unit]) -> Iterator[Unit]:
-        """For a pass over whole functions, which costs in proportion to their text."""
+        """Yields each function, and charges the budget for a pass over its text."""
         for unit in units:
             self.budget.spend(unit.tree.end)
             yield unit

@@ -35,7 +35,7 @@ class Trace:
 
     @contextmanager
     def solving(self) -> Iterator[None]:
-        """Around a solver. If the budget runs out, the analysis goes on to show what there is."""
+        """Wraps a solver's run. If the budget runs out, the analysis goes on to show what there is."""
         try:
             yield
         except OutOfBudget:

@@ -43,7 +43,7 @@ class Mismatch(Exception):
 
 
 class TooDeep(Mismatch):
-    """It gave up early, on code that is far past the limit on nesting."""
+    """The parser gave up early, on code that is far past the limit on nesting."""
 
 
 class Grammar:
@@ -86,7 +86,7 @@ class Grammar:
 
     @property
     def end(self) -> int:
-        """Of the last token taken."""
+        """The offset at which the last token taken ends."""
         return self.tokens[self.index - 1].end
 
     def separated(self, item: Callable[[Self], T], closer: str) -> tuple[T, ...]:
@@ -152,7 +152,7 @@ class Grammar:
         return self.simple_statement()
 
     def simple_statement(self) -> Stmt:
-        """One that ends with `;`."""
+        """A statement that ends with `;`."""
         first = self.tokens[self.index]
         # `assert` starts a statement unless only a name fits.
         if first.type in BY_KEYWORD and (first.kind is TokenKind.KEYWORD or self.peek(1).type in _EXPRESSION_STARTS):
@@ -176,7 +176,7 @@ class Grammar:
         return tree.While(keyword.start, self.end, condition, body)
 
     def condition(self, keyword: Token) -> Expr:
-        """With its parentheses."""
+        """The condition of an `if` or a loop, with its parentheses."""
         self.expect("(")
         condition = self.expression()
         self.expect(")")
@@ -203,7 +203,7 @@ class Grammar:
     # Expressions. A node's span covers the parentheses around its operands, so it is taken from the tokens.
 
     def expression(self, weakest: int = 1) -> Expr:
-        """It ends before an operator whose precedence is below `weakest`."""
+        """An expression, up to the first operator whose precedence is below `weakest`."""
         first = self.tokens[self.index]
         left = self._prefixed() if first.type in _PREFIXES else self._postfixed()
         while (level := _PRECEDENCE.get(self.tokens[self.index].type, 0)) >= weakest:

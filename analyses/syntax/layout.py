@@ -22,7 +22,7 @@ def line_start(text: str, offset: int) -> int:
 
 
 def indentation(text: str, offset: int) -> str:
-    """That of the line with `offset`."""
+    """The blanks at the start of the line with `offset`."""
     start = line_start(text, offset)
     return text[start : _skip(_BLANKS, text, start)]
 

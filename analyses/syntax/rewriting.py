@@ -23,7 +23,7 @@ def source(text: str, node: Node) -> str:
 
 
 def operand(text: str, node: Expr) -> str:
-    """Fit to stand on either side of any binary operator."""
+    """The text of `node`, in parentheses if a binary operator beside it would need them."""
     inner: Node = node
     while isinstance(inner, tree.Deref | tree.AddressOf | tree.Unary):
         (inner,) = tree.children(inner)

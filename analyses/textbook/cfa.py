@@ -93,7 +93,7 @@ class Cfa(SubsetAnalysis[Variable, str]):
         return None
 
     def functions_in(self, cell: AbstractCell) -> set[str]:
-        """In any context."""
+        """The functions that `cell` may hold, in any context."""
         contexts = self.contexts.get(cell.function) or [()]
         return {f for context in contexts for f in self.tokens(self.variable(cell, context))}
 

@@ -77,13 +77,13 @@ class Dependence(IfdsAnalysis[Fact]):
 
     @notation("cells({facts})")
     def cells_in_reach(self, facts: Facts, call: Node) -> Facts:
-        """Those that the callee can get at."""
+        """The cells among `facts` that the callee can reach."""
         cells = {variable_cell(call.unit, fact) if isinstance(fact, str) else fact for fact in facts}
         return self.memory.within_reach(call.calls[-1]) & cells
 
     @notation("cells({facts})")
     def cells_left(self, facts: Facts, call: Node) -> Facts:
-        """Those that the caller can still get at."""
+        """The cells among `facts` that the caller can reach after the call."""
         return frozenset(self.memory.places(call.unit, self.memory.left_in_reach(call.unit, call.calls[-1]) & facts))
 
     def targets(self, node: Node) -> Facts:

@@ -84,7 +84,7 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
 
 
 def guarded(entry: Entry, task: Task) -> AbstractContextManager[None]:
-    """Around all work with a user's analysis."""
+    """Turns a fault in a user's analysis into a `PluginError` that says where the analysis was."""
 
     def where() -> str:
         if task.at is None:

@@ -50,7 +50,7 @@ class TypeAnalysis(UnificationAnalysis):
         return [node.syntax] if node.kind is Kind.ENTRY else node.parts
 
     def rules(self, node: Node, part: tree.Node) -> Iterator[Sequence[Term]]:
-        """Each is a chain of terms that must be equal."""
+        """The constraints of `part`, each as a chain of terms that must be equal."""
         t, integer = self.term, self.compound(INT)
         match part:
             case tree.Name(name=name) if self.is_scheme(part):

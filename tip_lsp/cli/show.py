@@ -105,7 +105,7 @@ class _Listing:
 
 
 def _styles(snapshot: Snapshot) -> list[Style]:
-    """For each character. As in the editor, code that is not needed fades."""
+    """The style of each character. As in the editor, code that is not needed fades."""
     spans = [
         (Span(token.start, token.end), Style.MAGENTA if token.text in KEYWORDS else Style.GREEN)
         for token in tokenize(snapshot.text)

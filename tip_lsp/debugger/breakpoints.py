@@ -178,7 +178,7 @@ class Breakpoints:
         return self._halt("breakpoint", here, forward) if here and not self._timeline.outcome else None
 
     def after_write(self, *, forward: bool) -> Halt | None:
-        """For the assignment that has just been made."""
+        """The stop, if any, that a data breakpoint causes at the assignment just made."""
         if not (self._on_cells and (place := self._timeline.stored)):
             return None
         on_cell = self._on_cells.get(cast(RecordedCell, place.cell).number, ())

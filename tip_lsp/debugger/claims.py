@@ -44,7 +44,7 @@ class Claims:
         self._analysis: ChosenAnalysis | None = None
 
     def choose(self, name: str | None, options: Mapping[str, object]) -> None:
-        """It runs when it is first asked, so a run that never stops does not wait for it."""
+        """Chooses an analysis. It runs when it is first asked, so a run that never stops does not wait for it."""
         self._name, self._options, self._analysis = None if name == "off" else name, options, None
         self.postponed = None
 
@@ -56,7 +56,7 @@ class Claims:
         return self.postponed is None
 
     def about(self, unit: Unit, statement: Node, name: str, value: Value | None) -> Claim | None:
-        """For the start of a statement."""
+        """What is claimed of a variable at the start of a statement."""
         return self._ask(lambda: self._claim(unit, statement, name, value))
 
     def state(self, unit: Unit, statement: Node) -> tuple[str, str] | None:

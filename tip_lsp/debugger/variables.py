@@ -98,7 +98,7 @@ class Inspector:
         return items
 
     def result(self, depth: int) -> Item | None:
-        """Of the call that has just returned to this frame."""
+        """The result of the call that has just returned to this frame."""
         call = self.timeline.node
         if depth + 1 < len(self.timeline.frames) or self.timeline.outcome or not isinstance(call, tree.Call):
             return None

@@ -44,7 +44,7 @@ def incoming_calls(snapshot: Snapshot, function: Unit, watch: Watch) -> list[Cal
 
 
 def outgoing_calls(snapshot: Snapshot, function: Unit) -> list[Calls]:
-    """In the order of the first call of each."""
+    """The callees of `function`, in the order of the first call of each."""
     spans: dict[Unit, list[Span]] = {}
     for callee, span in sorted(_calls(snapshot, function), key=lambda call: call[1]):
         spans.setdefault(callee, []).append(span)

@@ -106,7 +106,7 @@ def _on_new_line(snapshot: Snapshot, cursor: Cursor) -> bool:
 
 
 def _declares(snapshot: Snapshot, cursor: Cursor) -> bool:
-    """In a `var` line the name is a new one."""
+    """Whether the cursor is in a `var` line, where the name is a new one."""
     if cursor.previous not in ("var", ",") and _on_new_line(snapshot, cursor):
         return False
     before_list = (token for token in reversed(cursor.tokens) if token.kind is not TokenKind.NAME and token.text != ",")

@@ -24,7 +24,7 @@ _FOLDS_OF_PIECE: WeakKeyDictionary[Parsed, list[Fold]] = WeakKeyDictionary()
 
 
 def folds(snapshot: Snapshot, watch: Watch) -> list[Fold]:
-    """In source order. Editors take one fold a line, so each line has its largest."""
+    """The folds in source order. Editors take one fold a line, so each line has its largest."""
     largest: dict[int, Fold] = {}
     for fold in sorted([*_code(snapshot, watch), *_comments(snapshot)]):
         if fold.last_line > fold.first_line:

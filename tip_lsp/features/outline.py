@@ -43,7 +43,7 @@ def _entry(snapshot: Snapshot, unit: Unit) -> OutlineItem:
 
 
 def function_names(text: str) -> Iterator[tuple[str, Span]]:
-    """For a file that is not open, and so not worth parsing."""
+    """The names of the functions in a file that is not open, and so not worth parsing."""
     splitter = Splitter()
     splitter.update(text, Watch())
     for start, source in zip(splitter.starts, splitter.sources, strict=True):

@@ -128,7 +128,7 @@ class _SingleExit:
                 assert_never(node)
 
     def _branch(self, body: Stmt, signals: bool, last: str = "") -> None:
-        """It may grow to several statements, of which `last` is the last."""
+        """Rewrites a body, in braces since it may grow, and adds `last` at its end."""
         if isinstance(body, Block):
             self.statement(body, signals)
             self.edits.append(insertion(body.end - 1, last))

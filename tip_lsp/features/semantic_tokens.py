@@ -40,7 +40,7 @@ _LINE = re.compile(r"[^\r\n]+")
 
 
 def semantic_tokens(snapshot: Snapshot, span: Span, watch: Watch) -> Iterator[Colored]:
-    """Those that overlap `span`, in order. None goes past the end of a line."""
+    """The coloured tokens that overlap `span`, in order. None goes past the end of a line."""
     units = snapshot.program.units
     first_unit = bisect_right(units, span.start, key=_end_of)
     next_unit = bisect_left(units, span.end, key=lambda unit: unit.start)

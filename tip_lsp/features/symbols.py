@@ -73,7 +73,7 @@ def references(snapshot: Snapshot, offset: int) -> list[Occurrence]:
 
 
 def occurrences_of(snapshot: Snapshot, symbol: Symbol) -> list[Occurrence]:
-    """In source order."""
+    """Every occurrence of `symbol`, in source order."""
     if isinstance(symbol, Field):
         return _field_occurrences(snapshot, symbol)
     if isinstance(symbol, FunctionSymbol):
@@ -94,13 +94,13 @@ def _between_functions(snapshot: Snapshot, name: str) -> Iterator[Occurrence]:
 
 
 def occurrences_named(snapshot: Snapshot, name: str) -> list[Occurrence]:
-    """Of any symbol that has this name."""
+    """The occurrences of every symbol that has this name."""
     units = [unit for unit in snapshot.program.units if name in unit.resolved.parsed.text]
     return [occurrence for unit in units for occurrence in occurrences_in(snapshot, unit, name)]
 
 
 def occurrences_in(snapshot: Snapshot, unit: Unit, name: str | None = None) -> list[Occurrence]:
-    """In source order; only those of `name`, if one is given."""
+    """The occurrences in one function, in source order; only those of `name`, if one is given."""
     function = unit.tree
     declared: set[Node] = {*function.parameters, *[each for line in function.declarations for each in line.names]}
     written: set[Node] = set()

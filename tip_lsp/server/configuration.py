@@ -49,7 +49,7 @@ class Configuration:
                 self._ask()
 
     def read_again(self) -> None:
-        """After a change to the analyses that `tip.lens` may name."""
+        """Reads the settings again, after a change to the analyses that `tip.lens` may name."""
         self._apply(self._section)
 
     def _ask(self) -> None:

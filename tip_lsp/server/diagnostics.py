@@ -26,7 +26,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 class DiagnosticWriter:
-    """For the diagnostics of one text."""
+    """Writes the diagnostics of one text as JSON."""
 
     def __init__(self, uri: str, positions: Positions, client: Client) -> None:
         self._uri = quoted(uri)

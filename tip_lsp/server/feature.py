@@ -60,7 +60,7 @@ class File(Positions):
         return lsp.TextEdit(self.range(edit.span), edit.text)
 
     def diagnostic(self, diagnostic: Diagnostic) -> object:
-        """As it is published. `settings.shown(snapshot.diagnostics)` gives those that are."""
+        """A diagnostic in the form in which it is published."""
         return json.loads(DiagnosticWriter(self.uri, self, self.client).json(diagnostic))
 
 

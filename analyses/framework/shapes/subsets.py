@@ -32,7 +32,7 @@ class SubsetAnalysis(ConstraintAnalysis, ABC, Generic[X, T]):
         return self.cell(expression)
 
     def tokens(self, variable: X) -> list[T]:
-        """Its set in the solution."""
+        """The set of `variable` in the solution."""
         return self.system[variable]
 
     def show_variable(self, variable: X) -> str:

@@ -232,7 +232,7 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
     def filled_in(
         self, step: Evaluation[CfgNode, ByContext[S]], x: Mapping[CfgNode, ByContext[S]] | None
     ) -> list[tuple[str, State]]:
-        """For the contexts that changed, or else for the first."""
+        """The reasons for a step, in the contexts that changed, or else in the first."""
         node, rules = step.node, self.rules[step.node.function]
         changed = [c for c in step.joined if c not in step.old or step.old[c] != step.new[c]]
         reasons: list[tuple[str, State]] = []

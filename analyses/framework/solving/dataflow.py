@@ -69,7 +69,7 @@ class Rules(Generic[S]):
         return variable(name, state, self.text)
 
     def join(self, label: str, parts: Sequence[object]) -> Formula:
-        """Of formulas and constant states."""
+        """The formula for the join of `parts`, which are formulas or constant states."""
         formulas = [part if isinstance(part, Formula) else self.constant(part) for part in parts]
         joined = combined(self.states.symbol, self.states.join, formulas or [self.constant(self.states.bottom)])
         joined.label = label

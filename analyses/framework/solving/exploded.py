@@ -43,7 +43,7 @@ class Exploded(ABC):
         self._equations: dict[CfgNode, str] = {}
 
     def start(self) -> AbstractContextManager[None]:
-        """Around the algorithm."""
+        """Begins the trace, and wraps the algorithm's run."""
         task = self.task
         self.trace = Trace(task, self.algorithm, f"{self.legend} Λ holds wherever control reaches.")
         task.result.steps_enter = True
@@ -65,12 +65,12 @@ class Exploded(ABC):
         return self.targets("leave", call, callee, fact)
 
     def edges(self, kind: str, node: CfgNode, callee: CfgNode | None, fact: Fact) -> Iterable[tuple[Fact, str]]:
-        """Their targets, each with its label."""
+        """The targets of the edges from `fact`, each with the edge's label."""
         return [(target, "") for target in self.targets(kind, node, callee, fact)]
 
     @abstractmethod
     def formula(self, kind: str, node: CfgNode, callee: CfgNode | None, state: Formula) -> object:
-        """The same edges, as a function of a whole state."""
+        """The edges of `node`, written as a function of a whole state."""
 
     @abstractmethod
     def boundary_text(self, entry: CfgNode) -> str: ...

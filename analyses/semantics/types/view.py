@@ -99,7 +99,7 @@ def show_together(types: Sequence[Type], limit: int = MAX_TYPE_CHARACTERS) -> li
 
 
 def show_in_turn(types: Iterable[Type], limit: int = MAX_TYPE_CHARACTERS) -> Iterator[str]:
-    """The same, for a caller that may stop early."""
+    """`show_together`, one type at a time, for a caller that may stop early."""
     letters: dict[Hashable, str] = {}
     return (INT if shown.kind == INT else _Writer(shown, limit).text(letters) for shown in types)
 

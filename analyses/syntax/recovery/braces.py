@@ -113,7 +113,7 @@ class _Mender:
         self.blocks: list[_OpenBlock] = []
 
     def _indents(self) -> list[int]:
-        """For each token, that of its line. The function's own line counts as not indented."""
+        """The indentation of each token's line. The function's own line counts as not indented."""
         cursor, indent, indents = self.cursor, 0, [0]
         for index in range(1, len(cursor.tokens)):
             if cursor.on_new_line(index):

@@ -62,7 +62,7 @@ class TokenCursor(Grammar):
 
     @property
     def end(self) -> int:
-        """Of the last token taken."""
+        """The offset at which the last token taken ends."""
         return self.peek(-1).end
 
     def on_new_line(self, index: int) -> bool:
@@ -198,7 +198,7 @@ def name_of(token: Token) -> Name:
 
 
 def names_in(tokens: Sequence[Token]) -> tuple[Name, ...]:
-    """Those that may be variables or functions, and so no fields."""
+    """The names among `tokens` that may be variables or functions, and so are no fields."""
     return tuple(
         name_of(token)
         for index, token in enumerate(tokens)

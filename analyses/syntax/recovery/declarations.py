@@ -49,7 +49,7 @@ def starts_declaration(cursor: TokenCursor, ahead: int = 0) -> bool:
 
 
 class Declarations:
-    """Their findings come last, because a fix must know where all of the function's `var` lines are."""
+    """The `var` lines of a function. Their findings come last, because a fix must know where all of them are."""
 
     def __init__(self, cursor: TokenCursor) -> None:
         self.cursor = cursor
@@ -97,7 +97,7 @@ class Declarations:
         return True
 
     def declare(self, word: Token) -> list[str]:
-        """For a name that a construct of another language brings in. Returns it if it is new."""
+        """Declares a name that a construct of another language brings in. Returns it if it is new."""
         if word.type not in NAMES or word.text in self.cursor.variables:
             return []
         self.cursor.variables.add(word.text)

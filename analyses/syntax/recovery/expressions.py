@@ -56,7 +56,7 @@ def attempt(cursor: TokenCursor, tokens: Sequence[Token]) -> Expr | None:
 
 
 def report_foreign(cursor: TokenCursor, token: Token, *fixes: Fix) -> None:
-    """For a symbol or a word that TIP does not have."""
+    """Reports a symbol or a word that TIP does not have."""
     if token.text in _CONNECTIVES:
         mistake = _CONNECTIVES[token.text]
     elif token.text in ADVICE:

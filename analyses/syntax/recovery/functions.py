@@ -145,7 +145,7 @@ def _adding_return(cursor: TokenCursor, brace: int) -> Edit:
 
 
 def stray_text(text: str) -> Finding:
-    """One finding, however much text there is."""
+    """The one finding for text outside every function, however much there is."""
     # The space keeps a byte-order mark in the middle of a file from passing as the one at its start.
     tokens = list(islice((token for token in scan(" " + text, -1) if not is_closed_comment(token.text)), 50))
     first = tokens[0]

@@ -105,7 +105,7 @@ def _plain_statement(cursor: TokenCursor, tokens: list[Token]) -> str | None:
 
 
 def do_loop(cursor: TokenCursor) -> Stmt:
-    """It leaves every variable in it unknown."""
+    """Reads a `do` loop as one broken statement, which leaves every variable in it unknown."""
     keyword = cursor.take()
     report_foreign(cursor, keyword)
     start = cursor.index

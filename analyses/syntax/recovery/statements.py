@@ -65,7 +65,7 @@ class Recovery(TokenCursor):
         return statement
 
     def _end_of_statements(self) -> int:
-        """That of the block around the cursor, or its `return` if it has one."""
+        """The index at which the block around the cursor ends, or that of its `return` if it has one."""
         end = self.end_of_block(self.index)
         last = max((index for index in range(self.index + 1, end) if self.at(index).type == "return"), default=end)
         return last if self.end_of_block(last) == end else end
@@ -119,7 +119,7 @@ class Recovery(TokenCursor):
         return any(since <= finding.span.start < keyword.start for finding in self.findings)
 
     def branch(self, keyword: Token, is_excused: bool = False) -> Stmt:
-        """After a mistake before it, its absence is excused."""
+        """The body of an `if`, an `else` or a loop. A missing one is not reported if its head had a mistake."""
         is_excused |= keyword is self._excused
         first, end = self.peek(), self.end
         if first.type == ";":

@@ -87,7 +87,7 @@ class _Occurrences:
         return sorted(self._places, key=lambda text: -len(text))
 
     def occurrences(self, expression: str) -> list[Occurrence]:
-        """Without those that a call in the same statement may change."""
+        """Where the expression still occurs, unless a call in the same statement may change it."""
         self.task.budget.spend(len(self.nodes))
         places = self._places[expression]
         return [(n, part) for n, part in places if part not in self._gone and not self.calls_change(n, expression)]

@@ -28,11 +28,11 @@ class Rewriter:
         return self._text[slice(*self.span(node))]
 
     def statement_of(self, node: CfgNode) -> tree.Node:
-        """For a condition, its `if` or `while`."""
+        """The statement of a node: for a condition, its `if` or `while`."""
         return self._parents[node.syntax] if isinstance(node.syntax, tree.Expr) else node.syntax
 
     def replace(self, expression: tree.Node, atom: str) -> None:
-        """By a name or a literal."""
+        """Replaces an expression by a name or a literal."""
         start, end = self.span(expression)
         if isinstance(self._parents[expression], tree.Binary | tree.Unary):
             if self._text[start - 1] + self._text[end] == "()":
@@ -52,7 +52,7 @@ class Rewriter:
         return made[-1]
 
     def insert_before(self, node: CfgNode, statement: str) -> None:
-        """For a loop's condition, that is before the loop."""
+        """Puts `statement` before the node's own. For a loop's condition, that is before the loop."""
         self._before[self.statement_of(node)].append(statement)
 
     def insert_each_time(self, node: CfgNode, statement: str) -> None:

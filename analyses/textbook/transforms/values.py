@@ -55,7 +55,7 @@ def remove_dead_assignments(task: Task, solution: Solution[frozenset[str]]) -> N
 
 
 def _with_pointers_to_fields(task: Task) -> Iterator[tuple[str, str]]:
-    """The variables, each behind its function, of which `&` takes a field."""
+    """Each function and variable such that `&` takes a field of that variable."""
     for part, unit in task.unit_of.items():
         if isinstance(part, tree.AddressOf) and isinstance(part.target, tree.FieldAccess):
             base = tree.base_of(part.target)

@@ -148,7 +148,7 @@ def shrunk(subject: FrontEnd, fails: Callable[[FrontEnd], bool]) -> FrontEnd:
 
 
 def _candidates(subject: FrontEnd) -> Iterator[str]:
-    """Each is simpler than the program. Those that leave out more come first."""
+    """Simpler versions of the program. Those that leave out more come first."""
     text = subject.text
 
     def put(span: Span, new: str = "") -> str:

@@ -46,7 +46,7 @@ class Trial:
         return Task(subject, self.entry.name, options, WorkBudget(work, self._watch))
 
     def once(self, test: Test) -> Failure | None:
-        """For a test that needs an instance of the analysis, and no particular program."""
+        """Runs a test that needs an instance of the analysis, and no particular program."""
         return self._attempt(test, self.task(front_end(_SAMPLE), self.entry.defaults))
 
     def search(self, test: Test, options: Options | None = None) -> Failure | None:
