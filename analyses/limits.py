@@ -17,6 +17,10 @@ MAX_TYPE_CHARACTERS = 1_000
 MAX_RECORD_FIELDS = 1_000
 """In one record value, counting those of the records inside it."""
 MAX_RECORD_DEPTH = 50
+MAX_INSTANCES = 50
+"""The types at which one `poly` function is analysed."""
+MAX_TYPE_PARTS = 200
+"""Cells whose types agree in this many parts are not kept apart."""
 
 _PYTHON_FRAMES = 200_000
 

@@ -1,6 +1,8 @@
 """The facade: text in, immutable snapshot out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from analyses.checks.diagnostics import Reporter, refusal
 from analyses.findings import Diagnostic
@@ -48,8 +50,10 @@ class Snapshot:
 class Analyzer:
     """Analyses the versions of one document, reusing what each edit leaves standing. For one thread at a time."""
 
-    def __init__(self) -> None:
+    def __init__(self, preview: Callable[[Snapshot], None] | None = None) -> None:
+        """`preview` gets the types and the cheap pass's values, without diagnostics, before any precise analysis."""
         allow_deep_recursion()
+        self._preview = preview
         self._lines = LineIndex("")
         self._parser = Parser()
         self._front_ends = {reading: (Resolver(), TypeChecker()) for reading in Reading}
@@ -61,10 +65,13 @@ class Analyzer:
         watch = watch or Watch()
         refused = refusal(text)
         reading, program, types = self.read("" if refused else text, dialect, watch)
-        values = self._engine.run(program, types, watch)
         lines = self._lines = self._lines.revised(text)
+        snapshot, preview = partial(Snapshot, text, lines, dialect, reading, program, types), self._preview
+        values = self._engine.run(
+            program, types, watch, preview and (lambda rough: preview(snapshot(rough, (), False)))
+        )
         diagnostics = (refused,) if refused else self._reporter.report(lines, dialect, program, types, values, watch)
-        return Snapshot(text, lines, dialect, reading, program, types, values, diagnostics, refused is not None)
+        return snapshot(values, diagnostics, refused is not None)
 
     def read(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
         """The front end alone, for those who need no values."""

@@ -127,9 +127,12 @@ class Session:
         return self._diagnostics()
 
     def rewrite(self, text: str) -> list[Json]:
+        self.start_rewrite(text)
+        return self._diagnostics()
+
+    def start_rewrite(self, text: str) -> None:
         params = {"textDocument": {"uri": _URI, "version": self._next()}, "contentChanges": [{"text": text}]}
         self._send({"method": "textDocument/didChange", "params": params})
-        return self._diagnostics()
 
     def hover(self, line: int, character: int) -> None:
         params = {"textDocument": {"uri": _URI}, "position": {"line": line, "character": character}}

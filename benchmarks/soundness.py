@@ -12,15 +12,7 @@ from itertools import repeat
 from tests.soundness.campaign import GENERATORS, PRECISIONS, examine, explain
 
 _HOVERS_EVERY = 5
-_MIX = ("relations", "structures") * 7 + (
-    "relations",
-    "relations",
-    "general",
-    "general",
-    "general",
-    "integers",
-    "relations",
-)
+_MIX = ("relations", "structures") * 6 + ("general", "generics", "recursion") * 3 + ("integers", "relations")
 
 
 def main() -> int:

@@ -5,12 +5,14 @@ import random
 import re
 import shutil
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from statistics import median, quantiles
 
+from benchmarks.adversarial import KINDS
 from benchmarks.hostile import INPUTS
 from benchmarks.processes import TIP_LSP, Bench, Failure, Run, Session
 from benchmarks.table import Row, compared, duration, yes_or_no
@@ -22,8 +24,8 @@ _EMPTY_SERVER = "from pygls.lsp.server import LanguageServer; LanguageServer('em
 _REPEATS = 3
 _ROUNDS = 5
 _STARTS = 15
-_HOVERS = 500
-_GENERATED = 50
+_GENERATED = 30
+_ADVERSARIAL = 8
 _SHAPE_LINES = 5_000
 _CONSTANT = re.compile(r"\b\d+\b")
 _NAME = re.compile(r"\b(?!(?:var|if|else|while|return|input|null|alloc)\b)[a-z]\w*")
@@ -64,10 +66,12 @@ class Typist:
             if _CONSTANT.search(line):
                 functions[-1].append(number)
         self._functions = [lines for lines in functions if lines]
+        self._edited: list[int] = []
 
     def edit(self, session: Session) -> float:
         """Changes one constant in a random function."""
-        number = self._random.choice(self._random.choice(self._functions))
+        number = self._random.choice(edited := self._random.choice(self._functions))
+        self._edited = edited
         line = self._lines[number]
         constant = self._random.choice(list(_CONSTANT.finditer(line)))
         new = str(int(constant[0]) + self._random.randint(1, 9))
@@ -75,9 +79,19 @@ class Typist:
         return session.timed(session.replace, number, *constant.span(), new)
 
     def hover(self, session: Session) -> float:
-        while not (names := list(_NAME.finditer(self._lines[number := self._random.randrange(len(self._lines))]))):
-            pass
-        return session.timed(session.hover, number, self._random.choice(names).start())
+        """On a name in the function that was edited last."""
+        names = [(number, name.start()) for number in self._edited for name in _NAME.finditer(self._lines[number])]
+        return session.timed(session.hover, *self._random.choice(names))
+
+
+def _first_hover(session: Session, text: str) -> float:
+    """On the last variable that the text assigns to."""
+    targets = list(re.finditer(r"^[^/\n]*?\b(?<![.*])(\w+) = ", text, re.M))
+    if not targets:
+        return 0
+    last = targets[-1]
+    line = text.count("\n", 0, last.start(1))
+    return session.timed(session.hover, line, last.start(1) - last.start())
 
 
 def large(setup: Setup) -> Iterator[Row]:
@@ -91,21 +105,21 @@ def large(setup: Setup) -> Iterator[Row]:
     for _ in range(_REPEATS):
         with Session(setup.bench) as session:
             openings.append(session.timed(session.open, text))
-    yield setup.beside_eva(f"{size}: open, to complete diagnostics", median(openings), 0.5)
+    yield setup.beside_eva(f"{size}: open, to complete diagnostics", median(openings), 0.25, 0.15)
 
     with Session(setup.bench) as session:
         alarms = sum(each["severity"] <= 2 or each["code"] == "analysis-limit" for each in session.open(text))
         yield Row(f"{size}: errors, warnings and limits", str(alarms), must="0", met=yes_or_no(not alarms))
         typist = Typist(text)
-        hovers = [typist.hover(session) for _ in range(_HOVERS)]
-        edits, resident = [], []
+        edits, hovers, resident = [], [], []
         for _ in range(setup.edits):
             edits.append(typist.edit(session))
+            hovers.append(typist.hover(session))
             resident.append(session.megabytes("VmRSS"))
         peak = session.megabytes("VmHWM")
-    yield setup.beside_eva(f"{size}: edit, 95th percentile", quantiles(edits, n=20)[-1], 1 / 100, 1 / 300)
+    yield setup.beside_eva(f"{size}: edit, 95th percentile", quantiles(edits, n=20)[-1], 1 / 200, 1 / 400)
     yield Row(f"{size}: edit, median and slowest", f"{duration(median(edits))}, {duration(max(edits))}")
-    yield setup.beside_eva(f"{size}: hover, median", median(hovers), 1 / 500, 1 / 2000)
+    yield setup.beside_eva(f"{size}: first hover after an edit, median", median(hovers), 1 / 700)
     share = peak / eva.peak_megabytes if eva else None
     yield compared(f"{size}: peak memory over {setup.edits:,} edits", f"{peak:.0f} MB", share, "Eva", 1)
     tenth = setup.edits // 10
@@ -137,37 +151,59 @@ def small(setup: Setup) -> Iterator[Row]:
 
 
 def programs(setup: Setup) -> Iterator[Row]:
-    """The diagnostics of small programs: those in the folders given, and generated ones."""
-    groups = {
-        f"`{folder.name}`": [path.read_text(encoding="utf-8") for path in sorted(folder.rglob("*.tip"))]
-        for folder in setup.folders
-    }
-    generated = (write(seed) for seed in range(_GENERATED) for write in GENERATORS.values())
-    groups["generated"] = [text for text in generated if text.count("\n") < 200]
-    # Eva and each group take turns, so that a machine whose speed drifts slows them alike.
-    units: list[float] = []
-    rounds: dict[str, list[list[float]]] = {name: [] for name in groups}
-    for _ in range(_ROUNDS):
-        for name, texts in groups.items():
-            units += [eva.seconds] if (eva := setup.eva_on(100)) else []
-            with Session(setup.bench) as session:
-                session.open("")
-                rounds[name].append([session.timed(session.rewrite, text) for text in texts])
-    unit = median(units) if units else None
-    yield Row("Eva on the C twin, 100 lines", duration(unit) if unit else "not measured")
-    medians = {name: [median(each) for each in zip(*times, strict=True)] for name, times in rounds.items()}
-    if len(setup.folders) > 1:
-        together = [time for name, seconds in medians.items() if name != "generated" for time in seconds]
-        medians = {"all folders": together, **medians}
-    for name, seconds in medians.items():
-        goals = (
-            [("slowest", max(seconds), 3)]
-            if name == "generated"
-            else [("median", median(seconds), 0.1), ("slowest", max(seconds), 1)]
+    """The diagnostics and the first hover of the small programs in the folders given."""
+    for folder in setup.folders:
+        unit, times = _timed(
+            setup, [path.read_text(encoding="utf-8") for path in sorted(folder.rglob("*.tip"))], _ROUNDS
         )
-        for statistic, time, must in goals:
-            measure = f"{len(seconds)} programs, {name}: diagnostics, {statistic}"
-            yield compared(measure, duration(time), time / unit if unit else None, "Eva", must)
+        diagnostics, hovers = zip(*times, strict=True)
+        yield Row("Eva on the C twin, 100 lines", duration(unit) if unit else "not measured")
+        goals = ("diagnostics, median", median(diagnostics), 0.07), ("diagnostics, slowest", max(diagnostics), 1)
+        for statistic, seconds, must in (*goals, ("first hover, slowest", max(hovers), 1)):
+            yield _in_units(f"{len(times)} programs, `{folder.name}`: {statistic}", seconds, unit, must)
+
+
+def slowest(setup: Setup) -> Iterator[Row]:
+    """Programs of under 200 lines that are made to be slow, and how soon an edit cancels their analysis."""
+    generated = (write(seed) for seed in range(_GENERATED) for write in GENERATORS.values())
+    groups = {name: [write(random.Random(seed)) for seed in range(_ADVERSARIAL)] for name, write in KINDS.items()}
+    for name, texts in {"generated": [text for text in generated if text.count("\n") < 200], **groups}.items():
+        unit, times = _timed(setup, texts, rounds=1)
+        yield _in_units(
+            f"{len(texts)} programs, {name}: diagnostics and a hover, slowest", max(map(sum, times)), unit, 3
+        )
+    delays, peaks = [], []
+    for texts in groups.values():
+        with Session(setup.bench) as session:
+            session.open("")
+            for position, text in enumerate(texts):
+                session.start_rewrite(text)
+                time.sleep(0.03 * (1 + position))
+                delays.append(session.timed(session.rewrite, ""))
+            for text in texts:
+                session.rewrite(text)
+                _first_hover(session, text)
+            peaks.append(session.megabytes("VmHWM"))
+    yield Row("The same: peak memory", f"{max(peaks):.0f} MB", must="300 MB", met=yes_or_no(max(peaks) <= 300))
+    measure = "The same: from an edit that interrupts, to its diagnostics, slowest"
+    yield Row(measure, duration(max(delays)), must="50 ms", met=yes_or_no(max(delays) <= 0.05))
+
+
+def _timed(setup: Setup, texts: list[str], rounds: int) -> tuple[float | None, list[tuple[float, float]]]:
+    """Eva's time on 100 lines, and for each text the median times of its diagnostics and its first hover."""
+    units, times = [], []
+    for _ in range(rounds):
+        # Eva and the server take turns, so that a machine whose speed drifts slows them alike.
+        units += [eva.seconds] if (eva := setup.eva_on(100)) else []
+        with Session(setup.bench) as session:
+            session.open("")
+            times.append([(session.timed(session.rewrite, text), _first_hover(session, text)) for text in texts])
+    medians = [(median(x for x, _ in each), median(y for _, y in each)) for each in zip(*times, strict=True)]
+    return median(units) if units else None, medians
+
+
+def _in_units(measure: str, seconds: float, unit: float | None, must: float) -> Row:
+    return compared(measure, duration(seconds), seconds / unit if unit else None, "Eva", must)
 
 
 def shapes(setup: Setup) -> Iterator[Row]:
@@ -227,5 +263,5 @@ def files(setup: Setup) -> Iterator[Row]:
 
 
 PARTS: dict[str, Callable[[Setup], Iterator[Row]]] = {
-    part.__name__: part for part in (large, small, programs, shapes, hostile, files)
+    part.__name__: part for part in (large, small, programs, slowest, shapes, hostile, files)
 }

@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from analyses.checks import bad_values
+from analyses.checks.evidence import Evidence
 from analyses.checks.paths import Explanation, PathFinder
-from analyses.checks.surroundings import Surroundings
 from analyses.checks.wording import numbered, quoted
 from analyses.findings import Finding, Note
 from analyses.limits import MAX_CONSTANT_DIGITS
 from analyses.semantics.program import Resolved
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from analyses.values.queries import Context, Fact
+from analyses.values.queries import Context, Fact, Solved
 
 _NO_VALUE = Fact(None, (), False, False, (), {}, uninitialized=False, unknown=False)
 
@@ -23,15 +23,15 @@ class _Alarm:
     node: Node
     context: Context
     """A calling context in which the fault may happen."""
-    around: Surroundings
+    evidence: Evidence
 
     @property
     def resolved(self) -> Resolved:
-        return self.context.code.resolved
+        return self.evidence.resolved(self.context)
 
     def overall(self, node: Node) -> Fact:
         """Over all contexts, for the runs in which it has a value."""
-        values = self.around.values
+        values = self.evidence.values
         fact = values.roughly_at(values.program.functions[self.resolved.name], node)
         return replace(fact, uninitialized=False) if fact else _NO_VALUE
 
@@ -40,15 +40,16 @@ class _Alarm:
         return Finding(self.rule, self.node.span, message, notes, certain=certain)
 
 
-def faults(contexts: Sequence[Context], around: Surroundings) -> Iterator[Finding]:
+def faults(contexts: Sequence[Context], evidence: Evidence) -> Iterator[Finding]:
     """The findings of one function, over all its contexts."""
+    contexts = evidence.solved.alarming(contexts)
     culprits: dict[tuple[str, Node], list[Context]] = {}
     for context in contexts:
-        for alarm in context.seen.alarms:
+        for alarm in dict.fromkeys(evidence.solved.alarms(context)):
             culprits.setdefault(alarm, []).append(context)
     for (rule, node), found_in in culprits.items():
-        yield _DESCRIBE[rule](_Alarm(rule, node, around.first(found_in), around))
-    yield from _escapes(contexts)
+        yield _DESCRIBE[rule](_Alarm(rule, node, evidence.first(found_in), evidence))
+    yield from _escapes(contexts, evidence.solved)
 
 
 def _uninitialized_read(alarm: _Alarm) -> Finding:
@@ -62,12 +63,12 @@ def _uninitialized_read(alarm: _Alarm) -> Finding:
     else:
         variable = quoted(alarm.resolved, node, "This variable")
         message = f"{variable} {'is' if certain else 'may be'} used before anything is assigned to it."
-    for parent, child in alarm.around.ancestors(alarm.context, node):
+    for parent, child in alarm.evidence.ancestors(alarm.context, node):
         if isinstance(parent, tree.Assign) and parent.target is child:
             message += " Assign a whole record before assigning to one of its fields."
         if not isinstance(parent, tree.FieldAccess):
             break
-    path = PathFinder(alarm.around).to_unset(alarm.context, node)
+    path = PathFinder(alarm.evidence).to_unset(alarm.context, node)
     return alarm.finding(message, path, f"Here {variable} is used, and still has no value.", certain)
 
 
@@ -84,7 +85,7 @@ def _bad_dereference(alarm: _Alarm) -> Finding:
         message = f"{name} {state} null here, so dereferencing it {fate}."
     else:
         message = f"{name} {'points' if certain else 'may point'} to a variable of a call that has returned."
-    path = PathFinder(alarm.around).to_value(
+    path = PathFinder(alarm.evidence).to_value(
         alarm.context, pointer, bad_values.NULL if is_null else bad_values.DANGLING
     )
     last = f"{name} is then {'null' if is_null else 'dangling'}, and is dereferenced."
@@ -98,7 +99,7 @@ def _division_by_zero(alarm: _Alarm) -> Finding:
     certain = bool(fact.numbers and fact.numbers.constant == 0)
     name = quoted(alarm.resolved, divisor, "")
     subject = f"The divisor {name}" if name and not isinstance(divisor, tree.Number) else "The divisor"
-    path = PathFinder(alarm.around).to_value(alarm.context, divisor, bad_values.ZERO)
+    path = PathFinder(alarm.evidence).to_value(alarm.context, divisor, bad_values.ZERO)
     return alarm.finding(f"{subject} {'is' if certain else 'may be'} 0 here.", path, f"{subject} is then 0.", certain)
 
 
@@ -108,7 +109,7 @@ def _error_reached(alarm: _Alarm) -> Finding:
     if alarm.node in function.body:
         message = f"This `error` stops every run of `{function.name.name}` that gets this far."
     return alarm.finding(
-        message, PathFinder(alarm.around).to_statement(alarm.context, alarm.node), "The run stops here."
+        message, PathFinder(alarm.evidence).to_statement(alarm.context, alarm.node), "The run stops here."
     )
 
 
@@ -117,7 +118,7 @@ def _assertion_failure(alarm: _Alarm) -> Finding:
     known = alarm.overall(alarm.node.condition).numbers
     message = f"This assertion {'fails every time' if known and known.constant == 0 else 'may fail'}."
     return alarm.finding(
-        message, PathFinder(alarm.around).to_statement(alarm.context, alarm.node), "The run stops here."
+        message, PathFinder(alarm.evidence).to_statement(alarm.context, alarm.node), "The run stops here."
     )
 
 
@@ -137,14 +138,13 @@ _DESCRIBE: dict[str, Callable[[_Alarm], Finding]] = {
 }
 
 
-def _escapes(contexts: Sequence[Context]) -> Iterator[Finding]:
+def _escapes(contexts: Sequence[Context], solved: Solved) -> Iterator[Finding]:
     variables: dict[Node, set[str]] = {}
     for context in contexts:
-        for statement, name in context.seen.escapes:
+        for statement, name in solved.escapes(context):
             variables.setdefault(statement, set()).add(name)
-    resolved = contexts[0].code.resolved
     for statement, unordered in variables.items():
-        names = sorted(unordered)
+        resolved, names = solved.source(contexts[0]).resolved, sorted(unordered)
         listed = " and ".join(f"`{name}`" for name in names)
         how = "returns" if isinstance(statement, tree.Return) else "lets out"
         end = "ends" if len(names) == 1 else "end"

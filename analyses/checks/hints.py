@@ -1,6 +1,6 @@
 """Findings for code that does nothing: unreachable code, dead stores and unused names."""
 
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
 from analyses.checks.proofs import Guard, Proof
 from analyses.findings import Finding, Note
@@ -8,7 +8,6 @@ from analyses.semantics.program import Resolved
 from analyses.syntax import tree
 from analyses.syntax.tree import Node, Stmt
 from analyses.text import Span
-from analyses.values.queries import Code
 
 Prove = Callable[[Guard, bool], Proof]
 """Explains a condition that always goes one way. Its argument says whether the condition guards an `error`."""
@@ -23,14 +22,13 @@ def unused_variables(resolved: Resolved) -> Iterator[Finding]:
         yield Finding("unused-variable", name.span, f"`{name.name}` is never used.")
 
 
-def dead_stores(lowered: Code, reached: Container[Node]) -> Iterator[Finding]:
-    for statement in lowered.dead_stores:
-        assert isinstance(statement, tree.Assign)
+def dead_stores(stores: Iterable[tuple[tree.Assign, bool]], reached: Container[Node]) -> Iterator[Finding]:
+    for statement, is_ever_read in stores:
         target = statement.target
         assert isinstance(target, tree.Name)
         effects = {type(node) for node in tree.walk(statement.value)} & {tree.Call, tree.Input, tree.BrokenExpr}
         # A call is no statement in TIP, so a variable that only ever swallows results is there on purpose.
-        swallows_result = tree.Call in effects and not lowered.ever_read >> lowered.bits[target.name] & 1
+        swallows_result = tree.Call in effects and not is_ever_read
         if statement in reached and not swallows_result and tree.BrokenExpr not in effects:
             # Editors fade the span, and a call or `input` still matters.
             span = target.span if effects else statement.span

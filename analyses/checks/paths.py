@@ -11,12 +11,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from analyses.checks.bad_values import ANY_VALUE, COMPARE, DANGLING, UNSET, ZERO, BadValue, deciding, giving, is_test
-from analyses.checks.surroundings import Surroundings
+from analyses.checks.evidence import Evidence
 from analyses.checks.visits import Visit, truth_for
+from analyses.checks.wording import Step, shown_at
 from analyses.findings import Note
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from analyses.values.queries import Context, Fact, Place, numbers, term_text
+from analyses.values.queries import Context, Fact, Place, numbers, term_of
 
 _MOST_STEPS = 1_500
 _MOST_COMPUTATIONS = 2
@@ -49,8 +50,8 @@ class _Crossing(NamedTuple):
 
 
 class PathFinder:
-    def __init__(self, around: Surroundings) -> None:
-        self._around = around
+    def __init__(self, evidence: Evidence) -> None:
+        self._evidence = evidence
         self._steps = _MOST_STEPS
         self._computations = 0
         self._tested: list[tuple[tree.Binary, bool]] = []
@@ -59,13 +60,13 @@ class PathFinder:
 
     def to_value(self, context: Context, expr: tree.Expr, bad: BadValue) -> Explanation:
         """A path that brings the bad value to the fault, without the fault's own step."""
-        return self._source(Visit(self._around, context), expr, bad) or self.to_node(context, expr)
+        return self._source(Visit(self._evidence, context), expr, bad) or self.to_node(context, expr)
 
     def to_unset(self, context: Context, use: Node) -> Explanation:
-        at = Visit(self._around, context)
+        at = Visit(self._evidence, context)
         guards = [
             (parent.condition, child is parent.then)
-            for parent, child in self._around.ancestors(context, use)
+            for parent, child in self._evidence.ancestors(context, use)
             if isinstance(parent, tree.If) and child is not parent.condition
         ]
         for tested in ([(test, truth) for test, truth in guards if isinstance(test, tree.Binary)], []):
@@ -76,14 +77,14 @@ class PathFinder:
 
     def to_statement(self, context: Context, statement: Node) -> Explanation:
         """For an `error` or an `assert`: where the value comes from that the last condition tests."""
-        at = Visit(self._around, context)
+        at = Visit(self._evidence, context)
         decisions = (
             [at.decision(statement.condition, False, at.about(statement.condition))]
             if isinstance(statement, tree.Assert)
             else []
         )
         condition, truth = statement.condition if isinstance(statement, tree.Assert) else None, False
-        for parent, child in self._around.ancestors(context, statement) if condition is None else ():
+        for parent, child in self._evidence.ancestors(context, statement) if condition is None else ():
             if guard := at.guard(parent, child):
                 assert isinstance(parent, tree.If | tree.While)
                 decisions, condition = [guard], parent.condition
@@ -94,20 +95,20 @@ class PathFinder:
 
     def to_node(self, context: Context, node: Node) -> Explanation:
         """The calls and the conditions that lead to it."""
-        at = Visit(self._around, context)
+        at = Visit(self._evidence, context)
         path: Explanation = []
         for _ in range(_MOST_COMPUTATIONS * 3):
-            guards = [at.guard(parent, child) for parent, child in self._around.ancestors(at.context, node)]
+            guards = [at.guard(parent, child) for parent, child in self._evidence.ancestors(at.context, node)]
             path = [note for note in reversed(guards) if note] + path
             if not (way := next(self._callers(at), None)):
                 break
-            path.insert(0, way[0].note(way[1], f"`{at.context.code.name}` is called here."))
+            path.insert(0, way[0].note(way[1], Step.CALLED.told(f"`{at.resolved.name}`")))
             at, node = way
         return path
 
     def _source(self, at: Visit, expr: tree.Expr, bad: BadValue) -> Explanation | None:
         """A path at whose end `expr` has the bad value."""
-        fact = self._around.fact(at.context, expr)
+        fact = self._evidence.fact(at.context, expr)
         self._steps -= 1
         if fact is None or not bad.admits(fact) or (at.context, expr) in self._open or self._steps < 0:
             return None
@@ -119,28 +120,23 @@ class PathFinder:
 
     def _explain(self, at: Visit, expr: tree.Expr, bad: BadValue, fact: Fact) -> Explanation | None:
         match expr:
-            case tree.Name() if expr.name not in at.context.code.resolved.variables:
+            case tree.Name() if expr.name not in at.resolved.variables:
                 return []  # A function.
             case tree.Name() | tree.Deref() | tree.FieldAccess():
                 return self._before(at, expr, self._holder(at, expr), bad)
             case tree.Call():
-                for callee in self._around.callees(at.context, expr):
-                    inside, result = Visit(self._around, callee, (at, expr)), callee.code.resolved.tree.result
+                for callee in self._evidence.callees(at.context, expr):
+                    inside, result = (
+                        Visit(self._evidence, callee, (at, expr)),
+                        self._evidence.resolved(callee).tree.result,
+                    )
                     if (path := self._source(inside, result.value, bad)) is not None:
-                        what = inside.what(result.value, bad.noun)
-                        return [
-                            *path,
-                            inside.note(
-                                result.value if isinstance(result.value, tree.Null) else result,
-                                f"`{callee.code.name}` returns {what}.",
-                            ),
-                        ]
+                        told = Step.RETURNED.told(f"`{inside.resolved.name}`", inside.what(result.value, bad.noun))
+                        return [*path, inside.note(shown_at(result, result.value), told)]
                 return None
             case tree.AddressOf() if bad is DANGLING:
                 name = at.quote(tree.base_of(expr.target), "a variable")
-                return [
-                    at.note(expr, f"This is the address of {name}, which ends when `{at.context.code.name}` returns.")
-                ]
+                return [at.note(expr, f"This is the address of {name}, which ends when `{at.resolved.name}` returns.")]
             case tree.Input():
                 return [at.note(expr, "The input may be 0." if bad is ZERO else "The input may be any number.")]
             case tree.Binary() | tree.Unary():
@@ -158,7 +154,7 @@ class PathFinder:
         path: Explanation = []
         if is_test(expr):
             truth = not (at.may_be(expr, False) and bad.admits(replace(fact, numbers=numbers.ZERO)))
-            tested = deciding(expr, truth, lambda operand: self._around.fact(at.context, operand))
+            tested = deciding(expr, truth, lambda operand: self._evidence.fact(at.context, operand))
             path = next((found for each, values in tested if (found := self._source(at, each, values))), [])
         elif self._computations < _MOST_COMPUTATIONS:
             self._computations += 1
@@ -172,12 +168,12 @@ class PathFinder:
         field = expr.field.name if isinstance(expr, tree.FieldAccess) else None
         base = tree.base_of(expr) if isinstance(expr, tree.Expr) else expr
         if isinstance(base, tree.Deref):
-            pointer = self._around.fact(at.context, base.pointer)
+            pointer = self._evidence.fact(at.context, base.pointer)
             places = pointer.places if pointer else ()
             inner = next((place.fields[-1] for place in places if place.fields), None)
             return _Holder(None, frozenset(Place(p.function, p.variable, p.span, ()) for p in places), field or inner)
-        if isinstance(base, tree.Name) and base.name in at.context.code.cells:
-            return _Holder(None, frozenset([self._around.place_of(at.context, base.name)]), field)
+        if isinstance(base, tree.Name) and base.name in at.resolved.address_taken:
+            return _Holder(None, frozenset([self._evidence.place_of(at.context, base.name)]), field)
         return _Holder(base.name if isinstance(base, tree.Name) and not field else None, field=field)
 
     def _before(self, at: Visit, node: Node, holder: _Holder, bad: BadValue) -> Explanation | None:
@@ -185,12 +181,12 @@ class PathFinder:
         later: Explanation = []
         loops: list[tuple[tree.While, Explanation]] = []
         found = None
-        for parent, child in self._around.ancestors(at.context, node):
+        for parent, child in self._evidence.ancestors(at.context, node):
             if isinstance(parent, tree.While):
                 loops.append((parent, later))
             if guard := at.guard(parent, child):
                 later = [guard, *later]
-            crossing = self._cross_all(at, self._around.earlier(parent, child), holder, bad)
+            crossing = self._cross_all(at, self._evidence.earlier(parent, child), holder, bad)
             if crossing.source is not None:
                 return crossing.source + later
             if crossing.passage is None:
@@ -207,26 +203,22 @@ class PathFinder:
         return None
 
     def _at_entry(self, at: Visit, holder: _Holder, bad: BadValue) -> Explanation | None:
-        function = at.context.code.resolved
+        function = at.resolved
         own = [place.variable for place in holder.places if place.variable and place.function == function.name]
         name = holder.variable or (own[0] if own and not holder.field else None)
         position = next((index for index, each in enumerate(function.tree.parameters) if each.name == name), None)
         if name and position is None:
-            return (
-                [at.note(function.variables[name], f"`{name}` is declared here, with no value.")]
-                if bad is UNSET
-                else None
-            )
+            return [at.note(function.variables[name], Step.DECLARED.told(f"`{name}`"))] if bad is UNSET else None
         for caller, call in self._callers(at):
             if position is None:
-                path, message = self._inside_caller(caller, call, holder, bad), f"`{function.name}` is called here."
+                path, message = self._inside_caller(caller, call, holder, bad), Step.CALLED.told(f"`{function.name}`")
             else:
                 path = self._source(caller, call.arguments[position], bad)
-                message = f"This call passes {caller.what(call.arguments[position], bad.noun)} as `{name}`."
+                message = Step.PASSED.told(f"`{name}`", caller.what(call.arguments[position], bad.noun))
             if path is not None:
                 is_news = position is not None or at.caller is None
                 return [*path, caller.note(call, message)] if is_news else path
-        if position is not None and self._around.is_root(at.context):
+        if position is not None and self._evidence.is_root(at.context):
             parameter = function.tree.parameters[position]
             origin = "is read from the input" if function.name == "main" else "comes from an unknown caller"
             anything = "any number" if function.name == "main" else "anything"
@@ -248,10 +240,10 @@ class PathFinder:
         if at.caller:
             yield at.caller
             return
-        count = len(at.context.code.resolved.tree.parameters)
-        for caller, call in self._around.callers(at.context):
+        count = len(at.resolved.tree.parameters)
+        for caller, call in self._evidence.callers(at.context):
             if isinstance(call, tree.Call) and len(call.arguments) == count:
-                yield Visit(self._around, caller), call
+                yield Visit(self._evidence, caller), call
 
     def _cross_all(self, at: Visit, nodes: Sequence[Node], holder: _Holder, bad: BadValue) -> _Crossing:
         later: Explanation = []
@@ -284,18 +276,18 @@ class PathFinder:
                 crossing = self._cross_call(at, node, holder, bad)
                 if crossing.source is not None or crossing.passage is None or crossing.may_overwrite:
                     return crossing
-            case tree.Alloc() if not holder.field and self._around.allocates(at.context, node, holder.places):
-                if (path := self._made(at, node.value, node, "The new cell starts with {}.", bad)) is not None:
+            case tree.Alloc() if not holder.field and self._evidence.allocates(at.context, node, holder.places):
+                if (path := self._made(at, node.value, node, Step.ALLOCATED, "", bad)) is not None:
                     return _Crossing(path)
-            case tree.Alloc() if holder.places and not self._around.allocates(at.context, node, holder.places):
+            case tree.Alloc() if holder.places and not self._evidence.allocates(at.context, node, holder.places):
                 inner = (
                     [value for _, value in node.value.fields] if isinstance(node.value, tree.Record) else [node.value]
                 )
                 return self._cross_all(at, inner, holder, bad)
             case tree.Record():
                 for name, value in node.fields:
-                    message = f"The field `{name.name}` starts as {{}}."
-                    if name.name == holder.field and (path := self._made(at, value, value, message, bad)) is not None:
+                    is_held = name.name == holder.field
+                    if is_held and (path := self._made(at, value, value, Step.PUT_IN_FIELD, f"`{name.name}`", bad)):
                         return _Crossing(path)
         return self._cross_all(at, tree.children(node), holder, bad)
 
@@ -306,7 +298,7 @@ class PathFinder:
             for test, truth in self._tested
             if test.operator in tree.COMPARISONS
             and isinstance(test.right, tree.Number)
-            and term_text(test.left) == term_text(node.target)
+            and term_of(test.left) == term_of(node.target)
         )
 
     def _cross_assignment(self, at: Visit, node: tree.Assign, holder: _Holder, bad: BadValue) -> _Crossing | None:
@@ -317,33 +309,33 @@ class PathFinder:
         is_elsewhere = holder.places and holder.places.isdisjoint(target.places)
         if not holder.variable and (target.variable or is_elsewhere or target.field != holder.field):
             return None
-        message = f"{at.quote(node.target, 'This place')} gets {{}}."
-        if (path := self._made(at, node.value, node, message, bad)) is not None:
+        if path := self._made(at, node.value, node, Step.ASSIGNED, at.quote(node.target, "This place"), bad):
             return _Crossing(path)
         is_certain = holder.variable or (len(target.places) == 1 and min(target.places).variable)
         return _Crossing(may_overwrite=True) if is_certain and holder.places <= target.places else None
 
-    def _made(self, at: Visit, value: tree.Expr, node: Node, message: str, bad: BadValue) -> Explanation | None:
+    def _made(
+        self, at: Visit, value: tree.Expr, node: Node, step: Step, name: str, bad: BadValue
+    ) -> Explanation | None:
         path = self._source(at, value, bad)
-        if path is None:
-            return None
-        text = message.replace("{}", at.what(value, bad.noun))
-        return [*path, at.note(value if isinstance(value, tree.Null) else node, text)]
+        return (
+            None if path is None else [*path, at.note(shown_at(node, value), step.told(name, at.what(value, bad.noun)))]
+        )
 
     def _cross_call(self, at: Visit, call: tree.Call, holder: _Holder, bad: BadValue) -> _Crossing:
         crossing = _Crossing(None, [])
-        for callee in self._around.callees(at.context, call):
-            function = callee.code.resolved.tree
+        for callee in self._evidence.callees(at.context, call):
+            function = self._evidence.resolved(callee).tree
             if (callee, function) not in self._open:
                 self._open.add((callee, function))
                 crossing = self._cross_all(
-                    Visit(self._around, callee, (at, call)), (*function.body, function.result), holder, bad
+                    Visit(self._evidence, callee, (at, call)), (*function.body, function.result), holder, bad
                 )
                 self._open.remove((callee, function))
                 if crossing.source is not None or crossing.passage is not None:
                     break
         if crossing.passage:
-            called = at.note(call, f"{at.quote(call.callee, 'The function')} is called here.")
+            called = at.note(call, Step.CALLED.told(at.quote(call.callee, "The function")))
             return crossing._replace(passage=[called, *crossing.passage])
         return crossing
 

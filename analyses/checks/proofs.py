@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from analyses.checks.surroundings import Surroundings
+from analyses.checks.evidence import Evidence
 from analyses.checks.wording import in_words, quoted
 from analyses.findings import Note
 from analyses.lattices import bounds
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from analyses.values.queries import Context, Fact, term_text
+from analyses.values.queries import Context, Fact, term_of
 
 _INT32 = -(2**31), 2**31 - 1
 _ON_BOUNDS = {"+": bounds.add, "-": bounds.subtract, "*": bounds.multiply}
@@ -27,14 +27,14 @@ class Proof(NamedTuple):
 
 
 class Prover:
-    def __init__(self, contexts: Sequence[Context], around: Surroundings) -> None:
-        self._contexts, self._around = contexts, around
-        self._unit = around.values.program.functions[contexts[0].code.name]
+    def __init__(self, contexts: Sequence[Context], evidence: Evidence) -> None:
+        self._contexts, self._evidence = contexts, evidence
+        self._unit = evidence.values.program.functions[contexts[0].code.function]
 
     def prove(self, guard: Guard, is_check: bool) -> Proof:
         """Relations are tried only for a condition that guards a check; intervals are tried for all."""
         test, truth = guard
-        relations = self._around.values.refutation(self._unit, test, truth) if is_check else []
+        relations = self._evidence.values.refutation(self._unit, test, truth) if is_check else []
         if relations and not self._is_decided_by_operands(test.condition):
             fact = (
                 " and ".join(f"`{relation}`" for relation in relations)
@@ -49,20 +49,17 @@ class Prover:
             fact = f"{condition} is {'false' if truth else 'true'} on each path that gets here"
         # That two sums are equal also holds where integers wrap around.
         is_equation = isinstance(test.condition, tree.Binary) and test.condition.operator == ("!=" if truth else "==")
-        needs_order = not (is_equation and relations and all("==" in relation for relation in relations))
+        needs_order = not (is_equation and relations and all(relation.symbol == "==" for relation in relations))
         return Proof(fact, self._overflow(test) if needs_order else None)
 
     def _fact(self, node: Node) -> Fact | None:
-        return self._around.values.roughly_at(self._unit, node)
+        return self._evidence.values.roughly_at(self._unit, node)
 
     def _is_decided_by_operands(self, condition: Node) -> bool:
         if not (isinstance(condition, tree.Binary) and condition.operator in tree.COMPARISONS):
             fact = self._fact(condition)
             return bool(
-                fact
-                and fact.numbers
-                and term_text(condition)
-                and (fact.numbers.sign == "0" or not fact.numbers.has_zero)
+                fact and fact.numbers and term_of(condition) and (fact.numbers.sign == "0" or not fact.numbers.has_zero)
             )
         left, right = self._fact(condition.left), self._fact(condition.right)
         if not (left and right):
@@ -96,18 +93,19 @@ class Prover:
 
     def _overflow(self, test: tree.If | tree.While) -> Note | None:
         """Looks through what the condition is computed from, in this function and in those that it calls."""
-        contexts = [each for each in self._contexts if test in each.seen.reached]
-        pending: list[tuple[Context, Node]] = [(self._around.first(contexts), test.condition)]
+        contexts = [each for each in self._contexts if self._evidence.solved.reaches(each, test)]
+        pending: list[tuple[Context, Node]] = [(self._evidence.first(contexts), test.condition)]
         met = set(pending)
         for context, root in pending:
-            for node in _slice(context.code.resolved.tree, root):
+            for node in _slice(self._evidence.resolved(context).tree, root):
                 if isinstance(node, tree.Binary) and self._may_overflow(context, node):
-                    text = quoted(context.code.resolved, node, "This")
+                    text = quoted(self._evidence.resolved(context), node, "This")
                     message = f"{text} may not fit in 32 bits. The Aarhus tool wraps around there, and tipc at 64."
-                    return Note(node.span, message, context.code.name)
+                    return Note(node.span, message, context.code.function)
                 if isinstance(node, tree.Call) and len(met) < _MOST_CALLS:
                     found = [
-                        (each, each.code.resolved.tree.result.value) for each in self._around.callees(context, node)
+                        (each, self._evidence.resolved(each).tree.result.value)
+                        for each in self._evidence.callees(context, node)
                     ]
                     pending += [each for each in found if each not in met]
                     met.update(found)
@@ -115,7 +113,7 @@ class Prover:
 
     def _may_overflow(self, context: Context, node: tree.Binary) -> bool:
         """Whether its result may exceed 32 bits although its operands do not."""
-        facts = [self._around.fact(context, each) for each in (node.left, node.right, node)]
+        facts = [self._evidence.fact(context, each) for each in (node.left, node.right, node)]
         known = [fact.numbers.bounds for fact in facts if fact and fact.numbers]
         if node.operator not in _ON_BOUNDS or len(known) < len(facts) or _fits(known[2]):
             return False
@@ -127,12 +125,12 @@ class Prover:
         """`i + 1` under `i < n` fits if `n` does."""
         if not (isinstance(node.right, tree.Number) and node.right.value == 1 and node.operator in "+-"):
             return False
-        for parent, child in self._around.ancestors(context, node):
+        for parent, child in self._evidence.ancestors(context, node):
             if isinstance(parent, tree.While) or (isinstance(parent, tree.If) and child is parent.then):
                 guard = parent.condition
                 if isinstance(guard, tree.Binary) and guard.operator in ("<", ">") and child is not guard:
                     side = guard.left if (guard.operator == "<") == (node.operator == "+") else guard.right
-                    if term_text(side) and term_text(side) == term_text(node.left):
+                    if term_of(side) and term_of(side) == term_of(node.left):
                         return True
         return False
 
@@ -155,13 +153,13 @@ def _decisive(fact: Fact) -> str:
 
 def _slice(function: tree.Function, root: Node) -> Iterator[Node]:
     """The nodes of `root`, and of every value that is assigned to what it reads."""
-    assigned: dict[str | None, list[Node]] = {}
+    assigned: dict[object, list[Node]] = {}
     for node in tree.walk(function):
         if isinstance(node, tree.Assign):
-            assigned.setdefault(term_text(node.target), []).append(node.value)
+            assigned.setdefault(term_of(node.target), []).append(node.value)
     pending = [root]
     for expr in pending:
         for node in tree.walk(expr):
             yield node
-            if text := term_text(node):
+            if text := term_of(node):
                 pending += assigned.pop(text, ())

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analyses.checks.bad_values import giving
-from analyses.checks.surroundings import Surroundings
-from analyses.checks.wording import in_words, quoted
+from analyses.checks.evidence import Evidence
+from analyses.checks.wording import decided, in_words, quoted
 from analyses.findings import Note
+from analyses.semantics.program import Resolved
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.values.queries import Context
@@ -23,15 +24,19 @@ def truth_for(parent: tree.If | tree.While, child: Node) -> bool:
 class Visit:
     """A call on the path. If `caller` is None, the search may continue in any of its callers."""
 
-    around: Surroundings
+    evidence: Evidence
     context: Context
     caller: tuple[Visit, tree.Call] | None = None
 
+    @property
+    def resolved(self) -> Resolved:
+        return self.evidence.resolved(self.context)
+
     def note(self, node: Node, message: str) -> Note:
-        return Note(node.span, message, self.context.code.name)
+        return Note(node.span, message, self.resolved.name)
 
     def quote(self, node: Node, otherwise: str) -> str:
-        return quoted(self.context.code.resolved, node, otherwise)
+        return quoted(self.resolved, node, otherwise)
 
     def guard(self, parent: Node, child: Node) -> Note | None:
         if not isinstance(parent, tree.If | tree.While) or child is parent.condition:
@@ -42,16 +47,14 @@ class Visit:
         return self.with_values(tree.children(condition) if isinstance(condition, tree.Binary) else ())
 
     def decision(self, condition: Node, truth: bool, rest: str) -> Note:
-        return self.note(
-            condition, f"{self.quote(condition, 'This condition')} is {'true' if truth else 'false'}{rest}."
-        )
+        return self.note(condition, decided(self.resolved, condition, truth, rest))
 
     def may_be(self, condition: Node, truth: bool) -> bool:
-        fact = self.around.fact(self.context, condition)
+        fact = self.evidence.fact(self.context, condition)
         return fact is not None and (fact.numbers is None or giving(truth).admits(fact))
 
     def what(self, expr: Node, noun: str) -> str:
-        fact = self.around.fact(self.context, expr)
+        fact = self.evidence.fact(self.context, expr)
         if noun or not fact or fact.unknown:
             return noun or "an unknown value"
         if fact.null or fact.places or fact.dangling:
@@ -65,6 +68,6 @@ class Visit:
             f"{name} is {words}"
             for each in operands
             if not isinstance(each, tree.Number) and (name := self.quote(each, ""))
-            if (fact := self.around.fact(self.context, each)) and (words := in_words(fact, ""))
+            if (fact := self.evidence.fact(self.context, each)) and (words := in_words(fact, ""))
         ]
         return f", where {' and '.join(known)}" if known else ""

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from enum import Enum
 from math import inf
 
 from analyses.findings import Note
 from analyses.lattices import bounds
 from analyses.semantics.program import Resolved
-from analyses.syntax.tree import Node
+from analyses.syntax.tree import Node, Null
 from analyses.values.queries import Fact
 
 MOST_STEPS = 14
@@ -42,3 +43,27 @@ def quoted(resolved: Resolved, node: Node, otherwise: str) -> str:
     text = resolved.parsed.text[node.start : node.end]
     fits = 0 < len(text) <= _LONGEST_QUOTE and text.isprintable() and "`" not in text and "/*" not in text
     return f"`{text}`" if fits else otherwise
+
+
+class Step(Enum):
+    """A step of a path to a fault, abstract or real. Its `value` takes a `name` and what it is, in words."""
+
+    DECLARED = "{name} is declared here, with no value."
+    ASSIGNED = "{name} gets {what}."
+    PUT_IN_FIELD = "The field {name} starts as {what}."
+    ALLOCATED = "The new cell starts with {what}."
+    PASSED = "This call passes {what} as {name}."
+    CALLED = "{name} is called here."
+    RETURNED = "{name} returns {what}."
+
+    def told(self, name: str = "", what: str = "") -> str:
+        return self.value.format(name=name, what=what)
+
+
+def decided(resolved: Resolved, condition: Node, truth: object, rest: str) -> str:
+    return f"{quoted(resolved, condition, 'This condition')} is {'true' if truth else 'false'}{rest}."
+
+
+def shown_at(step: Node, value: Node) -> Node:
+    """A step that brings in `null` points at that."""
+    return value if isinstance(value, Null) else step

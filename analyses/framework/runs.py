@@ -6,9 +6,9 @@ from random import Random
 from analyses.framework.options import Refusal
 from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode, Kind
-from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.memory import Value
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget, Frame, Observer, Outcome
 from analyses.syntax import tree
 

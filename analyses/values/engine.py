@@ -1,125 +1,92 @@
 """Analyses the versions of a program: top-down from `main`, and then whatever `main` never reaches."""
 
-from collections.abc import Iterable
-from operator import itemgetter
+from collections.abc import Callable, Iterable
 
-from analyses.semantics.program import Program, Resolved
+from analyses.semantics.program import Program
 from analyses.semantics.types.checker import Types
+from analyses.values.bodies import Bodies
+from analyses.values.budget import Allowance
 from analyses.values.calls import graph
 from analyses.values.calls.cache import Cache, Solution
-from analyses.values.calls.census import Census
-from analyses.values.calls.contexts import Context, Key, Version, entry_of
-from analyses.values.calls.refinement import solve
-from analyses.values.calls.solved import Solved
+from analyses.values.calls.context_graph import ContextGraph, GraphUpdater
+from analyses.values.calls.contexts import Key, Version
+from analyses.values.calls.inspection import Inspection
+from analyses.values.calls.refinement import Refiner
+from analyses.values.domains.entries import entry_of
 from analyses.values.domains.value import ANY_NUMBER, UNKNOWN, Value
-from analyses.values.ir.instructions import Code
-from analyses.values.ir.lowering import Typing, lower, lower_as_broken, typing_of
-from analyses.values.precision import LOW, Precision
+from analyses.values.precision import CHEAP, ISOLATED, MANY_FUNCTIONS, Precision
 from analyses.values.queries import Values
+from analyses.values.solved import Solved
 from analyses.watch import Watch
-
-_Source = tuple[Resolved, Typing]
-"""All that a function's code is made from."""
 
 
 class Engine:
     def __init__(self, forced: Precision | None = None) -> None:
         """Tests may force one level of precision. Where that runs out of steps, the cheap one takes over."""
         self._forced = forced
+        self._bodies = Bodies()
         self._cache = Cache()
-        self._sources: dict[str, _Source] = {}
-        self._resolved: set[Resolved] = set()
-        self._solution: object = None
-        self._outlines: dict[str, object] = {}
+        self._statements = 0
         self._used: frozenset[str] = frozenset()
-        self._reached, self._unreached = Census(), Census()
-        self._contexts: dict[str, tuple[Context, ...]] = {}
+        self._reached, self._unreached, self._previewed = GraphUpdater(), GraphUpdater(), GraphUpdater()
         self._changed: set[str] = set()
 
-    def run(self, program: Program, types: Types, watch: Watch) -> Values:
+    def run(
+        self, program: Program, types: Types, watch: Watch, preview: Callable[[Values], None] | None = None
+    ) -> Values:
+        """If `main` needs the precise analysis, `preview` first gets what the cheap one knows."""
         self._cache.watch = watch
-        self._lower(program, types, watch)
-        codes = self._cache.version.codes
-        roots = self._solve(["main"] if "main" in codes else [], ANY_NUMBER)
-        self._changed |= self._reached.update(list(roots.values()))
-        others = self._solve(sorted(codes.keys() - self._reached.contexts.keys()), UNKNOWN)
-        self._changed |= self._unreached.update(list(others.values()))
-        self._cache.sweep([*roots, *others])
-        self._contexts = contexts = self._contexts.copy()
-        for name in self._changed:
-            # What `main` does not reach never blurs the facts of what it does.
-            if found := self._reached.contexts.get(name) or self._unreached.contexts.get(name):
-                contexts[name] = tuple(found)
-            else:
-                contexts.pop(name, None)
-        changed, self._changed = self._changed, set()
-        solutions = [*roots.values(), *others.values()]
-        reached = frozenset(self._reached.contexts)
-        return Values(
-            program, types, Solved(self._cache.version, solutions, contexts, reached, self._forced), self._used, changed
-        )
+        changed, moved = self._bodies.update(program, types, watch)
+        self._changed |= moved
+        self._plan(program, changed)
+        main = ["main"] if "main" in program.functions else []
+        rough = self._solve(Refiner(self._cache, None), main, ANY_NUMBER) if preview else []
+        if preview and rough and not rough[0].is_cheap:
+            self._previewed.update(rough)
+            solved = Solved(program, self._bodies.maps, self._previewed.graph, ContextGraph(), ())
+            preview(Values(solved, types, None, self._used))
+        refiner = Refiner(self._cache, None if self._forced else Allowance(self._statements))
+        roots = self._solve(refiner, main, ANY_NUMBER)
+        self._changed |= self._reached.update(roots)
+        reached, version = self._reached.graph, self._cache.version
+        others = self._solve(refiner, sorted(program.functions.keys() - reached.contexts.keys()), UNKNOWN)
+        self._changed |= self._unreached.update(others)
+        self._cache.sweep([solution.key for solution in roots + others])
+        solved = Solved(program, self._bodies.maps, reached, self._unreached.graph, self._changed)
+        self._changed = set()
+        return Values(solved, types, Inspection(version, reached, self._forced), self._used)
 
-    def _solve(self, functions: Iterable[str], argument: Value) -> dict[Key, Solution]:
-        cache, solutions = self._cache, {}
+    def _solve(self, refiner: Refiner, functions: Iterable[str], argument: Value) -> list[Solution]:
+        solutions, tangled = [], 0
         for name in functions:
-            count = len(cache.version.codes[name].resolved.tree.parameters)
-            key = Key(name, entry_of(count, argument, self._forced or LOW), self._forced or LOW)
-            if self._forced and not cache.get(key, None).region:
-                key = Key(name, entry_of(count, argument, LOW), LOW)
-            solutions[key] = solve(cache, key, refine=not self._forced)
+            count, plan = len(self._bodies.codes[name].body.parameters), self._cache.version.plans[name]
+            tangled += plan.functions if plan.is_tangled and name != "main" else 0
+            level = ISOLATED if plan.is_tangled and tangled > MANY_FUNCTIONS else self._forced or CHEAP
+            if self._forced and not self._cache.get(Key(name, entry_of(count, argument, level), level), None).region:
+                level = CHEAP
+            solutions.append(refiner.solve(Key(name, entry_of(count, argument, level), level)))
         return solutions
 
-    def _lower(self, program: Program, types: Types, watch: Watch) -> None:
-        """Brings the cache up to date. It looks only at new functions, unless the types were solved again."""
-        codes, plans = self._cache.version.codes, self._cache.version.plans
-        resolved = set(map(itemgetter(1), program.functions.values()))
-        names = (
-            [each.name for each in resolved - self._resolved] if types.solution is self._solution else program.functions
-        )
-        sources: dict[str, _Source] = {}
-        for name in names:
-            unit = program.functions[name]
-            source = unit.resolved, typing_of(unit, types)
-            if source != self._sources.get(name):
-                sources[name] = source
-        lowered = {}
-        for name, source in sources.items():
-            watch.redo("lowering")
-            lowered[name] = _lower_safely(*source)
-        # From here on nothing can be cancelled.
-        gone = codes.keys() - program.functions.keys()
-        codes = {**codes, **lowered}
-        for name in gone:
-            del codes[name], self._sources[name], self._outlines[name]
-        outlines = {name: graph.outline(code) for name, code in lowered.items()}
-        old = plans
-        if gone or any(outline != self._outlines.get(name) for name, outline in outlines.items()):
-            plans = new = graph.plan(codes)
-            self._used = _named_from_main(codes)
+    def _plan(self, program: Program, changed: list[str]) -> None:
+        """Brings the cache up to date. The call graph is built again only if an edit has changed it."""
+        codes, old = self._bodies.codes, self._cache.version
+        pairs = [(old.codes.get(name), codes.get(name)) for name in changed]
+        self._statements += sum([(b.body.size if b else 0) - (a.body.size if a else 0) for a, b in pairs])
+        if all(a and b and graph.outline(a) == graph.outline(b) for a, b in pairs):
+            new = {name: graph.replanned(codes[name], old.plans[name]) for name in changed}
+            plans = {**old.plans, **new}
         else:
-            new = {name: graph.replanned(code, old[name]) for name, code in lowered.items()}
-            plans = {**old, **new}
-        replanned = [*gone, *[name for name, plan in new.items() if plan != old.get(name)]]
-        self._sources |= sources
-        self._outlines |= outlines
-        self._resolved, self._solution = resolved, types.solution
-        self._cache.update(Version(codes, plans), [*lowered, *gone], replanned)
+            plans = new = graph.plan(codes)
+            self._used = _named_from_main(program)
+        replanned = [name for name in {*new, *changed} if new.get(name) != old.plans.get(name)]
+        self._cache.update(Version(codes, plans), changed, replanned)
 
 
-def _lower_safely(resolved: Resolved, typing: Typing) -> Code:
-    try:
-        return lower(resolved, typing)
-    except Exception as crash:
-        stand_in = lower_as_broken(resolved)
-        stand_in.crash = f"{type(crash).__name__}: {crash}"
-        return stand_in
-
-
-def _named_from_main(codes: dict[str, Code]) -> frozenset[str]:
-    pending = ["main"] if "main" in codes else []
+def _named_from_main(program: Program) -> frozenset[str]:
+    pending = ["main"] if "main" in program.functions else []
     found = set(pending)
     for name in pending:
-        new = set(codes[name].resolved.functions) - found
+        new = set(program.functions[name].resolved.functions) - found
         found |= new
         pending += new
     return frozenset(found)

@@ -2,9 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
 
-from analyses.lattices.bounds import Bound
 from analyses.text import Span
 from analyses.values.domains.numbers import Numbers
 
@@ -52,16 +50,3 @@ class ContextFact:
     fact: Fact
     outer_calls: tuple[Span, ...] = ()
     """The calls that led to `caller`, nearest first, where it takes them to tell the rows apart."""
-
-
-@dataclass(frozen=True, slots=True)
-class Shape:
-    """The structure that a pointer leads to, whenever it is not null."""
-
-    kind: Literal["list", "doubly linked list", "cycle", "doubly linked cycle", "lasso", "tree"]
-    fewest: int
-    most: Bound
-    """Numbers of cells."""
-    may_be_null: bool
-    links: tuple[str, ...]
-    """The fields that lead on. In a doubly linked structure, the first leads on and the second back."""

@@ -1,59 +1,68 @@
-"""The levels of precision. `docs/engine.md` says when each is used."""
+"""The three levels of precision, and the constants that bound the engine's work. `docs/engine.md` explains them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-
-class OutOfSteps(Exception):
-    """An analysis has used up its budget, so a less precise one must do."""
+MAX_CASES = 12
+"""How many things are kept apart: states at one point, cases of one instruction, cutpoints of one call."""
+FEW = 4
+"""The same where each is costly: entry states of a cheap call, variants of a segment, ways into a loop."""
+MAX_CELLS = 64
+"""In one state: unique cells, summary cells, and bounds on differences."""
+MAX_ROUNDS = 8
+"""Widenings that may stop at a threshold. After twice as many, relations are given up."""
+MANY_FUNCTIONS = 40
+"""A function that leads to more is not analysed together with its caller."""
+STEPS_PER_STATEMENT = 60
 
 
 @dataclass(frozen=True, eq=False)
 class Precision:
     name: str
-    states: int = 1
-    """How many are kept apart at one point. With more than one, cells are materialised and chains become segments."""
-    traces: int = 0
-    """How many of those may be kept apart by nothing but the branches that they took."""
-    relational: bool = False
-    unrolling: int = 0
-    """Rounds that are followed exactly, in one call, while a loop must go on."""
-    recursion: int = 0
-    """Recursive calls that are followed exactly, while a bounded number changes or a structure shrinks."""
+    steps: int | None
+    """The part of a region's budget that does not grow with its code. With None, there is no budget."""
+    contexts: int = FEW
+    """Distinct entry states at one call site, before further ones are widened."""
+    depth: int = 2
+    """How many pointers away from a variable a cell stays unique."""
+    nesting: int = 2
+    """The depth of a loop nest that is solved afresh at each visit."""
     delay: int = 1
     """Joins before the first widening."""
-    nesting: int = 3
-    """The depth of a loop nest that is solved afresh at each visit."""
-    contexts: int = 32
-    """Distinct entry states at one call site, before further ones are widened."""
-    depth: int = 5
-    """How many pointers away from a variable a cell stays unique."""
-    steps: int | None = None
-    steps_per_statement: int = 0
+    states: int = 1
+    """How many are kept apart at one point."""
+    traces: int = 0
+    """How many of those may be kept apart by nothing but the branches that they took."""
+    shapes: bool = False
+    """Cells are materialised, chains become segments, and loops and recursions that must go on are followed."""
+    polyhedra: bool = False
+    calls: bool = True
+    """Without, every callee counts as unknown code."""
 
     @cached_property
-    def thrifty(self) -> "Precision":
-        """For an analysis that has used up a good part of its budget."""
-        return (
-            replace(self, traces=min(self.traces, 2), delay=min(self.delay, 1), unrolling=0)
-            if self.relational
-            else self
-        )
-
-    @cached_property
-    def with_heap(self) -> "Precision":
-        """For a function that has cells. Their shapes already keep many states apart."""
-        return replace(self, traces=0, delay=0, unrolling=0) if self.relational else self
+    def coarsenings(self) -> tuple["Precision", ...]:
+        """What a costly loop or callee steps down through: fewer partitions, cheaper relations, and no shapes."""
+        if not self.shapes:
+            return (self,)
+        untraced = replace(self, traces=0, delay=0)
+        linear = replace(untraced, polyhedra=False)
+        return self, untraced, linear, replace(CHEAP, nesting=1, delay=0)
 
 
-FALLBACK = Precision("fallback", nesting=0, contexts=4, depth=1)
-LOW = Precision("low", nesting=2, contexts=4, depth=2, steps=4_000, steps_per_statement=150)
-MEDIUM = Precision("medium", states=8, delay=0, steps=10_000, steps_per_statement=100)
-HIGH = Precision(
-    "high", states=12, traces=12, relational=True, unrolling=12, delay=2, steps=22_000, steps_per_statement=100
+FALLBACK = Precision("fallback", steps=None, depth=1, nesting=0)
+CHEAP = Precision("cheap", steps=10_000)
+PRECISE = Precision(
+    "precise",
+    steps=80_000,
+    contexts=32,
+    depth=5,
+    nesting=3,
+    delay=2,
+    states=MAX_CASES,
+    traces=MAX_CASES,
+    shapes=True,
+    polyhedra=True,
 )
-UNROLLED = replace(MEDIUM, name="unrolled", unrolling=128, recursion=24, delay=2, depth=8)
-EXHAUSTIVE = replace(
-    UNROLLED, name="exhaustive", unrolling=5_000, recursion=500, contexts=2_000, depth=64, steps=50_000
-)
-LEVELS = (FALLBACK, LOW, MEDIUM, HIGH, UNROLLED, EXHAUSTIVE)
+ISOLATED = replace(CHEAP, calls=False)
+"""For a function that `main` never reaches, if too many others that lead to much code have come before it."""
+LEVELS = (FALLBACK, CHEAP, PRECISE)

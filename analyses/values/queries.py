@@ -2,41 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
-from functools import cached_property
-from typing import cast
+from collections.abc import Collection, Sequence
 
-from analyses.semantics.program import Program, Unit
+from analyses.semantics.program import Unit
 from analyses.semantics.types.checker import Types
+from analyses.semantics.types.links import links_of
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
 from analyses.values.calls.contexts import Context
 from analyses.values.calls.inspection import Inspection
-from analyses.values.calls.solved import Solved
-from analyses.values.describe.relations import Relations, term_text
-from analyses.values.describe.shapes import shape_of
 from analyses.values.domains import numbers
-from analyses.values.domains.heap.access import by_origin, load
+from analyses.values.domains.expressions import content
+from analyses.values.domains.heap.shapes import Shape, shape_of
 from analyses.values.domains.numbers import ANY, Numbers
+from analyses.values.domains.replay import shown
 from analyses.values.domains.state import State
-from analyses.values.domains.value import NOTHING, Path, Value, initialized, join_all, meet
-from analyses.values.facts import ContextFact, Fact, Place, Shape
-from analyses.values.ir.instructions import Code, Origin
-from analyses.values.ir.links import links_of
+from analyses.values.domains.value import NOTHING, Value, initialized, join_all, meet
+from analyses.values.facts import ContextFact, Fact, Place
+from analyses.values.relations import Relations
+from analyses.values.solved import Solved
+from analyses.values.terms import DEREFERENCE, Relation, Term, term_of
 
 __all__ = [
     "ANY",
-    "Code",
     "Context",
     "ContextFact",
     "Fact",
     "Numbers",
     "Place",
+    "Relation",
     "Shape",
+    "Solved",
     "Values",
     "numbers",
-    "term_text",
+    "term_of",
 ]
 
 MOST_RELATIONS = 4
@@ -50,43 +50,30 @@ _Row = tuple[_Chain, Value]
 
 
 class Values:
-    def __init__(
-        self, program: Program, types: Types, solved: Solved, used: Collection[str], changed: Collection[str]
-    ) -> None:
-        self.program = program
-        self.codes = solved.version.codes
-        self.contexts = solved.contexts
-        """By function: its analyses, one for each entry state. Diagnostics are drawn from these."""
+    def __init__(self, solved: Solved, types: Types, inspection: Inspection | None, used: Collection[str]) -> None:
+        self.solved, self.program = solved, solved.program
         self.used = used
         """The functions that `main` names, directly or not."""
-        self.changed = changed
-        """The functions whose contexts are not those of the version before."""
-        self._types = types
-        self._solved = solved
-        self._inspection = Inspection(solved)
+        self._types, self._inspection = types, inspection
         self._known: dict[str, bool] = {}
         self._joined: dict[Node, Value | None] = {}
         self._rows: dict[Node, list[ContextFact]] = {}
-        self._related: dict[Node, list[str]] = {}
+        self._related: dict[Node, list[Relation]] = {}
         self._mentions: dict[str, dict[Node, list[Node]]] = {}
 
     def knows(self, unit: Unit) -> bool:
         """False where a limit or a crash stopped the analysis: then nothing is claimed about the function."""
         name = unit.name
         if name not in self._known:
-            contexts = self.contexts.get(name, ())
-            stopped = self.codes[name].crash or any(context.failure for context in contexts)
-            self._known[name] = bool(contexts) and not stopped
-        return self._known[name] and self.codes[name].resolved is unit.resolved
+            contexts = self.solved.contexts(name)
+            self._known[name] = bool(contexts) and not any(context.failure for context in contexts)
+        return self._known[name] and self.program.functions[name].resolved is unit.resolved
 
     def reaches(self, unit: Unit, node: Node) -> bool:
         """Whether a statement may start, or an expression may be evaluated."""
-        if not self.knows(unit):
-            return True
         parts = [*tree.walk(node)]
         return all(
-            any(part in each.seen.reached or part in each.seen.values for part in parts for each in view)
-            for view in self._views(unit)
+            any(self.solved.reaches(each, part) for part in parts for each in view) for view in self._views(unit)
         )
 
     def at(self, unit: Unit, node: Node) -> Fact | None:
@@ -94,21 +81,21 @@ class Values:
 
         That is the value of an expression, the value just assigned for the target of an assignment,
         the argument for a parameter, and everything that a local ever holds for its declaration.
-        The first question about a function runs the precise analyses on it.
+        The first question about a function runs the precise analysis on it.
         """
         value = self._value(unit, node)
-        return None if value is None else self._fact(value)
+        return None if value is None else self.solved.fact(value)
 
     def roughly_at(self, unit: Unit, node: Node) -> Fact | None:
         """`at`, from no more than what the diagnostics needed."""
-        visits = self._visits(unit, node, self.contexts[unit.name]) if self.knows(unit) else []
-        return self._fact(_joined(visits)) if visits else None
+        visits = self._visits(unit, node, self.solved.contexts(unit.name)) if self.knows(unit) else []
+        return self.solved.fact(_joined(visits)) if visits else None
 
     def by_context(self, unit: Unit, node: Node) -> list[ContextFact]:
         """`at`, for each call that enters the function, in source order."""
         if node not in self._rows:
             overall = self._value(unit, node)
-            visits = self._visits(unit, node, self.contexts[unit.name]) if overall else []
+            visits = self._visits(unit, node, self.solved.contexts(unit.name)) if overall else []
             rows = self._split_by_caller(visits, {unit.name}) if visits else []
             self._rows[node] = [self._row(chain, _met(value, overall or value)) for chain, value in rows]
         return self._rows[node]
@@ -121,99 +108,73 @@ class Values:
         return callee.functions if callee else ()
 
     def variable(self, unit: Unit, statement: Node, name: str) -> Fact | None:
-        """What a variable holds whenever the statement starts or tests its condition; None if that is not known."""
-        found = None
-        for view in self._closer_views(unit):
-            states = [state for each in view for state, _ in each.seen.states.get(statement, ())]
-            states += [state for each in view for state in each.seen.tests.get(statement, ())]
-            is_cell = name in self.codes[unit.name].cells
-            held = [load(each, each.store[f"&{name}"]) if is_cell else each.read((name, ())) for each in states]
-            value = join_all(map(by_origin, states, held))
-            found = value if found is None else _met(found, value)
-        return None if found is None or found == NOTHING or found.broken else self._fact(found)
+        """What a variable holds whenever the statement or its condition starts; None if that is not known."""
+        states = self._starting(
+            self._inspected(unit), statement.condition if isinstance(statement, tree.While) else statement
+        )
+        cases = [(state, content(context.code.body.variables[name], state)) for context, state in states]
+        found = shown(cases) if all(value is not NOTHING for _, value in cases) else None
+        return None if found is None or found.broken else self.solved.fact(found)
 
-    def relations(self, unit: Unit, node: Node) -> list[str]:
+    def relations(self, unit: Unit, node: Node) -> list[Relation]:
         """Conditions on the variable, field or list at `node` that hold whenever a run gets there."""
-        text, fact = term_text(node), self.at(unit, node)
-        if text is None or fact is None or fact.functions or (fact.numbers and not fact.numbers.step):
+        term, fact = term_of(node), self.at(unit, node)
+        if term is None or fact is None or fact.functions or (fact.numbers and not fact.numbers.step):
             return []
-        if node in self._related:
-            return self._related[node]
-        states = [
-            (each, state)
-            for view in self._closer_views(unit)[:1]
-            for each in view
-            for state, value in each.seen.states.get(node, ())
-            if initialized(value) != NOTHING
-        ]
-        self._related[node] = self._relations(unit, states, None).about((text, f"length({text})"), MOST_RELATIONS)
+        if node not in self._related:
+            cases = [(each, *case) for each in self._inspected(unit) for case in self.solved.cases(each, node)]
+            states = [(each, state) for each, state, value in cases if initialized(value) is not NOTHING]
+            subjects = term, term._replace(measure="length")
+            self._related[node] = self._relations(unit, states).about(subjects, MOST_RELATIONS)
         return self._related[node]
 
-    def invariant(self, unit: Unit, loop: tree.While) -> list[str]:
+    def invariant(self, unit: Unit, loop: tree.While) -> list[Relation]:
         """Conditions on what the loop changes that hold whenever its condition is about to be tested."""
-        views = self._closer_views(unit)[:1]
-        states = [(each, state) for view in views for each in view for state in each.seen.tests.get(loop, ())]
-        relations = self._relations(unit, states, None)
+        relations = self._relations(unit, self._starting(self._inspected(unit), loop.condition))
         stores = [node.target for node in tree.walk(loop) if isinstance(node, tree.Assign)]
         assigned = {base.name for target in stores if isinstance(base := tree.base_of(target), tree.Name)}
-        cells = self.codes[unit.name].cells
-        in_memory = [
-            text for text in relations.terms if text[0] in "*(" or "length(" in text or text.split(".")[0] in cells
+        may_change = assigned | unit.resolved.address_taken
+        changing = [
+            term
+            for term in relations.terms
+            if term.measure == "length"
+            or DEREFERENCE in term.steps
+            or (term.variable in may_change and not term.measure)
         ]
-        if any(isinstance(node, tree.Call) for node in tree.walk(loop.condition)):
-            # The states are those after the calls, which may have changed memory.
-            relations, in_memory = self._relations(unit, states, set(relations.terms).difference(in_memory)), []
-        changing = [text for text in relations.terms if text.split(".")[0] in assigned] + in_memory
         return relations.about(changing, MOST_IN_INVARIANT, with_bounds=True)
 
     def shape(self, unit: Unit, node: tree.Expr) -> Shape | None:
         """The list, cycle or tree that the pointer at `node` leads to."""
         links = links_of(self._types.of_expression(unit, node))
-        for view in self._closer_views(unit) if links else ():
-            if shape := shape_of([pointer for each in view for pointer in each.seen.states.get(node, ())], links):
-                return shape
-        return None
+        view = self._inspected(unit) if links else []
+        return shape_of([case for each in view for case in self.solved.cases(each, node)], links)
 
-    def refutation(self, unit: Unit, test: tree.If | tree.While, truth: bool) -> list[str]:
+    def refutation(self, unit: Unit, test: tree.If | tree.While, truth: bool) -> list[Relation]:
         """Relations that show why the condition is never `truth`, if the diagnostics rest on any."""
-        contexts = [each for each in self.in_order(self.contexts[unit.name]) if test in each.seen.reached]
-        if not all(test in each.seen.tests for each in contexts):
-            return []
-        states = [(each, state) for each in contexts for state in each.seen.tests[test]]
-        wanted = {text for node in tree.walk(test.condition) if (text := term_text(node))}
+        states = [
+            (each, state)
+            for each in self.solved.in_order(self.solved.contexts(unit.name))
+            for state in each.seen.states.get(self.solved.source(each).last_point_of(test), ())
+        ]
+        wanted = {term for node in tree.walk(test.condition) if (term := term_of(node))}
         return self._relations(unit, states, wanted).refuting(test.condition, truth)
 
-    def fact_in(self, context: Context, node: Node) -> Fact | None:
-        value = context.seen.values.get(node)
-        return None if value is None else self._fact(value)
-
-    def callers(self, context: Context) -> list[tuple[Context, Node]]:
-        """Each with its call. The first lies on a shortest chain of calls."""
-        return [(caller, _call_at(caller, site)) for site, caller in self._solved.callers[context]]
-
-    def callees(self, context: Context, call: Node) -> list[Context]:
-        return [callee for site, callee in self._solved.callees[context] if _call_at(context, site) is call]
-
-    def is_root(self, context: Context) -> bool:
-        """Whether it is analysed by itself, as `main` is."""
-        return context in self._roots
-
-    def in_order(self, contexts: Sequence[Context]) -> list[Context]:
-        """Nearest to `main` first."""
-        return sorted(contexts, key=self._solved.ranks.__getitem__) if len(contexts) > 1 else list(contexts)
-
-    @cached_property
-    def _roots(self) -> set[Context]:
-        return set(self._solved.roots)
-
-    def _closer_views(self, unit: Unit) -> list[list[Context]]:
-        return self._inspection.views(unit.name) if self.knows(unit) else []
+    def _inspected(self, unit: Unit) -> list[Context]:
+        if self._inspection and self.knows(unit):
+            return self._inspection.view(unit.name, self.solved.contexts(unit.name))
+        return []
 
     def _views(self, unit: Unit) -> list[Sequence[Context]]:
-        """Each covers every run, so what any of them excludes cannot happen."""
-        return [self.contexts[unit.name], *self._closer_views(unit)] if self.knows(unit) else []
+        """Each covers every run, so what either of them excludes cannot happen."""
+        return [view for view in (self.solved.contexts(unit.name), self._inspected(unit)) if view and self.knows(unit)]
 
-    def _relations(self, unit: Unit, states: list[tuple[Context, State]], wanted: Collection[str] | None) -> Relations:
+    def _starting(self, view: list[Context], node: Node) -> list[tuple[Context, State]]:
+        marks = [(each, self.solved.source(each).marks_of(node)[:1]) for each in view]
+        return [(each, x) for each, first in marks for mark in first for x in each.seen.states.get(mark.point, ())]
+
+    def _relations(
+        self, unit: Unit, states: list[tuple[Context, State]], wanted: Collection[Term] | None = None
+    ) -> Relations:
         return Relations(
             states, {name: self._types.of_variable(unit, name) for name in unit.resolved.variables}, wanted
         )
@@ -230,27 +191,18 @@ class Values:
         return self._joined[node]
 
     def _visits(self, unit: Unit, node: Node, contexts: Sequence[Context]) -> list[_Visit]:
-        if (
-            isinstance(node, tree.Name)
-            and unit.tree.body_start < node.start
-            and unit.resolved.variables.get(node.name) is node
-        ):
-            mentions = self._mentions_in(unit).get(node, ())
-            seen = [(context, context.seen.values.get(use)) for context in contexts for use in mentions]
-            if origin := self.codes[unit.name].cells.get(node.name):
-                seen += [(context, self._written.get(origin)) for context in contexts]
-            return [(context, held) for context, value in seen if value and (held := initialized(value)) != NOTHING]
-        return [(context, value) for context in contexts if (value := context.seen.values.get(node))]
-
-    @cached_property
-    def _written(self) -> dict[Origin, Value]:
-        """All that is stored in each variable through pointers."""
-        stores: dict[Origin, list[Value]] = {}
-        for context in self._solved.callees:
-            for origin, value in context.seen.written.items():
-                if context.code.name in self._solved.reached or origin.function not in self._solved.reached:
-                    stores.setdefault(origin, []).append(value)
-        return {origin: join_all(values) for origin, values in stores.items()}
+        is_declaration = isinstance(node, tree.Name) and unit.resolved.variables.get(node.name) is node
+        if not (is_declaration and unit.tree.body_start < node.start):
+            return [(context, value) for context in contexts if (value := self.solved.value(context, node))]
+        mentions = self._mentions_in(unit).get(node, ())
+        seen = [(context, self.solved.value(context, use)) for context in contexts for use in mentions]
+        seen += [
+            (context, self.solved.written.get(origin))
+            for context in contexts
+            for origin in context.code.body.cells.values()
+            if unit.resolved.variables[origin.variable] is node
+        ]
+        return [(context, held) for context, value in seen if value and (held := initialized(value)) is not NOTHING]
 
     def _mentions_in(self, unit: Unit) -> dict[Node, list[Node]]:
         if unit.name not in self._mentions:
@@ -264,16 +216,16 @@ class Values:
     def _split_by_caller(self, visits: list[_Visit], chain: set[str]) -> list[_Row]:
         """One row for each call. A call that sees several values is split in turn by the calls that lead to it."""
         rows: list[_Row] = []
-        if roots := [value for context, value in visits if self.is_root(context)]:
+        if roots := [value for context, value in visits if self.solved.is_root(context)]:
             rows.append(((), join_all(roots)))
         by_call: dict[tuple[Span, str], list[_Visit]] = {}
-        for context, value in visits:
-            for caller, call in self.callers(context):
-                name = caller.code.name
+        for context, value in dict.fromkeys(visits):
+            for caller, call in self.solved.calls_to(context):
+                name = caller.code.function
                 by_call.setdefault((self.program.functions[name].span(call), name), []).append((caller, value))
         for (span, name), group in sorted(by_call.items(), key=lambda item: item[0]):
             outer: list[_Row] = []
-            if len(chain) < _LONGEST_CHAIN and name not in chain and len(group) > 1:
+            if len(chain) < _LONGEST_CHAIN and name not in chain and len({value for _, value in group}) > 1:
                 outer = self._split_by_caller(group, chain | {name})
             if len({value for _, value in outer}) < 2:
                 outer = [((), _joined(group))]
@@ -282,25 +234,7 @@ class Values:
 
     def _row(self, chain: _Chain, value: Value) -> ContextFact:
         caller, call = chain[0] if chain else (None, None)
-        return ContextFact(caller, call, self._fact(value), tuple(outer for _, outer in chain[1:]))
-
-    def _fact(self, value: Value) -> Fact:
-        unknown = value.unknown or value.broken or value == NOTHING
-        targets = cast(Iterable[tuple[Origin, Path]], value.targets)
-        return Fact(
-            numbers=ANY if unknown else value.numbers,
-            places=tuple(sorted({self._place(*target) for target in targets}, key=_listing_order)),
-            null=value.null,
-            dangling=value.dangling,
-            functions=tuple(sorted(value.functions)),
-            fields={name: self._fact(inner) for name, inner in value.fields if name},
-            uninitialized=value.uninitialized,
-            unknown=unknown,
-        )
-
-    def _place(self, origin: Origin, path: Path) -> Place:
-        node = self.codes[origin.function].sites[origin.site]
-        return Place(origin.function, origin.variable or None, self.program.functions[origin.function].span(node), path)
+        return ContextFact(caller, call, self.solved.fact(value), tuple(outer for _, outer in chain[1:]))
 
 
 def _joined(visits: list[_Visit]) -> Value:
@@ -310,12 +244,4 @@ def _joined(visits: list[_Visit]) -> Value:
 def _met(a: Value, b: Value) -> Value:
     """Past a fault one of them may be `NOTHING`, or they may share nothing. Then the first is shown."""
     both = meet(a, b)
-    return a if initialized(both) == NOTHING else both
-
-
-def _call_at(context: Context, site: int) -> Node:
-    return context.code.resolved.tree.name if context.failure else context.code.sites[site]
-
-
-def _listing_order(place: Place) -> tuple[object, ...]:
-    return (0, place.function, place.variable, place.fields) if place.variable else (1, place.span, place.fields)
+    return a if initialized(both) is NOTHING else both

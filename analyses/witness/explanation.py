@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from analyses.checks.wording import numbered, quoted
+from analyses.checks.wording import Step, decided, numbered, quoted, shown_at
 from analyses.findings import Note
 from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.machine import Machine
@@ -55,8 +55,7 @@ def events_of_run(snapshot: Snapshot, inputs: Sequence[int], watch: Watch) -> tu
 
 
 def _shown_at(node: Node) -> Node:
-    is_null = isinstance(node, tree.Assign | tree.Return) and isinstance(node.value, tree.Null)
-    return tree.children(node)[-1] if is_null else node
+    return shown_at(node, node.value) if isinstance(node, tree.Assign | tree.Return) else node
 
 
 def _data_flow(run: Provenance, outcome: Outcome, fault: Node) -> list[Event]:
@@ -153,8 +152,6 @@ class _Wording:
         event, node, name = self._event, self._event.node, self._event.name
         value = self._value(event.value)
         match event.kind:
-            case Kind.DECLARED:
-                return f"`{name}` is declared here, with no value."
             case Kind.READ_AS_ARGUMENT:
                 return f"`{name}` is read from the input: {value}."
             case Kind.READ:
@@ -165,24 +162,14 @@ class _Wording:
                 return f"{self._quote(node, 'This')} is {value}{self._operands()}."
             case Kind.ASSIGNED if isinstance(node, tree.Assign):
                 source = " from the input" if isinstance(node.value, tree.Input) else ""
-                return f"{self._quote(node.target, 'This place')} gets {value}{source}."
-            case Kind.PUT_IN_FIELD:
-                return f"The field `{name}` starts as {value}."
-            case Kind.ALLOCATED:
-                return f"The new cell starts with {value}."
-            case Kind.PASSED:
-                return f"This call passes {value} as `{name}`."
-            case Kind.CALLED:
-                return f"`{name}` is called here."
-            case Kind.RETURNED:
-                return f"`{name}` returns {value}."
+                return Step.ASSIGNED.told(self._quote(node.target, "This place"), value + source)
+            case kind if kind.name in Step.__members__:
+                return Step[kind.name].told(f"`{name}`", value)
         is_loop = any(isinstance(each, tree.While) and each.condition is node for each in tree.walk(self._unit.tree))
         skipped = (
             (", so the loop ends" if is_loop else f", so the code that assigns `{name}` is skipped") if name else ""
         )
-        return (
-            f"{self._quote(node, 'This condition')} is {'true' if event.value else 'false'}{self._operands()}{skipped}."
-        )
+        return decided(self._unit.resolved, node, event.value, self._operands() + skipped)
 
     def _operands(self) -> str:
         known = [

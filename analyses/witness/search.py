@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Note
 from analyses.semantics.interpreter.display import show_value
-from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget
 from analyses.semantics.program import Program, Unit
 from analyses.snapshot import Snapshot

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from analyses.semantics.interpreter.instructions import obstacles
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.program import Program, Unit
 from analyses.snapshot import Analyzer, Dialect
 from analyses.syntax import tree

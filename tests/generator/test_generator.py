@@ -3,8 +3,8 @@
 from collections import Counter
 
 from analyses.checks.rules import RULES
-from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget
 from analyses.snapshot import Analyzer, Dialect
 from analyses.watch import Watch

@@ -2,8 +2,8 @@
 
 import pytest
 
-from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget
 from analyses.snapshot import Analyzer, Dialect
 from analyses.watch import Watch
@@ -43,10 +43,10 @@ def assert_fault(code, marked, **options):
         ("type-mismatch", "x = 0; x = *«x»;"),
         ("type-mismatch", "x = main; *«x» = 1;"),
         ("type-mismatch", "x = null; x = «x».f;"),
-        ("type-mismatch", "x = 1; «x.f» = 2;"),
+        ("type-mismatch", "x = 1; «x».f = 2;"),
         ("type-mismatch", "x = {f: 1}; p = &x.f; x = 3; x = «*p»;"),
         ("absent-field", "x = {f: 1}; x = x.«g»;"),
-        ("absent-field", "x = {f: {g: 1}}; «x.f.h» = 2;"),
+        ("absent-field", "x = {f: {g: 1}}; x.f.«h» = 2;"),
         ("uninitialized-read", "«x».f = 1;"),
     ],
 )

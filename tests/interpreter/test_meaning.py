@@ -4,8 +4,8 @@ from itertools import repeat
 
 import pytest
 
-from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget, Ending
 from analyses.snapshot import analyze
 from analyses.watch import Cancelled, Watch
@@ -117,7 +117,7 @@ def test_records_that_share_their_parts_compare_quickly():
         ("main() { while (1) {} return 0; }", Budget(steps=5_001), "5,001 steps"),
         ("main() { var x; x = 2; while (1) x = x * x; return 0; }", Budget(digits=50), "50 digits"),
         ("main() { return main(); }", Budget(calls=300), "300 calls"),
-        ("main() { var a, b, c; return main(); }", Budget(variables=300), "100 calls"),
+        ("main() { var a, b, c; return main(); }", Budget(variables=400), "100 calls"),
     ],
 )
 def test_budgets(text, budget, cause):

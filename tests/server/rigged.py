@@ -1,7 +1,7 @@
 """The real server, but for an analysis and some requests that misbehave on demand.
 
 An analysis of a text with `// crash` raises. One with `// hold` runs until it is cancelled or `test/release` comes.
-With `// search`, the search for witnesses does the same.
+With `// search`, the search for witnesses does the same, and with `// preview` the precise analysis.
 `test/log` tells which analyses have started and which were cancelled.
 """
 
@@ -44,7 +44,13 @@ class RiggedAnalyzer(Analyzer):
             except Cancelled:
                 log.append(["cancelled", text[:40]])
                 raise
-        return super().analyze(text, dialect, watch)
+        preview = self._preview
+        if "// preview" in text:
+            self._preview = lambda snapshot: (preview(snapshot), hold(watch))
+        try:
+            return super().analyze(text, dialect, watch)
+        finally:
+            self._preview = preview
 
 
 def find_witness(snapshot, diagnostic, watch, real=search.find_witness):

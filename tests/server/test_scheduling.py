@@ -7,7 +7,7 @@ import pytest
 
 from analyses.watch import Watch
 from tests.server.rigged import COMMAND
-from tests.server.wire import TIMEOUT, Editor, ResponseError, span
+from tests.server.wire import CAPABILITIES, TIMEOUT, Editor, ResponseError, span
 from tip_lsp.server.threads import ThreadWorkers
 from tip_lsp.server.workers import IdleWatch, Lane
 
@@ -206,3 +206,15 @@ def test_a_refresh_that_brings_no_request_is_sent_again():
         for _ in range(2):
             editor.wait_for("workspace/inlayHint/refresh")
         assert editor.hints(uri) == []
+
+
+def test_hints_come_after_the_cheap_pass_and_are_refreshed_after_the_precise_one():
+    capabilities = {**CAPABILITIES, "workspace": {"inlayHint": {"refreshSupport": True}}}
+    with Editor(COMMAND).initialize(capabilities) as editor:
+        uri = editor.open("// preview\nmain(x) { var y; y = 2 * x + 1; return 6 / (y - x - x); }")
+        assert [hint["label"] for hint in editor.hints(uri)] == [": int", "-> int", ": int", "∈ [-6, 6]"]
+        assert published_versions(editor, uri) == []
+        editor.request("test/release")
+        assert editor.diagnostics(uri) == []
+        editor.wait_for("workspace/inlayHint/refresh")
+        assert editor.hints(uri)[-1]["label"] == "= 6"

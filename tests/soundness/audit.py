@@ -16,9 +16,11 @@ from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
+from analyses.values.queries import Relation
 from tests.generator.programs import inputs
 from tests.soundness.admission import fact_admits, hover_admits
 from tests.soundness.claims import has_shape, holds
+from tests.soundness.kinds import ill_kinded
 from tip_lsp.features.hover import hover
 
 RUNS = 8
@@ -48,6 +50,9 @@ def audit(snapshot: Snapshot, runs: Iterable[Iterable[int]] | None = None, hover
         if diagnostic.code in ("internal-error", *NOT_WELL_FORMED):
             auditor.violate(diagnostic.code, diagnostic.span, diagnostic.message)
     if not auditor.report.violations:
+        for function, value in ill_kinded(snapshot):
+            unit = snapshot.program.functions[function]
+            auditor.violate("ill-kinded value", unit.span(unit.tree.name), f"a state holds {value}")
         machine = Machine(snapshot.program, auditor)
         for numbers in map(inputs, range(RUNS)) if runs is None else runs:
             auditor.taken = []
@@ -172,10 +177,8 @@ class _Auditor(Observer):
             return
         if not any((each.code, each.span) == (outcome.fault, outcome.span) for each in self.snapshot.diagnostics):
             self.violate(f"missed {outcome.fault}", outcome.span, outcome.message)
-        frame = outcome.frames[-1]
-        node = next(node for node in tree.walk(frame.unit.tree) if frame.unit.span(node) == outcome.span)
-        if outcome.fault == "uninitialized-read" and node in self.begun:
-            self.admit("uninitialized", frame, node, None)
+        if outcome.fault == "uninitialized-read":
+            self.admit("uninitialized", outcome.frames[-1], outcome.node, None)
 
     def is_due(self, node: Node) -> bool:
         """The first visits of a run, and then ever fewer."""
@@ -191,10 +194,10 @@ class _Auditor(Observer):
             if not has_shape(value, shape):
                 self.violate("shape", frame.unit.span(node), f"it is no {shape}")
 
-    def check_all(self, kind: str, frame: Frame, node: Node, conditions: list[str]) -> None:
+    def check_all(self, kind: str, frame: Frame, node: Node, conditions: list[Relation]) -> None:
         self.report.counts[f"{kind}s"] += len(conditions)
         for condition in conditions:
-            if not holds(condition, frame, self.arguments[frame]):
+            if not holds(str(condition), frame, self.arguments[frame]):
                 self.violate(kind, frame.unit.span(node), f"`{condition}` does not hold")
 
     def knows(self, unit: Unit) -> bool:

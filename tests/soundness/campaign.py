@@ -1,10 +1,12 @@
 """One generated program from analysis to minimised failure, for the test and for the long run."""
 
 import traceback
+from dataclasses import replace
 
 from analyses.snapshot import Analyzer
 from analyses.values.engine import Engine
-from analyses.values.precision import LEVELS
+from analyses.values.precision import LEVELS, PRECISE
+from tests.generator.generics import generate_generic_program, generate_mixed_recursion
 from tests.generator.integers import generate_integer_program
 from tests.generator.programs import generate
 from tests.generator.reduce import reduce
@@ -14,11 +16,14 @@ from tests.soundness.audit import NOT_WELL_FORMED, Report, audit
 
 GENERATORS = {
     "general": generate,
+    "generics": generate_generic_program,
+    "recursion": generate_mixed_recursion,
     "integers": generate_integer_program,
     "relations": generate_relational_program,
     "structures": generate_structure_program,
 }
-PRECISIONS = {level.name: level for level in LEVELS}
+PRECISIONS = {level.name: level for level in LEVELS} | {"starved": replace(PRECISE, steps=2_000)}
+"""With so few steps, most programs go through the coarsenings."""
 
 
 def examine(text: str, hovers: bool, precision: str | None = None) -> Report:

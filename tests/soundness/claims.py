@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from functools import cache
 
-from analyses.semantics.interpreter.machine import OPERATORS
 from analyses.semantics.interpreter.memory import Cell, Pointer, Value
 from analyses.semantics.interpreter.outcomes import Frame
+from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.snapshot import Analyzer, Dialect
 from analyses.syntax import tree
 from analyses.values.queries import Shape
@@ -67,7 +67,7 @@ def _content(pointer: Pointer) -> Value:
 
 
 def _length(pointer: Pointer) -> int:
-    """Follows whichever field leads to another record of the same fields."""
+    """Follows whichever field leads to another record of the same fields, but for the `head` of a list of lists."""
     met = set()
     while pointer.cell:
         if pointer in met:
@@ -76,8 +76,12 @@ def _length(pointer: Pointer) -> int:
         record = _content(pointer)
         onward = [
             value
-            for value in record.values()
-            if isinstance(value, Pointer) and value.cell and value.cell.alive and _has_fields(value, record.keys())
+            for name, value in record.items()
+            if name != "head"
+            and isinstance(value, Pointer)
+            and value.cell
+            and value.cell.alive
+            and _has_fields(value, record.keys())
         ]
         pointer = onward[0] if onward else Pointer(None)
     return len(met)

@@ -21,8 +21,7 @@ def test_runs_stay_within_what_is_shown(generator, precision):
 @pytest.mark.parametrize("seed", range(6))
 def test_precise_regions_may_call_cheap_ones(monkeypatch, seed):
     """Generated programs are too small to have such calls by themselves."""
-    monkeypatch.setattr(graph, "LARGE", 0)
-    monkeypatch.setattr(graph, "SMALL", 0)
+    monkeypatch.setattr(graph, "MANY_FUNCTIONS", 1)
     assert not examine(GENERATORS[("general", "structures")[seed % 2]](seed), hovers=False).violations
 
 

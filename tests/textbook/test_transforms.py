@@ -6,8 +6,8 @@ from random import Random
 import pytest
 
 from analyses.framework.subject import front_end
-from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget, Ending
 from analyses.textbook.verify.programs import generated
 from tests.generator.programs import generate, inputs

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from analyses.framework.subject import front_end
-from analyses.semantics.interpreter.instructions import obstacles
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.textbook.plugins import TEMPLATE
 from analyses.textbook.verify import verify
 from analyses.textbook.verify.programs import generated

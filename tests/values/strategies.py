@@ -6,8 +6,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 from analyses.lattices.bounds import LARGEST
+from analyses.semantics.core.statements import CellType
 from analyses.values.domains import numbers
-from analyses.values.domains.value import Value
+from analyses.values.domains.slots import SummaryCell, unique_cell
+from analyses.values.domains.value import Pointers, Value
 
 QUICK = settings(derandomize=True, deadline=None, database=None, max_examples=120)
 
@@ -30,19 +32,14 @@ def numbers_with_members(draw, integers=_any):
 
 abstract_numbers = numbers_with_members(_modest).map(lambda pair: pair[0])
 """Within the limit on constants, where the lattice operations are exact."""
-_addresses = st.tuples(st.sampled_from(["@p", "@q", "#f:0:"]), st.just(()))
+_cells = [unique_cell("p", CellType()), unique_cell("q", CellType()), SummaryCell("#", CellType())]
+_targets = st.frozensets(st.tuples(st.sampled_from(_cells), st.just(())))
 _scalars = st.builds(
     Value,
     numbers=st.none() | abstract_numbers,
-    targets=st.frozensets(_addresses),
-    null=st.booleans(),
-    dangling=st.booleans(),
+    pointers=st.builds(Pointers, _targets, st.booleans(), st.booleans(), st.none(), st.booleans()),
     functions=st.frozensets(st.sampled_from("fg")),
-    fields=st.just(()),
     uninitialized=st.booleans(),
-    unknown=st.just(False),
     broken=st.booleans(),
-    segment=st.none(),
-    link=st.booleans(),
 )
 values = _scalars | st.builds(lambda a, b: Value(fields=(("a", a), ("b", b))), _scalars, _scalars)

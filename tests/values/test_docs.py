@@ -12,14 +12,11 @@ PAGE = (Path(__file__).parents[2] / "docs" / "engine.md").read_text(encoding="ut
 ROWS = {
     "States kept apart by their signature": "states",
     "States kept apart by their trace": "traces",
-    "Loop rounds followed exactly": "unrolling",
-    "Recursive calls followed exactly": "recursion",
     "Joins before widening": "delay",
     "Depth of a loop nest": "nesting",
     "Entry states per call site": "contexts",
     "Pointers from a variable": "depth",
     "Steps": "steps",
-    "Further steps": "steps_per_statement",
 }
 
 

@@ -1,15 +1,17 @@
 """Past a limit or after a crash, the engine says so and claims nothing false."""
 
 from pathlib import Path
+from random import Random
 
 import pytest
 
 from analyses.checks import hints
-from analyses.limits import MAX_FILE_CHARACTERS, MAX_NESTING, MAX_RECORD_DEPTH
+from analyses.limits import MAX_FILE_CHARACTERS, MAX_INSTANCES, MAX_NESTING, MAX_RECORD_DEPTH
 from analyses.snapshot import analyze
-from analyses.values import engine, precision
+from analyses.values import bodies, budget, precision
 from analyses.values.domains import transfer
-from analyses.values.interpret import steps
+from benchmarks.adversarial import KINDS
+from tests.generator.programs import inputs
 from tests.soundness.audit import audit
 
 
@@ -76,12 +78,12 @@ COUNTING = "main() { var i; i = 0; while (50 > i) { i = i + 1; } return 1 / (i -
 
 
 def test_with_no_budget_at_all_the_fallback_still_gives_values_and_warnings(monkeypatch):
-    monkeypatch.setattr(steps.Steps, "allow_for", lambda *_: None)
+    monkeypatch.setattr(budget.StepBudget, "allow_for", lambda *_: None)
     for level in precision.LEVELS[1:]:
         monkeypatch.setitem(vars(level), "steps", 1)
     snapshot = analyze(COUNTING)
     assert loud(snapshot) == [("division-by-zero", "1 / (i - 50)")]
-    assert snapshot.values.contexts["main"][0].entry.state.shared
+    assert snapshot.values.solved.contexts("main")[0].entry.state.shared
     assert result_of(snapshot) is not None
 
 
@@ -93,7 +95,7 @@ def test_a_tangle_of_recursion_and_pointers_gets_all_its_warnings():
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [(transfer, "within_limits"), (engine, "lower"), (hints, "unused_variables")]
+    ("module", "name"), [(transfer, "within_limits"), (bodies, "lower"), (hints, "unused_variables")]
 )
 def test_a_crash_spares_the_other_functions(monkeypatch, module, name):
     real = getattr(module, name)
@@ -114,3 +116,29 @@ def test_a_crash_spares_the_other_functions(monkeypatch, module, name):
     assert loud(snapshot) == [("internal-error", "cursed"), ("division-by-zero", "1 / 0")]
     assert result_of(snapshot).numbers.admits(2)
     assert result_of(snapshot, "helper").numbers.admits(7)
+
+
+def test_a_function_used_at_too_many_types_is_left_out_and_says_so():
+    uses = "".join(f"output id({{f{i}: 1}}).f{i}; " for i in range(MAX_INSTANCES + 2))
+    snapshot = analyze(f"id(v) poly {{ return v; }} main() {{ {uses} return 1 / 0; }}")
+    assert loud(snapshot) == [("analysis-limit", "id"), ("division-by-zero", "1 / 0")]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_programs_that_multiply_cases_are_analysed_whole_and_soundly(kind):
+    snapshot = analyze(min((KINDS[kind](Random(seed)) for seed in range(20)), key=len))
+    assert snapshot.is_complete
+    assert not audit(snapshot, [inputs(0)]).violations
+
+
+def test_a_costly_loop_is_coarsened_and_the_rest_keeps_its_relations(monkeypatch):
+    monkeypatch.setitem(vars(precision.PRECISE), "steps", 20_000)
+    steps = " ".join(f"if (x{i} != x{(i * 3 + 1) % 9}) {{ x{i} = x{i} + x{(i + 4) % 9} * n; }}" for i in range(9))
+    names = [f"x{i}" for i in range(9)]
+    costly = f"while (input) {{ while (input) {{ {steps} while (input) {{ {steps} }} }} }}"
+    start = " ".join(f"{name} = n;" for name in names)
+    text = f"main(n, a) {{ var b, {', '.join(names)}; b = 2 * a + 1; {start} {costly} return 1 / (b - a - a); }}"
+    snapshot = analyze(text)
+    (context,) = snapshot.values.solved.contexts("main")
+    assert any(state.numeric is None for states in context.seen.states.values() for state in states)
+    assert loud(snapshot) == []

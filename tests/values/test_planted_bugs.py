@@ -9,7 +9,7 @@ from tests.soundness.campaign import GENERATORS, examine
 
 
 def update_any_target_strongly(monkeypatch):
-    monkeypatch.setattr(access, "sole_target", lambda pointer: min(pointer.targets, default=None))
+    monkeypatch.setattr(access, "sole_target", lambda pointer: min(pointer.pointers.targets, default=None))
 
 
 def stop_iterating_before_the_fixed_point(monkeypatch):
@@ -29,10 +29,10 @@ def count_a_folded_cell_twice(monkeypatch):
 @pytest.mark.parametrize(
     ("plant", "generator", "precision"),
     [
-        (update_any_target_strongly, "general", "low"),
-        (stop_iterating_before_the_fixed_point, "integers", "low"),
-        (join_polyhedra_by_taking_the_first, "relations", "high"),
-        (count_a_folded_cell_twice, "structures", "high"),
+        (update_any_target_strongly, "general", "cheap"),
+        (stop_iterating_before_the_fixed_point, "integers", "cheap"),
+        (join_polyhedra_by_taking_the_first, "relations", "precise"),
+        (count_a_folded_cell_twice, "structures", "precise"),
     ],
 )
 def test_a_planted_bug_is_caught(monkeypatch, plant, generator, precision):

@@ -125,6 +125,6 @@ def test_a_second_domain_takes_one_registration(monkeypatch):
             return self
 
     monkeypatch.setattr(numeric, "DOMAINS", [Polyhedra, Eavesdropper])
-    snapshot = analyze("main(x) { var y; y = x + 1; return 1 / (y - x); }")
+    snapshot = analyze("main(x) { var y; y = 2 * x + 1; return 1 / (y - x - x); }")
     assert not snapshot.diagnostics
     assert ("y", ()) in asked

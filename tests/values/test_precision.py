@@ -1,6 +1,7 @@
 """How quiet the engine is on correct programs. `programs/README.md` says what they are."""
 
 import re
+from collections import Counter
 from functools import cache
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 from analyses.snapshot import Dialect, analyze
 from benchmarks.workload import tip_program
+from tests.generator.rewording import reword
 
 PROGRAMS = Path(__file__).parent / "programs"
 
@@ -23,11 +25,29 @@ def verdicts(text):
     return [(snapshot.lines.line_of(each.span.start), each.code, each.severity) for each in snapshot.diagnostics]
 
 
-@pytest.mark.parametrize(("folder", "warned", "most_open"), [("safe", ["avl"], 11), ("more", [], 3), ("loops", [], 3)])
-def test_correct_programs_are_quiet(folder, warned, most_open):
-    found = {name: verdicts(text) for name, text in texts(folder).items()}
-    assert [name for name, each in found.items() if {"warning", "error"} & {v[2] for v in each}] == warned
-    assert sum(code == "error-reached" for each in found.values() for _, code, _ in each) <= most_open
+UNPROVED = {
+    "safe": [
+        "avl",
+        "bst_find",
+        "divmod",
+        "factorize",
+        "gcd_lcm",
+        "isqrt",
+        "josephus",
+        "list_remove",
+        "power",
+        "tree_stats",
+    ],
+    "more": ["treap"],
+    "loops": ["parity_clock", "parity_round_up", "rec_even_odd"],
+}
+
+
+@pytest.mark.parametrize("folder", UNPROVED)
+def test_correct_programs_are_quiet(folder):
+    severities = {name: {each[2] for each in verdicts(text)} - {"hint"} for name, text in texts(folder).items()}
+    assert [name for name, found in severities.items() if found] == UNPROVED[folder]
+    assert [name for name, found in severities.items() if found - {"info"}] == (["avl"] if folder == "safe" else [])
 
 
 @pytest.mark.parametrize("argument", ["input", "k"])
@@ -64,3 +84,18 @@ def test_a_counter_stops_where_its_helper_does(step, never, reached):
 
     assert codes(never) == []
     assert codes(reached) == ["division-by-zero"]
+
+
+def test_rewording_a_correct_program_brings_no_new_warning():
+    programs = {name: text for folder in ("safe", "more", "loops") for name, text in texts(folder).items()}
+
+    def alarms(text):
+        return Counter(code for _, code, severity in verdicts(text) if severity != "hint")
+
+    worse = [name for name, text in programs.items() if alarms(reword(text, name)) - alarms(text)]
+    assert len(worse) <= len(programs) // 100, worse
+
+
+@pytest.mark.parametrize("path", sorted((PROGRAMS / "reworded").glob("*.tip")), ids=lambda path: path.stem)
+def test_rewordings_that_once_cost_a_proof(path):
+    assert {severity for _, _, severity in verdicts(path.read_text(encoding="utf-8"))} <= {"hint"}

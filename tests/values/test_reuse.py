@@ -9,7 +9,7 @@ import pytest
 from analyses.snapshot import Analyzer, analyze
 from analyses.syntax import tree
 from analyses.values.calls.cache import Cache
-from analyses.values.queries import Code
+from analyses.values.code import Code
 from analyses.watch import Cancelled, Watch, current_watch
 from benchmarks.workload import tip_program
 from tests.generator.programs import generate
@@ -44,6 +44,11 @@ def test_an_edit_that_leaves_the_result_alone_stops_at_its_function():
     assert [work[stage] for stage in ("parse", "names", "lowering", "values", "findings")] == [1, 1, 1, 1, 1]
 
 
+def test_an_edit_that_only_moves_code_analyses_nothing():
+    work = work_after(PROGRAM, PROGRAM.replace("return 8 / n;", "// Divide.\n return (8 / n);"))
+    assert (work["lowering"], work["values"]) == (1, 0)
+
+
 def test_a_new_result_redoes_the_callers_alone():
     assert work_after(PROGRAM, PROGRAM.replace("9", "7"))["values"] == len(["limit", "left", "main"])
 
@@ -59,7 +64,7 @@ def test_an_edit_does_not_look_at_unrelated_functions(monkeypatch):
     analyzer, looked_at, get = Analyzer(), set(), Cache.get
     analyzer.analyze(text)
     monkeypatch.setattr(Cache, "get", lambda self, key, other: looked_at.add(key.function) or get(self, key, other))
-    analyzer.analyze(text.replace("f100(n) {\n  var", "f100(n) {\n\n  var"))
+    analyzer.analyze(text.replace("f100(n) {\n  var", "f100(n) {\n  var spare,"))
     assert "f100" in looked_at
     assert len(looked_at) < 25
 

@@ -12,8 +12,8 @@ from itertools import chain
 from typing import cast
 
 from analyses.findings import Diagnostic, Severity
-from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Outcome
 from analyses.semantics.program import Program
 from analyses.snapshot import Analyzer, Dialect

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from analyses.limits import MAX_FILE_CHARACTERS
 from analyses.semantics.interpreter.evaluation import Evaluator
-from analyses.semantics.interpreter.instructions import obstacles
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.timeline import Timeline
 from analyses.snapshot import Analyzer, Dialect
 from analyses.text import Span

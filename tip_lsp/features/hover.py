@@ -101,7 +101,7 @@ def _about_loop(snapshot: Snapshot, offset: int, markdown: bool) -> Hover | None
     lines = [page.heading(f"while ({one_line(unit.source(loop.condition), _MAX_ROW_CHARACTERS)})")]
     if not snapshot.values.reaches(unit, loop):
         return Hover(keyword, "\n".join([*lines, _NEVER_RUNS]))
-    lines += _listing("invariant", [page.code(each) for each in snapshot.values.invariant(unit, loop)], None)
+    lines += _listing("invariant", [page.code(str(each)) for each in snapshot.values.invariant(unit, loop)], None)
     return Hover(keyword, "\n\n---\n".join(["\n".join(lines), _INVARIANT if lines[1:] else _NO_INVARIANT]))
 
 
@@ -125,7 +125,7 @@ def _about(page: _Page, subject: Subject) -> tuple[list[str], list[str]]:
         details = [*_details(page, kind, fact), *_by_call(page, "By call:", values.by_context(unit, subject.node))]
         if _is_local_declaration(subject) and not fact.unknown:
             details.append(_OVER_ITS_LIFE)
-        relations = [page.code(each) for each in values.relations(unit, subject.node)]
+        relations = [page.code(str(each)) for each in values.relations(unit, subject.node)]
         if kind == "pointer" and isinstance(subject.node, tree.Expr) and (shape := values.shape(unit, subject.node)):
             details.insert(0, shape_in_words(shape))
         return [*_facts(page, kind, fact, relations)], details + _call_result(page, subject)

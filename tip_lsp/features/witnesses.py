@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from analyses.findings import Diagnostic
 from analyses.limits import MAX_LITERAL_DIGITS
-from analyses.semantics.interpreter.instructions import obstacles
 from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget, Ending
 from analyses.snapshot import Snapshot
 from analyses.watch import Watch

@@ -56,8 +56,9 @@ class Document:
         self.latest = Revision(item.uri, item.version, item.text, settings)
         self._host = host
         self._buffer = Buffer(item.text, host.client.encoding)
-        self._analyzer = Analyzer()
-        self._closed = False
+        self._analyzer = Analyzer(self._preview)
+        self._loop = asyncio.get_running_loop()
+        self._closed = self._has_shown_preview = False
         self._queue = [self.latest]
         self._same_text: list[Revision] = []
         """Earlier revisions that differ only in their settings. Their requests stay good until the text changes."""
@@ -97,6 +98,12 @@ class Document:
 
         revision.requests.add(request)
         request.add_done_callback(detach)
+
+    def refresh_when_analysed(self, revision: Revision) -> None:
+        """Its inlay hints came from the preview."""
+        self._has_shown_preview = not revision.analysed.is_set()
+        if revision.analysed.is_set():
+            self._loop.call_soon(self._host.refresh, "inlayHint")
 
     async def publish_verdicts(self, revision: Revision) -> None:
         """Sends the same diagnostics again, each fault with what the search for witnesses found."""
@@ -159,8 +166,12 @@ class Document:
                 continue
             finally:
                 self._running = None
+            revision.preview = None
+            revision.previewed.set()
             revision.analysed.set()
             await host.publish(self, revision, diagnostics)
+            if self._has_shown_preview:
+                self.refresh_when_analysed(revision)
             if revision.settings.lens and revision.usable and self.is_current(revision):
                 self._long_lens = asyncio.create_task(self._finish_lens(revision))
         self._task = None
@@ -174,6 +185,12 @@ class Document:
             if await self._host.workers.run(Lane.LONG_LENSES, job, watch):
                 self._host.redo([self])
 
+    def _preview(self, snapshot: Snapshot) -> None:
+        """Runs in a worker."""
+        if self._running:
+            self._running[0].preview = snapshot
+            self._loop.call_soon_threadsafe(self._running[0].previewed.set)
+
     def _analyse(self, revision: Revision, watch: Watch) -> tuple[Snapshot | None, Encoded]:
         """Runs in a worker, not on the message loop."""
         try:
@@ -182,7 +199,7 @@ class Document:
             return snapshot, self._encode(revision, snapshot.lines, diagnostics)
         except Exception as error:
             logger.exception("The analysis of %s crashed", self.uri)
-            self._analyzer = Analyzer()  # Its caches may be half written.
+            self._analyzer = Analyzer(self._preview)  # Its caches may be half written.
             message = f"The analysis of this file crashed, which is a bug in tip-lsp: {type(error).__name__}: {error}"
             crash = Diagnostic("internal-error", Severity.WARNING, Span(0, 0), message)
             return None, self._encode(revision, LineIndex(revision.text), (crash,))

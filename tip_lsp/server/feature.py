@@ -37,12 +37,11 @@ class File(Positions):
     goes out.
     """
 
-    def __init__(self, revision: Revision, client: Client, watch: Watch) -> None:
-        assert revision.snapshot is not None
-        super().__init__(revision.snapshot.lines, client.encoding)
+    def __init__(self, revision: Revision, client: Client, watch: Watch, snapshot: Snapshot) -> None:
+        super().__init__(snapshot.lines, client.encoding)
         self.uri: str = revision.uri
         self.version: int | None = revision.version
-        self.snapshot: Snapshot = revision.snapshot
+        self.snapshot = snapshot
         self.settings: Settings = revision.settings
         self.revision = revision
         self.client = client

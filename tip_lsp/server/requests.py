@@ -27,6 +27,9 @@ def answer(host: Host, method: str, raw_params: object) -> object:
         return _start(host, handler, list(host.documents.values()), params)
     named = getattr(params, "text_document", None) or getattr(params, "item", None)
     document = host.documents.get(getattr(named, "uri", ""))
+    if method == lsp.TEXT_DOCUMENT_INLAY_HINT and document and not document.latest.settings.lens:
+        # Types and hints come first, if the client can be told to ask again.
+        return _start(host, handler, [document], params, host.client.supports("workspace.inlayHint.refreshSupport"))
     return _start(host, handler, [document], params) if document else None
 
 
@@ -41,7 +44,9 @@ def _execute(host: Host, params: lsp.ExecuteCommandParams) -> object:
     raise JsonRpcInvalidParams(f"The first argument of {params.command} must be the URI of a document.")
 
 
-def _start(host: Host, handler: Handler, documents: list[Document], params: object) -> asyncio.Task[object]:
+def _start(
+    host: Host, handler: Handler, documents: list[Document], params: object, may_preview: bool = False
+) -> asyncio.Task[object]:
     """Runs the handler once the documents are analysed: on all of them if it takes a `Workspace`, else on the one."""
     revisions, watch = [document.latest for document in documents], host.workers.watch()
     files: list[File] = []
@@ -49,14 +54,16 @@ def _start(host: Host, handler: Handler, documents: list[Document], params: obje
     lane = handler.lane or (Lane.LARGE_REQUESTS if any(each.large for each in revisions) else Lane.SMALL_REQUESTS)
 
     def compute() -> object:
-        files.extend(File(revision, host.client, watch) for revision in revisions if revision.usable)
+        for revision in revisions:
+            if (snapshot := revision.preview or revision.snapshot) and not snapshot.refused:
+                files.append(File(revision, host.client, watch, snapshot))
         subject = workspace if handler.parameter_types[0] is Workspace else next(iter(files), None)
         return host.connection.encode(subject and handler.function(subject, params))
 
     async def when_analysed() -> object:
         try:
             for revision in revisions:
-                await revision.analysed.wait()
+                await (revision.previewed if may_preview else revision.analysed).wait()
                 if handler.prepare and revision.usable:
                     await handler.prepare(revision, host.client)
             with progress(host.connection, host.client, "Analysing", watch):
@@ -67,6 +74,8 @@ def _start(host: Host, handler: Handler, documents: list[Document], params: obje
             raise
         for effect in (effect for file in files for effect in file.effects):
             effect(host)
+        if files and files[0].snapshot is not revisions[0].snapshot and may_preview:
+            documents[0].refresh_when_analysed(revisions[0])
         return result
 
     request = asyncio.create_task(when_analysed())

@@ -41,6 +41,10 @@ class Revision:
         self.snapshot: Snapshot | None = None
         """None until it is analysed, and for ever if that crashes."""
         self.analysed = asyncio.Event()
+        self.preview: Snapshot | None = None
+        """What the cheap pass knows, while the precise analysis runs."""
+        self.previewed = asyncio.Event()
+        """Set once there is a preview, or no more need for one."""
         self.verdicts: dict[Diagnostic, Verdict] = {}
         """Empty until the search for witnesses has ended."""
         self.problems: Sequence[Problem] = ()

@@ -3,11 +3,11 @@
 from functools import lru_cache
 from typing import cast
 
-from analyses.semantics.interpreter.instructions import Routine, translate_expression
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.memory import Pointer, RecordedCell, Value
-from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Stop
+from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Routine, Stop
 from analyses.semantics.interpreter.timeline import BUDGET
+from analyses.semantics.interpreter.translation import translate
 from analyses.semantics.names import Resolver
 from analyses.semantics.program import Program, Unit
 from analyses.syntax import tree
@@ -27,21 +27,23 @@ class Evaluator(Machine):
     def __init__(self, program: Program, reading: Reading, *, zeroed: bool = False) -> None:
         """`zeroed` reads a local that nothing was assigned to as 0, as tipc does."""
         super().__init__(program, untyped=True, warn=(lambda _span, _message: None) if zeroed else None)
-        self._new_cell = RecordedCell
+        self.new_cell = RecordedCell
         self._reading = reading
         self._resolver = Resolver()
         self.compile = lru_cache(maxsize=200)(self._compile)
 
     def value(self, frame: Frame, text: str) -> Value:
         self._reset(_BUDGET)
-        self._frames.append(Frame(self.compile(frame.unit, text), frame.cells, None, 0))
+        routine = self.compile(frame.unit, text)
+        self.frames.append(Frame(routine, frame.cells, None, 0, 0))
+        self.stack += [None] * routine.temporaries
         try:
-            self._execute(iter(()), lambda _: None)
+            self._execute()
         except Stop as stop:
             if stop.ending is Ending.OUT_OF_INPUT:
                 raise EvaluationError("This would read the input, and so change the run.") from None
             raise EvaluationError(stop.message) from None
-        return cast(Value, self._stack.pop())
+        return cast(Value, self.stack.pop())
 
     def place(self, frame: Frame, text: str) -> Pointer | None:
         """Where the expression's value is kept, if it is a variable, a dereference or a field of one."""
@@ -55,18 +57,22 @@ class Evaluator(Machine):
         if len(text) > _MAX_CHARACTERS:
             raise EvaluationError(f"An expression may have up to {_MAX_CHARACTERS:,} characters.")
         name = "expression"
-        while name in self._program.functions or name in scope.resolved.variables or name in text:
+        while name in self.program.functions or name in scope.resolved.variables or name in text:
             name += "_"
         header = f"{name}({', '.join(scope.resolved.variables)}) {{ return "
         pieces = Parser().parse(f"{header}{text}\n; }}", self._reading, Watch())
         if len(pieces) != 1 or pieces[0][1].findings:
             raise EvaluationError("This is not a TIP expression.")
-        unit = self._resolver.resolve([*self._program.pieces, *pieces], Watch()).units[-1]
+        unit = self._resolver.resolve([*self.program.pieces, *pieces], Watch()).units[-1]
         if unit.resolved.findings:
             raise EvaluationError(unit.resolved.findings[0].message)
-        return translate_expression(unit, unit.tree.result.value)
+        return translate(unit, self, pausing=False)
 
-    def _store(self, node: tree.Assign, pointer: Pointer, value: Value) -> None:
+    def _leave(self) -> int:
+        """The variables of the first frame are only borrowed, and live on."""
+        return super()._leave() if len(self.frames) > 1 else self.frames.pop().resume
+
+    def store(self, node: tree.Assign, pointer: Pointer, value: Value) -> None:
         if cast(RecordedCell, pointer.cell).number:
-            raise EvaluationError(f"This would change the run: `{self._frames[-1].unit.name}` assigns to its memory.")
-        super()._store(node, pointer, value)
+            raise EvaluationError(f"This would change the run: `{self.frames[-1].unit.name}` assigns to its memory.")
+        super().store(node, pointer, value)

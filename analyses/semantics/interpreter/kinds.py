@@ -1,11 +1,10 @@
 """Dynamic type checks, for runs that no type checker vouches for (book, chapter 3)."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import cast
 
 from analyses.semantics.interpreter.display import quote
-from analyses.semantics.interpreter.instructions import Instruction
-from analyses.semantics.interpreter.memory import NULL, ZERO, Pointer, Value, paired_leaves
+from analyses.semantics.interpreter.memory import ZERO, Pointer, Value, paired_leaves
 from analyses.semantics.interpreter.outcomes import Frame, Stop, fault
 from analyses.semantics.program import Program, Unit
 from analyses.syntax import tree
@@ -14,41 +13,32 @@ from analyses.syntax.tree import Node
 _KINDS: dict[type, str] = {int: "an integer", Pointer: "a pointer", str: "a function", dict: "a record"}
 
 
-def check_operands(instruction: Instruction, stack: list[Any], frames: Sequence[Frame], program: Program) -> None:
-    """Stops the run unless the top of the stack suits the instruction."""
-    operation, node, operand = instruction
-    unit = frames[-1].unit
-    match operation, node:
-        case "compute", tree.Binary(operator="==" | "!="):
-            _comparable(node, stack[-2], stack[-1])
-        case "compute", tree.Binary():
-            _expect(int, unit, node.left, stack[-2], f"`{node.operator}` needs")
-            _expect(int, unit, node.right, stack[-1], f"`{node.operator}` needs")
-        case "compute", tree.Unary():
-            _expect(int, unit, node.operand, stack[-1], f"`{node.operator}` needs")
-        case _, tree.If() | tree.While() | tree.Assert():
-            _expect(int, unit, node.condition, stack[-1], "a condition must be")
-        case _, tree.Output() | tree.Error():
-            _expect(int, unit, node.value, stack[-1], f"`{operation}` needs")
-        case _, tree.Return() if len(frames) == 1:
-            _expect(int, unit, node.value, stack[-1], "`main` must return")
-        case _, tree.Call():
-            callee = stack[-operand - 1]
-            _expect(str, unit, node.callee, callee, "a call needs")
-            if (wanted := len(program.functions[callee].tree.parameters)) != operand:
+def check_operands(node: Node, operands: list[Value], frames: Sequence[Frame], program: Program) -> None:
+    """Stops the run unless they suit the operation at `node`."""
+    unit, first = frames[-1].unit, operands[0]
+    match node:
+        case tree.Binary(operator="==" | "!="):
+            _comparable(node, *operands)
+        case tree.Binary() | tree.Unary():
+            for part, operand in zip(tree.children(node), operands, strict=True):
+                _expect(int, unit, part, operand, f"`{node.operator}` needs")
+        case tree.If() | tree.While() | tree.Assert():
+            _expect(int, unit, node.condition, first, "a condition must be")
+        case tree.Output() | tree.Error():
+            _expect(int, unit, node.value, first, f"`{type(node).__name__.lower()}` needs")
+        case tree.Return() if len(frames) == 1 and unit.name == "main":
+            _expect(int, unit, node.value, first, "`main` must return")
+        case tree.Call():
+            _expect(str, unit, node.callee, first, "a call needs")
+            if (wanted := len(program.functions[str(first)].tree.parameters)) != (passed := len(node.arguments)):
                 takes = "1 argument" if wanted == 1 else f"{wanted} arguments"
-                raise fault("type-mismatch", node, f"`{callee}` takes {takes}, but this call passes {operand}.")
-        case "follow", tree.Deref():
-            if stack[-1] is ZERO:
-                stack[-1] = NULL
-            _expect(Pointer, unit, node.pointer, stack[-1], "`*` needs")
-        case "load", _:
-            _leads_somewhere(node, stack[-1])
-        case "store", tree.Assign():
-            _leads_somewhere(node.target, stack[-2])
-        case _, tree.FieldAccess():
-            _expect(dict, unit, node.record, stack[-1], f"`.{operand}` needs")
-            _field(node.field, stack[-1], operand)
+                raise fault("type-mismatch", node, f"`{first}` takes {takes}, but this call passes {passed}.")
+        case tree.Deref() if first is not ZERO:
+            _expect(Pointer, unit, node.pointer, first, "`*` needs")
+            _leads_somewhere(node, cast(Pointer, first))
+        case tree.FieldAccess():
+            _expect(dict, unit, node.record, first, f"`.{node.field.name}` needs")
+            _field(node.field, first, node.field.name)
 
 
 def _kind(value: Value) -> str:
@@ -79,7 +69,7 @@ def _incomparable(node: Node, what: str) -> Stop:
 
 def _leads_somewhere(node: Node, pointer: Pointer) -> None:
     """Whether the cell still has the field. An untyped run may have stored any value in it since `&` was taken."""
-    value = pointer.cell.value if pointer.cell else None
+    value = pointer.cell.value if pointer.cell and pointer.cell.alive else None
     if value is not None:
         for name in pointer.fields:
             value = _field(node, value, name)

@@ -1,11 +1,11 @@
 """What a run may use, what can be seen of it, and how it ends."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Any, Literal, NamedTuple
 
-from analyses.semantics.interpreter.instructions import Routine
-from analyses.semantics.interpreter.memory import Cell, Pointer, Value
+from analyses.semantics.interpreter.memory import Cell, Pointer, Site, Value
 from analyses.semantics.program import Unit
 from analyses.syntax.tree import Assign, Call, Expr, Node
 from analyses.text import Span
@@ -16,7 +16,7 @@ class Budget:
     """The defaults are those of `tip-lsp run`: they only keep a runaway program from filling the memory."""
 
     steps: int | None = None
-    """A step is one instruction, about one node of the tree."""
+    """A step is about one node of the tree."""
     digits: int = 1_000_000
     calls: int = 500_000
     """How many may be open at once."""
@@ -24,6 +24,29 @@ class Budget:
     """How many the open calls may have together."""
     memory: int = 1_500_000
     """How many values may be reachable from those variables. Garbage does not count."""
+
+
+Kind = Literal["do", "branch", "jump", "call", "return", "pause"]
+Action = Callable[["Frame"], Any]
+
+
+class Operation(NamedTuple):
+    kind: Kind
+    node: Node
+    action: Action
+    """It gives a branch its condition, a call its callee and arguments, and a return its value."""
+    steps: int
+    target: int
+    """Where a jump goes, and a branch whose condition is 0."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Routine:
+    unit: Unit
+    variables: list[Site]
+    """Parameters first."""
+    temporaries: int
+    operations: list[Operation]
 
 
 @dataclass(slots=True, eq=False)
@@ -34,6 +57,8 @@ class Frame:
     """The call that opened it, in the frame below; None for the first `main`."""
     resume: int
     """Where the frame below goes on."""
+    base: int
+    """Where its temporaries start on the stack."""
 
     @property
     def unit(self) -> Unit:
@@ -84,7 +109,7 @@ class Observer:
         """A call begins, with its parameters set."""
 
     def started(self, frame: Frame, node: Node) -> None:
-        """A statement or the evaluation of an expression begins. A place on the left of `=` or under `&` is neither."""
+        """A statement, or the evaluation of its condition, begins."""
 
     def evaluated(self, frame: Frame, node: Expr, value: Value) -> None:
         """An expression has its value."""

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, cast
 
 from analyses.limits import MAX_LITERAL_DIGITS
-from analyses.semantics.interpreter.machine import Machine, Warn, take
+from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.memory import Pointer, RecordedCell, Site, Value, overlap
 from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Outcome, Stop
+from analyses.semantics.interpreter.runtime import Warn
 from analyses.semantics.program import Program
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
@@ -52,6 +53,7 @@ class _Checkpoint:
 class Timeline(Machine):
     """Keeps about log₂ n checkpoints for n moments, dense near the present and sparse in the distant past."""
 
+    is_pausing = True
     spacing = 1_000
     """The moments between the two newest checkpoints."""
 
@@ -77,22 +79,16 @@ class Timeline(Machine):
     ) -> None:
         """`output` hears each output once, however often it is replayed."""
         super().__init__(program, untyped=untyped, warn=warn)
-        self._extras = self._extras._replace(pausing=True)
-        self._new_cell = self._recorded_cell
+        self.new_cell = self._recorded_cell
         self._inputs = list(inputs)
-        self._output = output
+        self._listener, self.output = output, self._print
         self._outputs_heard = 0
         self._start()
 
     @property
-    def frames(self) -> Sequence[Frame]:
-        """The open calls, `main` first."""
-        return self._frames
-
-    @property
     def operands(self) -> Sequence[Value]:
         """The values that unfinished expressions hold. Just after a call, the last is its result."""
-        return self._stack
+        return [value for value in self.stack if value is not None]
 
     @property
     def rests(self) -> Mapping[Node, int]:
@@ -109,16 +105,16 @@ class Timeline(Machine):
 
     def step(self) -> None:
         """Goes to the next moment. There is none once the run has its `outcome`."""
-        self.stored = None
+        self.stored, self.inputs = None, self._unread()
         try:
-            self._execute(self._unread(), self._print)
+            self._execute()
         except Stop as stop:
             self._end(self._stopped(stop))
         else:
-            if self._frames:
-                self.node = self._frames[-1].routine.instructions[self._position - 1][1]
+            if self.frames:
+                self.node = self.frames[-1].routine.operations[self._position - 1].node
             else:
-                self._print(self._stack.pop())
+                self._print(self.stack.pop())
                 self._end(self._returned())
         self.moment += 1
         self._note_rest()
@@ -157,7 +153,7 @@ class Timeline(Machine):
         return max(((moment, fields) for fields, moment in writes if overlap(fields, place.fields)), default=None)
 
     def _note_rest(self) -> None:
-        depth = len(self._frames) - 1
+        depth = len(self.frames) - 1
         earlier = self._rests[depth] if 0 <= depth < len(self._rests) else {}
         self.previous_statement = next(iter(earlier.values()), self.moment - 1)
         if not self.outcome:
@@ -177,10 +173,11 @@ class Timeline(Machine):
         self.outputs = ()
         self._counts = _Counts()
         self._checkpoints: list[_Checkpoint] = []
+        self.inputs = self._unread()
         main = self._enter("main", [], None, 0)
         try:
             for name, cell in zip(main.unit.tree.parameters, main.cells, strict=False):
-                cell.value = take(self._unread(), name)
+                cell.value = self.take(name)
         except Stop as stop:
             self.moment = 0
             self._end(self._stopped(stop))
@@ -195,7 +192,7 @@ class Timeline(Machine):
         self._counts.outputs += 1
         if self._counts.outputs > self._outputs_heard:
             self._outputs_heard += 1
-            self._output(number)
+            self._listener(number)
 
     def _recorded_cell(self, site: Site, value: Value | None) -> RecordedCell:
         counts = self._counts
@@ -205,11 +202,11 @@ class Timeline(Machine):
         counts.variables += 1
         return RecordedCell(site, value, True, -counts.variables, self.moment)
 
-    def _store(self, node: tree.Assign, pointer: Pointer, value: Value) -> None:
+    def store(self, node: tree.Assign, pointer: Pointer, value: Value) -> None:
         cell, checkpoint = cast(RecordedCell, pointer.cell), self._checkpoints[-1]
         if cell.born < checkpoint.moment and cell not in checkpoint.overwritten:
             checkpoint.overwritten[cell] = RecordedCell(cell.site, cell.value, written=cell.written, writer=cell.writer)
-        super()._store(node, pointer, value)
+        super().store(node, pointer, value)
         cell.written = {**(cell.written or {}), pointer.fields: self.moment}
         cell.writer, self.stored = node, pointer
 
@@ -230,15 +227,15 @@ class Timeline(Machine):
     def _save(self) -> _Registers:
         immutable = self.node, self._position, self._variables, self._room, self.stored, self.outputs
         return _Registers(
-            immutable, self.previous_statement, [*self._frames], [*self._rests], [*self._stack], replace(self._counts)
+            immutable, self.previous_statement, [*self.frames], [*self._rests], [*self.stack], replace(self._counts)
         )
 
     def _restore(self, registers: _Registers) -> None:
         immutable, self.previous_statement, frames, rests, stack, counts = registers
         self.node, self._position, self._variables, self._room, self.stored, self.outputs = immutable
         for depth in reversed(range(len(frames))):
-            if depth < len(self._frames) and self._frames[depth] is frames[depth]:
+            if depth < len(self.frames) and self.frames[depth] is frames[depth]:
                 break
             for cell in frames[depth].cells:  # This call has returned since.
                 cell.alive = True
-        self._frames, self._rests, self._stack, self._counts = [*frames], [*rests], [*stack], replace(counts)
+        self.frames, self._rests, self.stack[:], self._counts = [*frames], [*rests], stack, replace(counts)

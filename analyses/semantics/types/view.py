@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import count
-from typing import Literal, cast
+from typing import Literal, TypeVar, cast
 
 from analyses.limits import MAX_TYPE_CHARACTERS
 from analyses.semantics.types.terms import FUNCTION, INT, POINTER, RECORD, RESULT, TARGET, parameters_of
@@ -16,6 +16,8 @@ Kind = Literal["int", "pointer", "function", "record", "unknown"]
 ELLIPSIS = "…"
 _MOST_CHARACTERS = {None: len("α99"), INT: len(INT), POINTER: len("&"), FUNCTION: len("() -> "), RECORD: len("{..}")}
 _LETTERS = "αβγδεζηθικλνξπρστυφχψω"  # Without μ, which binds, and omicron, which reads as a Latin letter.
+
+_Node = TypeVar("_Node", bound=Hashable)
 
 
 class Type:
@@ -135,14 +137,14 @@ def _smallest_form(root: Type, limit: int) -> Mapping[Type, Type]:
             if child not in heads:
                 heads[child] = None
                 parts.append(child)
-    classes = _equivalence_classes(heads, children)
+    classes = equivalence_classes(heads, children)
     first: dict[int, Type] = {}
     return {part: first.setdefault(classes[part], part) for part in parts}
 
 
-def _equivalence_classes(heads: Mapping[Type, Hashable], children: Mapping[Type, Sequence[Type]]) -> dict[Type, int]:
+def equivalence_classes(heads: Mapping[_Node, Hashable], children: Mapping[_Node, Sequence[_Node]]) -> dict[_Node, int]:
     """Numbers the nodes by partition refinement: two get the same number if they unfold to the same infinite tree."""
-    parents: dict[Type, list[Type]] = {node: [] for node in heads}
+    parents: dict[_Node, list[_Node]] = {node: [] for node in heads}
     for node in heads:
         for child in children[node]:
             parents[child].append(node)
@@ -151,7 +153,7 @@ def _equivalence_classes(heads: Mapping[Type, Hashable], children: Mapping[Type,
     numbers = count(1)
     unsettled = set(heads)
     while unsettled:
-        splits: defaultdict[int, defaultdict[Hashable, list[Type]]] = defaultdict(lambda: defaultdict(list))
+        splits: defaultdict[int, defaultdict[Hashable, list[_Node]]] = defaultdict(lambda: defaultdict(list))
         for node in unsettled:
             splits[classes[node]][heads[node], *[classes[child] for child in children[node]]].append(node)
         unsettled = set()

@@ -6,7 +6,7 @@ from random import Random
 from analyses.findings import Edit
 from analyses.framework.subject import FrontEnd, front_end
 from analyses.lattices.constant import OPERATORS
-from analyses.semantics.interpreter.instructions import obstacles
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.syntax import layout, tree
 from analyses.text import Span
 

@@ -8,7 +8,7 @@ from analyses.framework.options import Options, Refusal
 from analyses.framework.results import Problem
 from analyses.framework.subject import FrontEnd, front_end
 from analyses.framework.task import Task
-from analyses.semantics.interpreter.instructions import obstacles
+from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.textbook.driver import MAX_WORK, guarded
 from analyses.textbook.registry import Entry

@@ -9,32 +9,29 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from enum import IntEnum
 
+from analyses.values.budget import OutOfSteps
 from analyses.values.calls.boundaries import Boundary
-from analyses.values.calls.contexts import Key, Region, Results, Version
+from analyses.values.calls.contexts import Key, Region, Version
 from analyses.values.calls.fallback import FallbackSolver
 from analyses.values.calls.graph import Plan
 from analyses.values.calls.summaries import SummarySolver
-from analyses.values.ir.instructions import Code
-from analyses.values.precision import FALLBACK, OutOfSteps
+from analyses.values.code import Code
+from analyses.values.precision import FALLBACK
 from analyses.watch import Watch
-
-
-class Need(IntEnum):
-    NOTHING = 0
-    PRECISION = 1
-    TOO_MUCH = 2
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Solution:
     """The region that counts for a call, and the solutions of the calls that leave it."""
 
+    key: Key
     region: Region
     callees: dict[Key, Solution]
     is_too_hard: bool
-    """A precise analysis was called for, and none fits its budget."""
+    """A precise analysis was called for, and did not fit its budget."""
+    is_cheap: bool
+    """None was called for, here or below."""
 
 
 @dataclass(slots=True, eq=False)
@@ -45,12 +42,14 @@ class CachedRegion:
     is_solved: bool = False
     is_current: bool = False
     """False while a region that it asked may have changed."""
-    asked: dict[CachedRegion, Results | None] = field(default_factory=dict)
+    asked: dict[CachedRegion, object] = field(default_factory=dict)
     refinements: list[CachedRegion] = field(default_factory=list)
     """The others that its solution was chosen from and built on."""
     dependents: set[CachedRegion] = field(default_factory=set)
-    need: Need | None = None
+    alarms: set[tuple[str, object]] | None = None
+    """Its own, and those of the callees that a precise analysis of it would take in."""
     solution: Solution | None = None
+    """Kept only if it is cheap. Any other depends on what the rest of the file leaves of the allowance."""
 
 
 class Cache:
@@ -70,7 +69,7 @@ class Cache:
         for record in pending:
             record.is_solved = False
         for record in pending:
-            record.is_current, record.need, record.solution = False, None, None
+            record.is_current, record.alarms, record.solution = False, None, None
             pending += record.dependents
             record.dependents = set()
 
@@ -105,9 +104,8 @@ class Cache:
                 users &= kept
 
     def _gets_same_answers(self, record: CachedRegion) -> bool:
-        for other, results in record.asked.items():
-            region = self.get(other.key, record).region
-            if (region and region.results) != results:
+        for other, answer in record.asked.items():  # noqa: SIM110 (it recurses, and must not do so in C)
+            if _answer(self.get(other.key, record)) != answer:
                 return False
         return True
 
@@ -119,11 +117,17 @@ class Cache:
                 raise OutOfSteps
             record.region = SummarySolver(key, environment, Boundary(key, environment)).solve()
         except OutOfSteps:
-            record.region = FallbackSolver(key, environment).solve() if key.precision.states == 1 else None
+            record.region = None if key.precision.shapes else FallbackSolver(key, environment).solve()
         record.is_solved = True
 
     def note_reader(self, function: str, part: str, record: CachedRegion) -> None:
         self._readers[function, part].add(record)
+
+
+def _answer(record: CachedRegion) -> object:
+    """All that a caller's analysis depends on. It pays for a precise region out of its own allowance."""
+    region = record.region
+    return region and (region.results, record.key.precision.shapes and region.steps)
 
 
 class _Questions:
@@ -141,7 +145,7 @@ class _Questions:
         self._cache.note_reader(function, "plan", self._record)
         return self._cache.version.plans[function]
 
-    def results(self, key: Key) -> Results | None:
+    def region(self, key: Key) -> Region | None:
         other = self._cache.get(key, self._record)
-        self._record.asked[other] = results = other.region.results if other.region else None
-        return results
+        self._record.asked[other] = _answer(other)
+        return other.region

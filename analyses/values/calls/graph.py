@@ -4,14 +4,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from analyses.solvers.reachability import components
+from analyses.values.code import Code
 from analyses.values.domains.callees import Callee
 from analyses.values.domains.heap.frames import Convention
-from analyses.values.ir.instructions import Code
-
-SMALL, LARGE = 8, 40
-"""Numbers of functions that one function leads to."""
-_PATHS_PER_FUNCTION = 32
-_MOST_PATHS = 1 << 40
+from analyses.values.precision import FEW, MANY_FUNCTIONS, MAX_CASES
 
 
 class Plan(NamedTuple):
@@ -20,14 +16,15 @@ class Plan(NamedTuple):
     callee: Callee
     height: int
     """0 if it makes no call. It is above all that it names, but for those in a recursion with it."""
-    is_small: bool
-    is_large: bool
+    functions: int
+    """How many it leads to, rounded up to a power of two once they are many, so that few edits change it."""
     is_tangled: bool
     """The call paths below it are too many to give each its own summaries."""
-    is_poly: bool
     may_write: bool
-    reads_input: bool
-    allocates: bool
+
+    @property
+    def is_large(self) -> bool:
+        return self.functions > MANY_FUNCTIONS
 
 
 class _Reach(NamedTuple):
@@ -38,63 +35,55 @@ class _Reach(NamedTuple):
     paths: int
     height: int
     may_write: bool
-    reads_input: bool
-    allocates: bool
-    is_recursive: bool
 
 
 def outline(code: Code) -> object:
     """The plans of other functions depend on no more of a function than this."""
-    return code.mentions, code.has_calls, code.may_write, code.reads_input, code.allocates
+    return code.body.mentions, code.has_calls, code.may_write
 
 
 def replanned(code: Code, old: Plan) -> Plan:
     """After an edit that left the function's outline as it was."""
-    is_recursive = old.callee.convention.is_recursive
-    is_poly = code.resolved.tree.poly and not is_recursive
-    return old._replace(callee=_callee(code, old.may_write, is_recursive), is_poly=is_poly)
+    return old._replace(callee=_callee(code, old.may_write, old.callee.convention.is_recursive))
 
 
 def plan(codes: Mapping[str, Code]) -> dict[str, Plan]:
     reaches: dict[str, _Reach] = {}
     plans = {}
-    for component in components(codes, lambda name: codes[name].mentions):
+    for component in components(codes, lambda name: codes[name].body.mentions):
         members = [codes[name] for name in component]
-        below = [(reaches[name], count) for code in members for name, count in code.mentions.items() if name in reaches]
+        below = [
+            (reaches[name], count) for code in members for name, count in code.body.mentions.items() if name in reaches
+        ]
         functions = ((1 << len(component)) - 1) << len(reaches)
         for reach, _ in below:
             functions |= reach.functions
         has_calls = any(code.has_calls for code in members)
+        is_recursive = len(component) > 1 or component[0] in members[0].body.mentions
+        # A recursion is gone through again and again, each time by way of all its functions.
+        rounds = FEW * len(component) if is_recursive else 1
         reach = _Reach(
             functions,
-            min(_MOST_PATHS, has_calls + sum(count * reach.paths for reach, count in below)),
+            rounds * (has_calls * len(component) + sum(count * reach.paths for reach, count in below)),
             max([reach.height + 1 for reach, _ in below], default=int(has_calls)),
             any(code.may_write for code in members) or any(reach.may_write for reach, _ in below),
-            any(code.reads_input for code in members) or any(reach.reads_input for reach, _ in below),
-            any(code.allocates for code in members) or any(reach.allocates for reach, _ in below),
-            len(component) > 1 or component[0] in members[0].mentions,
         )
         count = functions.bit_count()
         for code in members:
             reaches[code.name] = reach
             plans[code.name] = Plan(
-                _callee(code, reach.may_write, reach.is_recursive),
+                _callee(code, reach.may_write, is_recursive),
                 reach.height,
-                is_small=count <= SMALL,
-                is_large=count > LARGE,
-                is_tangled=reach.paths > _PATHS_PER_FUNCTION * count,
-                is_poly=code.resolved.tree.poly and not reach.is_recursive,
+                count if count <= MANY_FUNCTIONS else 1 << count.bit_length(),
+                is_tangled=reach.paths > MAX_CASES * count,
                 may_write=reach.may_write,
-                reads_input=reach.reads_input,
-                allocates=reach.allocates,
             )
     return plans
 
 
 def _callee(code: Code, may_write: bool, is_recursive: bool) -> Callee:
-    function = code.resolved.tree
+    body = code.body
     # A helper that only tests its cells must return them, or its caller would learn nothing from the test.
-    is_test = not code.has_calls and not code.body.loop_height
-    convention = Convention(code.returns_integer and not may_write and not is_test, bool(code.cells), is_recursive)
-    arity = None if function.broken_header else len(function.parameters)
-    return Callee(convention, arity, is_recursive or code.body.loop_height > 0)
+    is_test = not code.has_calls and not code.has_loops
+    convention = Convention(body.returns_integer and not may_write and not is_test, code.has_cells, is_recursive)
+    return Callee(convention, None if body.has_broken_header else len(body.parameters), is_recursive or code.has_loops)

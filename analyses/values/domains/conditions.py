@@ -1,107 +1,122 @@
 """`assume`: the states in which a condition holds, and those in which it fails.
 
 A disjunction is a list of states. So `a != b` is `a < b` or `a > b`, and TIP's `(a > 0) * (b > 0)` and
-`(a > 0) + (b > 0)` are decided case by case, one comparison at a time.
+`(a > 0) + (b > 0)` are decided case by case, one comparison at a time, for as long as there is `room` for more cases.
 """
 
-from dataclasses import replace
-
-from analyses.values.domains import arithmetic
-from analyses.values.domains.expressions import LARGEST_RELATED, compare, evaluate, is_vague, restrict
+from analyses.semantics.core.expressions import ZERO, Comparison, Constant, Expression, Operation, Variable
+from analyses.values.code import Code
+from analyses.values.domains import arithmetic, differences
+from analyses.values.domains.expressions import compare, evaluate, is_vague, restrict, shifted_variable
 from analyses.values.domains.linear import Constraint, Linear
 from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.state import State
-from analyses.values.domains.value import Value
-from analyses.values.ir import instructions as ir
-from analyses.values.ir.instructions import Comparison, Expr, Operation
 
-MAX_CASES = 12
 Sides = tuple[list[State], list[State]]
 
 
-def split(
-    condition: Comparison, state: State, operands: tuple[Value, Value] | None = None, only: bool | None = None
-) -> Sides:
+def split(condition: Expression, state: State, code: Code, room: int, only: bool | None = None) -> Sides:
     """Uses up `state`. If `only` one side is needed, the other stays empty."""
-    if condition.size == 1 or not _first_comparison(condition):
-        return _split_atom(condition, state, operands, only)
+    if not isinstance(condition, Comparison):
+        condition = Comparison("!=", condition, ZERO)
+    if condition.size == 1 or not _innermost_comparison(condition):
+        return _split_atom(condition, state, code, only)
     holding: list[State] = []
     failing: list[State] = []
-    for case, decided in by_cases(condition, state):
+    for case, decided in by_cases(condition, state, code, room):
         assert isinstance(decided, Comparison)
-        holds, fails = _split_atom(decided, case, None, only)
+        holds, fails = _split_atom(decided, case, code, only)
         holding += holds
         failing += fails
     return holding, failing
 
 
-def by_cases(expr: Expr, state: State, whole: bool = False) -> list[tuple[State, Expr]]:
+def by_cases(
+    expr: Expression, state: State, code: Code, room: int, whole: bool = False
+) -> list[tuple[State, Expression]]:
     """Splits the state by the comparisons inside `expr`, and puts their truth values in their place.
 
     With `whole`, `expr` itself may be one of them.
     """
     pending = [(state, expr)]
-    done: list[tuple[State, Expr]] = []
+    done: list[tuple[State, Expression]] = []
     while pending:
         state, expr = pending.pop()
-        inner = _first_comparison(expr) if len(pending) + len(done) < MAX_CASES else None
-        inner = inner or (expr if whole and isinstance(expr, Comparison) else None)
-        if inner is None or ((known := evaluate(expr, state).numbers) and not known.step):
+        inner = _innermost_comparison(expr) or (expr if whole and isinstance(expr, Comparison) else None)
+        is_full = len(pending) + len(done) + 2 > room
+        if inner is None or is_full or ((known := evaluate(expr, state).numbers) and not known.step):
             done.append((state, expr))
             continue
-        for side, truth in zip(split(inner, state), (1, 0), strict=True):
+        for side, truth in zip(_split_atom(inner, state, code, None), (1, 0), strict=True):
             for case in side:
                 case.trace += (truth,)
-                pending.append((case, _substituted(expr, inner, ir.Number(None, truth))))
+                pending.append((case, _substituted(expr, inner, Constant(truth))))
     return done
 
 
-def _first_comparison(expr: Expr) -> Comparison | None:
-    """Strictly inside `expr`, and under nothing but operators."""
-    if isinstance(expr, Operation | Comparison) and 1 < expr.size <= LARGEST_RELATED:
+def _innermost_comparison(expr: Expression) -> Comparison | None:
+    """The first that is strictly inside `expr`, and under nothing but operators."""
+    if isinstance(expr, Operation | Comparison) and expr.size > 1:
         for operand in (expr.left, expr.right):
-            if found := operand if isinstance(operand, Comparison) else _first_comparison(operand):
+            if found := _innermost_comparison(operand) or (operand if isinstance(operand, Comparison) else None):
                 return found
     return None
 
 
-def _substituted(expr: Expr, old: Expr, new: Expr) -> Expr:
+def _substituted(expr: Expression, old: Expression, new: Expression) -> Expression:
     if expr is old:
         return new
     if isinstance(expr, Operation | Comparison) and expr.size > 1:
-        return replace(expr, left=_substituted(expr.left, old, new), right=_substituted(expr.right, old, new))
+        return type(expr)(expr.symbol, _substituted(expr.left, old, new), _substituted(expr.right, old, new))
     return expr
 
 
-def _split_atom(condition: Comparison, state: State, operands: tuple[Value, Value] | None, only: bool | None) -> Sides:
-    left, right = operands or (evaluate(condition.left, state), evaluate(condition.right, state))
-    outcomes = [compare(condition, truth, left, right, state) for truth in (True, False)]
+def _split_atom(condition: Comparison, state: State, code: Code, only: bool | None) -> Sides:
+    left, right = evaluate(condition.left, state), evaluate(condition.right, state)
+    holds, fails = compare(condition, True, left, right, state), compare(condition, False, left, right, state)
+    is_news = holds and fails and left.numbers and right.numbers and not (is_vague(left) or is_vague(right))
     difference = None
-    are_integers = left.numbers and right.numbers and not (is_vague(left) or is_vague(right))
-    if state.numeric and all(outcomes) and are_integers and not _tests_a_congruence(condition):
-        linearizer = Linearizer(state)
+    if is_news and state.numeric and not _tests_a_congruence(condition, code):
+        linearizer = Linearizer(state, code)
         a, b = linearizer.form(condition.left), linearizer.form(condition.right)
         difference = a and b and a.minus(b)
     sides: Sides = [], []
-    for side, narrowed, truth in zip(sides, outcomes, (True, False), strict=True):
-        if narrowed is None or only not in (None, truth):
+    for side, narrowed, truth in ((sides[0], holds, True), (sides[1], fails, False)):
+        if narrowed is None or only is (not truth):
             continue
-        case = state.copy() if truth and outcomes[1] else state
-        if (narrowed[0] == left or restrict(condition.left, narrowed[0], case)) and (
-            narrowed[1] == right or restrict(condition.right, narrowed[1], case)
+        case = state.copy() if truth and fails and only is None else state
+        if (narrowed[0] is left or restrict(condition.left, narrowed[0], case)) and (
+            narrowed[1] is right or restrict(condition.right, narrowed[1], case)
         ):
             symbol = condition.symbol if truth else arithmetic.NEGATED[condition.symbol]
+            if is_news and left.numbers and right.numbers and left.numbers.step and right.numbers.step:
+                _bound_difference(symbol, condition, case)
             side += _relate(symbol, difference, case) if difference else [case]
-        for case in side:
-            case.drop_scratch()
+        for each in side if is_news and state.numeric else ():
+            each.drop_scratch()
     return sides
 
 
-def _tests_a_congruence(condition: Comparison) -> bool:
+def _bound_difference(symbol: str, condition: Comparison, state: State) -> None:
+    if not ((right := shifted_variable(condition.right)) and (left := shifted_variable(condition.left))):
+        return
+    x, y, gap, known = left[0], right[0], right[1] - left[1], state.differences
+    if symbol == "!=" and differences.most(known, state.store, x, y) <= gap:
+        symbol = "<"
+    elif symbol == "!=" and differences.most(known, state.store, y, x) <= -gap:
+        symbol = ">"
+    if symbol in ("<", "<=", "=="):
+        known = differences.assume(known, x, y, gap - (symbol == "<"))
+    if symbol in (">", ">=", "=="):
+        known = differences.assume(known, y, x, -gap - (symbol == ">"))
+    state.differences = known
+
+
+def _tests_a_congruence(condition: Comparison, code: Code) -> bool:
     """Of `x % 8 == 0` the set of numbers learns all there is, unless the quotient is used again."""
     match condition.left, condition.right:
-        case Operation(symbol="%", left=ir.Variable(), right=ir.Number(), is_repeated=False), ir.Number():
-            return True
+        case Operation(symbol="%", left=Variable(), right=Constant()) as remainder, Constant():
+            return not code.is_repeated(remainder)
     return False
 
 

@@ -1,19 +1,22 @@
 """The order on states, their join and their widening. Both states must be in canonical form."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from typing import NamedTuple
 
+from analyses.semantics.core.expressions import Slot
+from analyses.values.domains import differences
 from analyses.values.domains import value as values
 from analyses.values.domains.heap.segments import dissolve, mismatched, segments_in
 from analyses.values.domains.linear import Constraint, Dimension, Linear, number
 from analyses.values.domains.numeric import NumericDomain, top
-from analyses.values.domains.state import ELEMENT, State, tracked_numbers
+from analyses.values.domains.slots import ELEMENT, SummaryCell, UniqueCell
+from analyses.values.domains.state import State, has_empty_segment, tracked_numbers
 
 
 class Thresholds(NamedTuple):
     """Where a widening may stop."""
 
-    numbers: Callable[[str], Collection[int]]
+    numbers: Callable[[Slot], Collection[int]]
     """For the integers in a variable or a cell."""
     forms: Sequence[Linear] | None
     keeps_relations: bool = True
@@ -32,39 +35,51 @@ def leq(a: State, b: State) -> bool:
         other = theirs.get(name)
         if other is not value and (other is None or not values.leq(value, other)):
             return False
-    return not (a.numeric and b.numeric) or _aligned(a, b).leq(b.numeric)
+    if not differences.leq(a.differences, a.store, b.differences):
+        return False
+    if b.numeric is None:
+        return True
+    if a.numeric is None:
+        return not b.numeric.dimensions()
+    return a.numeric is b.numeric or _aligned(a, b, b.numeric.dimensions()).leq(b.numeric)
 
 
-def join(a: State, b: State) -> State:
-    return widen(a, b, None)
-
-
-def widen(a: State, b: State, thresholds: Thresholds | None) -> State:
-    """With no thresholds, the join."""
+def widen(a: State, b: State, thresholds: Thresholds | None, unrelated: Container[Slot] = ()) -> State:
+    """With no thresholds, the join. It finds relations between the integers that differ, but for the `unrelated`."""
     while a.origins or b.origins:
         left = _without_mismatches(a, b)
         right = _without_mismatches(b, left)
         if left is a and right is b:
             break
         a, b = left, right
-    store = a.store.copy()
+    store, changed = a.store.copy(), []
     for name, value in b.store.items():
         old = store.get(name)
         if old is None:
             store[name] = value
-        elif old is not value and old != value:
+        elif old is not value:
             store[name] = values.widen(old, value, thresholds and thresholds.numbers(name))
+            changed.append(name)
     origins = a.origins.copy()
-    for cell, known in b.origins.items():
-        origins[cell] = origins[cell] | known if cell in origins else known
+    for cell, more in b.origins.items():
+        origins[cell] = origins[cell] | more if cell in origins else more
     numeric = None
     if a.numeric and b.numeric:
-        ours, theirs = _aligned(a, b), _aligned(b, a)
+        differing = {*a.numeric.dimensions()}.symmetric_difference(b.numeric.dimensions())
+        for slot in changed:
+            if slot not in unrelated and not isinstance(slot, SummaryCell):
+                old, new = a.store[slot], b.store[slot]
+                differing.update([(slot, x) for x, leaf in values.leaves(old) if leaf is not values.at_path(new, x)])
+        ours, theirs = _aligned(a, b, sorted(differing)), _aligned(b, a, sorted(differing))
         if thresholds is None:
             numeric = ours.join(theirs)
         else:
             numeric = ours.widen(theirs, thresholds.forms) if thresholds.keeps_relations else top()
-    return State(store, origins, numeric, a.trace, a.shared)
+    if thresholds is None:
+        known = differences.join(a.differences, a.store, b.differences, b.store)
+    else:
+        known = differences.widen(a.differences, a.store, b.differences, b.store, thresholds.forms is not None)
+    return State(store, origins, numeric, known, a.trace, a.shared)
 
 
 def _without_mismatches(state: State, other: State) -> State:
@@ -75,18 +90,13 @@ def _without_mismatches(state: State, other: State) -> State:
     return state
 
 
-def _aligned(state: State, other: State) -> NumericDomain:
-    """Its numeric part, with an empty segment wherever only `other` has a segment."""
-    numeric = state.numeric
-    assert numeric and other.numeric
-    for location, theirs in segments_in(other):
-        ours = state.read(location)
-        if (
-            tracked_numbers(theirs)
-            and (ours.targets or ours.null)
-            and not (ours.segment or ours.numbers)
-            and location[0][0] == "@"
-        ):
+def _aligned(state: State, other: State, dimensions: Iterable[Dimension]) -> NumericDomain:
+    """Its numeric part, with the bounds of the `dimensions`, and an empty segment wherever only `other` has one."""
+    numeric = state.with_bounds(dimensions)
+    assert other.numeric
+    for location, _ in segments_in(other):
+        is_empty = has_empty_segment(state.read(location))
+        if is_empty and isinstance(location[0], UniqueCell) and tracked_numbers(other.read(location)):
             numeric = numeric.assign(location, number(0))
             for element in other.dimensions_under(location):
                 if ELEMENT in element[1]:

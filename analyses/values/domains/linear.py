@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-Dimension = tuple[str, tuple[str, ...]]
+from analyses.semantics.core.expressions import Path, Slot
+
+Dimension = tuple[Slot, Path]
 """An integer that a numeric domain tracks. Usually it is a variable or a cell, and the path to a field in it."""
 
 

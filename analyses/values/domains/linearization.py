@@ -6,13 +6,14 @@ A product, quotient or remainder gets a dimension of its own, with the linear fa
 from math import inf
 
 from analyses.lattices.bounds import Bounds
+from analyses.semantics.core.expressions import Expression, Local, Operation, Path, RecordValue, Variable
+from analyses.values.code import Code
 from analyses.values.domains import arithmetic, numbers
-from analyses.values.domains.expressions import LARGEST_RELATED, combine, evaluate, form_at, location_of
+from analyses.values.domains.expressions import combine, evaluate, form_at, location_of
 from analyses.values.domains.linear import Constraint, Dimension, Linear, at_least, number, variable, within
-from analyses.values.domains.state import LARGEST_COEFFICIENT, SCRATCH, State
-from analyses.values.domains.value import Path, leaves
-from analyses.values.ir import instructions as ir
-from analyses.values.ir.instructions import Expr, Operation
+from analyses.values.domains.slots import PRODUCT, QUOTIENT, SCRATCH
+from analyses.values.domains.state import LARGEST_COEFFICIENT, State
+from analyses.values.domains.value import leaves
 
 _ZERO = number(0)
 
@@ -20,13 +21,13 @@ _ZERO = number(0)
 class Linearizer:
     """Adds dimensions and facts to one state. Call its `drop_scratch` once the forms have been used."""
 
-    def __init__(self, state: State) -> None:
-        self._state = state
+    def __init__(self, state: State, code: Code) -> None:
+        self._state, self._code = state, code
         self._scratch = 0
 
-    def forms(self, expr: Expr) -> dict[Path, Linear]:
+    def forms(self, expr: Expression) -> dict[Path, Linear]:
         """For each integer in the value of `expr`, by its path."""
-        if isinstance(expr, ir.Record):
+        if isinstance(expr, RecordValue):
             return {(name, *path): form for name, inner in expr.fields for path, form in self.forms(inner).items()}
         if location := location_of(expr, self._state):
             name, start = location
@@ -34,11 +35,11 @@ class Linearizer:
             return {path: form for path, form in found if form}
         return {(): form} if isinstance(expr, Operation) and (form := self.form(expr)) else {}
 
-    def form(self, expr: Expr) -> Linear | None:
+    def form(self, expr: Expression) -> Linear | None:
         """None if nothing is known about it."""
         if location := location_of(expr, self._state):
             return self._at(location)
-        if isinstance(expr, Operation) and expr.size <= LARGEST_RELATED and (form := self._operation(expr)):
+        if isinstance(expr, Operation) and (form := self._operation(expr)):
             return form
         value = evaluate(expr, self._state)
         known = None if value.broken else value.numbers
@@ -55,8 +56,7 @@ class Linearizer:
         return form
 
     def _operation(self, expr: Operation) -> Linear | None:
-        symbol, whole = ("%", expr.remainder_of) if expr.remainder_of else (expr.symbol, expr)
-        left, right = self.form(expr.left), self.form(whole.right)
+        symbol, left, right = expr.symbol, self.form(expr.left), self.form(expr.right)
         if not (left and right):
             return None
         if symbol in "+-" or (symbol == "*" and not (left.terms and right.terms)):
@@ -68,8 +68,10 @@ class Linearizer:
         if not (right.constant and left.terms):
             return None
         size = abs(right.constant)
-        is_kept = whole.is_repeated and isinstance(expr.left, ir.Variable)
-        quotient = variable(("/", (left.terms[0][0][0], str(size)))) if is_kept else self._fresh()
+        if isinstance(expr.left, Variable) and self._code.is_repeated(expr):
+            quotient = variable((QUOTIENT, (expr.left.slot, str(size))))
+        else:
+            quotient = self._fresh()
         rest = left.plus(quotient, -size)
         low, high = self._bounds(left)
         self._with_bounds(rest, (0 if low >= 0 else 1 - size, 0 if high <= 0 else size - 1))
@@ -84,7 +86,7 @@ class Linearizer:
             result = left.times(right.constant).plus(Linear(right.terms), left.constant)
             for (x, _), a in left.terms:
                 for (y, _), b in right.terms:
-                    result = result.plus(variable(("*", (min(x, y), max(x, y)))), a * b)
+                    result = result.plus(variable((PRODUCT, (min(x, y), max(x, y)))), a * b)
         else:
             result = self._fresh()
         facts = [at_least(result, left), at_least(result, left.times(-1))] if left == right else []
@@ -136,7 +138,7 @@ class Linearizer:
 
 
 def _is_variable(dimension: Dimension) -> bool:
-    return dimension[0].isidentifier() and not dimension[1]
+    return isinstance(dimension[0], Local) and not dimension[1]
 
 
 def _finite(bounds: Bounds) -> list[int]:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Generic
 
+from analyses.semantics.core.statements import Loop
 from analyses.values.domains.protocol import COARSEST, Lattice, S
-from analyses.values.ir.instructions import Loop
 from analyses.values.precision import Precision
 
 

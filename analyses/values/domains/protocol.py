@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Protocol, Self, TypeVar
 
-from analyses.values.ir import instructions as ir
+from analyses.semantics.core import statements as st
 
 
 class Traced(Protocol):
@@ -14,6 +14,8 @@ class Traced(Protocol):
 
 S = TypeVar("S", bound=Traced)
 Merge = Callable[[list[S]], Sequence[S]]
+Simple = st.Check | st.Move | st.Store | st.ReadInput | st.Allocate | st.Print | st.Skip
+"""The instructions that run no other code."""
 
 
 class Lattice(Protocol[S]):
@@ -21,7 +23,7 @@ class Lattice(Protocol[S]):
 
     def join(self, a: S, b: S) -> S: ...
 
-    def widen(self, old: S, new: S, rounds: int, loop: ir.Loop | None) -> S:
+    def widen(self, old: S, new: S, rounds: int, loop: st.Loop | None) -> S:
         """`rounds` counts the widenings before this one, so that it can grow bolder."""
 
     def signature(self, state: S, coarseness: int) -> Hashable:
@@ -34,19 +36,25 @@ COARSEST = 4
 class Domain(Lattice[S], Protocol):
     """The transfer functions for one call. Each uses up the state that it is given, and returns the cases."""
 
-    def execute(self, instruction: ir.Instruction, state: S) -> list[S]: ...
+    def execute(self, instruction: Simple, state: S) -> list[S]: ...
 
-    def test(self, test: ir.Test, state: S, only: bool | None = None) -> tuple[list[S], list[S]]:
+    def test(self, test: st.Test, state: S, only: bool | None = None) -> tuple[list[S], list[S]]:
         """The cases in which the condition holds, and those in which it fails. `only` one side may be needed."""
 
-    def call(self, call: ir.Call, state: S, merge: Merge[S]) -> list[S]:
+    def distance(self, test: st.Test, state: S) -> int | None:
+        """How far apart the two sides of the condition are; None if they are integers, but not constants."""
+
+    def call(self, call: st.Invoke | st.Havoc, state: S, merge: Merge[S]) -> list[S]:
         """`merge` may be used to keep the results of many targets few."""
 
-    def leave(self, instruction: ir.Return, state: S) -> list[S]:
+    def leave(self, instruction: st.Leave, state: S) -> list[S]:
         """What the caller gets to see."""
 
-    def enter_loop(self, loop: ir.Loop, state: S, forget: bool) -> None:
+    def enter_loop(self, loop: st.Loop, state: S, forget: bool) -> None:
         """With `forget`, the integers that the loop assigns become unknown."""
+
+    def leave_loop(self, loop: st.Loop, before: list[S], after: list[S]) -> None:
+        """Restores what a coarsened loop gave up about the variables that it leaves alone."""
 
     def canonicalize(self, state: S, live: int, abstract: bool) -> None:
         """Prepares a state for the operations of the lattice. With `abstract`, it may lose detail to be more alike."""
@@ -57,8 +65,8 @@ class Domain(Lattice[S], Protocol):
     def weight(self, state: S) -> int:
         """What an operation on the state costs, in steps."""
 
-    def reach(self, instruction: ir.Instruction, states: list[S]) -> None:
-        """Notes that a run may get to the instruction."""
+    def reach(self, point: st.Point, states: list[S]) -> None:
+        """Notes that a run may get to the point in these states."""
 
     def set_recording(self, recording: bool) -> None:
-        """Facts and alarms are noted only while this is on."""
+        """Alarms are noted only while this is on."""

@@ -1,83 +1,84 @@
-"""An abstract state: a value for each variable and cell, in a reduced product with a numeric domain.
+"""An abstract state: a value for each variable and cell, in a reduced product with the relational domains.
 
-The first character of a name says what it is:
-
-    x, %0, &x   a variable, a temporary, the pointer to a variable whose address is taken
-    $0, >       an argument, the result
-    ^0          a cutpoint: a pointer that a caller holds (Rinetzky et al.)
-    @…          a unique cell: at most one concrete cell, so it gets strong updates
-    #…          a summary cell: any number of them
-    !…          a summary cell that is in no state, but in the fallback's shared heap
-
-An integer in a variable or a unique cell is a dimension under the name of its location. So is the length of a
-segment, and behind `ELEMENT` any one of the integers in its cells. Other dimensions exist in the numeric domain alone:
-
-    '$0         what a location held when the call began
-    *, /        the product of two variables, the quotient of one and a literal
-    ~           scratch, within one instruction
+An integer in a variable or a unique cell is a dimension of the numeric domain, under the name of its location. So is
+the length of a segment, and behind `ELEMENT` any one of the integers in its cells. Only this package opens a state.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from math import inf
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from analyses.values.domains import numbers
-from analyses.values.domains.linear import Dimension, Linear, variable, within
+from analyses.semantics.core.expressions import Path, Slot
+from analyses.semantics.core.statements import CellType, Origin
+from analyses.values.domains import differences, numbers
+from analyses.values.domains.differences import Differences
+from analyses.values.domains.linear import Constraint, Dimension, Linear, at_least, variable, within
 from analyses.values.domains.numbers import Numbers
 from analyses.values.domains.numeric import NumericDomain
-from analyses.values.domains.value import ANY_NUMBER, NOTHING, Location, Path, Value, field, leaves, with_path
-from analyses.values.ir.instructions import Origin
+from analyses.values.domains.slots import (
+    PRODUCT,
+    SCRATCH,
+    AbstractCell,
+    Location,
+    Nonlinear,
+    SharedCell,
+    SummaryCell,
+    UniqueCell,
+    unique_cell,
+)
+from analyses.values.domains.value import NOTHING, Value, field, map_pointers, with_path
 
-if TYPE_CHECKING:
-    from analyses.values.domains.heap.shared import SharedCells
-
-RESULT = ">"
-OUTSIDE = "^#"
-"""It points to each cell whose address got to unknown code."""
-ARGUMENTS = "^$"
-"""In the fallback, which has no other cutpoints, it points to all that the arguments did."""
-SHARED = "!"
-OLD = "'"
-SCRATCH = "~"
-TERMS = ("*", "/")
-ELEMENT = "*"
 LARGEST_COEFFICIENT = 1 << 80
 
 
-def is_summary(cell: str) -> bool:
-    return cell[0] in "#!"
+class SharedHeap(Protocol):
+    """The cells that all states of the fallback have in common."""
+
+    def content(self, cell: SharedCell) -> Value: ...
+
+    def origins(self, cell: SharedCell) -> frozenset[Origin]: ...
+
+    def add(self, cell: SharedCell, value: Value) -> None: ...
+
+    def publish(self, state: State, values: Iterable[Value]) -> None:
+        """Moves the cells that `values` lead to out of the state."""
+
+    def unshare(self, state: State) -> None:
+        """Copies the shared cells that the state leads to into it, as summary cells of its own."""
 
 
 class State:
-    __slots__ = ("numeric", "origins", "shared", "store", "trace")
+    __slots__ = ("differences", "numeric", "origins", "shared", "store", "trace")
 
     def __init__(
         self,
-        store: dict[str, Value],
-        origins: dict[str, frozenset[Origin]],
-        numeric: NumericDomain | None,
+        store: dict[Slot, Value],
+        origins: dict[AbstractCell, frozenset[Origin]],
+        numeric: NumericDomain | None = None,
+        known: Differences = differences.NONE,
         trace: tuple[Hashable, ...] = (),
-        shared: SharedCells | None = None,
+        shared: SharedHeap | None = None,
     ) -> None:
-        self.shared = shared
         self.store = store
         self.origins = origins
         """Its keys are the cells."""
         self.numeric = numeric
-        """None where the analysis is not relational."""
+        """None where the precision has no polyhedra."""
+        self.differences = known
         self.trace = trace
         """The last decisions on the way here. They keep states apart, and are no part of what a state means."""
+        self.shared = shared
 
     def copy(self) -> State:
-        return State(self.store.copy(), self.origins.copy(), self.numeric, self.trace, self.shared)
+        return State(self.store.copy(), self.origins.copy(), self.numeric, self.differences, self.trace, self.shared)
 
-    def content(self, cell: str) -> Value:
-        return self.shared.content(cell) if self.shared and cell[0] == SHARED else self.store[cell]
+    def content(self, cell: AbstractCell) -> Value:
+        return self.shared.content(cell) if self.shared and isinstance(cell, SharedCell) else self.store[cell]
 
-    def origins_of(self, cell: str) -> frozenset[Origin]:
-        return self.shared.origins(cell) if self.shared and cell[0] == SHARED else self.origins[cell]
+    def origins_of(self, cell: AbstractCell) -> frozenset[Origin]:
+        return self.shared.origins(cell) if self.shared and isinstance(cell, SharedCell) else self.origins[cell]
 
     def read(self, location: Location) -> Value:
         value = self.store.get(location[0], NOTHING)
@@ -86,39 +87,46 @@ class State:
         return value
 
     def replace(self, location: Location, value: Value) -> None:
-        """Leaves the dimensions as they are, which is right when the new value only says more about the same."""
-        name, path = location
-        self.store[name] = with_path(self.store.get(name, NOTHING), path, value) if path else value
+        """Leaves the relations as they are, which is right when the new value only says more about the same."""
+        slot, path = location
+        self.store[slot] = with_path(self.store.get(slot, NOTHING), path, value) if path else value
 
     def write(self, location: Location, value: Value, forms: Mapping[Path, Linear] | None = None) -> None:
         """A strong update. `forms` says, by path, what its integers equal in terms of the state before."""
-        self.replace(location, value)
+        slot, path = location
+        self.store[slot] = with_path(self.store.get(slot, NOTHING), path, value) if path else value
+        if self.differences:
+            self.differences = differences.forget(self.differences, (slot,))
         if self.numeric is None:
             return
-        name, path = location
-        forms = forms or {}
-        if len(forms) == 1 and () in forms:
-            self._assign(location, forms[()])
-        elif not forms:
+        if not forms:
             self.forget(location)
+        elif len(forms) == 1 and () in forms:
+            self._assign(location, forms[()])
         else:
             # All fields at once, as one may read another.
-            moves = {(SCRATCH, ("", *inner)): (name, path + inner) for inner in forms}
-            for scratch, form in zip(moves, forms.values(), strict=True):
-                self.numeric = self.numeric.assign(scratch, form)
+            moves: dict[Dimension, Dimension] = {}
+            for inner, form in forms.items():
+                if form.terms:
+                    moves[scratch := (SCRATCH, ("", *inner))] = slot, path + inner
+                    self.numeric = self.numeric.assign(scratch, form)
             self.forget(location)
             self.numeric = self.numeric.rename(moves)
-        for inner, leaf in leaves(value):
-            if leaf.numbers and not leaf.unknown:
-                self.bound((name, path + inner), leaf.numbers)
 
-    def move(self, source: str, target: str) -> None:
-        """Like writing a variable that nothing points to into `target` and then removing it, but cheaper."""
-        self.forget((target, ()))
+    def move(self, source: Slot, target: Slot) -> None:
+        """Like writing an argument into `target` and then removing it, but cheaper."""
         self.store[target] = self.store.pop(source)
         if self.numeric:
+            self.forget((target, ()))
             names = {each: (target, each[1]) for each in self.numeric.dimensions() if each[0] == source}
             self.numeric = self.numeric.rename(names)
+
+    def map_pointers(self, change: Callable[[Value], Value], cells: Collection[AbstractCell]) -> None:
+        """Applies `change` to the pointers in every value that leads straight to one of `cells`."""
+        store, affected = self.store, frozenset(cells)
+        for slot, value in store.items():
+            if value.cells and not affected.isdisjoint(value.cells):
+                store[slot] = map_pointers(value, change)
 
     def _assign(self, dimension: Dimension, form: Linear) -> None:
         """A product follows a variable that is set to a constant or incremented: `(x + c) * y` is `x * y + c * y`."""
@@ -126,51 +134,66 @@ class State:
         assert numeric
         name = dimension[0]
         # A product about which nothing is known has no dimension yet, and only gets one by this assignment.
-        stale = [term for term in form.dimensions if term[0] in TERMS and name in term[1]]
+        stale = [term for term in form.dimensions if isinstance(term[0], Nonlinear) and name in term[1]]
         for term in self.dimensions_under(dimension):
-            if term[0] == "*" and form.terms == ((dimension, 1),):
+            if term[0] is PRODUCT and form.terms == ((dimension, 1),):
                 left, right = term[1]
-                step = variable((right if left == name else left, ())).times(form.constant)
+                step = variable((_factor(right if left == name else left), ())).times(form.constant)
                 step = step.times(2).shifted(form.constant**2) if left == right else step
                 numeric = numeric.assign(term, variable(term).plus(step))
-            elif term[0] == "*" and not form.terms and term[1][0] != term[1][1]:
-                numeric = numeric.assign(term, variable((term[1][term[1][0] == name], ())).times(form.constant))
+            elif term[0] is PRODUCT and not form.terms and term[1][0] != term[1][1]:
+                other = _factor(term[1][term[1][0] == name])
+                numeric = numeric.assign(term, variable((other, ())).times(form.constant))
             elif term != dimension:
                 stale.append(term)
-        self.numeric = numeric.assign(dimension, form).forget(stale)
+        self.numeric = (
+            numeric.assign(dimension, form).forget(stale) if form.terms else numeric.forget([dimension, *stale])
+        )
 
     def dimensions_under(self, location: Location) -> list[Dimension]:
         """Those of the location and of its fields, and the products and quotients that mention it."""
-        name, path = location
-        known = self.numeric.dimensions() if self.numeric else ()
+        slot, path = location
         size = len(path)
-        return sorted([(n, p) for n, p in known if (n == name and p[:size] == path) or (n in TERMS and name in p)])
+        found = [
+            each
+            for each in (self.numeric.dimensions() if self.numeric else ())
+            if (each[1][:size] == path if each[0] == slot else slot in each[1] and isinstance(each[0], Nonlinear))
+        ]
+        return sorted(found)
 
     def forget(self, location: Location) -> None:
         if self.numeric and (dimensions := self.dimensions_under(location)):
             self.numeric = self.numeric.forget(dimensions)
 
-    def remove(self, names: Collection[str]) -> None:
+    def remove(self, slots: Collection[Slot]) -> None:
         """Drops variables or cells."""
-        for name in names:
-            del self.store[name]
-            self.origins.pop(name, None)
-        if self.numeric and names:
-            gone = set(names)
+        if not slots:
+            return
+        for slot in slots:
+            del self.store[slot]
+            if isinstance(slot, AbstractCell):
+                del self.origins[slot]
+        if self.differences:
+            self.differences = differences.forget(self.differences, slots)
+        if self.numeric:
+            gone = set(slots)
             self.numeric = self.numeric.forget(
                 [
                     each
                     for each in self.numeric.dimensions()
-                    if each[0] in gone or (each[0] in TERMS and not gone.isdisjoint(each[1]))
+                    if each[0] in gone or (isinstance(each[0], Nonlinear) and not gone.isdisjoint(each[1]))
                 ]
             )
 
     def drop_scratch(self) -> None:
-        if self.numeric and (scratch := [each for each in self.numeric.dimensions() if each[0] == SCRATCH]):
+        if self.numeric and (scratch := [each for each in self.numeric.dimensions() if each[0] is SCRATCH]):
             self.numeric = self.numeric.forget(scratch)
 
     def bound(self, dimension: Dimension, known: Numbers) -> None:
-        """Tells the numeric domain what the set of numbers knows: one half of the reduction."""
+        """Tells the numeric domain what the set of numbers knows: one half of the reduction.
+
+        That is done only when the dimension is used or joined, so constants and bystanders cost it nothing.
+        """
         if self.numeric is None or (known.low == -inf and known.high == inf):
             return
         least, most = self.numeric.bounds(form := variable(dimension))
@@ -181,59 +204,75 @@ class State:
         if least < low or high < most:
             self.numeric = self.numeric.assume(within(form, low, high)) or self.numeric
 
+    def with_bounds(self, dimensions: Iterable[Dimension]) -> NumericDomain:
+        told = State(self.store, self.origins, self.numeric)
+        for dimension in dimensions:
+            if not (value := self.read(dimension)).broken and (known := tracked_numbers(value)):
+                told.bound(dimension, known)
+        assert told.numeric
+        return told.numeric
+
     def reduce(self, dimensions: Iterable[Dimension]) -> bool:
         """The other half: narrows the sets of numbers at `dimensions`. False if no run is left."""
         assert self.numeric
         for dimension in dimensions:
             value = self.read(dimension)
             known = tracked_numbers(value)
-            if known is None or is_summary(dimension[0]):
+            if known is None or isinstance(dimension[0], SummaryCell):
                 continue
             low, high = self.numeric.bounds(variable(dimension))
             if low > known.low or high < known.high:
                 narrowed = (allowed := numbers.between(low, high)) and numbers.meet(known, allowed)
                 if narrowed is None:
                     return False
-                self.replace(dimension, with_numbers(value, narrowed))
+                segment = value.pointers.segment
+                value = (
+                    value.with_segment(segment._replace(length=narrowed)) if segment else value.with_numbers(narrowed)
+                )
+                self.replace(dimension, value)
         return True
 
-    def fresh_cell(self) -> str:
-        number = len(self.origins)
-        while f"@{number}" in self.origins:
+    def known_differences(self) -> list[Constraint]:
+        """As constraints, for those whose variables surely have a value."""
+        return [
+            at_least(variable((y, ())), variable((x, ())), -bound)
+            for (x, y), bound in sorted(self.differences.items())
+            if all((value := self.read((slot, ()))).numbers and not value.uninitialized for slot in (x, y))
+        ]
+
+    def fresh_cell(self, cell_type: CellType, taken: Collection[AbstractCell] = ()) -> UniqueCell:
+        number = len(self.origins) + len(taken)
+        while (cell := unique_cell(number, cell_type)) in self.origins or cell in taken:
             number += 1
-        return f"@{number}"
+        return cell
+
+
+def _factor(name: str) -> Slot:
+    assert isinstance(name, Slot)
+    return name
 
 
 def tracked_numbers(value: Value) -> Numbers | None:
     """The integer that a location's dimension stands for: the value itself, or the length of its segment."""
-    if value.segment:
-        return None if value.numbers or value.segment.is_tree else value.segment.length
+    if segment := value.pointers.segment:
+        return None if value.numbers or segment.is_tree else segment.length
     return value.numbers
 
 
-def with_numbers(value: Value, known: Numbers) -> Value:
-    if value.segment:
-        return value._replace(segment=value.segment._replace(length=known))
-    return Value(known, *value[1:])
+def has_empty_segment(value: Value) -> bool:
+    """Whether it is a pointer with no segment, which is the same as one of length 0."""
+    pointers = value.pointers
+    return bool(pointers.targets or pointers.null) and not (pointers.segment or value.numbers)
 
 
 class CallState:
     """A state at the start or the end of a call. It never changes, and serves as a key."""
 
-    __slots__ = ("_hash", "_says_nothing", "state")
+    __slots__ = ("_hash", "state")
 
     def __init__(self, state: State) -> None:
         self.state = state
         self._hash = hash((frozenset(state.store.items()), state.numeric))
-        self._says_nothing: bool | None = None
-
-    @property
-    def says_nothing(self) -> bool:
-        """Whether all arguments are integers about which nothing is known."""
-        if self._says_nothing is None:
-            has_relations = self.state.numeric and self.state.numeric.dimensions()
-            self._says_nothing = not has_relations and all(value == ANY_NUMBER for value in self.state.store.values())
-        return self._says_nothing
 
     def __hash__(self) -> int:
         return self._hash
@@ -243,5 +282,7 @@ class CallState:
             return False
         a, b = self.state, other.state
         return a is b or (
-            a.store == b.store and a.origins == b.origins and a.numeric == b.numeric and a.trace == b.trace
+            a.store == b.store
+            and a.origins == b.origins
+            and (a.numeric, a.differences, a.trace) == (b.numeric, b.differences, b.trace)
         )

@@ -1,73 +1,91 @@
 """The lattice of states as the iterator sees it: with thresholds for widening, and signatures for partitioning."""
 
-from collections.abc import Hashable
+from collections.abc import Container, Hashable, Iterable
 
+from analyses.semantics.core.expressions import Slot, Temporary
+from analyses.semantics.core.statements import Loop
+from analyses.values.code import Code
 from analyses.values.domains import lattice
 from analyses.values.domains.protocol import COARSEST
+from analyses.values.domains.slots import Result, UniqueCell
 from analyses.values.domains.state import State
 from analyses.values.domains.thresholds import guesses, thresholds_for
-from analyses.values.domains.value import NULL, Value, leaves
-from analyses.values.ir import instructions as ir
+from analyses.values.domains.value import NULL, Value, leaves, memoized
 from analyses.values.precision import Precision
 
 
 class StateLattice:
     """The lattice of the states of one function."""
 
-    def __init__(self, code: ir.Code, precision: Precision) -> None:
-        self.code = code
-        self.precision = precision
-        self.limits: set[int] = set()
+    def __init__(self, code: Code, level: Precision, limits: Iterable[int] = ()) -> None:
+        self.code, self.level = code, level
+        self.limits = set(limits)
+        """The literals that its callers and callees compare with."""
+        self.unrelated: Container[Slot] = ()
+        """The variables that get no dimension."""
 
     leq = staticmethod(lattice.leq)
-    join = staticmethod(lattice.join)
 
-    def widen(self, old: State, new: State, rounds: int, loop: ir.Loop | None) -> State:
-        is_thorough = self.precision.states > 1
-        comparisons = self.code.comparisons[loop.comparisons] if loop and not is_thorough else self.code.comparisons
-        literals = guesses(self.code.literals, self.limits) if is_thorough else ()
+    def join(self, a: State, b: State) -> State:
+        return lattice.widen(a, b, None, self.unrelated)
+
+    def widen(self, old: State, new: State, rounds: int, loop: Loop | None) -> State:
+        code = self.code
+        moving, comparisons = code.in_loop(loop) if loop else (set(), code.comparisons)
+        literals: set[int] = set()
+        if self.level.shapes:
+            comparisons, literals = code.comparisons, guesses(code.literals, self.limits)
         # A round of a recursion costs more than one of a loop.
-        return lattice.widen(
-            old,
-            new,
-            thresholds_for(
-                comparisons, literals, loop.body.assigned if loop else (), new, rounds if loop else 2 * rounds
-            ),
-        )
+        thresholds = thresholds_for(comparisons, literals, moving, new, rounds if loop else 2 * rounds)
+        return lattice.widen(old, new, thresholds, self.unrelated)
 
     def signature(self, state: State, coarseness: int) -> Hashable:
-        """The children of tree cells, the flags, the shape of the heap, which variables are null or unset.
+        """What two states must agree on to be joined. The coarser it is, the more of these it leaves out:
 
-        Each step of coarseness leaves out one more of these.
+        1. which children each tree cell has, and whether a variable that is halved is even;
+        2. the values of flags, and which divisors are not 0;
+        3. where each pointer leads, and which function each variable holds;
+        4. which variables are null or have no value.
         """
         if coarseness >= COARSEST:
             return None
+        code = self.code
         parts: list[Hashable] = []
-        for name, value in state.store.items():
-            if value.numbers and not value.uninitialized:
-                is_flag = name in self.code.flags or (name[0] in "%>" and value.numbers.offset in (0, 1))
-                if coarseness < 2 and is_flag and not value.numbers.step:
-                    parts.append((name, value.numbers.offset))
-                elif coarseness < 2 and name in self.code.divisors and not value.numbers.has_zero:
-                    parts.append(name)
-                elif coarseness == 0 and name in self.code.halved and value.numbers.step % 2 == 0:
-                    parts.append((name, value.numbers.offset % 2))
+        for slot, value in state.store.items():
+            if (known := value.numbers) and not value.uninitialized:
+                if coarseness > 1:
+                    continue
+                is_truth = known.offset in (0, 1) and (slot in code.truths or isinstance(slot, Temporary | Result))
+                if not known.step and (is_truth or slot in code.flags):
+                    parts.append((slot, known.offset))
+                elif not known.has_zero and slot in code.divisors:
+                    parts.append(slot)
+                elif coarseness == 0 and known.step % 2 == 0 and (slot, 2) in code.quotients:
+                    parts.append((slot, known.offset % 2))
             elif coarseness < 3:
-                if coarseness == 0 and name[0] == "@" and any(origin.has_children for origin in state.origins[name]):
-                    parts.append((name, _children(value)))
-                parts += [
-                    (name, path, leaf.targets, leaf.null, leaf.dangling, leaf.functions, leaf.uninitialized)
-                    for path, leaf in leaves(value)
-                    if leaf.uninitialized or not (leaf.numbers or leaf.broken)
-                ]
-            elif name not in state.origins:
-                parts.append((name, value.null, value.uninitialized))
+                if not coarseness and isinstance(slot, UniqueCell) and any(o.has_children for o in state.origins[slot]):
+                    parts.append((slot, _children(value)))
+                if outline := _outline(value):
+                    parts.append((slot, outline))
+            elif slot not in state.origins:
+                parts.append((slot, value.pointers.null, value.uninitialized))
         return coarseness, frozenset(parts)
 
 
+@memoized
+def _outline(value: Value) -> frozenset[Hashable]:
+    """All of the value but its integers and its segments."""
+    return frozenset(
+        (path, leaf.pointers[:3], leaf.functions, leaf.uninitialized)
+        for path, leaf in leaves(value)
+        if leaf.uninitialized or not (leaf.numbers or leaf.broken)
+    )
+
+
+@memoized
 def _children(cell: Value) -> tuple[bool, ...] | None:
     """Which of its pointers are null, if that is certain of each. That keeps a tag related to the children."""
-    pointers = [value for _, value in cell.fields if value.null or value.targets]
-    if any(value.null and value.segment and value.segment.length.has_zero for value in pointers):
+    values = [value for _, value in cell.fields if value.pointers.null or value.pointers.targets]
+    if any(each.pointers.null and each.pointers.segment and each.pointers.segment.length.has_zero for each in values):
         return None
-    return tuple([value == NULL for value in pointers])
+    return tuple([value is NULL for value in values])

@@ -3,42 +3,38 @@
 from collections.abc import Collection, Iterable
 from functools import cache
 
+from analyses.semantics.core.expressions import Comparison, Expression, Load, Operation, Slot, Variable, parts
 from analyses.values.domains.expressions import linear_form
 from analyses.values.domains.lattice import Thresholds
 from analyses.values.domains.numbers import SIGN_CHANGES
+from analyses.values.domains.slots import AbstractCell
 from analyses.values.domains.state import State
-from analyses.values.ir import instructions as ir
-
-ROUNDS_WITH_THRESHOLDS = 8
-ROUNDS_WITH_RELATIONS = 16
-_MOST_COMPARISONS = 64
-_MOST_LITERALS = 3
-_MOST_LIMITS = 2
+from analyses.values.precision import FEW, MAX_CELLS, MAX_ROUNDS
 
 
 def guesses(literals: Iterable[int], limits: Iterable[int]) -> set[int]:
     """The largest `literals` of a function, and the integers around the largest `limits` that its callees test."""
-    return {*_largest(literals, _MOST_LITERALS), *_around(_largest(limits, _MOST_LIMITS))}
+    return {*_largest(literals, FEW - 1), *_around(_largest(limits, FEW // 2))}
 
 
 def thresholds_for(
-    comparisons: list[ir.Comparison], literals: Iterable[int], moving: Collection[str], state: State, rounds: int
+    comparisons: list[Comparison], literals: Iterable[int], moving: Collection[Slot], state: State, rounds: int
 ) -> Thresholds:
     """A variable may stop at whatever it is compared with; any other integer, at one of the `literals`.
 
     The bounds of the `moving` variables are no thresholds, or two counters would chase each other.
     """
-    if rounds >= ROUNDS_WITH_THRESHOLDS:
-        return Thresholds(lambda _: (), None, keeps_relations=rounds < ROUNDS_WITH_RELATIONS)
-    comparisons = comparisons[:_MOST_COMPARISONS]
+    if rounds >= MAX_ROUNDS:
+        return Thresholds(lambda _: (), None, keeps_relations=rounds < 2 * MAX_ROUNDS)
+    comparisons = comparisons[:MAX_CELLS]
 
     @cache
-    def limits(name: str) -> Collection[int]:
+    def limits(slot: Slot) -> Collection[int]:
         ends = {
             end
             for comparison in comparisons
             for side, other in ((comparison.left, comparison.right), (comparison.right, comparison.left))
-            if _mentions(side, name)
+            if _mentions(side, slot)
             for end in _bounds(other, moving, state)
         }
         return SIGN_CHANGES.union(_around(ends) if ends else literals)
@@ -59,21 +55,17 @@ def _around(ends: Iterable[int]) -> list[int]:
     return [end + nudge for end in ends for nudge in (-1, 0, 1)]
 
 
-def _mentions(expr: ir.Expr, name: str) -> bool:
-    if isinstance(expr, ir.Operation):
-        return expr.size < 8 and (_mentions(expr.left, name) or _mentions(expr.right, name))
-    if isinstance(expr, ir.Read):
-        return expr.place.base == name or (name[0] in "@#" and not isinstance(expr.place.base, str))
-    return isinstance(expr, ir.Variable) and expr.name == name
+def _mentions(expr: Expression, slot: Slot) -> bool:
+    if isinstance(expr, Operation):
+        return _mentions(expr.left, slot) or _mentions(expr.right, slot)
+    return (
+        expr.slot == slot if isinstance(expr, Variable) else isinstance(expr, Load) and isinstance(slot, AbstractCell)
+    )
 
 
-def _bounds(expr: ir.Expr, moving: Collection[str], state: State) -> list[int]:
+def _bounds(expr: Expression, moving: Collection[Slot], state: State) -> list[int]:
     form = linear_form(expr, state)
-    if (
-        form is None
-        or len(form.terms) > 1
-        or any(isinstance(each, ir.Variable) and each.name in moving for each in ir.parts(expr))
-    ):
+    if not form or len(form.terms) > 1 or any(isinstance(x, Variable) and x.slot in moving for x in parts(expr)):
         return []
     if not form.terms:
         return [form.constant]

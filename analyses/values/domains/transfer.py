@@ -1,350 +1,332 @@
-"""The domain that the engine runs: what each instruction does to a `State`."""
+"""The transfer functions: what each instruction but a call does to a `State`."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Sequence
+from typing import assert_never
 
-from analyses.syntax.tree import Node
-from analyses.values.domains import conditions, numbers
-from analyses.values.domains.callees import Callees
-from analyses.values.domains.escapes import Escapes
-from analyses.values.domains.expressions import (
-    evaluate,
-    follow,
-    location_of,
-    observe,
-    observe_place,
-    place_of,
-    truth_value,
-)
-from analyses.values.domains.heap import access, frames
-from analyses.values.domains.heap.canonical import canonicalize
-from analyses.values.domains.heap.frames import Convention
-from analyses.values.domains.heap.graph import reachable
-from analyses.values.domains.heap.materialization import focus, materialize
-from analyses.values.domains.linear import Linear, variable
-from analyses.values.domains.linearization import Linearizer
-from analyses.values.domains.protocol import Merge
-from analyses.values.domains.state import RESULT, CallState, State
-from analyses.values.domains.state_lattice import StateLattice
-from analyses.values.domains.value import (
-    BROKEN,
-    NOTHING,
-    UNINITIALIZED,
-    UNKNOWN,
+from analyses.semantics.core import statements as st
+from analyses.semantics.core.expressions import (
+    ZERO,
+    Address,
+    Comparison,
+    Expression,
+    Load,
+    LValue,
+    Operation,
     Path,
+    Slot,
+    Variable,
+    parts,
+)
+from analyses.values.budget import StepBudget
+from analyses.values.code import Code
+from analyses.values.domains import conditions, differences, numbers
+from analyses.values.domains.differences import Differences
+from analyses.values.domains.escapes import Escapes
+from analyses.values.domains.expressions import content, evaluate, followable, location_of, restrict
+from analyses.values.domains.heap import access
+from analyses.values.domains.heap.materialization import focus, materialize
+from analyses.values.domains.heap.segments import dissolve_all
+from analyses.values.domains.linear import Linear
+from analyses.values.domains.linearization import Linearizer
+from analyses.values.domains.observations import Observations
+from analyses.values.domains.protocol import Simple
+from analyses.values.domains.slots import Location, unique_cell
+from analyses.values.domains.state import State
+from analyses.values.domains.value import (
+    ANY_NUMBER,
+    NOTHING,
     Value,
     initialized,
+    integer,
     join,
-    leaves,
     with_path,
     within_limits,
 )
-from analyses.values.ir import instructions as ir
-from analyses.values.observations import Observations
-from analyses.values.precision import Precision
-
-_MANY_TARGETS = 16
-_Targets = tuple[dict[Convention, list[str]], list[str]]
+from analyses.values.precision import MAX_CASES
 
 
-class StateDomain(StateLattice):
-    def __init__(self, code: ir.Code, precision: Precision, callees: Callees, seen: Observations) -> None:
-        super().__init__(code, precision)
-        self._callees = callees
-        self._seen = seen
-        self._taken: set[tuple[Node, bool]] = set()
+class Transfer:
+    """Each method uses up its state. No split leaves more than about `MAX_CASES`, and each case is charged for."""
+
+    def __init__(self, code: Code, budget: StepBudget, seen: Observations) -> None:
+        self.code, self.budget, self.seen = code, budget, seen
+        self.escapes = Escapes(code.body) if code.body.cells else None
+        self.unrelated: Container[Slot] = faint_slots(code) if seen.level.polyhedra and not seen.detailed else ()
+        self._taken: set[tuple[int, bool]] = set()
         """The branches that a run may take. After a certain fault a condition goes both ways, but no run does."""
-        self._is_partitioned = precision.states > 1
-        self._escapes = Escapes() if code.cells else None
-        self._known_targets: dict[tuple[frozenset[str], int], _Targets] = {}
 
-    def begin(self, entry: CallState) -> State:
-        """The state at the first statement."""
-        code, state = self.code, entry.state.copy()
-        parameters = code.resolved.tree.parameters
-        # Nothing takes the result of `main`, but a hover may still compare its parameters with their first values.
-        if state.numeric and (code.name != "main" or self._seen.detailed):
-            frames.remember_entry(state)
-        for name in code.resolved.variables:
-            if name in code.cells:
-                state.store[f"&{name}"] = access.alloc(state, code.cells[name], UNINITIALIZED)
-            else:
-                state.store[name] = UNINITIALIZED
-        for index, parameter in enumerate(parameters):
-            name = parameter.name
-            state.move(f"${index}", min(state.store[f"&{name}"].targets)[0] if name in code.cells else name)
-        for index, parameter in enumerate(parameters):
-            observe(self._seen, parameter, entry.state.store[f"${index}"], state)
-        return state
-
-    def execute(self, instruction: ir.Instruction, state: State) -> list[State]:
-        if isinstance(instruction, ir.Assert):
-            return self._assert(instruction, state)
-        results: list[State] = []
-        for case in self._focused(instruction, state):
-            match instruction:
-                case ir.Assign():
-                    for each in self._assign(instruction.name, instruction.value, case):
-                        results.append(each)
-                        if instruction.target and self._seen.recording:
-                            observe(self._seen, instruction.target, each.store[instruction.name], each)
-                case ir.Store():
-                    results.append(self._store(instruction, case))
-                case ir.Allocate():
-                    value = evaluate(instruction.value, case, self._seen)
-                    pointer = access.alloc(case, instruction.origin, value, self._forms(instruction.value, case))
-                    case.write((instruction.name, ()), pointer)
+    def execute(self, instruction: Simple, state: State) -> list[State]:
+        match instruction:
+            case st.Check():
+                return self._check(instruction.index, instruction.obligation, instruction.guard, state)
+            case st.Move():
+                target, value, cases = instruction.target, instruction.value, []
+                for case in (focused := self.focused(value.loads, state) if value.loads else [state]):
+                    cases += self.assign(
+                        instruction.index, (target.slot, target.path), value, case, MAX_CASES // len(focused)
+                    )
+            case st.Store():
+                cases = self.focused(
+                    (*instruction.target.pointer.loads, *instruction.value.loads), state, instruction.target
+                )
+                for case in cases:
+                    self._store(instruction, case)
+            case st.Allocate():
+                for case in (cases := self.focused(instruction.value.loads, state)):
+                    held, forms = (
+                        self.value(instruction.index, instruction.value, case),
+                        self._forms(instruction.value, case),
+                    )
+                    case.write((instruction.target.slot, ()), access.alloc(case, instruction.origin, held, forms))
                     case.drop_scratch()
-                    results.append(case)
-                    if self._seen.recording:
-                        observe(self._seen, instruction.node, pointer, case)
-                case ir.Evaluate():
-                    evaluate(instruction.value, case, self._seen)
-                    results.append(case)
-                case ir.Fail():
-                    evaluate(instruction.value, case, self._seen)
-                    if instruction.guard is None or instruction.guard in self._taken:
-                        self._seen.alarm("error-reached", instruction.source)
-                case ir.Havoc():
-                    values = [case.read((name, ())) for name in instruction.names]
-                    functions = Value(functions=frozenset(instruction.functions))
-                    self._lose_track(instruction.site, [*values, functions], BROKEN, case)
-                    results.append(case)
-        return results
+            case st.ReadInput():
+                state.write((instruction.target.slot, ()), ANY_NUMBER)
+                cases = [state]
+            case st.Print() | st.Skip():
+                # Only constants can overflow, and those need no focus.
+                for operand in st.operands(instruction) if self.seen.recording else ():
+                    self.value(instruction.index, operand, state)
+                cases = [state]
+            case _:
+                assert_never(instruction)
+        return cases
 
-    def test(self, test: ir.Test, state: State, only: bool | None = None) -> conditions.Sides:
-        seen, condition = self._seen, test.condition
-        holding: list[State] = []
-        failing: list[State] = []
-        if seen.recording and (state.numeric or seen.detailed):
-            seen.tests.setdefault(test.source, []).append(state.copy())
-        for case in self._focused(test, state):
-            operands = evaluate(condition.left, case, seen), evaluate(condition.right, case, seen)
-            holds, fails = conditions.split(condition, case, operands, None if seen.recording else only)
-            if seen.recording and condition.node and (holds or fails):
-                seen.record(condition.node, truth_value(bool(holds), bool(fails)))
-            if seen.recording and NOTHING not in operands:
-                self._taken.update([(test.source, truth) for truth, side in ((True, holds), (False, fails)) if side])
-            holding += holds
-            failing += fails
-        return holding, failing
+    def test(self, test: st.Test, state: State, only: bool | None = None) -> conditions.Sides:
+        return self._split(test.index, test.condition, state, only)
 
-    def call(self, call: ir.Call, state: State, merge: Merge[State]) -> list[State]:
-        results: list[State] = []
-        for case in self._focused(call, state):
-            callee, states = evaluate(call.callee, case, self._seen), [case]
-            for index, argument in enumerate(call.arguments):
-                states = [each for before in states for each in self._assign(f"${index}", argument, before)]
-            for each in states:
-                results += self._call(call, callee, each, merge)
-        if self._seen.recording:
-            for result in results:
-                observe(self._seen, call.node, result.store[call.name], result, is_place=False)
-        return results
+    def distance(self, test: st.Test, state: State) -> int | None:
+        condition = test.condition
+        sides = (condition.left, condition.right) if isinstance(condition, Comparison) else (condition, ZERO)
+        left, right = [evaluate(side, state).numbers or numbers.ZERO for side in sides]
+        return None if left.step or right.step else abs(left.offset - right.offset)
 
-    def leave(self, instruction: ir.Return, state: State) -> list[State]:
-        results = []
-        for case in self._focused(instruction, state):
-            for each in self._assign(RESULT, instruction.value, case):
-                if self._escapes and self._seen.recording:
-                    self._seen.escapes |= self._escapes.at_return(instruction.source, each)
-                frames.leave(each, self.precision)
-                results.append(each)
-        return results
-
-    def enter_loop(self, loop: ir.Loop, state: State, forget: bool) -> None:
-        for name in loop.body.assigned if forget else ():
-            if (value := state.read((name, ()))).numbers and value.numbers != numbers.ANY:
-                state.write((name, ()), value._replace(numbers=numbers.ANY))
-        # A product can be part of the invariant only if it has a dimension from the start.
-        for factors in sorted(self.code.products) if state.numeric else ():
-            if all(state.read((name, ())).numbers for name in factors):
-                linearizer = Linearizer(state)
-                for name in factors:
-                    linearizer.form(ir.Variable(None, name))
-                linearizer.product(*[variable((name, ())) for name in factors])
-
-    def canonicalize(self, state: State, live: int, abstract: bool) -> None:
-        self._drop_dead(state, live)
-        canonicalize(state, self.precision, abstract)
-
-    def identity(self, state: State) -> Hashable:
-        return CallState(State(state.store, state.origins, state.numeric))
+    def value(self, point: int, expr: Expression, state: State) -> Value:
+        if not (expr.size and self.seen.recording):
+            return evaluate(expr, state)
+        overflows: list[Operation] = []
+        value = evaluate(expr, state, overflows)
+        for each in overflows:
+            if (point, each) not in self.seen.overflows:
+                self.seen.overflows.append((point, each))
+        return value
 
     def weight(self, state: State) -> int:
         weight = 1 + len(state.origins) + len(state.store) // 64
-        return weight + state.numeric.size() // 40 if state.numeric else weight
+        return weight + 2 + state.numeric.size() // 16 if state.numeric else weight
 
-    def reach(self, instruction: ir.Instruction, states: list[State]) -> None:
-        seen = self._seen
-        if seen.detailed and instruction.is_first:
-            for state in states:
-                seen.keep(instruction.source, state)
-        seen.reached.add(instruction.source)
-
-    def set_recording(self, recording: bool) -> None:
-        self._seen.recording = recording
-
-    def _drop_dead(self, state: State, live: int) -> None:
-        bits = self.code.bits
-        dead = [name for name in state.store if name in bits and not live >> bits[name] & 1 and name[0] != "&"]
-        if self._seen.detailed:
-            # A hover may relate a variable to an integer that is no longer needed.
-            for name in filter(str.isidentifier, dead):
-                if (value := state.store[name]).uninitialized or not value.numbers:
-                    state.write((name, ()), BROKEN)
-            dead = [name for name in dead if not name.isidentifier()]
-        state.remove(dead)
-
-    def _focused(self, instruction: ir.Instruction, state: State) -> list[State]:
-        """Cases in which each access of the instruction meets one unique cell."""
+    def focused(self, loads: Sequence[Load], state: State, target: Load | None = None) -> list[State]:
+        """Cases in which each of the loads, and a store to `target`, meets one unique cell and no segment."""
         states = [state]
-        for place, reads in instruction.accesses if self._is_partitioned else ():
-            states = [case for each in states for case in _focus_on(place, reads, each)]
-        return states
+        if not ((loads or target) and self.seen.level.shapes):
+            return states
+        room = MAX_CASES if self.budget.precision.shapes else 0
+        for place in (*loads, target) if target else loads:
+            cases: list[State] = []
+            for index, each in enumerate(states, 1):
+                cases += _focus_on(place, place is not target, each, room - len(cases) - len(states) + index)
+            states = cases
+        return self._charged(states)
 
-    def _forms(self, expr: ir.Expr, state: State) -> dict[Path, Linear] | None:
-        return Linearizer(state).forms(expr) if state.numeric else None
-
-    def _assign(self, name: str, expr: ir.Expr, state: State) -> list[State]:
+    def assign(self, point: int, target: Location, expr: Expression, state: State, room: int) -> list[State]:
         """A truth value that is kept splits the state, so that a later test of it recalls the comparison."""
-        value = evaluate(expr, state, self._seen)
-        cases = [(state, expr)]
-        if self._is_partitioned and isinstance(expr, ir.Operation | ir.Comparison):
-            cases = conditions.by_cases(expr, state, whole=True)
-        for case, decided in cases:
-            case.write((name, ()), value if decided is expr else evaluate(decided, case), self._forms(decided, case))
-            if case.numeric:
-                case.reduce(case.dimensions_under((name, ())))
-                case.drop_scratch()
-        return [case for case, _ in cases]
-
-    def _store(self, instruction: ir.Store, state: State) -> State:
-        place, seen = instruction.place, self._seen
-        pointer = NOTHING if isinstance(place.base, str) else follow(place, state, seen)
-        value = evaluate(instruction.value, state, seen)
-        forms = self._forms(instruction.value, state)
-        # Only a write to a field needs the record to be there already.
-        into_records = frozenset([target for target in pointer.targets if place.path or target[1]])
-        old = (
-            state.read((place.base, ()))
-            if isinstance(place.base, str)
-            else access.load(state, pointer._replace(targets=into_records))
+        value = self.value(point, expr, state) if expr.size else evaluate(expr, state)
+        may_split = isinstance(expr, Operation | Comparison) and (
+            self.budget.precision.shapes or self.code.is_tested_next(point)
         )
-        new = with_path(initialized(old), place.path, value)
-        if old.uninitialized:
-            seen.alarm("uninitialized-read", place.nodes[0])
-        if seen.recording:
-            if old.uninitialized and place.nodes[0]:
-                seen.record(place.nodes[0], UNINITIALIZED)
-            if self._escapes:
-                self._escapes.note_store(instruction.source, pointer, value, state)
-            self._note_writes(pointer, place.path, value, state)
-        before = state.copy() if state.shared else state  # Publishing renames cells.
-        if isinstance(place.base, str):
-            state.store[place.base] = initialized(old)
-            state.write((place.base, place.path), value, forms)
-            within_limits(state.store[place.base])
-        else:
-            access.store(state, pointer, place.path, value, forms)
-        state.drop_scratch()
-        if seen.recording and old != UNINITIALIZED:
-            observe_place(seen, place, new, before)
-        return state
+        if not may_split or target[0] in self.unrelated or target[1]:
+            self._write(point, target, expr, value, state)
+            return [state]
+        cases = conditions.by_cases(expr, state, self.code, room, whole=True)
+        for case, decided in cases:
+            self._write(point, target, decided, value if decided is expr else evaluate(decided, case), case)
+        return self._charged([case for case, _ in cases], expr.size)
 
-    def _note_writes(self, pointer: Value, path: Path, value: Value, state: State) -> None:
-        written = self._seen.written
-        for cell, start in pointer.targets:
+    def _write(self, point: int, target: Location, expr: Expression, value: Value, state: State) -> None:
+        slot, path = target
+        # With no other difference to pass on, only one to a variable that is still needed is worth keeping.
+        may_differ = slot in self.code.bits and (state.differences or expr.reads & self.code.live.after[point])
+        known = _differences_after(slot, expr, state) if may_differ and value.numbers and not path else None
+        forms = self._forms(expr, state) if state.numeric and slot not in self.unrelated else None
+        state.write(target, value, forms)
+        if known:
+            state.differences = known
+        if path:
+            within_limits(state.store[slot])
+        if forms is not None:
+            state.reduce(state.dimensions_under(target))
+            state.drop_scratch()
+
+    def note_writes(self, pointer: Value, path: Path, value: Value, state: State) -> None:
+        written = self.seen.written
+        for cell, start in pointer.pointers.targets:
             for origin in state.origins_of(cell):
                 if origin.variable:
-                    content = access.by_origin(state, with_path(state.content(cell), start + path, value))
-                    written[origin] = join(written.get(origin, NOTHING), content)
+                    held = access.by_origin(state, with_path(state.content(cell), start + path, value))
+                    written[origin] = join(written.get(origin, NOTHING), held)
 
-    def _assert(self, assertion: ir.Assert, state: State) -> list[State]:
-        holding, failing = self.test(assertion, state)
-        if failing and (assertion.source, False) in self._taken:
-            self._seen.alarm("assertion-failure", assertion.source)
+    def _charged(self, cases: list[State], operations: int = 0) -> list[State]:
+        """The first case is paid for already."""
+        if len(cases) > 1:
+            self.budget.spend(sum(map(self.weight, cases[1:])) + len(cases) * operations)
+        return cases
+
+    def _forms(self, expr: Expression, state: State) -> dict[Path, Linear] | None:
+        return Linearizer(state, self.code).forms(expr) if state.numeric else None
+
+    def _store(self, store: st.Store, state: State) -> None:
+        pointer, path = evaluate(store.target.pointer, state), store.target.path
+        is_related = not (isinstance(store.target.pointer, Variable) and store.target.pointer.slot in self.unrelated)
+        value, forms = (
+            self.value(store.index, store.value, state),
+            self._forms(store.value, state) if is_related else None,
+        )
+        if self.seen.recording:
+            if self.escapes:
+                self.escapes.note_store(store.index, pointer, value, state)
+            self.note_writes(pointer, path, value, state)
+        access.store(state, pointer, path, value, forms)
+        state.drop_scratch()
+
+    def _split(self, point: int, condition: Expression, state: State, only: bool | None) -> conditions.Sides:
+        holding: list[State] = []
+        failing: list[State] = []
+        cases = self.focused(condition.loads, state) if condition.loads else [state]
+        for case in cases:
+            is_real = self.seen.recording and (
+                self.code.has_checks or condition.size > isinstance(condition, Comparison)
+            )
+            if is_real:
+                for operand in (condition.left, condition.right) if isinstance(condition, Comparison) else (condition,):
+                    is_real &= self.value(point, operand, case) is not NOTHING
+            holds, fails = conditions.split(condition, case, self.code, MAX_CASES // len(cases), only)
+            if is_real:
+                self._taken.update([(point, truth) for truth, side in ((True, holds), (False, fails)) if side])
+            holding += holds
+            failing += fails
+        if len(holding) + len(failing) > 2:
+            self._charged(holding + failing[1:], condition.size)
+        return holding, failing
+
+    def _check(
+        self, point: int, obligation: st.Obligation, guard: tuple[int, bool] | None, state: State
+    ) -> list[State]:
+        """Raises an alarm if it may fail, and goes on as if it had passed."""
+        match obligation:
+            case st.Readable() | st.Assignable():
+                place = obligation.place
+                cases = self.focused(place.pointer.loads, state) if isinstance(place, Load) else [state]
+                is_read = isinstance(obligation, st.Readable)
+                return [new for old in cases for new in self._has_value(point, place, is_read, old)]
+            case st.Followable():
+                for case in (cases := self.focused(obligation.pointer.loads, state)):
+                    self._follow(point, obligation.pointer, case)
+                return cases
+            case st.Nonzero(fault="assertion-failure"):
+                return self._assert(point, obligation.value, state)
+            case st.Nonzero():
+                for case in (cases := self.focused(obligation.value.loads, state)):
+                    self._is_nonzero(point, obligation, case)
+                return cases
+            case st.Unreached():
+                if guard is None or guard in self._taken:
+                    self.seen.alarm("error-reached", point)
+                return []
+            case st.WellTyped():
+                return [state]
+        assert_never(obligation)
+
+    def _follow(self, point: int, expr: Expression, state: State) -> Value:
+        pointer = evaluate(expr, state)
+        if pointer.pointers.null:
+            self.seen.alarm("null-dereference", point)
+        if pointer.pointers.dangling:
+            self.seen.alarm("dangling-dereference", point)
+        if (valid := followable(pointer)) is not pointer:
+            restrict(expr, valid, state)
+        return valid
+
+    def _has_value(self, point: int, place: LValue, is_read: bool, state: State) -> list[State]:
+        if isinstance(place, Variable):
+            if (held := content(place, state)).uninitialized:
+                self.seen.alarm("uninitialized-read", point)
+                state.store[place.slot] = initialized(held)
+            return [state]
+        pointer = self._follow(point, place.pointer, state) if is_read else evaluate(place.pointer, state)
+        needed = [cell for cell, path in pointer.pointers.targets if is_read or path or place.path]
+        if not any(state.content(cell).uninitialized for cell in needed):
+            return [state]
+        self.seen.alarm("uninitialized-read", point)
+        for case in (cases := self.focused([], state, place)):
+            if (target := access.sole_target(evaluate(place.pointer, case))) and (is_read or target[1] or place.path):
+                case.store[target[0]] = initialized(case.store[target[0]])
+        return cases
+
+    def _is_nonzero(self, point: int, obligation: st.Nonzero, state: State) -> None:
+        expr, known = obligation.value, evaluate(obligation.value, state).numbers
+        if not (known and known.has_zero):
+            return
+        if self.seen.recording and (obligation.fault, point) not in self.seen.alarms:
+            is_related = known.step and state.numeric
+            if not is_related or conditions.split(expr, state.copy(), self.code, MAX_CASES, only=False)[1]:
+                self.seen.alarm(obligation.fault, point)
+        # Narrowing a computed value that is always 0 would wipe out every variable in it.
+        if known.step or not isinstance(expr, Operation | Comparison):
+            restrict(expr, integer(numbers.NONZERO), state)
+
+    def _assert(self, point: int, condition: Expression, state: State) -> list[State]:
+        holding, failing = self._split(point, condition, state, None)
+        if failing and (point, False) in self._taken:
+            self.seen.alarm("assertion-failure", point)
         if holding:
             return holding
         # It always fails. Go on as if it had held, without the values that contradict it.
         for case in failing:
-            for part in ir.parts(assertion.condition):
-                if isinstance(part, ir.Variable) and part.name[0] != "&":
-                    case.write((part.name, ()), NOTHING)
+            for part in parts(condition):
+                if isinstance(part, Variable) and not isinstance(part.slot, Address):
+                    case.write((part.slot, ()), NOTHING)
         return failing
 
-    def _call(self, call: ir.Call, callee: Value, state: State, merge: Merge[State]) -> list[State]:
-        passed = [f"${index}" for index in range(len(call.arguments))]
-        arguments = [state.store[name] for name in passed]
-        unseen = [filler for filler, may in ((UNKNOWN, callee.unknown), (BROKEN, callee.broken)) if may]
-        targets, misfits = self._targets(callee.functions, len(arguments))
-        for name in misfits:
-            self._callees.results(call.site, name, None)
-            unseen.append(BROKEN)
-        results = []
-        for filler in unseen or ([] if targets else [NOTHING]):
-            results.append(after := state.copy())
-            if filler is not NOTHING:
-                self._lose_track(call.site, arguments, filler, after)
-            after.remove(passed)
-            after.write((call.name, ()), filler)
-        if not targets:
-            return results
-        for name in passed if len(callee.functions) > _MANY_TARGETS else ():
-            # With unknown integers for arguments, all calls with many targets share their callees' summaries.
-            if (value := state.store[name]).numbers:
-                state.write((name, ()), value._replace(numbers=numbers.ANY))
-        overwritten = place_of(call.overwrites, state) if call.overwrites else None
-        exposed = self._escapes.exposed(state) if self._escapes and self._seen.recording else None
-        self._drop_dead(state, call.live & ~(1 << self.code.bits[call.name]))
-        for convention, names in targets.items():
-            caller = frames.split(state.copy(), len(arguments), convention, self.precision, overwritten)
-            found: dict[CallState, None] = {}
-            for name in names:
-                found.update(dict.fromkeys(self._callees.results(call.site, name, caller.entry)))
-            outcomes: Sequence[State] = [outcome.state for outcome in found]
-            if len(names) > 1 and not caller.entry.state.origins:
-                outcomes = merge([outcome.copy() for outcome in outcomes])
-            for index, outcome in enumerate(outcomes):
-                if after_call := frames.merge(caller, outcome, call.name):
-                    after_call.trace += ((call.site, index),) if len(outcomes) > 1 else ()
-                    results.append(after_call)
-                    if self._escapes and exposed is not None:
-                        self._escapes.note(call.source, self._escapes.exposed(after_call) - exposed)
-        return results
 
-    def _targets(self, functions: frozenset[str], arity: int) -> _Targets:
-        """The functions that take `arity` arguments, by their convention, and the others."""
-        if (functions, arity) not in self._known_targets:
-            self._known_targets[functions, arity] = {}, []
-            targets, misfits = self._known_targets[functions, arity]
-            for name in sorted(functions):
-                described = self._callees.describe(name)
-                if described.arity == arity:
-                    targets.setdefault(described.convention, []).append(name)
-                    # The cheap levels use none, and so need not run again when one is edited.
-                    self.limits |= self._callees.limits(name) if self._is_partitioned else set()
-                else:
-                    misfits.append(name)
-        return self._known_targets[functions, arity]
-
-    def _lose_track(self, site: int, values: list[Value], filler: Value, state: State) -> None:
-        """Hands `values` to code that we cannot see."""
-        if filler.broken:
-            held = [state.content(cell) for cell in reachable(state, values, through_shared=True)]
-            for name in sorted(
-                {name for value in values + held for _, leaf in leaves(value) for name in leaf.functions}
-            ):
-                self._callees.results(site, name, None)
-        cells = access.havoc(state, values, filler)
-        if self._seen.recording:
-            self._note_writes(Value(targets=frozenset([(cell, ()) for cell in cells])), (), filler, state)
+def faint_slots(code: Code) -> set[Slot]:
+    """The faint variables, and the cells that only they point to."""
+    made = [each for each in code.body.points if isinstance(each, st.Allocate) and each.target.slot in code.faint]
+    return code.faint.union([unique_cell(each.target.slot, each.origin.type) for each in made])
 
 
-def _focus_on(place: ir.LValue, reads: bool, state: State) -> list[State]:
-    assert not isinstance(place.base, str)
-    holder = location_of(place.base, state)
-    cases = []
-    for case in focus(state, holder) if holder else [state]:
-        target = place_of(place, case)
-        cases += materialize(case, target, reads) if target else [case]
+def _focus_on(place: Load, reads: bool, state: State, room: int) -> list[State]:
+    holder = location_of(place.pointer, state)
+    focused = focus(state, holder, room) if holder else [state]
+    cases: list[State] = []
+    for index, case in enumerate(focused, 1):
+        pointer = evaluate(place.pointer, case)
+        if target := access.sole_target(pointer):
+            left = room - len(cases) - len(focused) + index
+            cases += materialize(case, (target[0], target[1] + place.path), reads, left)
+        else:
+            if pointer.cells:
+                dissolve_all(case)
+            cases.append(case)
     return cases
+
+
+def _differences_after(slot: Slot, expr: Expression, state: State) -> Differences | None:
+    """If `expr` is a variable, or one plus or minus something."""
+    base, distance = expr, numbers.ZERO
+    if isinstance(expr, Operation) and expr.symbol in "+-":
+        is_mirrored = expr.symbol == "+" and isinstance(expr.right, Variable) and not isinstance(expr.left, Variable)
+        base, other = (expr.right, expr.left) if is_mirrored else (expr.left, expr.right)
+        if not isinstance(base, Variable) or (base.slot == slot and not state.differences):
+            return None
+        value = evaluate(other, state)
+        if value.broken or not value.numbers:
+            return None
+        distance = value.numbers
+    if not isinstance(base, Variable) or base.path:
+        return None
+    held = state.read((base.slot, ()))
+    if held.broken or not held.numbers or not (held.numbers.step or state.differences):
+        return None
+    low, high = (
+        (-distance.high, -distance.low) if isinstance(expr, Operation) and expr.symbol == "-" else distance.bounds
+    )
+    return differences.assign(state.differences, slot, base.slot, low, high)

@@ -1,48 +1,42 @@
 """Loops: unrolled while they must go on, then solved by widening and narrowing."""
 
-from __future__ import annotations
-
+import sys
 from collections import Counter
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Generic
 
+from analyses.semantics.core.statements import Loop
+from analyses.values.budget import StepBudget
+from analyses.values.code import Code
 from analyses.values.domains.partition import Partition, path_of
-from analyses.values.domains.protocol import COARSEST, S
-from analyses.values.ir.instructions import Loop
-from analyses.values.precision import FALLBACK, Precision
-
-if TYPE_CHECKING:
-    from analyses.values.interpret.statements import FunctionInterpreter
-
-_DEEPEST_NEST = 24
-"""In a deeper nest, the loops forget what they assign, so that one round solves each."""
+from analyses.values.domains.protocol import COARSEST, Domain, S
+from analyses.values.interpret.blocks import BlockIterator
+from analyses.values.precision import FALLBACK, FEW, MAX_CASES
 
 
-class LoopSolver(Generic[S]):
-    """Solves the loops of one call."""
+class FunctionIterator(BlockIterator[S]):
+    """Runs one call."""
 
-    def __init__(self, interpreter: FunctionInterpreter[S]) -> None:
-        self._interpreter = interpreter
-        self._domain = interpreter.domain
+    def __init__(self, code: Code, domain: Domain[S], budget: StepBudget) -> None:
+        super().__init__(code, domain, budget)
         self._unrolled = 0
         self._depth = 0
-        self._invariants: dict[Loop, Partition[S]] = {}
+        self._invariants: dict[int, Partition[S]] = {}
 
-    @property
-    def _precision(self) -> Precision:
-        return self._interpreter.precision
-
-    def solve(self, loop: Loop, states: list[S]) -> list[S]:
-        """The states after the loop."""
+    def loop(self, loop: Loop, states: list[S]) -> list[S]:
+        before = _copies(states) if self.budget.precision.polyhedra else []
         self._depth += 1
-        nest = self._depth + loop.body.loop_height
-        if nest > self._precision.nesting:
-            leaving = self._resume(loop, states, forget=nest > _DEEPEST_NEST)
-        elif self._precision.states == 1:
-            leaving = self._leaving(loop, _copies(states)) + self._iterate(loop, self._at_head(loop, states), False)
-        else:
-            leaving = self._partition(loop, states)
+        with self.budget.part((self.code.name, loop.index)):
+            nest, precision = self._depth + loop.height, self.budget.precision
+            if nest > precision.nesting:
+                # In a very deep nest the loops forget what they assign, so that one round solves each.
+                leaving = self._resume(loop, states, forget=nest > MAX_CASES)
+            elif precision.states == 1:
+                leaving = self._leaving(loop, _copies(states)) + self._iterate(loop, self._at_head(loop, states), False)
+            else:
+                leaving = self._partition(loop, states)
         self._depth -= 1
+        if before:
+            self.domain.leave_loop(loop, before, leaving)
         return leaving
 
     def _partition(self, loop: Loop, states: list[S]) -> list[S]:
@@ -50,10 +44,10 @@ class LoopSolver(Generic[S]):
         entering, leaving = self._unroll(loop, states)
         ways: dict[int, list[S]] = {}
         alike: Counter[Hashable] = Counter()
-        last_way = self._precision.traces // 4 if self._depth == 1 else 0
+        last_way = FEW - 1 if self._depth == 1 and self.budget.precision.traces else 0
         for state in entering:
-            self._domain.enter_loop(loop, state, forget=False)
-            signature = self._domain.signature(state, COARSEST - 1)
+            self.domain.enter_loop(loop, state, forget=False)
+            signature = self.domain.signature(state, COARSEST - 1)
             ways.setdefault(min(alike[signature], last_way), []).append(state)
             alike[signature] += 1
         for way, group in ways.items():
@@ -66,26 +60,31 @@ class LoopSolver(Generic[S]):
 
     def _unroll(self, loop: Loop, states: list[S]) -> tuple[list[S], list[S]]:
         """Follows the rounds that every run makes. Returns the states that enter the next, and those that leave."""
-        interpreter = self._interpreter
+        budget, live = self.budget, self.live.before[loop.index]
         entering, leaving = self._test(loop, states)
-        while entering and not leaving and interpreter.recording and self._unrolled < self._precision.unrolling:
-            self._unrolled += 1
-            before = [self._domain.identity(state) for state in _copies(entering)]
-            states = interpreter.merge(interpreter.run(loop.body, entering), loop.live_at_head)
-            for state in states:
-                self._domain.canonicalize(state, loop.live_at_head, abstract=False)
-            entering, leaving = self._test(loop, states)
-            if before == [self._domain.identity(state) for state in entering] and not leaving:
+        distances: list[int | None] = []
+        cost = 0
+        while entering and not leaving and self.recording:
+            distances.append(self.domain.distance(loop.test, entering[0]))
+            may_end = self.live.reads[loop.test.index] and distances[-1] is not None
+            is_exact = may_end and len(entering) == 1 and budget.may_follow(cost * _rounds_left(distances))
+            if not (is_exact or self._unrolled < budget.precision.traces):
+                break
+            self._unrolled, start = self._unrolled + 1, budget.taken
+            before = [self.domain.identity(state) for state in _copies(entering)]
+            entering, leaving = self._test(loop, self.merge(self.run(loop.body, entering), live))
+            cost = budget.taken - start
+            if is_exact:
+                budget.book_as_exact(start)
+            if not leaving and before == [self.domain.identity(state) for state in entering]:
                 return [], []
-        interpreter.steps.could_unroll |= bool(entering and not leaving and interpreter.recording)
         return entering, leaving
 
     def _iterate(self, loop: Loop, seeds: list[S], is_peeled: bool) -> list[S]:
         """The states that leave after one round or more. Only the last round is recorded."""
-        interpreter, precision = self._interpreter, self._precision
-        recording = interpreter.recording
-        interpreter.set_recording(False)
-        invariant = Partition(self._domain, precision, precision.delay, loop)
+        recording, precision = self.recording, self.budget.precision
+        self.set_recording(False)
+        invariant = Partition(self.domain, precision, precision.delay, loop)
         changed = invariant.add(_copies(seeds))
         rounds: list[tuple[set[Hashable], list[S]]] = []
         while changed:
@@ -93,14 +92,20 @@ class LoopSolver(Generic[S]):
             returning = self._round(loop, self._entering(loop, heads))
             rounds = [(keys, states) for old, states in rounds if (keys := old.difference(changed))]
             rounds.append((set(changed), returning))
-            interpreter.spend(returning, 4)
-            changed = invariant.add(_copies(returning))
+            self.spend(returning, 4)
+            if self.budget.precision is precision:
+                changed = invariant.add(_copies(returning))
+            else:
+                # The budget has coarsened this loop, which goes on from what it has found so far.
+                precision, found = self.budget.precision, [*invariant.states.values(), *returning]
+                invariant, rounds = Partition(self.domain, precision, 0, loop), []
+                changed = invariant.add(self._at_head(loop, _copies(found)))
         returning = [state for _, states in rounds for state in states]
-        interpreter.set_recording(recording)
+        self.set_recording(recording)
         if recording or is_peeled:
             # What comes back from an invariant is one too, and often a tighter one: that is narrowing.
-            narrowed = Partition(self._domain, precision, None)
-            interpreter.spend(returning, 3)
+            narrowed = Partition(self.domain, precision, None)
+            self.spend(returning, 3)
             narrowed.add(_copies(seeds) + returning)
             returning = list(narrowed.states.values())
         if recording:
@@ -112,10 +117,10 @@ class LoopSolver(Generic[S]):
 
         The invariant only grows, so every round may be recorded.
         """
-        invariant = self._invariants.setdefault(loop, Partition(self._domain, FALLBACK, 0, loop))
+        invariant = self._invariants.setdefault(loop.index, Partition(self.domain, FALLBACK, 0, loop))
         skipping = self._leaving(loop, _copies(states))
         for state in states:
-            self._domain.enter_loop(loop, state, forget)
+            self.domain.enter_loop(loop, state, forget)
         invariant.add(self._at_head(loop, states))
         while True:
             returning = self._round(loop, self._entering(loop, _copies([*invariant.states.values()])))
@@ -123,7 +128,10 @@ class LoopSolver(Generic[S]):
                 return skipping + self._leaving(loop, returning)
 
     def _test(self, loop: Loop, states: list[S], only: bool | None = None) -> tuple[list[S], list[S]]:
-        return self._interpreter.test(loop, self._interpreter.run(loop.prelude, states), only)
+        states = self.run(loop.head, states)
+        if self.recording and states:
+            self.domain.reach(loop.test, states)
+        return self.test(loop.test, states, only)
 
     def _entering(self, loop: Loop, states: list[S]) -> list[S]:
         return self._test(loop, states, only=True)[0]
@@ -135,16 +143,24 @@ class LoopSolver(Generic[S]):
         """Runs the body. The trace of each result is its path through it."""
         for index, state in enumerate(entering):
             state.trace = (index,)
-        returning = self._interpreter.run(loop.body, entering)
+        returning = self.run(loop.body, entering)
         for state in returning:
             state.trace = path_of(state.trace)
         return self._at_head(loop, returning)
 
     def _at_head(self, loop: Loop, states: list[S]) -> list[S]:
-        self._interpreter.spend(states)
+        self.spend(states)
         for state in states:
-            self._domain.canonicalize(state, loop.live_at_head, abstract=True)
+            self.domain.canonicalize(state, self.live.before[loop.index], abstract=True)
         return states
+
+
+def _rounds_left(distances: list[int | None]) -> int:
+    """An estimate for a loop that counts in even steps, from the distances to its limit so far. For any other, 1."""
+    match distances[-3:]:
+        case [int(first), int(second), int(third)] if first - second == second - third != 0:
+            return third // (second - third) if third < second else sys.maxsize
+    return 1
 
 
 def _copies(states: list[S]) -> list[S]:

@@ -1,95 +1,137 @@
-"""The canonical form of a heap: no garbage, and each cell named by the shortest access path to it.
+"""The canonical form of a heap: no garbage, and each cell named by its type and the shortest access path to it.
 
 Two states of the same shape then use the same names, so they can be joined cell by cell. Cells too far from any
 variable join the summary cell of their allocation site, which keeps the number of names finite.
 """
 
-from operator import itemgetter
+from collections.abc import Mapping
 
+from analyses.semantics.core.expressions import Address, Slot
+from analyses.semantics.core.statements import Origin
 from analyses.values.domains.heap.folding import fold_segments
 from analyses.values.domains.heap.graph import reachable
-from analyses.values.domains.heap.segments import dissolve, segments_in, sole_cell, summary_name
-from analyses.values.domains.state import OUTSIDE, State, is_summary
-from analyses.values.domains.value import Value, join, leaves, map_pointers
-from analyses.values.ir.instructions import Origin
-from analyses.values.precision import Precision
+from analyses.values.domains.heap.segments import dissolve, segments_in, sole_cell
+from analyses.values.domains.slots import (
+    AbstractCell,
+    Argument,
+    Cutpoint,
+    GroupCutpoint,
+    SummaryCell,
+    UniqueCell,
+    summary_cell,
+    unique_cell,
+)
+from analyses.values.domains.state import State
+from analyses.values.domains.value import Value, join, leaves, map_pointers, memoized
+from analyses.values.precision import MAX_CELLS, Precision
 
-MAX_UNIQUE_CELLS = 64
-"""Besides those that variables point to."""
-MAX_SUMMARY_CELLS = 64
-"""With more, all cells that have the same fields share one, whatever their site."""
+Renaming = Mapping[AbstractCell, AbstractCell]
 
 
 def canonicalize(state: State, precision: Precision, abstract: bool) -> None:
-    """Where states are kept apart, chains are folded: always if `abstract`, or else to spare them a summary cell."""
+    """Where there are shapes, chains are folded: always if `abstract`, or else to spare them a summary cell."""
     if not state.origins:
         return
-    store, depth, segments = state.store, precision.depth, precision.states > 1
-    roots = [name for name, value in store.items() if (value.targets or value.fields) and name not in state.origins]
+    store, origins = state.store, state.origins
+    roots = [slot for slot, value in store.items() if value.cells and slot not in origins]
     # A cell that belongs to a variable or to a caller keeps its name, whatever else points to it.
-    roots.sort(key=lambda name: (name[0] not in "^&", name))
-    names = _access_paths(state, roots, 1 if segments and abstract else depth)
-    if len(names) < len(state.origins):
-        cells = reachable(state, [store[name] for name in roots])
-        if len(cells) < len(state.origins):
-            state.remove(state.origins.keys() - cells)
-        if segments and any(cell not in names and not is_summary(cell) for cell in cells):
+    roots.sort(key=lambda slot: (not isinstance(slot, Address | Cutpoint), slot))
+    depth = MAX_CELLS if precision.shapes and not abstract and is_concrete(state) else precision.depth
+    names = _access_paths(state, roots, 1 if precision.shapes and abstract else depth)
+    if len(names) < len(origins):
+        cells = reachable(state, [store[slot] for slot in roots])
+        if len(cells) < len(origins):
+            state.remove(origins.keys() - cells)
+        if precision.shapes and any(cell not in names and isinstance(cell, UniqueCell) for cell in cells):
             fold_segments(state, cells)
             names = _access_paths(state, roots, depth)
-    if len(names) < len(state.origins):
-        for location, value in [*segments_in(state)]:
-            is_named = location[0] in names and (sole_cell(value) or location[0]) in names
-            if value.segment and value.segment.back and not is_named:
+    if len(names) < len(origins):
+        for location, segment in segments_in(state):
+            if segment.back and not (
+                location[0] in names and (sole_cell(state.read(location)) or location[0]) in names
+            ):
                 dissolve(state, location)
-        for cell, origins in state.origins.items():
-            if cell not in names:
-                names[cell] = cell if is_summary(cell) else summary_name(origins, store[cell])
-        if len({name for name in names.values() if is_summary(name)}) > MAX_SUMMARY_CELLS:
-            names |= {cell: f"#:{name.rpartition(':')[2]}" for cell, name in names.items() if is_summary(name)}
+        summaries = {
+            cell: cell if isinstance(cell, SummaryCell) else summary_cell(origins[cell])
+            for cell in origins
+            if cell not in names
+        }
+        if len(set(summaries.values())) > MAX_CELLS:
+            summaries = {cell: SummaryCell("#", cell.type) for cell in summaries}
+        names |= summaries
     rename(state, {old: new for old, new in names.items() if old != new})
 
 
-def _access_paths(state: State, roots: list[str], depth: int) -> dict[str, str]:
-    names: dict[str, str] = {}
-    level = [(f"@{root}", root) for root in roots if not root.startswith(OUTSIDE)]
+def is_concrete(state: State, integers: bool = True) -> bool:
+    """Whether its heap and its arguments are those of one run. Their `integers` may be left aside."""
+    return all(
+        not isinstance(slot, SummaryCell) and _is_concrete(value, integers)
+        for slot, value in state.store.items()
+        if isinstance(slot, AbstractCell | Argument)
+    )
+
+
+@memoized
+def _is_concrete(content: Value, integers: bool) -> bool:
+    return not any(x.pointers.segment or (integers and x.numbers and x.numbers.step) for _, x in leaves(content))
+
+
+@memoized
+def _steps(content: Value) -> tuple[tuple[str, bool, list[UniqueCell]], ...]:
+    """For each pointer in it to a unique cell: its path, whether it has just one target, and its unique cells."""
+    return tuple(
+        ("".join([f".{name}" for name in path]), len(leaf.pointers.targets) == 1, cells)
+        for path, leaf in leaves(content)
+        if (cells := sorted([cell for cell, _ in leaf.pointers.targets if isinstance(cell, UniqueCell)]))
+    )
+
+
+def _access_paths(state: State, roots: list[Slot], depth: int) -> dict[AbstractCell, AbstractCell]:
+    names: dict[AbstractCell, AbstractCell] = {}
+    level: list[tuple[str, Slot]] = [(root, root) for root in roots if not isinstance(root, GroupCutpoint)]
     for distance in range(depth):
-        found = []
+        found: list[tuple[str, Slot]] = []
         for prefix, holder in level:
-            for path, value in leaves(state.store[holder]):
-                if not value.targets:
-                    continue
-                cells = [cell for cell, _ in value.targets if cell not in names and not is_summary(cell)]
+            for path, is_single, cells in _steps(state.store[holder]):
                 # Beyond a variable's own target, only a pointer with a single target keeps its cell unique.
-                if cells and (
-                    distance == 0 or (len(value.targets) == 1 and len(names) < MAX_UNIQUE_CELLS + len(roots))
-                ):
-                    names[min(cells)] = name = ".".join((prefix, *path))
-                    found.append((f"{name}>", min(cells)))
+                if distance == 0 or (is_single and len(names) < MAX_CELLS + len(roots)):
+                    for cell in cells:
+                        if cell not in names:
+                            names[cell] = unique_cell(prefix + path, cell.type)
+                            found.append((f"{prefix}{path}>", cell))
+                            break
         if not (level := found):
             break
     return names
 
 
-def rename(state: State, names: dict[str, str]) -> None:
+@memoized
+def _renamed(value: Value, cells: tuple[AbstractCell, ...]) -> Value:
+    """`cells` has a new name for each of the value's own."""
+    names = dict(zip(value.cells, cells, strict=True))
+    return map_pointers(value, lambda each: each.with_targets([(names[cell], p) for cell, p in each.pointers.targets]))
+
+
+def rename(state: State, names: Renaming) -> None:
     """Cells that get the same name are joined, and that must be the name of a summary."""
     if not names:
         return
-
-    def renamed(pointer: Value) -> Value:
-        targets = frozenset([(names.get(cell, cell), path) for cell, path in pointer.targets])
-        return pointer if targets == pointer.targets else Value(pointer.numbers, targets, *pointer[2:])
-
-    store: dict[str, Value] = {}
-    for name, value in sorted(state.store.items(), key=itemgetter(0)):
-        if value.targets or value.fields or value.segment:
-            value = map_pointers(value, renamed)
-        name = names.get(name, name)
-        store[name] = join(store[name], value) if name in store else value
-    origins: dict[str, frozenset[Origin]] = {}
-    for cell, known in state.origins.items():
-        cell = names.get(cell, cell)
-        origins[cell] = origins[cell] | known if cell in origins else known
-    state.store, state.origins = store, origins
+    store, moved = state.store, names.keys()
+    for slot, value in store.items():
+        if value.cells and not moved.isdisjoint(value.cells):
+            store[slot] = _renamed(value, tuple([names.get(cell, cell) for cell in value.cells]))
+    cells = [(names[old], store.pop(old), state.origins.pop(old)) for old in sorted(names)]
+    origins: dict[AbstractCell, frozenset[Origin]] = state.origins
+    for cell, content, known in cells:
+        if cell in origins:
+            content, known = join(store[cell], content), origins[cell] | known
+        store[cell], origins[cell] = content, known
     if numeric := state.numeric:
-        moves = {each: (names[each[0]], each[1]) for each in numeric.dimensions() if each[0] in names}
-        state.numeric = numeric.forget([old for old, new in moves.items() if is_summary(new[0])]).rename(moves)
+        moves = {
+            each: (names[each[0]], each[1])
+            for each in numeric.dimensions()
+            if isinstance(each[0], AbstractCell) and each[0] in names
+        }
+        if moves:
+            lost = [old for old, new in moves.items() if isinstance(new[0], SummaryCell)]
+            state.numeric = numeric.forget(lost).rename(moves)

@@ -2,36 +2,48 @@
 
 Where the rest of the caller's state points into that heap, the callee gets a cutpoint, a variable of its own that it
 never changes. When it returns, its heap takes the place of the old one, and the cutpoints say where those pointers
-lead now. The integers that were passed stay behind as dimensions, which the callee's `OLD` ones are matched with.
+lead now. The integers that were passed stay behind as dimensions, which the callee's `Old` ones are matched with.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from analyses.semantics.core.expressions import Address, Slot
+from analyses.semantics.core.statements import Origin
+from analyses.values.domains import differences
 from analyses.values.domains.heap.access import sole_target
-from analyses.values.domains.heap.canonical import canonicalize, rename
+from analyses.values.domains.heap.canonical import canonicalize, is_concrete, rename
 from analyses.values.domains.heap.graph import reachable
-from analyses.values.domains.heap.segments import dissolve_doubly_linked, segments_in, sole_cell, summary_name
+from analyses.values.domains.heap.segments import dissolve_doubly_linked, sole_cell
 from analyses.values.domains.linear import Constraint, Dimension, equal, number, variable
 from analyses.values.domains.numeric import NumericDomain, expand, project
-from analyses.values.domains.state import (
+from analyses.values.domains.slots import (
     ELEMENT,
-    OLD,
-    OUTSIDE,
+    ESCAPED,
     RESULT,
-    SHARED,
-    CallState,
-    State,
-    is_summary,
-    tracked_numbers,
+    AbstractCell,
+    Argument,
+    Cutpoint,
+    GroupCutpoint,
+    Kept,
+    Location,
+    Old,
+    Passed,
+    Result,
+    SharedCell,
+    SummaryCell,
+    UniqueCell,
+    argument,
+    cutpoint,
+    summary_cell,
+    twin,
 )
-from analyses.values.domains.value import BROKEN, NOTHING, Location, Value, cells_in, join, leaves, map_pointers
-from analyses.values.ir.instructions import Origin
-from analyses.values.precision import Precision
+from analyses.values.domains.state import CallState, State, has_empty_segment, tracked_numbers
+from analyses.values.domains.value import BROKEN, NOTHING, Value, join, leaves, map_pointers, pointer_to
+from analyses.values.precision import FEW, MAX_CASES, Precision
 
-_PASSED = '"'
-_KEPT = "<"
-"""Prefixes of the caller's dimensions during a call: those that were passed, and those of its other cells."""
+_VISIBLE = Result | Cutpoint | AbstractCell
 
 
 class Convention(NamedTuple):
@@ -50,180 +62,183 @@ class Suspended:
 
     rest: State
     entry: CallState
-    cutpoints: dict[str, str]
+    cutpoints: dict[AbstractCell, Cutpoint]
     """By the caller's name for the cell."""
-    origins: dict[str, frozenset[Origin]]
+    origins: dict[AbstractCell, frozenset[Origin]]
+    """Of the local heap, before the call."""
     only_reads: bool
 
 
 def split(
     state: State, count: int, convention: Convention, precision: Precision, overwritten: Location | None
 ) -> Suspended:
-    """The arguments are `$0` and so on. `overwritten` is about to get the result."""
-    passed = [f"${index}" for index in range(count)] + ([OUTSIDE] if OUTSIDE in state.store else [])
-    cells = reachable(state, [state.store[name] for name in passed]) if state.origins else []
-    only_reads = convention.only_reads and OUTSIDE not in state.store
-    local = State({name: state.store.pop(name) for name in passed}, {}, None)
-    origins = state.origins.copy()
+    """Takes `count` arguments out of the state, and uses it up. `overwritten` is about to get the result."""
+    store = state.store
+    local = State({slot: store.pop(slot) for slot in map(argument, range(count))}, {})
+    only_reads = convention.only_reads and ESCAPED not in store
+    if ESCAPED in store:
+        local.store[ESCAPED] = store.pop(ESCAPED)
+    cells = reachable(state, local.store.values()) if state.origins else []
+    origins = {cell: state.origins[cell] for cell in cells}
     for cell in cells:
-        local.store[cell], local.origins[cell] = state.store[cell], origins[cell]
-    cutpoints: dict[str, str] = {}
+        local.store[cell], local.origins[cell] = store[cell], origins[cell]
+    cutpoints: dict[AbstractCell, Cutpoint] = {}
     if cells and not only_reads:
         for cell in cells:
-            del state.store[cell], state.origins[cell]
+            del store[cell], state.origins[cell]
         if overwritten and overwritten[0] in state.origins and sole_cell(state.read(overwritten)) in local.origins:
             state.write(overwritten, NOTHING)
         cutpoints = _add_cutpoints(local, state, cells, convention)
     if state.numeric:
-        local.numeric = _mark_kept(state.numeric, state, local)
-    if cells:
-        _abstract(local, precision)
+        local.numeric = _mark_kept(state.numeric, state, local) if state.origins else state.numeric
+    _abstract(local, precision)
     if numeric := local.numeric:
         local.numeric = project(numeric, lambda each: each[0] in local.store)
         numeric = project(numeric, lambda each: each[0] not in local.store or ELEMENT not in each[1])
-        names = {each: (_PASSED + each[0], each[1]) for each in numeric.dimensions() if each[0] in local.store}
+        names = {each: (twin(Passed, each[0]), each[1]) for each in numeric.dimensions() if each[0] in local.store}
         state.numeric = numeric.rename(names)
     return Suspended(state, CallState(local), cutpoints, origins, only_reads)
 
 
 def _abstract(state: State, precision: Precision) -> None:
-    """Where recursion is followed exactly, a heap that is known exactly stays so."""
-    canonicalize(state, precision, abstract=not precision.recursion or any(segments_in(state)))
+    if state.origins:
+        canonicalize(state, precision, abstract=not is_concrete(state))
 
 
-def _add_cutpoints(local: State, rest: State, cells: list[str], convention: Convention) -> dict[str, str]:
-    roots = [value for name, value in rest.store.items() if name not in rest.origins]
+def _add_cutpoints(
+    local: State, rest: State, cells: list[AbstractCell], convention: Convention
+) -> dict[AbstractCell, Cutpoint]:
+    roots = [value for slot, value in rest.store.items() if slot not in rest.origins]
     in_use = reachable(rest, roots, opaque=local.origins)
     rest.remove(rest.origins.keys() - in_use)
     held = set(in_use)
     if convention.has_cells:
-        held.update(cell for name, value in local.store.items() if name[0] == "$" for cell in cells_in(value))
-    # Recursion over a cycle would add one at every level. Those past the limit are shared, by allocation site.
-    unique = [cell for cell in cells if cell in held and not is_summary(cell)]
+        held.update(cell for slot, value in local.store.items() if isinstance(slot, Argument) for cell in value.cells)
+    # Recursion over a cycle would add one at every level. Those past the limit are grouped by allocation site.
+    unique = [cell for cell in cells if cell in held and isinstance(cell, UniqueCell)]
     unique.sort(key=lambda cell: not min(local.origins[cell]).variable)
-    cutpoints = {cell: f"^{index}" for index, cell in enumerate(unique[: 3 if convention.is_recursive else 12])}
+    named = unique[: FEW - 1 if convention.is_recursive else MAX_CASES]
+    cutpoints: dict[AbstractCell, Cutpoint] = {cell: cutpoint(index, cell.type) for index, cell in enumerate(named)}
     for cell in cells:
         if cell in held:
-            name = cutpoints.setdefault(cell, "^" + summary_name(local.origins[cell], local.store[cell]))
-            local.store[name] = join(local.store.get(name, NOTHING), Value(targets=frozenset([(cell, ())])))
+            if cell not in cutpoints:
+                cutpoints[cell] = GroupCutpoint(f"^{summary_cell(local.origins[cell])}")
+            local.store[cutpoints[cell]] = join(local.store.get(cutpoints[cell], NOTHING), pointer_to(cell))
     return cutpoints
 
 
 def _mark_kept(numeric: NumericDomain, rest: State, local: State) -> NumericDomain:
     """A cell that both sides have needs its dimensions twice."""
-    for cell in rest.origins.keys() & local.origins.keys():
-        for path, value in leaves(rest.store[cell]):
+    for cell in sorted(rest.origins.keys() & local.origins.keys()):
+        for path, value in leaves(rest.store[cell]) if isinstance(cell, UniqueCell) else ():
             if (known := tracked_numbers(value)) and known.step and (cell, path) not in numeric.dimensions():
-                numeric = numeric.assign((_KEPT + cell, path), variable((cell, path)))
-    moves = {}
-    for each in sorted(numeric.dimensions()):
-        kept = _KEPT + each[0], each[1]
-        if each[0] in local.origins and each[0] in rest.origins and kept not in numeric.dimensions():
-            numeric = expand(numeric, each, kept) if ELEMENT in each[1] else numeric.assign(kept, variable(each))
-        elif each[0] in rest.origins and each[0] not in local.origins:
+                numeric = numeric.assign((twin(Kept, cell), path), variable((cell, path)))
+    moves: dict[Dimension, Dimension] = {}
+    for each in sorted([each for each in numeric.dimensions() if each[0] in rest.origins]):
+        kept = twin(Kept, each[0]), each[1]
+        if each[0] not in local.origins:
             moves[each] = kept
+        elif kept not in numeric.dimensions():
+            numeric = expand(numeric, each, kept) if ELEMENT in each[1] else numeric.assign(kept, variable(each))
     return numeric.rename(moves)
 
 
-def remember_entry(state: State) -> None:
-    """Gives each integer that a call starts with an `OLD` twin, so that its summary can relate the result to it."""
-    for name in sorted(state.store):
-        for path, value in leaves(state.store[name]) if not is_summary(name) else ():
-            if known := tracked_numbers(value):
-                state.bound((name, path), known)
-                if state.numeric and known.step:
-                    state.numeric = state.numeric.assign((OLD + name, path), variable((name, path)))
+def remember_entry(state: State, unrelated: Container[Slot]) -> None:
+    """Gives each integer that a call starts with an `Old` twin, so that its summary can relate the result to it."""
+    for slot in sorted(state.store):
+        for path, value in leaves(state.store[slot]) if not isinstance(slot, SummaryCell) else ():
+            if (known := tracked_numbers(value)) and known.step and slot not in unrelated:
+                numeric = state.with_bounds([(slot, path)])
+                state.numeric = numeric.assign((twin(Old, slot), path), variable((slot, path)))
 
 
 def leave(state: State, precision: Precision) -> None:
     """Reduces the state to what the caller can see: `RESULT`, the cutpoints, and the cells that they reach."""
-    own = [value for name, value in state.store.items() if name[0] == "&"]
+    own = [value for slot, value in state.store.items() if isinstance(slot, Address)]
     if own:
-        _bury(state, own)
-    state.remove([name for name in state.store if name[0] not in ">^@#"])
+        _end_lifetimes(state, own)
+    state.differences = differences.NONE
+    state.remove([slot for slot in state.store if not isinstance(slot, _VISIBLE)])
     _abstract(state, precision)
 
 
-def _bury(state: State, own: list[Value]) -> None:
+def _end_lifetimes(state: State, own: list[Value]) -> None:
+    """Makes the pointers to the call's own variables dangle."""
     dissolve_doubly_linked(state)
-    perhaps = {cell for pointer in own for cell, _ in pointer.targets}
-    surely = {location[0] for pointer in own if (location := sole_target(pointer))}
+    perhaps = {cell for pointer in own for cell in pointer.cells}
+    surely = {target[0] for pointer in own if (target := sole_target(pointer))}
 
     def dangle(pointer: Value) -> Value:
-        if perhaps.isdisjoint([cell for cell, _ in pointer.targets]):
+        if perhaps.isdisjoint([cell for cell, _ in pointer.pointers.targets]):
             return pointer
-        targets = frozenset([target for target in pointer.targets if target[0] not in surely])
-        return pointer._replace(targets=targets, dangling=True)
+        targets = frozenset([target for target in pointer.pointers.targets if target[0] not in surely])
+        return pointer.with_pointers(pointer.pointers._replace(targets=targets, dangling=True))
 
-    state.store = {name: map_pointers(value, dangle) for name, value in state.store.items()}
+    state.map_pointers(dangle, perhaps)
     if state.shared:
-        visible = [value for name, value in state.store.items() if name[0] in ">^"]
-        cells = reachable(state, visible, through_shared=True)
-        state.shared.change_pointers([cell for cell in cells if cell[0] == SHARED], dangle)
+        visible = [value for slot, value in state.store.items() if isinstance(slot, Result | Cutpoint)]
+        for cell in reachable(state, visible, through_shared=True):
+            if isinstance(cell, SharedCell):
+                state.shared.add(cell, map_pointers(state.shared.content(cell), dangle))
 
 
-def merge(caller: Suspended, outcome: State, name: str) -> State | None:
-    """The caller's state with the result in `name`; None if this caller cannot have this outcome."""
+def merge(caller: Suspended, outcome: State, target: Slot) -> State | None:
+    """The caller's state with the result in `target`; None if this caller cannot have this outcome."""
     state = caller.rest.copy()
-    if not all(cutpoint in outcome.store for cutpoint in caller.cutpoints.values()):
+    if not all(each in outcome.store for each in caller.cutpoints.values()):
         return None  # The fallback has not yet analysed the callee for this call.
     if caller.only_reads and outcome.origins:
-        outcome = State({RESULT: BROKEN}, {}, None)  # Ill-typed code can return a pointer for an integer.
+        outcome = State({RESULT: BROKEN}, {})  # Ill-typed code can return a pointer for an integer.
     if outcome.origins or len(outcome.store) > 1:
         outcome = outcome.copy()
         _attach(state, outcome, caller)
-    state.store[name] = outcome.store[RESULT]
+    state.store[target] = outcome.store[RESULT]
     if state.numeric is None:
         return state
     moves: dict[Dimension, Dimension] = {}
     constraints: list[Constraint] = []
     for each in sorted(outcome.numeric.dimensions()) if outcome.numeric else ():
-        base, path = each
-        if base[0] == OLD:
-            moves[each] = _PASSED + base[1:], path
-            passed = caller.entry.state.read((base[1:], path))
-            if (passed.targets or passed.null) and not (passed.segment or passed.numbers):
-                constraints.append(equal(variable(moves[each]), number(0)))  # It has no segment.
-        elif base == RESULT:
-            moves[each] = name, path
+        slot, path = each
+        if isinstance(slot, Old):
+            moves[each] = twin(Passed, slot.of), path
+            if has_empty_segment(caller.entry.state.read((slot.of, path))):
+                constraints.append(equal(variable(moves[each]), number(0)))
+        elif slot is RESULT:
+            moves[each] = target, path
     for form, is_equality in outcome.numeric.constraints() if outcome.numeric else ():
         constraints.append(Constraint(form.renamed(moves), is_equality))
     numeric = state.numeric.assume(constraints)
     if numeric is None:
         return None
-    numeric = project(numeric, lambda each: each[0][0] != _PASSED)
+    numeric = project(numeric, lambda each: not isinstance(each[0], Passed))
     state.numeric = numeric.rename(
-        {each: (each[0][1:], each[1]) for each in numeric.dimensions() if each[0][0] == _KEPT}
+        {(slot, path): (slot.of, path) for slot, path in numeric.dimensions() if isinstance(slot, Kept)}
     )
     return state if state.reduce([*state.numeric.dimensions()]) else None
 
 
 def _attach(state: State, outcome: State, caller: Suspended) -> None:
     """Adds the callee's cells to the caller's, and points the caller's pointers at them."""
-    names, count = {}, len(state.origins)
+    names: dict[AbstractCell, AbstractCell] = {}
     for cell in sorted(outcome.origins):
-        while f"@{count}" in state.origins:
-            count += 1
-        names[cell] = cell if is_summary(cell) else f"@{count}"
-        count += 1
+        if isinstance(cell, UniqueCell):
+            names[cell] = state.fresh_cell(cell.type, names.values())
     rename(outcome, names)
 
     def redirected(pointer: Value) -> Value:
-        targets = {
+        return pointer.with_targets(
             (target, path)
-            for cell, path in pointer.targets
-            for target in (cells_in(outcome.store[caller.cutpoints[cell]]) if cell in caller.cutpoints else [cell])
-        }
-        return pointer._replace(targets=frozenset(targets))
+            for cell, path in pointer.pointers.targets
+            for target in (outcome.store[caller.cutpoints[cell]].cells if cell in caller.cutpoints else [cell])
+        )
 
-    if caller.cutpoints:
-        state.store = {name: map_pointers(value, redirected) for name, value in state.store.items()}
+    state.map_pointers(redirected, caller.cutpoints)
     for cell, origins in outcome.origins.items():
         state.store[cell] = join(state.store.get(cell, NOTHING), outcome.store[cell])
         state.origins[cell] = state.origins.get(cell, frozenset()) | origins
-    for cell, cutpoint in caller.cutpoints.items():
+    for cell, held in caller.cutpoints.items():
         # A summary that other callers share may have mixed this cell up with theirs.
-        if not cutpoint.startswith(OUTSIDE) and (location := sole_target(outcome.store[cutpoint])):
+        if not isinstance(held, GroupCutpoint) and (location := sole_target(outcome.store[held])):
             state.origins[location[0]] = caller.origins[cell]
-    if OUTSIDE in outcome.store:
-        state.store[OUTSIDE] = outcome.store[OUTSIDE]
+    if ESCAPED in outcome.store:
+        state.store[ESCAPED] = outcome.store[ESCAPED]

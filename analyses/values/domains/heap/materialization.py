@@ -1,80 +1,105 @@
 """Materialisation (Sagiv, Reps and Wilhelm): splits a state into cases in which an access meets one concrete cell."""
 
 from analyses.values.domains import arithmetic, numbers
-from analyses.values.domains.heap.segments import dissolve, end_of, is_plain_link, segment_before, sole_cell
+from analyses.values.domains.heap.access import sole_target
+from analyses.values.domains.heap.segments import (
+    dissolve,
+    end_of,
+    is_plain_link,
+    link,
+    links_in,
+    segment_before,
+    sole_cell,
+)
 from analyses.values.domains.linear import at_least, equal, number, variable
 from analyses.values.domains.numbers import Numbers
 from analyses.values.domains.numeric import expand
-from analyses.values.domains.state import ELEMENT, SCRATCH, State, is_summary, tracked_numbers
+from analyses.values.domains.slots import ELEMENT, SCRATCH, AbstractCell, Location, SummaryCell, UniqueCell
+from analyses.values.domains.state import State, tracked_numbers
 from analyses.values.domains.value import (
     NULL,
-    Location,
     Segment,
+    Target,
     Value,
     field,
+    initialized,
     leaves,
-    map_pointers,
     pointer_to,
     with_path,
 )
 
-_MOST_MIXED_LINKS = 3
-"""Each doubles the cases."""
 
-
-def focus(state: State, location: Location) -> list[State]:
-    """Cases in each of which the pointer at `location` has at most one target, in a unique cell."""
+def focus(state: State, location: Location, room: int) -> list[State]:
+    """Cases in each of which the pointer at `location` has one target, in a unique cell, if `room` for them allows."""
     pointer = state.read(location)
-    is_vague = pointer.unknown or pointer.broken
-    if not pointer.targets or (len(pointer.targets) == 1 and not is_vague and not is_summary(min(pointer.targets)[0])):
+    targets, is_vague = pointer.pointers.targets, pointer.unknown or pointer.broken
+    if not targets or sole_target(pointer) or len(targets) + is_vague > room:
         return [state]
     cases = []
-    for cell, path in sorted(pointer.targets):
+    for cell, path in sorted(targets):
         cases.append(case := state.copy())
-        cell = _leave_summary(case, cell) if is_summary(cell) else cell
-        case.replace(location, pointer._replace(targets=frozenset([(cell, path)]), unknown=False, broken=False))
+        cell = _leave_summary(case, cell) if isinstance(cell, SummaryCell) else cell
+        one = pointer.pointers._replace(targets=frozenset([(cell, path)]))
+        case.replace(location, Value(pointers=one, uninitialized=pointer.uninitialized))
     if is_vague:
-        state.replace(location, pointer._replace(targets=frozenset()))
+        state.replace(location, pointer.with_targets(()))
         cases.append(state)
     return cases
 
 
-def _leave_summary(state: State, summary: str) -> str:
+def _leave_summary(state: State, summary: AbstractCell) -> UniqueCell:
     """A new unique cell for one member. Any pointer to the summary may now point to that."""
-    cell = state.fresh_cell()
+    cell = state.fresh_cell(summary.type)
     state.store[cell], state.origins[cell] = state.store[summary], state.origins[summary]
 
     def extended(pointer: Value) -> Value:
-        more = [(cell, path) for target, path in pointer.targets if target == summary]
-        return pointer._replace(targets=pointer.targets.union(more)) if more else pointer
+        targets = pointer.pointers.targets
+        return pointer.with_targets(targets.union([(cell, path) for target, path in targets if target == summary]))
 
-    state.store = {name: map_pointers(value, extended) for name, value in state.store.items()}
+    state.map_pointers(extended, [summary])
     return cell
 
 
-def materialize(state: State, location: Location, reads: bool) -> list[State]:
-    """Cases in which the pointers at `location` lead straight to cells. A write needs that only of double links."""
+def materialize(state: State, location: Target, reads: bool, room: int) -> list[State]:
+    """Cases in which the pointers at `location` lead straight to cells. A write needs that only of double links.
+
+    A segment whose cases there is no `room` for is dissolved instead.
+    """
+    done, pending = [], [state]
+    while pending:
+        case = pending.pop()
+        if not (obstacle := _obstacle(case, location, reads)):
+            done.append(case)
+            continue
+        start, is_last = obstacle
+        if len(done) + len(pending) + _count_cases(case.read(start)) > room:
+            dissolve(case, start)
+            pending.append(case)
+        else:
+            pending += (_last_cell if is_last else _first_cell)(case, start)[::-1]
+    return done
+
+
+def _obstacle(state: State, location: Target, reads: bool) -> tuple[Target, bool] | None:
+    """Where a segment starts that an access would see, and whether it sees its last cell rather than its first."""
     cell, start = location
     for inner, value in leaves(state.read(location)):
-        here = cell, start + inner
-        if value.segment and (reads or value.segment.back):
-            beginning, take_cell = here, _first_cell
-        elif value.targets and (before := segment_before(state, here)):
-            beginning, take_cell = before, _last_cell
-        else:
-            continue
-        segment = state.read(beginning).segment
-        if segment and any(len(_mixed_links(variant)) > _MOST_MIXED_LINKS for variant in segment.variants):
-            dissolve(state, beginning)
-            return materialize(state, location, reads)
-        cases = take_cell(state, beginning)
-        return [result for case in cases for result in materialize(case, location, reads)]
-    return [state]
+        segment = value.pointers.segment
+        if segment and (reads or segment.back):
+            return (cell, start + inner), False
+        if value.cells and (before := segment_before(state, (cell, start + inner))):
+            return before, True
+    return None
+
+
+def _count_cases(pointer: Value) -> int:
+    assert pointer.pointers.segment
+    return 1 + sum([1 << len(_mixed_links(variant)) for variant in pointer.pointers.segment.variants])
 
 
 def _mixed_links(variant: Value) -> list[str]:
     """A join may have left a field that is a link in some cells and, say, dangles in others."""
-    return [name for name, value in variant.fields if value.link and not is_plain_link(value)]
+    return [name for name in links_in(variant) if not is_plain_link(field(variant, name))]
 
 
 def _cases_of(variant: Value) -> list[Value]:
@@ -82,23 +107,23 @@ def _cases_of(variant: Value) -> list[Value]:
     cases = [variant]
     for name in _mixed_links(variant):
         value = field(variant, name)
-        parts = Value(null=value.null, link=True), value._replace(link=False)
+        parts = link(value.pointers.null), value.with_pointers(value.pointers._replace(link=False))
         cases = [with_path(case, (name,), part) for case in cases for part in parts]
     return cases
 
 
-def _first_cell(state: State, location: Location) -> list[State]:
+def _first_cell(state: State, location: Target) -> list[State]:
     cases = _if_empty(state, location)
     if not _has_length(state, location, numbers.POSITIVE):
         return cases
     pointer = state.read(location)
-    segment, end = pointer.segment, end_of(pointer)._replace(uninitialized=False)
+    segment, end = pointer.pointers.segment, initialized(end_of(pointer))
     assert segment
     variants = [case for variant in segment.variants for case in _cases_of(variant)]
     for index, variant in enumerate(variants):
-        links = [name for name, value in variant.fields if value.link]
+        links = links_in(variant)
         # In a tree, the end is behind one of the links.
-        for onward in links if end != NULL else [""]:
+        for onward in links if end is not NULL else [""]:
             case = state.copy()
             cell = _new_cell(case, location, variant, links, {onward: end})
             case.write(location, pointer_to(cell))
@@ -109,25 +134,25 @@ def _first_cell(state: State, location: Location) -> list[State]:
             if _settle(case, cell, variant, links):
                 case.trace += (index,) if len(variants) > 1 else ()
                 cases.append(case)
-        if not links and end != NULL and end.null:
+        if not links and end is not NULL and end.pointers.null:
             closed = state.copy()
-            closed.replace(location, NULL._replace(segment=segment._replace(variants=(variant,))))
+            closed.replace(location, NULL.with_segment(segment._replace(variants=(variant,))))
             cases += _first_cell(closed, location)
     return cases
 
 
-def _last_cell(state: State, location: Location) -> list[State]:
+def _last_cell(state: State, location: Target) -> list[State]:
     """Of the doubly linked segment that starts at `location`."""
     cases = _if_empty(state, location)
     if not _has_length(state, location, numbers.POSITIVE):
         return cases
     pointer = state.read(location)
-    segment, last = pointer.segment, sole_cell(pointer)
+    segment, last = pointer.pointers.segment, sole_cell(pointer)
     assert segment and last
-    is_list = len({name for variant in segment.variants for name, value in variant.fields if value.link}) == 1
+    is_list = len(links_in(*segment.variants)) == 1
     shorter = _shorter(segment.length, is_list)
     for variant in [case for each in segment.variants for case in _cases_of(each)]:
-        links = [name for name, value in variant.fields if value.link]
+        links = links_in(variant)
         for onward in links:
             case = state.copy()
             cell = _new_cell(case, location, variant, [name for name in links if name != onward], {})
@@ -135,7 +160,7 @@ def _last_cell(state: State, location: Location) -> list[State]:
             case.replace((cell, (onward,)), pointer_to(last))
             case.replace((cell, (segment.back,)), pointer_to(location[0]))
             case.replace((last, (segment.back,)), pointer_to(cell))
-            case.replace(location, pointer_to(cell)._replace(segment=segment._replace(length=shorter)))
+            case.replace(location, pointer_to(cell).with_segment(segment._replace(length=shorter)))
             if case.numeric:
                 numeric = case.numeric
                 case.numeric = (
@@ -145,7 +170,7 @@ def _last_cell(state: State, location: Location) -> list[State]:
     return cases
 
 
-def _if_empty(state: State, location: Location) -> list[State]:
+def _if_empty(state: State, location: Target) -> list[State]:
     case = state.copy()
     if not _has_length(case, location, numbers.ZERO):
         return []
@@ -153,14 +178,14 @@ def _if_empty(state: State, location: Location) -> list[State]:
     return [case]
 
 
-def _has_length(state: State, location: Location, allowed: Numbers) -> bool:
+def _has_length(state: State, location: Target, allowed: Numbers) -> bool:
     """Narrows the length of the segment at `location`; False if it cannot be among `allowed`."""
     pointer = state.read(location)
-    assert pointer.segment
-    length = numbers.meet(pointer.segment.length, allowed)
+    assert pointer.pointers.segment
+    length = numbers.meet(pointer.pointers.segment.length, allowed)
     if length is None:
         return False
-    state.replace(location, pointer._replace(segment=pointer.segment._replace(length=length)))
+    state.replace(location, pointer.with_segment(pointer.pointers.segment._replace(length=length)))
     if state.numeric is None or not tracked_numbers(pointer):
         return True
     form = variable(location)
@@ -178,16 +203,16 @@ def _shorter(length: Numbers, by_one: bool) -> Numbers:
     return numbers.certainly(numbers.between(0, length.high - 1))
 
 
-def _new_cell(state: State, location: Location, variant: Value, links: list[str], ends: dict[str, Value]) -> str:
+def _new_cell(state: State, location: Target, variant: Value, links: list[str], ends: dict[str, Value]) -> UniqueCell:
     """One cell of the segment at `location`. Each of `links` gets a shorter segment, which ends in null by default."""
     pointer = state.read(location)
-    segment = pointer.segment
+    segment = pointer.pointers.segment
     assert segment
-    cell, content = state.fresh_cell(), variant
+    cell, content = state.fresh_cell(segment.type), variant
     is_list = len(links) == 1 and not (segment.back and not ends)
     rest: Segment = segment._replace(length=_shorter(segment.length, is_list))
     for name in links:
-        content = with_path(content, (name,), ends.get(name, NULL)._replace(segment=rest))
+        content = with_path(content, (name,), ends.get(name, NULL).with_segment(rest))
     state.store[cell], state.origins[cell] = content, segment.origins
     if numeric := state.numeric:
         start = len(location[1]) + 1
@@ -202,7 +227,7 @@ def _new_cell(state: State, location: Location, variant: Value, links: list[str]
     return cell
 
 
-def _settle(state: State, cell: str, variant: Value, links: list[str]) -> bool:
+def _settle(state: State, cell: UniqueCell, variant: Value, links: list[str]) -> bool:
     """Relates the lengths behind a new first cell to the old length, which is in scratch."""
     if (numeric := state.numeric) and (SCRATCH, ()) in numeric.dimensions():
         behind = variable((cell, (links[0],))) if len(links) == 1 else number(0)
@@ -214,11 +239,15 @@ def _settle(state: State, cell: str, variant: Value, links: list[str]) -> bool:
         state.drop_scratch()
     for name, value in variant.fields:
         location = cell, (name,)
-        if value.link:
+        if value.pointers.link:
             pointer = state.read(location)
-            assert pointer.segment
+            assert pointer.pointers.segment
             if known := tracked_numbers(pointer):
                 state.bound(location, known)
-            if not value.null and end_of(pointer) == NULL and not _has_length(state, location, numbers.POSITIVE):
+            if (
+                not value.pointers.null
+                and end_of(pointer) is NULL
+                and not _has_length(state, location, numbers.POSITIVE)
+            ):
                 return False
     return True

@@ -4,39 +4,38 @@ A doubly linked segment runs from a unique cell A to null or to a unique cell B.
 the segment's last cell, but is written as a pointer to A; `segment_before` recognises it.
 """
 
-from collections.abc import Iterator
-
-from analyses.values.domains.state import State, is_summary
+from analyses.semantics.core.expressions import Path
+from analyses.values.domains.slots import AbstractCell, Location, UniqueCell, summary_cell
+from analyses.values.domains.state import State
 from analyses.values.domains.value import (
     NOTHING,
     NULL,
-    Location,
+    Pointers,
+    Segment,
+    Target,
     Value,
     field,
+    initialized,
     join,
     join_all,
     leaves,
+    memoized,
     pointer_to,
     with_path,
 )
-from analyses.values.ir.instructions import Origin
-
-Kind = tuple[str, ...]
-_PLAIN_LINKS = Value(link=True), Value(null=True, link=True), NULL, NOTHING
 
 
-def kind_of(content: Value) -> Kind:
-    """Cells of one kind have the same fields. The links of a segment lead to its own kind."""
-    return tuple([name for name, _ in content.fields])
+def link(null: bool, may_go_on: bool = True) -> Value:
+    """What a variant holds in a field that leads on."""
+    return Value(pointers=Pointers(null=null, link=may_go_on))
 
 
-def summary_name(origins: frozenset[Origin], content: Value) -> str:
-    origin = min(origins)
-    return f"#{origin.function}:{origin.site}:{','.join(kind_of(content))}"
+_PLAIN_LINKS = link(null=False), link(null=True), NULL, NOTHING
 
 
+@memoized
 def end_of(pointer: Value) -> Value:
-    return pointer._replace(segment=None) if pointer.segment else pointer
+    return pointer.with_segment(None)
 
 
 def is_plain_link(value: Value) -> bool:
@@ -44,44 +43,52 @@ def is_plain_link(value: Value) -> bool:
     return value in _PLAIN_LINKS
 
 
-def sole_cell(pointer: Value) -> str | None:
+def links_in(*variants: Value) -> list[str]:
+    return [*dict.fromkeys([name for variant in variants for name, value in variant.fields if value.pointers.link])]
+
+
+@memoized
+def sole_cell(pointer: Value) -> UniqueCell | None:
     """The unique cell that the pointer, or its segment, surely leads to."""
-    if len(pointer.targets) != 1:
+    if len(pointer.pointers.targets) != 1:
         return None
-    ((cell, _),) = pointer.targets
-    return cell if not is_summary(cell) and end_of(pointer) == pointer_to(cell) else None
+    ((cell, _),) = pointer.pointers.targets
+    return cell if isinstance(cell, UniqueCell) and end_of(pointer) is pointer_to(cell) else None
 
 
-def segments_in(state: State) -> Iterator[tuple[Location, Value]]:
-    for cell in state.origins:
-        for path, value in leaves(state.store[cell]):
-            if value.segment:
-                yield (cell, path), value
+@memoized
+def segments_of(content: Value) -> tuple[tuple[Path, Segment], ...]:
+    return tuple([(path, leaf.pointers.segment) for path, leaf in leaves(content) if leaf.pointers.segment])
 
 
-def segment_before(state: State, location: Location) -> Location | None:
+def segments_in(state: State) -> list[tuple[Target, Segment]]:
+    store = state.store
+    return [((cell, path), segment) for cell in state.origins for path, segment in segments_of(store[cell])]
+
+
+def segment_before(state: State, location: Location) -> Target | None:
     """If `location` is the `back` field at the end of a doubly linked segment, where that segment starts."""
     cell, path = location
     if len(path) == 1 and (start := sole_cell(state.read(location))):
-        for name, value in state.store[start].fields:
-            if value.segment and value.segment.back == path[0] and sole_cell(value) == cell:
-                return start, (name,)
+        for onward, segment in segments_of(state.store[start]):
+            if segment.back == path[0] and sole_cell(state.read((start, onward))) == cell:
+                return start, onward
     return None
 
 
-def dissolve(state: State, location: Location) -> None:
+def dissolve(state: State, location: Target) -> None:
     """Gives up the shape of a segment: its cells join a summary cell."""
     pointer = state.read(location)
-    segment, end = pointer.segment, end_of(pointer)
+    segment, end = pointer.pointers.segment, end_of(pointer)
     assert segment
     state.forget(location)
     content = join_all(segment.variants)
-    cell = summary_name(segment.origins, content)
+    cell = summary_cell(segment.origins)
     inside = pointer_to(cell)
-    for name, value in content.fields:
-        if value.link:
-            onward = join(inside, end._replace(null=False, uninitialized=False))
-            content = with_path(content, (name,), join(value._replace(link=False), onward))
+    onward = join(inside, initialized(end.with_pointers(end.pointers._replace(null=False))))
+    for name in links_in(content):
+        value = field(content, name)
+        content = with_path(content, (name,), join(value.with_pointers(value.pointers._replace(link=False)), onward))
     state.replace(location, join(inside, end) if segment.length.has_zero else inside)
     if segment.back:
         content = with_path(content, (segment.back,), join(inside, pointer_to(location[0])))
@@ -92,25 +99,26 @@ def dissolve(state: State, location: Location) -> None:
 
 
 def dissolve_all(state: State) -> None:
-    while found := next(segments_in(state), None):
-        dissolve(state, found[0])
+    while found := segments_in(state):
+        dissolve(state, found[0][0])
 
 
 def dissolve_doubly_linked(state: State) -> None:
-    for location, value in [*segments_in(state)]:
-        if value.segment and value.segment.back:
+    for location, segment in segments_in(state):
+        if segment.back:
             dissolve(state, location)
 
 
-def mismatched(state: State, other: State) -> list[Location]:
+def mismatched(state: State, other: State) -> list[Target]:
     """The doubly linked segments of `state` that would lose their meaning in a join with `other`."""
-    found = []
-    for location, value in segments_in(state):
-        if not (value.segment and (back := value.segment.back)):
+    found: list[tuple[AbstractCell, Path]] = []
+    for location, segment in segments_in(state):
+        if not (back := segment.back):
             continue
-        theirs, last = other.read(location), sole_cell(value)
-        if not (end_of(value) == NULL and theirs == NOTHING):
-            alike = end_of(theirs) == end_of(value) and (not theirs.segment or theirs.segment.back == back)
-            if not alike or (last and other.read((last, (back,))) != pointer_to(location[0])):
+        ours, theirs = state.read(location), other.read(location)
+        if not (end_of(ours) is NULL and theirs is NOTHING):
+            last, twin = sole_cell(ours), theirs.pointers.segment
+            alike = end_of(theirs) is end_of(ours) and (not twin or twin.back == back)
+            if not alike or (last and other.read((last, (back,))) is not pointer_to(location[0])):
                 found.append(location)
     return found

@@ -1,39 +1,52 @@
 """Recognises lists, cycles and trees in a state."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import inf
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from analyses.lattices.bounds import Bound
+from analyses.semantics.types.links import children
 from analyses.values.domains.heap.segments import end_of, is_plain_link, segment_before, sole_cell
 from analyses.values.domains.linear import Linear, number, variable
+from analyses.values.domains.slots import SCRATCH, AbstractCell, Location
 from analyses.values.domains.state import State
-from analyses.values.domains.value import NOTHING, NULL, Location, Value, field, initialized, pointer_to
-from analyses.values.facts import Shape
-from analyses.values.ir.links import children
+from analyses.values.domains.value import NOTHING, NULL, Value, field, initialized, pointer_to
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """The structure that a pointer leads to, whenever it is not null."""
+
+    kind: Literal["list", "doubly linked list", "cycle", "doubly linked cycle", "lasso", "tree"]
+    fewest: int
+    most: Bound
+    """Numbers of cells."""
+    may_be_null: bool
+    links: tuple[str, ...]
+    """The fields that lead on. In a doubly linked structure, the first leads on and the second back."""
 
 
 class Chain(NamedTuple):
     """The cells that one link leads through."""
 
-    cells: list[str]
+    cells: list[AbstractCell]
     """The unique ones."""
     length: Linear
     fewest: int
     most: Bound
-    end: str | None
+    end: AbstractCell | None
     """The cell that it comes back to; None if it ends in null."""
 
 
 def chain(state: State, pointer: Value, location: Location | None, link: str) -> Chain | None:
     """None unless every step is certain. A pointer with a segment needs its `location`."""
-    cells: list[str] = []
+    cells: list[AbstractCell] = []
     length, fewest = number(0), 0
     most: Bound = 0
     while True:
-        if segment := pointer.segment:
-            onward = {name for variant in segment.variants for name, value in variant.fields if value.link}
+        if segment := pointer.pointers.segment:
+            onward = {name for variant in segment.variants for name, value in variant.fields if value.pointers.link}
             if (
                 location is None
                 or not onward <= {link}
@@ -58,10 +71,14 @@ def shape_of(pointers: Sequence[tuple[State, Value]], links: tuple[str, ...]) ->
     shape, may_be_null = None, False
     for state, value in pointers:
         value = initialized(value)
-        may_be_null |= value.null and not (value.segment and not value.segment.length.has_zero)
+        may_be_null |= value.pointers.null and not (
+            value.pointers.segment and not value.pointers.segment.length.has_zero
+        )
         if value in (NULL, NOTHING):
             continue
-        found = _shape_in(state, value if value.segment else value._replace(null=False), links)
+        found = _shape_in(
+            state, value if value.pointers.segment else value.with_pointers(value.pointers._replace(null=False)), links
+        )
         if found is None or (shape and (shape.kind, shape.links) != (found.kind, found.links)):
             return None
         shape = (
@@ -80,38 +97,38 @@ def _shape_in(state: State, pointer: Value, links: tuple[str, ...]) -> Shape | N
 
 
 def _linear(state: State, pointer: Value, links: tuple[str, ...]) -> Shape | None:
-    found = chain(state, pointer, ("", ()), links[0])
+    found = chain(state, pointer, (SCRATCH, ()), links[0])
     if found is None:
         return None
     fewest, most = max(1, found.fewest), found.most
-    is_double = len(links) == 2 and not pointer.segment and _is_linked_back(state, found, *links)
+    is_double = len(links) == 2 and not pointer.pointers.segment and _is_linked_back(state, found, *links)
     if found.end is None:
         return Shape("doubly linked list" if is_double else "list", fewest, most, False, links[: 1 + is_double])
-    if found.end != found.cells[0] or pointer.segment:
-        return None if pointer.segment else Shape("lasso", fewest, most, False, links[:1])
+    if found.end != found.cells[0] or pointer.pointers.segment:
+        return None if pointer.pointers.segment else Shape("lasso", fewest, most, False, links[:1])
     return Shape("doubly linked cycle" if is_double else "cycle", fewest, most, False, links[: 1 + is_double])
 
 
 def _is_linked_back(state: State, found: Chain, link: str, back: str) -> bool:
     for cell in found.cells:
         onward = state.read((cell, (link,)))
-        if onward.segment and onward.segment.back != back:
+        if onward.pointers.segment and onward.pointers.segment.back != back:
             return False
         if (following := sole_cell(onward)) and state.read((following, (back,))) != pointer_to(cell):
             return False
     return True
 
 
-def _tree(state: State, pointer: Value, links: tuple[str, ...], met: set[str]) -> int | None:
+def _tree(state: State, pointer: Value, links: tuple[str, ...], met: set[AbstractCell]) -> int | None:
     """The least number of its cells; None unless each is surely met once."""
     size = 0
-    if segment := pointer.segment:
+    if segment := pointer.pointers.segment:
         if segment.back in links:
             return None  # Its variants leave out this link, which closes a cycle.
         for variant in segment.variants:
             if not all(is_plain_link(field(variant, name)) for name in links):
                 return None
-            if any(value.link and name not in links for name, value in variant.fields):
+            if any(value.pointers.link and name not in links for name, value in variant.fields):
                 return None
         size = int(segment.length.low)
     if end_of(pointer) == NULL:

@@ -1,0 +1,71 @@
+"""The way from a core body to what the user wrote, and back."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
+
+from analyses.semantics.core.expressions import Expression
+from analyses.semantics.program import Resolved
+from analyses.syntax import tree
+from analyses.syntax.tree import Node
+
+
+class Role(Enum):
+    """What a point of the core is to a node of the tree."""
+
+    START = auto()
+    """The statement or the condition begins here."""
+    VALUE = auto()
+    """The expression has been evaluated when a run gets here."""
+    READ = auto()
+    """The variable or the dereference is read once the check here has passed."""
+    RESULT = auto()
+    """The instruction here computes the call, the `alloc` or the `input`."""
+    TARGET = auto()
+    """The instruction here assigns to the place, or to a field of it."""
+    ENCLOSING = auto()
+    """The check here makes sure that the record is there, before a field of it is assigned to."""
+    PLACE = auto()
+    """The place is named without being read: it is a parameter, or stands under `&`."""
+
+
+class Mark(NamedTuple):
+    node: Node
+    point: int
+    role: Role
+    expression: Expression
+    """It has the node's value: after the instruction for a result or a target, and else before."""
+
+
+@dataclass(eq=False)
+class SourceMap:
+    resolved: Resolved
+    nodes: list[Node] = field(default_factory=list)
+    """For each point, what it was made for. A check has the node where its fault is reported."""
+    marks: list[Mark] = field(default_factory=list)
+    """In the order of evaluation."""
+    sites: list[Node] = field(default_factory=list)
+    """The nodes that cells come from. Their positions in this list outlive more edits than their points do."""
+
+    def marks_of(self, node: Node) -> list[Mark]:
+        return self._by_node.get(node, [])
+
+    def statement_at(self, point: int) -> Node:
+        starts = [mark.node for mark in self.marks if mark.point <= point and isinstance(mark.node, tree.Stmt)]
+        return starts[-1]
+
+    def last_point_of(self, node: Node) -> int:
+        """For an `if` or a `while`, that is its test."""
+        return self._last_points[node]
+
+    @cached_property
+    def _last_points(self) -> dict[Node, int]:
+        return {node: point for point, node in enumerate(self.nodes)}
+
+    @cached_property
+    def _by_node(self) -> dict[Node, list[Mark]]:
+        found: dict[Node, list[Mark]] = {}
+        for mark in self.marks:
+            found.setdefault(mark.node, []).append(mark)
+        return found

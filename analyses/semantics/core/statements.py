@@ -1,0 +1,245 @@
+"""The instructions of the core language, and the bodies that they make up.
+
+TIP has no jumps, so a body keeps its source's shape and needs no graph. Positions are left to the source map.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple, assert_never
+
+from analyses.semantics.core.expressions import Expression, Load, LValue, Slot, Variable
+
+
+class CellType(NamedTuple):
+    """The type of what a cell holds."""
+
+    name: str = ""
+    """Equal types have equal names."""
+    links: tuple[str, ...] = ()
+    """The fields that point to more cells of this type."""
+
+
+class Origin(NamedTuple):
+    """Where cells come from: a variable's declaration, or an `alloc`."""
+
+    function: str
+    site: int
+    """An index into the `sites` of the function's source map."""
+    variable: str
+    type: CellType
+    has_children: bool = False
+    """It is the node of a tree that may get children when it is made, as the inner nodes of an expression do."""
+
+
+@dataclass(slots=True)
+class Followable:
+    """The pointer is not null, and does not dangle."""
+
+    pointer: Expression
+
+
+@dataclass(slots=True)
+class Readable:
+    """The place has a value. Its pointer, if it has one, can be followed."""
+
+    place: LValue
+
+
+@dataclass(slots=True)
+class Assignable:
+    """If the place is a field, the record around it is there."""
+
+    place: LValue
+
+
+@dataclass(slots=True)
+class Nonzero:
+    value: Expression
+    fault: str
+    """The code of the diagnostic."""
+
+
+@dataclass(slots=True)
+class Unreached:
+    """No run gets here. One that does reports `value`."""
+
+    value: Expression
+
+
+@dataclass(slots=True)
+class WellTyped:
+    """The operands suit the operation. Only a body that no type checker vouches for has these."""
+
+    operands: tuple[Expression, ...]
+
+
+Obligation = Followable | Readable | Assignable | Nonzero | Unreached | WellTyped
+
+
+@dataclass(slots=True)
+class Point:
+    """A place in a body, at which a run has a state."""
+
+    index: int = field(init=False)
+    """Its position in `Body.points`."""
+    guard: tuple[int, bool] | None = field(init=False)
+    """The innermost test around it, and the outcome that leads here."""
+    starts_statement: bool = field(init=False)
+    shown: int = field(init=False)
+    """A bit for each slot that users can ask about here."""
+
+
+@dataclass(slots=True)
+class Check(Point):
+    """Stops the run with a fault unless the obligation is met. Nothing else in the core can fail."""
+
+    obligation: Obligation
+
+
+@dataclass(slots=True)
+class Move(Point):
+    target: Variable
+    value: Expression
+
+
+@dataclass(slots=True)
+class Store(Point):
+    target: Load
+    value: Expression
+
+
+@dataclass(slots=True)
+class ReadInput(Point):
+    target: Variable
+
+
+@dataclass(slots=True)
+class Allocate(Point):
+    target: Variable
+    origin: Origin
+    value: Expression
+
+
+@dataclass(slots=True)
+class Invoke(Point):
+    target: Variable
+    callee: Expression
+    arguments: list[Expression]
+
+
+@dataclass(slots=True)
+class Print(Point):
+    value: Expression
+
+
+@dataclass(slots=True)
+class Skip(Point):
+    """Does nothing with the values, which users may still ask about."""
+
+    values: list[Expression]
+
+
+@dataclass(slots=True)
+class Havoc(Point):
+    """Broken code may have done anything with the values."""
+
+    values: list[Expression]
+
+
+@dataclass(slots=True)
+class Leave(Point):
+    value: Expression
+
+
+@dataclass(slots=True)
+class Test(Point):
+    """It succeeds if the condition is not 0."""
+
+    condition: Expression
+
+
+@dataclass(slots=True)
+class Conditional(Test):
+    then: list[Instruction] = field(default_factory=list, compare=False)
+    otherwise: list[Instruction] = field(default_factory=list, compare=False)
+
+
+@dataclass(slots=True)
+class Loop(Point):
+    """Runs `head`, and then `body` and `head` again for as long as `test` succeeds."""
+
+    head: list[Instruction] = field(init=False, compare=False)
+    test: Test = field(init=False, compare=False)
+    body: list[Instruction] = field(init=False, compare=False)
+    end: int = field(init=False)
+    """The index of the first point after it."""
+    height: int = field(init=False)
+    """How deep the loops inside it nest."""
+
+
+Instruction = Check | Move | Store | ReadInput | Allocate | Invoke | Print | Skip | Havoc | Leave | Conditional | Loop
+Definition = Move | ReadInput | Allocate | Invoke
+"""An instruction that writes a variable."""
+
+
+@dataclass(slots=True)
+class Body:
+    """One function; for a `poly` function, at one type. An edit that only moves its code leaves it equal."""
+
+    name: str
+    function: str
+    """Its name in the source."""
+    variables: dict[str, LValue]
+    """Where each is kept."""
+    parameters: list[str]
+    has_broken_header: bool
+    integers: frozenset[str]
+    """The variables of that type."""
+    returns_integer: bool
+    slots: list[Slot] = field(default_factory=list)
+    cells: dict[Slot, Origin] = field(default_factory=dict)
+    """By its `Address`, each variable whose address is taken."""
+    points: list[Instruction | Test] = field(default_factory=list)
+    """All of them, in source order."""
+    instructions: list[Instruction] = field(default_factory=list, compare=False)
+    mentions: Counter[str] = field(default_factory=Counter)
+    """How often it names each function, with a name in a loop counted twice."""
+    size: int = 0
+    """The number of statements."""
+
+
+def operands(point: Instruction | Test) -> list[Expression]:
+    """What is evaluated at the point."""
+    match point:
+        case Move():
+            return [point.value, point.target] if point.target.path else [point.value]
+        case Test():
+            return [point.condition]
+        case Invoke():
+            return [point.callee, *point.arguments]
+        case Check():
+            return _subjects(point.obligation)
+        case Leave() | Allocate() | Print():
+            return [point.value]
+        case Store():
+            return [point.target.pointer, point.value]
+        case Skip() | Havoc():
+            return point.values
+        case ReadInput() | Loop():
+            return []
+    assert_never(point)
+
+
+def _subjects(obligation: Obligation) -> list[Expression]:
+    match obligation:
+        case Readable() | Assignable():
+            return [obligation.place.pointer if isinstance(obligation.place, Load) else obligation.place]
+        case Followable():
+            return [obligation.pointer]
+        case Nonzero() | Unreached():
+            return [obligation.value]
+        case WellTyped():
+            return [*obligation.operands]
+    assert_never(obligation)

@@ -1,0 +1,172 @@
+"""What the instructions of a run do to numbers and to memory, and how each check fails."""
+
+import gc
+import operator
+from collections.abc import Callable, Iterator
+from math import ceil, log2
+from typing import Any
+
+from analyses.lattices.bounds import quotient, remainder
+from analyses.semantics.interpreter.display import quote
+from analyses.semantics.interpreter.memory import (
+    BITS_IN_A_VALUE,
+    ZERO,
+    Cell,
+    Pointer,
+    Site,
+    Value,
+    new_record,
+    paired_leaves,
+    reachable_size,
+    with_field,
+)
+from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Observer, Stop, fault
+from analyses.semantics.program import Program
+from analyses.syntax import tree
+from analyses.syntax.tree import Node
+from analyses.text import Span
+
+OPERATORS: dict[str, Callable[[int, int], int]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": quotient,
+    "%": remainder,
+    ">": lambda a, b: 1 if a > b else 0,
+    "<": lambda a, b: 1 if a < b else 0,
+    ">=": lambda a, b: 1 if a >= b else 0,
+    "<=": lambda a, b: 1 if a <= b else 0,
+    "==": lambda a, b: 1 if a == b else 0,
+    "!=": lambda a, b: 1 if a != b else 0,
+}
+
+Warn = Callable[[Span, str], object]
+
+
+class Runtime:
+    """Every number passes through `compute` and every decision through `holds`, so a subclass can trace them."""
+
+    def __init__(self, program: Program, observer: Observer | None, untyped: bool, warn: Warn | None) -> None:
+        self.program, self.observer, self.warn = program, observer, warn
+        self.is_dynamic = untyped or warn is not None
+        self.new_cell: Callable[[Site, Value | None], Cell] = Cell
+        self.frames: list[Frame] = []
+        # Each instruction finds the kind of value that it needs: the types say so, or the check before it.
+        self.stack: list[Any] = []
+        """The temporaries of each frame. After a call, its result is on top."""
+        self.inputs: Iterator[int] = iter(())
+        self.output: Callable[[int], object] = lambda _: None
+        self._warned: set[Node] = set()
+
+    def _reset(self, budget: Budget) -> None:
+        self._budget = budget
+        self._bits = ceil(budget.digits * log2(10))
+        self.frames = []
+        self.stack.clear()
+        self._steps = 0
+        self._room = budget.memory
+
+    def holds(self, node: Node, number: int) -> bool:
+        """Decides the condition of an `if`, `while` or `assert`, and whether a divisor can be used."""
+        return number != 0
+
+    def compute(self, node: Node, symbol: str, left: int, right: int) -> int:
+        result = OPERATORS[symbol](left, right)
+        bits = result.bit_length()
+        if bits > self._bits:
+            message = f"This number has more than {self._budget.digits:,} digits, which is the limit."
+            raise Stop(Ending.OVER_BUDGET, node, message)
+        if bits > BITS_IN_A_VALUE:
+            self.reserve(node, bits // BITS_IN_A_VALUE)
+        return result
+
+    def compare(self, node: Node, symbol: str, left: Value, right: Value) -> int:
+        """`==` and `!=`, on any kind of value."""
+        if isinstance(left, int) and isinstance(right, int):
+            return self.compute(node, symbol, left, right)
+        equal = 1
+        for a, b in paired_leaves(left, right):
+            self._steps += 1
+            same = self.compute(node, "==", a, b) if isinstance(a, int) and isinstance(b, int) else int(a == b)
+            equal = self.compute(node, "*", equal, same)
+        return self.compute(node, symbol, equal, 1)
+
+    def reserve(self, node: Node, values: int) -> None:
+        """Comes before new values are made. Once they might fill the memory, it counts those that are still in use."""
+        self._room -= values
+        if self._room < 0:
+            gc.collect()
+            limit = self._budget.memory
+            used = reachable_size([*self.stack, *(cell.value for frame in self.frames for cell in frame.cells)])
+            if used + values > limit:
+                message = f"The memory is full: the program holds more than {limit:,} values in cells and fields."
+                raise Stop(Ending.OVER_BUDGET, node, message)
+            # A memory that is nearly full is not counted each time.
+            self._room = max(limit - used - values, limit // 8)
+
+    def take(self, node: Node) -> int:
+        """The next integer, for a parameter of `main` or an `input`."""
+        number = next(self.inputs, None)
+        if number is None:
+            purpose = f"`{node.name}`" if isinstance(node, tree.Name) else "this `input`"
+            raise Stop(Ending.OUT_OF_INPUT, node, f"The input has run out: {purpose} needs another integer.")
+        return number
+
+    def follow(self, node: Node, pointer: Pointer) -> Cell:
+        cell = None if pointer is ZERO else pointer.cell  # type: ignore[comparison-overlap]
+        if cell and cell.alive:
+            return cell
+        assert isinstance(node, tree.Deref)
+        if cell is None:
+            raise fault("null-dereference", node, f"{self.quote(node.pointer)} is `null`.")
+        unit, variable = cell.site
+        target = f"`{unit.source(variable)}` of a call to `{unit.name}` that has returned"
+        raise fault("dangling-dereference", node, f"{self.quote(node.pointer)} points to {target}.")
+
+    def check_readable(self, node: Node, pointer: Pointer) -> None:
+        if self.follow(node, pointer).value is not None:
+            return
+        message = f"{self.quote(node)} is read before anything is assigned to it."
+        if self.warn is None or pointer.fields:  # Even in tipc, 0 is no record to take fields from.
+            raise fault("uninitialized-read", node, message)
+        if node not in self._warned:
+            self._warned.add(node)
+            self.warn(self.frames[-1].unit.span(node), f"{message} The run goes on with 0, as in tipc.")
+
+    def check_assignable(self, node: Node, pointer: Pointer) -> None:
+        if pointer.fields and pointer.cell and pointer.cell.value is None:
+            raise fault("uninitialized-read", node, "A field is assigned before its variable holds a record.")
+
+    def check_nonzero(self, node: Node, code: str, number: int) -> None:
+        if not self.holds(node, number):
+            is_assertion = isinstance(node, tree.Assert)
+            raise fault(
+                code,
+                node,
+                f"{self.quote(tree.children(node)[0])} does not hold." if is_assertion else "The divisor is 0.",
+            )
+
+    def stop_with_error(self, node: Node, number: int) -> None:
+        raise fault("error-reached", node, f"The program stops with error {number}.")
+
+    def address(self, node: Node, cell: Cell) -> Pointer:
+        """One that the program may keep, so that the cell may outlive its call."""
+        self.reserve(node, 1)
+        return cell.address()
+
+    def record(self, node: Node, fields: dict[str, Value]) -> Value:
+        self.reserve(node, len(fields))
+        return new_record(fields)
+
+    def store(self, node: tree.Assign, pointer: Pointer, value: Value) -> None:
+        cell, fields = pointer
+        assert cell is not None
+        if fields:
+            assert isinstance(cell.value, dict)
+            self.reserve(node, len(cell.value))
+        cell.value = with_field(cell.value, fields, value) if fields and cell.value else value
+        if self.observer:
+            self.observer.stored(self.frames[-1], node, pointer, value)
+
+    def quote(self, node: Node) -> str:
+        return quote(self.frames[-1].unit, node)

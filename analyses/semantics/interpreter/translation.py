@@ -1,0 +1,252 @@
+"""From a core body to a flat list of operations, so that a deep TIP recursion is no recursion in Python.
+
+An expression becomes a function of the frame. The lowering has bounded its size, and has put every check before it.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, assert_never
+
+from analyses.semantics.core import expressions as ex
+from analyses.semantics.core import statements as st
+from analyses.semantics.core.instances import Typing
+from analyses.semantics.core.lowering import lower
+from analyses.semantics.core.source_map import Mark, Role
+from analyses.semantics.interpreter.kinds import check_operands
+from analyses.semantics.interpreter.memory import NULL, ZERO, Pointer, Site, Value
+from analyses.semantics.interpreter.outcomes import Action, Frame, Kind, Operation, Routine
+from analyses.semantics.interpreter.runtime import Runtime
+from analyses.semantics.program import Unit
+from analyses.syntax import tree
+from analyses.syntax.tree import Node
+
+Write = Callable[[Frame, Value], None]
+
+
+def translate(unit: Unit, runtime: Runtime, pausing: bool) -> Routine:
+    """With `pausing`, a run rests before each statement and after each call."""
+    translator = _Translator(unit, runtime, pausing)
+    translator.block(translator.body.instructions)
+    variables = [Site(unit, name) for name in unit.resolved.variables.values()]
+    return Routine(unit, variables, len(translator.body.slots) - len(variables), translator.operations)
+
+
+class _Translator:
+    def __init__(self, unit: Unit, runtime: Runtime, pausing: bool) -> None:
+        self.unit, self.runtime, self.pausing = unit, runtime, pausing
+        self.body, self.map = lower(unit.resolved, Typing(is_dynamic=runtime.is_dynamic))
+        self.positions = {slot: position for position, slot in enumerate(self.body.slots)}
+        self.variables = len(self.body.variables)
+        self.marks: defaultdict[int, list[Mark]] = defaultdict(list)
+        for mark in self.map.marks:
+            self.marks[mark.point].append(mark)
+        self.nodes = {id(mark.expression): mark.node for mark in self.map.marks if mark.role is Role.VALUE}
+        self.operations: list[Operation] = []
+        self.statement: Node = unit.tree
+
+    def emit(self, kind: Kind, node: Node, action: Action | None = None, steps: int = 1, target: int = 0) -> int:
+        self.operations.append(Operation(kind, node, action or (lambda _: None), steps, target))
+        return len(self.operations) - 1
+
+    def land(self, jump: int) -> None:
+        """Makes an earlier jump go to the next operation."""
+        self.operations[jump] = self.operations[jump]._replace(target=len(self.operations))
+
+    def block(self, instructions: list[st.Instruction]) -> None:
+        for instruction in instructions:
+            self.before(instruction)
+            self.instruction(instruction, self.map.nodes[instruction.index])
+
+    def before(self, point: st.Point) -> None:
+        for mark in self.marks[point.index]:
+            if mark.role in (Role.START, Role.VALUE):
+                self.observe(mark)
+            if mark.role is Role.START and isinstance(mark.node, tree.Stmt) and not isinstance(mark.node, tree.Block):
+                self.statement = mark.node
+                if self.pausing:
+                    self.emit("pause", mark.node, self.clear_temporaries)
+
+    def clear_temporaries(self, frame: Frame) -> None:
+        self.runtime.stack[frame.base :] = [None] * frame.routine.temporaries
+
+    def observe(self, mark: Mark) -> None:
+        if not (observer := self.runtime.observer):
+            return
+        node, place = mark.node, mark.expression
+        if mark.role is Role.START:
+            self.emit("do", node, lambda frame: observer.started(frame, node))
+            return
+        assert isinstance(node, tree.Expr)
+        if isinstance(node, tree.Name | tree.Deref) and isinstance(place, ex.LValue):
+            address = self.address(place)
+            self.emit("do", node, lambda frame: observer.read(frame, node, address(frame)), 0)
+        value = self.value(place) if mark.role is not Role.RESULT else lambda _: self.runtime.stack[-1]
+        self.emit("do", node, lambda frame: observer.evaluated(frame, node, value(frame)), 2)
+
+    def after(self, point: st.Point) -> None:
+        for mark in self.marks[point.index]:
+            if mark.role in (Role.READ, Role.RESULT):
+                self.observe(mark)
+
+    def instruction(self, instruction: st.Instruction, node: Node) -> None:
+        runtime, steps = self.runtime, _steps(instruction)
+        match instruction:
+            case st.Check():
+                self.emit("do", node, self.check(instruction.obligation, node), steps)
+                self.after(instruction)
+            case st.Move() | st.Store():
+                write, value = self.write(instruction.target), self.value(instruction.value)
+                self.emit("do", node, lambda frame: write(frame, value(frame)), steps)
+            case st.ReadInput():
+                self.emit("do", node, lambda _: runtime.stack.append(runtime.take(node)))
+                self.take_result(instruction, node)
+            case st.Allocate():
+                assert isinstance(node, tree.Alloc)
+                site, held, push = Site(self.unit, node), self.value(instruction.value), runtime.stack.append
+                self.emit(
+                    "do", node, lambda frame: push(runtime.address(node, runtime.new_cell(site, held(frame)))), steps
+                )
+                self.take_result(instruction, node)
+            case st.Invoke():
+                parts = [self.value(each) for each in (instruction.callee, *instruction.arguments)]
+                self.emit("call", node, lambda frame: [part(frame) for part in parts], steps)
+                if self.pausing:
+                    self.emit("pause", node)
+                self.take_result(instruction, node)
+            case st.Print():
+                printed = self.value(instruction.value)
+                self.emit("do", node, lambda frame: runtime.output(printed(frame)), steps)
+            case st.Leave():
+                self.emit("return", node, self.value(instruction.value), steps)
+            case st.Conditional():
+                skip = self.emit("branch", node, self.value(instruction.condition), steps)
+                self.block(instruction.then)
+                if instruction.otherwise:
+                    past_otherwise = self.emit("jump", node)
+                    self.land(skip)
+                    self.block(instruction.otherwise)
+                    skip = past_otherwise
+                self.land(skip)
+            case st.Loop():
+                head = len(self.operations) - self.pausing
+                self.block(instruction.head)
+                self.before(instruction.test)
+                leave = self.emit("branch", node, self.value(instruction.test.condition), _steps(instruction.test))
+                self.block(instruction.body)
+                self.emit("jump", node, target=head)
+                self.land(leave)
+            case st.Skip(values=[]):
+                pass
+            case st.Skip() | st.Havoc():
+                raise ValueError("A statement with an error cannot run.")
+            case _:
+                assert_never(instruction)
+
+    def take_result(self, instruction: st.ReadInput | st.Allocate | st.Invoke, node: Node) -> None:
+        write, pop = self.write(instruction.target), self.runtime.stack.pop
+        self.after(instruction)
+        self.emit("do", node, lambda frame: write(frame, pop()))
+
+    def check(self, obligation: st.Obligation, node: Node) -> Action:
+        runtime = self.runtime
+        match obligation:
+            case st.Followable():
+                pointer = self.value(obligation.pointer)
+                return lambda frame: runtime.follow(node, pointer(frame))
+            case st.Readable():
+                address = self.address(obligation.place)
+                return lambda frame: runtime.check_readable(node, address(frame))
+            case st.Assignable():
+                address = self.address(obligation.place)
+                return lambda frame: runtime.check_assignable(node, address(frame))
+            case st.Nonzero():
+                value, code = self.value(obligation.value), obligation.fault
+                return lambda frame: runtime.check_nonzero(node, code, value(frame))
+            case st.Unreached():
+                number = self.value(obligation.value)
+                return lambda frame: runtime.stop_with_error(node, number(frame))
+            case st.WellTyped():
+                operands = [self.value(each) for each in obligation.operands]
+                return lambda frame: check_operands(
+                    node, [each(frame) for each in operands], runtime.frames, runtime.program
+                )
+        assert_never(obligation)
+
+    def write(self, target: ex.LValue) -> Write:
+        runtime, stack, node = self.runtime, self.runtime.stack, self.statement
+        if isinstance(target, ex.Variable) and isinstance(target.slot, ex.Temporary):
+            offset = self.positions[target.slot] - self.variables
+            return lambda frame, value: stack.__setitem__(frame.base + offset, value)
+        if isinstance(target, ex.Variable) and not (target.path or self.pausing or runtime.observer):
+            position = self.positions[target.slot]
+            return lambda frame, value: setattr(frame.cells[position], "value", value)
+        assert isinstance(node, tree.Assign)
+        address = self.address(target)
+        return lambda frame, value: runtime.store(node, address(frame), value)
+
+    def address(self, place: ex.LValue) -> Action:
+        path = place.path
+        holder = place if isinstance(place, ex.Variable) else place.pointer
+        if isinstance(holder, ex.Variable) and (holder is place or isinstance(holder.slot, ex.Address)):
+            position = self.positions[holder.slot]
+            return lambda frame: Pointer(frame.cells[position], path)
+        pointer = self.value(holder)
+        return (lambda frame: Pointer((x := pointer(frame)).cell, x.fields + path)) if path else pointer
+
+    def value(self, expr: ex.Expression) -> Action:
+        runtime, node = self.runtime, self.nodes.get(id(expr), self.statement)
+        match expr:
+            case ex.Variable():
+                return self.variable(expr)
+            case ex.Load():
+                address = self.address(expr)
+                return lambda frame: _content(*address(frame))
+            case ex.Constant() | ex.FunctionValue() | ex.NullPointer():
+                literal = (
+                    NULL
+                    if isinstance(expr, ex.NullPointer)
+                    else expr.value
+                    if isinstance(expr, ex.Constant)
+                    else expr.name
+                )
+                return lambda _: literal
+            case ex.Operation() | ex.Comparison():
+                symbol, left, right = expr.symbol, self.value(expr.left), self.value(expr.right)
+                apply = runtime.compare if symbol in ("==", "!=") else runtime.compute
+                return lambda frame: apply(node, symbol, left(frame), right(frame))
+            case ex.FieldAddress():
+                pointer, path = self.value(expr.pointer), expr.path
+                return lambda frame: Pointer((x := pointer(frame)).cell, x.fields + path)
+            case ex.RecordValue():
+                fields = [(name, self.value(inner)) for name, inner in expr.fields]
+                return lambda frame: runtime.record(node, {name: value(frame) for name, value in fields})
+            case ex.BrokenValue():
+                raise ValueError("An expression with an error cannot run.")
+        assert_never(expr)
+
+    def variable(self, variable: ex.Variable) -> Action:
+        runtime, stack, node = self.runtime, self.runtime.stack, self.statement
+        position, path = self.positions[variable.slot], variable.path
+        if isinstance(variable.slot, ex.Address):
+            return lambda frame: runtime.address(node, frame.cells[position])
+        if isinstance(variable.slot, ex.Temporary):
+            offset = position - self.variables
+            return lambda frame: _part(stack[frame.base + offset], path)
+        if path or runtime.warn:
+            return lambda frame: _content(frame.cells[position], path)
+        return lambda frame: frame.cells[position].value
+
+
+def _steps(point: st.Instruction | st.Test) -> int:
+    """About the number of nodes in its source."""
+    return 1 if isinstance(point, st.Check) else 1 + sum([2 * each.size + 1 for each in st.operands(point)])
+
+
+def _content(cell: Any, path: ex.Path) -> Value:
+    return ZERO if cell.value is None else _part(cell.value, path) if path else cell.value
+
+
+def _part(value: Any, path: ex.Path) -> Any:
+    for name in path:
+        value = value[name]
+    return value

@@ -1,1 +1,0 @@
-"""Turns states into what a hover says: relations among integers, and the shapes of linked structures."""

@@ -1,0 +1,84 @@
+"""The relational domain that is always on: bounds on differences of two variables, `x - y <= c`.
+
+It is a sparse zone (Miné) that is closed only as bounds are added. As in pentagons (Logozzo and Fähndrich), the
+intervals stand in for a bound that is missing. A `Differences` is never changed in place, so states share it.
+"""
+
+from collections.abc import Collection, Mapping
+from math import inf
+
+from analyses.lattices.bounds import Bound
+from analyses.semantics.core.expressions import Slot
+from analyses.values.domains.value import NOTHING, Value
+from analyses.values.precision import MAX_CELLS
+
+Differences = Mapping[tuple[Slot, Slot], int]
+Store = Mapping[Slot, Value]
+NONE: Differences = {}
+
+
+def most(known: Differences, store: Store, x: Slot, y: Slot) -> Bound:
+    """An upper bound on `x - y`."""
+    if x == y:
+        return 0
+    a, b = store.get(x, NOTHING), store.get(y, NOTHING)
+    if a.broken or b.broken:
+        return inf
+    if not (a.numbers and b.numbers):
+        return -inf  # One of them has no value yet, and a difference says nothing then.
+    return min(known.get((x, y), inf), a.numbers.high - b.numbers.low)
+
+
+def assume(known: Differences, x: Slot, y: Slot, bound: int) -> Differences:
+    """`x - y <= bound`, with what follows from it and one bound on each side."""
+    if x == y or known.get((x, y), inf) <= bound:
+        return known
+    below, above = [(x, 0)], [(y, 0)]
+    for (u, v), other in known.items():
+        if v == x:
+            below.append((u, other))
+        elif u == y:
+            above.append((v, other))
+    result = dict(known)
+    for u, first in below:
+        for v, last in above:
+            if u != v and len(result) < MAX_CELLS and first + bound + last < result.get((u, v), inf):
+                result[u, v] = first + bound + last
+    return result
+
+
+def assign(known: Differences, x: Slot, y: Slot, low: Bound, high: Bound) -> Differences:
+    """`x = y + d`, for some `d` from `low` to `high`."""
+    result = {pair: bound for pair, bound in known.items() if x not in pair}
+    derived = [] if x == y else [((x, y), high), ((y, x), -low)]
+    for (u, v), bound in known.items():
+        if u == y and v != x:
+            derived.append(((x, v), bound + high))
+        elif v == y and u != x:
+            derived.append(((u, x), bound - low))
+    for pair, limit in derived:
+        if isinstance(limit, int) and len(result) < MAX_CELLS:
+            result[pair] = limit
+    return result
+
+
+def forget(known: Differences, slots: Collection[Slot]) -> Differences:
+    return {(x, y): bound for (x, y), bound in known.items() if x not in slots and y not in slots} or NONE
+
+
+def leq(a: Differences, store: Store, b: Differences) -> bool:
+    return a is b or all(most(a, store, x, y) <= bound for (x, y), bound in b.items())
+
+
+def join(a: Differences, ours: Store, b: Differences, theirs: Store) -> Differences:
+    if a is b:
+        return a
+    bounds = {pair: max(most(a, ours, *pair), most(b, theirs, *pair)) for pair in {**a, **b}}
+    return {pair: bound for pair, bound in bounds.items() if isinstance(bound, int)} or NONE
+
+
+def widen(a: Differences, ours: Store, b: Differences, theirs: Store, may_add: bool) -> Differences:
+    """Drops the bounds that grow. While it `may_add`, it keeps any that still orders its two variables."""
+    if may_add:
+        return {pair: c for pair, c in join(a, ours, b, theirs).items() if c <= most(a, ours, *pair) or -1 <= c <= 0}
+    return {pair: bound for pair, bound in a.items() if most(b, theirs, *pair) <= bound}

@@ -1,0 +1,224 @@
+"""The domain that the engine runs: the transfer functions with calls, and what the iterator needs around them."""
+
+from collections.abc import Hashable, Sequence
+from functools import reduce
+
+from analyses.semantics.core import statements as st
+from analyses.semantics.core.expressions import Local, Slot, Variable
+from analyses.values.budget import StepBudget
+from analyses.values.code import Code
+from analyses.values.domains import numbers
+from analyses.values.domains.callees import Callees
+from analyses.values.domains.expressions import evaluate, location_of
+from analyses.values.domains.heap import access, frames
+from analyses.values.domains.heap.canonical import canonicalize
+from analyses.values.domains.heap.frames import Convention
+from analyses.values.domains.heap.graph import reachable
+from analyses.values.domains.linear import variable
+from analyses.values.domains.linearization import Linearizer
+from analyses.values.domains.numeric import project, top
+from analyses.values.domains.observations import Observations
+from analyses.values.domains.protocol import Merge
+from analyses.values.domains.slots import RESULT, Old, argument
+from analyses.values.domains.state import CallState, State
+from analyses.values.domains.state_lattice import StateLattice
+from analyses.values.domains.transfer import Transfer
+from analyses.values.domains.value import BROKEN, NOTHING, UNINITIALIZED, UNKNOWN, Value, leaves, pointer_to
+from analyses.values.precision import MAX_CASES, MAX_CELLS
+
+_Targets = tuple[dict[Convention, list[str]], list[str]]
+
+
+class StateDomain(Transfer, StateLattice):
+    def __init__(self, code: Code, budget: StepBudget, seen: Observations, callees: Callees) -> None:
+        StateLattice.__init__(self, code, seen.level)
+        Transfer.__init__(self, code, budget, seen)
+        self._callees = callees
+        self._known_targets: dict[tuple[frozenset[str], int], _Targets] = {}
+
+    def begin(self, entry: CallState) -> State:
+        """The state at the first statement."""
+        body, state = self.code.body, entry.state.copy()
+        state.numeric = (state.numeric or top()) if self.budget.precision.polyhedra else None
+        # Nothing takes the result of `main`, but a hover may still compare its parameters with their first values.
+        if state.numeric and (body.name != "main" or self.seen.detailed):
+            unrelated = [argument(i) for i, name in enumerate(body.parameters) if name in self.unrelated]
+            frames.remember_entry(state, unrelated)
+        homes: dict[str, Slot] = {}
+        for name, place in body.variables.items():
+            if isinstance(place, Variable):
+                homes[name], state.store[place.slot] = place.slot, UNINITIALIZED
+        for address, origin in body.cells.items():
+            state.store[address] = pointer = access.alloc(state, origin, UNINITIALIZED)
+            homes[origin.variable] = pointer.cells[0]
+        for position, name in enumerate(body.parameters):
+            state.move(argument(position), homes[name])
+        return state
+
+    def call(self, call: st.Invoke | st.Havoc, state: State, merge: Merge[State]) -> list[State]:
+        if isinstance(call, st.Havoc):
+            self._lose_track(call.index, [evaluate(each, state) for each in call.values], BROKEN, state)
+            return [state]
+        results: list[State] = []
+        loads = [load for each in (call.callee, *call.arguments) for load in each.loads] if self.level.shapes else ()
+        for case in (cases := self.focused(loads, state)):
+            callee, states = evaluate(call.callee, case) if self.level.calls else UNKNOWN, [case]
+            for position, value in enumerate(call.arguments):
+                before, states, slot = states, [], argument(position)
+                for each in before:
+                    states += self.assign(call.index, (slot, ()), value, each, MAX_CASES // (len(cases) * len(before)))
+            for each in states:
+                results += self._call(call, callee, each, merge)
+        if self.seen.recording and results:
+            self.seen.returned[call.index] += [self._excerpt(each, call) for each in results]
+        return results
+
+    def leave(self, instruction: st.Leave, state: State) -> list[State]:
+        results = []
+        for case in (cases := self.focused(instruction.value.loads, state)):
+            for each in self.assign(instruction.index, (RESULT, ()), instruction.value, case, MAX_CASES // len(cases)):
+                if self.escapes and self.seen.recording:
+                    self.seen.escapes |= self.escapes.at_return(instruction.index, each)
+                frames.leave(each, self.budget.precision)
+                results.append(each)
+        return results
+
+    def enter_loop(self, loop: st.Loop, state: State, forget: bool) -> None:
+        for slot in sorted(self.code.in_loop(loop)[0]) if forget else ():
+            if (value := state.read((slot, ()))).numbers:
+                state.write((slot, ()), value.with_numbers(numbers.ANY))
+        # A product can be part of the invariant only if it has a dimension from the start.
+        for factors in self.code.products[:MAX_CASES] if state.numeric else ():
+            if all(state.read((slot, ())).numbers and slot not in self.unrelated for slot in factors):
+                state.numeric = state.with_bounds([(slot, ()) for slot in factors])
+                Linearizer(state, self.code).product(*[variable((slot, ())) for slot in factors])
+
+    def leave_loop(self, loop: st.Loop, before: list[State], after: list[State]) -> None:
+        coarsened = [state for state in after if state.numeric is None]
+        if not (coarsened and self.budget.precision.polyhedra):
+            return
+        kept = set(coarsened[0].store).intersection(*[state.store for state in coarsened]) - self.code.in_loop(loop)[0]
+        unchanged = [
+            project(
+                state.numeric or top(), lambda x: isinstance(x[0], Old) or (isinstance(x[0], Local) and x[0] in kept)
+            )
+            for state in before
+        ]
+        numeric = reduce(lambda a, b: a.join(b), dict.fromkeys(unchanged))
+        for state in coarsened:
+            state.numeric = numeric
+
+    def canonicalize(self, state: State, live: int, abstract: bool) -> None:
+        precision = self.budget.precision
+        if not precision.polyhedra:
+            state.numeric = None
+        self._drop_dead(state, live)
+        if state.origins:
+            canonicalize(state, precision, abstract)
+
+    def identity(self, state: State) -> Hashable:
+        return CallState(State(state.store, state.origins, state.numeric, state.differences))
+
+    def reach(self, point: st.Point, states: list[State]) -> None:
+        kept = self.seen.states[point.index]
+        for state in states:
+            kept.append(state.copy() if len(state.store) <= MAX_CELLS else self._excerpt(state, point))
+
+    def set_recording(self, recording: bool) -> None:
+        self.seen.recording = recording
+
+    def _excerpt(self, state: State, point: st.Point) -> State:
+        """A copy to record. Of a large state, that leaves out the variables that the point does not show."""
+        if len(state.store) <= MAX_CELLS or self.seen.detailed:
+            return state.copy()
+        needed = point.shown | self.code.live.reads[point.index]
+        store = {
+            slot: state.store[slot] for slot in (*self.code.slots_in(needed), *state.origins) if slot in state.store
+        }
+        return State(store, state.origins.copy(), state.numeric, state.differences, shared=state.shared)
+
+    def _drop_dead(self, state: State, live: int, target: Slot | None = None) -> None:
+        bits, dead_bits = self.code.bits, ~live
+        dead = [slot for slot in state.store if bits.get(slot, 0) & dead_bits]
+        if self.seen.detailed:
+            # A hover may relate a variable to an integer that is no longer needed.
+            integers = self.code.body.integers
+            for slot in dead:
+                if slot in integers and state.store[slot].uninitialized:
+                    state.write((slot, ()), UNKNOWN.with_uninitialized(True))
+            dead = [slot for slot in dead if slot not in integers]
+        state.remove([*dead, target] if target in state.store and target not in dead else dead)
+
+    def _call(self, call: st.Invoke, callee: Value, state: State, merge: Merge[State]) -> list[State]:
+        passed, target = [*map(argument, range(len(call.arguments)))], call.target.slot
+        targets, misfits = self._targets(callee.functions, len(passed))
+        is_known = targets and not (misfits or callee.unknown or callee.broken)
+        results = [] if is_known else self._call_unknown(call, callee, misfits, state)
+        if not targets:
+            return results
+        for slot in passed if len(callee.functions) > MAX_CASES else ():
+            # With unknown integers for arguments, all calls with many targets share their callees' summaries.
+            if (value := state.store[slot]).numbers:
+                state.write((slot, ()), value.with_numbers(numbers.ANY))
+        overwritten = location_of(place, state) if (place := self.code.overwritten_by(call)) else None
+        exposed = self.escapes.exposed(state) if self.escapes and self.seen.recording else None
+        self._drop_dead(state, self.code.live.after[call.index], target)
+        for convention, names in targets.items():
+            waiting = state.copy() if len(targets) > 1 else state
+            caller = frames.split(waiting, len(passed), convention, self.budget.precision, overwritten)
+            found: dict[CallState, None] = {}
+            for name in names:
+                found.update(dict.fromkeys(self._callees.results(call.index, name, caller.entry)))
+            outcomes: Sequence[State] = [outcome.state for outcome in found]
+            if len(names) > 1 and not caller.entry.state.origins:
+                outcomes = merge([outcome.copy() for outcome in outcomes])
+            for index, outcome in enumerate(outcomes):
+                if after_call := frames.merge(caller, outcome, target):
+                    if target in self.unrelated:
+                        after_call.forget((target, ()))
+                    self.budget.spend(3 * self.weight(after_call))
+                    after_call.trace += ((call.index, index),) if len(outcomes) > 1 else ()
+                    results.append(after_call)
+                    if self.escapes and exposed is not None:
+                        self.escapes.note(call.index, self.escapes.exposed(after_call) - exposed)
+        return results
+
+    def _call_unknown(self, call: st.Invoke, callee: Value, misfits: list[str], state: State) -> list[State]:
+        """The results if the callee is code that we cannot see, takes other arguments, or is nothing at all."""
+        passed, results = [*map(argument, range(len(call.arguments)))], []
+        for name in misfits:
+            self._callees.results(call.index, name, None)
+        for filler in [x for x, may in ((UNKNOWN, callee.unknown), (BROKEN, callee.broken or misfits)) if may] or [
+            NOTHING
+        ]:
+            results.append(after := state.copy())
+            if filler is not NOTHING:
+                self._lose_track(call.index, [state.store[slot] for slot in passed], filler, after)
+            after.remove(passed)
+            after.write((call.target.slot, ()), filler)
+        return results
+
+    def _targets(self, functions: frozenset[str], arity: int) -> _Targets:
+        """The functions that take `arity` arguments, by their convention, and the others."""
+        if (functions, arity) not in self._known_targets:
+            self._known_targets[functions, arity] = {}, []
+            targets, misfits = self._known_targets[functions, arity]
+            for name in sorted(functions):
+                described = self._callees.describe(name)
+                if described.arity == arity:
+                    targets.setdefault(described.convention, []).append(name)
+                    # The cheap level uses none, and so need not run again when one is edited.
+                    self.limits |= self._callees.limits(name) if self.level.shapes else set()
+                else:
+                    misfits.append(name)
+        return self._known_targets[functions, arity]
+
+    def _lose_track(self, site: int, values: list[Value], filler: Value, state: State) -> None:
+        """Hands `values` to code that we cannot see."""
+        if filler.broken:
+            held = values + [state.content(cell) for cell in reachable(state, values, through_shared=True)]
+            for name in sorted({name for value in held for _, leaf in leaves(value) for name in leaf.functions}):
+                self._callees.results(site, name, None)
+        cells = access.havoc(state, values, filler)
+        if self.seen.recording:
+            self.note_writes(pointer_to(*cells), (), filler, state)

@@ -1,0 +1,80 @@
+"""What the solvers of calls need to know about a call's states, without opening them."""
+
+from analyses.values.domains.heap.canonical import canonicalize, is_concrete
+from analyses.values.domains.heap.segments import dissolve_all
+from analyses.values.domains.numeric import top
+from analyses.values.domains.slots import RESULT, Argument, argument
+from analyses.values.domains.state import CallState, State
+from analyses.values.domains.value import ANY_NUMBER, UNKNOWN, Value, leaves
+from analyses.values.precision import Precision
+
+
+def entry_of(count: int, value: Value, level: Precision) -> CallState:
+    return CallState(State(dict.fromkeys(map(argument, range(count)), value), {}, top() if level.polyhedra else None))
+
+
+def outcome_of(value: Value) -> CallState:
+    """For a value that points to no cell."""
+    return CallState(State({RESULT: value}, {}))
+
+
+def converted(frame: CallState, level: Precision) -> CallState:
+    """A state of one level of precision, for another."""
+    state = frame.state
+    if bool(state.numeric) == level.polyhedra and not state.origins and not state.shared:
+        return frame
+    state = state.copy()
+    if state.shared:
+        state.shared.unshare(state)
+    state.numeric = (state.numeric or top()) if level.polyhedra else None
+    if not level.shapes:
+        dissolve_all(state)
+    canonicalize(state, level, abstract=False)
+    return CallState(state)
+
+
+def abstracted(frame: CallState, level: Precision) -> CallState:
+    """With its chains folded."""
+    if not (level.shapes and has_cells(frame)):
+        return frame
+    state = frame.state.copy()
+    canonicalize(state, level, abstract=True)
+    return CallState(state)
+
+
+def has_cells(frame: CallState) -> bool:
+    return bool(frame.state.origins)
+
+
+def has_links(frame: CallState) -> bool:
+    return any(cell.type.links for cell in frame.state.origins)
+
+
+def says_nothing(entry: CallState) -> bool:
+    """Whether its arguments are unrelated integers that may be anything."""
+    state = entry.state
+    is_related = state.numeric and state.numeric.dimensions()
+    return not is_related and all(value in (ANY_NUMBER, UNKNOWN) for value in state.store.values())
+
+
+def is_exact(entry: CallState) -> bool:
+    return is_concrete(entry.state)
+
+
+def may_end(outer: CallState, inner: CallState) -> bool:
+    """Following a recursion exactly only pays if a constant argument changes, or a structure of known size shrinks."""
+    before, after = outer.state, inner.state
+    if len(after.origins) < len(before.origins) and is_concrete(after, integers=False):
+        return True
+    arguments = [slot for slot in after.store if isinstance(slot, Argument)]
+    return any(
+        leaf.numbers and leaf.numbers.members and leaf is not before.read((slot, path))
+        for slot in (*arguments, *[cell for each in arguments for cell in after.store[each].cells])
+        for path, leaf in leaves(after.read((slot, ())))
+    )
+
+
+def order(frame: CallState) -> str:
+    """A key that sorts states the same way on every run."""
+    state = frame.state
+    return repr((sorted(state.store.items()), state.numeric and state.numeric.constraints()))

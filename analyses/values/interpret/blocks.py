@@ -1,0 +1,109 @@
+"""Runs the instructions of one function on lists of states. It knows a domain only by its protocol."""
+
+from abc import ABC, abstractmethod
+from typing import Generic
+
+from analyses.semantics.core import statements as st
+from analyses.values.budget import StepBudget
+from analyses.values.code import Code
+from analyses.values.domains.partition import coarsened, maximal
+from analyses.values.domains.protocol import Domain, S
+from analyses.values.precision import FEW, MAX_CASES
+
+
+class BlockIterator(ABC, Generic[S]):
+    """Each method uses up the states that it is given."""
+
+    def __init__(self, code: Code, domain: Domain[S], budget: StepBudget) -> None:
+        self.code, self.live, self.domain, self.budget = code, code.live, domain, budget
+        self.recording = True
+        self._exits: list[S] = []
+
+    def results(self, entry: S) -> list[S]:
+        """The states in which the function may return."""
+        self.run(self.code.body.instructions, [entry])
+        return self._few(self._exits, -1)
+
+    @abstractmethod
+    def loop(self, loop: st.Loop, states: list[S]) -> list[S]: ...
+
+    def run(self, block: list[st.Instruction], states: list[S]) -> list[S]:
+        """The states after the block. They are merged after each statement that made more of them."""
+        domain, live = self.domain, self.live
+        count = min(len(states), max(FEW, 2 * self.budget.precision.states))
+        for instruction in block:
+            index = instruction.index
+            is_due = instruction.starts_statement and not (
+                isinstance(instruction, st.Conditional) and len(states) <= FEW
+            )
+            if len(states) > count and (is_due or len(states) > 2 * MAX_CASES):
+                states = self.merge(states, live.before[index])
+                count = len(states)
+            elif not states:
+                break
+            elif instruction.starts_statement:
+                count = len(states)
+            if self.recording:
+                domain.reach(instruction, states)
+            match instruction:
+                case st.Conditional():
+                    holding, failing = self.test(instruction, states)
+                    states = self.run(instruction.then, holding) + self.run(instruction.otherwise, failing)
+                    count = len(states := self.merge(states, live.after[index]))
+                case st.Loop():
+                    count = len(states := self.merge(self.loop(instruction, states), live.after[index]))
+                case st.Invoke() | st.Havoc():
+                    self.spend(states, 3 + live.sizes[index] // FEW)
+                    states = [new for old in states for new in domain.call(instruction, old, self._few_outcomes)]
+                case st.Leave():
+                    self.spend(states, 2)
+                    self._exits += [new for old in states for new in domain.leave(instruction, old)]
+                    return []
+                case _:
+                    before, states = states, []
+                    for state in before:
+                        self.budget.spend((1 + live.sizes[index] // FEW) * domain.weight(state))
+                        states += domain.execute(instruction, state)
+        return states
+
+    def test(self, test: st.Test, states: list[S], only: bool | None = None) -> tuple[list[S], list[S]]:
+        holding: list[S] = []
+        failing: list[S] = []
+        for state in states:
+            self.budget.spend((2 + self.live.sizes[test.index] // FEW) * self.domain.weight(state))
+            holds, fails = self.domain.test(test, state, only)
+            holding += holds
+            failing += fails
+        if self.budget.precision.traces:
+            for side, truth in ((holding, 0), (failing, 1)):
+                for state in side:
+                    state.trace = (*state.trace[-2 * MAX_CASES :], (test.index, truth))
+        return holding, failing
+
+    def merge(self, states: list[S], live: int) -> list[S]:
+        if len(states) > 1 or self.budget.precision.shapes:
+            for state in states:
+                self.budget.spend(1)
+                self.domain.canonicalize(state, live, abstract=False)
+        return self._few(states, live)
+
+    def spend(self, states: list[S], operations: int = 1) -> None:
+        weight = self.domain.weight
+        self.budget.spend(operations * (weight(states[0]) if len(states) == 1 else sum(map(weight, states))))
+
+    def set_recording(self, recording: bool) -> None:
+        self.recording = recording
+        self.domain.set_recording(recording)
+
+    def _few_outcomes(self, outcomes: list[S]) -> list[S]:
+        return self._few(outcomes, -1)
+
+    def _few(self, states: list[S], live: int) -> list[S]:
+        if len(states) < 2:
+            return states
+        domain, precision = self.domain, self.budget.precision
+        if precision.traces:
+            states = list({domain.identity(state): state for state in states}.values())
+            states = maximal(domain, states) if len(states) <= precision.traces else states
+        self.spend(states, 3 if len(states) > precision.traces else 1)
+        return coarsened(domain, states, precision, lambda state: domain.canonicalize(state, live, abstract=True))
