@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter, itemgetter
 
 from analyses.checks.diagnostics import Reporter, refusal
 from analyses.findings import Diagnostic
@@ -37,6 +38,11 @@ class Snapshot:
     """The text is too large or binary, so `program` is empty."""
 
     @property
+    def is_sip(self) -> bool:
+        """Whether the file is read as SIP."""
+        return self.types.is_sip
+
+    @property
     def is_complete(self) -> bool:
         """False if a limit or a crash left some code unanalysed."""
         unread = any(each.code == "analysis-limit" for _, parsed in self.program.pieces for each in parsed.findings)
@@ -56,7 +62,8 @@ class Analyzer:
         self._preview = preview
         self._lines = LineIndex("")
         self._parser = Parser()
-        self._front_ends = {reading: (Resolver(), TypeChecker()) for reading in Reading}
+        self._resolvers = {reading: Resolver() for reading in Reading}
+        self._checkers = {(reading, is_sip): TypeChecker(is_sip) for reading in Reading for is_sip in (False, True)}
         self._engine = Engine()
         self._reporter = Reporter()
 
@@ -76,18 +83,24 @@ class Analyzer:
     def read(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
         """The front end alone, for those who need no values."""
         reading = Reading.STAR_FIRST if dialect is Dialect.AARHUS else Reading.FIELD_FIRST
-        program, types = self._read_as(text, reading, watch)
-        may_choose = dialect in (Dialect.AUTO, Dialect.EXTENDED)
-        if may_choose and types.error_count and any(parsed.ambiguous for _, parsed in program.pieces):
-            other_program, other_types = self._read_as(text, Reading.STAR_FIRST, watch)
+        program = self._resolve(text, reading, watch)
+        if dialect not in (Dialect.AUTO, Dialect.EXTENDED):
+            return reading, program, self._checkers[reading, dialect is Dialect.SIP].check(program, watch)
+        # The first of SIP, TIP and Aarhus's TIP to have the fewest type errors.
+        pieces = list(map(itemgetter(1), program.pieces))
+        may_be_sip = any(map(attrgetter("uses_sip"), pieces))
+        types = self._checkers[reading, may_be_sip].check(program, watch)
+        if may_be_sip and types.error_count:
+            types = min(types, self._checkers[reading, False].check(program, watch), key=attrgetter("error_count"))
+        if types.error_count and any(map(attrgetter("ambiguous"), pieces)):
+            other_program = self._resolve(text, Reading.STAR_FIRST, watch)
+            other_types = self._checkers[Reading.STAR_FIRST, False].check(other_program, watch)
             if other_types.error_count < types.error_count:
                 return Reading.STAR_FIRST, other_program, other_types
         return reading, program, types
 
-    def _read_as(self, text: str, reading: Reading, watch: Watch) -> tuple[Program, Types]:
-        resolver, checker = self._front_ends[reading]
-        program = resolver.resolve(self._parser.parse(text, reading, watch), watch)
-        return program, checker.check(program, watch)
+    def _resolve(self, text: str, reading: Reading, watch: Watch) -> Program:
+        return self._resolvers[reading].resolve(self._parser.parse(text, reading, watch), watch)
 
 
 def analyze(text: str, dialect: Dialect = Dialect.AUTO) -> Snapshot:

@@ -185,7 +185,7 @@ class Operations:
                 self._operand(node.value)
             case tree.If() | tree.While() | tree.Assert():
                 self._operand(node.condition)
-            case tree.Block():
+            case tree.Block() | tree.Increment() | tree.ForEach() | tree.ForRange():
                 return
             case _:
                 assert_never(node)
@@ -231,6 +231,8 @@ class Operations:
             case tree.Alloc() | tree.Deref() | tree.Call() | tree.AddressOf():
                 holder = temporary_cell(self._unit, expression)
                 self._compute(expression, holder)
+            case tree.Boolean() | tree.Ternary() | tree.ArrayLiteral() | tree.ArrayOf() | tree.Length() | tree.Index():
+                raise NotImplementedError("SIP")
             case _:
                 assert_never(expression)
         self.holders[expression] = holder

@@ -140,6 +140,8 @@ class Cfg:
                 return self._branch(test, False)
             case tree.Assign() | tree.Output() | tree.Assert() | tree.Discard() | tree.BrokenStmt():
                 return [(self._evaluate(Kind.STATEMENT, statement, edges), "")]
+            case tree.Increment() | tree.ForEach() | tree.ForRange():
+                raise NotImplementedError("SIP")
             case tree.Return():
                 self._returns.append((self._evaluate(Kind.STATEMENT, statement, edges), ""))
             case tree.Error():

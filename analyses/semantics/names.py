@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator, Sequence
 from itertools import compress, repeat
 from operator import is_not, itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, cast, get_args
 
 from analyses.findings import Finding, Note
 from analyses.semantics.program import Program, Resolved, Unit
@@ -12,6 +12,9 @@ from analyses.syntax.mistakes import foreign_name
 from analyses.syntax.parsed import Parsed
 from analyses.syntax.tree import Expr, Function, Name, Node
 from analyses.watch import Watch
+
+_WithTarget = tree.Assign | tree.AddressOf | tree.Increment | tree.ForEach | tree.ForRange
+_WITH_TARGET = frozenset(get_args(_WithTarget))
 
 
 class _Entry(NamedTuple):
@@ -47,7 +50,7 @@ class Resolver:
         if not pieces or len(pieces) != len(self._pieces) or len(self._first) != len(self._slots):
             return False
         changed = list(compress(range(len(pieces)), map(is_not, pieces, self._pieces)))
-        if any(_name_of(pieces[index]) != _name_of(self._pieces[index]) for index in changed):
+        if any(pieces[index].name != self._pieces[index].name for index in changed):
             return False
         entries = {index: self._entry(pieces[index], False, watch) for index in changed if pieces[index].function}
         for index in entries:
@@ -58,13 +61,13 @@ class Resolver:
 
     def _resolve_all(self, pieces: Sequence[Parsed], watch: Watch) -> None:
         self._pieces = ()  # If this is cancelled, nothing is left to update in place.
-        names = {name for parsed in pieces if (name := _name_of(parsed)) is not None}
+        names = {name for parsed in pieces if (name := parsed.name) is not None}
         if names != self._function_names:
             self._entries = {key: e for key, e in self._entries.items() if e.names & names == e.functions}
             self._function_names = names
         self._slots, self._first, used = {}, {}, {}
         for index, parsed in enumerate(pieces):
-            if (name := _name_of(parsed)) is not None:
+            if (name := parsed.name) is not None:
                 used[parsed, name in self._first] = entry = self._entry(parsed, name in self._first, watch)
                 self._first.setdefault(name, len(self._slots))
                 self._slots[index] = entry.resolved
@@ -76,10 +79,6 @@ class Resolver:
             watch.redo("names")
             self._entries[parsed, redefined] = _resolve(parsed, parsed.function, self._function_names, redefined)
         return self._entries[parsed, redefined]
-
-
-def _name_of(parsed: Parsed) -> str | None:
-    return parsed.function.name.name if parsed.function else None
 
 
 def _resolve(parsed: Parsed, function: Function, program: set[str], redefined: bool) -> _Entry:
@@ -99,12 +98,13 @@ def _resolve(parsed: Parsed, function: Function, program: set[str], redefined: b
             if type(node) is Name:  # Much quicker than `isinstance` where it fails.
                 if node.name not in mentions or mentions[node.name] in guessed:
                     mentions[node.name] = node
-            elif type(node) is tree.Assign or type(node) is tree.AddressOf:
+            elif type(node) in _WITH_TARGET:
+                node = cast(_WithTarget, node)
                 base = tree.base_of(node.target)
                 if isinstance(base, Name) and base.name in variables:
                     if isinstance(node, tree.AddressOf):
                         address_taken.add(base.name)
-                elif not isinstance(base, tree.Deref):
+                elif not isinstance(base, tree.Deref | tree.Index):
                     invalid_targets.add(node.target)
                     findings += _invalid_target(node, base, program)
             elif type(node) is tree.Record:
@@ -149,8 +149,8 @@ def _duplicate_fields(record: tree.Record) -> Iterator[Finding]:
             yield Finding("duplicate-name", field.span, f"This record already has a field `{field.name}`.", (note,))
 
 
-def _invalid_target(node: tree.Assign | tree.AddressOf, base: Expr, program: Container[str]) -> list[Finding]:
-    action = "be assigned to" if isinstance(node, tree.Assign) else "have its address taken"
+def _invalid_target(node: _WithTarget, base: Expr, program: Container[str]) -> list[Finding]:
+    action = "have its address taken" if isinstance(node, tree.AddressOf) else "be assigned to"
     if isinstance(base, Name) and base.name in program:
         return [Finding("invalid-target", base.span, f"`{base.name}` is a function, so it cannot {action}.")]
     if isinstance(base, Name | tree.BrokenExpr):

@@ -23,7 +23,7 @@ def may_fail(node: Node) -> bool:
     """Whether this one operation may, on operands that have values."""
     if isinstance(node, tree.Binary) and node.operator in ("/", "%"):
         return not (isinstance(node.right, tree.Number) and node.right.value)
-    return isinstance(node, tree.Deref)
+    return isinstance(node, tree.Deref | tree.Index | tree.ArrayOf)
 
 
 def unassigned_locals(function: tree.Function) -> set[str]:
@@ -54,7 +54,7 @@ def _flow(node: tree.Stmt | None) -> tuple[set[str], set[str]]:
             return _names(node.condition) | then[0] | otherwise[0], then[1] & otherwise[1]
         case tree.While():
             return _names(node.condition) | _flow(node.body)[0], set()
-        case _ if isinstance(node, tree.SimpleStmt):
+        case _ if isinstance(node, tree.SimpleStmt | tree.DerivedStmt):
             return _names(node), set()
         case _:
             assert_never(node)

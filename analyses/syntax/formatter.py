@@ -122,7 +122,7 @@ class _Plan:
         match node:
             case Block():
                 self._braces(node.start, node.statements, node.end, level, is_short)
-            case While():
+            case While() | tree.ForEach() | tree.ForRange():
                 self._branch(node.body, level, is_short)
             case If():
                 self._branch(node.then, level, is_short)
@@ -134,7 +134,7 @@ class _Plan:
                         self._statement(node.otherwise, _Break.NEVER, level, is_short)
                     else:
                         self._branch(node.otherwise, level, is_short)
-            case _ if isinstance(node, tree.SimpleStmt | tree.VarDeclaration):
+            case _ if isinstance(node, tree.SimpleStmt | tree.Increment | tree.VarDeclaration):
                 pass
             case _:
                 assert_never(node)

@@ -1,13 +1,13 @@
 """The parser: recursive descent for statements, and precedence climbing for expressions.
 
-Each construct of TIP is read here, and only here. `Grammar` stops at the first token that does not fit. The subclass in
+Each construct is read here, and only here. `Grammar` stops at the first token that does not fit. The subclass in
 `recovery/statements.py` reads a broken function with the same methods, and overrides the parts in which it can explain
 a mistake and go on. A test holds the parser against `tip.lark`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import replace
-from typing import Self, TypeVar
+from typing import Self, TypeVar, cast
 
 from analyses.limits import MAX_NESTING
 from analyses.syntax import tree
@@ -17,6 +17,7 @@ from analyses.syntax.tree import Expr, Name, Stmt
 from analyses.watch import Watch
 
 T = TypeVar("T")
+_Link = tree.FieldAccess | tree.Call | tree.Index
 
 BY_KEYWORD: dict[str, Callable[[int, int, Expr], Stmt]] = {
     "output": tree.Output,
@@ -25,11 +26,15 @@ BY_KEYWORD: dict[str, Callable[[int, int, Expr], Stmt]] = {
 }
 """The statements of the form `keyword E;`."""
 
-_LEVELS = ("== !=", "> < >= <=", "+ -", "* / %")
+SHADOWABLE = frozenset({"true", "false", "not"})
+"""The words of SIP that are names wherever a variable or a function is called so."""
+
+_LEVELS = ("?", "or", "and", "== !=", "> < >= <=", "+ -", "* / %")
 _PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS, 1) for operator in operators.split()}
-_PREFIXES = frozenset({"*", "&", "-", "!", "alloc"})
-_EXPRESSION_STARTS = NAMES | _PREFIXES | {"NUMBER", "input", "null", "(", "{"}
-_ONLY_AFTER_OPERAND = {*_PRECEDENCE, ".", "="} - _EXPRESSION_STARTS
+_EXTENDED_OPERATORS = tree.EXTENSION_OPERATORS | tree.CONNECTIVES
+_PREFIXES = frozenset({"*", "&", "-", "!", "#", "alloc"})
+_EXPRESSION_STARTS = NAMES | _PREFIXES | {"NUMBER", "input", "null", "(", "{", "["}
+_ONLY_AFTER_OPERAND = {*_PRECEDENCE, ".", "=", "++"} - _EXPRESSION_STARTS
 
 _END = Token(TokenKind.SYMBOL, "", 0, 0, "END")
 _DEEPEST = 10 * MAX_NESTING
@@ -49,8 +54,10 @@ class TooDeep(Mismatch):
 class Grammar:
     """Parses a function, or a part of one. A method that is named after a construct takes that construct's tokens."""
 
-    def __init__(self, reading: Reading, watch: Watch) -> None:
+    def __init__(self, reading: Reading, watch: Watch, shadowed: Set[str] = frozenset()) -> None:
         self.reading = reading
+        self.shadowed = set(shadowed)
+        """Those of `SHADOWABLE` that are declared: as functions of the file, or in this function so far."""
         self.watch = watch
         self.tokens: list[Token] = []
         self.index = 0
@@ -108,7 +115,7 @@ class Grammar:
     def function(self) -> tree.Function:
         name = self.name()
         self.expect("(")
-        parameters, parameters_end = self.separated(Grammar.name, ")"), self.end
+        parameters, parameters_end = self.separated(Grammar._declared, ")"), self.end
         if poly := self.peek().type == "poly":
             self.take()
         header = name, parameters, parameters_end, poly, self.expect("{").start
@@ -124,8 +131,14 @@ class Grammar:
         keyword = self.take()
         if self.peek().type == ";":
             raise Mismatch(self.index)
-        names = self.separated(Grammar.name, ";")
+        names = self.separated(Grammar._declared, ";")
         return tree.VarDeclaration(keyword.start, self.end, names)
+
+    def _declared(self) -> Name:
+        name = self.name()
+        if name.name in SHADOWABLE:
+            self.shadowed.add(name.name)
+        return name
 
     def name(self) -> Name:
         if self.tokens[self.index].type not in NAMES:
@@ -147,6 +160,8 @@ class Grammar:
                 return self.if_statement(self.take())
             case "while":
                 return self.while_statement(self.take())
+            case "for" if self.peek(1).type == "(":
+                return self.for_statement(self.take())
             case "{" if self.starts_block():
                 return self.block()
         return self.simple_statement()
@@ -160,9 +175,19 @@ class Grammar:
             value = self.expression()
             return BY_KEYWORD[first.type](first.start, self.expect(";").end, value)
         target = self.expression()
+        if self.tokens[self.index].type == "++" or self._at_decrement():
+            operator = "++" if self.take().type == "++" else "-" + self.take().text
+            self.extended = True
+            return tree.Increment(first.start, self.expect(";").end, target, operator)
         self.expect("=")
         value = self.expression()
         return tree.Assign(first.start, self.expect(";").end, target, value)
+
+    def _at_decrement(self) -> bool:
+        """`--` is two tokens, as `a--b` is a subtraction."""
+        if self.tokens[self.index].type != "-" or self.peek(2).type != ";":
+            return False
+        return self.peek(1).type == "-" and self.peek().end == self.peek(1).start
 
     def if_statement(self, keyword: Token) -> Stmt:
         condition, then, otherwise = self.condition(keyword), self.branch(keyword), self.otherwise()
@@ -174,6 +199,26 @@ class Grammar:
     def while_statement(self, keyword: Token) -> Stmt:
         condition, body = self.condition(keyword), self.branch(keyword)
         return tree.While(keyword.start, self.end, condition, body)
+
+    def for_statement(self, keyword: Token) -> Stmt:
+        self.expect("(")
+        target = self.expression()
+        self.expect(":")
+        first, high, step = self.expression(), self._after(".."), None
+        if high:
+            step = self._after("by")
+        self.expect(")")
+        body, self.extended = self.branch(keyword), True
+        if high is None:
+            return tree.ForEach(keyword.start, self.end, target, first, body)
+        return tree.ForRange(keyword.start, self.end, target, first, high, step, body)
+
+    def _after(self, word: str) -> Expr | None:
+        """The expression after `word`, if that comes."""
+        if self.peek().type != word:
+            return None
+        self.take()
+        return self._nested()
 
     def condition(self, keyword: Token) -> Expr:
         """The condition of an `if` or a loop, with its parentheses."""
@@ -205,10 +250,15 @@ class Grammar:
     def expression(self, weakest: int = 1) -> Expr:
         """An expression, up to the first operator whose precedence is below `weakest`."""
         first = self.tokens[self.index]
-        left = self._prefixed() if first.type in _PREFIXES else self._postfixed()
-        while (level := _PRECEDENCE.get(self.tokens[self.index].type, 0)) >= weakest:
-            operator, right = self.take(), self.expression(level + 1)
-            self.extended |= operator.text in tree.EXTENSION_OPERATORS
+        is_prefix = first.type in _PREFIXES or (first.type == "not" and "not" not in self.shadowed)
+        left = self._prefixed() if is_prefix else self._postfixed()
+        while (level := _PRECEDENCE.get(self.tokens[self.index].type, 0)) >= weakest and not self._at_decrement():
+            if (operator := self.take()).type == "?":
+                then, _, otherwise = self._nested(), self.expect(":"), self._nested()
+                self.extended = True
+                return tree.Ternary(first.start, self.end, left, then, otherwise)
+            right = self.expression(level + 1)
+            self.extended |= operator.text in _EXTENDED_OPERATORS
             left = tree.Binary(first.start, self.end, operator.text, left, right, operator.start)
         return left
 
@@ -237,11 +287,11 @@ class Grammar:
             case "-" if is_bare and isinstance(operand, tree.Number) and operand.value >= 0:
                 return tree.Number(start, end, -operand.value)
         self.extended = True
-        return tree.Unary(start, end, prefix.text, operand)
+        return tree.Length(start, end, operand) if prefix.type == "#" else tree.Unary(start, end, prefix.text, operand)
 
     def _postfixed(self) -> Expr:
         first = self.take()
-        result = Name(first.start, first.end, first.text) if first.type in NAMES else self._atom(first)
+        result = Name(first.start, first.end, first.text) if first.type == "NAME" else self._atom(first)
         while True:
             match self.tokens[self.index].type:
                 case "(":
@@ -252,6 +302,10 @@ class Grammar:
                     self.take()
                     field = self._field_name()
                     result = tree.FieldAccess(first.start, field.end, result, field)
+                case "[":
+                    self.take()
+                    index, self.extended = self._nested(), True
+                    result = tree.Index(first.start, self.expect("]").end, result, index)
                 case _:
                     return result
 
@@ -270,7 +324,23 @@ class Grammar:
             case "{":
                 fields = self.separated(Grammar._field, "}")
                 return tree.Record(first.start, self.end, fields)
-        raise Mismatch(self.index - 1)
+            case "[":
+                self.extended = True
+                return self._array(first)
+            case "true" | "false" if first.type not in self.shadowed:
+                self.extended = True
+                return tree.Boolean(first.start, first.end, first.type == "true")
+        if first.type not in NAMES:
+            raise Mismatch(self.index - 1)
+        return Name(first.start, first.end, first.text)
+
+    def _array(self, bracket: Token) -> Expr:
+        elements = [] if self.peek().type == "]" else [self._nested()]
+        if elements and (value := self._after("of")):
+            return tree.ArrayOf(bracket.start, self.expect("]").end, elements[0], value)
+        while element := self._after(","):
+            elements.append(element)
+        return tree.ArrayLiteral(bracket.start, self.expect("]").end, tuple(elements))
 
     def _field(self) -> tuple[tree.FieldName, Expr]:
         name = self._field_name()
@@ -282,19 +352,19 @@ class Grammar:
         return tree.FieldName(word.start, word.end, word.name)
 
 
-def _chain_from_first_field(operand: Expr) -> list[tree.FieldAccess | tree.Call]:
+def _chain_from_first_field(operand: Expr) -> list[_Link]:
     """The links `.a`, `(y)` and `.b` of `f(x).a(y).b`. Parentheses end a chain."""
-    chain: list[tree.FieldAccess | tree.Call] = []
+    chain: list[_Link] = []
     start = operand.start
-    while isinstance(operand, tree.FieldAccess | tree.Call) and operand.start == start:
+    while isinstance(operand, _Link) and operand.start == start:
         chain.append(operand)
-        operand = operand.record if isinstance(operand, tree.FieldAccess) else operand.callee
-    while chain and isinstance(chain[-1], tree.Call):
+        operand = cast(Expr, tree.children(operand)[0])
+    while chain and not isinstance(chain[-1], tree.FieldAccess):
         chain.pop()
     return chain[::-1]
 
 
-def _star_first(star: int, chain: list[tree.FieldAccess | tree.Call]) -> Expr:
+def _star_first(star: int, chain: list[_Link]) -> Expr:
     """The star goes to the record of the first field, with its parentheses if it has any."""
     first = chain[0]
     assert isinstance(first, tree.FieldAccess)
@@ -303,6 +373,8 @@ def _star_first(star: int, chain: list[tree.FieldAccess | tree.Call]) -> Expr:
     for link in chain:
         if isinstance(link, tree.FieldAccess):
             result = replace(link, start=star, record=result)
+        elif isinstance(link, tree.Index):
+            result = replace(link, start=star, array=result)
         else:
             result = replace(link, start=star, callee=result)
     return result

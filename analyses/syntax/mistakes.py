@@ -23,7 +23,6 @@ class Mistake(Enum):
     UNFINISHED_FUNCTION = "This function is unfinished: it must end with a `return`, such as `return 0;`."
 
     # Files
-    SIP = "This is SIP, an extension of TIP: only SIP has $form. tip-lsp does not read SIP yet."
     FRAGMENT = "This is outside every function. Statements go inside one, such as `main`, before its `return`."
     GLOBAL_VARIABLE = "TIP has no global variables. Declare this inside a function, and pass it to the others."
     NAMELESS_FUNCTION = f"The name of the function is missing before $marked. {_SHAPE}"

@@ -17,6 +17,11 @@ class Dialect(StrEnum):
     AARHUS = "aarhus"
     TIPC = "tipc"
     EXTENDED = "extended"
+    SIP = "sip"
+
+    def for_file(self, name: str) -> "Dialect":
+        """Under `auto`, a file's name can settle that it is SIP."""
+        return Dialect.SIP if self is Dialect.AUTO and name.lower().endswith(".sip") else self
 
 
 class Reading(StrEnum):
@@ -40,8 +45,12 @@ class Parsed:
     """The tree depends on the `Reading`."""
     unfinished: tuple[Span, ...] = ()
     """The statements that may be half typed."""
-    is_sip: bool = False
-    """Its one finding is a form that only SIP has."""
+    uses_sip: bool = False
+    """It has a construct that only SIP has."""
+
+    @cached_property
+    def name(self) -> str | None:
+        return self.function.name.name if self.function else None
 
     def excuses(self, finding: Finding) -> bool:
         """Whether a later stage's finding may only be the result of a syntax error, and so is not to be shown."""
@@ -66,6 +75,6 @@ class Parsed:
         return unlike_aarhus(self.text, self.function) if self.function else ()
 
     def portability(self, dialect: Dialect) -> tuple[Finding, ...]:
-        if dialect is Dialect.EXTENDED:
+        if dialect in (Dialect.EXTENDED, Dialect.SIP):
             return ()
         return self.extensions + self.unlike_aarhus if dialect is Dialect.AARHUS else self.extensions

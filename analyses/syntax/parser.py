@@ -1,18 +1,18 @@
 """From a file's text to its pieces, parsing a function only when its text is new."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
-from itertools import chain, compress, count, filterfalse, islice
+from itertools import chain, filterfalse, islice
 from operator import attrgetter
 
 from analyses.findings import Finding
 from analyses.limits import MAX_FUNCTIONS, allow_deep_recursion
-from analyses.syntax.grammar import Grammar, Mismatch
+from analyses.syntax.grammar import SHADOWABLE, Grammar, Mismatch
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.size import MAX_RECOVERED_TOKENS, too_deep, within_limits
 from analyses.syntax.splitter import Splitter, starts_function
 from analyses.syntax.tokens import Token, code_tokens, watched
-from analyses.syntax.tree import Function
+from analyses.syntax.tree import Function, walk
 from analyses.text import Span, common_ends
 from analyses.watch import Watch
 
@@ -32,17 +32,19 @@ class Parser:
         """What was parsed for a version whose parse was cancelled."""
         self._star_first: dict[Parsed, Parsed] = {}
         """The other reading of each ambiguous piece."""
+        self._shadowed: Set[str] = frozenset()
+        """The words of SIP that the file has as names of functions."""
 
     def parse(self, text: str, reading: Reading, watch: Watch) -> Sequence[tuple[int, Parsed]]:
-        """Each piece with its offset. A file in SIP, or with too many functions, is one piece, which is not read."""
+        """Each piece with its offset. A file with too many functions is one piece, which is not read."""
         self._splitter.update(text, watch)
         starts, pieces = self._splitter.starts, self._updated(self._splitter.sources, watch)
         if self._splitter.is_past_limit:
             message = f"This file is not analysed: it has more than {MAX_FUNCTIONS:,} functions, which is the limit."
             return [(0, Parsed(text, None, (Finding("analysis-limit", Span(0, 0), message),)))]
-        for index in compress(count(), map(attrgetter("is_sip"), pieces)):
-            (form,) = pieces[index].findings
-            return [(0, Parsed(text, None, (replace(form, span=form.span.shifted(starts[index])),), is_sip=True))]
+        if (shadowed := SHADOWABLE.intersection(map(attrgetter("name"), pieces))) != self._shadowed:
+            self._shadowed, self._sources, self._pieces = shadowed, [], []
+            pieces = self._updated(self._splitter.sources, watch)
         if reading is Reading.STAR_FIRST:
             pieces = self._read_star_first(pieces, watch)
         return list(zip(starts, pieces, strict=True))
@@ -55,7 +57,9 @@ class Parser:
         changed = []
         for source in sources[before : len(sources) - after]:
             if (parsed := spare.pop(source, None)) is None:
-                parsed = self._unclaimed[source] = _parse_piece(source, Reading.FIELD_FIRST, watch)
+                parsed = self._unclaimed[source] = _parse_piece(
+                    source, Grammar(Reading.FIELD_FIRST, watch, self._shadowed)
+                )
             changed.append(parsed)
         self._sources, self._pieces, self._unclaimed = sources, old[:before] + changed + old[len(old) - after :], {}
         return self._pieces
@@ -63,29 +67,28 @@ class Parser:
     def _read_star_first(self, pieces: list[Parsed], watch: Watch) -> list[Parsed]:
         ambiguous, known = list(filter(attrgetter("ambiguous"), pieces)), self._star_first
         for parsed in filterfalse(known.__contains__, ambiguous):
-            known[parsed] = _parse_piece(parsed.text, Reading.STAR_FIRST, watch)
+            known[parsed] = _parse_piece(parsed.text, Grammar(Reading.STAR_FIRST, watch, self._shadowed))
         self._star_first = known = dict(zip(ambiguous, map(known.__getitem__, ambiguous), strict=True))
         return list(map(known.get, pieces, pieces))
 
 
-def _parse_piece(text: str, reading: Reading, watch: Watch) -> Parsed:
-    watch.redo("parse")
+def _parse_piece(text: str, grammar: Grammar) -> Parsed:
+    grammar.watch.redo("parse")
     try:
-        return _parse(text, reading, watch)
+        return _parse(text, grammar)
     except Exception as crash:
         message = f"This is not analysed: tip-lsp crashed while parsing it ({crash!r}). This is a bug in tip-lsp."
         return Parsed(text, None, (Finding("internal-error", Span(0, 1), message),))
 
 
-def _parse(text: str, reading: Reading, watch: Watch) -> Parsed:
+def _parse(text: str, grammar: Grammar) -> Parsed:
     """Most functions are correct and portable, so what deals with the others is imported when it is needed."""
     if not starts_function(text):
         from analyses.syntax.recovery.functions import stray_text
 
         return Parsed(text, None, (stray_text(text),))
-    scanned = watched(code_tokens(text), watch)
+    scanned = watched(code_tokens(text), grammar.watch)
     tokens = list(islice(scanned, MAX_RECOVERED_TOKENS + 1))
-    grammar = Grammar(reading, watch)
     outcome = _function(grammar, text, tokens)
     # A long function is scanned to its end only if it starts well.
     if len(tokens) > MAX_RECOVERED_TOKENS and not isinstance(outcome, Span):
@@ -98,12 +101,13 @@ def _parse(text: str, reading: Reading, watch: Watch) -> Parsed:
         parsed = recover(text, tokens, grammar, outcome or Span(len(text) - 1, len(text)))
     if not parsed.function or not (grammar.extended or parsed.findings):
         return parsed
-    from analyses.syntax.portability import find_extensions
+    from analyses.syntax.portability import find_extensions, is_sip
 
     # `=>` is read as `>=`, and has its finding already.
     marked = {finding.span.start for finding in parsed.findings}
     found = find_extensions(text, parsed.function)
-    return replace(parsed, extensions=tuple(e for e in found if e.span.start not in marked and not parsed.excuses(e)))
+    extensions = tuple(e for e in found if e.span.start not in marked and not parsed.excuses(e))
+    return replace(parsed, extensions=extensions, uses_sip=any(map(is_sip, walk(parsed.function))))
 
 
 def _function(grammar: Grammar, text: str, scanned: Iterable[Token]) -> Function | Span | None:

@@ -31,6 +31,13 @@ def find_extensions(text: str, function: Function) -> tuple[Finding, ...]:
     return tuple(findings)
 
 
+def is_sip(node: Node) -> bool:
+    """Whether only SIP has this construct."""
+    if isinstance(node, Binary | tree.Unary):
+        return node.operator in ("and", "or", "not")
+    return isinstance(node, tree.SipExpr | tree.Increment | tree.ForEach | tree.ForRange)
+
+
 def portable(text: str, condition: Expr, unassigned: Container[str] = ()) -> str | None:
     """A condition that is an extension, in plain TIP. A fix that rewrites it anyway then brings no new warning."""
     if isinstance(condition, Binary) and condition.operator in ("<", "<=", ">="):

@@ -18,7 +18,7 @@ WHITE_SPACE = " \t\r\n\f\v"
 
 class TokenKind(StrEnum):
     NAME = "name"
-    """Also `poly` and `assert`, which are keywords only by their place."""
+    """Also `poly`, `assert` and SIP's words, which are keywords only by their place."""
     KEYWORD = "keyword"
     NUMBER = "number"
     SYMBOL = "symbol"
@@ -40,8 +40,8 @@ class Token(NamedTuple):
         return Span(self.start, self.end)
 
 
-_SYMBOLS = "( ) { } ; , : . = + - * / % & ! == != > < >= <="
-_KEYWORDS_BY_PLACE = ("assert", "poly")
+_SYMBOLS = "( ) { } ; , : . = + - * / % & ! == != > < >= <= [ ] # ? .. ++"
+_KEYWORDS_BY_PLACE = ("assert", "poly", "true", "false", "not", "and", "or", "for", "of", "by")
 NAMES = frozenset({"NAME", *_KEYWORDS_BY_PLACE})
 """The types of the tokens that can be a name."""
 _FIXED = {
@@ -55,7 +55,10 @@ _LINE_COMMENT = r"//[^\r\n]*"
 _BLOCK_COMMENT = r"/\*(?s:.*?)\*/"
 # So that it costs little, a comment that is never closed ends before the next line that looks like code.
 _UNCLOSED_COMMENT = r"/\*[^\r\n]*(?:[\r\n]++[^\r\n;{}]++(?![^\r\n]))*"
-_QUOTED = r""""[^"\r\n]*+"|'[^'\r\n;]*+'|“[^“”\r\n]*+”|‘[^‘’\r\n;]*+’|\#(?<!\#\#)[^\r\n;{}]{0,200}+(?![^\r\n])"""
+# After `#`, what reads as SIP's `#array` and not as a comment in the style of Python.
+_MEASURED = r"[(\[*]|(?!include)\w++\s*+(?:[-+*/%<>=!,()\[\]?:.;]|(?:and|or|of|by)\b)| \w++ ?[)\]]"
+_HASH_COMMENT = rf"\#(?<!\#\#)(?!{_MEASURED})[^\r\n;{{}}]{{1,200}}+(?![^\r\n])"
+_QUOTED = rf""""[^"\r\n]*+"|'[^'\r\n;]*+'|“[^“”\r\n]*+”|‘[^‘’\r\n;]*+’|{_HASH_COMMENT}"""
 
 
 class _Scanner:
@@ -79,7 +82,7 @@ class _Scanner:
 
 _TOKENS = _Scanner(
     rf"(?=[^{WHITE_SPACE}])(?:(?P<name>[^\W\d]\w*)|[(){{}};,]|(?P<number>[0-9]++(?!\w|\.[0-9]))|(?P<comment>COMMENT)"
-    rf"|(?P<foreign>[0-9]\w*(?:\.[0-9]\w*)?|{_QUOTED}|[=!]==|[-+*/%:=!<>]=|&&|\|\||\+\+|->|=[<>]|<[<>]|>>|.))"
+    rf"|(?P<foreign>[0-9]\w*(?:\.[0-9]\w*)?|{_QUOTED}|[=!]==|[-+*/%:=!<>]=|&&|\|\||\+\+|\.\.|->|=[<>]|<[<>]|>>|.))"
 )
 _OPAQUE = _Scanner(f"COMMENT|{_QUOTED}")
 

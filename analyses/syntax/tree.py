@@ -17,6 +17,7 @@ ARITHMETIC = frozenset({"+", "-", "*", "/", "%"})
 COMPARISONS = frozenset({">", "<", ">=", "<=", "==", "!="})
 MIRRORED = {">": "<", "<": ">", ">=": "<=", "<=": ">=", "==": "==", "!=": "!="}
 """The comparison that says the same with its operands swapped."""
+CONNECTIVES = frozenset({"and", "or"})
 EXTENSION_OPERATORS = frozenset({"<", "<=", ">=", "%"})
 KEYWORDS = frozenset({"alloc", "else", "error", "if", "input", "null", "output", "return", "var", "while"})
 
@@ -51,6 +52,11 @@ class Number(Node):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
+class Boolean(Node):
+    value: bool
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Input(Node):
     pass
 
@@ -62,7 +68,7 @@ class Null(Node):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Unary(Node):
-    """`-E` or `!E`."""
+    """`-E`, `!E` or `not E`."""
 
     operator: str
     operand: Expr
@@ -109,15 +115,50 @@ class FieldAccess(Node):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
+class Ternary(Node):
+    condition: Expr
+    then: Expr
+    otherwise: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ArrayLiteral(Node):
+    elements: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ArrayOf(Node):
+    """`[length of value]`."""
+
+    length: Expr
+    value: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Length(Node):
+    """`#array`."""
+
+    array: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Index(Node):
+    array: Expr
+    index: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class BrokenExpr(Node):
     """Text that did not parse, or is missing: an unknown, valid value. `names` are the names in it."""
 
     names: tuple[Name, ...] = ()
 
 
-Expr = (
+TipExpr = (
     Name | Number | Input | Null | Unary | Binary | Deref | AddressOf | Alloc | Call | Record | FieldAccess | BrokenExpr
 )
+SipExpr = Boolean | Ternary | ArrayLiteral | ArrayOf | Length | Index
+Expr = TipExpr | SipExpr
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -182,9 +223,39 @@ class BrokenStmt(Node):
     names: tuple[Name, ...] = ()
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Increment(Node):
+    """`L++;` or `L--;`."""
+
+    target: Expr
+    operator: str
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ForEach(Node):
+    """`for (target : array) body`."""
+
+    target: Expr
+    array: Expr
+    body: Stmt
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ForRange(Node):
+    """`for (target : low .. high by step) body`."""
+
+    target: Expr
+    low: Expr
+    high: Expr
+    step: Expr | None
+    body: Stmt
+
+
 SimpleStmt = Assign | Output | Error | Assert | Discard | Return | BrokenStmt
-"""One with no statement inside."""
-Stmt = SimpleStmt | If | While | Block
+"""One of TIP's with no statement inside."""
+TipStmt = SimpleStmt | If | While | Block
+DerivedStmt = Increment | ForEach | ForRange
+Stmt = TipStmt | DerivedStmt
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -238,7 +309,7 @@ def children(node: Node) -> tuple[Node, ...]:
             return node.record, node.field
         case VarDeclaration() | BrokenExpr() | BrokenStmt():
             return node.names
-        case AddressOf():
+        case AddressOf() | Increment():
             return (node.target,)
         case Record():
             return tuple(part for field in node.fields for part in field)
@@ -248,7 +319,21 @@ def children(node: Node) -> tuple[Node, ...]:
             return (node.condition,)
         case Function():
             return node.name, *node.parameters, *node.declarations, *node.body, node.result
-        case FieldName() | Input() | Null():
+        case Index():
+            return node.array, node.index
+        case Length():
+            return (node.array,)
+        case ArrayLiteral():
+            return node.elements
+        case ArrayOf():
+            return node.length, node.value
+        case Ternary():
+            return node.condition, node.then, node.otherwise
+        case ForEach():
+            return node.target, node.array, node.body
+        case ForRange():
+            return node.target, node.low, node.high, *filter(None, [node.step]), node.body
+        case FieldName() | Input() | Null() | Boolean():
             return ()
         case _:
             assert_never(node)
@@ -283,7 +368,7 @@ def _children_near(node: Node, offset: int) -> tuple[Node, ...]:
 
 
 def base_of(place: Expr) -> Expr:
-    """What a chain of fields starts from: `r` in `r.a.b`, and `*p` in `(*p).a`."""
+    """What a chain of fields starts from: `r` in `r.a.b`, `*p` in `(*p).a`, and `a[i]` in `a[i].b`."""
     while isinstance(place, FieldAccess):
         place = place.record
     return place

@@ -76,6 +76,8 @@ class Normalizer:
                     self.emit("}")
                 case tree.Discard() | tree.Return() | tree.BrokenStmt():
                     pass  # Each comes with a syntax error.
+                case tree.Increment() | tree.ForEach() | tree.ForRange():
+                    raise NotImplementedError("SIP")
                 case _:
                     assert_never(statement)
 
@@ -116,6 +118,8 @@ class Normalizer:
                 return f"{self.variable(record)}.{field.name}"
             case tree.Null() | tree.Input() | tree.BrokenExpr():
                 return self.unit.source(expression)
+            case tree.Boolean() | tree.Ternary() | tree.ArrayLiteral() | tree.ArrayOf() | tree.Length() | tree.Index():
+                raise NotImplementedError("SIP")
             case _:
                 assert_never(expression)
 

@@ -24,9 +24,11 @@ LARK = lark.Lark.open(
 )
 FUNCTIONS = [parsed.text for path in EXAMPLES + CASES for parsed in pieces(path.read_text(encoding="utf-8"))]
 OPERANDS = ["x", "0", "7", "assert", "poly", "input", "null", "{}", "{a: @}", "{assert: @, b: @}", "(@)", "@.f"]
-OPERATIONS = ["@()", "@(@, @)", "alloc @", *[f"{sign} @" for sign in "*&-!"]]
-OPERATIONS += [f"@ {sign} @" for sign in sorted(tree.ARITHMETIC | tree.COMPARISONS)]
+OPERANDS += ["true", "of", "and", "[]", "[@, @]", "[@ of @]"]
+OPERATIONS = ["@[@]", "@ ? @ : @", "not @", "#@", "@()", "@(@, @)", "alloc @", *[f"{sign} @" for sign in "*&-!"]]
+OPERATIONS += [f"@ {sign} @" for sign in sorted(tree.ARITHMETIC | tree.COMPARISONS | tree.CONNECTIVES)]
 STATEMENTS = ["@ = @;", "output @;", "error @;", "assert @;", "{}", "{ $ $ }", "if (@) $", "if (@) $ else $"]
+STATEMENTS += ["@++;", "@--;", "for (@ : @) $", "for (@ : @ .. @) $", "for (@ : @ .. @ by @) $"]
 
 
 def by_hand(text):

@@ -64,7 +64,7 @@ def check_source(source: Source | SourceError, options: CheckOptions) -> Report 
     if isinstance(source, SourceError):
         return source
     try:
-        snapshot = analyze(source.text, options.dialect)
+        snapshot = analyze(source.text, options.dialect.for_file(source.name))
         entries = tuple(_entry(found, source, snapshot, options) for found in snapshot.diagnostics)
         return Report(source.path, entries, snapshot.is_complete)
     except Exception as error:

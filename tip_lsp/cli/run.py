@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     source = read_source(arguments.file)
     lines = LineIndex(source.text)
-    _, program, types = Analyzer().read(source.text, arguments.dialect, Watch())
+    _, program, types = Analyzer().read(source.text, arguments.dialect.for_file(source.name), Watch())
     if errors := obstacles(program, None if arguments.untyped else types):
         for start, finding in errors[:_SHOWN_ERRORS]:
             _report(source, lines, finding.code, finding.span.shifted(start), finding.message)

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     source = read_source(arguments.file)
-    snapshot = analyze(source.text, arguments.dialect)
+    snapshot = analyze(source.text, arguments.dialect.for_file(source.name))
     columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
     for row in _Listing(snapshot, palette_for(sys.stdout), columns).rows():
         print(row)

@@ -122,7 +122,7 @@ class _SingleExit:
                     self._branch(node.otherwise, signals)
             case While():
                 self._loop(node)
-            case _ if isinstance(node, tree.SimpleStmt):
+            case _ if isinstance(node, tree.SimpleStmt | tree.DerivedStmt):
                 pass
             case _:
                 assert_never(node)

@@ -169,6 +169,8 @@ class _Lowering:
                 self.check(st.Nonzero(self.operand(node, node.condition), "assertion-failure"), node)
             case tree.BrokenStmt():
                 self.havoc(node, node.names, may_assign=True)
+            case tree.Increment() | tree.ForEach() | tree.ForRange():
+                self.havoc(node, _names_in(node), may_assign=True)
             case _:
                 assert_never(node)
 
@@ -195,7 +197,7 @@ class _Lowering:
         self.loops, self.loop_height = self.loops - 1, max(height, loop.height + 1)
 
     def assignment(self, node: tree.Assign) -> None:
-        if node.target in self.resolved.invalid_targets:
+        if node.target in self.resolved.invalid_targets or _is_element(node.target):
             self.emit(st.Skip([self.expression(node.value)]), node)
             self.havoc(node, [name for name in tree.walk(node.target) if isinstance(name, tree.Name)], may_assign=True)
             return
@@ -282,6 +284,18 @@ class _Lowering:
     def well_typed(self, node: tree.Expr) -> Expression:
         value: Expression
         match node:
+            case (
+                tree.Boolean()
+                | tree.Ternary()
+                | tree.ArrayLiteral()
+                | tree.ArrayOf()
+                | tree.Length()
+                | tree.Index()
+                | tree.Binary(operator="and" | "or")
+            ):
+                return self.not_lowered(node)
+            case tree.AddressOf() if _is_element(node.target):
+                return self.not_lowered(node)
             case tree.Name() if place := self.body.variables.get(node.name):
                 if not self.assigned & place.reads:
                     return self.read(node, place)
@@ -319,6 +333,11 @@ class _Lowering:
                 assert_never(node)
         self.mark(node, Role.VALUE, value)
         return value
+
+    def not_lowered(self, node: Node) -> Expression:
+        """SIP counts as broken code, until the core has it."""
+        self.havoc(node, _names_in(node), may_assign=self.is_testing)
+        return ex.BrokenValue()
 
     def read(self, node: Node, place: LValue) -> Expression:
         self.mark(node, Role.READ, place)
@@ -360,6 +379,14 @@ class _Lowering:
         self.mark(node, Role.RESULT, target)
         self.emit(instruction, node)
         return target
+
+
+def _names_in(node: Node) -> list[tree.Name]:
+    return [name for name in tree.walk(node) if isinstance(name, tree.Name)]
+
+
+def _is_element(place: tree.Expr) -> bool:
+    return isinstance(tree.base_of(place), tree.Index)
 
 
 def _divisor_in(product: Expression, dividend: Expression) -> Expression | None:

@@ -8,11 +8,11 @@ from operator import attrgetter, itemgetter
 from analyses.findings import Finding
 from analyses.limits import MAX_TYPE_CHARACTERS
 from analyses.semantics.program import Program, Resolved, Unit
-from analyses.semantics.types.inference import ALWAYS_INT
+from analyses.semantics.types.inference import scalar_of
 from analyses.semantics.types.linking import TypeSolution, link
 from analyses.semantics.types.messages import finding_of
 from analyses.semantics.types.summary import BodyTerms, Interface, Summary, crashed, summarize
-from analyses.semantics.types.terms import INT, RECORD, Use
+from analyses.semantics.types.terms import RECORD, Use
 from analyses.semantics.types.view import ELLIPSIS, Type
 from analyses.solvers.reachability import reachable
 from analyses.solvers.unification import Term, find
@@ -59,7 +59,9 @@ class _Linked:
 class Types:
     """The types of one version of a program. It never changes, so any thread may read it."""
 
-    def __init__(self, linked: _Linked, findings: Mapping[Resolved, tuple[Finding, ...]]) -> None:
+    def __init__(self, linked: _Linked, findings: Mapping[Resolved, tuple[Finding, ...]], is_sip: bool) -> None:
+        self.is_sip = is_sip
+        """Whether these are SIP's types. In TIP's, `bool` is `int`."""
         self._linked, self._findings = linked, findings
         self._index = linked.index
         self.faulty = findings.keys()
@@ -93,8 +95,8 @@ class Types:
             return self.of_function(unit)
         if isinstance(expr, Name) and expr.name in unit.resolved.variables:
             return self.of_variable(unit, expr.name)
-        if isinstance(expr, ALWAYS_INT):
-            return Type(Term(INT))
+        if scalar := scalar_of(expr, self.is_sip):
+            return Type(Term(scalar))
         body, solution_of = self._linked.body(self._index[unit.resolved])
         return Type(body.expressions.get(expr) or Term(), solution_of)
 
@@ -125,7 +127,8 @@ def _corresponding(pairs: Sequence[tuple[Term, Term]]) -> set[tuple[Term, Term]]
 class TypeChecker:
     """Checks the versions of one document. Whatever it hands out is never changed again."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_sip: bool = False) -> None:
+        self._is_sip = is_sip
         self._summaries: dict[Resolved, Summary] = {}
         self._interfaces: list[Interface] = []
         self._solution = TypeSolution()
@@ -142,20 +145,20 @@ class TypeChecker:
         interfaces = list(map(attrgetter("interface"), summaries))
         if interfaces != self._interfaces or any(functions[i] is not old for i, old in self._solution.consulted):
             watch.redo("linking")
-            self._solution, self._unmeasured = link(summaries, watch), set(functions)
+            self._solution, self._unmeasured = link(summaries, self._is_sip, watch), set(functions)
         self._interfaces = interfaces
         linked = _Linked(functions, summaries, self._solution)
         findings = _errors(linked, program)
         if limit := self._limit(linked, watch):
             function, finding = limit
             findings[function] = (*findings.get(function, ()), finding)
-        return Types(linked, findings)
+        return Types(linked, findings, self._is_sip)
 
     def _summarize(self, resolved: Resolved, watch: Watch) -> None:
         """The summary is kept even if this check is cancelled."""
         watch.redo("types")
         try:
-            self._summaries[resolved] = summarize(resolved, watch)
+            self._summaries[resolved] = summarize(resolved, self._is_sip, watch)
         except Exception as error:
             self._summaries[resolved] = crashed(resolved, error)
         self._unmeasured.add(resolved)

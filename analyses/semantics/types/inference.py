@@ -1,10 +1,12 @@
 """The type constraints of one function (section 3.2), each solved as it is met."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, assert_never
 
 from analyses.semantics.program import Resolved
 from analyses.semantics.types.terms import (
+    ARRAY,
+    BOOL,
     FUNCTION,
     INT,
     POINTER,
@@ -12,6 +14,7 @@ from analyses.semantics.types.terms import (
     RESULT,
     TARGET,
     Use,
+    array_of,
     function_of,
     parameters_of,
     pointer_to,
@@ -21,13 +24,16 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Call, Expr, Name, Node, Stmt
 from analyses.watch import Watch
 
-ALWAYS_INT = (tree.Number, tree.Binary, tree.Unary, tree.Input)
+_LOGICAL = tree.CONNECTIVES | {"!", "not"}
 
 
-def _is_test(operation: Node) -> bool:
-    """Whether it takes its operand as true or false."""
-    negation = isinstance(operation, tree.Unary) and operation.operator == "!"
-    return negation or isinstance(operation, tree.If | tree.While | tree.Assert)
+def scalar_of(expr: Expr, is_sip: bool) -> str | None:
+    """`int` or `bool`, if the form of `expr` settles its type."""
+    if isinstance(expr, tree.Binary | tree.Unary):
+        return BOOL if is_sip and expr.operator not in tree.ARITHMETIC else INT
+    if isinstance(expr, tree.Boolean):
+        return BOOL if is_sip else INT
+    return INT if isinstance(expr, tree.Number | tree.Input | tree.Length) else None
 
 
 class Conflict(NamedTuple):
@@ -61,14 +67,15 @@ class Inference:
     def __init__(
         self,
         resolved: Resolved,
+        is_sip: bool,
         type_of: Callable[[str], Term | None],
         report: Callable[["Inference", Conflict], None],
         watch: Watch,
     ) -> None:
-        self.resolved = resolved
+        self.resolved, self.is_sip = resolved, is_sip
         self.variables = {name: Term() for name in resolved.variables}
         self.expressions: dict[Node, Term] = {}
-        """All but variables and what is `ALWAYS_INT`."""
+        """All but variables and what `scalar_of` settles."""
         self.mentions: list[Mention] = []
         self.ill_typed: set[Expr] = set()
         self.failed: list[tuple[Term, Term]] = []
@@ -139,21 +146,32 @@ class Inference:
                 for inner in statement.statements:
                     self._execute(inner)
             case tree.If():
-                self._require_int(statement, statement.condition)
+                self._require_test(statement, statement.condition)
                 self._execute(statement.then)
                 if statement.otherwise is not None:
                     self._execute(statement.otherwise)
             case tree.While():
-                self._require_int(statement, statement.condition)
+                self._require_test(statement, statement.condition)
                 self._execute(statement.body)
             case tree.Return():
                 self._require(statement, statement.value, self.type.arguments[RESULT], self._infer(statement.value))
             case tree.Output() | tree.Error():
                 self._require_int(statement, statement.value)
             case tree.Assert():
-                self._require_int(statement, statement.condition)
+                self._require_test(statement, statement.condition)
             case tree.Discard():
                 self._infer(statement.value)
+            case tree.Increment():
+                self._require_counter(statement)
+            case tree.ForRange():
+                self._require_counter(statement)
+                for bound in filter(None, (statement.low, statement.high, statement.step)):
+                    self._require_int(statement, bound)
+                self._execute(statement.body)
+            case tree.ForEach():
+                element = self._element(statement, statement.array, spoils=statement.array)
+                self._require(statement, statement.target, element, self._place(statement.target), statement.array)
+                self._execute(statement.body)
             case tree.BrokenStmt():
                 pass
             case _:
@@ -167,6 +185,10 @@ class Inference:
         if not self._require(statement, statement.value, place, value) and isinstance(target, Name):
             self._refused.add((target.name, find(value).constructor))
 
+    def _require_counter(self, statement: tree.Increment | tree.ForRange) -> None:
+        needed = Term(INT, origin=self._demand(statement.target))
+        self._require(statement, statement.target, needed, self._place(statement.target))
+
     def _place(self, target: Expr) -> Term:
         if target not in self.resolved.invalid_targets:
             return self._infer(target)
@@ -179,9 +201,9 @@ class Inference:
                 return self.variables[expr.name]
             case tree.Number() | tree.Input():
                 return Term(INT, origin=Use(self.resolved, expr))
-            case tree.Binary() | tree.Unary():
+            case tree.Binary() | tree.Unary() | tree.Boolean() | tree.Length():
                 self._check_operands(expr)
-                return Term(INT, origin=Use(self.resolved, expr))
+                return Term(scalar_of(expr, self.is_sip), origin=Use(self.resolved, expr))
             case Call():
                 term = self._call(expr)
             case Name() if expr.name in self._functions:
@@ -203,6 +225,17 @@ class Inference:
                 for field, value in expr.fields:
                     fields.setdefault(field.name, self._infer(value))
                 term = Term(RECORD, fields, Use(self.resolved, expr))
+            case tree.Index():
+                term = self._element(expr, expr.array, spoils=expr)
+                self._require_int(expr, expr.index)
+            case tree.ArrayLiteral():
+                term = array_of(self._common(expr, expr.elements), Use(self.resolved, expr))
+            case tree.ArrayOf():
+                self._require_int(expr, expr.length)
+                term = array_of(self._infer(expr.value), Use(self.resolved, expr))
+            case tree.Ternary():
+                self._require_test(expr, expr.condition)
+                term = self._common(expr, (expr.then, expr.otherwise))
             case Name() | tree.BrokenExpr():
                 term = Term()
             case _:
@@ -210,14 +243,31 @@ class Inference:
         self.expressions[expr] = term
         return term
 
-    def _check_operands(self, expr: tree.Binary | tree.Unary) -> None:
-        if isinstance(expr, tree.Unary):
-            self._require_int(expr, expr.operand)
-        elif expr.operator in ("==", "!="):
-            self._require(expr, expr.right, self._infer(expr.left), self._infer(expr.right))
-        else:
-            self._require_int(expr, expr.left)
-            self._require_int(expr, expr.right)
+    def _check_operands(self, expr: tree.Binary | tree.Unary | tree.Boolean | tree.Length) -> None:
+        match expr:
+            case tree.Binary(operator="==" | "!="):
+                self._common(expr, (expr.left, expr.right))
+            case tree.Binary() | tree.Unary():
+                require = self._require_test if expr.operator in _LOGICAL else self._require_int
+                for operand in (expr.left, expr.right) if isinstance(expr, tree.Binary) else (expr.operand,):
+                    require(expr, operand)
+            case tree.Length():
+                self._element(expr, expr.array, spoils=expr)
+
+    def _common(self, operation: Expr, operands: Sequence[Expr]) -> Term:
+        """The type that all of them must have."""
+        first = self._infer(operands[0]) if operands else Term()
+        for operand in operands[1:]:
+            self._require(operation, operand, first, self._infer(operand))
+        return first
+
+    def _element(self, operation: Node, array: Expr, spoils: Expr) -> Term:
+        found = self._infer(array)
+        if find(found).constructor == ARRAY:
+            return first_binding(found).arguments[TARGET]
+        element = Term()
+        self._require(operation, array, array_of(element, self._demand(array)), found, spoils)
+        return element
 
     def _dereference(self, expr: tree.Deref) -> Term:
         pointer = self._infer(expr.pointer)
@@ -268,11 +318,14 @@ class Inference:
         return result
 
     def _require_int(self, operation: Node, operand: Expr) -> None:
-        if isinstance(operand, tree.Binary):
-            self._check_operands(operand)
-        elif not isinstance(operand, tree.Number) and find(found := self._infer(operand)).constructor != INT:
-            use = Use(self.resolved, operand, demanded=True, condition=_is_test(operation))
-            self._require(operation, operand, Term(INT, origin=use), found)
+        if not isinstance(operand, tree.Number) and find(found := self._infer(operand)).constructor != INT:
+            self._require(operation, operand, Term(INT, origin=self._demand(operand)), found)
+
+    def _require_test(self, operation: Node, operand: Expr) -> None:
+        truth = BOOL if self.is_sip else INT
+        if find(found := self._infer(operand)).constructor != truth:
+            use = Use(self.resolved, operand, demanded=True, condition=True)
+            self._require(operation, operand, Term(truth, origin=use), found)
 
     def _require(self, operation: Node, subject: Expr, expected: Term, found: Term, spoils: Expr | None = None) -> bool:
         if (clash := unify(expected, found)) is None:

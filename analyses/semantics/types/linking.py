@@ -60,11 +60,11 @@ class TypeSolution:
         return sum(len(each.complaints) or bool(each.ill_typed) for each in self.rechecked.values())
 
 
-def link(summaries: Sequence[Summary], watch: Watch) -> TypeSolution:
-    linker = _Linker(summaries, watch)
+def link(summaries: Sequence[Summary], is_sip: bool, watch: Watch) -> TypeSolution:
+    linker = _Linker(summaries, is_sip, watch)
     attempts = [linker.run(())]
     if linker.overtaken:
-        reordered = _Linker(summaries, watch)
+        reordered = _Linker(summaries, is_sip, watch)
         solution = reordered.run(linker.overtaken)
         # One earlier call against several later ones is more likely the mistake, so it keeps the blame.
         is_better = solution.error_count <= attempts[0].error_count and reordered.generalized == linker.generalized
@@ -74,8 +74,8 @@ def link(summaries: Sequence[Summary], watch: Watch) -> TypeSolution:
 
 
 class _Linker:
-    def __init__(self, summaries: Sequence[Summary], watch: Watch) -> None:
-        self._summaries, self._watch = summaries, watch
+    def __init__(self, summaries: Sequence[Summary], is_sip: bool, watch: Watch) -> None:
+        self._summaries, self._is_sip, self._watch = summaries, is_sip, watch
         self._solution = TypeSolution()
         self._index: dict[str, int] = {}
         for index, summary in enumerate(summaries):
@@ -154,6 +154,7 @@ class _Linker:
         try:
             inference = Inference(
                 summary.resolved,
+                self._is_sip,
                 lambda name: None if self._index[name] in postponed else self._type_at_use(name),
                 lambda inference, conflict: complaints.extend(self._complaints(inference, conflict)),
                 self._watch,

@@ -1,5 +1,7 @@
 """The links of a recursive record type: its fields that point to more records of the same kind."""
 
+from collections.abc import Mapping
+
 from analyses.semantics.types.view import Type
 
 _BACKWARD = ("prev", "pred", "par", "back", "up", "before")
@@ -12,13 +14,17 @@ def backwardness(name: str) -> tuple[bool, str]:
 
 def links_of(pointer: Type) -> tuple[str, ...]:
     """Those of its target. One that leads back comes last."""
-    fields = pointer.target.fields
+    fields = _record_behind(pointer)
     links = [
         name
         for name, inner in fields.items()
-        if name in (onward := inner.target.fields) and onward.keys() <= fields.keys()
+        if name in (onward := _record_behind(inner)) and onward.keys() <= fields.keys()
     ]
     return tuple(sorted(links, key=backwardness))
+
+
+def _record_behind(pointer: Type) -> Mapping[str, Type]:
+    return pointer.target.fields if pointer.kind == "pointer" else {}
 
 
 def is_list(pointer: Type) -> bool:

@@ -6,14 +6,23 @@ from typing import NamedTuple
 from analyses.findings import Finding, Note
 from analyses.semantics.program import Resolved
 from analyses.semantics.types.inference import Conflict, Inference
-from analyses.semantics.types.terms import FUNCTION, INT, POINTER, RECORD, Use
+from analyses.semantics.types.terms import ARRAY, BOOL, FUNCTION, INT, POINTER, RECORD, SCALARS, Use
 from analyses.semantics.types.view import Type, show_together
 from analyses.solvers.unification import Term
 from analyses.syntax import tree
 from analyses.syntax.tree import Name, Node
 from analyses.text import Span, clipped
 
-_NOUNS = {INT: "an integer", POINTER: "a pointer", FUNCTION: "a function", RECORD: "a record", "unknown": "a value"}
+_NOUNS = {
+    INT: "an integer",
+    BOOL: "a boolean",
+    ARRAY: "an array",
+    POINTER: "a pointer",
+    FUNCTION: "a function",
+    RECORD: "a record",
+    "unknown": "a value",
+}
+_NEEDS_ARRAY = {tree.Index: "`[…]`", tree.Length: "`#`", tree.ForEach: "`for` without `..`"}
 _QUOTED_CODE = 40
 _QUOTED_TYPE = 120
 
@@ -96,10 +105,22 @@ def _sentence(function: Resolved, conflict: Conflict) -> str:
             return f"{fact}, but {_quote(function, target)} holds {need}."
         case tree.Binary(operator="==" | "!=", left=left):
             return f"{fact}, so it cannot be compared with {_quote(function, left)}, which is {need}."
-        case tree.Binary(operator=operator) | tree.Unary(operator=operator):
-            return f"{fact}, but `{operator}` needs an integer."
-        case tree.If() | tree.While() | tree.Assert():
-            return f"{fact}, but a condition must be an integer."
+        case tree.Binary(operator=operator) | tree.Unary(operator=operator) | tree.Increment(operator=operator):
+            return f"{fact}, but `{operator}` needs {need}."
+        case tree.Ternary(then=then, otherwise=otherwise) if subject is otherwise:
+            return f"{fact}, but the other arm, {_quote(function, then)}, is {need}."
+        case tree.If() | tree.While() | tree.Assert() | tree.Ternary():
+            return f"{fact}, but a condition must be {need}."
+        case tree.Index(array=array) | tree.Length(array=array) | tree.ForEach(array=array) if subject is array:
+            return f"{fact}, but {_NEEDS_ARRAY[type(operation)]} needs an array."
+        case tree.ForEach(array=array):
+            return f"{fact}, but each element of {_quote(function, array)} is {need}."
+        case tree.Index() | tree.ArrayOf():
+            return f"{fact}, but {'an index' if isinstance(operation, tree.Index) else 'a length'} must be an integer."
+        case tree.ArrayLiteral():
+            return f"{fact}, but the first element is {need}. All elements of an array have one type."
+        case tree.ForRange():
+            return f"{fact}, but `for` counts with integers."
         case tree.Output() | tree.Error():
             return f"{fact}, but `{'output' if isinstance(operation, tree.Output) else 'error'}` needs an integer."
         case tree.Return():
@@ -118,7 +139,7 @@ def _tip(conflict: Conflict) -> str:
             return " The pointer to nothing is written `null`, not `0`."
     if isinstance(subject, tree.Input) and isinstance(operation, tree.Call) and subject is operation.callee:
         return " To read a number, write just `input`."
-    if found.target.kind == RECORD and isinstance(operation, tree.FieldAccess):
+    if found.kind == POINTER and found.target.kind == RECORD and isinstance(operation, tree.FieldAccess):
         field = operation.field.name
         if field not in found.target.fields and not found.target.open:
             return f" The record that it points to has no field `{field}` either."
@@ -154,13 +175,13 @@ def _note(use: Use, reason: Reason) -> Note:
         case tree.Call() if reason.kind == FUNCTION and demanded:
             return Note(node.span, f"This call needs {noun}.")
     quoted = _quote(function, node)
-    noun = "a condition, and so as an integer," if condition else noun
+    noun = f"a condition, and so as {noun}," if condition else noun
     message = f"{quoted} is used as {noun} here." if demanded else f"{quoted} is {noun}."
     return Note(node.span, message[0].upper() + message[1:])
 
 
 def _described(shown: Type, text: str) -> str:
-    return _NOUNS[shown.kind] if shown.kind == INT else f"{_NOUNS[shown.kind]} (`{text}`)"
+    return _NOUNS[shown.kind] if shown.kind in SCALARS else f"{_NOUNS[shown.kind]} (`{text}`)"
 
 
 def _quote(function: Resolved, node: Node) -> str:

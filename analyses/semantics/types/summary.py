@@ -7,7 +7,7 @@ from typing import NamedTuple
 from analyses.semantics.program import Resolved
 from analyses.semantics.types.inference import Inference
 from analyses.semantics.types.template import Shape, capture
-from analyses.semantics.types.terms import FUNCTION, INT
+from analyses.semantics.types.terms import FUNCTION, INT, SCALARS
 from analyses.solvers.unification import Term, find
 from analyses.syntax.tree import Name, Node
 from analyses.watch import Watch
@@ -49,8 +49,8 @@ class Summary:
     crash: str | None = None
 
 
-def summarize(resolved: Resolved, watch: Watch) -> Summary:
-    inference = Inference(resolved, lambda name: None, lambda inference, conflict: None, watch)
+def summarize(resolved: Resolved, is_sip: bool, watch: Watch) -> Summary:
+    inference = Inference(resolved, is_sip, lambda name: None, lambda inference, conflict: None, watch)
     inference.run()
     needs: dict[object, tuple[str, Term]] = {}
     for name, _, needed in inference.mentions:
@@ -65,7 +65,7 @@ def summarize(resolved: Resolved, watch: Watch) -> Summary:
         shape=None if inference.ill_typed else shape,
         needs=tuple((name, slot) for (name, _), slot in zip(needs.values(), roots[1:], strict=True)),
     )
-    slots = {root: slot for slot, root in enumerate(map(find, terms)) if root.constructor != INT}
+    slots = {root: slot for slot, root in enumerate(map(find, terms)) if root.constructor not in SCALARS}
     return Summary(resolved, interface, body_of(inference), terms, slots)
 
 
@@ -80,7 +80,7 @@ def body_of(inference: Inference) -> BodyTerms:
     resolved = inference.resolved
     compound = [] if _is_on_integers(inference.type) else [(resolved.tree.name, inference.type)]
     for name, term in inference.variables.items():
-        if find(term).constructor != INT:
+        if find(term).constructor not in SCALARS:
             compound.append((resolved.variables[name], term))
     return BodyTerms(inference.type, inference.variables, inference.expressions, compound)
 

@@ -3,7 +3,7 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from analyses.semantics.types.terms import INT
+from analyses.semantics.types.terms import SCALARS
 from analyses.solvers.unification import Label, Term, find, first_binding
 
 _FIELD_USE = "field use"
@@ -24,7 +24,7 @@ class Template(NamedTuple):
 def capture(roots: Sequence[Term], shared: Container[Term] = ()) -> Template:
     """All that `roots` lead to, short of the `shared` representatives.
 
-    Each `int` gets a slot of its own, so that the shape tells nothing of where the integers came from.
+    Each `int` or `bool` gets a slot of its own, so that the shape tells nothing of where the integers came from.
     """
     terms: list[Term] = []
     slots: dict[Term, int] = {}
@@ -33,7 +33,7 @@ def capture(roots: Sequence[Term], shared: Container[Term] = ()) -> Template:
     def slot_of(term: Term) -> int:
         root = find(term)
         if root not in slots:
-            if root.constructor != INT:
+            if root.constructor not in SCALARS:
                 slots[root] = len(terms)
             terms.append(first_binding(term))
             return len(terms) - 1

@@ -8,6 +8,9 @@ from analyses.solvers.unification import Label, Term
 from analyses.syntax.tree import Node
 
 INT: Final = "int"
+BOOL: Final = "bool"
+SCALARS: Final = (INT, BOOL)
+ARRAY: Final = "array"
 POINTER: Final = "pointer"
 FUNCTION: Final = "function"
 RECORD: Final = "record"
@@ -27,6 +30,10 @@ class Use(NamedTuple):
 
 def pointer_to(target: Term, origin: Use) -> Term:
     return Term(POINTER, {TARGET: target}, origin)
+
+
+def array_of(element: Term, origin: Use) -> Term:
+    return Term(ARRAY, {TARGET: element}, origin)
 
 
 def function_of(parameters: Sequence[Term], result: Term, origin: Use) -> Term:

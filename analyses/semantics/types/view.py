@@ -8,20 +8,39 @@ from itertools import count
 from typing import Literal, TypeVar, cast
 
 from analyses.limits import MAX_TYPE_CHARACTERS
-from analyses.semantics.types.terms import FUNCTION, INT, POINTER, RECORD, RESULT, TARGET, parameters_of
+from analyses.semantics.types.terms import (
+    ARRAY,
+    BOOL,
+    FUNCTION,
+    INT,
+    POINTER,
+    RECORD,
+    RESULT,
+    SCALARS,
+    TARGET,
+    parameters_of,
+)
 from analyses.solvers.unification import Term, find
 
-Kind = Literal["int", "pointer", "function", "record", "unknown"]
+Kind = Literal["int", "bool", "array", "pointer", "function", "record", "unknown"]
 
 ELLIPSIS = "…"
-_MOST_CHARACTERS = {None: len("α99"), INT: len(INT), POINTER: len("&"), FUNCTION: len("() -> "), RECORD: len("{..}")}
+_MOST_CHARACTERS = {
+    None: len("α99"),
+    INT: len(INT),
+    BOOL: len(BOOL),
+    ARRAY: len("[]"),
+    POINTER: len("&"),
+    FUNCTION: len("() -> "),
+    RECORD: len("{..}"),
+}
 _LETTERS = "αβγδεζηθικλνξπρστυφχψω"  # Without μ, which binds, and omicron, which reads as a Latin letter.
 
 _Node = TypeVar("_Node", bound=Hashable)
 
 
 class Type:
-    """A node of a graph that may have cycles. Two types are `==` if inference unified them, or both are `int`."""
+    """A node of a graph that may have cycles. Two types are `==` if inference unified them, or are the same scalar."""
 
     __slots__ = ("_solution", "_term")
 
@@ -35,8 +54,8 @@ class Type:
 
     @property
     def target(self) -> Type:
-        """What a pointer points to; unknown for any other kind."""
-        return self._part(self._term.arguments[TARGET] if self.kind == POINTER else Term())
+        """What a pointer points to, or an array holds; unknown for any other kind."""
+        return self._part(self._term.arguments[TARGET] if self.kind in (POINTER, ARRAY) else Term())
 
     @property
     def parameters(self) -> tuple[Type, ...]:
@@ -70,7 +89,7 @@ class Type:
         for label, part in term.arguments.items():
             if room < 0:
                 break
-            if term.constructor != POINTER:
+            if term.constructor not in (POINTER, ARRAY):
                 room -= len(f"{label}: , " if term.constructor == RECORD else ", ")
             room = self._room_left(self._solution(part), room, around)
         around.remove(term)
@@ -80,7 +99,7 @@ class Type:
         return Type(term, self._solution)
 
     def _identity(self) -> Hashable:
-        return INT if self._term.constructor == INT else self._term
+        return self._term.constructor if self._term.constructor in SCALARS else self._term
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Type) and self._identity() == other._identity()
@@ -103,7 +122,7 @@ def show_together(types: Sequence[Type], limit: int = MAX_TYPE_CHARACTERS) -> li
 def show_in_turn(types: Iterable[Type], limit: int = MAX_TYPE_CHARACTERS) -> Iterator[str]:
     """`show_together`, one type at a time, for a caller that may stop early."""
     letters: dict[Hashable, str] = {}
-    return (INT if shown.kind == INT else _Writer(shown, limit).text(letters) for shown in types)
+    return (shown.kind if shown.kind in SCALARS else _Writer(shown, limit).text(letters) for shown in types)
 
 
 def _layout(shown: Type) -> list[str | Type]:
@@ -111,13 +130,15 @@ def _layout(shown: Type) -> list[str | Type]:
     match shown.kind:
         case "pointer":
             return ["&", shown.target]
+        case "array":
+            return ["[", shown.target, "]"]
         case "function":
             listed = [piece for parameter in shown.parameters for piece in (", ", parameter)]
             return ["(", *listed[1:], ") -> ", shown.result]
         case "record":
             listed = [piece for name, field in shown.fields.items() for piece in (", ", f"{name}: ", field)]
             return ["{", *listed[1:], ", ..}" if shown.open else "}"]
-    return [INT] if shown.kind == INT else []
+    return [shown.kind] if shown.kind in SCALARS else []
 
 
 def _smallest_form(root: Type, limit: int) -> Mapping[Type, Type]:

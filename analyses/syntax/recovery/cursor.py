@@ -33,7 +33,7 @@ _LONGEST_TARGET = 40
 
 class TokenCursor(Grammar):
     def __init__(self, text: str, tokens: list[Token], grammar: Grammar) -> None:
-        super().__init__(grammar.reading, grammar.watch)
+        super().__init__(grammar.reading, grammar.watch, grammar.shadowed)
         self.text = text
         self.tokens = tokens
         self.grammar = grammar

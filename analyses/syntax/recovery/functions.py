@@ -6,7 +6,7 @@ from itertools import islice
 
 from analyses.findings import Edit, Finding, Fix
 from analyses.syntax import tree
-from analyses.syntax.grammar import Grammar
+from analyses.syntax.grammar import SHADOWABLE, Grammar
 from analyses.syntax.layout import indentation, insertion, newline_of, replacing, starts_line
 from analyses.syntax.mistakes import Mistake
 from analyses.syntax.parsed import Parsed
@@ -27,7 +27,6 @@ from analyses.syntax.recovery.words import (
     mend_keywords,
 )
 from analyses.syntax.rewriting import terminator
-from analyses.syntax.sip import sip_form
 from analyses.syntax.size import MAX_RECOVERED_TOKENS
 from analyses.syntax.splitter import is_fragment
 from analyses.syntax.tokens import Token, TokenKind, is_closed_comment, scan
@@ -40,13 +39,12 @@ _LONGEST_MARK = 200
 
 def recover(text: str, tokens: list[Token], grammar: Grammar, stop: Span) -> Parsed:
     """`tokens` start like a function, but the grammar stopped at `stop`."""
-    if form := sip_form(text, tokens):
-        return Parsed(text, None, (form,), is_sip=True)
     texts = {token.text for token in tokens}
     if not texts & {"return", "var"} and not ("{" in texts and texts & {"(", ")"}):
         return Parsed(text, None, (stray_text(text),))
     if len(tokens) > MAX_RECOVERED_TOKENS:
         return _header_only(TokenCursor(text, tokens[:_LONGEST_HEADER], grammar), stop)
+    grammar.shadowed |= _shadowed(tokens)
     cursor = Recovery(text, tokens, grammar)
     mend_annotations(cursor)
     mend_characters(cursor)
@@ -68,6 +66,16 @@ def recover(text: str, tokens: list[Token], grammar: Grammar, stop: Span) -> Par
     function = replace(header, declarations=cursor.declarations.nodes(), body=body, result=result)
     findings = tuple(sorted(cursor.findings, key=lambda finding: finding.span))
     return Parsed(text, function, findings, ambiguous=grammar.ambiguous, unfinished=tuple(cursor.unfinished))
+
+
+def _shadowed(tokens: list[Token]) -> set[str]:
+    """The words of SIP that stand among the parameters or in a `var` line."""
+    found, is_declaring = set(), True
+    for token in tokens:
+        is_declaring = token.text == "var" or (is_declaring and token.text not in ("{", ";", "="))
+        if is_declaring and token.text in SHADOWABLE:
+            found.add(token.text)
+    return found
 
 
 def _header_only(cursor: TokenCursor, stop: Span) -> Parsed:
