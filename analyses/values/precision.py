@@ -38,6 +38,8 @@ class Precision:
     polyhedra: bool = False
     calls: bool = True
     """Without, every callee counts as unknown code."""
+    input: int | None = None
+    """If set, only those runs count in which every `input` yields this."""
 
     @cached_property
     def coarsenings(self) -> tuple["Precision", ...]:

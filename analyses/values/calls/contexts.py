@@ -101,7 +101,7 @@ Ask = Callable[[int, str, CallState, bool], Answer]
 """Takes a site, a target, an entry state, and whether the facts count."""
 
 
-class _Calls:
+class Calls:
     """Answers the calls of one run of a function, each once."""
 
     def __init__(self, environment: Environment, ask: Ask, seen: Observations) -> None:
@@ -148,7 +148,7 @@ def interpret(context: Context, environment: Environment, ask: Ask, budget: Step
 
 def _interpret(context: Context, code: Code, environment: Environment, ask: Ask, budget: StepBudget) -> None:
     context.seen = seen = Observations(context.seen.level, context.seen.detailed)
-    calls = _Calls(environment, ask, seen)
+    calls = Calls(environment, ask, seen)
     domain = StateDomain(code, budget, seen, calls)
     results = FunctionIterator(code, domain, budget).results(domain.begin(context.entry))
     for state in results:

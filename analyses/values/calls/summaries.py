@@ -19,7 +19,7 @@ _SETTLED = 1 << 62
 
 
 @dataclass(slots=True, eq=False)
-class _Progress:
+class Progress:
     """How far the solver has got with a context."""
 
     context: Context
@@ -43,17 +43,17 @@ class SummarySolver:
         self._limits = environment.code(start.function).limits if start.precision.shapes else ()
         """What the start tests is where the widening of its callees may stop."""
         self._entries = Entries(start.precision, self._limits)
-        self._progress: dict[tuple[str, CallState], _Progress] = {}
+        self._progress: dict[tuple[str, CallState], Progress] = {}
         self._running: dict[str, list[CallState]] = {}
         self._started = 0
-        self._provisional: list[_Progress] = []
+        self._provisional: list[Progress] = []
         self._guesses: dict[tuple[str, CallState], Partition[State]] = {}
 
     def solve(self) -> Region:
         root = self._solve(self._start.function, self._start.entry).context
         return Region(root, self._budget.total + self._boundary.allowance.spent)
 
-    def _call(self, caller: _Progress, site: int, callee: str, entry: CallState, is_final: bool) -> Answer:
+    def _call(self, caller: Progress, site: int, callee: str, entry: CallState, is_final: bool) -> Answer:
         code, budget = caller.context.code, self._budget
         budget.spend(self._level.states // 2)
         most = budget.precision.contexts
@@ -88,10 +88,10 @@ class SummarySolver:
             callee, self._environment.code(callee), abstracted(entry, self._budget.precision), outer
         )
 
-    def _solve(self, function: str, entry: CallState) -> _Progress:
+    def _solve(self, function: str, entry: CallState) -> Progress:
         self._started = number = self._started + 1
         context = Context(self._environment.code(function), entry, Observations(self._level, self._detailed))
-        self._progress[function, entry] = progress = _Progress(
+        self._progress[function, entry] = progress = Progress(
             context, self._guess(function, entry), number, self._budget.taken
         )
         running = self._running.setdefault(function, [])
@@ -110,7 +110,7 @@ class SummarySolver:
         self._settle(progress, number, first_provisional)
         return progress
 
-    def _settle(self, progress: _Progress, number: int, first_provisional: int) -> None:
+    def _settle(self, progress: Progress, number: int, first_provisional: int) -> None:
         """A context is final, with all that it started, once it rests on the guess of no older one."""
         if progress.rests_on < number:
             self._provisional.append(progress)

@@ -80,7 +80,9 @@ class Transfer:
                     case.write((instruction.target.slot, ()), access.alloc(case, instruction.origin, held, forms))
                     case.drop_scratch()
             case st.ReadInput():
-                state.write((instruction.target.slot, ()), ANY_NUMBER)
+                fixed = self.seen.level.input
+                read = ANY_NUMBER if fixed is None else integer(numbers.constant(fixed))
+                state.write((instruction.target.slot, ()), read)
                 cases = [state]
             case st.Print() | st.Skip():
                 # Only constants can overflow, and those need no focus.
