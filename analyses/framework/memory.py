@@ -34,7 +34,11 @@ the same function."""
 class Memory:
     """Andersen's analysis, run only when a question needs it. Here it also tracks `NULL` and `UNKNOWN`."""
 
-    def __init__(self, program: Program, uncalled: Sequence[Unit], budget: WorkBudget) -> None:
+    def __init__(
+        self, program: Program, uncalled: Sequence[Unit], budget: WorkBudget, shared: Iterable[str] = ()
+    ) -> None:
+        self.globals = frozenset(shared)
+        """Every function has them among its variables, and any call may read and write them."""
         self._program, self._uncalled, self._budget = program, uncalled, budget
         self._points_to: dict[AbstractCell, list[AbstractCell]] = {}
         self._within_reach: dict[Call, frozenset[AbstractCell]] = {}
@@ -159,6 +163,8 @@ class Memory:
     def reads(self, node: CfgNode) -> set[str]:
         """The function's variables whose values `node` may use: by name, through a pointer, or in a callee."""
         found = {name.name for name in names_read(node)}
+        if node.calls or (node.kind is Kind.EXIT and node.function != "main"):
+            found |= self.globals
         if node.unit.resolved.address_taken:
             for load in loads(node):
                 found |= _own(node.unit, self.pointees(load.pointer))
@@ -166,10 +172,11 @@ class Memory:
                 found |= _own(node.unit, self.within_reach(call))
         return found
 
-    def written_by_calls(self, unit: Unit, calls: Iterable[Call]) -> set[str]:
+    def written_by_calls(self, unit: Unit, calls: Sequence[Call]) -> set[str]:
+        shared = set(self.globals if calls else ())
         if not unit.resolved.address_taken:
-            return set()
-        return _own(unit, [cell for call in calls for cell in self.within_reach(call) & self.stored_into])
+            return shared
+        return shared | _own(unit, [cell for call in calls for cell in self.within_reach(call) & self.stored_into])
 
     def weak_targets(self, node: CfgNode) -> list[Place]:
         """What the statement itself may write, or writes in part, unless it is `X = E`."""

@@ -31,6 +31,25 @@ class Options:
     flag: str = "flag"
     open: str = "open"
     close: str = "close"
+    sources: str = "input"
+    sinks: str = "output"
+    checks: str = ""
+    secrets: str = "secret"
+    automaton: str = "closed -open-> opened, opened -close-> closed, end closed"
+    demand: str | None = None
+    line: int | None = None
+    column: int | None = None
+    forward: bool = False
+    predicates: str = ""
+    refine: bool = False
+    bound: int | None = None
+    records: str = "absent"
+    passes: str = "constant, strongly-live, unused"
+    m: int = 0
+    signs: bool = False
+    over_paths: bool = False
+    galois: bool = False
+    traces: bool = False
     collecting: bool = False
     runs: int = 20
     input: tuple[int, ...] | None = None
@@ -39,6 +58,14 @@ class Options:
     lattice: bool = False
     transform: bool = False
     view: str | None = None
+
+    def names(self, option: str) -> frozenset[str]:
+        """The names in the text of an option, such as the functions that it lists."""
+        return frozenset(re.findall(r"\w+", getattr(self, option)))
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 class Option(NamedTuple):
@@ -72,7 +99,7 @@ class Option(NamedTuple):
         else:
             fits, wanted = isinstance(given, str), "a name"
         if not fits:
-            raise Refusal(f"--{self.name}: {given!r} is not {wanted}")
+            raise Refusal(f"{flag_of(self.name)}: {given!r} is not {wanted}")
         return given
 
 
@@ -98,6 +125,25 @@ OPTIONS = {
         Option("flag", "name", "the flag variable"),
         Option("open", "name", "the function that opens the file"),
         Option("close", "name", "the function that closes the file"),
+        Option("sources", "name", "what gives tainted values: input, or functions, with commas between"),
+        Option("sinks", "name", "what must not get a tainted value: output, or functions"),
+        Option("checks", "name", "the functions whose results are clean"),
+        Option("secrets", "name", "the functions whose results are secret, or input"),
+        Option("automaton", "name", "the allowed calls, from the first state; `end` lists where a run may end"),
+        Option("demand", "name", "ask on demand whether this one fact holds before --line"),
+        Option("line", "count", "the line to ask about, if not the result of main"),
+        Option("column", "count", "with --line, the one statement that starts there"),
+        Option("forward", "switch", "what the line may affect, and not what may affect it"),
+        Option("predicates", "name", "path contexts: conditions to keep states apart by, with commas between"),
+        Option("refine", "switch", "add the program's conditions to --predicates until no alarm is left"),
+        Option("bound", "count", "with functional contexts: a function's further states share one context"),
+        Option("records", "choice", "the type of a field that a record lacks: absent, or free", ("absent", "free")),
+        Option("passes", "name", "the transformations to repeat, with commas between"),
+        Option("m", "count", "the number of stack frames in m-CFA's contexts"),
+        Option("signs", "switch", "track signs and truth values, and skip the branches that they rule out"),
+        Option("over_paths", "switch", "set the join over all paths beside the fixed point"),
+        Option("galois", "switch", "show α and γ, their laws, and the optimal operators"),
+        Option("traces", "switch", "show each run as a sequence of nodes and states"),
         Option("collecting", "switch", "set the answer beside the abstraction of real runs"),
         Option("runs", "count", "how many real runs to make, on seeded inputs"),
         Option("input", "integers", "make one real run, on this input"),

@@ -154,6 +154,8 @@ class Result:
     backward: bool = False
     observed: dict[int, Point] = field(default_factory=dict)
     """With the option `collecting`: the abstraction of the states that real runs reach."""
+    over_paths: dict[int, Point] = field(default_factory=dict)
+    """With the option `over_paths`: the join over all paths, or over those that were followed."""
     admits: Callable[[int, str, int], bool] | None = None
     """On request, for an analysis of values: whether the state before a node allows a variable to be an integer."""
     solution: dict[str, list[str]] | None = None

@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from analyses.framework import global_variables
 from analyses.limits import MAX_FILE_CHARACTERS
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import Types
 from analyses.snapshot import Analyzer, Snapshot
+from analyses.syntax import layout
 from analyses.syntax.fragments import whole_program
 from analyses.syntax.parsed import Dialect
 from analyses.text import LineIndex, Span
@@ -23,6 +25,9 @@ class FrontEnd:
     types: Types
     added: tuple[Span, ...] = ()
     """The parts of `text` that were put in to make a fragment a whole program."""
+    dialect: Dialect = Dialect.AUTO
+    globals: tuple[str, ...] = ()
+    """The variables that were declared outside all functions."""
 
 
 Subject = Snapshot | FrontEnd
@@ -36,7 +41,7 @@ class ProgramError(NamedTuple):
 
 def front_end(text: str, dialect: Dialect = Dialect.AUTO, watch: Watch | None = None) -> FrontEnd:
     _, program, types = Analyzer().read(text if len(text) <= MAX_FILE_CHARACTERS else "", dialect, watch or Watch())
-    return FrontEnd(text, LineIndex(text), program, types)
+    return FrontEnd(text, LineIndex(text), program, types, dialect=dialect)
 
 
 def completed(text: str, dialect: Dialect = Dialect.AUTO) -> FrontEnd:
@@ -47,7 +52,26 @@ def completed(text: str, dialect: Dialect = Dialect.AUTO) -> FrontEnd:
 def completion(subject: Subject, dialect: Dialect, watch: Watch) -> FrontEnd | None:
     """The book's examples are mostly bare statements, or functions with no `return`. None if nothing is missing."""
     whole = whole_program(subject.text, watch) if mistakes(subject) else None
-    return replace(front_end(whole.text, dialect, watch), added=whole.added) if whole and whole.added else None
+    if whole is None:
+        return None
+    completed = replace(front_end(whole.text, dialect, watch), added=whole.added) if whole.added else None
+    return _with_globals(completed or subject, dialect, watch) or completed
+
+
+def _with_globals(subject: Subject, dialect: Dialect, watch: Watch) -> FrontEnd | None:
+    names, insertions = global_variables.passing(subject.text, subject.program)
+    pieces = [(span.start, span.end - span.start, False) for span in added_to(subject)]
+    pieces += [(edit.span.start, len(edit.text), True) for edit in insertions]
+    added, shift = [], 0
+    for start, length, is_new in sorted(pieces, key=lambda piece: (piece[0], not piece[2])):
+        added.append(Span(start + shift, start + shift + length))
+        shift += length * is_new
+    text = layout.apply(subject.text, insertions)
+    return replace(front_end(text, dialect, watch), added=tuple(added), globals=tuple(names)) if names else None
+
+
+def globals_of(subject: Subject) -> tuple[str, ...]:
+    return subject.globals if isinstance(subject, FrontEnd) else ()
 
 
 def added_to(subject: Subject) -> tuple[Span, ...]:

@@ -85,7 +85,7 @@ class SubsetSystem(Cubic[X, T]):
             result.start_values = dict.fromkeys(map(self._variable, self.variables), "∅")
         if self.collapsed:
             task.note(f"By collapsing cycles, the cubic solver saved {self.collapsed:,} of its variables.")
-        if not task.exhausted and (task.options.equations or not task.options.k):
+        if not task.exhausted and (task.options.equations or not (task.options.k or task.options.m)):
             equations = self._equations()
             result.add_listing("constraints", "Constraints", [equation.text for equation in equations])
             result.equations = equations if task.options.equations else []

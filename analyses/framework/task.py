@@ -9,7 +9,8 @@ from analyses.framework.memory import Memory
 from analyses.framework.operations import AbstractCell, CellKind, brief
 from analyses.framework.options import Options, Refusal
 from analyses.framework.results import FlowEdge, NodeInfo, Result, State
-from analyses.framework.subject import Subject, is_written, position
+from analyses.framework.subject import Subject, front_end, globals_of, is_written, position
+from analyses.limits import MAX_FILE_CHARACTERS
 from analyses.semantics.cfg import Cfg, CfgNode, Kind, evaluation_order, one_line
 from analyses.semantics.icfg import Icfg
 from analyses.semantics.program import Unit
@@ -58,6 +59,11 @@ class Task:
         self.exhausted = False
         """The solver has used up the budget. What is left is only for showing how far it got."""
         self._reserve = budget.left // 3
+
+    def on(self, text: str) -> "Task":
+        """A task for the next step of a transformation. It shares the budget."""
+        self.budget.spend(5 * len(text) if len(text) <= MAX_FILE_CHARACTERS else self.budget.left + 1)
+        return Task(front_end(text, self.subject.dialect), self.result.analysis, Options(), self.budget)
 
     def cfgs(self, *, assertions: bool = False) -> list[Cfg]:
         """A graph for each function that is shown. They become the result's nodes."""
@@ -146,7 +152,7 @@ class Task:
 
     @cached_property
     def memory(self) -> Memory:
-        return Memory(self.program, self._uncalled, self.budget)
+        return Memory(self.program, self._uncalled, self.budget, globals_of(self.subject))
 
     def line(self, node: CfgNode) -> int:
         return self.subject.lines.line_of(node.span.start) + 1

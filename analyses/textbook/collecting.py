@@ -17,9 +17,13 @@ from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.memory import Value
 from analyses.semantics.interpreter.outcomes import Ending
+from analyses.syntax import tree
+from analyses.text import clipped
 
 MAX_STATES = 12
 """How many are shown at one place."""
+MAX_TRACE = 50
+"""How many steps of one trace are shown."""
 
 _ENDINGS = {
     Ending.RETURNED: "returned",
@@ -34,12 +38,16 @@ def run(task: Task) -> None:
     reached: dict[tuple[CfgNode, bool], dict[str, list[tuple[int, int]]]] = {}
     """The states at each place, each with what it is sorted by."""
 
-    def collect(_: Run, node: CfgNode, after: bool, variables: Mapping[str, Value]) -> None:
+    traces: dict[Run, list[tuple[CfgNode, str]]] = {}
+
+    def collect(run: Run, node: CfgNode, after: bool, variables: Mapping[str, Value]) -> None:
         names = node.unit.resolved.variables
         shown = {x: show_value(variables[x], node.unit, task.subject.lines) if x in variables else "?" for x in names}
         order = [(abs(value), value) if isinstance(value := variables.get(x), int) else (-1, 0) for x in names]
         task.budget.spend(2 * len(names))
         reached.setdefault((node, after), {})[show_state(shown)] = order
+        if after and task.options.traces:
+            traces.setdefault(run, []).append((node, show_state(shown)))
 
     def states(node: CfgNode, after: bool) -> State:
         found = reached.get((node, after), {})
@@ -48,8 +56,27 @@ def run(task: Task) -> None:
 
     _make_runs(task, collect)
     task.result.points = {task.ids[node]: Point(states(node, False), states(node, True)) for node in task.nodes}
-    task.note("`?` is a variable that has no value yet.")
+    task.note("`?` is a variable that has no value yet. The book gives it all integers.")
     task.result.about = about("P(ConcreteStates)", "⊆", "infinite", kind="the states of some runs")
+    if task.options.traces:
+        _list_traces(task, {tuple(run.input): steps for run, steps in traces.items()})
+
+
+def _list_traces(task: Task, traces: Mapping[tuple[int, ...], list[tuple[CfgNode, str]]]) -> None:
+    """The trace semantics. Forgetting the order of the pairs in it gives the collecting semantics."""
+    task.result.data["traces"] = [
+        {
+            "input": read,
+            "length": len(steps),
+            "steps": [{"node": task.ids[n], "state": s} for n, s in steps[:MAX_TRACE]],
+        }
+        for read, steps in traces.items()
+    ]
+    for read, steps in traces.items():
+        rows = [(task.name(node), caption(node), state) for node, state in steps[:MAX_TRACE]]
+        rows += [("…", f"{len(steps) - MAX_TRACE:,} more", "")] * (len(steps) > MAX_TRACE)
+        title = f"The trace on {clipped('the input ' + ', '.join(map(str, read)), 60) if read else 'no input'}"
+        task.result.tables.append(Table("traces", title, ("node", "", "state after"), rows))
 
 
 def _make_runs(task: Task, visit: Callable[[Run, CfgNode, bool, dict[str, Value]], None]) -> None:
@@ -74,6 +101,8 @@ def set_beside(task: Task, solution: Solution[Any]) -> None:
         values: dict[Any, Any] = {
             x: analysis.value_of(value) if isinstance(value, int) else top for x, value in variables.items()
         }
+        declared = _declared(node, after)
+        values = {x: top for x in declared if x not in values} | values
         alpha[node, after] = states.join(alpha.get((node, after), states.bottom), states.bottom.updated(values))
 
     task.at = None
@@ -94,11 +123,19 @@ def set_beside(task: Task, solution: Solution[Any]) -> None:
     header = "node", "", "α(runs) after", "the analysis is"
     task.result.tables.append(Table("collecting", "Beside real runs", header, rows, spans))
     task.result.data["collecting"] = data
-    task.note("A variable to which no run has given a value yet is bottom in α(runs), and is not compared.")
+    task.note("As in the book, a variable that is declared and has no value yet may be any integer in α(runs).")
+
+
+def _declared(node: CfgNode, after: bool) -> list[str]:
+    if node.kind is Kind.ENTRY:
+        return []
+    lines = node.unit.tree.declarations
+    done = lines[: lines.index(node.syntax) + after] if isinstance(node.syntax, tree.VarDeclaration) else lines
+    return [name.name for line in done for name in line.names]
 
 
 def _verdict(analysis: ValueAnalysis[Any], real: Any, computed: Any) -> str:
-    """A variable with no value yet is ⊥ in `real`, and says nothing about precision."""
+    """A variable that is not declared yet is ⊥ in `real`, and says nothing about precision."""
     leq, show = analysis.lattice.leq, analysis.show_entry
     names = [x for x in analysis.variables if x in real]
     if missed := [f"{x}: {show(real[x])} ⋢ {show(computed[x])}" for x in names if not leq(real[x], computed[x])]:

@@ -35,6 +35,9 @@ class CopyConstant(IdeAnalysis[Any, Any]):
     def transfer(self, node: Node) -> Iterator[Edge[Any]]:
         if node.kind is Kind.CALL:
             written = sorted(self.memory.written_by_calls(node.unit, node.calls[-1:]))
+            returned = [] if self.is_unknown(node) else sorted(self.memory.globals)
+            written = [name for name in written if name not in returned]
+            yield from (Edge(ZERO, name, FUNCTIONS.bottom) for name in returned)
             yield from (edge(fact, NOT_CONSTANT) for fact in [*written, *[node.syntax] * self.is_unknown(node)])
             return
         yield from (Edge(ZERO, call, FUNCTIONS.bottom) for call in node.calls)  # Their results are used up.
@@ -55,6 +58,7 @@ class CopyConstant(IdeAnalysis[Any, Any]):
 
     def leave(self, call: Node, callee: Node) -> Iterator[Edge[Any]]:
         yield Edge(RESULT, call.syntax, FUNCTIONS.identity)
+        yield from (Edge(name, name, FUNCTIONS.identity) for name in sorted(self.memory.globals))
 
     def abstract(self, number: int) -> Any:
         return self.lattice.abstract(number)

@@ -23,9 +23,18 @@ class Dependence(IfdsAnalysis[Fact]):
     def starts_at(self, node: tree.Node) -> bool:
         """Whether an expression's value, or the variables of a `var`, have the property outright."""
 
+    def stops_at(self, node: tree.Node) -> bool:
+        """Whether an expression's value lacks the property, whatever it is computed from."""
+        return False
+
+    def read_by(self, part: tree.Node) -> Facts:
+        """Further facts that give the property to a part of an expression."""
+        return frozenset()
+
     def transfer(self, node: Node, facts: Facts) -> Facts:
         facts = self.allocate(node, facts)
-        kept = facts if node.kind is Kind.CALL else facts - {node.assigned, *node.calls}
+        shared = frozenset() if self.is_unknown(node) else self.memory.globals  # They come back from the callee.
+        kept = facts - (shared if node.kind is Kind.CALL else {node.assigned, *node.calls})
         match node.syntax:
             case tree.VarDeclaration() if self.starts_at(node.syntax):  # var X₁, …, Xₙ
                 return kept | node.declared
@@ -36,9 +45,9 @@ class Dependence(IfdsAnalysis[Fact]):
             case tree.BrokenStmt():
                 return kept | self.passed(facts, self.sources(node, node.syntax), self.targets(node))
             case tree.Call(arguments=arguments) if self.is_unknown(node):
-                cells = self.memory.places(node.unit, self.memory.within_reach(node.syntax))
+                cells = [*self.memory.places(node.unit, self.memory.within_reach(node.syntax)), *self.memory.globals]
                 sources = frozenset[Fact](cells).union(*[self.sources(node, argument) for argument in arguments])
-                sources |= {ZERO} if self.starts_at(tree.BrokenExpr(0, 0)) else set()
+                sources |= {ZERO} if self.starts_at(tree.BrokenExpr(0, 0)) or self.starts_at(node.syntax) else set()
                 return kept | self.passed(facts, sources, [node.syntax, *cells])
         return kept
 
@@ -51,6 +60,7 @@ class Dependence(IfdsAnalysis[Fact]):
 
     def leave(self, call: Node, facts: Facts, callee: Node) -> Facts:
         returned = self.passed(facts, frozenset({RESULT}), [call.syntax])
+        returned |= facts & self.memory.globals if self.memory.globals else frozenset()
         visible = self.memory.left_in_reach(call.unit, call.calls[-1])
         return returned | self.cells_left(facts, call) if visible else returned
 
@@ -102,7 +112,10 @@ class Dependence(IfdsAnalysis[Fact]):
             part = pending.pop()
             if self.starts_at(part):
                 found.add(ZERO)
+            found |= self.read_by(part)
             match part:
+                case _ if self.stops_at(part):
+                    pass
                 case tree.Name(name=name):
                     found.add(name)
                 case tree.Call():

@@ -1,11 +1,13 @@
 """The way in: runs an analysis of the registry."""
 
+import shlex
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields, replace
 
+from analyses.framework import global_variables
 from analyses.framework.containment import PluginError, contained
-from analyses.framework.options import OPTIONS, TABULATION, Options, Refusal
+from analyses.framework.options import OPTIONS, TABULATION, Options, Refusal, flag_of
 from analyses.framework.results import Problem, Result, show_state
 from analyses.framework.shapes.dataflow import defines
 from analyses.framework.shapes.values import ValueAnalysis
@@ -13,11 +15,12 @@ from analyses.framework.solving.dataflow import Solution
 from analyses.framework.solving.drawing import solved_diagram
 from analyses.framework.solving.ide import Phases
 from analyses.framework.solving.whole_states import WholeMaps
-from analyses.framework.subject import ProgramError, Subject, added_to, mistakes
+from analyses.framework.subject import ProgramError, Subject, added_to, globals_of, mistakes
 from analyses.framework.task import Task, caption
 from analyses.limits import MAX_FILE_CHARACTERS
 from analyses.semantics.cfg import CfgNode
 from analyses.solvers.budget import OutOfBudget, WorkBudget
+from analyses.syntax import tree
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.watch import Watch
 
@@ -29,10 +32,12 @@ _CHEAPER = {
     "points-to": "andersen",
     "gen-kill": "reaching",
     "interval": "sign",
+    "sign-states": "sign",
     "uninitialized": "initialized",
     "copy-constant": "constant",
     "linear-constant": "constant",
 }
+_NAMING_FUNCTIONS = ("open", "close", "sources", "sinks", "checks", "secrets", "automaton")
 
 
 class LimitReached(Exception):
@@ -52,13 +57,29 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
     for error in errors:
         if error.code == "analysis-limit":
             raise LimitReached(error.message)
-    if errors and (options.transform or options.collecting or entry.name in ("normalize", "collecting")):
-        verb = "transformed" if options.transform else "normalized" if entry.name == "normalize" else "run"
+    if errors and (options.transform or options.collecting or entry.rewrites or entry.name == "collecting"):
+        verb = (
+            "normalized"
+            if entry.name == "normalize"
+            else "transformed"
+            if options.transform or entry.rewrites
+            else "run"
+        )
         raise BrokenProgram(f"A program with errors cannot be {verb}.")
     task = Task(subject, entry.name, options, WorkBudget(MAX_WORK, watch))
     result, spent = task.result, f"The analysis was stopped after {MAX_WORK:,} steps of work."
     if errors:
         task.note("The file has errors. Code that does not parse, and undefined names, count as unknown.")
+    if names := globals_of(subject):
+        if not entry.takes_globals or options.transform or options.collecting:
+            takers = ", ".join(each.name for each in ANALYSES.values() if each.takes_globals)
+            raise Refusal(
+                f"TIP has no global variables. Only these take them, with no --transform or real runs: {takers}"
+            )
+        global_variables.check(subject.program, subject.types, names)
+        task.note("A global variable is declared in `main`, passed to each call, and taken back when the call returns.")
+    if unknown := sorted({name for name in _loose_calls(subject).values() if name} - _built_in(entry, options)):
+        task.note(f"These functions are not defined, so a call of one is unknown: {', '.join(unknown)}.")
     if added := added_to(subject):
         parts = ", ".join(f"`{subject.text[slice(*span)].strip()}`" for span in added[:3])
         task.note(f"To make a whole program, this was added: {parts}{', …' * (len(added) > 3)}")
@@ -72,7 +93,7 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
     if task.exhausted or result.stopped:
         if entry.path and not task.exhausted and options.rounds is None and options.widening != "none":
             result.problems.append(Problem(entry.path, entry.line, str(result.stopped), fatal=False))
-        reason = spent if task.exhausted else result.stopped
+        reason = result.stopped or spent
         result.stopped = f"{reason} {_advice(subject, entry, options, watch)}".rstrip()
     if entry.path and any("t_v" in equation.text for equation in result.equations):
         task.note("t_v3 is `transfer` at v3. It is not written out where it looks inside its state.")
@@ -98,9 +119,30 @@ def guarded(entry: Entry, task: Task) -> AbstractContextManager[None]:
 
 def errors_for(subject: Subject, name: str, options: Options) -> list[ProgramError]:
     """The book writes `open();` and `close();` without defining them, so an analysis may let such calls pass."""
-    entry = ANALYSES[name]
-    built_in = (options.open, options.close) if "open" in entry.options else entry.builtins
-    return [m for m in mistakes(subject) if subject.text[slice(*m.span)].partition("(")[0].strip() not in built_in]
+    built_in, loose = _built_in(ANALYSES[name], options), _loose_calls(subject)
+    errors = [m for m in mistakes(subject) if (m.span.start, m.code) not in loose]
+    return [m for m in errors if subject.text[slice(*m.span)].partition("(")[0].strip() not in built_in]
+
+
+def _built_in(entry: Entry, options: Options) -> set[str]:
+    return {*entry.builtins}.union(*(options.names(each) for each in _NAMING_FUNCTIONS if each in entry.options))
+
+
+def _loose_calls(subject: Subject) -> dict[tuple[int, str], str]:
+    """A fragment may call a function that it does not define, and drop a call's result.
+
+    The keys are the offsets and codes of those errors, and the values the undefined names.
+    """
+    loose = {}
+    for unit in subject.program.units if added_to(subject) else ():
+        for part in tree.walk(unit.tree):
+            match part:
+                case tree.Discard(value=tree.Call()):
+                    loose[unit.span(part).start, "syntax-error"] = ""
+                case tree.Call(callee=tree.Name(name=name) as callee):
+                    if name not in unit.resolved.variables and name not in subject.program.functions:
+                        loose[unit.span(callee).start, "undefined-name"] = name
+    return loose
 
 
 def _choices(entry: Entry, options: Options) -> Iterator[str]:
@@ -119,6 +161,16 @@ def _choices(entry: Entry, options: Options) -> Iterator[str]:
         "collecting": "beside real runs",
         "runs": f"{options.runs} runs",
         "input": "on one input",
+        "line": f"line {options.line}",
+        "column": f"column {options.column}",
+        "forward": "forward",
+        "refine": "refined",
+        "bound": f"at most {options.bound} contexts",
+        "m": f"m-CFA with m = {options.m}",
+        "signs": "with signs",
+        "over_paths": "beside the join over paths",
+        "galois": "with α and γ",
+        "traces": "with traces",
     }
     for name in _changed(entry, options):
         if not OPTIONS[name].shows:
@@ -169,7 +221,7 @@ def _flag(name: str, options: Options) -> str:
     value = getattr(options, name)
     if isinstance(value, tuple):
         return f"--{name}={','.join(map(str, value))}"
-    return f"--{name}" if value is True else f"--{name} {value}"
+    return flag_of(name) if value is True else f"--{name} {shlex.quote(str(value))}"
 
 
 def _admission(entry: Entry, task: Task, solved: object) -> Callable[[int, str, int], bool] | None:

@@ -5,23 +5,24 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
-from analyses.framework.options import OPTIONS, TABULATION, Options, Refusal
+from analyses.framework.options import OPTIONS, TABULATION, Options, Refusal, flag_of
 from analyses.framework.shapes.analysis import Analysis, ConstraintAnalysis
 from analyses.framework.shapes.dataflow import FlowAnalysis, defines
-from analyses.framework.shapes.distributive import DistributiveAnalysis
+from analyses.framework.shapes.distributive import DistributiveAnalysis, IfdsAnalysis
 from analyses.framework.shapes.subsets import SubsetAnalysis
 from analyses.framework.shapes.unification import UnificationAnalysis
 from analyses.framework.shapes.values import ValueAnalysis
-from analyses.framework.solving import dispatch
+from analyses.framework.solving import demand, dispatch, over_paths
 from analyses.framework.solving.dataflow import Solution
 from analyses.framework.task import Task
-from analyses.textbook import collecting
+from analyses.textbook import collecting, galois
 
 Report = Callable[[Task, Any], None]
 """Adds to the result, given what `dispatch.solve` returned."""
 
 TRACED = ("trace", "equations", "view")
 SOLVED = ("solver", "rounds", "function", *TRACED)
+ANY_DATAFLOW = ("predicates", "refine", "bound", "over_paths")
 _VIEWS: dict[type[Analysis], tuple[str, ...]] = {
     FlowAnalysis: ("cfg", "lattice"),
     DistributiveAnalysis: ("icfg", "exploded"),
@@ -52,6 +53,9 @@ class Entry:
     path: str | None = None
     """The file of a user's analysis."""
     line: int = 1
+    rewrites: bool = False
+    """Its answer is a program."""
+    takes_globals: bool = False
 
     @property
     def builtins(self) -> Sequence[str]:
@@ -84,7 +88,7 @@ class Entry:
         values: dict[str, Any] = {}
         for name, value in given.items():
             if name not in self.options:
-                raise Refusal(f"--{name} does not apply to {self.name}")
+                raise Refusal(f"{flag_of(name)} does not apply to {self.name}")
             if value is not None:
                 values[name] = OPTIONS[name].read(value)
             if value is not None and self._lacks(name, value):
@@ -106,9 +110,17 @@ def options_of(shape: type[Analysis]) -> tuple[str, ...]:
     if issubclass(shape, ConstraintAnalysis):
         return TRACED
     if not issubclass(shape, FlowAnalysis):
-        return ("solver", "context", "function", *TRACED)
-    options = [*SOLVED, "lattice", "context"]
-    options += ["assertions", "collecting", "runs", "input"] if issubclass(shape, ValueAnalysis) else []
+        return (
+            "solver",
+            "context",
+            "function",
+            "bound",
+            "over_paths",
+            *TRACED,
+            *["demand", "line"] * issubclass(shape, IfdsAnalysis),
+        )
+    options = [*SOLVED, "lattice", "context", *ANY_DATAFLOW]
+    options += ["assertions", "galois", "collecting", "runs", "input"] if issubclass(shape, ValueAnalysis) else []
     options += ["widening", "narrowing"] if defines(shape, "widen") else []
     return tuple(options)
 
@@ -125,6 +137,7 @@ def entry_for(
 ) -> Entry:
     """`more` and `without` are options, and `view` is a view of its own."""
     wanted = {*options_of(shape), *more, *(["transform"] if transform else [])} - {*without}
+    wanted -= set() if "context" in wanted else {"bound"}
     views = next(views for base, views in _VIEWS.items() if issubclass(shape, base))
     return Entry(
         name=shape.name,
@@ -151,6 +164,14 @@ def _run(
         report(task, solved)
     if task.options.collecting and isinstance(solved, Solution):
         collecting.set_beside(task, solved)
-    if task.options.transform and transform and not (task.exhausted or task.result.stopped):
+    if task.options.galois and isinstance(solved, Solution):
+        galois.show(task, solved)
+    if task.exhausted or task.result.stopped:
+        return solved
+    if task.options.over_paths:
+        over_paths.set_beside(task, shape, solved)
+    if task.options.demand is not None:
+        demand.answer(task, solved)
+    if task.options.transform and transform:
         transform(task, solved)
     return solved

@@ -14,6 +14,7 @@ _PREFIX, _ATOM = 4, 5
 class ExpressionAnalysis(DataflowAnalysis[Expressions]):
     """Expressions are the same if their trees are, however they are spaced or bracketed."""
 
+    distributive = True
     notes: ClassVar = {
         Feature.NESTED_INPUT: "An expression with `input` in it is left out: it has a new value each time.",
         Feature.CALLS: "An expression with a call in it is left out.",

@@ -9,6 +9,7 @@ from analyses.api import DataflowAnalysis, Feature, Finding, Moment, Node, Rever
 class Initialized(DataflowAnalysis[frozenset[str]]):
     name = "initialized"
     title = "Initialized variables"
+    distributive = True
     notes: ClassVar = {
         Feature.POINTERS: "Only `X = E` initializes a variable: a store through a pointer does not count, "
         "and a read through one is not checked."

@@ -9,6 +9,7 @@ class Live(DataflowAnalysis[frozenset[str]]):
     name = "live"
     title = "Live variables"
     backward = True
+    distributive = True
     notes: ClassVar = {
         Feature.POINTERS: "A load or a call reads each variable that Andersen's analysis says it may reach. "
         "A store through a pointer makes no variable dead.",

@@ -9,7 +9,6 @@ from itertools import count
 from typing import assert_never
 
 from analyses.framework.solving.drawing import solved_diagram
-from analyses.framework.subject import front_end
 from analyses.framework.task import Task
 from analyses.semantics.cfg import evaluation_order
 from analyses.semantics.program import Unit
@@ -74,7 +73,9 @@ class Normalizer:
                     for line in again:
                         self.emit(_INDENT + line.lstrip())
                     self.emit("}")
-                case tree.Discard() | tree.Return() | tree.BrokenStmt():
+                case tree.Discard(value=value):  # Only a fragment has it.
+                    self.variable(value)
+                case tree.Return() | tree.BrokenStmt():
                     pass  # Each comes with a syntax error.
                 case tree.Increment() | tree.ForEach() | tree.ForRange():
                     raise NotImplementedError("SIP")
@@ -167,11 +168,19 @@ class Normalizer:
         self.lines.append(_INDENT * self._depth + line)
 
 
+def normalized(task: Task) -> str:
+    return "\n".join("\n".join(Normalizer(task, unit).function()) + "\n" for unit in task.units)
+
+
 def run(task: Task) -> None:
-    functions = ["\n".join(Normalizer(task, unit).function()) + "\n" for unit in task.units]
-    task.result.program = "\n".join(functions)
+    show_program(task, normalized(task))
+
+
+def show_program(task: Task, text: str) -> None:
+    """Makes `text` the answer. A view draws its graphs."""
+    task.result.program = text
     if task.options.view:
-        normal = Task(front_end(task.result.program), "cfg", task.options, task.budget)
-        normal.cfgs()
-        drawn = solved_diagram(normal.result)
+        rewritten = task.on(text)
+        rewritten.cfgs()
+        drawn = solved_diagram(rewritten.result)
         task.result.diagram = replace(drawn, boxes=[box._replace(span=None) for box in drawn.boxes])

@@ -96,7 +96,7 @@ def read_plugin(path: str, source: str | bytes) -> Plugin:
     else:
         neighbours.forget()
     for entry in entries:
-        if (other := ANALYSES.get(entry.name)) and not other.path:
+        if ANALYSES.is_reserved(entry.name):
             problems.append(_name_taken(path, entry, "a built-in analysis"))
     return Plugin(path, entries, problems, neighbours.files)
 

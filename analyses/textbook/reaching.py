@@ -15,6 +15,7 @@ _NEEDLESS_SPACE = re.compile(r"(?<!\w) | (?!\w)")
 class Reaching(DataflowAnalysis[Definitions]):
     name = "reaching"
     title = "Reaching definitions"
+    distributive = True
     notes: ClassVar = {
         Feature.PARAMETERS: "A parameter has no definition until it is assigned to.",
         Feature.POINTERS: "A store or a call is a definition of each variable that Andersen's analysis says it may "

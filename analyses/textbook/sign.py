@@ -48,13 +48,17 @@ def read(tables: str) -> dict[tuple[str, Hashable, Hashable], Hashable]:
 OPERATORS = read(TABLES) | read(TABLES_BEYOND_THE_BOOK)
 
 
+def sign_of(number: int) -> str:
+    return "+" if number > 0 else "-" if number < 0 else "0"
+
+
 class Sign(ValueAnalysis[Hashable]):
     name = "sign"
     title = "Sign analysis"
     lattice = SIGN
 
     def abstract(self, number: int) -> Hashable:
-        return "+" if number > 0 else "-" if number < 0 else "0"
+        return sign_of(number)
 
     def binary(self, operator: str, left: Hashable, right: Hashable) -> Hashable:
         return OPERATORS[operator, left, right]

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import Any, ClassVar
+from typing import Any
 
-from analyses.api import Equal, Feature, Kind, Node, Term, Unequal, UnificationAnalysis, tree
+from analyses.api import Equal, Kind, Node, Term, Unequal, UnificationAnalysis, tree
 from analyses.api.pointers import function_cell, variable_cell
 from analyses.semantics.types.terms import FUNCTION, INT, POINTER, RECORD, RESULT, TARGET
 from analyses.semantics.types.view import Type, show_in_turn
@@ -12,19 +12,22 @@ from analyses.semantics.types.view import Type, show_in_turn
 ABSENT = "◇"
 """The type of a field that a record does not have."""
 LACKING = ", so a record lacks a field"
+_OTHER_FIELDS = {
+    "absent": "◇ for those that are absent. A solution leaves them out.",
+    "free": "a fresh variable for each that it lacks. So reading an absent field is no type error.",
+}
 
 
 class TypeAnalysis(UnificationAnalysis):
     name = "types"
     title = "Type constraints"
-    notes: ClassVar = {
-        Feature.RECORDS: "A record type has all the program's fields, with ◇ for those that are absent. "
-        "A solution leaves them out."
-    }
 
     def setup(self) -> None:
+        self.checks_fields = self.options.records == "absent"
         parts = [part for unit in self.functions.values() for part in tree.walk(unit.tree)]
         self.fields = sorted({part.name for part in parts if isinstance(part, tree.FieldName)})
+        if self.fields:
+            self.note(f"A record type has all the program's fields, with {_OTHER_FIELDS[self.options.records]}")
         self.read_fields: list[Unequal] = []
         self.schemes: dict[str, list[str]] = {}
         """The `poly` functions that are solved, each with the other functions whose types its own may share."""
@@ -35,7 +38,7 @@ class TypeAnalysis(UnificationAnalysis):
             if not (part is store and isinstance(part, tree.Deref)):
                 at = part.name if isinstance(part, tree.Function) else part
                 yield from (Equal(*chain, at=at) for chain in self.rules(node, part))
-            if isinstance(part, tree.FieldAccess):
+            if isinstance(part, tree.FieldAccess) and self.checks_fields:
                 reason = f"the field `{part.field.name}` is absent"
                 self.read_fields.append(Unequal(self.term(part), self.compound(ABSENT), reason, part))
                 yield self.read_fields[-1]
@@ -83,7 +86,8 @@ class TypeAnalysis(UnificationAnalysis):
             case tree.Deref(pointer=e):
                 yield t(e), self.pointer(t(part))
             case tree.Record(fields=fields):
-                yield t(part), self.record({name.name: t(e) for name, e in fields}, lambda: self.compound(ABSENT))
+                other = (lambda: self.compound(ABSENT)) if self.checks_fields else self.fresh
+                yield t(part), self.record({name.name: t(e) for name, e in fields}, other)
             case tree.FieldAccess(record=e, field=field):
                 yield t(e), self.record({field.name: t(part)}, self.fresh)
 

@@ -244,6 +244,9 @@ export function panelCases(test, host) {
     await host.open("endless.tip");
     await host.goTo(3, 3);
     await shows(host.hints(), /after: r ↦ 0/);
+    await part("#option-bound").fill("9999");
+    await part("#option-bound").press("Enter");
+    await settled();
     await goToStep(3);
     await part("#option-context").selectOption("functional");
     const [running, ...disabled] = await part("#running, #forward, #slider, #export").evaluateAll((all) => [
@@ -252,12 +255,14 @@ export function panelCases(test, host) {
     ]);
     assert.deepEqual(
       [running, disabled],
-      ["Running constant, context functional… The faded result is old.", [true, true, true]],
+      ["Running constant, context functional, bound 9999… The faded result is old.", [true, true, true]],
     );
     await shows(host.hints(), /constant: still running…/);
     assert.deepEqual(await texts(host.hints().filter({ hasText: "↦" })), []);
     await host.afterLongRun?.();
     await part("#option-context").selectOption("intra");
+    await part("#option-bound").fill("");
+    await part("#option-bound").press("Enter");
     await shows(host.hints(), /after: r ↦ 0/);
     await settled();
   });

@@ -7,13 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from analyses.framework.options import OPTIONS
+from analyses.framework.options import OPTIONS, flag_of
 from analyses.textbook.driver import MAX_WORK
-from analyses.textbook.entries import SOLVED
+from analyses.textbook.entries import ANY_DATAFLOW, SOLVED
 from analyses.textbook.registry import ANALYSES
 from tip_lsp.cli.terminal import width
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "analyses.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("analyses.md", "questions.md"))
+MAPPED = sorted({*re.findall(r"(?m)(?<=[ |] |, |\. )`([a-z][^`]*)`", (DOCS / "book.md").read_text(encoding="utf-8"))})
 FILES = dict(re.findall(r"```\w+\n// (\S+)\n(.*?)```", MANUAL, re.DOTALL))
 EXAMPLES = re.findall(r"```console\n\$ tip-lsp analyze (.*?)\n(.*?)```", MANUAL, re.DOTALL)
 
@@ -33,7 +35,7 @@ def command(tip_lsp):
 def test_every_analysis_has_every_format(command, name):
     text, data, dot = (command(f"{name} --format {form} a.tip", source(name)) for form in ("text", "json", "dot"))
     assert (text[0], data[0], dot[0]) == (0, 0, 0)
-    assert text[1].startswith("same(p) {" if name == "normalize" else ANALYSES[name].title)
+    assert "main() {" in text[1] if ANALYSES[name].rewrites else text[1].startswith(ANALYSES[name].title)
     assert {"nodes", "solution", "program"} & json.loads(data[1]).keys()
     assert dot[1].startswith("digraph")
     assert command(f"{name} a.tip", "")[0] == {"paths": 2, "collecting": 2, "closure": 1}.get(name, 0)
@@ -84,7 +86,7 @@ def test_a_trace_has_one_entry_for_each_step_and_changes_no_answer(command, word
         ("sign a.tip --function nope", "no function `nope`"),
         ("sign a.tip --exploded", "it is for uninitialized, taint, copy-constant, linear-constant"),
         ("sign a.tip --view calls", "it has cfg, lattice"),
-        ("sign a.tip --transform", "it is for constant, live, available, very-busy"),
+        ("sign a.tip --transform", "it is for constant, live, strongly-live, available, very-busy"),
         ("interval a.tip --thresholds 1,x", "not a list of integers"),
         ("interval a.tip --widening none --thresholds 1", "does not go with"),
         ("sign a.tip --trace --format dot", "does not apply to --format dot"),
@@ -126,12 +128,13 @@ def test_the_list_has_every_analysis(command):
 
 
 def test_the_manual_has_a_row_and_an_example_for_each_analysis():
+    common = (*SOLVED, *ANY_DATAFLOW, "lattice")
     for analysis in ANALYSES.values():
-        options = " ".join(f"`--{option}`" for option in analysis.options if option not in (*SOLVED, "lattice"))
+        options = " ".join(f"`{flag_of(option)}`" for option in analysis.options if option not in common)
         names = ", ".join(f"`{name}`" for name in (analysis.name, *analysis.aliases))
         (row,) = [line for line in MANUAL.splitlines() if line.startswith(f"| {names} | {analysis.title} | ")]
         assert row.endswith(f" | {options} | {', '.join(analysis.views)} |")
-    assert all(f"`--{option}" in MANUAL for option in OPTIONS)
+    assert all(f"`{flag_of(option)}" in MANUAL for option in OPTIONS)
     assert {words.split()[0] for words, _ in EXAMPLES} == ANALYSES.keys()
     assert f"{MAX_WORK:,}" in MANUAL
 
@@ -143,6 +146,11 @@ def test_the_manuals_examples_are_excerpts_of_the_output(command, words, excerpt
     printed = iter(out.splitlines())
     assert status == 0
     assert [line for line in excerpt.splitlines() if line not in printed] == []
+
+
+@pytest.mark.parametrize("words", MAPPED)
+def test_each_command_in_the_map_of_the_book_runs(command, words):
+    assert command(f"{words} a.tip", source(words.split()[0]))[0] == 0
 
 
 def test_the_aarhus_names_are_accepted(command):

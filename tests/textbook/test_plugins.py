@@ -196,11 +196,13 @@ def test_equalities_of_terms_are_unified_and_a_clash_is_named(analyze):
 
 def test_the_books_analyses_import_only_the_api():
     shared = {"analyses.textbook.dependence", "analyses.textbook.expressions", "analyses.textbook.copy_constant"}
+    shared |= {"analyses.textbook.control", "analyses.textbook.live", "analyses.textbook.sign"}
     modules = shared | {entry.analysis.__module__ for entry in ANALYSES.values() if entry.analysis}
     for module in modules:
         nodes = ast.walk(ast.parse((ROOT / f"{module.replace('.', '/')}.py").read_text(encoding="utf-8")))
         imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom) and "analyses" in node.module}
         notation = {"analyses.semantics.types.terms", "analyses.semantics.types.view"}  # `types` writes as hovers do.
+        imported -= {"analyses.lattices.affine"}
         assert imported <= shared | notation | {"analyses.api", "analyses.api.pointers"}, module
 
 

@@ -40,7 +40,7 @@ def test_the_catalog_has_every_option_that_changes_an_answer():
         assert options == [option for option in ANALYSES[name].options if not OPTIONS[option].shows]
 
 
-@pytest.mark.parametrize("name", sorted({*NAMES} - {"normalize"}))
+@pytest.mark.parametrize("name", [name for name in NAMES if not ANALYSES[name].rewrites])
 def test_no_entry_is_a_dead_end(name):
     for graph in graphs_of(Choice(name)):
         run = page(name, graph)
@@ -65,7 +65,7 @@ def test_options_of_other_analyses_are_no_dead_end():
     assert page("sign", "cfg", solver="tabulation")["steps"]
 
 
-@pytest.mark.parametrize("name", sorted({*NAMES} - {"normalize", "cfg", "icfg", "collecting"}))
+@pytest.mark.parametrize("name", [name for name in NAMES if "trace" in ANALYSES[name].options])
 def test_each_analysis_says_its_lattice(name):
     assert [label for label, _ in page(name)["about"]] == ["lattice", "order", "height", "direction", "kind"]
 

@@ -66,6 +66,9 @@ def _states(result: Result, subject: Subject, function: str | None) -> Json:
         point = result.points[node.id]
         contexts = [{"context": context, "before": before, "after": after} for context, before, after in point.contexts]
         entry = _node(node, subject) | {"before": point.before, "after": point.after, "contexts": contexts}
+        if joined := result.over_paths.get(node.id):
+            entry["over_paths"] = joined.before if result.backward else joined.after
+            entry |= {"over_paths_before": joined.before, "over_paths_after": joined.after}
         is_own = node.kind not in ("call", "assume") and function in (None, node.function)
         (own if is_own else others).append(entry | ({"branches": branches[node.id]} if node.id in branches else {}))
     return {"nodes": own, "other_nodes": others} if others else {"nodes": own}

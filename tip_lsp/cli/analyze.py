@@ -5,7 +5,7 @@ import json
 import sys
 from dataclasses import replace
 
-from analyses.framework.options import OPTIONS, Options, Refusal
+from analyses.framework.options import OPTIONS, Options, Refusal, flag_of
 from analyses.framework.results import Result
 from analyses.framework.subject import FrontEnd, completed, front_end, position
 from analyses.text import LineIndex, Span
@@ -37,12 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("options of some analyses", argument_default=argparse.SUPPRESS)
     for name, option in OPTIONS.items():
         if option.kind == "switch":
-            group.add_argument(f"--{name}", action="store_true", help=option.help)
+            group.add_argument(flag_of(name), action="store_true", help=option.help)
         else:
             listed = f"{{{','.join(option.choices)}}}" if option.choices and name != "context" else "MODE"
             usual = getattr(Options(), name)
-            default = "" if usual is None else f" (default: {usual})"
-            group.add_argument(f"--{name}", metavar=_METAVARS.get(option.kind, listed), help=option.help + default)
+            default = "" if usual in (None, "") else f" (default: {usual})"
+            group.add_argument(flag_of(name), metavar=_METAVARS.get(option.kind, listed), help=option.help + default)
     group.add_argument(
         "--exploded", dest="view", action="store_const", const="exploded", help="draw the exploded supergraph"
     )
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _list(output: str) -> int:
     if output == "dot":
         raise Refusal("--list has no drawing: use --format text or json")
-    entries = [(entry, [f"--{option}" for option in entry.options]) for entry in ANALYSES.values()]
+    entries = [(entry, [flag_of(option) for option in entry.options]) for entry in ANALYSES.values()]
     if output == "json":
         keys = "name", "title", "summary", "section", "citation", "aliases", "views"
         listed = [{key: getattr(entry, key) for key in keys} | {"options": flags} for entry, flags in entries]
@@ -77,7 +77,7 @@ def _list(output: str) -> int:
 def _entry(arguments: argparse.Namespace) -> Entry:
     if arguments.name is not None and arguments.name not in ANALYSES:
         raise Refusal(f"there is no analysis `{arguments.name}`; choose from {', '.join(ANALYSES)}")
-    if arguments.name is None or (arguments.file is None and "lattice" not in arguments):
+    if arguments.name is None or (arguments.file is None and not {"lattice", "galois"} & vars(arguments).keys()):
         raise Refusal(
             "name an analysis and a file, as in `tip-lsp analyze sign program.tip`; --list shows the analyses"
         )
@@ -92,7 +92,7 @@ def _options(arguments: argparse.Namespace, entry: Entry) -> Options:
             raise Refusal(f"--solver does not apply to {entry.name}, {reason}")
         if option not in entry.options:
             users = ", ".join(other.name for other in ANALYSES.values() if option in other.options)
-            raise Refusal(f"--{option} does not apply to {entry.name}; it is for {users}")
+            raise Refusal(f"{flag_of(option)} does not apply to {entry.name}; it is for {users}")
         if arguments.format == "dot" and option in ("trace", "equations", "transform"):
             raise Refusal(f"--{option} does not apply to --format dot; use text or json")
     if given.get("view") == "exploded" and "exploded" not in entry.views:

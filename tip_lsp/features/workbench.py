@@ -242,6 +242,8 @@ def _details(result: Result, node: NodeInfo) -> Iterator[tuple[str, State]]:
     yield from (("before", before), ("after", after))
     for context, *sides in contexts if len(contexts) > 1 else ():
         yield f"in {context}", sides[not result.backward]
+    if node.id in result.over_paths:
+        yield "over paths", result.over_paths[node.id].before if result.backward else result.over_paths[node.id].after
     if node.id in result.observed:
         yield "real runs", result.observed[node.id].after
 

@@ -1,7 +1,7 @@
 """What the shapes have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from analyses.framework.containment import Misuse
@@ -54,6 +54,10 @@ class Analysis:
     """Functions that programs may call without defining them, such as `open`."""
     notes: ClassVar[Mapping[Feature, str]] = {}
     """What to tell users whose program has a feature."""
+    reviews_calls: ClassVar[bool] = False
+    """Where calls have nodes of their own, `findings` is asked about those too."""
+    distributive: ClassVar[bool] = False
+    """f(a ⊔ b) = f(a) ⊔ f(b) for each transfer function. Then `--over-paths` is exact in spite of loops."""
     needs: ClassVar[Mapping[str, type]] = {}
     """The attributes that its shape asks for."""
 
@@ -85,6 +89,20 @@ class Analysis:
         """The variables that `node` may change other than by `X = E`: through a pointer, in a field, or in a callee."""
         return self.memory.may_write(node)
 
+    def may_call(self, call: tree.Call, functions: Set[str]) -> bool:
+        """Whether `call` may reach one of the `functions`, which the file need not define."""
+        unit = self._task.unit_of[call]
+        if isinstance(call.callee, tree.Name) and call.callee.name not in unit.resolved.variables:
+            return call.callee.name in functions
+        targets, unknown = self.memory.targets(unit, call)
+        return not functions.isdisjoint(targets) or (unknown and bool(functions - self.functions.keys()))
+
+    def integers(self, function: str) -> list[str]:
+        """Its variables that hold integers, by their types."""
+        unit, types = self.functions[function], self._task.subject.types
+        kinds = ("int",) if unit.tree.poly else ("int", "unknown")
+        return [name for name in unit.resolved.variables if types.of_variable(unit, name).kind in kinds]
+
     def line(self, node: CfgNode) -> int:
         return self._task.line(node)
 
@@ -106,6 +124,10 @@ class Analysis:
     def roots(self) -> list[str]:
         """Where runs start: `main`, or else the functions that nothing calls."""
         return [unit.name for unit in self._task.roots()]
+
+    def spend(self, units: int) -> None:
+        """Counts costly work of its own towards the limit, in operations on a set."""
+        self._task.budget.spend(units)
 
     def note(self, text: str) -> None:
         """Tells the user something about the whole run."""

@@ -24,6 +24,7 @@ class DistributiveAnalysis(Analysis):
     def __init__(self, task: Task, graph: Icfg) -> None:
         super().__init__(task)
         self._graph = graph
+        self.entries = [cfg.entry for cfg in graph.cfgs.values()]
 
     def is_unknown(self, call: CfgNode) -> bool:
         """Whether a call may run code that the file does not show."""

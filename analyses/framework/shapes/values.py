@@ -113,7 +113,8 @@ class ValueAnalysis(FlowAnalysis[Map[Slot, V]], Generic[V]):
         return self._cleared(state).updated({parameter: self.eval(state, argument) for parameter, argument in pairs})
 
     def resume(self, call: CfgNode, state: Map[Slot, V], at_exit: Map[Slot, V]) -> Map[Slot, V]:
-        return self._after_calls(state, call.calls[-1:]).updated({call.syntax: at_exit[RESULT]})
+        shared: dict[Slot, V] = {name: at_exit[name] for name in sorted(self.memory.globals)}
+        return self._after_calls(state, call.calls[-1:]).updated({call.syntax: at_exit[RESULT], **shared})
 
     def skip(self, call: CfgNode, state: Map[Slot, V]) -> Map[Slot, V]:
         return self._unknown(self._after_calls(state, call.calls[-1:]), [call.syntax])

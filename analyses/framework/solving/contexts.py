@@ -9,6 +9,7 @@ from analyses.framework.containment import checked
 from analyses.framework.formulas import Formula, traced
 from analyses.framework.results import InContexts, Point, State, Table, show_state
 from analyses.framework.shapes.dataflow import FlowAnalysis
+from analyses.framework.solving.context_bound import OTHERS, ContextBound
 from analyses.framework.solving.dataflow import Rules, Solution
 from analyses.framework.solving.direction import Backward, Forward
 from analyses.framework.solving.iteration import FlowEquations, Iteration, size
@@ -28,12 +29,15 @@ ByContext = dict[Context, S]
 _CONTEXTS_AT_THE_LIMIT = 12
 
 
-class _Contexts(Lattice[ByContext[S]]):
+class Contexts(Lattice[ByContext[S]]):
     def __init__(self, states: Lattice[S]) -> None:
         self.states, self.bottom = states, {}
 
     def join(self, a: ByContext[S], b: ByContext[S]) -> ByContext[S]:
         return self.gather([*a.items(), *b.items()]) if a and b else a or b
+
+    def element(self, given: object) -> ByContext[S]:
+        return cast(ByContext[S], given)
 
     def gather(self, pairs: Iterable[tuple[Context, S]]) -> ByContext[S]:
         gathered: ByContext[S] = {}
@@ -47,12 +51,13 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
         self.task, self.icfg, self.way = task, icfg, Backward(icfg) if shape.backward else Forward(icfg)
         self.nodes = self.way.nodes
         self.rules = {name: Rules(task, shape, cfg) for name, cfg in icfg.cfgs.items()}
-        self._lattices = {name: _Contexts(rules.states) for name, rules in self.rules.items()}
+        self._lattices = {name: Contexts(rules.states) for name, rules in self.rules.items()}
         self.functional = task.options.context == "functional"
         self.depth = int(task.options.context.partition(":")[2] or 0)
         self.sensitive = self.functional or self.depth > 0
         self.roots = {self.way.start(icfg.cfgs[unit.name].entry) for unit in task.roots()}
         self.heads = self._heads()
+        self._bound = ContextBound(task, {name: rules.analysis for name, rules in self.rules.items()})
         self.chosen: dict[tuple[CfgNode, Context, CfgNode], Context] | None = None
         """Once set, the context in which each call, in each of its own contexts, runs each callee."""
         self._outputs: dict[tuple[CfgNode, CfgNode | None, Context], tuple[S, S]] = {}
@@ -66,7 +71,7 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
             heads |= {icfg.cfgs[name].entry, icfg.cfgs[name].exit}
         return heads
 
-    def lattice(self, node: CfgNode) -> _Contexts[S]:
+    def lattice(self, node: CfgNode) -> Contexts[S]:
         return self._lattices[node.function]
 
     def dep(self, node: CfgNode) -> Iterable[CfgNode]:
@@ -95,7 +100,11 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
         """For each context of the call: that context, the callee's context, and the state at the callee's entry."""
         for context, state in x[self.way.departure(call)].items():
             entry = self._output(call, callee, context, state)
-            inner = entry if self.functional else (call, *cast(tuple[CfgNode, ...], context))[: self.depth]
+            inner = (
+                self._bound.context(callee, entry)
+                if self.functional
+                else (call, *cast(tuple[CfgNode, ...], context))[: self.depth]
+            )
             yield context, self.chosen[call, context, callee] if self.chosen else inner, entry
 
     def _returns(self, call: CfgNode, x: Mapping[CfgNode, ByContext[S]]) -> Iterator[tuple[Context, S]]:
@@ -158,7 +167,7 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
 
     def label(self, node: CfgNode, context: Context) -> str:
         if self.functional:
-            return self.rules[node.function].analysis.show_context(cast(S, context))
+            return OTHERS if context is OTHERS else self.rules[node.function].analysis.show_context(cast(S, context))
         return ", ".join(f"c{self.task.call_numbers[call]}" for call in cast(tuple[CfgNode, ...], context)) or "ε"
 
     def labelled(self, node: CfgNode, contexts: Iterable[Context]) -> list[tuple[str, Context]]:
@@ -260,7 +269,7 @@ def solve_program(task: Task, shape: type[FlowAnalysis[S]], icfg: Icfg) -> Solut
         system.settle(x)
     iteration.narrow()
     iteration.list_equations()
-    solution = Solution({name: rules.analysis for name, rules in system.rules.items()})
+    solution = Solution({name: rules.analysis for name, rules in system.rules.items()}, icfg=icfg)
     for node in task.nodes:
         _record(system, node, x, solution)
     _list_contexts(task, system, x)
@@ -274,7 +283,7 @@ def _record(system: _Program[S], node: CfgNode, x: Mapping[CfgNode, ByContext[S]
     for states, found in (before, solution.before), (joined, solution.joined), (after, solution.after):
         if states:
             found[node] = reduce(rules.states.join, states.values())
-    for state in joined.values() if node.kind is not Kind.CALL else ():
+    for state in joined.values() if node.kind is not Kind.CALL or rules.analysis.reviews_calls else ():
         rules.review(node, state)
     sides = [
         task.paid(rules.analysis.show_state(side[node])) if node in side else None

@@ -14,6 +14,7 @@ from analyses.framework.solving.iteration import FlowEquations, Iteration
 from analyses.framework.task import Task
 from analyses.lattices.lattice import Lattice
 from analyses.semantics.cfg import Cfg, CfgNode
+from analyses.semantics.icfg import Icfg
 from analyses.solvers.fixed_point import Evaluation
 from analyses.solvers.reachability import reachable
 
@@ -30,6 +31,8 @@ class Solution(Generic[S]):
     after: dict[CfgNode, S] = field(default_factory=dict)
     joined: dict[CfgNode, S] = field(default_factory=dict)
     """JOIN(v). For a statement with call nodes, that is after the calls."""
+    icfg: Icfg | None = None
+    """If it follows calls."""
 
 
 class Rules(Generic[S]):

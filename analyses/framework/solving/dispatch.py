@@ -15,6 +15,7 @@ from analyses.framework.solving.description import describe
 from analyses.framework.solving.exploded import Exploded
 from analyses.framework.solving.ide import Phases, solve_ide
 from analyses.framework.solving.ifds import Tabulation, solve_ifds
+from analyses.framework.solving.path_contexts import solve_by_paths
 from analyses.framework.solving.whole_states import whole_states
 from analyses.framework.task import Feature, Task
 
@@ -61,6 +62,8 @@ def _solve_flow(task: Task, shape: type[FlowAnalysis[Any]]) -> Solution[Any]:
     elif not intra and not defines(shape, "enter"):
         task.note("The analysis defines no `enter` and `resume`, so each call starts from its `boundary`.")
     assertions = options.assertions or defines(shape, "assume")
+    if options.predicates.strip() or options.refine:
+        return solve_by_paths(task, shape)
     if intra:
         solution = solve_each(task, shape, assertions=assertions)
     else:

@@ -95,7 +95,7 @@ def solve_ifds(task: Task, shape: type[IfdsAnalysis[Any]]) -> Tabulation:
         if node in run.facts:
             task.budget.spend(2 * len(run.facts[node]))
             after = run.show(node, {following for fact in run.facts[node] for following in run.flow(node, fact)})
-            if node.kind is not Kind.CALL and not task.exhausted:
+            if (node.kind is not Kind.CALL or shape.reviews_calls) and not task.exhausted:
                 task.at = node, partial(run.state_so_far, node)
                 record_findings(task, node, run.analysis.findings(node, run.before(node)))
         result.points[task.ids[node]] = Point(run.state_so_far(node.first), after)

@@ -95,4 +95,4 @@ class WholeMaps(WholeStates):
 
 def whole_states(problem: Exploded) -> type[WholeStates]:
     base = WholeMaps if isinstance(problem, Phases) else _Sets
-    return type(base.__name__, (base,), {"problem": problem})
+    return type(base.__name__, (base,), {"problem": problem, "reviews_calls": problem.analysis.reviews_calls})

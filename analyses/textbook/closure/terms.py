@@ -48,6 +48,8 @@ class LambdaTerm:
     """The variable that it uses or binds. A name that is bound again gets a number, as in `x#2`."""
     itself: str = ""
     """The F of `fun F X => E`."""
+    symbol: str = ""
+    """The text of a constant or an operator."""
 
 
 class _Token(NamedTuple):
@@ -113,9 +115,16 @@ class LambdaParser:
         return self.bound[-1]
 
     def _add(
-        self, kind: str, start: int, parts: tuple[LambdaTerm, ...] = (), name: str = "", itself: str = ""
+        self,
+        kind: str,
+        start: int,
+        parts: tuple[LambdaTerm, ...] = (),
+        name: str = "",
+        itself: str = "",
+        symbol: str = "",
     ) -> LambdaTerm:
-        self.terms.append(LambdaTerm(kind, len(self.terms) + 1, Span(start, self._end), parts, name, itself))  # type: ignore[arg-type]
+        label, span = len(self.terms) + 1, Span(start, self._end)
+        self.terms.append(LambdaTerm(kind, label, span, parts, name, itself, symbol))  # type: ignore[arg-type]
         return self.terms[-1]
 
     def _expression(self, level: int = 0) -> LambdaTerm:
@@ -127,7 +136,8 @@ class LambdaParser:
         while self._at_name() or self._next.kind == "number" or self._next.text in {"(", "true", "false", *_OPEN_ENDED}:
             term = self._add("application", start, (term, self._operand()))
         while _LEVELS.get(self._next.text, -1) >= level:
-            term = self._add("operator", start, (term, self._expression(_LEVELS[self._take().text] + 1)))
+            operator = self._take().text
+            term = self._add("operator", start, (term, self._expression(_LEVELS[operator] + 1)), symbol=operator)
         self._depth -= 1
         return term
 
@@ -162,12 +172,13 @@ class LambdaParser:
             if name not in self._scope and name not in self.free:
                 self.free.append(name)
             return self._add("variable", start, name=self._scope.get(name, ""))
-        if self._skip("-") and self._next.kind != "number":
+        minus = "-" * bool(self._skip("-"))
+        if minus and self._next.kind != "number":
             self._fail("a number")
         if self._next.kind != "number" and self._next.text not in ("true", "false"):
             self._fail("a term")
-        self._take()
-        return self._add("constant", start)
+        symbol = minus + self._take().text
+        return self._add("constant", start, symbol=symbol)
 
     def _abstraction(self, start: int, *arrows: str, itself: str = "") -> LambdaTerm:
         name = self._name()

@@ -1,7 +1,7 @@
 """Changes to a program's text that leave the rest of it, and its comments, as they are."""
 
 from collections import defaultdict
-from itertools import count
+from itertools import chain, count
 
 from analyses.findings import Edit
 from analyses.framework.task import Task
@@ -9,6 +9,19 @@ from analyses.semantics.cfg import CfgNode
 from analyses.semantics.program import Unit
 from analyses.syntax import layout, tree
 from analyses.text import Span
+
+
+def names_in(task: Task, unit: Unit) -> set[str]:
+    """Those that a new variable of `unit` must not have."""
+    used = (part.name for part in tree.walk(unit.tree) if isinstance(part, tree.Name))
+    return {*used, *task.program.functions, *tree.KEYWORDS}
+
+
+def fresh_name(wanted: str, taken: set[str]) -> str:
+    """`wanted`, with a number if it is taken. Then it is."""
+    name = next(name for name in chain([wanted], (f"{wanted}{n}" for n in count(2))) if name not in taken)
+    taken.add(name)
+    return name
 
 
 class Rewriter:

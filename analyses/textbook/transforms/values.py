@@ -3,19 +3,20 @@
 from collections.abc import Iterator
 from typing import Any
 
+from analyses.findings import Edit
 from analyses.framework.memory import names_read
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.solving.dataflow import Solution
 from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.solvers.reachability import reachable
-from analyses.syntax import tree
+from analyses.syntax import layout, tree
 from analyses.syntax.effects import has_effect
 from analyses.textbook.transforms.rewriter import Rewriter
 
 
 def fold_constants(task: Task, solution: Solution[Any]) -> None:
-    """Replaces each largest expression of constant variables and literals by its value."""
+    """Replaces each largest expression of constants by its value, and removes the branches that this decides."""
     rewriter = Rewriter(task)
     for node, state in solution.joined.items():
         analysis = solution.analyses[node.function]
@@ -39,6 +40,35 @@ def fold_constants(task: Task, solution: Solution[Any]) -> None:
             if part not in inner and not isinstance(part, tree.Number):
                 rewriter.replace(part, str(value))
     rewriter.finish()
+    assert task.result.program is not None
+    while edits := list(_decided_branches(task, task.on(task.result.program))):
+        task.result.program = layout.apply(task.result.program, layout.without_overlap(edits))
+
+
+def _decided_branches(task: Task, folded: Task) -> Iterator[Edit]:
+    """Replaces each outermost `if` on a literal by the branch that it takes, and removes `while (0)`."""
+    text = folded.subject.text
+    for unit in (folded.program.functions[shown.name] for shown in task.shown):
+        pending: list[tuple[tree.Node, tree.Node]] = [(statement, unit.tree) for statement in unit.tree.body]
+        for statement, parent in pending:
+            match statement:
+                case tree.If(condition=tree.Number(value=value)):
+                    taken = statement.then if value else statement.otherwise
+                case tree.While(condition=tree.Number(value=0)):
+                    taken = None
+                case _:
+                    pending += [(part, statement) for part in tree.children(statement) if isinstance(part, tree.Stmt)]
+                    continue
+            span, is_listed = unit.span(statement), isinstance(parent, tree.Block | tree.Function)
+            start, end = unit.span(taken) if taken else (0, 0)
+            if isinstance(taken, tree.Block) and is_listed:
+                start, end = start + 1, end - 1
+            if not (kept := text[start:end].strip()):
+                yield layout.removal(text, span) if is_listed else Edit(span, "{}")
+                continue
+            inner, outer = layout.indentation(text, text.index(kept, start)), layout.indentation(text, span.start)
+            ending = layout.newline_of(text) + outer if "//" in kept.splitlines()[-1] else ""
+            yield Edit(span, kept.replace(f"\n{inner}", f"\n{outer}") + ending)
 
 
 def remove_dead_assignments(task: Task, solution: Solution[frozenset[str]]) -> None:

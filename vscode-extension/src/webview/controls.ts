@@ -58,7 +58,7 @@ export function optionControls(
       const { name, help, choices } = option;
       const value =
         name === "solver" && run?.solver && choices.includes(run.solver) ? run.solver : valueOf(option, saved);
-      const label = html("label", { title: help }, [name, ...field(option, value, set)]);
+      const label = html("label", { title: help }, [name.replace("_", " "), ...field(option, value, set)]);
       if (name !== "thresholds") return [label];
       const box = input({ id: "no-thresholds", type: "checkbox", checked: isEmptyList(value) }, ({ checked }) =>
         set(checked ? NONE : null),
