@@ -48,6 +48,20 @@ panelCases(test, {
   },
 });
 
+test("F9 fades what cannot affect the statement, and Escape ends that", async () => {
+  const program = "main(n) {\n  var a, b;\n  a = n;\n  b = 2;\n  output b;\n  return 1 / a;\n}\n";
+  await follow(`${linkTo(program)}&analysis=slice`);
+  await hasProgram(program);
+  await shows(find("#problems"), /Fade what cannot affect this/);
+  await goTo(5, 4);
+  await page.keyboard.press("F9");
+  await shows(find("#editor .faded"), /a = n/);
+  await page.keyboard.press("Escape");
+  await eventually(async () => assert.equal(await find("#editor .faded").count(), 0));
+  await find("#problems").getByText("Fade what cannot affect this").click();
+  await shows(find("#editor .faded"), /output b/);
+});
+
 test("a link opens at its step with its hints, wherever the cursor went meanwhile", async () => {
   await follow(`${linkTo(PROGRAMS["calls.tip"])}&analysis=sign&variables=%5B%22a%22%5D&cursor=60&step=3`);
   await shows(hints(), /▶ after: a ↦ \+/);

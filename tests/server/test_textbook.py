@@ -95,6 +95,19 @@ def test_a_transformed_program_comes_as_text(editor):
         editor.request("tip/transform", {**about, "analysis": "sign"})
 
 
+def test_what_is_outside_a_slice_is_faded(editor):
+    uri = editor.open("a = 1; b = 2;\nif (b) { output b; }\n  output a;\n")
+
+    def faded(line, character, forward=False):
+        position = {"line": line, "character": character}
+        return editor.request("tip/slice", {"textDocument": {"uri": uri}, "position": position, "forward": forward})
+
+    assert faded(2, 0) == [span((0, 7), (0, 13)), span((1, 0), (1, 20))]
+    assert faded(0, 8, forward=True) == [span((0, 0), (0, 6)), span((2, 2), (2, 11))]
+    with pytest.raises(ResponseError, match="Put the cursor on a statement"):
+        faded(3, 0)
+
+
 def test_every_listed_analysis_can_be_the_lens_and_label_a_graph(editor):
     analyses = editor.request("tip/analyses")
     assert {"name": "sign", "title": "Sign analysis", "section": "5.1"} in analyses
@@ -150,7 +163,7 @@ def test_a_step_stays_when_the_variables_change_and_not_under_other_options(edit
 
 
 ENDLESS = "f(n) { var r; r = 0; if (input) r = f(n + 1); return r; }\nmain() {\n  return f(0);\n}\n"
-SLOW_LENS = {"lens": "constant", "lensOptions": {"context": "functional"}, "inlayHints": ONLY_THE_LENS}
+SLOW_LENS = {"lens": "constant", "lensOptions": {"context": "functional", "bound": 10**6}, "inlayHints": ONLY_THE_LENS}
 
 
 def test_a_long_lens_says_that_it_runs_and_then_has_the_editor_ask_again(editor):

@@ -8,6 +8,7 @@ import { linkToPreview, showPage } from "./manual";
 import { registerWorkbench } from "./panel/register";
 import { type Input, Runner } from "./run";
 import { Server } from "./server";
+import { registerSlices } from "./slice";
 import { showStatus } from "./status";
 
 /** The settings editor saves a path while it is still being typed. */
@@ -68,6 +69,7 @@ export function activate(context: vscode.ExtensionContext): void {
     runner,
     registerDebugger(context),
     showStatus(server),
+    registerSlices(server),
     registerAuthoring(server),
     ...Object.entries(commands).map(([name, action]) => vscode.commands.registerCommand(name, action)),
     vscode.workspace.onDidChangeConfiguration((change) => {

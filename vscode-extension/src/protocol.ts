@@ -167,5 +167,6 @@ export interface Requests {
   "tip/catalog": [Record<string, never>, Analysis[]];
   "tip/run": [RunParams, Run | null];
   "tip/showStep": [RunParams & { step: number | null }, null];
+  "tip/slice": [{ textDocument: { uri: string }; position: Position; forward: boolean }, Range[] | null];
   "tip/transform": [{ textDocument: { uri: string }; analysis: string }, string | null];
 }

@@ -62,6 +62,22 @@ def on_transform(file: File, params: RunParams) -> str:
     return result.program
 
 
+@define(frozen=True)
+class SliceParams:
+    text_document: lsp.TextDocumentIdentifier
+    position: lsp.Position
+    forward: bool = False
+
+
+@feature("tip/slice", lane=Lane.LONG_REQUESTS)
+def on_slice(file: File, params: SliceParams) -> list[lsp.Range]:
+    from tip_lsp.features.fading import faded
+
+    subject = subject_of(file.revision, file.snapshot, file.watch)
+    spans = faded(subject, file.offset(params.position), params.forward, file.watch)
+    return [file.range(span) for span in spans]
+
+
 def _choice(file: File, params: RunParams) -> "Choice":
     from tip_lsp.features.runs import Choice
     from tip_lsp.features.workbench import focused, function_at

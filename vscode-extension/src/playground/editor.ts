@@ -5,13 +5,15 @@ import { nextDiagnostic, setDiagnostics } from "@codemirror/lint";
 import { EditorState, type Extension, type Text } from "@codemirror/state";
 import { Decoration, EditorView, highlightActiveLine, keymap, lineNumbers, type ViewUpdate } from "@codemirror/view";
 import type * as lsp from "vscode-languageserver-protocol";
+import { isFault } from "../faults";
 import { html } from "../webview/dom";
 import { assistance, toChanges } from "./assistance";
 import { brackets } from "./brackets";
 import { language } from "./language";
 import { faultMarks, hintMark, layers, witnessMark } from "./marks";
+import { showBanner } from "./page";
 import { describe, type Offer, toSquiggle } from "./problems";
-import { type Server, textDocument, toOffset, toSpan, URI, wholeOf } from "./server";
+import { type Server, textDocument, toOffset, toPosition, toSpan, URI, wholeOf } from "./server";
 import type { Place } from "./transcript";
 
 const MOST_LISTED = 200;
@@ -54,6 +56,8 @@ export class Editor {
       keymap.of([
         { key: "Mod-Enter", run },
         { key: "F8", run: nextDiagnostic },
+        { key: "F9", run: () => this.slice(false), shift: () => this.slice(true), preventDefault: true },
+        { key: "Escape", run: () => this.clearSlice() },
       ]),
       keymap.of([...defaultKeymap, ...historyKeymap]),
       EditorView.contentAttributes.of({ "aria-label": "TIP program" }),
@@ -114,6 +118,30 @@ export class Editor {
     this.view.dispatch({ selection: { anchor: from } });
     layers.revealed.show(this.view, from < to ? [Decoration.mark({ class: "revealed" }).range(from, to)] : []);
     this.scrollTo(from);
+  }
+
+  /** Fades all that is outside the slice of the cursor's statement, until the next edit or Escape. */
+  slice(forward: boolean, position = toPosition(this.text, this.view.state.selection.main.head)): true {
+    const { signal } = this.requests;
+    this.server.request<lsp.Range[] | null>("tip/slice", { textDocument, position, forward }, signal).then(
+      (ranges) => {
+        if (signal.aborted || !ranges) return;
+        const spans = ranges.map((range) => toSpan(this.text, range)).filter(({ from, to }) => from < to);
+        const marks = spans.map(({ from, to }) => Decoration.mark({ class: "faded" }).range(from, to));
+        layers.faded.show(this.view, marks);
+        showBanner("notice", marks.length > 0 ? undefined : "The slice is the whole program.");
+        this.view.focus();
+      },
+      (error: unknown) =>
+        signal.aborted || showBanner("notice", error instanceof Error ? error.message : String(error)),
+    );
+    return true;
+  }
+
+  private clearSlice(): boolean {
+    const isShown = this.view.state.field(layers.faded.field).size > 0;
+    layers.faded.show(this.view, []);
+    return isShown;
   }
 
   markStep(range: lsp.Range | null): void {
@@ -230,6 +258,9 @@ export class Editor {
       ...fixes
         .filter((fix) => fix.diagnostics?.some(isOurs))
         .map((fix) => ({ title: fix.title.replaceAll("`", ""), action: () => apply(fix) })),
+      ...(isFault(code)
+        ? [{ title: "Fade what cannot affect this", action: () => this.slice(false, range.start) }]
+        : []),
     ];
   }
 

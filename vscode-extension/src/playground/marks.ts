@@ -6,12 +6,14 @@ import { html, sentence } from "../webview/dom";
 import { link } from "./page";
 import { toOffset } from "./server";
 
-/** Decorations that are replaced all at once, and until then move with the edits. */
-function layer() {
+/** Decorations that are replaced all at once, and until then move with the edits, if they outlast one. */
+function layer(outlastsEdits = true) {
   const replace = StateEffect.define<DecorationSet>();
   const field = StateField.define<DecorationSet>({
     create: () => Decoration.none,
-    update: (marks, { effects, changes }) => effects.find((effect) => effect.is(replace))?.value ?? marks.map(changes),
+    update: (marks, { effects, changes }) =>
+      effects.find((effect) => effect.is(replace))?.value ??
+      (outlastsEdits || changes.empty ? marks.map(changes) : Decoration.none),
     provide: (self) => EditorView.decorations.from(self),
   });
   const show = (view: EditorView, marks: Range<Decoration>[]) =>
@@ -19,7 +21,14 @@ function layer() {
   return { field, show };
 }
 
-export const layers = { hints: layer(), witnesses: layer(), fault: layer(), step: layer(), revealed: layer() };
+export const layers = {
+  hints: layer(),
+  witnesses: layer(),
+  fault: layer(),
+  step: layer(),
+  revealed: layer(),
+  faded: layer(false),
+};
 
 class Widget extends WidgetType {
   /** `shows` identifies the widget, so it must cover all that `draw` depends on. */

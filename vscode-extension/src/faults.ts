@@ -1,0 +1,7 @@
+const FAULTS = new Set<unknown>([
+  ...["uninitialized-read", "null-dereference", "dangling-dereference", "division-by-zero", "integer-overflow"],
+  ...["index-out-of-bounds", "negative-length", "error-reached", "assertion-failure", "endless-loop"],
+]);
+
+/** Whether a diagnostic is about what a run does at a statement, so that its slice helps to explain it. */
+export const isFault = (code: unknown) => FAULTS.has(code);
