@@ -63,6 +63,8 @@ class Diagram:
             groups.setdefault(None if box.at else box.group, []).append(box)
         if any(box.at for box in self.boxes):
             lines.append("  graph [layout=neato, inputscale=72];")
+        if any("child" in arrow.marks for arrow in self.arrows):
+            lines.append("  graph [ordering=out];")
         for number, (group, boxes) in enumerate(groups.items()):
             if group is None or len(groups) == 1:
                 lines += [f"  {_box(box)}" for box in boxes]

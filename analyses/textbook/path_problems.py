@@ -1,6 +1,6 @@
 """Path problems: a weight on each node, `extend` (⊗) along a path, and `combine` (⊕) over all paths.
 
-    ⟦entry⟧ = 1̄        ⟦v⟧ = (⊕ ⟦w⟧ for w ∈ pred(v)) ⊗ weight(v)
+    ⟦entry⟧ = one      ⟦v⟧ = (⊕ ⟦w⟧ for w ∈ pred(v)) ⊗ weight(v)
 
 ⊗ distributes over ⊕, so the solution of these equations is the combination over all paths. Shortest distances and
 gen/kill problems differ only in their weights.
@@ -16,7 +16,7 @@ W = TypeVar("W")
 
 
 class Semiring(Lattice[W]):
-    """`join` is ⊕, and `bottom` is 0̄, the weight of no path at all."""
+    """`join` is ⊕, and `bottom` is the weight of no path at all."""
 
     symbol = "⊕"
     one: W

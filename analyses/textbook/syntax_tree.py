@@ -54,5 +54,7 @@ def run(task: Task) -> None:
         units = {node: unit for unit in task.shown for node in tree.walk(unit.tree)}
         ids = {node: f"n{number}" for number, node in enumerate(units, 1)}
         boxes = [Box(ids[n], [label(unit, n)], unit.span(n), not tree.children(n)) for n, unit in units.items()]
-        arrows = [Arrow(ids[node], ids[child], marks=["order"]) for node in units for child in tree.children(node)]
+        arrows = [
+            Arrow(ids[node], ids[child], marks=["order", "child"]) for node in units for child in tree.children(node)
+        ]
         result.diagram = Diagram("syntax tree", boxes, arrows)

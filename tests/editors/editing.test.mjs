@@ -38,6 +38,19 @@ before(() => {
 });
 after(() => code.stop());
 
+code.test("a command fades what cannot affect a statement, until Escape", async () => {
+  const faded = () =>
+    code.page
+      .locator(".view-line span span")
+      .evaluateAll((all) => all.filter((each) => getComputedStyle(each).opacity === "0.25").length);
+  await shows(code.hints, /\[5, 10\]/);
+  await code.goTo(6, 3);
+  await code.command("TIP: Fade What Cannot Affect This Statement");
+  await eventually(async () => assert.notEqual(await faded(), 0));
+  await code.page.keyboard.press("Escape");
+  await eventually(async () => assert.equal(await faded(), 0));
+});
+
 code.test("hints show a type, an interval and a call's target", async () => {
   await shows(code.hints, /: \(int\) -> int/);
   await shows(code.hints, /\[5, 10\]/);

@@ -62,6 +62,15 @@ test("F9 fades what cannot affect the statement, and Escape ends that", async ()
   await shows(find("#editor .faded"), /output b/);
 });
 
+test("a syntax tree has its operands in order", async () => {
+  await part("#analysis").selectOption("ast");
+  await shows(part("#canvas .node"), /function/);
+  const leaves = await part("#canvas .node text").evaluateAll((all) =>
+    all.sort((a, b) => a.getAttribute("x") - b.getAttribute("x")).map(({ textContent }) => textContent),
+  );
+  assert.match(leaves.join(" "), /^main n .*1 (return \/|\/ return) a$/);
+});
+
 test("a link opens at its step with its hints, wherever the cursor went meanwhile", async () => {
   await follow(`${linkTo(PROGRAMS["calls.tip"])}&analysis=sign&variables=%5B%22a%22%5D&cursor=60&step=3`);
   await shows(hints(), /▶ after: a ↦ \+/);

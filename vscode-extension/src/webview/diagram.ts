@@ -45,8 +45,26 @@ function layOut({ boxes, edges, sideways }: Diagram): Graph {
     const size = label ? { width: label.length * CHARACTER_WIDTH, height: 12, labelpos: "c" } : {};
     graph.setEdge(source, target, size, String(index));
   });
-  layout(graph as Parameters<typeof layout>[0]);
+  if (edges.some(({ kind }) => kind.includes("child"))) layOutTrees(graph, edges);
+  else layout(graph as Parameters<typeof layout>[0]);
   return graph;
+}
+
+/** The order of children has a meaning, and dagre would change it. */
+function layOutTrees(graph: Graph, edges: Edge[]): void {
+  const size = { width: 8, height: 0 };
+  function place(id: string, y: number): Placed {
+    const [box, left] = [graph.node(id) as Placed, size.width];
+    const children = edges.filter(({ source }) => source === id).map(({ target }) => place(target, y + 56));
+    const middle = ((children[0]?.x ?? 0) + (children.at(-1)?.x ?? 0)) / 2;
+    Object.assign(box, { x: Math.max(middle, left + box.width / 2), y });
+    size.width = Math.max(size.width, box.x + box.width / 2 + 8);
+    size.height = Math.max(size.height, y + box.height);
+    return box;
+  }
+  for (const id of graph.nodes()) if (!edges.some(({ target }) => target === id)) place(id, 24);
+  edges.forEach(({ source, target }, index) => graph.setEdge(source, target, { points: [] }, String(index)));
+  graph.setGraph(size);
 }
 
 export const diagramView: View = ({ run, rival }) => {
@@ -75,7 +93,7 @@ export const diagramView: View = ({ run, rival }) => {
       const isMarked = shared ? !shared.has(name(edge)) : isNew(edge, frame);
       const label = svg("text", { x: placed.x, y: placed.y, "text-anchor": "middle" }, [edge.label]);
       const [from, to] = [graph.node(edge.source), graph.node(edge.target)] as [Placed, Placed];
-      const isDirect = placed.points.length === 3 && !edge.label && !isMutual(edge);
+      const isDirect = placed.points.length <= 3 && !edge.label && !isMutual(edge);
       const points = isDirect ? [rim(from, to), rim(to, from)] : placed.points.map(({ x, y }): Point => [x, y]);
       return [arrow(points, Infinity, classes(edge.kind, isMarked && "new"), edge.label ? label : undefined)];
     });
