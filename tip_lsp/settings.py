@@ -31,6 +31,12 @@ class Settings:
     lens_variables: tuple[str, ...] = ()
     whole_states: bool = False
 
+    def without_spoilers(self) -> "Settings":
+        """For a worksheet. What is faded out would give away live variables and unreachable nodes."""
+        faded = dict.fromkeys(code for code, rule in RULES.items() if rule.unnecessary)
+        hints = dict.fromkeys(("type_hints", "value_hints", "call_target_hints", "witnesses"), False)
+        return replace(self, lens=None, severities={**self.severities, **faded}, **hints)  # type: ignore[arg-type]
+
     def shown(self, diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
         """The diagnostics that are not turned off, each with the severity that the user chose."""
         return [

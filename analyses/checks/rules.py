@@ -171,6 +171,29 @@ _RULES = (
         None,
     ),
     Rule(
+        "wrong-answer",
+        Severity.WARNING,
+        "An answer on a worksheet is wrong, less precise than the solution, or cannot be read.",
+        "The message says which, and names the constraint with your own answers filled in. "
+        "A quick fix gives hints, one at a time.",
+        None,
+    ),
+    Rule(
+        "worksheet-hint",
+        Severity.INFO,
+        "The comment `// hint` after an answer asks for help.",
+        "`// hint 1` says where to look, `// hint 2` adds the constraint, and `// hint 3` the answer.",
+        None,
+    ),
+    Rule(
+        "invalid-worksheet",
+        Severity.WARNING,
+        "The answers on this worksheet cannot be checked.",
+        "The comment `// tip: worksheet` must name an analysis and options that it has, "
+        "and the analysis must have a solution for the program.",
+        None,
+    ),
+    Rule(
         "analysis-limit",
         Severity.INFO,
         "A stated limit made the analysis give up precision or stop.",

@@ -34,7 +34,7 @@ class SubsetSystem(Cubic[X, T]):
         self.variables: dict[X, tuple[Span, int]] = {}
         """Each with the place and the step of its first constraint."""
         self.solved = False
-        self._required: list[tuple[Span, Constraint[X, T]]] = []
+        self.required: list[tuple[Span, Constraint[X, T]]] = []
         self._supersets: dict[X, dict[X, int]] = {}
         """Each y of an x ⊆ y, with the step that added it."""
         self._span = Span(0, 0)
@@ -50,7 +50,7 @@ class SubsetSystem(Cubic[X, T]):
         outer = self._span, self._premise
         self._span, self._premise = span, None
         for constraint in constraints:
-            self._required.append((span, constraint))
+            self.required.append((span, constraint))
             self.add(constraint)
         self._span, self._premise = outer
 
@@ -94,7 +94,7 @@ class SubsetSystem(Cubic[X, T]):
 
     def _equations(self) -> list[Equation]:
         written = {}
-        for span, constraint in self._required:
+        for span, constraint in self.required:
             for text in self._write(constraint):
                 self._task.budget.spend(10 + len(text) // 8)
                 written[text, span] = Equation(text, span)

@@ -201,7 +201,7 @@ def _advice(subject: Subject, entry: Entry, options: Options, watch: Watch) -> s
         if (other, choice) not in tried and _finishes(subject, other, choice, watch):
             changed = _changed(entry, options) + _changed(other, choice)
             names = [name for name in changed if getattr(choice, name) not in (None, False)]
-            flags = dict.fromkeys(_flag(name, choice) for name in names if name in other.options)
+            flags = dict.fromkeys(flag(name, choice) for name in names if name in other.options)
             return f"`{' '.join([other.name, *flags])}` finishes."
         tried.append((other, choice))
     return "" if entry.path else "The program is too large for it."
@@ -217,10 +217,10 @@ def _finishes(subject: Subject, entry: Entry, options: Options, watch: Watch) ->
     return not task.exhausted and not task.result.stopped
 
 
-def _flag(name: str, options: Options) -> str:
+def flag(name: str, options: Options) -> str:
     value = getattr(options, name)
     if isinstance(value, tuple):
-        return f"--{name}={','.join(map(str, value))}"
+        return f"--{name}={','.join(map(str, value)) or 'none'}"
     return flag_of(name) if value is True else f"--{name} {shlex.quote(str(value))}"
 
 

@@ -181,7 +181,7 @@ def alone(tip, monkeypatch):
     write(**{f"f{number:02}": f"main() {{ return missing{number}; }}" for number in range(40)}, f20b="\0" * 8)
     outcome = tip("check", ".", "-", stdin=TWICE)
     monkeypatch.setattr(check, "_WORTH_SHARING", 0)
-    monkeypatch.setattr(check, "_cores", lambda: 2)
+    monkeypatch.setattr("tip_lsp.cli.parallel.cores", lambda: 2)
     return outcome
 
 

@@ -38,10 +38,10 @@ def test_nor_do_workers_that_start_as_on_windows(folder, tmp_path_factory):
     script = tmp_path_factory.mktemp("bin") / "spawning.py"
     script.write_text("""
 import multiprocessing
-from tip_lsp.cli import check, main
+from tip_lsp.cli import main, parallel
 if __name__ == "__main__":
     multiprocessing.set_start_method("spawn")
-    check._cores = lambda: 2
+    parallel.cores = lambda: 2
     main.main(["check", "--witness", "."])
 """)
     assert python(folder, script).stdout.count(b"Fails with input 2495, 3786") == 2

@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     file.required = False
     parser.add_argument("--list", action="store_true", help="list the analyses and the options of each")
     parser.add_argument("--format", choices=["text", "json", "dot"], default="text", help="(default: text)")
+    parser.add_argument("--worksheet", action="store_true", help="print the program with a blank for each answer")
     # An option that is not given stays out of the namespace, so that one which does not apply can be refused.
     group = parser.add_argument_group("options of some analyses", argument_default=argparse.SUPPRESS)
     for name, option in OPTIONS.items():
@@ -55,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.list:
             return _list(arguments.format)
         entry = _entry(arguments)
-        return _analyze(arguments, entry, _options(arguments, entry))
+        return (_worksheet if arguments.worksheet else _analyze)(arguments, entry, _options(arguments, entry))
     except Refusal as refusal:
         complain(refusal)
         return 2
@@ -103,6 +104,22 @@ def _options(arguments: argparse.Namespace, entry: Entry) -> Options:
     if arguments.format == "dot":
         given.setdefault("view", "lattice" if "lattice" in given else entry.views[0])
     return entry.read_options(given)
+
+
+def _worksheet(arguments: argparse.Namespace, entry: Entry, options: Options) -> int:
+    from analyses.textbook.worksheet.making import worksheet
+    from analyses.textbook.worksheet.problem import is_asked
+
+    others = [name for name in OPTIONS if name in arguments and not is_asked(name)]
+    for name in others + ["format"] * (arguments.format != "text"):
+        raise Refusal(f"--{name} does not go with --worksheet")
+    source = read_source(arguments.file)
+    try:
+        print(worksheet(source.text, entry, options, arguments.dialect, Watch()), end="")
+    except Refusal as refusal:
+        complain(f"{source.name}: no worksheet: {refusal}")
+        return 1 if entry.inline else 2
+    return 0
 
 
 def _analyze(arguments: argparse.Namespace, entry: Entry, options: Options) -> int:

@@ -2,15 +2,13 @@
 
 import argparse
 import json
-import os
-import signal
 import sys
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from functools import partial
 
 from tip_lsp.cli.formats import github_annotation, json_document, sarif_document
-from tip_lsp.cli.main import collect_rarely
+from tip_lsp.cli.parallel import on_all_cores
 from tip_lsp.cli.reports import CheckOptions, Report, check_source, counted, exit_status, tally
 from tip_lsp.cli.terminal import complain, palette_for
 from tip_lsp.sources import Source, SourceError, find_sources, read_source
@@ -19,8 +17,6 @@ _Results = Generator[Report | SourceError, None, None]
 
 _WORTH_SHARING = 30_000
 """Fewer characters than this are checked in less time than other processes need to start."""
-_MAX_WORKERS = 61
-"""Windows can wait for no more."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,54 +88,5 @@ def _show(progress: str) -> None:
 
 def _results(sources: Sequence[Source | SourceError], options: CheckOptions) -> _Results:
     sizes = [len(source.text) for source in sources if isinstance(source, Source)]
-    workers = min(_cores(), len(sizes), _MAX_WORKERS)
-    done = 0
-    if workers > 1 and (options.witnesses or sum(sizes) >= _WORTH_SHARING):
-        with closing(_in_workers(sources, options, workers)) as results:
-            for result in results:
-                done += 1
-                yield result
-    for source in sources[done:]:
-        yield check_source(source, options)
-
-
-def _cores() -> int:
-    if sys.platform == "emscripten":
-        return 1
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-
-
-def _in_workers(sources: Sequence[Source | SourceError], options: CheckOptions, workers: int) -> _Results:
-    """Stops early where the system grants no processes, or kills one. The caller then does the rest itself."""
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-    from multiprocessing import active_children
-
-    # A worker that is not forked starts as `python -c`, which would import from the working directory.
-    os.environ["PYTHONSAFEPATH"] = "1"
-    others = set(active_children())
-    try:
-        with ProcessPoolExecutor(workers, initializer=_prepare_worker) as pool:
-            try:
-                share = max(1, min(len(sources) // (16 * workers), 16))
-                yield from pool.map(partial(check_source, options=options), sources, chunksize=share)
-            except BaseException:
-                # Leaving the pool would wait for the files in hand, and Ctrl-C must act at once.
-                for worker in set(active_children()) - others:
-                    worker.terminate()
-                raise
-    except (BrokenExecutor, NotImplementedError, OSError):
-        return
-
-
-def _prepare_worker() -> None:
-    from multiprocessing import parent_process
-    from threading import Thread
-
-    def end_with_parent() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    Thread(target=end_with_parent, daemon=True).start()
-    collect_rarely()
+    is_worth_sharing = len(sizes) > 1 and (options.witnesses or sum(sizes) >= _WORTH_SHARING)
+    return on_all_cores(partial(check_source, options=options), sources, is_worth_sharing)

@@ -19,11 +19,17 @@ COMMANDS = {
     "format": "lay out files in the standard style",
     "analyze": "run one analysis of the book, exactly as taught",
     "verify": "test an analysis that you wrote: its lattice, monotonicity and soundness",
+    "mark": "mark worksheets, a row for each file",
     "explain": "describe a diagnostic code, with an example",
 }
 """Each is the module `tip_lsp.cli.NAME`, with `add_arguments(parser)` and `run(arguments) -> int`."""
 
-_PLUGIN_USES = {"analyze": "to run one", "verify": "for --against to name", "debug": "to show beside a run"}
+_PLUGIN_USES = {
+    "analyze": "to run one",
+    "verify": "for --against to name",
+    "mark": "for worksheets to name",
+    "debug": "to show beside a run",
+}
 
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
 _INTERRUPTED = 130

@@ -13,6 +13,7 @@ from analyses.text import LineIndex, Span
 from analyses.watch import Watch
 from tip_lsp.cli.excerpts import render
 from tip_lsp.cli.terminal import Palette
+from tip_lsp.cli.worksheets import with_answers_checked
 from tip_lsp.sources import Source, SourceError
 
 _NOUNS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.INFO: "info message", Severity.HINT: "hint"}
@@ -64,7 +65,7 @@ def check_source(source: Source | SourceError, options: CheckOptions) -> Report 
     if isinstance(source, SourceError):
         return source
     try:
-        snapshot = analyze(source.text, options.dialect.for_file(source.name))
+        snapshot = with_answers_checked(analyze(source.text, options.dialect.for_file(source.name)))
         entries = tuple(_entry(found, source, snapshot, options) for found in snapshot.diagnostics)
         return Report(source.path, entries, snapshot.is_complete)
     except Exception as error:

@@ -16,6 +16,7 @@ from analyses.text import Span
 from tip_lsp.cli.excerpts import MAX_LINE_CHARACTERS, SEVERITY_STYLES, Gutter, Row, excerpt_line, extent, tag
 from tip_lsp.cli.reports import exit_status, tally
 from tip_lsp.cli.terminal import Palette, Style, palette_for, printable
+from tip_lsp.cli.worksheets import with_answers_checked
 from tip_lsp.features.inlay_hints import Hint, inlay_hints
 from tip_lsp.features.phrases import one_line
 from tip_lsp.sources import read_source
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     source = read_source(arguments.file)
-    snapshot = analyze(source.text, arguments.dialect.for_file(source.name))
+    snapshot = with_answers_checked(analyze(source.text, arguments.dialect.for_file(source.name)))
     columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
     for row in _Listing(snapshot, palette_for(sys.stdout), columns).rows():
         print(row)

@@ -24,6 +24,7 @@ from tip_lsp.server.positions import Positions
 from tip_lsp.server.progress import progress
 from tip_lsp.server.revision import Revision
 from tip_lsp.server.workers import Lane, Workers
+from tip_lsp.server.worksheet import worksheet_of
 from tip_lsp.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -76,7 +77,7 @@ class Document:
     def edit(self, params: Changes) -> None:
         for change in params.changes:
             self._buffer.apply(change)
-        self._retire(self._revise(params.version, self.latest.settings))
+        self._retire(self._revise(params.version, self.latest.chosen_settings))
 
     def configure(self, settings: Settings) -> None:
         previous = self._revise(self.latest.version, settings)
@@ -111,7 +112,7 @@ class Document:
 
         def encode() -> Encoded:
             assert revision.snapshot
-            found = (*revision.snapshot.diagnostics, *lens_findings(revision, revision.snapshot, watch))
+            found = _diagnostics(revision, revision.snapshot, watch)
             explained = tuple(with_verdict(each, revision.verdicts.get(each)) for each in found)
             return self._encode(revision, revision.snapshot.lines, explained)
 
@@ -195,8 +196,7 @@ class Document:
         """Runs in a worker, not on the message loop."""
         try:
             snapshot = self._analyzer.analyze(revision.text, revision.settings.dialect, watch)
-            diagnostics = (*snapshot.diagnostics, *lens_findings(revision, snapshot, watch))
-            return snapshot, self._encode(revision, snapshot.lines, diagnostics)
+            return snapshot, self._encode(revision, snapshot.lines, _diagnostics(revision, snapshot, watch))
         except Exception as error:
             logger.exception("The analysis of %s crashed", self.uri)
             self._analyzer = Analyzer(self._preview)  # Its caches may be half written.
@@ -211,3 +211,8 @@ class Document:
         version = "" if revision.version is None else f'"version":{revision.version},'
         params = f'{{"uri":{json.dumps(self.uri, ensure_ascii=False)},{version}"diagnostics":[{shown}]}}'
         return Encoded(params.encode(errors="replace"))
+
+
+def _diagnostics(revision: Revision, snapshot: Snapshot, watch: Watch) -> tuple[Diagnostic, ...]:
+    sheet = worksheet_of(revision, snapshot, watch)
+    return *snapshot.diagnostics, *lens_findings(revision, snapshot, watch), *(sheet.diagnostics if sheet else ())

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeVar, cast
 
 from analyses.findings import Diagnostic
 from analyses.snapshot import Snapshot
+from analyses.textbook.worksheet.sheet import header_of
 from analyses.watch import Watch
 from tip_lsp.settings import Settings
 
@@ -37,7 +38,11 @@ class Revision:
         self.uri = uri
         self.version = version
         self.text = text
-        self.settings = settings
+        self.header = header_of(text)
+        """Only a worksheet has one."""
+        self.hides_values = self.header is not None and not self.header.reveals
+        self.chosen_settings = settings
+        self.settings = settings.without_spoilers() if self.hides_values else settings
         self.snapshot: Snapshot | None = None
         """None until it is analysed, and for ever if that crashes."""
         self.analysed = asyncio.Event()

@@ -75,6 +75,10 @@ class FlowAnalysis(Analysis, ABC, Generic[S]):
         """The simple widening ω, on elements of `lattice`."""
         return element
 
+    def read_answer(self, text: str) -> Any:
+        """The inverse of `show`, for worksheets, where the lattice does not list its elements. Raises `ValueError`."""
+        raise ValueError(text)
+
     @notation("{a} ⊔ {b}")
     def join(self, a: S, b: S) -> S:
         return self.states.join(a, b)

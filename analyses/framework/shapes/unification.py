@@ -52,6 +52,8 @@ class Unifier:
     def __init__(self, task: Task) -> None:
         self._task, self.trace = task, Trace(task, "unification", _LEGEND)
         self._equations: dict[str, Equation] = {}
+        self.required: list[tuple[str, Term, Term]] = []
+        """Each pair that was unified, with the text of its constraint."""
         self._unions: dict[Term, tuple[Span, int]] = {}
         """The place and the step at which each term got its parent."""
         self._classes: dict[Term, list[Term]] = {}
@@ -67,6 +69,7 @@ class Unifier:
         self._equations.setdefault(text, Equation(text, span))
         for left, right in pairs:
             self._task.budget.spend(15 + len(text) // 16)
+            self.required.append((text, left, right))
             before = f"{find(left).origin} = {find(right).origin}"
             roots = list(self._roots(left, right)) if self.trace.kept or self._task.options.view else []
             clash = unify(left, right)

@@ -58,8 +58,8 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
         self.roots = {self.way.start(icfg.cfgs[unit.name].entry) for unit in task.roots()}
         self.heads = self._heads()
         self._bound = ContextBound(task, {name: rules.analysis for name, rules in self.rules.items()})
-        self.chosen: dict[tuple[CfgNode, Context, CfgNode], Context] | None = None
-        """Once set, the context in which each call, in each of its own contexts, runs each callee."""
+        self.chosen: dict[tuple[CfgNode, Context, CfgNode], Context] = {}
+        """Once solved, the context in which each call, in each of its own contexts, runs each callee."""
         self._outputs: dict[tuple[CfgNode, CfgNode | None, Context], tuple[S, S]] = {}
 
     def _heads(self) -> set[CfgNode]:
@@ -105,7 +105,7 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
                 if self.functional
                 else (call, *cast(tuple[CfgNode, ...], context))[: self.depth]
             )
-            yield context, self.chosen[call, context, callee] if self.chosen else inner, entry
+            yield context, self.chosen.get((call, context, callee), inner), entry
 
     def _returns(self, call: CfgNode, x: Mapping[CfgNode, ByContext[S]]) -> Iterator[tuple[Context, S]]:
         caller, states = self.rules[call.function], x[self.way.departure(call)]
@@ -270,6 +270,7 @@ def solve_program(task: Task, shape: type[FlowAnalysis[S]], icfg: Icfg) -> Solut
     iteration.narrow()
     iteration.list_equations()
     solution = Solution({name: rules.analysis for name, rules in system.rules.items()}, icfg=icfg)
+    solution.iterations = dict.fromkeys(system.rules, iteration)
     for node in task.nodes:
         _record(system, node, x, solution)
     _list_contexts(task, system, x)

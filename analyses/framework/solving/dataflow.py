@@ -33,6 +33,8 @@ class Solution(Generic[S]):
     """JOIN(v). For a statement with call nodes, that is after the calls."""
     icfg: Icfg | None = None
     """If it follows calls."""
+    iterations: dict[str, Iteration[Any]] = field(default_factory=dict)
+    """By function: the equations, and where the solver ended."""
 
 
 class Rules(Generic[S]):
@@ -166,7 +168,7 @@ def solve_each(task: Task, shape: type[FlowAnalysis[S]], *, assertions: bool) ->
         iteration = Iteration(task, system)
         iteration.solve()
         iteration.narrow()
-        solution.analyses[cfg.unit.name] = rules.analysis
+        solution.analyses[cfg.unit.name], solution.iterations[cfg.unit.name] = rules.analysis, iteration
         for node in cfg.nodes:
             point = Point(None, None)
             if node in iteration.x:

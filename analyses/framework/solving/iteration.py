@@ -45,7 +45,7 @@ def size(state: object) -> int:
 
 class Iteration(Generic[S]):
     def __init__(self, task: Task, system: FlowEquations[S]) -> None:
-        self._task, self._system = task, system
+        self._task, self.system = task, system
         self._trace = Trace(task, task.options.solver)
         self._equations: dict[CfgNode, str] = {}
         self._rounds: list[dict[CfgNode, S]] = []
@@ -56,7 +56,7 @@ class Iteration(Generic[S]):
         task.result.steps_enter = task.options.solver == "propagation"
 
     def solve(self) -> None:
-        task, system, options = self._task, self._system, self._task.options
+        task, system, options = self._task, self.system, self._task.options
         if options.trace:
             for node in system.nodes:
                 start = system.initial(node) if task.result.steps_enter else self.x[node]
@@ -72,8 +72,8 @@ class Iteration(Generic[S]):
         task, rounds = self._task, self._task.options.narrowing
         if rounds and not task.exhausted and not task.result.stopped:
             with self._trace.solving():
-                self._follow(fixed_point.narrow(self._system, self.x, rounds), None, narrowing=True)
-                if any(step.changes for step in fixed_point.narrow(self._system, dict(self.x), 1)):
+                self._follow(fixed_point.narrow(self.system, self.x, rounds), None, narrowing=True)
+                if any(step.changes for step in fixed_point.narrow(self.system, dict(self.x), 1)):
                     task.note(
                         "More rounds of narrowing would improve this. As in the book, a round applies all constraints "
                         "at once, so it carries an improvement one node further."
@@ -100,7 +100,7 @@ class Iteration(Generic[S]):
                 return
             if limit is not None and visits[node] > limit:
                 self.x[node] = step.old
-                if any(self._would_change(other) for other in self._system.nodes):
+                if any(self._would_change(other) for other in self.system.nodes):
                     rounds = f"{limit:,} round{'' if limit == 1 else 's'}"
                     self._task.result.stopped = f"There is no fixed point yet after {rounds}."
                 return
@@ -111,18 +111,18 @@ class Iteration(Generic[S]):
                 self._rounds[-1] |= step.changes
 
     def _would_change(self, node: CfgNode) -> bool:
-        system, old = self._system, self.x[node]
+        system, old = self.system, self.x[node]
         return system.widen(node, old, system.transfer(node, system.join(node, self.x))) != old
 
     def equation(self, node: CfgNode) -> str:
         if node not in self._equations:
             self._task.budget.spend(2 * size(self.x[node]))
-            self._equations[node] = self._system.equation(node, self.x)
+            self._equations[node] = self.system.equation(node, self.x)
             self._task.budget.spend(50 + len(self._equations[node]) // 4)
         return self._equations[node]
 
     def _describe(self, step: fixed_point.Evaluation[CfgNode, S], narrowing: bool) -> Step:
-        task, system, node = self._task, self._system, step.node
+        task, system, node = self._task, self.system, step.node
         enters = task.result.steps_enter and not narrowing
         states = {changed: task.paid(system.show(changed, state)) for changed, state in step.changes.items()}
         form = "JOIN({}) = {}" if enters else "⟦{}⟧ = {}"
@@ -145,7 +145,7 @@ class Iteration(Generic[S]):
         )
 
     def _tabulate_rounds(self) -> None:
-        task, system = self._task, self._system
+        task, system = self._task, self.system
         nodes = [node for node in task.nodes if node in self.x]
         rounds = [system.bottom(), *self._rounds]
         rows = [

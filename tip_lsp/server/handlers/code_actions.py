@@ -9,6 +9,7 @@ from analyses.findings import Diagnostic, Edit, Fix
 from analyses.text import Span
 from tip_lsp.features.failure import RequestFailed
 from tip_lsp.server.feature import File, command, feature
+from tip_lsp.server.worksheet import worksheet_of
 
 APPLY_FIX = "tip.applyFix"
 
@@ -19,7 +20,7 @@ _MOST_DIAGNOSTICS = 25
 
 @feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions(code_action_kinds=[_KIND]))
 def on_code_action(file: File, params: lsp.CodeActionParams) -> list[dict[str, object]]:
-    from tip_lsp.features.quick_fixes import quick_fixes
+    from tip_lsp.features.quick_fixes import QuickFix, quick_fixes
 
     if params.context.only and not {_KIND, lsp.CodeActionKind.Empty} & set(params.context.only):
         return []
@@ -33,6 +34,10 @@ def on_code_action(file: File, params: lsp.CodeActionParams) -> list[dict[str, o
         line = file.snapshot.lines.span(file.snapshot.lines.line_of(selection.start))
         diagnostics = [each for each in shown if line.start <= each.span.start <= line.end]
     fixes = quick_fixes(file.snapshot, diagnostics[:_MOST_DIAGNOSTICS], selection)
+    if sheet := worksheet_of(file.revision, file.snapshot, file.watch):
+        lines = file.snapshot.lines
+        first, last = (lines.span(lines.line_of(offset)) for offset in selection)
+        fixes = [*fixes, *(QuickFix(fix, about, False) for fix, about in sheet.fixes(Span(first.start, last.end)))]
     if file.client.supports("textDocument.codeAction.codeActionLiteralSupport"):
         return [_action(file, *each) for each in fixes]
     return [_command(file, fix) for fix, _, _ in fixes] if file.client.supports("workspace.applyEdit") else []

@@ -4,6 +4,7 @@ from lsprotocol import types as lsp
 
 from tip_lsp.server.feature import File, feature
 from tip_lsp.server.positions import Encoding
+from tip_lsp.server.worksheet import worksheet_of
 
 _KINDS = {
     "variable": lsp.CompletionItemKind.Variable,
@@ -18,6 +19,14 @@ _KINDS = {
 def on_completion(file: File, params: lsp.CompletionParams) -> lsp.CompletionList:
     from tip_lsp.features.completion import Sort, completions
 
+    sheet = worksheet_of(file.revision, file.snapshot, file.watch)
+    if sheet and (offer := sheet.symbols(file.offset(params.position))):
+        kind, place = lsp.CompletionItemKind.Value, file.range(offer[0])
+        symbols = [
+            lsp.CompletionItem(text, kind=kind, filter_text=spelling, text_edit=lsp.TextEdit(place, text))
+            for text, spelling in offer[1]
+        ]
+        return lsp.CompletionList(is_incomplete=False, items=symbols)
     found = completions(file.snapshot, file.offset(params.position))
     snippets = file.client.supports("textDocument.completion.completionItem.snippetSupport")
     label_details = file.client.supports("textDocument.completion.completionItem.labelDetailsSupport")

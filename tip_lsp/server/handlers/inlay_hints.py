@@ -5,6 +5,7 @@ from lsprotocol import types as lsp
 from tip_lsp.features.inlay_hints import Hint, HintKind, inlay_hints
 from tip_lsp.server.feature import File, feature
 from tip_lsp.server.lens import finished_lens, lens_hints, lens_of
+from tip_lsp.server.worksheet import worksheet_of
 
 
 @feature(lsp.TEXT_DOCUMENT_INLAY_HINT)
@@ -23,6 +24,8 @@ def on_inlay_hint(file: File, params: lsp.InlayHintParams) -> list[lsp.InlayHint
             lens = finished_lens(file.revision, file.snapshot, file.watch) or lens
         states = [hint for hint in lens_hints(file.revision, lens, file.watch) if span.touches(hint.offset)]
         hints = sorted([*hints, *states], key=lambda hint: hint.offset)
+    if sheet := worksheet_of(file.revision, file.snapshot, file.watch):
+        hints = sorted([*hints, *(tick for tick in sheet.ticks() if span.touches(tick.offset))], key=lambda h: h.offset)
     # Label parts have no capability of their own: they came with inlay hints.
     with_parts = file.client.supports("textDocument.inlayHint")
     return [_to_lsp(file, hint, with_parts) for hint in hints]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 from lsprotocol import types as lsp
 
 from tip_lsp.features.failure import RequestFailed
@@ -23,6 +23,7 @@ class RunParams:
     position: lsp.Position | None = None
     graph: str | None = None
     step: int | None = None
+    reveal: bool = False
 
 
 @feature("tip/catalog")
@@ -37,10 +38,13 @@ def on_run(file: File, params: RunParams) -> dict[str, object]:
     from tip_lsp.features.workbench import Page, graphs_of, trace
 
     subject, choice = subject_of(file.revision, file.snapshot, file.watch), _choice(file, params)
+    is_hidden = file.revision.hides_values and not params.reveal and choice.analysis not in ("cfg", "icfg")
+    if is_hidden:
+        choice = _choice(file, evolve(params, analysis="cfg"))
     graphs = graphs_of(choice)
     graph = params.graph if params.graph in graphs else next(iter(graphs), None)
     outcome = keep(file.revision, ("steps", choice.key), trace(subject, choice, graph, file.watch))
-    return Page(subject, file.range).write(choice, outcome, graph)
+    return Page(subject, file.range).write(choice, outcome, graph) | {"hidden": is_hidden}
 
 
 @feature("tip/showStep")

@@ -1,0 +1,70 @@
+"""Makes a worksheet of a program."""
+
+from collections.abc import Iterator
+
+from analyses.findings import Edit
+from analyses.framework.options import OPTIONS, Options, Refusal
+from analyses.framework.subject import completed, written_offset
+from analyses.syntax import layout, tree
+from analyses.syntax.parsed import Dialect
+from analyses.syntax.tokens import comments
+from analyses.text import LineIndex, Span
+from analyses.textbook.driver import flag
+from analyses.textbook.registry import Entry
+from analyses.textbook.worksheet.problem import Problem, is_asked
+from analyses.textbook.worksheet.sheet import MARKER, answers_in, header_of
+from analyses.watch import Watch
+
+_FARTHEST_COLUMN = 60
+
+
+def worksheet(text: str, entry: Entry, options: Options, dialect: Dialect, watch: Watch) -> str:
+    """A blank for each statement and condition, or for each name of the solution. Raises `Refusal`."""
+    header = header_of(text)
+    old = [answer.comment for answer in answers_in(text)] + ([header.span] if header else [])
+    text = layout.apply(text, layout.without_overlap(layout.removal(text, span) for span in sorted(old)))
+    problem = Problem(completed(text, dialect), entry, options, watch)
+    newline = layout.newline_of(text)
+    if not (problem.statements if problem.is_flow_sensitive else problem.judge.solution):
+        raise Refusal("the program has nothing to ask about")
+    if problem.is_flow_sensitive:
+        text = layout.apply(text, _line_breaks(text, problem))
+        text = layout.apply(text, _blanks(text, Problem(completed(text, dialect), entry, options, watch)))
+    else:
+        text = newline.join([text.rstrip(), "", *(f"{MARKER} {name}: ?" for name in problem.judge.solution)])
+    changed = [name for name in OPTIONS if is_asked(name) and getattr(options, name) != getattr(entry.defaults, name)]
+    words = " ".join([entry.name, *(flag(name, options) for name in changed)])
+    return f"// tip: worksheet {words}{newline}{text.rstrip()}{newline}"
+
+
+def _line_breaks(text: str, problem: Problem) -> Iterator[Edit]:
+    """Gives each node a line of its own."""
+    subject, taken = problem.subject, -1
+    keywords = {
+        unit.span(node.condition).start: unit.span(node).start
+        for unit in subject.program.units
+        for node in tree.walk(unit.tree)
+        if isinstance(node, tree.If | tree.While)
+    }
+    for node in sorted(problem.statements, key=lambda node: node.span):
+        start = keywords.get(node.span.start, node.span.start) if node.kind == "condition" else node.span.start
+        if taken == (taken := subject.lines.line_of(node.span.start)):
+            end = written_offset(subject, start)
+            gap = Span(len(text[:end].rstrip(" \t")), end)
+            before = text[layout.line_start(text, end) : gap.start]
+            deeper = "  " * ("{" in before or not before.endswith(";"))
+            yield Edit(gap, layout.newline_of(text) + layout.indentation(text, end) + deeper)
+
+
+def _blanks(text: str, problem: Problem) -> Iterator[Edit]:
+    lines = LineIndex(text)
+    numbers = sorted({problem.subject.lines.line_of(node.span.start) for node in problem.statements})
+    open_comments = {lines.line_of(start): start for start, end in comments(text) if "\n" in text[start:end]}
+    widths = {line: len(lines.line(line).rstrip()) for line in numbers}
+    column = max((width for width in widths.values() if width <= _FARTHEST_COLUMN), default=0) + 2
+    for line, width in widths.items():
+        if line in open_comments:
+            yield layout.insertion(open_comments[line], f"{MARKER} ?{layout.newline_of(text)}")
+        else:
+            end = Span(lines.starts[line] + width, lines.span(line).end)
+            yield Edit(end, f"{' ' * max(column - width, 2)}{MARKER} ?")

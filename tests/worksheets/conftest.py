@@ -1,0 +1,1 @@
+from tests.textbook.conftest import tip_lsp  # noqa: F401
