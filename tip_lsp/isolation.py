@@ -28,6 +28,9 @@ HAS_PROCESSES = sys.platform != "emscripten"
 SECONDS = 60
 """For one check. It ends what counting cannot, such as `time.sleep` or a loop inside a library."""
 
+MEMORY = 2 * 1024**3
+"""Bytes, for one file's process, where the system can limit that."""
+
 _START = "import sys; sys.path[:] = sys.argv[1:]; from tip_lsp.isolation import serve; serve()"
 _POLL_SECONDS = 0.05
 
@@ -79,6 +82,11 @@ def all_checks(path: str, source: bytes, plugins: Mapping[str, bytes], options: 
 
 def serve() -> None:
     seconds, *request = pickle.load(sys.stdin.buffer)
+    if sys.platform != "win32":
+        import resource
+
+        with suppress(ValueError, OSError):  # A lower limit may be in force already.
+            resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
     gc.set_threshold(200_000, 20, 20)  # As for every command.
     # The user's code may replace any of these.
     answer, encode, leave = os.fdopen(os.dup(1), "w", buffering=1), json.JSONEncoder().encode, os._exit

@@ -9,6 +9,8 @@ from analyses.solvers.fixed_point import SOLVERS
 
 TABULATION = "tabulation"
 """The solver of IFDS and IDE problems, unless one of the five is chosen."""
+OWN = "own"
+"""The solver, or the contexts, that a user's analysis defines."""
 
 
 class Refusal(Exception):
@@ -53,6 +55,7 @@ class Options:
     collecting: bool = False
     runs: int = 20
     input: tuple[int, ...] | None = None
+    step: int | None = None
     trace: bool = False
     equations: bool = False
     lattice: bool = False
@@ -92,7 +95,7 @@ class Option(NamedTuple):
                 return tuple(map(int, finite))
             fits, wanted = False, "a list of integers, as in 0,1,10, or none"
         elif self.name == "context":
-            fits = bool(re.fullmatch(r"intra|insensitive|functional|call-string:[0-9]{1,18}", str(given)))
+            fits = bool(re.fullmatch(r"intra|insensitive|functional|own|call-string:[0-9]{1,18}", str(given)))
             wanted = "intra, insensitive, functional or call-string:K, as in call-string:1"
         elif self.kind == "choice":
             fits, wanted = given in self.choices, f"one of {', '.join(self.choices)}"
@@ -103,13 +106,13 @@ class Option(NamedTuple):
         return given
 
 
-_CONTEXTS = ("intra", "insensitive", "call-string:1", "call-string:2", "call-string:3", "functional")
+_CONTEXTS = ("intra", "insensitive", "call-string:1", "call-string:2", "call-string:3", "functional", OWN)
 
 OPTIONS = {
     option.name: option
     for option in (
         Option("function", "name", "show this function alone", shows=True),
-        Option("solver", "choice", "the fixed-point algorithm", (*SOLVERS, TABULATION)),
+        Option("solver", "choice", "the fixed-point algorithm", (*SOLVERS, TABULATION, OWN)),
         Option("context", "choice", "follow calls: intra, insensitive, call-string:K or functional", _CONTEXTS),
         Option("assertions", "switch", "assert each branch's condition: control sensitivity"),
         Option(
@@ -147,6 +150,7 @@ OPTIONS = {
         Option("collecting", "switch", "set the answer beside the abstraction of real runs"),
         Option("runs", "count", "how many real runs to make, on seeded inputs"),
         Option("input", "integers", "make one real run, on this input"),
+        Option("step", "count", "show the solver's state after this many steps", shows=True),
         Option("trace", "switch", "show each step of the solver, and why", shows=True),
         Option("equations", "switch", "show the constraints", shows=True),
         Option("lattice", "switch", "show a finite lattice's order and operator tables", shows=True),

@@ -187,6 +187,8 @@ class Result:
     steps_enter: bool = False
     """`start` and `Step.states` hold what enters each node, JOIN(v), and not ⟦v⟧."""
 
+    paused: bool = False
+    """The option `step` has stopped the solver, and the answer is its state then."""
     failed: bool = False
     """The constraints have no solution, and `remarks` say why."""
     stopped: str | None = None

@@ -14,6 +14,7 @@ _LONGEST_WORKLIST = 200
 class Trace:
     def __init__(self, task: Task, solver: str, legend: str = "") -> None:
         self._task, self.kept = task, task.options.trace
+        self._is_solving = False
         task.result.solver, task.result.is_traced = solver, self.kept
         if legend and self.kept:
             task.note(legend)
@@ -32,14 +33,21 @@ class Trace:
             result.steps.append(step)
             texts = [step.text, *step.changed, *(step.worklist or ()), *(show_state(why) for _, why in step.reasons)]
             self._task.budget.spend(20 + 2 * len(texts) + sum(map(len, texts)) // 16)
+        if self._is_solving and self.count == self._task.options.step:  # It ends as when the budget is used up.
+            result.paused = True
+            raise OutOfBudget
 
     @contextmanager
     def solving(self) -> Iterator[None]:
         """Wraps a solver's run. If the budget runs out, the analysis goes on to show what there is."""
+        self._is_solving = True
+        if self._task.options.step == 0:  # The solver's first piece of work ends it.
+            self._task.result.paused, self._task.budget.left = True, -1
         try:
             yield
         except OutOfBudget:
             self._task.exhaust()
+        self._is_solving = False
 
 
 def waiting(worklist: Iterable[str]) -> list[str]:

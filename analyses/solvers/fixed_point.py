@@ -48,6 +48,10 @@ class Equations(ABC, Generic[N, S]):
         """What ⟦node⟧ becomes when its equation gives `new`."""
         return new
 
+    def narrow(self, node: N, old: S, new: S) -> S:
+        """The same while narrowing."""
+        return new
+
     def join(self, node: N, x: Mapping[N, S]) -> S:
         state, lattice = self.initial(node), self.lattice(node)
         for source in self.sources(node):
@@ -167,7 +171,7 @@ def narrow(system: Equations[N, S], x: dict[N, S], rounds: int) -> Iterator[Eval
     for number in range(1, rounds + 1):
         previous = dict(x)
         for node in system.nodes:
-            yield _update(system, x, node, previous, lambda node, old, new: new)._replace(round=number)
+            yield _update(system, x, node, previous, system.narrow)._replace(round=number)
         if x == previous:
             return
 

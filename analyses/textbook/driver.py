@@ -90,7 +90,7 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
                 result.diagram = solved_diagram(result)
     except OutOfBudget:
         raise LimitReached(f"{spent} {_advice(subject, entry, options, watch)}".rstrip()) from None
-    if task.exhausted or result.stopped:
+    if (task.exhausted and not result.paused) or result.stopped:
         if entry.path and not task.exhausted and options.rounds is None and options.widening != "none":
             result.problems.append(Problem(entry.path, entry.line, str(result.stopped), fatal=False))
         reason = result.stopped or spent
@@ -99,7 +99,11 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
         task.note("t_v3 is `transfer` at v3. It is not written out where it looks inside its state.")
     if admits:
         result.admits = _admission(entry, task, solved)
-    result.heading = ", ".join([entry.title, *_choices(entry, options)])
+    result.heading = ", ".join(
+        [entry.title, *_choices(entry, options), *[f"after step {options.step}"] * result.paused]
+    )
+    if options.step is not None and not result.paused:
+        task.note(f"The solver has no state of its own to show after step {options.step}, so this is its result.")
     result.remarks = sorted(set(result.remarks))
     return result
 
@@ -148,6 +152,7 @@ def _loose_calls(subject: Subject) -> dict[tuple[int, str], str]:
 def _choices(entry: Entry, options: Options) -> Iterator[str]:
     """The options that change the answer, in words."""
     context = {"insensitive": "context insensitive", "functional": "functional contexts"}.get(options.context)
+    context = "no contexts" if options.context == "intra" else context
     widening = {"none": "no widening", "everywhere": "widening at every node"}.get(options.widening)
     words = {
         "solver": f"{options.solver} solver",

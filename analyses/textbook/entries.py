@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Literal
 
-from analyses.framework.options import OPTIONS, TABULATION, Options, Refusal, flag_of
+from analyses.framework.options import OPTIONS, OWN, TABULATION, Options, Refusal, flag_of
 from analyses.framework.shapes.analysis import Analysis, ConstraintAnalysis
-from analyses.framework.shapes.dataflow import FlowAnalysis, defines
+from analyses.framework.shapes.dataflow import FlowAnalysis, defines, has_hook
 from analyses.framework.shapes.distributive import DistributiveAnalysis, IfdsAnalysis
 from analyses.framework.shapes.subsets import SubsetAnalysis
 from analyses.framework.shapes.unification import UnificationAnalysis
@@ -20,9 +20,11 @@ from analyses.textbook import collecting, galois
 Report = Callable[[Task, Any], None]
 """Adds to the result, given what `dispatch.solve` returned."""
 
-TRACED = ("trace", "equations", "view")
+TRACED = ("step", "trace", "equations", "view")
 SOLVED = ("solver", "rounds", "function", *TRACED)
 ANY_DATAFLOW = ("predicates", "refine", "bound", "over_paths")
+_HOOKS = {"solver": "solve", "context": "context"}
+_UNTIL_STABLE = 1_000
 _VIEWS: dict[type[Analysis], tuple[str, ...]] = {
     FlowAnalysis: ("cfg", "lattice"),
     DistributiveAnalysis: ("icfg", "exploded"),
@@ -65,12 +67,21 @@ class Entry:
     def is_distributive(self) -> bool:
         return self.analysis is not None and issubclass(self.analysis, DistributiveAnalysis)
 
-    @property
+    @cached_property
     def defaults(self) -> Options:
-        return Options(solver=TABULATION, context="functional") if self.is_distributive else Options()
+        """What a user's analysis defines for itself is used unless a flag says otherwise."""
+        if self.is_distributive:
+            return Options(solver=TABULATION, context="functional")
+        own: dict[str, Any] = {option: OWN for option in _HOOKS if self._has_own(option)}
+        narrows = self.analysis and "narrowing" in self.options and has_hook(self.analysis, "narrow")
+        return Options(**own, narrowing=_UNTIL_STABLE if narrows else 0)
+
+    def _has_own(self, option: str) -> bool:
+        return self.analysis is not None and option in _HOOKS and has_hook(self.analysis, _HOOKS[option])
 
     def choices(self, option: str) -> Sequence[str]:
         lacking = ["intra" if self.is_distributive else TABULATION]
+        lacking += [] if self._has_own(option) else [OWN]
         lacking += [] if self.analysis and defines(self.analysis, "coarsen") else ["simple"]
         return self.views if option == "view" else [each for each in OPTIONS[option].choices if each not in lacking]
 

@@ -17,6 +17,7 @@ from analyses.framework.solving.dispatch import SHAPES
 from analyses.limits import allow_deep_recursion
 from analyses.solvers.budget import WorkBudget
 from analyses.textbook.entries import Entry, entry_for
+from analyses.textbook.hooks import unused_hooks
 from analyses.textbook.neighbours import Neighbours
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
@@ -86,6 +87,8 @@ def read_plugin(path: str, source: str | bytes) -> Plugin:
             syntax = execute(source, path, vars(neighbours.main), neighbours.builtins)
             lines = {node.name: node.lineno for node in ast.walk(syntax) if isinstance(node, ast.ClassDef)}
             entries = tuple(_entries(path, neighbours.main, lines))
+            unused = {found for entry in entries if entry.analysis for found in unused_hooks(entry.analysis, syntax)}
+            problems += [Problem(path, line, message, fatal=False) for line, message in sorted(unused)]
     except PluginError as error:
         problems.append(error.problem)
     except Refusal as refusal:

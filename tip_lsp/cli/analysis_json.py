@@ -1,6 +1,7 @@
 """The result of a textbook analysis, for scripts."""
 
 from analyses.framework.diagram import Diagram
+from analyses.framework.options import OWN
 from analyses.framework.results import NodeInfo, Result, Step
 from analyses.framework.subject import Subject, position
 from analyses.solvers.fixed_point import SOLVERS
@@ -38,7 +39,7 @@ def as_json(result: Result, subject: Subject, function: str | None = None) -> Js
     if result.solver:
         document |= {"solver": result.solver, "steps": result.step_count}
     if result.is_traced:
-        document["trace"] = [_step(step, result.solver in SOLVERS) for step in result.steps]
+        document["trace"] = [_step(step, result.solver in (*SOLVERS, OWN)) for step in result.steps]
     if result.stopped:
         document["error"] = {"code": "analysis-limit", "message": result.stopped}
     return document | {"notes": result.notes}

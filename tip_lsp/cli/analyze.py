@@ -14,6 +14,7 @@ from analyses.textbook.driver import BrokenProgram, LimitReached, errors_for, ru
 from analyses.textbook.plugins import PluginError
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.watch import Watch
+from tip_lsp.cli.analysis_handout import as_handout
 from tip_lsp.cli.analysis_json import as_json
 from tip_lsp.cli.analysis_plugins import load_plugins, read_plugins, report
 from tip_lsp.cli.analysis_tables import columns, terminal_width
@@ -22,6 +23,7 @@ from tip_lsp.cli.terminal import complain, palette_for, printable
 from tip_lsp.sources import read_source
 
 _METAVARS = {"count": "N", "integers": "I,J,…", "name": "NAME"}
+_FORMATS = ["text", "json", "dot", "markdown", "latex"]
 _SAMPLE = "main() { var x, y; return 0; }"
 """What `--lattice` is shown for when there is no file."""
 
@@ -32,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     file = parser.add_argument("file", metavar="FILE", help="a program or bare statements, or - for standard input")
     file.required = False
     parser.add_argument("--list", action="store_true", help="list the analyses and the options of each")
-    parser.add_argument("--format", choices=["text", "json", "dot"], default="text", help="(default: text)")
+    parser.add_argument("--format", choices=_FORMATS, default="text", help="(default: text)")
     parser.add_argument("--worksheet", action="store_true", help="print the program with a blank for each answer")
     # An option that is not given stays out of the namespace, so that one which does not apply can be refused.
     group = parser.add_argument_group("options of some analyses", argument_default=argparse.SUPPRESS)
@@ -63,8 +65,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _list(output: str) -> int:
-    if output == "dot":
-        raise Refusal("--list has no drawing: use --format text or json")
+    if output not in ("text", "json"):
+        raise Refusal(f"--list has no {'drawing' if output == 'dot' else output}: use --format text or json")
     entries = [(entry, [flag_of(option) for option in entry.options]) for entry in ANALYSES.values()]
     if output == "json":
         keys = "name", "title", "summary", "section", "citation", "aliases", "views"
@@ -103,6 +105,8 @@ def _options(arguments: argparse.Namespace, entry: Entry) -> Options:
         given["collecting"] = True
     if arguments.format == "dot":
         given.setdefault("view", "lattice" if "lattice" in given else entry.views[0])
+    if "transform" in given and ("step" in given or arguments.format in ("markdown", "latex")):
+        raise Refusal("--transform prints only a program, so it goes with neither --step nor this --format")
     return entry.read_options(given)
 
 
@@ -164,6 +168,8 @@ def _print(output: str, entry: Entry, result: Result, subject: FrontEnd, options
         print(result.diagram.dot(result.notes))
     elif result.program is not None:
         print(result.program, end="")
+    elif output in ("markdown", "latex"):
+        print(*as_handout(result, subject.lines, output == "latex"), sep="\n")
     else:
         print(*as_text(entry, result, subject.lines, palette_for(sys.stdout), terminal_width()), sep="\n")
 

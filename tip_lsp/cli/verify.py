@@ -5,16 +5,23 @@ import json
 import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir
 from pathlib import Path
+from typing import Any
 
 from analyses.framework.options import Refusal
 from analyses.textbook.neighbours import has_analysis
-from analyses.textbook.verify import Verdict, reference
+from analyses.textbook.registry import ANALYSES
+from analyses.textbook.verify import Check, Verdict, reference
+from analyses.textbook.verify.model import read_model
 from analyses.watch import Watch
 from tip_lsp.cli.analysis_plugins import load_plugins, read_plugins
 from tip_lsp.cli.analysis_tables import terminal_width, wrapped
+from tip_lsp.cli.parallel import cores
+from tip_lsp.cli.spreadsheet import print_csv
 from tip_lsp.cli.terminal import Palette, Style, complain, palette_for, printable
-from tip_lsp.isolation import SECONDS, verify_apart
+from tip_lsp.isolation import HAS_PROCESSES, SECONDS, verify_apart
 from tip_lsp.sources import SourceError, read_source
 
 _STYLES = {"passed": Style.GREEN, "failed": Style.RED, "remark": Style.BLUE, "skipped": Style.FAINT}
@@ -30,7 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PATH",
         help="a Python file, a folder of them, or a .tip program to test them on too",
     )
-    parser.add_argument("--against", metavar="NAME", help="compare the answers with those of another analysis")
+    parser.add_argument(
+        "--against",
+        metavar="MODEL.py|NAME",
+        help="a model solution that each must be as precise as, or an analysis that each must agree with",
+    )
     parser.add_argument(
         "--without", action="append", default=[], choices=["calls", "pointers"], help="leave out of the test programs"
     )
@@ -38,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout", type=float, default=SECONDS, metavar="SECONDS", help=f"for each check (default: {SECONDS})"
     )
-    parser.add_argument("--format", choices=["text", "json"], default="text", help="(default: text)")
+    parser.add_argument("--format", choices=["text", "json", "csv"], default="text", help="(default: text)")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -53,27 +64,46 @@ def run(arguments: argparse.Namespace) -> int:
             )
         if not 0 < arguments.timeout <= _A_DAY:
             raise Refusal(f"--timeout takes a number of seconds above 0, up to {_A_DAY:,}")
-        if arguments.against is not None:
-            reference(arguments.against)
+        comparison = _comparison(arguments.against)
     except Refusal as refusal:
         complain(refusal)
         return 2
-    sources = {}
+    sources, unread = {}, []
     for path in files:
         try:
             sources[path] = read_source(path).data
         except SourceError as error:
             complain(error)
-    options = {name: getattr(arguments, name) for name in ("against", "seed", "without")}
+            unread.append(Verdict(path, [Check("", "load", "failed", error.cause, path, 1)]))
+    options = comparison | {name: getattr(arguments, name) for name in ("seed", "without")}
     options["programs"] = {program.name: program.text for program in programs}
     reports, helpers = [], _helpers(sources)
-    for path, source in sources.items():
-        if path not in helpers:
-            reports.append(verify_apart(path, source, plugins, Watch(), arguments.timeout, **options))
-            if arguments.format == "text":
-                print(*_text(reports[-1], palette_for(sys.stdout), terminal_width()), sep="\n", flush=True)
-    _conclude(reports, helpers, arguments.format)
-    return 2 if len(sources) < len(files) else int(not all(report.passed for report in reports))
+    watch = Watch()
+
+    def test(path: str) -> Verdict:
+        return verify_apart(path, sources[path], plugins, watch, arguments.timeout, **options)
+
+    with ThreadPoolExecutor(cores()) as pool:  # Each thread only waits for a process.
+        try:
+            for report in (pool.map if HAS_PROCESSES else map)(test, [path for path in sources if path not in helpers]):
+                reports.append(report)
+                if arguments.format == "text":
+                    print(*_text(report, palette_for(sys.stdout), terminal_width()), sep="\n", flush=True)
+        finally:
+            watch.cancel()
+            pool.shutdown(cancel_futures=True)
+    _conclude(sorted(reports + unread, key=lambda report: files.index(report.path)), helpers, arguments.format)
+    return 2 if unread else int(not all(report.passed for report in reports))
+
+
+def _comparison(against: str | None) -> dict[str, Any]:
+    """The option of `verify` for `--against`. Raises `Refusal`."""
+    if against is None or against in ANALYSES or not (against.lower().endswith(".py") or Path(against).is_file()):
+        return {} if against is None else {"against": reference(against).name}
+    model = against, read_source(against).data
+    with chdir("."):
+        read_model(*model)
+    return {"model": model}
 
 
 def _helpers(sources: Mapping[str, bytes]) -> list[str]:
@@ -120,12 +150,23 @@ def _text(report: Verdict, palette: Palette, room: int) -> Iterator[str]:
     yield ""
 
 
+def _row(report: Verdict) -> list[object]:
+    """The names of all the checks that failed, and the rest of the first."""
+    failed = [check for check in report.checks if check.status == "failed"]
+    first = [failed[0].line, failed[0].message, " ".join((failed[0].program or "").split())] if failed else ["", "", ""]
+    flags = [json.dumps(each) for each in (report.passed, report.soundness_tested)]
+    return [report.path, *flags, " ".join(check.name for check in failed), *first]
+
+
 def _conclude(reports: Sequence[Verdict], helpers: Sequence[str], output: str) -> None:
     failed = [report.path for report in reports if not report.passed]
     untested = [report.path for report in reports if report.passed and not report.soundness_tested]
     if helpers and output == "text":
         print(printable(f"Helpers, tested only through the files that import them: {', '.join(helpers)}"))
-    if output == "json":
+    if output == "csv":
+        header = ["path", "passed", "soundness_tested", "failed", "line", "message", "program"]
+        print_csv([header, *map(_row, reports)])
+    elif output == "json":
         files = [
             {
                 "path": report.path,

@@ -42,6 +42,12 @@ class Moment(NamedTuple):
     """The functions that the run has called so far, in order."""
     targets: Mapping[str, AbstractCell] = {}
     """For the variables that hold a pointer to a cell, or a function: its abstract cell."""
+    future: Sequence[CfgNode] = ()
+    """The nodes that the running call goes on to, from this one."""
+    returns: bool = False
+    """Whether `future` goes all the way to the exit. If not, the run failed or was cut short."""
+    needed: frozenset[str] = frozenset()
+    """The variables that the running call will read before it writes them."""
 
 
 class Analysis:

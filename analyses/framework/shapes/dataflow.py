@@ -1,8 +1,9 @@
 """The monotone framework (book, "Dataflow Analysis with Monotone Frameworks")."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property
+from inspect import signature
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from analyses.framework.containment import checked
@@ -16,6 +17,9 @@ from analyses.semantics.cfg import Cfg, CfgNode, Kind
 from analyses.syntax import tree
 
 S = TypeVar("S")
+
+OWN_HOOKS = {"narrow": "old, new", "context": "call, caller, state", "solve": "nodes, dependents, update"}
+"""With their parameters. A class may use these names for something else."""
 
 
 class FlowAnalysis(Analysis, ABC, Generic[S]):
@@ -75,6 +79,19 @@ class FlowAnalysis(Analysis, ABC, Generic[S]):
         """The simple widening ω, on elements of `lattice`."""
         return element
 
+    def narrow(self, old: Any, new: Any) -> Any:
+        """old Δ new, for elements of `lattice` with ⊥ ⊏ new ⊏ old. It lies between them, and its chains end."""
+        return new
+
+    def context(self, call: CfgNode, caller: Hashable, state: S) -> Hashable:
+        """The context of a callee, from that of its `caller`, which is () at first, and the `state` at its entry."""
+        return ()
+
+    def solve(
+        self, nodes: list[CfgNode], dependents: Callable[[CfgNode], list[CfgNode]], update: Callable[[CfgNode], bool]
+    ) -> None:
+        """A fixed-point algorithm. `update(v)` evaluates the constraint of v, and tells whether ⟦v⟧ has changed."""
+
     def read_answer(self, text: str) -> Any:
         """The inverse of `show`, for worksheets, where the lattice does not list its elements. Raises `ValueError`."""
         raise ValueError(text)
@@ -108,6 +125,9 @@ class FlowAnalysis(Analysis, ABC, Generic[S]):
     @abstractmethod
     def coarsen_state(self, state: S) -> S: ...
 
+    def narrow_state(self, old: S, new: S) -> S:
+        return cast(S, self.narrowed(old, new))
+
     def resumption(self, callee: CfgNode) -> Callable[[CfgNode, S, S], S]:
         """The `resume` for the function with the entry `callee`."""
         return self.resume
@@ -121,6 +141,12 @@ class FlowAnalysis(Analysis, ABC, Generic[S]):
         """`widen` for any two elements of `lattice`."""
         joined = self.lattice.join(old, new)
         return joined if old == self.lattice.bottom or joined == old else checked(self.lattice, self.widen, old, joined)
+
+    def narrowed(self, old: Any, new: Any) -> Any:
+        """`narrow` for any two elements of `lattice`."""
+        if new == old or new == self.lattice.bottom or not self.lattice.leq(new, old):
+            return new
+        return checked(self.lattice, self.narrow, old, new)
 
     @property
     def is_must(self) -> bool:
@@ -179,3 +205,14 @@ def defines(analysis: type[Analysis], method: str) -> bool:
     """Whether an analysis has its own version of an optional method."""
     owner = next((base for base in analysis.__mro__ if method in vars(base)), None)
     return owner is not None and not owner.__module__.startswith(f"{__package__}.")
+
+
+def has_hook(analysis: type[Analysis], method: str) -> bool:
+    """Whether it defines one of `OWN_HOOKS`, as a method with that many parameters."""
+    if not (issubclass(analysis, FlowAnalysis) and defines(analysis, method)):
+        return False
+    try:
+        signature(getattr(analysis, method)).bind("self", *OWN_HOOKS[method].split())
+    except (TypeError, ValueError):
+        return False
+    return True

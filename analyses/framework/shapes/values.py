@@ -189,5 +189,8 @@ class ValueAnalysis(FlowAnalysis[Map[Slot, V]], Generic[V]):
     def widen_state(self, old: Map[Slot, V], new: Map[Slot, V]) -> Map[Slot, V]:
         return old.updated({slot: self.widened(old[slot], value) for slot, value in new.items()})
 
+    def narrow_state(self, old: Map[Slot, V], new: Map[Slot, V]) -> Map[Slot, V]:
+        return new.updated({slot: self.narrowed(old[slot], value) for slot, value in new.items()})
+
     def coarsen_state(self, state: Map[Slot, V]) -> Map[Slot, V]:
         return state.updated({slot: checked(self.lattice, self.coarsen, value) for slot, value in state.items()})

@@ -5,8 +5,9 @@ from functools import partial, reduce
 from itertools import islice
 from typing import Generic, TypeVar, cast
 
-from analyses.framework.containment import checked
+from analyses.framework.containment import Misuse, checked
 from analyses.framework.formulas import Formula, traced
+from analyses.framework.options import OWN
 from analyses.framework.results import InContexts, Point, State, Table, show_state
 from analyses.framework.shapes.dataflow import FlowAnalysis
 from analyses.framework.solving.context_bound import OTHERS, ContextBound
@@ -54,7 +55,8 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
         self._lattices = {name: Contexts(rules.states) for name, rules in self.rules.items()}
         self.functional = task.options.context == "functional"
         self.depth = int(task.options.context.partition(":")[2] or 0)
-        self.sensitive = self.functional or self.depth > 0
+        self.own = task.options.context == OWN
+        self.sensitive = self.functional or self.own or self.depth > 0
         self.roots = {self.way.start(icfg.cfgs[unit.name].entry) for unit in task.roots()}
         self.heads = self._heads()
         self._bound = ContextBound(task, {name: rules.analysis for name, rules in self.rules.items()})
@@ -100,12 +102,17 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
         """For each context of the call: that context, the callee's context, and the state at the callee's entry."""
         for context, state in x[self.way.departure(call)].items():
             entry = self._output(call, callee, context, state)
-            inner = (
-                self._bound.context(callee, entry)
-                if self.functional
-                else (call, *cast(tuple[CfgNode, ...], context))[: self.depth]
-            )
-            yield context, self.chosen.get((call, context, callee), inner), entry
+            yield context, self.chosen.get((call, context, callee), self._context(call, context, callee, entry)), entry
+
+    def _context(self, call: CfgNode, caller: Context, callee: CfgNode, entry: S) -> Context:
+        if self.functional:
+            return self._bound.context(callee, entry)
+        if not self.own:
+            return (call, *cast(tuple[CfgNode, ...], caller))[: self.depth]
+        policy = self.rules[call.function].analysis.context
+        if not isinstance(context := policy(call, caller, entry), Hashable):
+            raise Misuse("`context` must return something hashable, such as a tuple.", policy)
+        return context
 
     def _returns(self, call: CfgNode, x: Mapping[CfgNode, ByContext[S]]) -> Iterator[tuple[Context, S]]:
         caller, states = self.rules[call.function], x[self.way.departure(call)]
@@ -149,6 +156,10 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
                 widened[context] = rules.widen(previous, rules.states.join(previous, state), node in self.heads)
         return widened
 
+    def narrow(self, node: CfgNode, old: ByContext[S], new: ByContext[S]) -> ByContext[S]:
+        rules = self.rules[node.function]
+        return {c: rules.narrow(old.get(c, state), state, node in self.heads) for c, state in new.items()}
+
     def settle(self, x: dict[CfgNode, ByContext[S]]) -> None:
         """Fixes the context of each call, and drops the contexts that only the solver's earlier guesses led to."""
         callees: dict[tuple[CfgNode, Context], list[tuple[CfgNode, Context]]] = {}
@@ -166,6 +177,8 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
             x[node] = {context: state for context, state in x[node].items() if (entry, context) in used}
 
     def label(self, node: CfgNode, context: Context) -> str:
+        if self.own:
+            return "ε" if context == () else self.rules[node.function].analysis.name_of(context)
         if self.functional:
             return OTHERS if context is OTHERS else self.rules[node.function].analysis.show_context(cast(S, context))
         return ", ".join(f"c{self.task.call_numbers[call]}" for call in cast(tuple[CfgNode, ...], context)) or "ε"
@@ -219,6 +232,8 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
         entry = traced(
             f"enter_{site}", lambda s: rules.analysis.enter(call, s, inner), [at_call], [rules.states.bottom]
         )
+        if self.own:
+            return call, f"context({site}, c)", entry
         if self.functional:
             return call, rules.writer.write(entry), entry
         return call, site if self.depth == 1 else f"first {self.depth} of {site}·c", entry
@@ -260,12 +275,12 @@ def solve_program(task: Task, shape: type[FlowAnalysis[S]], icfg: Icfg) -> Solut
     """Analyses the whole program, with the contexts that the options name."""
     system, task.result.backward = _Program(task, icfg, shape), shape.backward
     iteration = Iteration(task, system)
-    iteration.solve()
+    iteration.solve(next((rules.analysis for rules in system.rules.values()), None))
     x = iteration.x
-    if task.exhausted:
+    if task.exhausted and not task.result.paused:
         x |= {node: dict(islice(states.items(), _CONTEXTS_AT_THE_LIMIT)) for node, states in x.items()}
         task.note(f"Only the first {_CONTEXTS_AT_THE_LIMIT} contexts of each node are shown.")
-    elif not task.result.stopped:
+    elif not (task.exhausted or task.result.stopped):
         system.settle(x)
     iteration.narrow()
     iteration.list_equations()
@@ -299,7 +314,7 @@ def _record(system: _Program[S], node: CfgNode, x: Mapping[CfgNode, ByContext[S]
 
 def _list_contexts(task: Task, system: _Program[S], x: Mapping[CfgNode, ByContext[S]]) -> None:
     result = task.result
-    if system.depth:
+    if system.depth or system.own:
         sites = [f"c{number}: {call.text}, line {task.line(call)}" for call, number in task.call_numbers.items()]
         result.add_listing("call_sites", "Call sites", sites)
     if system.functional:

@@ -9,7 +9,7 @@ from analyses.framework.containment import checked
 from analyses.framework.formulas import Formula, Writer, combined, traced, variable
 from analyses.framework.results import Equation, Point, State, show_state
 from analyses.framework.shapes.analysis import prepared, record_findings
-from analyses.framework.shapes.dataflow import FlowAnalysis, defines
+from analyses.framework.shapes.dataflow import FlowAnalysis, defines, has_hook
 from analyses.framework.solving.iteration import FlowEquations, Iteration
 from analyses.framework.task import Task
 from analyses.lattices.lattice import Lattice
@@ -46,6 +46,7 @@ class Rules(Generic[S]):
         self.boundary = checked(self.states, self.analysis.boundary)
         self.writer = Writer(self.analysis.name_of, self.analysis.show_entry, self.text)
         self._widening = task.options.widening if defines(shape, "widen") else "none"
+        self._narrows = has_hook(shape, "narrow")
 
     def text(self, state: S) -> str:
         return show_state(self.analysis.show_state(self.states.element(state)))
@@ -64,6 +65,12 @@ class Rules(Generic[S]):
         if self._widening == "everywhere" or (at_head and self._widening == "standard"):
             return self.analysis.widen_state(old, new)
         return new
+
+    def narrow(self, old: S, new: S, at_head: bool) -> S:
+        """A user's Δ applies where the widening did."""
+        return (
+            self.analysis.narrow_state(old, new) if self._narrows and (at_head or self._widening != "standard") else new
+        )
 
     def review(self, node: CfgNode, joined: S) -> None:
         if not (self.task.exhausted or self.task.result.stopped):
@@ -98,7 +105,9 @@ class Rules(Generic[S]):
             reasons.append(("join of", f"{self.writer.write(formula)} = {self.writer.write(formula, fill=True)}"))
         filled = self.right_side(node, self.variable("", joined), fill=True)
         reasons += [("join", show(joined)), ("filled in", filled), ("transfer", show(output))]
-        if new not in (output, self.states.join(old, output)):
+        if self._narrows and new != output and old != output and self.states.leq(output, old):
+            reasons.append(("narrowed", show(new)))
+        elif new not in (output, self.states.join(old, output)):
             reasons += [("widening", self._explain_widening(old, output, new)), ("widened", show(new))]
         return reasons
 
@@ -141,6 +150,9 @@ class _Function(FlowEquations[S]):
     def widen(self, node: CfgNode, old: S, new: S) -> S:
         return self.rules.widen(old, new, node.loop_head)
 
+    def narrow(self, node: CfgNode, old: S, new: S) -> S:
+        return self.rules.narrow(old, new, node.loop_head)
+
     def show(self, node: CfgNode, state: S) -> State:
         return self.rules.analysis.show_state(state)
 
@@ -166,7 +178,7 @@ def solve_each(task: Task, shape: type[FlowAnalysis[S]], *, assertions: bool) ->
         rules = Rules(task, shape, cfg)
         system = _Function(rules, cfg)
         iteration = Iteration(task, system)
-        iteration.solve()
+        iteration.solve(rules.analysis)
         iteration.narrow()
         solution.analyses[cfg.unit.name], solution.iterations[cfg.unit.name] = rules.analysis, iteration
         for node in cfg.nodes:

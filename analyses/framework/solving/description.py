@@ -6,6 +6,7 @@ from math import inf
 from typing import Any
 
 from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.options import OWN
 from analyses.framework.results import Table, about, show_state
 from analyses.framework.shapes.dataflow import FlowAnalysis
 from analyses.framework.shapes.values import ValueAnalysis
@@ -33,6 +34,7 @@ def describe(task: Task, analyses: Mapping[str, FlowAnalysis[Any]]) -> None:
     if options.context != "intra":
         depth = options.context.partition(":")[2]
         contexts = "States → " if options.context == "functional" else f"Calls^≤{depth} → " if depth else ""
+        contexts = "Contexts → " if options.context == OWN else contexts
         lattice = f"{contexts}lift({lattice})"
         height += f", and 1 for lift{', in each context' * bool(contexts)}"
     direction, kind = "backward" if first.backward else "forward", "must" if first.is_must else "may"

@@ -3,11 +3,14 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sized
+from contextlib import suppress
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from analyses.framework.containment import divergence
+from analyses.framework.containment import Misuse, divergence
+from analyses.framework.options import OWN
 from analyses.framework.results import Equation, State, Step, Table, show_state
+from analyses.framework.shapes.dataflow import FlowAnalysis
 from analyses.framework.task import Task, caption
 from analyses.framework.trace import Trace, waiting
 from analyses.semantics.cfg import CfgNode
@@ -36,6 +39,10 @@ class FlowEquations(Equations[CfgNode, S]):
         """The reasons for a step. `x` is None if the solver did not compute the join from it."""
 
 
+class _Stopped(BaseException):
+    """Leaves a user's solver. It is no `Exception`, so that the solver's own handlers let it pass."""
+
+
 def size(state: object) -> int:
     """What it costs to copy a state."""
     if type(state) is tuple:
@@ -48,6 +55,7 @@ class Iteration(Generic[S]):
         self._task, self.system = task, system
         self._trace = Trace(task, task.options.solver)
         self._equations: dict[CfgNode, str] = {}
+        self._visits, self._changes = Counter[CfgNode](), Counter[CfgNode]()
         self._rounds: list[dict[CfgNode, S]] = []
         """What each round changed."""
         solver, is_small = task.options.solver, len(task.ids) <= _MOST_ROWS
@@ -55,7 +63,8 @@ class Iteration(Generic[S]):
         self.x = system.bottom()
         task.result.steps_enter = task.options.solver == "propagation"
 
-    def solve(self) -> None:
+    def solve(self, analysis: FlowAnalysis[Any] | None = None) -> None:
+        """The `analysis` is for a solver that it defines."""
         task, system, options = self._task, self.system, self._task.options
         if options.trace:
             for node in system.nodes:
@@ -64,12 +73,39 @@ class Iteration(Generic[S]):
         limit = ROUNDS_WITHOUT_WIDENING if options.rounds is None and options.widening == "none" else options.rounds
         if not task.exhausted:
             with self._trace.solving():
-                self._follow(SOLVERS[options.solver](system, self.x), limit, narrowing=False)
+                task.budget.spend(0)
+                if options.solver != OWN:
+                    self._follow(SOLVERS[options.solver](system, self.x), limit, narrowing=False)
+                elif analysis:
+                    self._solve_with(analysis, limit)
         if self._rounds:
             self._tabulate_rounds()
 
+    def _solve_with(self, analysis: FlowAnalysis[Any], limit: int | None) -> None:
+        system, x, result = self.system, self.x, self._task.result
+
+        def update(node: CfgNode) -> bool:
+            if not isinstance(node, CfgNode) or node not in x:
+                raise Misuse("`update` takes one of the `nodes`.", analysis.solve)
+            old, joined = x[node], system.join(node, x)
+            output = system.transfer(node, joined)
+            x[node] = new = system.widen(node, old, output)
+            changes = {} if new == old else {node: new}
+            self._follow([fixed_point.Evaluation(node, x, old, joined, output, new, changes)], limit, narrowing=False)
+            if result.stopped:
+                raise _Stopped
+            return x[node] != old
+
+        with suppress(_Stopped):
+            analysis.solve(list(system.nodes), lambda node: list(system.dep(node)), update)
+            if node := next(filter(self._would_change, system.nodes), None):
+                where = f"`{caption(node)}` (line {self._task.line(node)})"
+                result.stopped = f"`solve` returned short of a fixed point: the constraint of {where} does not hold."
+
     def narrow(self) -> None:
         task, rounds = self._task, self._task.options.narrowing
+        self._visits.clear()
+        self._changes.clear()
         if rounds and not task.exhausted and not task.result.stopped:
             with self._trace.solving():
                 self._follow(fixed_point.narrow(self.system, self.x, rounds), None, narrowing=True)
@@ -87,8 +123,7 @@ class Iteration(Generic[S]):
 
     def _follow(self, steps: Iterable[fixed_point.Evaluation[CfgNode, S]], limit: int | None, narrowing: bool) -> None:
         """A worklist has no rounds, so for all solvers a round is over when a node is taken up again."""
-        visits: Counter[CfgNode] = Counter()
-        changes: Counter[CfgNode] = Counter()
+        visits, changes = self._visits, self._changes
         for step in steps:
             node = step.node
             visits[node] += 1

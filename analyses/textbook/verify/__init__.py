@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 from analyses.framework.containment import FileLine
-from analyses.framework.options import Options, Refusal
+from analyses.framework.options import OWN, Options, Refusal
 from analyses.framework.shapes.analysis import ConstraintAnalysis
 from analyses.framework.shapes.dataflow import FlowAnalysis, defines
 from analyses.framework.shapes.distributive import IdeAnalysis, IfdsAnalysis
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.subject import completed, front_end
+from analyses.framework.task import Task
 from analyses.textbook.plugins import read_plugin
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.textbook.verify import answers, transfers
+from analyses.textbook.verify.model import counterparts, less_precise, read_model, weaker_operator
 from analyses.textbook.verify.programs import generated
 from analyses.textbook.verify.trial import Failure, Sample, Test, Trial
 from analyses.textbook.verify.values import ValueTests
@@ -63,23 +65,31 @@ def checks(
     *,
     programs: Mapping[str, str] | None = None,
     against: str | None = None,
+    model: tuple[str, bytes] | None = None,
     seed: int = 0,
     without: Collection[str] = (),
     watch: Watch | None = None,
 ) -> Iterator[Check]:
     """`programs` are the user's own, by name. The generated ones are `without` "calls" or "pointers" on request.
 
+    A `model` is the path and the text of a teacher's solution.
     It registers nothing. Raises `Refusal` if `against` names no analysis with states or a solution.
     """
     other = None if against is None else reference(against)
+    models = read_model(*model) if model else ()
     plugin = read_plugin(path, source)
+    pairs = counterparts(models, plugin.entries)
+    for missing in (each for each in models if plugin.entries and each not in pairs.values()):
+        yield Check(
+            "", "load", "failed", f"The model has the analysis `{missing.name}`, and this file has not.", path, 1
+        )
     for file, line, text, fatal in plugin.problems:
         yield Check("", "load", "failed" if fatal else "remark", text, file, line)
     own = [Sample(completed(text), name) for name, text in (programs or {}).items()]
     for entry in plugin.entries:
         samples = [Sample(front_end(text)) for text in generated(seed, entry.builtins, without)]
         trial = Trial(entry, samples + own, watch or Watch())
-        yield from _checks(trial, other)
+        yield from _checks(trial, other, pairs.get(entry))
         yield from (Check(entry.name, "print", "remark", each.message, *at) for at, each in trial.printed.items())
 
 
@@ -100,12 +110,12 @@ class _Step(NamedTuple):
     """The steps without which it would only report their failure again."""
 
 
-def _checks(trial: Trial, other: Entry | None) -> Iterator[Check]:
+def _checks(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[Check]:
     """A fault in the user's code, such as an exception, says nothing of the check that happens to meet it."""
     obstacles: dict[str, str] = {}  # For each step that did not pass, why those that need it are skipped.
     faults: set[FileLine] = set()
     analysis, home = trial.entry.name, trial.place()
-    for name, passed, run, needs in _steps(trial, other):
+    for name, passed, run, needs in _steps(trial, other, model):
         check = partial(Check, analysis, name)
         if reasons := [reason for step, reason in obstacles.items() if step in needs or step == "lattice"]:
             yield check("skipped", reasons[0], *home)
@@ -128,21 +138,23 @@ def _checks(trial: Trial, other: Entry | None) -> Iterator[Check]:
             yield check(status, failure.message, *trial.place(failure.culprit), program)
 
 
-def _steps(trial: Trial, other: Entry | None) -> Iterator[_Step]:
+def _steps(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[_Step]:
     entry, shape = trial.entry, trial.shape
     count = f"{len(trial.samples)} programs"
-    modes = [entry.defaults]
+    # What it defines for itself is tested apart, so that a failure is blamed on the right method.
+    plain = entry.defaults if entry.is_distributive else Options()
+    modes = [plain]
     if issubclass(shape, ValueAnalysis):
         modes.append(Options(context="call-string:1", assertions=True))
     elif issubclass(shape, FlowAnalysis) and (defines(shape, "enter") or defines(shape, "resume")):
         modes.append(Options(context="call-string:1"))
 
-    def in_each_mode(test: Test) -> Callable[[], Failure | None]:
+    def in_each_mode(test: Test, first: Options = plain) -> Callable[[], Failure | None]:
         def run() -> Failure | None:
-            for options in modes:
+            for options in first, *modes[1:]:
                 if failure := trial.search(test, options):
                     flags = f" (with --context {options.context}{' --assertions' * options.assertions})"
-                    return failure._replace(message=failure.message + flags * (options != modes[0]))
+                    return failure._replace(message=failure.message + flags * (options != first))
             return None
 
         return run
@@ -161,9 +173,12 @@ def _steps(trial: Trial, other: Entry | None) -> Iterator[_Step]:
         yield _Step("lattice", "the laws of the values and of the edge functions hold", laws)
     ends = in_each_mode(partial(answers.ends, entry))
     yield _Step("converges", f"it reaches a solution on {count}", ends, ("monotone", "widening"))
-    if defines(shape, "abstract") or defines(shape, "describes"):
-        runs = in_each_mode(partial(answers.admits_runs, entry))
-        needs: tuple[str, ...] = ("converges", "widening", "monotone", "distributive", "operators")
+    yield from _own_steps(trial, count)
+    own = "solver", "contexts", "narrowing"
+    judge = model if model and model.analysis and defines(model.analysis, "describes") else None
+    if judge or defines(shape, "abstract") or defines(shape, "describes"):
+        runs = in_each_mode(partial(answers.admits_runs, entry, judge), entry.defaults)
+        needs: tuple[str, ...] = ("converges", "widening", "monotone", "distributive", "operators", *own)
         yield _Step("sound", f"its answers admit {answers.RUNS} real runs of each program that can run", runs, needs)
     else:
         method = "abstract" if issubclass(shape, IdeAnalysis) else "describes"
@@ -171,6 +186,41 @@ def _steps(trial: Trial, other: Entry | None) -> Iterator[_Step]:
     if other:
         needs = ("converges", "widening", "monotone")
         yield _Step("agrees", f"it agrees with {other.name} on {count}", partial(_compare, trial, other), needs)
+    if model:
+        on_programs = in_each_mode(partial(less_precise, entry, model), entry.defaults)
+        precise = lambda: trial.once(partial(weaker_operator, entry, model)) or on_programs()  # noqa: E731
+        yield _Step(
+            "precise", f"it is as precise as the model on {count}", precise, ("converges", "widening", "monotone", *own)
+        )
+
+
+def _own_steps(trial: Trial, count: str) -> Iterator[_Step]:
+    """For the solver, the contexts and the narrowing that an analysis defines."""
+    entry, shape = trial.entry, cast(type[Any], trial.shape)
+
+    def ends(method: str, options: Options) -> Failure | None:
+        def test(task: Task) -> Failure | None:
+            task.budget.left //= 5  # Contexts that grow for ever make each step slow.
+            return answers.ends(entry, task)
+
+        failure = trial.search(test, options)
+        return failure and failure._replace(culprit=failure.culprit or getattr(shape, method))
+
+    def narrows() -> Failure | None:
+        if issubclass(shape, ValueAnalysis):
+            failure = trial.once(lambda task: ValueTests(task, shape).narrowing())
+        else:
+            failure = trial.search(partial(transfers.narrowing_laws, shape))
+        return failure or ends("narrow", Options(narrowing=entry.defaults.narrowing))
+
+    if entry.defaults.solver == OWN:
+        run = partial(ends, "solve", Options(solver=OWN))
+        yield _Step("solver", f"`solve` reaches the fixed point on {count}", run, ("converges",))
+    if entry.defaults.context == OWN:
+        run = partial(ends, "context", Options(context=OWN))
+        yield _Step("contexts", f"`context` gives finitely many contexts on {count}", run, ("converges",))
+    if entry.defaults.narrowing:
+        yield _Step("narrowing", "the narrowing stays between its operands, and ends", narrows, ("converges",))
 
 
 def _value_steps(trial: Trial, shape: type[ValueAnalysis[Any]]) -> Iterator[_Step]:

@@ -1,11 +1,11 @@
 """Tests of an analysis's answer for a whole program: that there is one, that real runs fit it, and that it agrees."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
-from analyses.framework.operations import AbstractCell, function_cell, variable_cell
 from analyses.framework.results import show_state
-from analyses.framework.runs import Run, seeded_input, why_not_runnable
+from analyses.framework.runs import seeded_input, why_not_runnable
 from analyses.framework.shapes.analysis import ConstraintAnalysis, Moment
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.solving.dataflow import Solution
@@ -14,14 +14,13 @@ from analyses.framework.solving.ifds import Tabulation
 from analyses.framework.task import Task, caption
 from analyses.lattices.constructions import Map
 from analyses.semantics.cfg import CfgNode, Kind
-from analyses.semantics.interpreter.memory import Pointer, Value
-from analyses.syntax import tree
 from analyses.textbook.registry import Entry
-from analyses.textbook.verify.trial import Failure, Trial
+from analyses.textbook.verify.model import Pair
+from analyses.textbook.verify.moments import moments
+from analyses.textbook.verify.trial import Failure, Trial, rule_of
 from analyses.textbook.verify.values import NUMBERS
 
 RUNS = 4
-_STEPS = 1_500
 
 
 def ends(entry: Entry, task: Task) -> Failure | None:
@@ -33,67 +32,63 @@ def ends(entry: Entry, task: Task) -> Failure | None:
     return None
 
 
-def admits_runs(entry: Entry, task: Task) -> Failure | None:
+def admits_runs(entry: Entry, model: Entry | None, task: Task) -> Failure | None:
+    """A `model` with `describes` decides what is sound, in place of the analysis's own."""
     if why_not_runnable(task):
         return None
-    solved, failures = entry.run(task), list[Failure]()
-    if task.result.failed:  # With no solution, it says nothing about runs.
+    solved = entry.run(task)
+    if task.result.failed or task.exhausted or task.result.stopped:  # With no solution, it says nothing about runs.
         return None
-
-    def visit(run: Run, node: CfgNode, after: bool, variables: Mapping[str, Value]) -> None:
-        if failures or after or node.declared or node.kind is Kind.ENTRY or node.function in entry.builtins:
-            return
-        task.at = node, None
-        unset = [name for name in node.unit.resolved.variables if name not in variables]
-        targets = {name: cell for name, value in variables.items() if (cell := _target(task, value))}
-        if fault := _fault(solved, node, Moment(variables, unset, tuple(run.calls), targets)):
-            numbers = f"on the input {', '.join(map(str, run.input))}" if run.input else "with no input"
-            place = f"before `{node.text}` (line {task.line(node)})"
-            failures.append(Failure(f"not sound: {place}, {fault[0]}, but a run {numbers} {fault[1]}", _rule(entry)))
-
-    for seed in range(0 if task.exhausted or task.result.stopped else RUNS):
-        Run(task, visit).on(seeded_input(task, seed), _STEPS)
-    return failures[0] if failures else None
-
-
-def _rule(entry: Entry) -> object:
-    assert entry.analysis
-    return next(
-        getattr(entry.analysis, name) for name in ("binary", "transfer", "constraints") if hasattr(entry.analysis, name)
-    )
+    pair = Pair(entry, model, task, solved) if model else None
+    for seed in range(RUNS):
+        numbers, visits = moments(task, seeded_input(task, seed))
+        for node, moment in visits:
+            if node.declared or node.kind is Kind.ENTRY or node.function in entry.builtins:
+                continue
+            task.at = node, None
+            task.budget.spend(1)
+            if fault := _fault(solved, node, moment, pair):
+                read = f"on the input {', '.join(map(str, numbers))}" if numbers else "with no input"
+                place = f"before `{node.text}` (line {task.line(node)})"
+                does = fault[1] + _goes_on(task, moment) * task.result.backward
+                return Failure(f"not sound: {place}, {fault[0]}, but a run {read} {does}", rule_of(entry))
+    return None
 
 
-def _target(task: Task, value: Value) -> AbstractCell | None:
-    if isinstance(value, str):
-        return function_cell(value)
-    if not isinstance(value, Pointer) or value.cell is None:
-        return None
-    unit, site = value.cell.site
-    return variable_cell(unit, site.name) if isinstance(site, tree.Name) else task.memory.operations.sites[site]
-
-
-def _fault(solved: object, node: CfgNode, moment: Moment) -> tuple[str, str] | None:
+def _fault(solved: object, node: CfgNode, moment: Moment, pair: Pair | None) -> tuple[str, str] | None:
     """What the analysis says before `node`, and what the run does, if they do not fit."""
     unreached = "the analysis says that no run gets there", "does"
-    if isinstance(solved, ConstraintAnalysis):
-        return None if solved.describes(node, moment) else ("`describes` is false of the solution", _arrives(moment))
+    describes: Callable[[Moment], bool]
+    says: Callable[[], str]
     if isinstance(solved, Phases):
         values = solved.solver.before(node.first)
         return unreached if values is None else _misfit(solved.analysis, Map(solved.values.bottom, values), moment)
-    if isinstance(solved, Tabulation):
+    if isinstance(solved, ConstraintAnalysis):
+        describes, says = partial(solved.describes, node), lambda: "`describes` is false of the solution"
+    elif isinstance(solved, Tabulation):
         if node.first not in solved.facts:
             return unreached
-        fits, shown = solved.analysis.describes(solved.before(node.first), moment), solved.state_so_far
-        return None if fits else (f"the facts are {show_state(shown(node.first))}", _arrives(moment))
-    assert isinstance(solved, Solution)
-    if node not in solved.before:
-        return unreached
-    analysis, state = solved.analyses[node.function], solved.before[node]
-    if isinstance(analysis, ValueAnalysis):
-        return _misfit(analysis, state, moment)
-    if analysis.describes(state, moment):
-        return None
-    return f"the state is {show_state(analysis.show_state(state))}", _arrives(moment)
+        describes = partial(solved.analysis.describes, solved.before(node.first))
+        says = lambda: f"the facts are {show_state(solved.state_so_far(node.first))}"  # noqa: E731
+    else:
+        assert isinstance(solved, Solution)
+        if node not in solved.before:
+            return unreached
+        analysis, state = solved.analyses[node.function], solved.before[node]
+        if isinstance(analysis, ValueAnalysis) and (misfit := _misfit(analysis, state, moment)):
+            return misfit
+        describes, says = (
+            partial(analysis.describes, state),
+            lambda: f"the state is {show_state(analysis.show_state(state))}",
+        )
+    fits = pair.describes(node, moment) if pair else None
+    return None if (describes(moment) if fits is None else fits) else (says(), _arrives(moment))
+
+
+def _goes_on(task: Task, moment: Moment) -> str:
+    lines = [str(task.line(node)) for node in moment.future if node.kind in (Kind.STATEMENT, Kind.CONDITION)]
+    needed = f", and needs {', '.join(sorted(moment.needed))}" * bool(moment.needed)
+    return f"; it goes on through the lines {', '.join(lines[:8])}{', …' * (len(lines) > 8)}{needed}" * bool(lines)
 
 
 def _misfit(analysis: Any, values: Mapping[Any, Any], moment: Moment) -> tuple[str, str] | None:
@@ -135,7 +130,7 @@ def agrees(trial: Trial, other: Entry, task: Task) -> Failure | None:
             states = f"it has {show_state(shown[0])}, and {other.name} has {show_state(shown[1])}"
             if ours.backward != reference.backward:
                 states += f"; {other.name} runs {'backward' if reference.backward else 'forward'}, and this does not"
-            return Failure(f"differs from {other.name}, first {place}: {states}", _rule(trial.entry))
+            return Failure(f"differs from {other.name}, first {place}: {states}", rule_of(trial.entry))
     return None
 
 

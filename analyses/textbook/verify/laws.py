@@ -90,3 +90,13 @@ def widening_goes_up(sample: Sampled, widen: Callable[[Any, Any], Any]) -> Failu
             step = f"`{sample.text(old)} ∇ {sample.text(new)}` gives {sample.show(widened)}"
             return Failure(f"not a widening: {step}, which is not above {sample.show(new)}", widen)
     return None
+
+
+def narrowing_stays_between(sample: Sampled, narrow: Callable[[Any, Any], Any]) -> Failure | None:
+    for new, old in sample.ordered():
+        if new != sample.lattice.bottom:
+            narrowed = checked(sample.lattice, narrow, old, new)
+            if not (sample.leq(new, narrowed) and sample.leq(narrowed, old)):
+                step = f"`{sample.text(old)} Δ {sample.text(new)}` gives {sample.show(narrowed)}"
+                return Failure(f"not a narrowing: {step}, which is not between the two", narrow)
+    return None

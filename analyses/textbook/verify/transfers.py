@@ -17,7 +17,7 @@ from analyses.framework.solving.ifds import solve_ifds
 from analyses.framework.task import Task, caption
 from analyses.lattices.constructions import Map, MapLattice, Powerset
 from analyses.semantics.cfg import CfgNode, Kind
-from analyses.textbook.verify.laws import Sampled, lattice_laws, sampled, widening_goes_up
+from analyses.textbook.verify.laws import Sampled, lattice_laws, narrowing_stays_between, sampled, widening_goes_up
 from analyses.textbook.verify.trial import Failure
 from analyses.textbook.verify.values import NUMBERS
 
@@ -51,6 +51,13 @@ def state_laws(shape: type[FlowAnalysis[Any]], task: Task) -> Failure | None:
             return failure
         if defines(shape, "widen"):
             return widening_goes_up(sample, rules.analysis.widen)
+    return None
+
+
+def narrowing_laws(shape: type[FlowAnalysis[Any]], task: Task) -> Failure | None:
+    for cfg in task.cfgs(assertions=defines(shape, "assume"))[-1:]:
+        rules = Rules(task, shape, cfg)
+        return narrowing_stays_between(_states(rules, cfg.nodes), rules.analysis.narrow)
     return None
 
 

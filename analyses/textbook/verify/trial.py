@@ -29,6 +29,12 @@ class Failure(NamedTuple):
 Test = Callable[[Task], Failure | None]
 
 
+def rule_of(entry: Entry) -> object:
+    """The method to blame for an answer."""
+    names = "binary", "transfer", "constraints"
+    return next(getattr(entry.analysis, name) for name in names if hasattr(entry.analysis, name))
+
+
 class Sample(NamedTuple):
     subject: FrontEnd
     name: str | None = None

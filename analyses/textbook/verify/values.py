@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial, reduce
-from itertools import product
+from itertools import accumulate, product
 from typing import Any
 
 from analyses.framework.containment import MAX_CHANGES, checked
@@ -13,7 +13,7 @@ from analyses.framework.solving.description import values_of
 from analyses.framework.task import Task
 from analyses.lattices.constant import OPERATORS, compute
 from analyses.syntax.tree import COMPARISONS
-from analyses.textbook.verify.laws import lattice_laws, sampled, widening_goes_up
+from analyses.textbook.verify.laws import lattice_laws, narrowing_stays_between, sampled, widening_goes_up
 from analyses.textbook.verify.trial import Failure
 
 _SMALL = 12
@@ -54,6 +54,17 @@ class ValueTests:
 
     def laws(self) -> Failure | None:
         return lattice_laws(self.sample)
+
+    def narrowing(self) -> Failure | None:
+        """It is also tried on a chain that goes down for long: the integers from -n to n, for ever smaller n."""
+        chain = [self.alpha(0)]
+        for size in range(1, _MOST_WIDENINGS + 2):
+            chain.append(reduce(self.sample.join, [self.alpha(size), self.alpha(-size)], chain[-1]))
+        steps = list(accumulate(reversed(chain), self.analysis.narrowed))
+        if len(set(steps)) > _MOST_WIDENINGS:
+            start = ", ".join(map(self.show, steps[:3]))
+            return Failure(f"the narrowing does not end: it follows every step of {start}, …", self.analysis.narrow)
+        return narrowing_stays_between(self.sample, self.analysis.narrow)
 
     def monotone(self) -> Failure | None:
         tests: list[tuple[Callable[..., Any], Callable[..., str], str, object]]
