@@ -35,13 +35,14 @@ for (const name of filesIn("dist/pyodide"))
 fs.writeFileSync(at("server.bin"), serverArchive());
 
 const fetched = filesIn(target).filter((name) => !name.endsWith(".js"));
-const examples = filesIn("../examples").filter((name) => name.endsWith(".tip"));
+const programsIn = (folder) =>
+  filesIn(folder)
+    .filter((name) => name.endsWith(".tip"))
+    .map((name) => ({ name: path.parse(name).name, text: fs.readFileSync(`${folder}/${name}`, "utf8") }));
 const { contributes } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 const constants = {
-  EXAMPLES: examples.map((name) => ({
-    name: path.parse(name).name,
-    text: fs.readFileSync(`../examples/${name}`, "utf8"),
-  })),
+  EXAMPLES: programsIn("../examples"),
+  COURSE: programsIn("../course"),
   DIALECTS: contributes.configuration.properties["tip.dialect"].enum,
   RUNTIME_BYTES: fetched.reduce((sum, name) => sum + fs.statSync(at(name)).size, 0),
 };

@@ -1,4 +1,4 @@
-/** The example programs. Each opens as a new buffer, so that it can be edited freely. */
+/** The example programs and analyses. Each opens as a new buffer, so that it can be edited freely. */
 import fs from "node:fs";
 import path from "node:path";
 import * as vscode from "vscode";
@@ -10,7 +10,8 @@ function examples(context: vscode.ExtensionContext) {
   const folder = context.asAbsolutePath("dist/examples");
   return fs.readdirSync(folder).map((file) => {
     const text = fs.readFileSync(path.join(folder, file), "utf8");
-    return { label: path.parse(file).name, detail: /^\/\/ (.*)/.exec(text)?.[1], text };
+    const [label, language] = file.endsWith(".py") ? [file, "python"] : [path.parse(file).name, "tip"];
+    return { label, detail: /^(?:\/\/ |""")(.*?)(?:""")?$/m.exec(text)?.[1], text, language };
   });
 }
 
@@ -23,7 +24,7 @@ export async function openExample(context: vscode.ExtensionContext, name?: unkno
   if (!example) return;
   const document =
     vscode.workspace.textDocuments.find((open) => open.isUntitled && open.getText() === example.text) ??
-    (await vscode.workspace.openTextDocument({ language: "tip", content: example.text }));
+    (await vscode.workspace.openTextDocument({ language: example.language, content: example.text }));
   // The walkthrough, which names its examples, stays in view.
   await vscode.window.showTextDocument(document, named && vscode.ViewColumn.Two);
   // This ticks a step of the walkthrough, whose `onLink` event is only for links to the web.

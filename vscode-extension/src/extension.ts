@@ -10,6 +10,7 @@ import { type Input, Runner } from "./run";
 import { Server } from "./server";
 import { registerSlices } from "./slice";
 import { showStatus } from "./status";
+import { makeWorksheet, openCourse } from "./worksheets";
 
 /** The settings editor saves a path while it is still being typed. */
 const SETTINGS_PAUSE_MS = 500;
@@ -59,6 +60,10 @@ export function activate(context: vscode.ExtensionContext): void {
     },
     "tip.openExample": (name?: unknown, next?: unknown) => openExample(context, name, next),
     "tip.showReference": () => showPage(context, "language.md"),
+    "tip.showTutorial": () => showPage(context, "tutorial.md"),
+    "tip.showApi": () => showPage(context, "api.md"),
+    "tip.openCourse": () => openCourse(context),
+    "tip.makeWorksheet": async (uri?: vscode.Uri) => makeWorksheet(server, await chosenDocument(uri)),
     "tip.openWalkthrough": () => vscode.commands.executeCommand("workbench.action.openWalkthrough", WALKTHROUGH),
     "tip.showRule": (code: string) => showPage(context, "rules.md", code),
     "tip.restart": () => server.restart(),

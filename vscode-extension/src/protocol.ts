@@ -143,6 +143,8 @@ export interface Run {
   program: string | null;
   start: [row: string, state: State][];
   steps: Step[];
+  /** The file is a worksheet, so this is only its control-flow graph. */
+  hidden?: boolean;
 }
 
 export interface RunParams extends Choice {
@@ -150,6 +152,8 @@ export interface RunParams extends Choice {
   /** An analysis of one function at a time shows the function that is here. */
   position: Position | null;
   graph: string;
+  /** Run the analysis even on a worksheet. */
+  reveal?: boolean;
 }
 
 export interface Check {
@@ -168,5 +172,6 @@ export interface Requests {
   "tip/run": [RunParams, Run | null];
   "tip/showStep": [RunParams & { step: number | null }, null];
   "tip/slice": [{ textDocument: { uri: string }; position: Position; forward: boolean }, Range[] | null];
+  "tip/predict": [{ answer: string; old: State; new: State }, string];
   "tip/transform": [{ textDocument: { uri: string }; analysis: string }, string | null];
 }

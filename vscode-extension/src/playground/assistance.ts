@@ -4,6 +4,7 @@ import {
   autocompletion,
   closeCompletion,
   type Completion,
+  type CompletionResult,
   selectedCompletion,
 } from "@codemirror/autocomplete";
 import { type Extension, Prec, type Text } from "@codemirror/state";
@@ -35,6 +36,16 @@ function hoverContent(source: string, goTo: (range: lsp.Range) => void): HTMLEle
     });
   }
   return content;
+}
+
+/** They are found by their names, and replace a `?` at the cursor. */
+function symbols(text: Text, items: lsp.CompletionItem[]): CompletionResult {
+  const options = items.map(({ label, filterText = label }) => ({
+    label: filterText,
+    displayLabel: label,
+    apply: label,
+  }));
+  return { ...toSpan(text, (items[0]?.textEdit as lsp.TextEdit).range), options };
 }
 
 /** After a finished word, such as `else`, Enter starts a new line. It accepts only a completion that adds something. */
@@ -72,6 +83,8 @@ export function assistance(server: Server, goTo: (range: lsp.Range) => void): Ex
         if (!context.explicit && !context.matchBefore(/[A-Za-z_.]\w*/)) return null;
         if (!context.explicit && KEYWORD.test(context.matchBefore(/\w+/)?.text ?? "")) return null;
         const items = (await ask<lsp.CompletionList>("textDocument/completion", doc, context.pos))?.items ?? [];
+        // A worksheet's symbols come only on request: a list that is open takes the keys that go to the next line.
+        if (items.some(({ filterText }) => filterText)) return context.explicit ? symbols(doc, items) : null;
         const options = items.map(({ label, detail, kind = 0, sortText, additionalTextEdits = [] }): Completion => {
           const apply = (view: EditorView, _: Completion, from: number, to: number) => {
             const others = view.state.doc === doc ? toChanges(doc, additionalTextEdits) : [];

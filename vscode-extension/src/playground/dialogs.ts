@@ -1,4 +1,5 @@
 /** The list of drafts and examples, and that of a draft's earlier versions. Only a click or Enter opens anything. */
+import { describeSheet } from "../course";
 import { html } from "../webview/dom";
 import { showDifference } from "./difference";
 import { type Draft, type Drafts, summary, type Version } from "./drafts";
@@ -99,6 +100,18 @@ export function showPrograms(drafts: Drafts, currentId: string | undefined, acti
     ...EXAMPLES.map(({ name, text }) => {
       const open = closing(() => actions.openExample(name));
       return html("li", {}, [choice(name, openingComment(text), open)]);
+    }),
+  );
+  byId("course").replaceChildren(
+    ...COURSE.map(({ name, text }) => {
+      const { label, detail } = describeSheet(name, text);
+      return html("li", {}, [
+        choice(
+          label,
+          detail,
+          closing(() => actions.openExample(name)),
+        ),
+      ]);
     }),
   );
   dialog.showModal();

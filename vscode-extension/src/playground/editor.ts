@@ -168,6 +168,18 @@ export class Editor {
     });
   }
 
+  /** On a worksheet. It tells whether the cursor's line had a hint left. */
+  async takeHint(): Promise<boolean> {
+    const { text } = this;
+    const start = toPosition(text, this.view.state.selection.main.head);
+    const params = { textDocument, range: { start, end: start } };
+    const actions = await this.server.request<lsp.CodeAction[] | null>("textDocument/codeAction", params);
+    const edits = actions?.find(({ title }) => title.startsWith("Hint"))?.edit?.changes?.[URI];
+    if (edits && text === this.text) this.view.dispatch({ changes: toChanges(text, edits) });
+    this.view.focus();
+    return edits !== undefined;
+  }
+
   askForHints(): void {
     this.page.parent.classList.add("old-hints");
     this.ask<lsp.InlayHint>("inlayHint", (hints) => {

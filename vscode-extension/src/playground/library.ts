@@ -29,7 +29,7 @@ function browserStorage(): Storage | null {
 }
 
 function example(name: string, dialect = "auto"): Program {
-  return { name, code: EXAMPLES.find((each) => each.name === name)?.text ?? "", dialect, input: "" };
+  return { name, code: [...EXAMPLES, ...COURSE].find((each) => each.name === name)?.text ?? "", dialect, input: "" };
 }
 
 export class Library {
@@ -89,6 +89,10 @@ export class Library {
       const copy = this.open.program.name;
       showBanner("notice", `“${name}” was changed in another tab, so this tab goes on with a copy, “${copy}”.`);
     }
+  }
+
+  get programName(): string {
+    return this.open.program.name;
   }
 
   choose(choices: Pick<Draft, "dialect" | "input">): void {
@@ -161,7 +165,7 @@ export class Library {
     this.updateAddressNow();
   }
 
-  private add(name: string, code: string): void {
+  add(name: string, code: string): void {
     const draft = this.drafts.create({ name, code, dialect: this.open.program.dialect, input: "" });
     this.drafts.save(draft);
     this.switchTo(draft);

@@ -1,4 +1,5 @@
 /** The playground: ties the editor, the panel, the runner and the user's programs together. */
+import { isWorksheet } from "../course";
 import type { Analysis } from "../protocol";
 import { lensFor } from "../webview/choices";
 import type { News, Saved } from "../webview/host";
@@ -9,7 +10,7 @@ import { Output } from "./output";
 import { byId, setText, showBanner } from "./page";
 import { mountPanel } from "./panel";
 import { Runner } from "./runner";
-import { Server, toPosition, URI } from "./server";
+import { Server, textDocument, toPosition, URI } from "./server";
 
 /** Running the panel's analysis at every keystroke would only flicker. */
 const TYPING_PAUSE_MS = 200;
@@ -88,7 +89,23 @@ const library = new Library({
 });
 
 const cursor = () => toPosition(editor.text, editor.view.state.selection.main.head);
-const refreshPanel = () => tellPanel({ type: "document", uri: URI, version: server.version, cursor: cursor() });
+
+function refreshPanel(): void {
+  const isSheet = isWorksheet(editor.text.toString());
+  [byId("worksheet").hidden, byId("hint").hidden] = [isSheet, !isSheet];
+  tellPanel({ type: "document", uri: URI, version: server.version, cursor: cursor() });
+}
+
+async function makeWorksheet(): Promise<void> {
+  const { analysis, options } = choice;
+  if (!catalog.find(({ name }) => name === analysis)?.inline) throw new Error("Choose an analysis in the panel first.");
+  const text = await server.request<string | null>("tip/worksheet", { textDocument, analysis, options });
+  if (text !== null) library.add(`${library.programName} worksheet`, text);
+}
+
+async function takeHint(): Promise<void> {
+  showBanner("notice", (await editor.takeHint()) ? undefined : "Put the cursor on an answer that is not right yet.");
+}
 
 function address(): string {
   return toAddress({ ...job(), cursor: editor.view.state.selection.main.head, panel: choice });
@@ -138,6 +155,10 @@ byId("running").addEventListener("submit", (event) => {
 });
 byId("hide-output").addEventListener("click", () => runner.clear());
 byId("share").addEventListener("click", () => void copyLink());
+for (const [id, action] of Object.entries({ worksheet: makeWorksheet, hint: takeHint })) {
+  const complain = (error: unknown) => showBanner("notice", (error as Error).message);
+  byId(id).addEventListener("click", () => void action().catch(complain));
+}
 byId("dismiss").addEventListener("click", () => showBanner("notice", undefined));
 byId("restart").addEventListener("click", () => {
   showBanner("stopped", undefined);

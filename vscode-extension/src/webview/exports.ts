@@ -3,7 +3,7 @@ import { svg } from "./dom";
 import { type Block, type Line, markdown } from "./formats";
 import { latex } from "./latex";
 import type { Piece } from "./states";
-import { CHARACTER_WIDTH } from "./view";
+import { CHARACTER_WIDTH, LINE_HEIGHT } from "./view";
 
 export const FORMATS = { svg: "SVG", png: "PNG", dot: "DOT", md: "Markdown", tex: "LaTeX" };
 export type Format = keyof typeof FORMATS;
@@ -18,6 +18,7 @@ const ROW_MARKS = [
   { name: "queued", sign: "◦", meaning: "on the worklist" },
   { name: "differs", sign: "≠", meaning: "the runs differ" },
 ];
+const [CAPTION_COLUMNS, CAPTION_LINES] = [70, 8];
 const PNG_SCALE = 2;
 /** Browsers refuse a larger canvas. */
 const PNG_LONGEST_SIDE = 16_000;
@@ -31,7 +32,11 @@ export function formatsFor(content: Element, dot: string): Format[] {
 }
 
 /** The pictures side by side under their headings, black on white in any theme, with their computed styles inlined. */
-function standalone(content: Element, title: string): { text: string; width: number; height: number } {
+export function standalone(
+  content: Element,
+  title: string,
+  caption: string[] = [],
+): { text: string; width: number; height: number } {
   const sheet = svg("svg", { class: "paper" }, [svg("rect", { width: "100%", height: "100%", fill: "white" })]);
   let [width, height] = [0, 0];
   for (const picture of content.querySelectorAll<SVGSVGElement>(".picture")) {
@@ -43,6 +48,15 @@ function standalone(content: Element, title: string): { text: string; width: num
     sheet.append(svg("g", { class: "picture" }, [name]), copy);
     width += Math.ceil(Math.max(picture.viewBox.baseVal.width, heading.length * CHARACTER_WIDTH)) + PICTURE_GAP;
     height = Math.max(height, HEADING_HEIGHT + picture.viewBox.baseVal.height);
+  }
+  const columns = Math.max(CAPTION_COLUMNS, Math.floor(width / CHARACTER_WIDTH) - 2);
+  const lines = caption.flatMap((line) => line.match(new RegExp(`\\S.{0,${columns - 1}}(?= |$)|\\S+`, "gu")) ?? []);
+  const texts = lines.map((line, index) => svg("text", { x: 4, y: height + (index + 1) * LINE_HEIGHT }, [line]));
+  if (texts.length > 0) {
+    sheet.append(svg("g", { class: "picture" }, texts));
+    // The same for every step of a run, so that the picture stays in its place from slide to slide.
+    width = Math.max(width, Math.ceil((columns + 2) * CHARACTER_WIDTH));
+    height += (Math.max(lines.length, CAPTION_LINES) + 1) * LINE_HEIGHT;
   }
   for (const element of sheet.querySelectorAll(".selected")) element.classList.remove("selected");
   content.after(sheet);
@@ -91,7 +105,7 @@ function blockOf(element: Element): Block {
 }
 
 /** All the text in view, and a key to the marks that it has. */
-function blocks(content: Element, title: string): Block[] {
+export function blocks(content: Element, title: string): Block[] {
   const has = (name: string) => content.querySelector(`table .${name}`) !== null;
   const isPinned = content.querySelector(".pinned, .comparison .differs") !== null;
   const key = [

@@ -34,6 +34,8 @@ export class Session {
   selected: string | undefined;
   private uri: string | undefined;
   private version = 0;
+  /** The worksheet whose solution the user has asked for. */
+  private revealed: string | undefined;
   private cursor: Position | null = null;
   /** The choices that `run` was computed for. */
   private params: RunParams | undefined;
@@ -43,7 +45,7 @@ export class Session {
   private lensIsMoving = false;
 
   constructor(
-    private readonly host: Host,
+    readonly host: Host,
     saved: Partial<Saved>,
     private readonly onChange: () => void,
   ) {
@@ -83,6 +85,7 @@ export class Session {
     // A restored page keeps its step. After an edit, the old step means nothing.
     const isOther = news.uri !== this.uri || news.version !== this.version;
     if (this.uri !== undefined && isOther) this.saved = { ...this.saved, step: null };
+    if (news.uri !== this.uri) this.revealed = undefined;
     ({ uri: this.uri, version: this.version } = news);
     this.isStale = true;
     void this.load();
@@ -92,6 +95,11 @@ export class Session {
   choose(change: Partial<Saved>): void {
     this.update(change);
     if (change.analysis || change.options || change.variables) this.host.setLens(lensFor(this.saved, this.catalog));
+  }
+
+  async reveal(): Promise<void> {
+    [this.revealed, this.isStale] = [this.uri, true];
+    await this.load();
   }
 
   select(id: string): void {
@@ -136,6 +144,7 @@ export class Session {
       textDocument: { uri },
       analysis,
       graph: view,
+      ...(uri === this.revealed && { reveal: true }),
       options: isNamed ? { ...options, function: name } : options,
       position: isAtCursor ? (this.cursor ?? { line: 0, character: 0 }) : null,
     };

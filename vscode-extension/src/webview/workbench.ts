@@ -9,7 +9,9 @@ import { exported, type Format, FORMATS, formatsFor } from "./exports";
 import { wholeStatesFit } from "./flow";
 import { areComparable, type Frame, frameAt, frameBeside, identity, momentName, withVariables } from "./frame";
 import type { Host, News, Saved } from "./host";
+import { Predictor } from "./predict";
 import { Session } from "./session";
+import { SLIDES, type Slides, slides, slidesFor } from "./slides";
 import { mentions } from "./states";
 import { comparison, hasState } from "./tables";
 import { type Tab, TABLE, tabsOf } from "./tabs";
@@ -45,7 +47,17 @@ class Workbench {
     (id) => this.session.select(id),
     (zoom) => this.choose({ zoom }),
   );
-  private readonly stepper = new Stepper(this.choose);
+  private readonly stepper = new Stepper(({ step = null }) => this.predictor.move(step));
+  private readonly predictor: Predictor;
+  private readonly spoiler = html("p", { id: "spoiler", hidden: true }, [
+    "This is a worksheet, so the solution is hidden. ",
+    button("predict-steps", "", "Predict its steps", () => {
+      this.predictor.turn(true);
+      void this.session.reveal();
+    }),
+    " ",
+    button("reveal", "", "Show it", () => void this.session.reveal()),
+  ]);
   private readonly exports = select("export", "Export", [["", "Export…"]], "", (to) => void this.export(to as Format));
   private readonly controls = html("div", { class: "controls" });
   private readonly display = html("span", { class: "options" });
@@ -76,6 +88,8 @@ class Workbench {
     saved: Partial<Saved>,
   ) {
     this.session = new Session(host, saved, () => this.render());
+    this.predictor = new Predictor(this.session);
+    this.stepper.element.append(this.predictor.toggle);
     const bar = html("div", { class: "row" }, [
       this.display,
       this.legend,
@@ -88,9 +102,9 @@ class Workbench {
     root.classList.add("tip-workbench");
     root.tabIndex = -1;
     root.replaceChildren(
-      html("header", {}, [this.controls, this.problem, this.aside, this.running]),
+      html("header", {}, [this.controls, this.problem, this.spoiler, this.aside, this.running]),
       this.canvas.element,
-      html("footer", {}, [this.details, this.stepper.element, bar]),
+      html("footer", {}, [this.details, this.predictor.element, this.stepper.element, bar]),
     );
     root.addEventListener("keydown", (event) => this.onKey(event));
     new ResizeObserver(() => this.render()).observe(root);
@@ -133,6 +147,12 @@ class Workbench {
       this.exports.disabled = true;
       return;
     }
+    if (this.predictor.isOn && saved.step === null) {
+      this.choose({ step: 0 });
+      return;
+    }
+    this.predictor.show();
+    this.spoiler.hidden = !run?.hidden;
     const problems = [
       failure ?? run?.problem,
       pinnedRun?.problem !== run?.problem && pinnedRun?.problem?.replace(/^/, "Pinned: "),
@@ -250,19 +270,31 @@ class Workbench {
     const formats = formatsFor(this.canvas.content, this.stage?.tab?.dot ?? "").map(
       (format) => new Option(format === "dot" && isPart ? "DOT of the whole result" : FORMATS[format], format),
     );
+    const { scene, tab } = this.stage ?? {};
+    const allSteps = scene && !tab?.isResult ? slidesFor(this.canvas.content, scene.run) : [];
+    formats.push(...allSteps.map(([format, text]) => new Option(text, format)));
     const options = [new Option("Export…", ""), ...formats];
     const isNew = options.map(({ text }) => text).join("") !== this.exports.textContent;
     if (isNew) this.exports.replaceChildren(...options);
     this.exports.disabled = formats.length === 0;
   }
 
-  private async export(format: Format): Promise<void> {
+  private async export(format: Format | Slides): Promise<void> {
     const { saved, catalog } = this.session;
-    const { scene, tab } = this.stage as Stage;
+    const { scene, tab, draw } = this.stage as Stage;
     const frame = frameAt(scene.run, tab?.isResult ? null : saved.step);
     const title = describe(saved, catalog) + (frame.at === Infinity ? "" : `: ${momentName(scene.run, frame)}`);
     const name = `${saved.analysis}-${tab?.name ?? ""}`.replace(/\W+/g, "-").toLowerCase();
     this.exports.value = "";
-    this.host.save(`${name}.${format}`, await exported(format, this.canvas.content, title, tab?.dot ?? ""));
+    if (format in SLIDES) {
+      const file = slides(format as Slides, scene.run, describe(saved, catalog), (at) => {
+        this.canvas.show(draw(frameAt(scene.run, at), undefined), saved.zoom, false);
+        return this.canvas.content;
+      });
+      this.render();
+      this.host.save(`${name}-steps.${format === "zip" ? "zip" : "tex"}`, file);
+      return;
+    }
+    this.host.save(`${name}.${format}`, await exported(format as Format, this.canvas.content, title, tab?.dot ?? ""));
   }
 }
