@@ -13,9 +13,9 @@ export const SHEETS = [
   {
     title: "Chapter 3, sheet 1: types of pointers",
     fill: [
-      [11, "(int) -> int"],
-      [13, "int", /does not satisfy the constraint .?⟦cell⟧ = ⟦alloc n⟧/],
-      [14, "&int", /look at line 13/],
+      [12, "(int) -> int"],
+      [14, "int", /does not satisfy the constraint .?⟦cell⟧ = ⟦alloc n⟧/],
+      [15, "&int", /look at line 14/],
     ],
     score: /1 of 5 right/,
   },

@@ -87,6 +87,6 @@ def test_a_plugin_is_what_against_names(run, words):
 
 
 def test_a_wrong_call_gets_advice_that_works(run):
-    assert "it is for analyze, verify, debug and the server" in run("--plugin ref.py check a.tip").stderr
+    assert "it is for analyze, verify, mark, debug and the server" in run("--plugin ref.py check a.tip").stderr
     assert "\nprinted " in run("--plugin ref.py analyze --list", {"ref.py": BOOLEANS}).stdout
     assert "--timeout takes" in run("verify ref.py --timeout nan").stderr

@@ -30,10 +30,11 @@ CASES = {
         "wrong": ["n: top, top: [0, inf], p: top", "n: top, top: bot, p: top"],
         "unreadable": ["n: top, top: [1, -4], p: top", "n: top, top: (-5, -3), p: top", f"n: {'9' * 5000}"],
     },
+    "null": {"right": ["n: nn, top: NN, p: NN"], "imprecise": ["n: NN, top: top, p: NN"], "wrong": ["n: NN"]},
     "constant": {"right": ["n: top, top: - 4, p: top"], "wrong": ["n: top, top: 77, p: top"]},
     "live": {"right": ["{n}", "n", "[ n ]"], "imprecise": ["n top", "{top, n, p}"], "wrong": ["{}", "∅", "top"]},
     "available": {"right": ["{n * 2}", "(n*2)"], "imprecise": ["{ }", "Empty"], "wrong": ["top+n*2, n*2"]},
-    "reaching": {"right": ["{top = -4, p = &top}", "p=&top; top=-4;"], "wrong": ["top=-4"], "unreadable": ["n=1"]},
+    "reaching": {"right": ["{top = -4, p = &top}", "p=&top; top=-4;"], "wrong": ["top=-4", "n=1"], "unreadable": ["z=1"]},
     "points-to": {
         "right": ["{(p, top)}", "(p,top)", "p -> top", "[p: {main.top}]"],
         "imprecise": ["p -> {top, n}"],
@@ -49,7 +50,7 @@ CASES = {
     },
     "types": {
         "right": [
-            "id: (b) -> b", "id ↦ 'x → 'x", "main: ()->INT", "p = ↑int", "k: mu t.&t", "k: &&μα.&&α",
+            "id: (b) -> b", "id ↦ 'x → 'x", "main: ()->INT", "p: &i nt", "p = ↑int", "k: mu t.&t", "k: &&μα.&&α",
             "r: {b: &t1, a: int}",
         ],
         "imprecise": ["id: (int) -> int", "r: {a: int, b: &int}"],

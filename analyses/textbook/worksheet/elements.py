@@ -14,12 +14,12 @@ from analyses.framework.shapes.dataflow import FlowAnalysis, defines
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.solving.description import values_of
 from analyses.lattices.constant import Constants
-from analyses.lattices.constructions import Lift, MapLattice, Powerset, Product
+from analyses.lattices.constructions import Chain, Lift, MapLattice, Powerset, Product
 from analyses.lattices.interval import Intervals
 from analyses.lattices.lattice import Lattice
 from analyses.syntax import tree
 from analyses.textbook.worksheet import notation
-from analyses.textbook.worksheet.notation import Unreadable, canonical, quoted, says, squeezed, unwrapped
+from analyses.textbook.worksheet.notation import Foreign, Unreadable, canonical, quoted, says, squeezed, unwrapped
 
 _INTEGER = r"[-+]?[0-9]{1,400}"
 _SYNONYMS = {"pos": "+", "positive": "+", "plus": "+", "neg": "-", "negative": "-", "minus": "-", "zero": "0", "t": "⊤"}
@@ -63,7 +63,10 @@ class StateReader:
 
     def _element(self, lattice: Lattice[Any], text: str, show: Callable[[Any], str]) -> Any:
         word = canonical(text)
-        is_name = isinstance(lattice, Powerset) and squeezed(text) in self._members(lattice)
+        # A variable may be called `top`, and a chain has names of its own for its ends.
+        is_name = (
+            squeezed(text) in self._members(lattice) if isinstance(lattice, Powerset) else isinstance(lattice, Chain)
+        )
         if not is_name and (word == "⊥" or (isinstance(lattice, Lift) and says(text, None))):
             return lattice.bottom
         if not is_name and word == "⊤" and hasattr(lattice, "top"):
@@ -147,7 +150,10 @@ class StateReader:
                 return [(atoms[first], atoms[other]) for other in others]
             if re.fullmatch(_INTEGER, text) and any(isinstance(member, int) for member in names.values()):
                 return [int(text)]
-        raise Unreadable(f"{quoted(text)} is not something that this set can have")
+        words = set(re.findall(r"[^\W\d]\w*", text))
+        is_code = lattice.universe is not None and re.search(r"\w\s*[-+*/%<>=!]+\s*[-(\w]", text)
+        failure = Foreign if is_code and words <= {*self.analysis.variables, "input"} else Unreadable
+        raise failure(f"{quoted(text)} is not something that this set can have")
 
     def _atoms(self, members: Iterable[Any]) -> dict[str, Any]:
         """What pairs are made of: cells, unless the analysis has pairs of names."""

@@ -1,19 +1,16 @@
 """Marks a worksheet, and words the feedback. Only the last hint gives an answer away."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from analyses.framework.subject import Subject
 from analyses.solvers.reachability import reachable
 from analyses.textbook.worksheet.judge import Verdict
-from analyses.textbook.worksheet.notation import Unreadable, quoted
+from analyses.textbook.worksheet.notation import Foreign, Unreadable, quoted
 from analyses.textbook.worksheet.problem import Problem, chosen
 from analyses.textbook.worksheet.sheet import Answer, Header, answers_in
 from analyses.watch import Watch
 
-_BLANK = re.compile(r"[\s_.…]*|.*(?:^|[\s:=↦>,({\[])\?+(?:$|[\s,;)}\]]).*")
-"""Also an answer with a `?` still in it."""
 _LONGEST_ANSWER = 20_000
 _OPENINGS = {
     Verdict.IMPRECISE: "This is safe, but less precise than the solution.",
@@ -48,11 +45,13 @@ class Marking:
         """`subject` is `text` as a whole program."""
         self.problem = Problem(subject, *chosen(header.words), watch)
         self.by_question: dict[str, Mark] = {}
+        self._has_unknown = any("?" in text for text in self.problem.judge.solution.values())
+        """An analysis may write `?` for unknown code. In any other, an answer with one is still blank."""
         with self.problem.guard():
             self.marks = [self._compare(answer) for answer in answers_in(text)]
             for question in self.problem.judge.following():
                 self.by_question[question].follows = True
-            self._slips = {name: mark for name, mark in self.by_question.items() if mark.is_slip}
+            self._slips = {name: mark for name, mark in self.by_question.items() if mark.is_slip and not mark.message}
             self._constraints = {name: self.problem.judge.constraints(name) for name in self._slips}
             for name, mark in self._slips.items():
                 mark.message = " ".join(self._feedback(name, mark))
@@ -67,8 +66,11 @@ class Marking:
             if self.by_question.setdefault(question, mark) is not mark:
                 raise Unreadable(f"line {self.by_question[question].answer.line} answers the same question")
             mark.question = question
-            if not _BLANK.fullmatch(text) or text == judge.solution[question]:
+            is_begun = "?" in text and not self._has_unknown
+            if text.strip("?_.… ") and not is_begun:
                 mark.verdict, mark.focus, mark.left_out = judge.compare(question, text)
+        except Foreign as reason:
+            mark.verdict, mark.message = Verdict.WRONG, f"This is wrong: {reason}."
         except (Unreadable, RecursionError) as reason:
             if answer.text.strip("? "):
                 mark.verdict, mark.message = Verdict.UNREADABLE, f"This answer cannot be read: {reason}."

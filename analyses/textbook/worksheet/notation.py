@@ -25,6 +25,10 @@ class Unreadable(Exception):
     """The message says which part of an answer means nothing."""
 
 
+class Foreign(Unreadable):
+    """A member that makes sense, such as an expression, but that the program does not have."""
+
+
 def quoted(text: str) -> str:
     return f"`{clipped(text.strip(), 200)}`"
 

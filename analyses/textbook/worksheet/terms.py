@@ -132,7 +132,7 @@ class TermJudge(Judge):
                     focus = f"look at the {depth} constructor"
             elif not is_instance(right, text):
                 verdict, focus = Verdict.IMPRECISE, "the constraints leave more free than this does"
-        self._answers[question] = text
+        self._answers[question] = right if verdict is Verdict.RIGHT else text
         self._slips |= {question} if verdict is not Verdict.RIGHT else set()
         return Comparison(verdict, focus)
 
