@@ -4,10 +4,12 @@ It is relational: a state is an affine space, and not one value for each variabl
 so it needs no widening.
 """
 
+import re
 from fractions import Fraction
 from typing import ClassVar
 
 from analyses.api import DataflowAnalysis, Feature, Moment, Node, compute, notation, tree
+from analyses.framework.subject import front_end, mistakes
 from analyses.lattices.affine import AffineSpaces, Space, Vector, combination
 
 ONE = Fraction(1)
@@ -95,6 +97,18 @@ class Affine(DataflowAnalysis[Space]):
             right = _sum(terms) + (f" {'-' if constant < 0 else '+'} {abs(constant)}" if constant else "")
             shown.append(f"{left} == {right if _sum(terms) else constant}")
         return shown if state else None
+
+    def read_answer(self, text: str) -> Space:
+        """Any equations for the space will do on a worksheet, also with `=` and with `2x` for `2*x`."""
+        state = self.lattice.top
+        for equation in filter(str.strip, re.split("[,;∧]|&&", text.strip("{}[]∅ "))):
+            left, right = re.split("==?", re.sub(r"\b([0-9]+)(?=[A-Za-z_(])", r"\1*", equation))
+            subject = front_end(f"main({', '.join(self.index)}) {{ return ({left}) - ({right}); }}")
+            form = None if mistakes(subject) else self.form(subject.program.units[0].tree.result.value)
+            if form is None:
+                raise ValueError(equation)
+            state = self.lattice.meet(state, form)
+        return state
 
     def describes(self, state: Space, moment: Moment) -> bool:
         for name, value in moment.variables.items():

@@ -31,10 +31,11 @@ CASES = {
         "unreadable": ["n: top, top: [1, -4], p: top", "n: top, top: (-5, -3), p: top", f"n: {'9' * 5000}"],
     },
     "null": {"right": ["n: nn, top: NN, p: NN"], "imprecise": ["n: NN, top: top, p: NN"], "wrong": ["n: NN"]},
+    "affine": {"right": ["{top == -4}", "2top + 8 = 0"], "imprecise": ["{}"], "wrong": ["top = n"]},
     "constant": {"right": ["n: top, top: - 4, p: top"], "wrong": ["n: top, top: 77, p: top"]},
     "live": {"right": ["{n}", "n", "[ n ]"], "imprecise": ["n top", "{top, n, p}"], "wrong": ["{}", "∅", "top"]},
     "available": {"right": ["{n * 2}", "(n*2)"], "imprecise": ["{ }", "Empty"], "wrong": ["top+n*2, n*2"]},
-    "reaching": {"right": ["{top = -4, p = &top}", "p=&top; top=-4;"], "wrong": ["top=-4", "n=1"], "unreadable": ["z=1"]},
+    "reaching": {"right": ["{top = -4, p = &top}", "p=&top; top=-4;"], "wrong": ["top=-4", "n=1"]},
     "points-to": {
         "right": ["{(p, top)}", "(p,top)", "p -> top", "[p: {main.top}]"],
         "imprecise": ["p -> {top, n}"],

@@ -39,6 +39,9 @@ RUNS = [(name, {}) for name, entry in ANALYSES.items() if entry.inline and name 
     ("constant", {"function": "bump"}),
     ("taint", {"context": "insensitive"}),
     ("cfa", {"k": 2}),
+    ("sign", {"predicates": "n > flag, top > 3"}),
+    ("taint", {"sources": "bump, input"}),
+    ("types", {"records": "free"}),
 ]
 
 

@@ -116,7 +116,7 @@ def _worksheet(arguments: argparse.Namespace, entry: Entry, options: Options) ->
 
     others = [name for name in OPTIONS if name in arguments and not is_asked(name)]
     for name in others + ["format"] * (arguments.format != "text"):
-        raise Refusal(f"--{name} does not go with --worksheet")
+        raise Refusal(f"{flag_of(name)} does not go with --worksheet")
     source = read_source(arguments.file)
     try:
         print(worksheet(source.text, entry, options, arguments.dialect, Watch()), end="")

@@ -107,7 +107,7 @@ def _marking(text: str, dialect: Dialect, handout: Handout | None = None) -> Mar
 
 
 def _handout(source: Source, dialect: Dialect) -> Handout:
-    marking, header = _marking(source.text, dialect), header_of(source.text)
+    marking, header = _marking(source.text, dialect.for_file(source.name)), header_of(source.text)
     assert header
     lines = {question: mark.answer.line for question, mark in marking.by_question.items()}
     return Handout(header.words, code_of(source.text), lines)
@@ -121,7 +121,7 @@ def _row(source: Source | SourceError, handout: Handout | None, dialect: Dialect
     try:
         for path in plugins.keys() - {entry.path for entry in ANALYSES.values()}:  # A worker may start afresh.
             load_plugin(path, plugins[path])
-        marking = _marking(source.text, dialect, handout)
+        marking = _marking(source.text, dialect.for_file(source.name), handout)
     except Refusal as refusal:
         return Row(source.path, total, message=str(refusal))
     except Exception as error:

@@ -95,6 +95,8 @@ class FlowJudge(TableJudge):
         return Comparison(verdict, focus, left_out)
 
     def following(self) -> set[str]:
+        if not self._solved.iterations:  # Path contexts have equations over states of another kind.
+            return super().following()
         found = set()
         for iteration in dict.fromkeys(self._solved.iterations.values()):
             system, x = iteration.system, dict(iteration.x)
@@ -143,10 +145,10 @@ class FlowJudge(TableJudge):
     def constraints(self, question: str) -> Constraints:
         """The node's, and those of the nodes with no line of their own that it reads."""
         node = self._nodes[question]
-        iteration, pending, reads = self._solved.iterations[node.function], [node], {}
-        if node not in iteration.x:
+        iteration, pending, reads = self._solved.iterations.get(node.function), [node], {}
+        if iteration is None or node not in iteration.x:
             return Constraints([], {})
-        icfg = getattr(iteration.system, "icfg", None)
+        icfg = self._solved.icfg
         for each in pending:
             call = icfg and icfg.call_before(each)
             exits = [icfg.exit_of(callee) for callee in icfg.callees(call)] if icfg and call else []

@@ -1,6 +1,7 @@
 """Makes a worksheet of a program."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from analyses.findings import Edit
 from analyses.framework.options import OPTIONS, Options, Refusal
@@ -21,6 +22,7 @@ _FARTHEST_COLUMN = 60
 def worksheet(text: str, entry: Entry, options: Options, dialect: Dialect, watch: Watch) -> str:
     """A blank for each statement and condition, or for each name of the solution. Raises `Refusal`."""
     header = header_of(text)
+    options = replace(entry.defaults, **{name: getattr(options, name) for name in OPTIONS if is_asked(name)})
     old = [answer.comment for answer in answers_in(text)] + ([header.span] if header else [])
     text = layout.apply(text, layout.without_overlap(layout.removal(text, span) for span in sorted(old)))
     problem = Problem(completed(text, dialect), entry, options, watch)
@@ -32,7 +34,7 @@ def worksheet(text: str, entry: Entry, options: Options, dialect: Dialect, watch
         text = layout.apply(text, _blanks(text, Problem(completed(text, dialect), entry, options, watch)))
     else:
         text = newline.join([text.rstrip(), "", *(f"{MARKER} {name}: ?" for name in problem.judge.solution)])
-    changed = [name for name in OPTIONS if is_asked(name) and getattr(options, name) != getattr(entry.defaults, name)]
+    changed = [name for name in OPTIONS if getattr(options, name) != getattr(entry.defaults, name)]
     words = " ".join([entry.name, *(flag(name, options) for name in changed)])
     return f"// tip: worksheet {words}{newline}{text.rstrip()}{newline}"
 

@@ -54,7 +54,7 @@ class Marking:
             self._slips = {name: mark for name, mark in self.by_question.items() if mark.is_slip and not mark.message}
             self._constraints = {name: self.problem.judge.constraints(name) for name in self._slips}
             for name, mark in self._slips.items():
-                mark.message = " ".join(self._feedback(name, mark))
+                mark.message = " ".join(filter(None, self._feedback(name, mark)))
 
     def _compare(self, answer: Answer) -> Mark:
         mark, judge = Mark(answer), self.problem.judge
@@ -84,7 +84,7 @@ class Marking:
         if not mark.follows:
             excess = "says more than" if mark.verdict is Verdict.IMPRECISE else "does not satisfy"
             form = "It is not what you get from {}." if self.problem.is_flow_sensitive else f"It {excess} {{}}."
-            yield form.format(listed) if (listed := self._constraint(question)) else "No constraint asks for this."
+            yield form.format(listed) if (listed := self._constraint(question)) else ""
             return
         behind = reachable([question], self._slips_read_by) - {question}
         causes = [self._slips[name].answer.line for name in behind if not self._slips[name].follows]
@@ -143,7 +143,7 @@ class Marking:
                 f"Hint 1: {mark.focus or start}.",
                 f"Hint 2: apply {listed}."
                 if (listed := self._constraint(mark.question))
-                else "Hint 2: no constraint applies.",
+                else "Hint 2: there is no constraint to show.",
                 f"Hint 3: the answer is `{judge.solution[mark.question]}`.",
             ]
         return steps[: mark.answer.hints]

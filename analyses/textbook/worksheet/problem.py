@@ -11,7 +11,7 @@ from analyses.framework.results import NodeInfo
 from analyses.framework.shapes.subsets import SubsetAnalysis
 from analyses.framework.shapes.unification import UnificationAnalysis
 from analyses.framework.solving.dataflow import Solution
-from analyses.framework.subject import Subject, is_written, position
+from analyses.framework.subject import Subject, globals_of, is_written, position
 from analyses.framework.task import Task
 from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.textbook.driver import MAX_WORK, errors_for, guarded
@@ -24,6 +24,7 @@ from analyses.textbook.worksheet.sheet import Answer
 from analyses.textbook.worksheet.terms import TermJudge
 from analyses.watch import Watch
 
+_BESIDE_THE_SOLUTION = "demand", "line", "over_paths", "galois", "collecting", "runs", "input"
 _TOO_LARGE = "the program is too large for a worksheet"
 
 
@@ -35,16 +36,17 @@ def chosen(words: Sequence[str]) -> tuple[Entry, Options]:
         raise Refusal(f"it names no analysis{f' that there is: `{name}`' * bool(name)}. {advice.removesuffix('.')}")
     given: dict[str, object] = {}
     for flag in re.split(r"\s+(?=--[a-z])", " ".join(rest)) if rest else ():
-        option, value = re.split(r"[= ]|$", flag.removeprefix("--"), maxsplit=1)
-        if not flag.startswith("--") or option not in OPTIONS or not is_asked(option):
+        word, value = re.split(r"[= ]|$", flag, maxsplit=1)
+        option = word[2:].replace("-", "_")
+        if not word.startswith("--") or option not in OPTIONS or not is_asked(option):
             raise Refusal(f"{quoted(flag)} is no option of a worksheet")
-        given[option] = value or OPTIONS[option].kind == "switch" or ""
+        given[option] = value.strip("'\"") or OPTIONS[option].kind == "switch" or ""
     return ANALYSES[name], ANALYSES[name].read_options(given)
 
 
 def is_asked(option: str) -> bool:
     """Whether the option bears on the questions or their answers."""
-    return option == "function" or not OPTIONS[option].shows
+    return option == "function" or not (OPTIONS[option].shows or option in _BESIDE_THE_SOLUTION)
 
 
 class Problem:
@@ -56,6 +58,8 @@ class Problem:
             raise Refusal(f"`{entry.name}` has no solution to ask for in a TIP file")
         for span, _, message in errors_for(subject, entry.name, options)[:1]:
             raise Refusal(f"the program has an error on line {position(subject, span.start)[0]}: {message.rstrip('.')}")
+        if globals_of(subject) and not entry.takes_globals:
+            raise Refusal(f"`{entry.name}` takes no global variables")
         self.task, solved = self._run(options, MAX_WORK)
         result = self.task.result
         if self.task.exhausted or (result.stopped and options.rounds is None):

@@ -20,6 +20,7 @@ const MATH = pairs(String.raw`↦ \mapsto ⊤ \top ⊥ \bot ∞ \infty ∅ \empt
   α \alpha β \beta γ \gamma δ \delta ε \varepsilon ζ \zeta η \eta θ \theta ι \iota κ \kappa λ \lambda μ \mu ν \nu ξ \xi
   ο o π \pi ρ \rho σ \sigma τ \tau υ \upsilon φ \varphi χ \chi ψ \psi ω \omega Γ \Gamma Δ \Delta Θ \Theta Λ \Lambda Ξ \Xi
   Π \Pi Σ \Sigma Φ \Phi Ψ \Psi Ω \Omega ₀ _0 ₁ _1 ₂ _2 ₃ _3 ₄ _4 ₅ _5 ₆ _6 ₇ _7 ₈ _8 ₉ _9 ᵢ _i ₙ _n ¹ ^1 ² ^2 ³ ^3 ⁿ ^n
+  ⟂ \bot ⟘ \bot ⟙ \top ⟼ \longmapsto ⟶ \longrightarrow ⌀ \emptyset ⬆ \uparrow ⋄ \diamond ◊ \diamondsuit
   ⁺ ^+ ⁻ ^- ├ \vdash └ \lfloor ─ - │ | < < > > | | \ \backslash ~ \sim`);
 /** The same in text mode. After the end of a row, a bracket or a star would be read as a part of that command. */
 const TEXT =
