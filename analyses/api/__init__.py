@@ -4,7 +4,7 @@ Subclass one of the six shapes and give the class a `name`. The analyses in `ana
 this module, so each is an example.
 """
 
-from analyses.api.linear import LinearForm, inequalities, linear_form
+from analyses.api.linear import LinearForm, inequalities, linear_form, parse_expression
 from analyses.framework.formulas import notation
 from analyses.framework.memory import loads, names_read
 from analyses.framework.options import Refusal
@@ -35,7 +35,8 @@ __all__ = [  # noqa: RUF022 (by topic)
     "Lattice", "Flat", "Chain", "Powerset", "ReversePowerset", "MapLattice", "Map", "Product", "Lift",
     "Constants", "Intervals", "EdgeFunctions", "LinearFunctions", "Line",
     # Programs
-    "Node", "Kind", "tree", "names_read", "loads", "compute", "LinearForm", "linear_form", "inequalities",
+    "Node", "Kind", "tree", "names_read", "loads", "compute",
+    "LinearForm", "linear_form", "inequalities", "parse_expression",
     # What users are told
     "notation", "Feature", "Refusal",
 ]  # fmt: skip

@@ -3,8 +3,11 @@
 from typing import NamedTuple
 
 from analyses.syntax import tree
+from analyses.syntax.parsed import Reading
+from analyses.syntax.parser import Parser
+from analyses.watch import Watch
 
-__all__ = ["LinearForm", "inequalities", "linear_form"]
+__all__ = ["LinearForm", "inequalities", "linear_form", "parse_expression"]
 
 _NEGATED = {">": "<=", "<": ">=", ">=": "<", "<=": ">", "==": "!=", "!=": "=="}
 _AT_MOST_ZERO = {"<=": [(1, 0)], "<": [(1, 1)], ">=": [(-1, 0)], ">": [(-1, 1)], "==": [(1, 0), (-1, 0)], "!=": []}
@@ -25,6 +28,14 @@ class LinearForm(NamedTuple):
 
 
 _ZERO = LinearForm({}, 0)
+
+
+def parse_expression(text: str) -> tree.Expr:
+    """For `read_answer`. Raises `ValueError`."""
+    (_, parsed), *others = Parser().parse(f"main() {{ return {text}; }}", Reading.FIELD_FIRST, Watch())
+    if others or parsed.findings or not parsed.function:
+        raise ValueError(f"{text!r} is not an expression")
+    return parsed.function.result.value
 
 
 def linear_form(expression: tree.Node) -> LinearForm | None:

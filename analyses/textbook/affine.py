@@ -8,8 +8,7 @@ import re
 from fractions import Fraction
 from typing import ClassVar
 
-from analyses.api import DataflowAnalysis, Feature, Moment, Node, compute, notation, tree
-from analyses.framework.subject import front_end, mistakes
+from analyses.api import DataflowAnalysis, Feature, Moment, Node, compute, notation, parse_expression, tree
 from analyses.lattices.affine import AffineSpaces, Space, Vector, combination
 
 ONE = Fraction(1)
@@ -103,9 +102,7 @@ class Affine(DataflowAnalysis[Space]):
         state = self.lattice.top
         for equation in filter(str.strip, re.split("[,;∧]|&&", text.strip("{}[]∅ "))):
             left, right = re.split("==?", re.sub(r"\b([0-9]+)(?=[A-Za-z_(])", r"\1*", equation))
-            subject = front_end(f"main({', '.join(self.index)}) {{ return ({left}) - ({right}); }}")
-            form = None if mistakes(subject) else self.form(subject.program.units[0].tree.result.value)
-            if form is None:
+            if (form := self.form(parse_expression(f"({left}) - ({right})"))) is None:
                 raise ValueError(equation)
             state = self.lattice.meet(state, form)
         return state
