@@ -47,6 +47,8 @@ class Finding:
     """The fault happens every time that the place is reached, which makes a warning an error."""
     mistake: Enum | None = None
     """Which syntax error it is."""
+    severity: Severity | None = None
+    """If it is not that of the rule."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -88,7 +88,7 @@ class Analyzer:
             return reading, program, self._checkers[reading, dialect is Dialect.SIP].check(program, watch)
         # The first of SIP, TIP and Aarhus's TIP to have the fewest type errors.
         pieces = list(map(itemgetter(1), program.pieces))
-        may_be_sip = any(map(attrgetter("uses_sip"), pieces))
+        may_be_sip = any(map(attrgetter("sip_notice"), pieces))
         types = self._checkers[reading, may_be_sip].check(program, watch)
         if may_be_sip and types.error_count:
             types = min(types, self._checkers[reading, False].check(program, watch), key=attrgetter("error_count"))

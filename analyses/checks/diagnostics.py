@@ -48,7 +48,9 @@ def _front_end_findings(
 ) -> Iterator[tuple[int, Finding]]:
     for start, parsed in program.pieces:
         if parsed.findings or parsed.extensions or dialect is Dialect.AARHUS:
-            yield from ((start, finding) for finding in parsed.findings + parsed.portability(dialect))
+            yield from ((start, finding) for finding in parsed.findings + parsed.portability(dialect, types.is_sip))
+    if types.is_sip and dialect is Dialect.AUTO:
+        yield next((start, parsed.sip_notice) for start, parsed in program.pieces if parsed.sip_notice)
     for unit in [unit for unit in program.units if unit.resolved.findings or unit.resolved in types.faulty]:
         for finding in unit.resolved.findings:
             if not clues.explain_away(finding, unit):
@@ -76,7 +78,7 @@ def _place(finding: Finding, start: int, program: Program) -> Diagnostic:
     fixes = [
         Fix(fix.title, tuple(Edit(edit.span.shifted(start), edit.text) for edit in fix.edits)) for fix in finding.fixes
     ]
-    severity = Severity.ERROR if finding.certain else RULES[finding.code].severity
+    severity = Severity.ERROR if finding.certain else finding.severity or RULES[finding.code].severity
     return Diagnostic(finding.code, severity, finding.span.shifted(start), finding.message, tuple(notes), tuple(fixes))
 
 

@@ -5,8 +5,9 @@ A record counts as one cell that holds all that its fields hold.
 
 from dataclasses import dataclass
 from enum import IntEnum, auto
-from typing import NamedTuple, assert_never
+from typing import NamedTuple, assert_never, cast
 
+from analyses.framework.translation import LENGTH
 from analyses.semantics.cfg import CfgNode, Kind, one_line
 from analyses.semantics.program import Program, Unit
 from analyses.solvers.budget import WorkBudget
@@ -137,7 +138,7 @@ class Operations:
                     self.sites[node] = AbstractCell(CellKind.HEAP, unit.name, f"alloc-{len(self.sites) + 1}")
             self._unit = unit
             self._emitted = self.in_function[unit.name] = []
-            for statement in (node for node in tree.walk(unit.tree) if isinstance(node, tree.Stmt)):
+            for statement in (node for node in tree.walk(unit.tree) if isinstance(node, tree.TipStmt)):
                 self._statement(statement)
 
     @property
@@ -169,7 +170,7 @@ class Operations:
             return False
         return len(self.program.functions[callee.name].tree.parameters) == len(call.arguments)
 
-    def _statement(self, node: tree.Stmt) -> None:
+    def _statement(self, node: tree.TipStmt) -> None:
         """Without the statements inside it."""
         start = len(self._emitted)
         match node:
@@ -185,7 +186,7 @@ class Operations:
                 self._operand(node.value)
             case tree.If() | tree.While() | tree.Assert():
                 self._operand(node.condition)
-            case tree.Block() | tree.Increment() | tree.ForEach() | tree.ForRange():
+            case tree.Block():
                 return
             case _:
                 assert_never(node)
@@ -194,7 +195,7 @@ class Operations:
     def _assign(self, place: Expr, value: Expr) -> None:
         base = tree.base_of(place)
         if isinstance(base, tree.Deref):
-            self._emitted.append(Store(self._operand(base.pointer), self._operand(value)))
+            self._emitted.append(Store(self._pointer(base), self._operand(value)))
         elif (cell := self._operand(base)).kind is not CellKind.VARIABLE:
             self._operand(value)
         elif base is place:
@@ -204,7 +205,7 @@ class Operations:
 
     def _operand(self, expression: Expr) -> AbstractCell:
         """The cell that holds the value of `expression`, once the operations so far have run."""
-        match expression:
+        match expression := cast(tree.TipExpr, expression):
             case tree.Name(name=name) if name in self._unit.resolved.variables:
                 holder = variable_cell(self._unit, name)
             case tree.Name(name=name):
@@ -214,7 +215,8 @@ class Operations:
             case tree.BrokenExpr():
                 holder = UNKNOWN
             case tree.FieldAccess():
-                holder = self._operand(expression.record)
+                record = self._operand(expression.record)
+                holder = NUMBER if expression.field.name == LENGTH else record
             case tree.Number() | tree.Input():
                 holder = NUMBER
             case tree.Unary():
@@ -231,26 +233,32 @@ class Operations:
             case tree.Alloc() | tree.Deref() | tree.Call() | tree.AddressOf():
                 holder = temporary_cell(self._unit, expression)
                 self._compute(expression, holder)
-            case tree.Boolean() | tree.Ternary() | tree.ArrayLiteral() | tree.ArrayOf() | tree.Length() | tree.Index():
-                raise NotImplementedError("SIP")
             case _:
                 assert_never(expression)
         self.holders[expression] = holder
         return holder
 
+    def _pointer(self, access: tree.Deref) -> AbstractCell:
+        pointer = self._operand(access.pointer)
+        if access.index:
+            self._operand(access.index)
+        return pointer
+
     def _compute(self, expression: Expr, target: AbstractCell) -> None:
         match expression:
             case tree.Alloc():
+                if expression.length:
+                    self._operand(expression.length)
                 self._emitted.append(Allocate(target, self.sites[expression], self._operand(expression.value)))
             case tree.Deref():
-                self._emitted.append(Load(target, self._operand(expression.pointer)))
+                self._emitted.append(Load(target, self._pointer(expression)))
             case tree.Call():
                 callee, *arguments = [self._operand(part) for part in (expression.callee, *expression.arguments)]
                 self._emitted.append(Invoke(target, callee, tuple(arguments)))
             case tree.AddressOf():
                 base = tree.base_of(expression.target)
                 if isinstance(base, tree.Deref):
-                    self._emitted.append(Copy(target, self._operand(base.pointer)))
+                    self._emitted.append(Copy(target, self._pointer(base)))
                 elif (cell := self._operand(base)).kind is CellKind.VARIABLE:
                     self._emitted.append(Address(target, cell))
                 else:
@@ -263,5 +271,5 @@ class Operations:
 def brief(unit: Unit, node: Node) -> str:
     """The text of `node`, to stand between ⟦ and ⟧."""
     end = min(node.end, node.start + 4 * _LONGEST_NAME)
-    text = one_line(unit.resolved.parsed.text[node.start : end])
+    text = one_line(unit.resolved.labels.get(node) or unit.resolved.parsed.text[node.start : end])
     return text if len(text) <= _LONGEST_NAME and end == node.end else f"{text[:_LONGEST_NAME]}…"

@@ -75,7 +75,8 @@ class Run(Observer):
 def why_not_runnable(task: Task) -> str | None:
     if "main" not in task.program.functions:
         return "it has no `main`"
-    errors = obstacles(task.program, task.subject.types)
+    task.refuse_arrays("the collecting semantics")
+    errors = obstacles(task.subject.program, task.subject.types)
     return f"it has an error: {errors[0][1].message.removesuffix('.')}" if errors else None
 
 

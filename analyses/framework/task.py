@@ -4,22 +4,30 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from functools import cached_property
+from typing import cast
 
 from analyses.framework.memory import Memory
 from analyses.framework.operations import AbstractCell, CellKind, brief
 from analyses.framework.options import Options, Refusal
 from analyses.framework.results import FlowEdge, NodeInfo, Result, State
 from analyses.framework.subject import Subject, front_end, globals_of, is_written, position
+from analyses.framework.translation import ARRAYS, LENGTH, Construct, translate
 from analyses.limits import MAX_FILE_CHARACTERS
 from analyses.semantics.cfg import Cfg, CfgNode, Kind, evaluation_order, one_line
 from analyses.semantics.icfg import Icfg
 from analyses.semantics.program import Unit
+from analyses.semantics.types.view import Type
 from analyses.solvers.budget import WorkBudget
 from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
 from analyses.text import Span
 
 _ERROR_NOTE = "`error` ends the run, so its node has no successor."
+_TRANSLATION_NOTE = (
+    "SIP is analysed as the TIP that says the same: `for` as `while`, and a boolean as 0 or 1. "
+    "A new variable, such as `_high`, holds what a loop evaluates only once, or counts its rounds."
+)
+_ARRAY_NOTE = "All the elements of an array are one heap cell, and its length is unknown."
 _FRESH = tree.Null | tree.Alloc | tree.Call | tree.Record
 
 
@@ -40,8 +48,14 @@ class Feature(Enum):
 
 class Task:
     def __init__(self, subject: Subject, name: str, options: Options, budget: WorkBudget) -> None:
-        self.subject, self.program, self.options, self.budget = subject, subject.program, options, budget
+        self.subject, self.options, self.budget = subject, options, budget
         self.result = Result(name)
+        self.program, self._translated, left, self._originals = translate(subject.program)
+        self._refuse(f"`{name}`", left)
+        if options.transform:
+            self.refuse_sip("--transform")
+        for construct in self._translated:
+            self.note(_ARRAY_NOTE if construct.name == ARRAYS else _TRANSLATION_NOTE)
         self.units = list(self.program.functions.values())
         self.shown = self.units
         """The functions that the user asked about."""
@@ -64,6 +78,23 @@ class Task:
         """A task for the next step of a transformation. It shares the budget."""
         self.budget.spend(5 * len(text) if len(text) <= MAX_FILE_CHARACTERS else self.budget.left + 1)
         return Task(front_end(text, self.subject.dialect), self.result.analysis, Options(), self.budget)
+
+    def type_of(self, unit: Unit, expression: tree.Expr) -> Type:
+        """Its type in the program as it is written. It also takes a declared name."""
+        original = cast(tree.Expr, self._originals.get(expression, expression))
+        return self.subject.types.of_expression(self.subject.program.functions[unit.name], original)
+
+    def refuse_sip(self, what: str) -> None:
+        """For what rewrites the program's text."""
+        self._refuse(what, self._translated)
+
+    def refuse_arrays(self, what: str) -> None:
+        """For what needs more of an array than one cell."""
+        self._refuse(what, [construct for construct in self._translated if construct.name == ARRAYS])
+
+    def _refuse(self, what: str, constructs: Sequence[Construct]) -> None:
+        for span, name in constructs[:1]:
+            raise Refusal(f"{what} does not take {name}, which line {position(self.subject, span.start)[0]} has")
 
     def cfgs(self, *, assertions: bool = False) -> list[Cfg]:
         """A graph for each function that is shown. They become the result's nodes."""
@@ -222,6 +253,11 @@ def caption(node: CfgNode) -> str:
         return f"entry {node.function}({', '.join(_names_set(node))})"
     if node.kind is not Kind.CALL and not node.call_nodes:
         return node.text
+    if node.syntax in node.unit.resolved.labels:
+        text = node.text
+        for call in reversed(node.calls):
+            text = text.replace(one_line(node.unit.source(call)), "⬚")
+        return text
     source, pieces, end = node.unit.resolved.parsed.text, [], node.syntax.end
     for call in reversed(node.calls):
         if call.end <= end and (call is not node.syntax or node.kind is not Kind.CALL):
@@ -250,7 +286,7 @@ def _features_of(unit: Unit) -> Iterator[Feature]:
                     yield Feature.FUNCTION_VALUES
             case tree.Deref() | tree.AddressOf() | tree.Alloc() | tree.Null():
                 yield Feature.POINTERS
-            case tree.Record() | tree.FieldAccess():
+            case tree.FieldName(name=name) if name != LENGTH and not name.isdigit():
                 yield Feature.RECORDS
             case tree.Error():
                 yield Feature.ERROR

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
-from typing import assert_never
+from typing import assert_never, cast
 
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
@@ -101,7 +101,7 @@ class CfgNode:
 
 
 class Cfg:
-    """One function's graph. `error` has no successor, and a statement that did not parse is one node."""
+    """The graph of a function in TIP's own nodes. `error` has no successor, and a broken statement is one node."""
 
     def __init__(
         self, unit: Unit, *, assertions: bool = False, split_calls: bool = False, returns: bool = True
@@ -123,7 +123,7 @@ class Cfg:
 
     def _statement(self, statement: Stmt, edges: _Edges) -> _Edges:
         """Adds `statement` at the end of `edges`, and returns the edges that leave it."""
-        match statement:
+        match statement := cast(tree.TipStmt, statement):
             case tree.Block():
                 for inner in statement.statements:
                     edges = self._statement(inner, edges)
@@ -140,8 +140,6 @@ class Cfg:
                 return self._branch(test, False)
             case tree.Assign() | tree.Output() | tree.Assert() | tree.Discard() | tree.BrokenStmt():
                 return [(self._evaluate(Kind.STATEMENT, statement, edges), "")]
-            case tree.Increment() | tree.ForEach() | tree.ForRange():
-                raise NotImplementedError("SIP")
             case tree.Return():
                 self._returns.append((self._evaluate(Kind.STATEMENT, statement, edges), ""))
             case tree.Error():

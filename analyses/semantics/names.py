@@ -13,8 +13,7 @@ from analyses.syntax.parsed import Parsed
 from analyses.syntax.tree import Expr, Function, Name, Node
 from analyses.watch import Watch
 
-_WithTarget = tree.Assign | tree.AddressOf | tree.Increment | tree.ForEach | tree.ForRange
-_WITH_TARGET = frozenset(get_args(_WithTarget))
+_WITH_TARGET = frozenset(get_args(tree.WithTarget))
 
 
 class _Entry(NamedTuple):
@@ -99,7 +98,7 @@ def _resolve(parsed: Parsed, function: Function, program: set[str], redefined: b
                 if node.name not in mentions or mentions[node.name] in guessed:
                     mentions[node.name] = node
             elif type(node) in _WITH_TARGET:
-                node = cast(_WithTarget, node)
+                node = cast(tree.WithTarget, node)
                 base = tree.base_of(node.target)
                 if isinstance(base, Name) and base.name in variables:
                     if isinstance(node, tree.AddressOf):
@@ -149,13 +148,13 @@ def _duplicate_fields(record: tree.Record) -> Iterator[Finding]:
             yield Finding("duplicate-name", field.span, f"This record already has a field `{field.name}`.", (note,))
 
 
-def _invalid_target(node: _WithTarget, base: Expr, program: Container[str]) -> list[Finding]:
+def _invalid_target(node: tree.WithTarget, base: Expr, program: Container[str]) -> list[Finding]:
     action = "have its address taken" if isinstance(node, tree.AddressOf) else "be assigned to"
     if isinstance(base, Name) and base.name in program:
         return [Finding("invalid-target", base.span, f"`{base.name}` is a function, so it cannot {action}.")]
     if isinstance(base, Name | tree.BrokenExpr):
         return []  # It has its diagnostic already.
-    message = f"Only a variable, `*E` or one of their fields can {action}."
+    message = f"Only a variable, `*E`, an element or one of their fields can {action}."
     return [Finding("invalid-target", node.target.span, message)]
 
 

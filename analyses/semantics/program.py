@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from analyses.findings import Finding
@@ -32,6 +32,8 @@ class Resolved:
     invalid_targets: frozenset[Node]
     """Targets of `=` and `&` that are no place: a function, an undefined name, any other expression."""
     findings: tuple[Finding, ...]
+    labels: Mapping[Node, str] = field(default_factory=dict)
+    """The text of the nodes that were made up to say a construct in TIP."""
 
     @property
     def name(self) -> str:
@@ -57,7 +59,7 @@ class Unit(NamedTuple):
         return Span(self.start + node.start, self.start + node.end)
 
     def source(self, node: Node) -> str:
-        return self.resolved.parsed.text[node.start : node.end]
+        return self.resolved.labels.get(node) or self.resolved.parsed.text[node.start : node.end]
 
 
 @dataclass(frozen=True, slots=True, eq=False)

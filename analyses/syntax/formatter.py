@@ -1,20 +1,23 @@
 """The formatter. It decides only what stands between two tokens, so it cannot change anything but white space."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
-from typing import assert_never
 
 from analyses.findings import Edit
 from analyses.syntax import tree
 from analyses.syntax.layout import apply, newline_of
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.parser import Parser
-from analyses.syntax.tokens import BYTE_ORDER_MARK, Token, TokenKind, is_balanced, tokenize, watched
-from analyses.syntax.tree import Block, Function, If, Node, Stmt, While
+from analyses.syntax.tokens import BYTE_ORDER_MARK, NAMES, Token, TokenKind, is_balanced, tokenize, watched
+from analyses.syntax.tree import Block, Function, If, Node, Stmt
 from analyses.text import LINE_END, LineIndex, Span
 from analyses.watch import Watch
 
 _Part = Stmt | tree.VarDeclaration
+
+_CLOSERS = (")", "}", "]")
+_SPACED = NAMES | {":"}
 
 INDENT = "  "
 _DEEPEST_INDENT = 40
@@ -70,11 +73,12 @@ class _Plan:
         """For what may start a line without continuing one: whether it does, and its indentation."""
         self.closers: set[int] = set()
         self.binary_operators: set[int] = set()
-        self.asserts: set[int] = set()
+        self.keywords: set[int] = set()
+        """The words that are keywords only by their place, and the `:` that is not a field's."""
+        self.decrements: set[int] = set()
         self.function_ends: dict[int, bool] = {}
         """Whether the function that ends here is on one line."""
         self.function_starts: dict[int, bool] = {}
-        self._index = {token.end: index for index, token in enumerate(tokens)}
         # Breaking one of these lines would move code away from the comment that silences it.
         self._silenced = {
             lines.line_of(token.start)
@@ -88,8 +92,13 @@ class _Plan:
         for node in tree.walk(function):
             if isinstance(node, tree.Binary):
                 self.binary_operators.add(start + node.operator_start)
-            elif isinstance(node, tree.Assert):
-                self.asserts.add(start + node.start)
+            elif isinstance(node, tree.Increment) and node.operator == "--":
+                sign = next(token for token in self._after(node.target.end) if token.text == "-")
+                self.decrements.update((sign.start, sign.end))
+            if isinstance(
+                node, tree.Assert | tree.Binary | tree.Unary | tree.Ternary | tree.ArrayOf | tree.DerivedStmt
+            ):
+                self.keywords.update(token.start for token in self._own_tokens(node) if token.type in _SPACED)
         parts: tuple[_Part, ...] = (*function.declarations, *function.body, function.result)
         is_short = len(parts) == 1 and self._on_one_line(0, function.end)
         self._place(0, _Break.ALWAYS, 0)
@@ -122,27 +131,24 @@ class _Plan:
         match node:
             case Block():
                 self._braces(node.start, node.statements, node.end, level, is_short)
-            case While() | tree.ForEach() | tree.ForRange():
-                self._branch(node.body, level, is_short)
             case If():
                 self._branch(node.then, level, is_short)
                 if node.otherwise:
                     is_joined = isinstance(node.then, Block) and not is_short
-                    keyword = self._code_after(node.then.end).start - self._base
+                    keyword = next(self._after(node.then.end)).start - self._base
                     self._place(keyword, _Break.NEVER if is_joined else _Break.AS_WRITTEN, level)
                     if isinstance(node.otherwise, If):
                         self._statement(node.otherwise, _Break.NEVER, level, is_short)
                     else:
                         self._branch(node.otherwise, level, is_short)
-            case _ if isinstance(node, tree.SimpleStmt | tree.Increment | tree.VarDeclaration):
-                pass
             case _:
-                assert_never(node)
+                for body in tree.statements_in(node):
+                    self._branch(body, level, is_short)
 
     def _branch(self, body: Stmt, level: int, is_short: bool) -> None:
         if isinstance(body, Block):
             self._statement(body, _Break.NEVER, level, is_short)
-        elif isinstance(body, If | While):
+        elif tree.statements_in(body):
             self._statement(body, _Break.ALWAYS, level + 1)
         else:
             self._statement(body, _Break.AS_WRITTEN, level + 1)
@@ -151,17 +157,30 @@ class _Plan:
         """Whether its blocks stay on one line: all were written so, and hold at most one plain statement."""
         if isinstance(node, If):
             return (not isinstance(node.then, Block) or self._is_short(node.then)) and self._is_short(node.otherwise)
-        node = node.body if isinstance(node, While) else node
+        if node and not isinstance(node, Block):
+            node = next(iter(tree.statements_in(node)), None)
         if not isinstance(node, Block):
             return True
-        is_plain = len(node.statements) <= 1 and not any(isinstance(s, Block | If | While) for s in node.statements)
+        is_plain = len(node.statements) <= 1 and not any(
+            isinstance(s, Block) or tree.statements_in(s) for s in node.statements
+        )
         return is_plain and self._on_one_line(node.start, node.end)
 
-    def _code_after(self, end: int) -> Token:
-        index = self._index[self._base + end] + 1
-        while self.tokens[index].kind is TokenKind.COMMENT:
-            index += 1
-        return self.tokens[index]
+    def _own_tokens(self, node: Node) -> Iterator[Token]:
+        """Those before and between its children."""
+        start = node.start
+        for child in tree.children(node):
+            for token in self._after(start):
+                if token.start >= self._base + child.start:
+                    break
+                yield token
+            start = child.end
+
+    def _after(self, offset: int) -> Iterator[Token]:
+        """The code from `offset` on."""
+        first = bisect_left(self.tokens, self._base + offset, key=lambda token: token.start)
+        following = map(self.tokens.__getitem__, range(first, len(self.tokens)))
+        return (token for token in following if token.kind is not TokenKind.COMMENT)
 
 
 class _Spacer:
@@ -203,9 +222,9 @@ class _Spacer:
         if place := self.plan.places.get(token.start):
             self.brackets.clear()
             self.statement_level = place[1]
-        if token.text == "(" or (token.text == "{" and not place):
+        if token.text in ("(", "[") or (token.text == "{" and not place):
             self.brackets.append(self.line_level)
-        elif token.text in (")", "}") and self.brackets:
+        elif token.text in _CLOSERS and self.brackets:
             self.brackets.pop()
 
     def _gap(self, before: Token, token: Token, code: Token | None, comment_leads: bool) -> str:
@@ -238,23 +257,26 @@ class _Spacer:
         if place := self.plan.places.get(code.start):
             return place[1] + (code is not token and code.start in self.plan.closers)
         if self.brackets:
-            return self.brackets[-1] + (token.text not in (")", "}"))
+            return self.brackets[-1] + (token.text not in _CLOSERS)
         return self.statement_level + 1
 
     def _wants_space(self, before: Token, token: Token) -> bool:
         plan = self.plan
         if before.kind is TokenKind.COMMENT:
-            return token.text not in (")", ",", ";")
+            return token.text not in (")", "]", ",", ";")
         if token.start in plan.places:
             return True
-        if token.text in (")", "}", ",", ";", ":", ".") or before.text in ("(", "{", "."):
+        if before.text == "assert" and before.start in plan.keywords and token.text == "(":
+            return token.start > before.end
+        if before.start in plan.keywords or (token.start in plan.keywords and token.text != "not"):
+            return True
+        is_tight = token.text in (*_CLOSERS, ",", ";", ":", ".", "++") or before.text in ("(", "{", "[", ".", "#")
+        if is_tight or token.start in plan.decrements:
             return False
         if before.text in ("*", "&", "-", "!") and before.start not in plan.binary_operators:
             return before.text == token.text and token.text in "&-"
-        if token.text == "(" and before.start in plan.asserts:
-            return token.start > before.end
-        is_operand = before.kind in (TokenKind.NAME, TokenKind.NUMBER) or before.text in (")", "}", "input", "null")
-        return not (token.text == "(" and is_operand)
+        is_operand = before.kind in (TokenKind.NAME, TokenKind.NUMBER) or before.text in (*_CLOSERS, "input", "null")
+        return not (token.text in ("(", "[") and is_operand)
 
 
 def _next_code(tokens: list[Token]) -> list[Token | None]:

@@ -69,7 +69,7 @@ class Grammar:
 
     def parse(self, construct: Callable[["Grammar"], T], tokens: Sequence[Token]) -> T:
         """Reads all of `tokens` as one construct, such as `Grammar.expression`, or raises `Mismatch`."""
-        self.tokens, self.index, self._nesting = [*tokens, _END, _END, _END], 0, 0
+        self.tokens, self.index, self._nesting = [*tokens, *[_END] * 4], 0, 0
         result = construct(self)
         self.expect(_END.type)
         return result
@@ -170,7 +170,7 @@ class Grammar:
         """A statement that ends with `;`."""
         first = self.tokens[self.index]
         # `assert` starts a statement unless only a name fits.
-        if first.type in BY_KEYWORD and (first.kind is TokenKind.KEYWORD or self.peek(1).type in _EXPRESSION_STARTS):
+        if first.type in BY_KEYWORD and (first.kind is TokenKind.KEYWORD or self._asserts()):
             self.extended |= self.take().type == "assert"
             value = self.expression()
             return BY_KEYWORD[first.type](first.start, self.expect(";").end, value)
@@ -183,11 +183,14 @@ class Grammar:
         value = self.expression()
         return tree.Assign(first.start, self.expect(";").end, target, value)
 
-    def _at_decrement(self) -> bool:
+    def _asserts(self) -> bool:
+        return self.peek(1).type in _EXPRESSION_STARTS and not self._at_decrement(1)
+
+    def _at_decrement(self, ahead: int = 0) -> bool:
         """`--` is two tokens, as `a--b` is a subtraction."""
-        if self.tokens[self.index].type != "-" or self.peek(2).type != ";":
+        if self.tokens[self.index + ahead].type != "-" or self.peek(ahead + 1).type != "-":
             return False
-        return self.peek(1).type == "-" and self.peek().end == self.peek(1).start
+        return self.peek(ahead + 2).type == ";" and self.peek(ahead).end == self.peek(ahead + 1).start
 
     def if_statement(self, keyword: Token) -> Stmt:
         condition, then, otherwise = self.condition(keyword), self.branch(keyword), self.otherwise()
@@ -243,7 +246,9 @@ class Grammar:
     def starts_block(self) -> bool:
         """Whether the `{` that comes starts a block and not a record. Where `{}` can be a block, it is one."""
         inside, following = self.peek(1).type, self.peek(2).type
-        return following not in _ONLY_AFTER_OPERAND if inside == "}" else not (inside in NAMES and following == ":")
+        if inside == "}":
+            return following not in _ONLY_AFTER_OPERAND and not self._at_decrement(2)
+        return not (inside in NAMES and following == ":")
 
     # Expressions. A node's span covers the parentheses around its operands, so it is taken from the tokens.
 

@@ -33,7 +33,7 @@ class Mistake(Enum):
     INVISIBLE_CHARACTER = "There is an invisible character here: $character."
     OTHER_SPELLING = "TIP has no $written. Write `$meant`."
     FOREIGN_LETTER = "A name can only have the letters a to z and A to Z, digits and `_`."
-    HASH_COMMENT = "TIP has no `#`. A comment starts with `//`."
+    HASH_COMMENT = "`#` starts no comment. A comment starts with `//`."
     UNCLOSED_COMMENT = "This comment is never closed with `*/`."
     NESTED_COMMENT = "This `*/` closes no comment. Comments do not nest: the first `*/` ends them."
     KEYWORD_AS_NAME = "$marked is a keyword, so it cannot be a name."
@@ -41,7 +41,9 @@ class Mistake(Enum):
     FOREIGN_WORD = "TIP has no $marked. $advice"
     FOREIGN_SYMBOL = "TIP has no use for $marked."
     STRING = "TIP has no strings or characters. Its values are integers, pointers, records and functions."
-    ARRAY = "TIP has no arrays. Use a record, or a list of records linked by pointers."
+    SIZED_VARIABLE = (
+        "A name stands alone here. TIP has no arrays, and in SIP a variable gets one as in `a = [9 of 0];`."
+    )
     FRACTION = "TIP has only integers."
     MALFORMED_NUMBER = "$marked is neither a number nor a name: a number has only digits, and a name starts with none."
 
@@ -93,7 +95,11 @@ class Mistake(Enum):
     MISSING_TARGET = "What is assigned to is missing before `=`."
     UPDATE = "TIP has no $marked. Write `$code;`."
     UPDATE_WITH_EFFECT = "TIP has no $marked. Keep the place's address in a variable, so that it is found only once."
-    FOR_LOOP = "TIP has no `for`. Use `while`, with the start before it and the step at its end."
+    FOR_LOOP = (
+        "TIP has no `for`: use `while`, with the start before it and the step at its end. "
+        "SIP's is written `for (i : low .. high)` or `for (x : array)`."
+    )
+    MALFORMED_FOR = "The head of a `for` is `(i : low .. high)`, `(i : low .. high by step)` or `(x : array)`."
     UNKNOWN_KEYWORD = "$marked is not a keyword: only `if`, `else` and `while` take a block."
     ELSE_WITHOUT_IF = "This `else` follows no `if`. A branch with several statements needs `{` and `}` around them."
     ELSE_WITH_CONDITION = "`else` takes no condition. Write `else if`."
@@ -112,7 +118,8 @@ class Mistake(Enum):
         "TIP has no $marked, and its operators always evaluate both sides. "
         "To test the right side only when the left fails, use `else if`; in a loop, let that set a flag."
     )
-    NOT = "TIP has no `not`. Test the opposite: `(a > b) == 0` for a comparison, and `p == null` for a pointer."
+    MISSING_ARM = "This `?` has no `:`. A choice is written `condition ? one : other`."
+    MISPLACED_RANGE = "`..` belongs in the head of a loop, as in `for (i : 0 .. n)`."
     ASSIGNMENT_AS_VALUE = "An assignment is a statement of its own, not a value. To compare, write `==`."
     MISSING_OPERAND = "An expression is missing after $marked."
     MISSING_OPERATOR = "An operator is missing before $marked."
@@ -124,7 +131,10 @@ class Mistake(Enum):
     BARE_ALLOC = "`alloc` needs the first value of the new cell, as in `alloc 0`."
     BITWISE_AND = "`&` takes the address of what follows it. TIP has no operators on bits."
     MISSING_FIELD = "The name of a field is missing after `.`."
-    ARRAY_IN_BRACES = f"TIP has no arrays. Braces make a record, in which each value has a name, as in {_RECORD}."
+    ARRAY_IN_BRACES = (
+        f"Braces make a record, in which each value has a name, as in {_RECORD}. "
+        "TIP has no arrays, and SIP writes them `[1, 2]`."
+    )
     MALFORMED_FIELD = f"Each field of a record is a name, `:` and a value, as in {_RECORD}."
     EQUALS_IN_RECORD = "A field gets its value with `:`."
     COLON_OUTSIDE_RECORD = "`:` belongs in a record, between `{` and `}`."
@@ -147,20 +157,19 @@ _ASSIGN = "as a statement of its own."
 ADVICE = {
     word: advice
     for words, advice in {
-        "true True TRUE": "Write `1`.",
-        "false False FALSE": "Write `0`.",
+        "True TRUE": "Write `1`, or in SIP `true`.",
+        "False FALSE": "Write `0`, or in SIP `false`.",
         "NULL nullptr nil None": "Write `null`.",
         "malloc calloc new": "Write `alloc 0`, or `alloc` and any other first value.",
         "free delete": "A cell from `alloc` lasts for the whole run, so there is nothing to release.",
         "print println printf puts": "To print a number, write `output` before it.",
         "scanf readInt": "To read a number, write `input`.",
-        "len sizeof": "There are no arrays or strings to measure. Count the cells of a list with a loop.",
+        "len sizeof": "Count the cells of a list with a loop. In SIP, `#a` is the length of an array.",
         "mod": "The remainder of `a / b` is `a - (a / b) * b`.",
         "div": "Write `/`, which rounds toward zero.",
         "break continue goto": "Let a variable decide whether the rest of the loop, and its next round, are to run.",
         "do": "Use `while`. It tests its condition first, so give that condition's variables their values before it.",
         "switch": "Use `if` and `else if`.",
-        "?": "Use `if` and `else`.",
         "->": "Write `(*p).f`.",
         "| ^ ~ << >> xor": "It has no operators on bits.",
         "++": f"Write `x = x + 1;` {_ASSIGN}",
@@ -171,16 +180,12 @@ ADVICE = {
 }
 """What TIP has instead of the words and operators of other languages."""
 
-_ALWAYS_FOREIGN = frozenset(
-    {"true", "True", "TRUE", "false", "False", "FALSE", "NULL", "nullptr", "nil", "None", "malloc"}
-)
+_ALWAYS_FOREIGN = frozenset({"True", "TRUE", "False", "FALSE", "NULL", "nullptr", "nil", "None", "malloc"})
 
 
 def foreign_name(text: str, span: Span) -> str | None:
     """The message for an undeclared name, if it is a word of another language. `len` is one only if it is called."""
     word, is_called = text[span.start : span.end], text.startswith("(", next_token(text, span.end))
-    if word == "not" and is_called:
-        return Mistake.NOT.value
     if word in _ALWAYS_FOREIGN or (word in ADVICE and is_called):
         return Mistake.FOREIGN_WORD.at(text, span, advice=ADVICE[word]).message
     return None

@@ -40,13 +40,15 @@ class Parsed:
     findings: tuple[Finding, ...] = ()
     """Each `syntax-error` and `analysis-limit`. With none, the tree is exactly what the text says."""
     extensions: tuple[Finding, ...] = ()
-    """`non-portable-syntax` in every dialect but `extended`."""
+    """`non-portable-syntax` in a TIP file, in every dialect but `extended`."""
+    unlike_sip: tuple[Finding, ...] = ()
+    """The same in a SIP file."""
     ambiguous: bool = False
     """The tree depends on the `Reading`."""
     unfinished: tuple[Span, ...] = ()
     """The statements that may be half typed."""
-    uses_sip: bool = False
-    """It has a construct that only SIP has."""
+    sip_notice: Finding | None = None
+    """If it has a construct that only SIP has: what says so, where that makes the file SIP."""
 
     @cached_property
     def name(self) -> str | None:
@@ -70,11 +72,13 @@ class Parsed:
     @cached_property
     def unlike_aarhus(self) -> tuple[Finding, ...]:
         """`non-portable-syntax` in the `aarhus` dialect alone. The other dialects do not pay for it."""
-        from analyses.syntax.portability import unlike_aarhus
+        from analyses.syntax.aarhus import unlike_aarhus
 
         return unlike_aarhus(self.text, self.function) if self.function else ()
 
-    def portability(self, dialect: Dialect) -> tuple[Finding, ...]:
-        if dialect in (Dialect.EXTENDED, Dialect.SIP):
+    def portability(self, dialect: Dialect, is_sip: bool = False) -> tuple[Finding, ...]:
+        if dialect is Dialect.EXTENDED:
             return ()
+        if is_sip:
+            return self.unlike_sip
         return self.extensions + self.unlike_aarhus if dialect is Dialect.AARHUS else self.extensions

@@ -12,7 +12,7 @@ from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.size import MAX_RECOVERED_TOKENS, too_deep, within_limits
 from analyses.syntax.splitter import Splitter, starts_function
 from analyses.syntax.tokens import Token, code_tokens, watched
-from analyses.syntax.tree import Function, walk
+from analyses.syntax.tree import Function, is_sip, walk
 from analyses.text import Span, common_ends
 from analyses.watch import Watch
 
@@ -101,13 +101,18 @@ def _parse(text: str, grammar: Grammar) -> Parsed:
         parsed = recover(text, tokens, grammar, outcome or Span(len(text) - 1, len(text)))
     if not parsed.function or not (grammar.extended or parsed.findings):
         return parsed
-    from analyses.syntax.portability import find_extensions, is_sip
+    from analyses.syntax.portability import find_extensions, read_as_sip, unlike_sip
 
     # `=>` is read as `>=`, and has its finding already.
     marked = {finding.span.start for finding in parsed.findings}
     found = find_extensions(text, parsed.function)
     extensions = tuple(e for e in found if e.span.start not in marked and not parsed.excuses(e))
-    return replace(parsed, extensions=extensions, uses_sip=any(map(is_sip, walk(parsed.function))))
+    return replace(
+        parsed,
+        extensions=extensions,
+        unlike_sip=tuple(filterfalse(parsed.excuses, unlike_sip(text, parsed.function))),
+        sip_notice=read_as_sip(text, parsed.function) if any(map(is_sip, walk(parsed.function))) else None,
+    )
 
 
 def _function(grammar: Grammar, text: str, scanned: Iterable[Token]) -> Function | Span | None:

@@ -1,41 +1,72 @@
-"""Code that other TIP tools do not take, and how to say the same for them.
+"""The extensions, which neither Aarhus nor tipc takes, and how to say the same for them."""
 
-Neither Aarhus nor tipc takes the extensions. Aarhus also rejects some plain TIP, or groups it in another way.
-"""
+from collections.abc import Container
 
-from collections.abc import Container, Iterator
-from itertools import pairwise
-
-from analyses.findings import Finding, Fix
+from analyses.findings import Finding, Severity
 from analyses.syntax import tree
-from analyses.syntax.effects import has_effect, is_harmless, unassigned_locals
-from analyses.syntax.layout import insertion, next_token
+from analyses.syntax.assignment import unassigned_locals
+from analyses.syntax.effects import has_effect, is_harmless
 from analyses.syntax.rewriting import LONGEST_REWRITE, factor, operand, rewrite, with_parents
+from analyses.syntax.tokens import scan
 from analyses.syntax.tree import Binary, Expr, Function, Node
 from analyses.text import Span
 
-_LEVELS = ({"*", "/"}, {"+", "-", ">", "=="})
-"""Aarhus has only these two levels, and groups each to the right."""
-_ASSOCIATIVE = {("+", "+"), ("+", "-"), ("*", "*")}
+_LONGEST_KEYWORD = 16
+_NO_ARRAYS = "Use a record, or a list of records linked by pointers."
+_INSTEAD = {
+    "`true`": "Write `1`.",
+    "`false`": "Write `0`.",
+    "`not`": "Compare with 0.",
+    "`and`": "Multiply the two conditions, or nest two `if`s.",
+    "`or`": "Add the two conditions, or use `else if`.",
+    "`? :`": "Use `if` and `else`.",
+    "`++`": "Write `x = x + 1;`.",
+    "`--`": "Write `x = x - 1;`.",
+    "`for`": "Use `while`.",
+    "`#`": _NO_ARRAYS,
+    "an array": _NO_ARRAYS,
+}
 
 
 def find_extensions(text: str, function: Function) -> tuple[Finding, ...]:
     findings, unassigned = [], unassigned_locals(function)
     for node, parent in with_parents(function):
-        if found := _extension(node):
+        if found := _extension(text, node):
             span, what, advice = found
             code = _plain(text, node, parent, unassigned) if node.end - node.start <= LONGEST_REWRITE else None
+            what = what[0].upper() + what[1:]
             message = f"{what} is an extension that neither the Aarhus implementation nor tipc accepts. {advice}"
             fixes = (rewrite(text, node, parent, code),) if code else ()
             findings.append(Finding("non-portable-syntax", span, message, fixes=fixes))
     return tuple(findings)
 
 
-def is_sip(node: Node) -> bool:
-    """Whether only SIP has this construct."""
-    if isinstance(node, Binary | tree.Unary):
-        return node.operator in ("and", "or", "not")
-    return isinstance(node, tree.SipExpr | tree.Increment | tree.ForEach | tree.ForRange)
+def unlike_sip(text: str, function: Function) -> tuple[Finding, ...]:
+    """The extensions that SIP lacks too."""
+    findings = []
+    for node, parent in with_parents(function):
+        if isinstance(node, tree.Assert):
+            code = f"if (not {operand(text, node.condition)}) {{ error 0; }}"
+            code = code if isinstance(parent, tree.Block | Function) else f"{{ {code} }}"
+        elif isinstance(node, tree.Unary) and node.operator == "!":
+            code = f"not {operand(text, node.operand)}"
+        else:
+            continue
+        span, what, advice = _extension(text, node) or (node.span, "", "")
+        message = f"{what} is an extension that SIP's compilers do not accept. "
+        message += advice if isinstance(node, tree.Assert) else "Write `not`."
+        fixes = [rewrite(text, node, parent, code, is_atom=True)] if len(code) <= LONGEST_REWRITE else []
+        findings.append(Finding("non-portable-syntax", span, message, fixes=tuple(fixes)))
+    return tuple(findings)
+
+
+def read_as_sip(text: str, function: Function) -> Finding:
+    """At the function's first construct of SIP."""
+    span, what, advice = min(
+        found for node in tree.walk(function) if tree.is_sip(node) and (found := _extension(text, node))
+    )
+    message = f"This file is read as SIP, as it has {what}. For plain TIP, "
+    return Finding("non-portable-syntax", span, message + advice[0].lower() + advice[1:], severity=Severity.INFO)
 
 
 def portable(text: str, condition: Expr, unassigned: Container[str] = ()) -> str | None:
@@ -45,8 +76,11 @@ def portable(text: str, condition: Expr, unassigned: Container[str] = ()) -> str
     return None
 
 
-def _extension(node: Node) -> tuple[Span, str, str] | None:
+def _extension(text: str, node: Node) -> tuple[Span, str, str] | None:
     match node:
+        case _ if tree.is_sip(node) or isinstance(node, tree.DerivedStmt):
+            name = tree.construct_name(node)
+            return _sign_of(text, node), name, _INSTEAD.get(name, "Use `if` and `while`.")
         case Binary(operator=operator) if operator in tree.EXTENSION_OPERATORS:
             advice = "Use `a - (a / b) * b`." if operator == "%" else "Compare with `>` and `==`."
             if operator == "%" and node.end - node.start <= LONGEST_REWRITE and has_effect(node):
@@ -61,8 +95,28 @@ def _extension(node: Node) -> tuple[Span, str, str] | None:
     return None
 
 
+def _sign_of(text: str, node: Node) -> Span:
+    """The operator or the first word, so that a loop is not underlined as a whole."""
+    match node:
+        case Binary():
+            start = node.operator_start
+        case tree.Increment():
+            start = next(
+                token.start
+                for token in scan(text[node.target.end : node.end], node.target.end)
+                if token.text[0] in "+-"
+            )
+        case _ if isinstance(node, tree.Stmt | tree.Unary):
+            return next(scan(text[node.start : node.start + _LONGEST_KEYWORD], node.start)).span
+        case _:
+            return node.span
+    return Span(start, start + len(node.operator))
+
+
 def _plain(text: str, node: Node, parent: Node, unassigned: Container[str]) -> str | None:
     match node:
+        case _ if tree.is_sip(node):
+            return None  # Its fix may need new variables, so it is worked out when it is asked for.
         case tree.Unary(operator="!"):
             return f"{operand(text, node.operand)} == 0"
         case tree.Unary():
@@ -70,7 +124,7 @@ def _plain(text: str, node: Node, parent: Node, unassigned: Container[str]) -> s
         case tree.Assert():
             check = f"if ({operand(text, node.condition)} == 0) {{ error 0; }}"
             # Without braces, an `else` that follows would join the new `if`.
-            return f"{{ {check} }}" if isinstance(parent, tree.If | tree.While) else check
+            return f"{{ {check} }}" if not isinstance(parent, tree.Block | Function) else check
         case Binary(operator="%"):
             if has_effect(node):
                 return None  # The operands would run twice.
@@ -105,69 +159,3 @@ def _commute(left: Expr, right: Expr, unassigned: Container[str]) -> bool:
     if has_effect(left) or has_effect(right):
         return isinstance(left, tree.Number) or isinstance(right, tree.Number)
     return is_harmless(left, unassigned) or is_harmless(right, unassigned)
-
-
-def unlike_aarhus(text: str, function: Function) -> tuple[Finding, ...]:
-    findings = []
-    if function.poly:
-        start = next_token(text, function.parameters_end)
-        findings.append(_finding(Span(start, start + len("poly")), "has no `poly`."))
-    in_chain: set[Node] = set()
-    for node, parent in with_parents(function):
-        findings += _rejected(text, node, parent)
-        if isinstance(node, Binary) and node not in in_chain:
-            chain = _left_chain(node)
-            in_chain.update(chain)
-            findings += _regrouped(chain)
-    return tuple(findings)
-
-
-def _rejected(text: str, node: Node, parent: Node) -> Iterator[Finding]:
-    match node:
-        case Binary(operator="!="):
-            sides = [
-                operand(text, side) for side in (node.left, node.right) if node.end - node.start <= LONGEST_REWRITE
-            ]
-            fixes = [rewrite(text, node, parent, f"({' == '.join(sides)}) == 0")] if sides else []
-            yield _finding(Span(node.operator_start, node.operator_start + 2), "has no `!=`.", *fixes)
-        case Binary(operator="*" | "/", left=left) if left.start == node.start:
-            last = left.right if isinstance(left, Binary) and left.right.end == left.end else left
-            if isinstance(last, tree.FieldAccess):
-                yield _finding(last.span, f"needs parentheses around a field before `{node.operator}`.", _group(last))
-        case tree.AddressOf(target=tree.FieldAccess()):
-            yield _finding(node.span, "cannot take the address of a field.")
-        case tree.Call(callee=tree.Call() | tree.FieldAccess() as callee) if callee.start == node.start:
-            yield _finding(callee.span, "needs parentheses around a callee that is not a name.", _group(callee))
-
-
-def _left_chain(node: Binary) -> list[Binary]:
-    """`a - b - c` and `a - b`, of `a - b - c`."""
-    chain = [node]
-    while isinstance(left := chain[-1].left, Binary) and left.start == node.start:
-        chain.append(left)
-    return chain
-
-
-def _regrouped(chain: list[Binary]) -> Iterator[Finding]:
-    pairs = [
-        (outer, inner)
-        for outer, inner in pairwise(chain)
-        if (inner.operator, outer.operator) not in _ASSOCIATIVE
-        and any({inner.operator, outer.operator} <= level for level in _LEVELS)
-    ]
-    if pairs:
-        first, second = pairs[-1][1].operator, pairs[-1][0].operator
-        message = (
-            f"reads `a {first} b {second} c` as `a {first} (b {second} c)`. Here it is `(a {first} b) {second} c`."
-        )
-        yield _finding(pairs[0][0].span, message, _group(*[inner for _, inner in pairs]))
-
-
-def _group(*nodes: Node) -> Fix:
-    """Puts parentheses around the nodes, which all start at one place."""
-    closing = [insertion(node.end, ")") for node in reversed(nodes)]
-    return Fix("Add parentheses", (insertion(nodes[0].start, "(" * len(nodes)), *closing))
-
-
-def _finding(span: Span, problem: str, *fixes: Fix) -> Finding:
-    return Finding("non-portable-syntax", span, f"The Aarhus implementation {problem}", fixes=fixes)

@@ -25,9 +25,9 @@ def source(text: str, node: Node) -> str:
 def operand(text: str, node: Expr) -> str:
     """The text of `node`, in parentheses if a binary operator beside it would need them."""
     inner: Node = node
-    while isinstance(inner, tree.Deref | tree.AddressOf | tree.Unary):
+    while isinstance(inner, tree.Deref | tree.AddressOf | tree.Unary | tree.Length):
         (inner,) = tree.children(inner)
-    is_open = isinstance(inner, tree.Binary | tree.Alloc) and inner.end == node.end
+    is_open = isinstance(inner, tree.Binary | tree.Ternary | tree.Alloc) and inner.end == node.end
     return f"({source(text, node)})" if is_open else source(text, node)
 
 
@@ -40,7 +40,7 @@ def is_bare_operand(node: Node, parent: Node) -> bool:
     """Whether an operator of `parent` applies to `node` with no parentheses between."""
     if isinstance(parent, tree.Binary):
         return node.start == parent.start or node.end == parent.end
-    return isinstance(parent, tree.Unary | tree.Deref | tree.AddressOf) and node.end == parent.end
+    return isinstance(parent, tree.Unary | tree.Deref | tree.AddressOf | tree.Length) and node.end == parent.end
 
 
 def terminator(text: str, end: int) -> list[Edit]:
@@ -48,7 +48,9 @@ def terminator(text: str, end: int) -> list[Edit]:
     return [] if text.startswith((";", ",", ":"), next_token(text, end)) else [insertion(end, ";")]
 
 
-def rewrite(text: str, node: Node, parent: Node, code: str) -> Fix:
-    code = f"({code})" if is_bare_operand(node, parent) else code
+def rewrite(text: str, node: Node, parent: Node, code: str, is_atom: bool = False) -> Fix:
+    """`is_atom` is for code that binds as tightly as `node` did."""
+    is_condition = isinstance(parent, tree.Ternary) and "?" in code
+    code = f"({code})" if (is_bare_operand(node, parent) or is_condition) and not is_atom else code
     fits = len(code) <= _LONGEST_TITLE and code.isprintable()
     return replacing(f"Write `{code}`" if fits else "Rewrite in plain TIP", node.span, apart(text, node.start, code))

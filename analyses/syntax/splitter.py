@@ -26,7 +26,9 @@ _KEYWORD_AS_NAME = r"[^\W\d]\w*+[ \t]*+\([\w\s,]*+\)\s*+\{\s*+(?:var|return)\b"
 _GARBLED = rf"{_NAME}[^{{}};=\r\n]{{0,200}}\)\s*+(?:poly\s*+)?\{{"
 _HEADER_START = re.compile(rf"(?!{_CALL_STATEMENT}){_RESULT_TYPE}{_NAME}\s*+[({{]|{_KEYWORD_AS_NAME}|{_GARBLED}")
 _NEXT_FUNCTION = re.compile(rf"{_HEADER.pattern}|(?<=[\r\n]){_RESULT_TYPE}{_NAME}[ \t]*+[({{]")
-_STATEMENT = rf"(?:if|while|output|error|assert|return)\b|[\s*(]*+{_NAME}[\s)]*+(?:[=.]|\({_CALL_STATEMENT})"
+_STATEMENT = (
+    rf"(?:if|while|for|output|error|assert|return)\b|[\s*(]*+{_NAME}[\s)]*+(?:[=.\[]|\+\+|--|\({_CALL_STATEMENT})"
+)
 _FRAGMENT = re.compile(rf"(?:var\b[^;]*+;\s*+)*+(?:{_STATEMENT})")
 _RETURN = re.compile(r"\breturn\b")
 _AFTER_RETURN = re.compile(r"[^;]*+;?[\s};]*+")

@@ -85,6 +85,8 @@ class Binary(Node):
 @dataclass(frozen=True, slots=True, eq=False)
 class Deref(Node):
     pointer: Expr
+    index: Expr | None = None
+    """Only for the book's analyses, to which `a[i]` is `*a`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -95,6 +97,8 @@ class AddressOf(Node):
 @dataclass(frozen=True, slots=True, eq=False)
 class Alloc(Node):
     value: Expr
+    length: Expr | None = None
+    """Only for the book's analyses, to which `[n of v]` is `alloc v`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -157,7 +161,8 @@ class BrokenExpr(Node):
 TipExpr = (
     Name | Number | Input | Null | Unary | Binary | Deref | AddressOf | Alloc | Call | Record | FieldAccess | BrokenExpr
 )
-SipExpr = Boolean | Ternary | ArrayLiteral | ArrayOf | Length | Index
+ArrayExpr = ArrayLiteral | ArrayOf | Length | Index
+SipExpr = Boolean | Ternary | ArrayExpr
 Expr = TipExpr | SipExpr
 
 
@@ -254,8 +259,13 @@ class ForRange(Node):
 SimpleStmt = Assign | Output | Error | Assert | Discard | Return | BrokenStmt
 """One of TIP's with no statement inside."""
 TipStmt = SimpleStmt | If | While | Block
-DerivedStmt = Increment | ForEach | ForRange
+ForLoop = ForEach | ForRange
+SipStmt = Increment | ForLoop
+DerivedStmt = SipStmt
+"""One that `derived.py` says in TIP."""
 Stmt = TipStmt | DerivedStmt
+WithTarget = Assign | AddressOf | Increment | ForLoop
+"""Its `target` is a place."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -301,10 +311,12 @@ def children(node: Node) -> tuple[Node, ...]:
             return (node.condition, node.then) + (() if node.otherwise is None else (node.otherwise,))
         case While():
             return node.condition, node.body
-        case Return() | Output() | Alloc() | Error() | Discard():
+        case Return() | Output() | Error() | Discard():
             return (node.value,)
         case Deref():
-            return (node.pointer,)
+            return (node.pointer,) if node.index is None else (node.pointer, node.index)
+        case Alloc():
+            return (node.value,) if node.length is None else (node.length, node.value)
         case FieldAccess():
             return node.record, node.field
         case VarDeclaration() | BrokenExpr() | BrokenStmt():
@@ -337,6 +349,34 @@ def children(node: Node) -> tuple[Node, ...]:
             return ()
         case _:
             assert_never(node)
+
+
+def is_sip(node: Node) -> bool:
+    """Whether only SIP has this construct."""
+    if isinstance(node, Binary | Unary):
+        return node.operator in ("and", "or", "not")
+    return isinstance(node, SipExpr | SipStmt)
+
+
+def construct_name(node: Node) -> str:
+    """What a message calls a construct that TIP lacks."""
+    match node:
+        case Binary() | Unary() | Increment():
+            return f"`{node.operator}`"
+        case Boolean():
+            return "`true`" if node.value else "`false`"
+        case ForEach() | ForRange():
+            return "`for`"
+        case Ternary() | Assign() | Output():
+            return "`? :`"
+        case Length():
+            return "`#`"
+    return "an array" if isinstance(node, ArrayExpr) else "this statement"
+
+
+def statements_in(node: Node) -> list[Stmt]:
+    """The branches of an `if`, the body of a loop, or the statements of a block."""
+    return [child for child in children(node) if isinstance(child, Stmt)]
 
 
 def walk(root: Node) -> Iterator[Node]:

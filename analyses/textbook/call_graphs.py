@@ -44,10 +44,10 @@ def by_type(task: Task, calls: Iterable[tree.Call]) -> Targets:
         if _is_direct(unit, call):
             targets[call] = list(task.memory.targets(unit, call).functions)
         else:
-            called = types.of_expression(unit, call.callee)
+            called = task.type_of(unit, call.callee)
             alike = [f for f in task.units if len(f.tree.parameters) == len(call.arguments)]
             targets[call] = sorted(
-                f.name for f in alike if types.error_count or fits(called, types.of_function(f), set())
+                f.name for f in alike if types.error_count or fits(called, task.type_of(f, f.tree.name), set())
             )
     return targets
 

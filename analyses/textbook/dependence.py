@@ -122,10 +122,12 @@ class Dependence(IfdsAnalysis[Fact]):
                     found.add(part)
                 case tree.Deref(pointer=pointer):
                     found.update(self.memory.places(node.unit, self.memory.pointees(pointer)))
-                    pending.append(pointer)
+                    pending += tree.children(part)
                 case tree.AddressOf(target=target):
-                    pending += [base.pointer] if isinstance(base := tree.base_of(target), tree.Deref) else []
-                case _ if not isinstance(part, tree.Alloc):
+                    pending += tree.children(base) if isinstance(base := tree.base_of(target), tree.Deref) else ()
+                case tree.Alloc(length=length):
+                    pending += [length] if length else []
+                case _:
                     pending += tree.children(part)
         return self._sources.setdefault(expression, frozenset(found))
 

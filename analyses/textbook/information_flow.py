@@ -39,7 +39,7 @@ class ImplicitFlows(Dependence):
             case _ if node.kind is Kind.CONDITION or isinstance(node.syntax, tree.Assert):
                 return self.guards(node) | self.sources(node, node.syntax)
             case tree.Assign(target=target) if isinstance(base := tree.base_of(target), tree.Deref):
-                return self.guards(node) | self.sources(node, base.pointer)
+                return self.guards(node).union(*(self.sources(node, part) for part in tree.children(base)))
         return self.guards(node)
 
     def effects(self, node: Node) -> Iterator[Fact]:

@@ -6,7 +6,7 @@ Arguments, conditions, results and stored values become variables; the operands 
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
-from typing import assert_never
+from typing import assert_never, cast
 
 from analyses.framework.solving.drawing import solved_diagram
 from analyses.framework.task import Task
@@ -37,12 +37,15 @@ class Normalizer:
         self.statements(function.body)
         self.emit(f"return {self.variable(function.result.value)};")
         groups = [[name.name for name in declaration.names] for declaration in function.declarations]
+        groups.append(
+            [name for name, declared in self.unit.resolved.variables.items() if declared.start == declared.end]
+        )
         declarations = [f"{_INDENT}var {', '.join(names)};" for names in (*groups, self.temporaries) if names]
         parameters = ", ".join(parameter.name for parameter in function.parameters)
         return [f"{self.unit.name}({parameters}){' poly' if function.poly else ''} {{", *declarations, *self.lines, "}"]
 
     def statements(self, statements: Sequence[Stmt]) -> None:
-        for statement in statements:
+        for statement in cast(Sequence[tree.TipStmt], statements):
             match statement:
                 case tree.Block():
                     self.statements(statement.statements)
@@ -77,8 +80,6 @@ class Normalizer:
                     self.variable(value)
                 case tree.Return() | tree.BrokenStmt():
                     pass  # Each comes with a syntax error.
-                case tree.Increment() | tree.ForEach() | tree.ForRange():
-                    raise NotImplementedError("SIP")
                 case _:
                     assert_never(statement)
 
@@ -94,7 +95,7 @@ class Normalizer:
 
     def flat(self, expression: Expr) -> str:
         """An expression with at most one operator, and the same value once the lines so far have run."""
-        match expression:
+        match expression := cast(tree.TipExpr, expression):
             case tree.Name(name=name):
                 return name
             case tree.Number(value=value):
@@ -119,8 +120,6 @@ class Normalizer:
                 return f"{self.variable(record)}.{field.name}"
             case tree.Null() | tree.Input() | tree.BrokenExpr():
                 return self.unit.source(expression)
-            case tree.Boolean() | tree.Ternary() | tree.ArrayLiteral() | tree.ArrayOf() | tree.Length() | tree.Index():
-                raise NotImplementedError("SIP")
             case _:
                 assert_never(expression)
 
@@ -173,6 +172,7 @@ def normalized(task: Task) -> str:
 
 
 def run(task: Task) -> None:
+    task.refuse_arrays("normalization")
     show_program(task, normalized(task))
 
 

@@ -130,6 +130,7 @@ def _list_thresholds(task: Task, solution: Solution[Any]) -> None:
 _BUILT_IN = [
     entry_for(
         TypeAnalysis, reports.of_types, more=["records"], view="types",
+        prepare=lambda task: task.refuse_arrays("the book's type analysis"),
         **_book("Type Constraints", 3, "3.2", "Which type has each variable and function?"),
     ),
     entry_for(Sign, **_book("Sign Analysis, Revisited", 5, "5.1", "Is a variable negative, zero or positive?")),

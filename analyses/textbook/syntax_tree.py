@@ -14,6 +14,9 @@ _WORDS: dict[type[tree.Node], str] = {
     tree.Deref: "*",
     tree.AddressOf: "&",
     tree.FieldAccess: ".",
+    tree.Index: "[]",
+    tree.Length: "#",
+    tree.Ternary: "?:",
     tree.VarDeclaration: "var",
     tree.Discard: "statement",
     tree.BrokenExpr: "?",
@@ -23,9 +26,9 @@ _LONGEST_LABEL = 60
 
 
 def label(unit: Unit, node: tree.Node) -> str:
-    if isinstance(node, tree.Name | tree.FieldName | tree.Number):
+    if isinstance(node, tree.Name | tree.FieldName | tree.Number | tree.Boolean):
         return clipped(one_line(unit.source(node)), _LONGEST_LABEL)
-    if isinstance(node, tree.Binary | tree.Unary):
+    if isinstance(node, tree.Binary | tree.Unary | tree.Increment):
         return node.operator
     return _WORDS.get(type(node), type(node).__name__.lower())
 
@@ -48,6 +51,7 @@ def outline(task: Task, unit: Unit) -> Iterator[str]:
 def run(task: Task) -> None:
     task.list_nodes()
     result = task.result
+    task.shown, result.notes = [task.subject.program.functions[unit.name] for unit in task.shown], []  # As written.
     result.solution, result.single_valued = {unit.name: [term(unit, unit.tree)] for unit in task.shown}, True
     result.add_listing("outline", "Outline", [line for unit in task.shown for line in outline(task, unit)])
     if task.options.view:

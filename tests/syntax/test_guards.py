@@ -45,7 +45,7 @@ def fixes(text):
         "while (p != null && (*p).v > 3) { d = d + value(p); p = (*p).next; }",
         "while (p && (*p).v > 3) p = (*p).next;",
         "while (!(p == null || (*p).v > 3)) { output value(p); p = null; }",
-        "if (p != null and (*p).v > 3) d = value(p);",
+        "if (p != null && (*p).v > 3) d = value(p);",
         "if (p != null && (*p).v > 3) d = value(p); else d = 1;",
         "if (n > 9) d = 1; else if (p == null || (*p).v > 3) d = 2; else d = (*p).v;",
         "d = p != null && (*p).v > 3;",

@@ -1,4 +1,4 @@
-"""Quick fixes for `&&`, `||` and `not`. Each keeps the short circuit, or does without where that changes nothing."""
+"""Quick fixes for `&&` and `||`. Each keeps the short circuit, or does without where that changes nothing."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,8 @@ from analyses.findings import Edit, Fix
 from analyses.semantics.program import Unit
 from analyses.snapshot import Dialect, Snapshot
 from analyses.syntax import tree
-from analyses.syntax.effects import is_harmless, unassigned_locals
+from analyses.syntax.assignment import unassigned_locals
+from analyses.syntax.effects import is_harmless
 from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.layout import apart, insertion, newline_of, replacing
 from analyses.syntax.portability import portable
@@ -77,7 +78,7 @@ def _stands_alone(snapshot: Snapshot, unit: Unit, statement: Node, condition: _C
         return False
     place = tree.base_of(statement.target) if isinstance(statement, tree.Assign) else None
     if not isinstance(place, tree.Deref):
-        return True
+        return not isinstance(place, tree.Index)
     # The place comes before the value: finding it must not fail, and no call in the value may change where it is.
     parts = [node for test in _tests(condition) for node in tree.walk(test.expression)]
     exposed = {tree.base_of(node.target) for node in parts if isinstance(node, tree.AddressOf)}
@@ -125,11 +126,14 @@ class _ConditionReader:
     def _test(self, tokens: Sequence[Token], is_negated: bool) -> _Test:
         text = self.unit.resolved.parsed.text
         test = Grammar(self.snapshot.reading, Watch()).parse(Grammar.expression, tokens)
-        plain = None if self.snapshot.dialect is Dialect.EXTENDED else portable(text, test, self.unassigned)
+        is_portable = self.snapshot.dialect is Dialect.EXTENDED or self.snapshot.is_sip
+        plain = None if is_portable else portable(text, test, self.unassigned)
         code = plain or text[tokens[0].start : tokens[-1].end]
         found = type_of_tokens(self.snapshot, self.unit, tokens, self.snapshot.reading)
         if code in self.followed or (found and found.kind == "pointer"):
             code = f"{operand(text, test)} {'==' if is_negated else '!='} null"
+        elif self.snapshot.is_sip:
+            code = f"not {operand(text, test)}" if is_negated else code
         elif isinstance(test, tree.Binary) and test.operator in tree.COMPARISONS:
             code = f"({code}) == 0" if is_negated else code
         elif is_negated:
@@ -158,7 +162,8 @@ def _is_group(tokens: Sequence[Token]) -> bool:
 class _ConditionRewriter:
     def __init__(self, snapshot: Snapshot, unit: Unit, condition: _Condition, comments: list[Token]) -> None:
         self.snapshot, self.unit, self.condition = snapshot, unit, condition
-        self.text = unit.resolved.parsed.text
+        self.text, self.is_sip = unit.resolved.parsed.text, snapshot.is_sip
+        self.yes, self.no = ("true", "false") if self.is_sip else ("1", "0")
         inside = [test.expression.span for test in _tests(condition)]
         loose = [each.text for each in comments if not any(start <= each.start < end for start, end in inside)]
         self.comments = "".join(comment + newline_of(self.text) for comment in loose)
@@ -166,10 +171,13 @@ class _ConditionRewriter:
 
     def arithmetic(self, statement: Node, broken: Node) -> Fix:
         title = "Compare with 0" if isinstance(self.condition, _Test) else "Rewrite with `*` and `+`"
+        title = "Write `and` and `or`, which evaluate both sides" if self.is_sip else title
         if isinstance(statement, tree.If | tree.While):
             keyword = "if" if isinstance(statement, tree.If) else "while"
-            return Fix(title, (self._head(statement, f"{keyword} ({_truth(self.condition)})"),))
-        return replacing(title, broken.span, apart(self.text, broken.start, self.comments + _truth(self.condition)))
+            return Fix(title, (self._head(statement, f"{keyword} ({self._truth(self.condition)})"),))
+        return replacing(
+            title, broken.span, apart(self.text, broken.start, self.comments + self._truth(self.condition))
+        )
 
     def nesting(self, statement: tree.If) -> Fix:
         *outer, last = _conjuncts(self.condition)
@@ -182,26 +190,28 @@ class _ConditionRewriter:
         if isinstance(statement, tree.While):
             edits = self._loop(statement, flag)
         elif isinstance(statement, tree.If):
-            edits = [self._head(statement, f"{_assigning(flag, self.condition)} if ({flag})")]
+            edits = [self._head(statement, f"{self._assigning(flag, self.condition)} if ({flag})")]
         else:
-            code = f"{self.comments}{_assigning(flag, self.condition)} "
+            code = f"{self.comments}{self._assigning(flag, self.condition)} "
             edits = [insertion(statement.start, code), Edit(broken.span, apart(self.text, broken.start, flag))]
-        if isinstance(parent, tree.If | tree.While):
+        if not isinstance(parent, tree.Block | tree.Function):
             edits = [insertion(statement.start, "{ "), *edits, after(self.text, statement.end, "}")]
         title = f"Test one side at a time, with the variable `{flag}`"
         return Fix(title, (declaring(self.unit, flag), laid_out(self.unit, edits)))
 
     def _loop(self, loop: tree.While, flag: str) -> list[Edit]:
-        start = f"{flag} = 1; while ({flag}) {{ "
+        start = f"{flag} = {self.yes}; while ({flag}) {{ "
         if not (tests := _conjuncts(self.condition)):
-            head = self._head(loop, f"{start}{_assigning(flag, self.condition)} if ({flag})")
+            head = self._head(loop, f"{start}{self._assigning(flag, self.condition)} if ({flag})")
             return [head, after(self.text, loop.end, "}")]
         # The body stands right under its tests, so a reader and an analysis both see what guards it.
         is_block = isinstance(loop.body, tree.Block)
         guards = "".join(f" if ({test.code}) {{" for test in tests)
-        head = Edit(Span(loop.start, loop.body.start + is_block), f"{self.comments}{start}{flag} = 0;{guards} ")
+        head = Edit(Span(loop.start, loop.body.start + is_block), f"{self.comments}{start}{flag} = {self.no};{guards} ")
         last = (
-            after(self.text, loop.end, f"{flag} = 1; }}") if not is_block else insertion(loop.end - 1, f" {flag} = 1; ")
+            after(self.text, loop.end, f"{flag} = {self.yes}; }}")
+            if not is_block
+            else insertion(loop.end - 1, f" {flag} = {self.yes}; ")
         )
         return [head, last, after(self.text, loop.end, "}" * len(tests))]
 
@@ -212,21 +222,24 @@ class _ConditionRewriter:
         closing = [token.end for token in scan(self.text[end : body.start], end) if token.kind is not TokenKind.COMMENT]
         return Edit(Span(statement.start, max(closing, default=end)), self.comments + code)
 
+    def _truth(self, condition: _Condition) -> str:
+        if isinstance(condition, _Test):
+            return condition.truth
+        parts = [f"({self._truth(part)})" for part in condition.parts]
+        if self.is_sip:
+            return (" and " if condition.is_conjunction else " or ").join(parts)
+        return " * ".join(parts) if condition.is_conjunction else f"({' + '.join(parts)}) > 0"
 
-def _truth(condition: _Condition) -> str:
-    if isinstance(condition, _Test):
-        return condition.truth
-    parts = [f"({_truth(part)})" for part in condition.parts]
-    return " * ".join(parts) if condition.is_conjunction else f"({' + '.join(parts)}) > 0"
-
-
-def _assigning(flag: str, condition: _Condition) -> str:
-    """Statements that give `flag` the condition's value, and evaluate no more of it than they must."""
-    if isinstance(condition, _Test):
-        return f"{flag} = {condition.truth};"
-    first, *others = condition.parts
-    rest = _assigning(flag, others[0] if len(others) == 1 else condition._replace(parts=others))
-    if isinstance(first, _Chain):
-        return f"{_assigning(flag, first)} if ({flag}{'' if condition.is_conjunction else ' == 0'}) {{ {rest} }}"
-    then, otherwise = (rest, f"{flag} = 0;") if condition.is_conjunction else (f"{flag} = 1;", rest)
-    return f"if ({first.code}) {{ {then} }} else {{ {otherwise} }}"
+    def _assigning(self, flag: str, condition: _Condition) -> str:
+        """Statements that give `flag` the condition's value, and evaluate no more of it than they must."""
+        if isinstance(condition, _Test):
+            return f"{flag} = {condition.truth};"
+        first, *others = condition.parts
+        rest = self._assigning(flag, others[0] if len(others) == 1 else condition._replace(parts=others))
+        if isinstance(first, _Chain):
+            goes_on = flag if condition.is_conjunction else f"{flag} == {self.no}"
+            return f"{self._assigning(flag, first)} if ({goes_on}) {{ {rest} }}"
+        then, otherwise = (
+            (rest, f"{flag} = {self.no};") if condition.is_conjunction else (f"{flag} = {self.yes};", rest)
+        )
+        return f"if ({first.code}) {{ {then} }} else {{ {otherwise} }}"

@@ -11,7 +11,7 @@ from analyses.syntax import tree
 from analyses.syntax.layout import apart, insertion, replacing
 from analyses.syntax.tree import Node
 from analyses.text import Span
-from tip_lsp.features import syntax_fixes, variable_fixes
+from tip_lsp.features import sip_fixes, syntax_fixes, variable_fixes
 
 _LONGEST_CONSTANT = 40
 
@@ -52,6 +52,9 @@ def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
     if unit is None or len(path) < 2:
         return
     parent, node = path[-2:]
+    if diagnostic.code == "type-mismatch":
+        near = [note.span for note in diagnostic.notes if snapshot.program.unit_at(note.span.start) == unit]
+        yield from _placed(unit, sip_fixes.for_mismatch(snapshot, unit, [path, *(_path(unit, each) for each in near)]))
     match diagnostic.code, node:
         case "undefined-name", tree.Name():
             yield from _placed(unit, variable_fixes.for_undefined_name(snapshot, unit, node))
@@ -63,6 +66,8 @@ def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
             yield replacing("Write `input`", diagnostic.span, apart(snapshot.text, diagnostic.span.start, "input"))
         case "type-mismatch", tree.FieldAccess():
             yield from _placed(unit, variable_fixes.for_field_of_pointer(snapshot, unit, node))
+        case "non-portable-syntax", _:
+            yield from _placed(unit, sip_fixes.in_plain_tip(snapshot, unit, path))
         case "uninitialized-read", tree.Name():
             yield from _placed(unit, variable_fixes.initializing(snapshot, unit, node.name))
         case "uninitialized-read", tree.Deref() if pointer := snapshot.values.at(unit, node.pointer):
@@ -99,7 +104,7 @@ def _constant(snapshot: Snapshot, selection: Span) -> Iterator[Fix]:
     path = _path(unit, selection)
     if selection.start < selection.end and isinstance(path[-1], tree.Assign | tree.Output | tree.Return):
         path.append(path[-1].value)
-    places = {node.target for node in path if isinstance(node, tree.Assign | tree.AddressOf)}
+    places = {node.target for node in path if isinstance(node, tree.WithTarget)}
     in_body = len(path) > 1 and path[1].start > unit.tree.body_start and not isinstance(path[1], tree.VarDeclaration)
     for node in (path if selection.start == selection.end else path[::-1]) if in_body else ():
         if not isinstance(node, tree.Expr) or isinstance(node, tree.Number) or node in places:

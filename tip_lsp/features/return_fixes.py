@@ -1,7 +1,6 @@
 """The quick fix for an early `return`: it leaves the function with a single exit."""
 
 from collections.abc import Iterator, Sequence
-from typing import assert_never
 
 from analyses.findings import Edit, Fix
 from analyses.semantics.program import Unit
@@ -41,12 +40,12 @@ def for_early_return(snapshot: Snapshot, unit: Unit) -> Iterator[Fix]:
 
 
 def _is_well_formed(unit: Unit, node: Node) -> bool:
-    """Whether the function can be rewritten safely: it has no `for`, misspelt keyword, or `return` without `;`."""
+    """Whether the function can be rewritten safely: each `return` has its `;`, and is in no unknown loop."""
     if isinstance(node, While) and _returns(node):
         return unit.source(node).startswith("while")
     if isinstance(node, Return) and node.start < node.end:
         return unit.source(node).startswith("return") and unit.source(node).endswith(";")
-    return True
+    return isinstance(node, tree.ForLoop) or not (isinstance(node, tree.DerivedStmt) and _returns(node))
 
 
 class _SingleExit:
@@ -57,7 +56,9 @@ class _SingleExit:
         self.text = unit.resolved.parsed.text
         last = unit.tree.result.value
         self.default = (
-            unit.source(last) if isinstance(last, tree.Number | tree.Null) else default_result(snapshot, unit)
+            unit.source(last)
+            if isinstance(last, tree.Number | tree.Boolean | tree.Null)
+            else default_result(snapshot, unit)
         )
         self.relies_on_default = False
         self.variables: dict[str, str] = {}
@@ -122,10 +123,11 @@ class _SingleExit:
                     self._branch(node.otherwise, signals)
             case While():
                 self._loop(node)
-            case _ if isinstance(node, tree.SimpleStmt | tree.DerivedStmt):
-                pass
-            case _:
-                assert_never(node)
+            case tree.ForEach() | tree.ForRange():
+                # Its head is evaluated once, so the rounds that are left can run idle.
+                self.edits.append(insertion(node.body.start, f"{{ if ({self._variable('done')} == 0) "))
+                self._branch(node.body, signals=True)
+                self._close(node)
 
     def _branch(self, body: Stmt, signals: bool, last: str = "") -> None:
         """Rewrites a body, in braces since it may grow, and adds `last` at its end."""
@@ -139,14 +141,15 @@ class _SingleExit:
 
     def _loop(self, loop: While) -> None:
         test, going = loop.condition, f"{self._variable('done')} == 0"
+        both, yes, no = ("and", "true", "false") if self.snapshot.is_sip else ("*", "1", "0")
         if is_harmless(test):
-            is_endless = isinstance(test, tree.Number) and test.value
-            self.edits.append(Edit(test.span, going if is_endless else f"({going}) * {operand(self.text, test)}"))
+            is_endless = isinstance(test, tree.Number | tree.Boolean) and test.value
+            self.edits.append(Edit(test.span, going if is_endless else f"({going}) {both} {operand(self.text, test)}"))
             self._branch(loop.body, signals=True)
             return
         # After a `return` the condition must not be evaluated again.
         more = self._variable("more")
-        head = f"{more} = 1; while ({more}) {{ {more} = 0; if"
+        head = f"{more} = {yes}; while ({more}) {{ {more} = {no}; if"
         self.edits.append(Edit(Span(loop.start, loop.start + len("while")), head))
         self._branch(loop.body, signals=True, last=f" {more} = {going}; ")
         self._close(loop)

@@ -6,7 +6,7 @@ from analyses.findings import Diagnostic, Edit, Fix
 from analyses.semantics.program import Unit
 from analyses.snapshot import Analyzer, Snapshot
 from analyses.syntax import tree
-from analyses.syntax.effects import unassigned_locals
+from analyses.syntax.assignment import unassigned_locals
 from analyses.syntax.formatter import INDENT, format_part
 from analyses.syntax.fragments import sole_fragment, whole_program
 from analyses.syntax.layout import insertion, newline_of, replacing, statement_after
@@ -28,7 +28,7 @@ def for_mistake(snapshot: Snapshot, unit: Unit, path: Sequence[Node], span: Span
             continue
         word = unit.resolved.parsed.text[span.start : span.end]
         match finding.mistake:
-            case Mistake.AND | Mistake.OR | Mistake.NOT:
+            case Mistake.AND | Mistake.OR:
                 broken = [index for index, node in enumerate(path) if isinstance(node, tree.BrokenExpr)]
                 yield from for_connective(snapshot, unit, path[: broken[0] + 1]) if broken else ()
             case Mistake.EARLY_RETURN:

@@ -7,8 +7,8 @@ from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
-from analyses.syntax.effects import unassigned_locals, used_first
-from analyses.syntax.layout import insertion, next_token, removal, separator, statement_after, without_overlap
+from analyses.syntax.assignment import unassigned_locals, used_first
+from analyses.syntax.layout import next_token, removal, separator, statement_after, without_overlap
 from analyses.syntax.rewriting import is_bare_operand, operand, with_parents
 from analyses.syntax.spelling import closest
 from analyses.syntax.tree import Assign, Expr, Name, Node
@@ -24,13 +24,11 @@ def for_undefined_name(snapshot: Snapshot, unit: Unit, use: Name) -> Iterator[Fi
     uses = [(node, parent) for node, parent in with_parents(unit.tree) if _is_named(node, use.name)]
     is_place = any(node in unit.resolved.invalid_targets for node, _ in uses)
     if (meant := _FOREIGN_VALUES.get(use.name.lower())) and not is_place:
+        meant = use.name.lower() if snapshot.is_sip and meant != "null" else meant
         yield Fix(f"Write `{meant}`", tuple(Edit(node.span, meant) for node, _ in uses))
         return
     if use.name == "malloc" and not is_place:
         yield from _allocations(snapshot, unit)
-        return
-    if use.name == "not" and (negations := _negations(snapshot, unit)):
-        yield Fix("Test the opposite", negations)
         return
     candidates = {*unit.resolved.variables, *([] if is_place else [*snapshot.program.functions, "input", "null"])}
     for name in closest(use.name, candidates)[:_MOST_SUGGESTIONS]:
@@ -93,7 +91,7 @@ def for_dead_store(snapshot: Snapshot, unit: Unit, store: Assign, parent: Node) 
     if not isinstance(store.target, Name) or not can_be_dropped(snapshot, unit, store.value):
         return
     text, function = unit.resolved.parsed.text, unit.tree
-    edit = Edit(store.span, "{ }") if isinstance(parent, tree.If | tree.While) else removal(text, store.span)
+    edit = Edit(store.span, "{ }") if not isinstance(parent, tree.Block | tree.Function) else removal(text, store.span)
     inside = {node for node in tree.walk(store) if isinstance(node, Name)}
     mentions = [node for part in (*function.body, function.result) for node in tree.walk(part)]
     elsewhere = {node.name for node in mentions if isinstance(node, Name) and node not in inside}
@@ -107,7 +105,7 @@ def can_be_dropped(snapshot: Snapshot, unit: Unit, expression: Expr) -> bool:
     unread: set[Node] = set()
     for node in tree.walk(expression):
         match node:
-            case tree.Call() | tree.Input() | tree.BrokenExpr():
+            case tree.Call() | tree.Input() | tree.BrokenExpr() | tree.Index() | tree.ArrayOf():
                 return False
             case tree.AddressOf():
                 unread.add(tree.base_of(node.target))
@@ -127,18 +125,6 @@ def can_be_dropped(snapshot: Snapshot, unit: Unit, expression: Expr) -> bool:
 
 def _is_named(node: Node, name: str) -> bool:
     return isinstance(node, Name) and node.name == name
-
-
-def _negations(snapshot: Snapshot, unit: Unit) -> tuple[Edit, ...]:
-    """`not (a > b)` parses as a call."""
-    text, edits = unit.resolved.parsed.text, []
-    for call, parent in with_parents(unit.tree):
-        if isinstance(call, tree.Call) and _is_named(call.callee, "not") and len(call.arguments) == 1:
-            zero = "null" if snapshot.types.of_expression(unit, call.arguments[0]).kind == "pointer" else "0"
-            opening, closing = ("(", ")") if is_bare_operand(call, parent) else ("", "")
-            edits.append(Edit(Span(call.start, next_token(text, call.callee.end)), opening))
-            edits.append(insertion(call.end, f" == {zero}{closing}"))
-    return tuple(edits)
 
 
 def _allocations(snapshot: Snapshot, unit: Unit) -> Iterator[Fix]:
@@ -213,7 +199,9 @@ def first_value(unit: Unit, name: str, kind: Type) -> str | None:
 
 
 def _divisors(unit: Unit) -> list[Expr]:
-    return [node.right for node in tree.walk(unit.tree) if isinstance(node, tree.Binary) and node.operator in "/%"]
+    return [
+        node.right for node in tree.walk(unit.tree) if isinstance(node, tree.Binary) and node.operator in ("/", "%")
+    ]
 
 
 def _function_assigned(unit: Unit, name: str) -> str | None:
@@ -230,4 +218,4 @@ def _value_of(kind: Type, depth: int) -> str | None:
         fields = {name: _value_of(field, depth + 1) for name, field in kind.fields.items()}
         listed = ", ".join(f"{name}: {value}" for name, value in fields.items())
         return f"{{{listed}}}" if all(fields.values()) else None
-    return "0" if kind.kind in ("int", "unknown") else None
+    return {"int": "0", "unknown": "0", "bool": "false", "array": "[]"}.get(kind.kind)

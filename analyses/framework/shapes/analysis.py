@@ -105,9 +105,9 @@ class Analysis:
 
     def integers(self, function: str) -> list[str]:
         """Its variables that hold integers, by their types."""
-        unit, types = self.functions[function], self._task.subject.types
-        kinds = ("int",) if unit.tree.poly else ("int", "unknown")
-        return [name for name in unit.resolved.variables if types.of_variable(unit, name).kind in kinds]
+        unit = self.functions[function]
+        kinds = ("int", "bool") if unit.tree.poly else ("int", "bool", "unknown")
+        return [name for name, node in unit.resolved.variables.items() if self._task.type_of(unit, node).kind in kinds]
 
     def line(self, node: CfgNode) -> int:
         return self._task.line(node)

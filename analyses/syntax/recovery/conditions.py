@@ -75,9 +75,6 @@ def _without_parentheses(cursor: TokenCursor, keyword: Token) -> Expr:
         closing = Edit(Span(last.end, (filler or last).end), ")")
         fix = Fix("Add parentheses", (insertion(first.start, "("), closing))
         mistake, span = Mistake.BARE_CONDITION, span_of(tokens)
-    if first.text == "not" and first.text not in cursor.variables and attempt(cursor, tokens):
-        cursor.report(Mistake.NOT, first.span)  # The grammar would take `not (a > b)` for a call.
-        return broken(tokens)
     with cursor.held_back() as found:
         value = _parse(cursor, inner, first)
     cursor.add(found, *fix.edits)

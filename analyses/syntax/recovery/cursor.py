@@ -24,9 +24,10 @@ STATEMENT_KEYWORDS = KEYWORDS - {"alloc", "input", "null"}
 BOUNDARIES = STATEMENT_KEYWORDS | {OPEN, CLOSE, ";"}
 """No expression goes past one of these."""
 ATOMS = NAMES | {"NUMBER", "input", "null"}
-OPERAND_ENDS = ATOMS | {")", "}"}
+OPERAND_ENDS = ATOMS | {")", "}", "]"}
 NESTING = {"(": 1, "{": 1, "[": 1, ")": -1, "}": -1, "]": -1}
-_WORD_OPERATORS = frozenset({"and", "or", "not", "new", "then", "do"})
+_CLOSER = {"(": ")", "{": "}", "[": "]"}
+_WORD_OPERATORS = frozenset({"and", "or", "not", "of", "by", "new", "then", "do"})
 ASSIGNMENTS = frozenset({"=", "+=", "-=", "*=", "/=", "%=", "++"})
 _LONGEST_TARGET = 40
 
@@ -158,8 +159,11 @@ def statement_end(cursor: TokenCursor, start: int, begun: bool) -> int:
 
 def _starts_another(cursor: TokenCursor, index: int, begun: bool, depth: int) -> bool:
     before, token = cursor.at(index - 1), cursor.at(index)
-    is_finished = before.type in OPERAND_ENDS or (before.kind is TokenKind.FOREIGN and before.text not in ("&&", "||"))
+    is_foreign = before.kind is TokenKind.FOREIGN and before.text not in ("&&", "||")
+    is_finished = before.type in OPERAND_ENDS or is_foreign or _ends_increment(cursor, index)
     lacks_operator = is_finished and token.type in ATOMS and not {token.text, before.text} & _WORD_OPERATORS
+    if token.type == "for" and cursor.at(index + 1).text == "(" and "for" not in cursor.variables:
+        return cursor.on_new_line(index) or is_finished
     if not cursor.on_new_line(index):
         is_complete = begun and depth <= 0 and before.type in OPERAND_ENDS
         return lacks_operator and is_complete and _starts_assignment(cursor, index)
@@ -173,6 +177,11 @@ def _starts_another(cursor: TokenCursor, index: int, begun: bool, depth: int) ->
         or (before.text == "." and index > 1 and cursor.at(index - 2).type in OPERAND_ENDS)
     )
     return is_cut_off and not is_field and _starts_assignment(cursor, index)
+
+
+def _ends_increment(cursor: TokenCursor, index: int) -> bool:
+    """Whether `++` or `--` stands before `index`, and ends its line."""
+    return cursor.text.endswith(("++", "--"), 0, cursor.at(index - 1).end) and cursor.on_new_line(index)
 
 
 def _starts_assignment(cursor: TokenCursor, start: int) -> bool:
@@ -224,13 +233,13 @@ def split(tokens: Sequence[Token], separator: str, brackets: Mapping[str, int] =
 def open_brackets(tokens: Sequence[Token]) -> list[Token]:
     opened: list[Token] = []
     for token in tokens:
-        if token.text in ("(", "{"):
+        if token.text in ("(", "{", "["):
             opened.append(token)
-        elif token.text in (")", "}"):
+        elif token.text in (")", "}", "]"):
             del opened[-1:]
     return opened
 
 
 def closers(tokens: Sequence[Token]) -> str:
     """What would close the brackets that are still open."""
-    return "".join(")" if bracket.text == "(" else "}" for bracket in reversed(open_brackets(tokens)))
+    return "".join(_CLOSER[bracket.text] for bracket in reversed(open_brackets(tokens)))

@@ -149,7 +149,7 @@ class Declarations:
             if line.is_readable and odd.kind is TokenKind.FOREIGN:
                 report_foreign(cursor, odd)
             elif line.is_readable:
-                cursor.report(Mistake.NOT_A_NAME, odd.span)
+                cursor.report(Mistake.SIZED_VARIABLE if odd.text == "[" else Mistake.NOT_A_NAME, odd.span)
             line.is_readable = False
             return [name_of(word) for word in words[:1]]
         if len(words) == len(left):

@@ -21,7 +21,7 @@ from analyses.syntax.size import too_deep, too_many_parentheses
 from analyses.syntax.tokens import NAMES, Token, TokenKind
 from analyses.syntax.tree import BrokenExpr, Expr
 
-_CONNECTIVES = {"&&": Mistake.AND, "and": Mistake.AND, "||": Mistake.OR, "or": Mistake.OR, "not": Mistake.NOT}
+_CONNECTIVES = {"&&": Mistake.AND, "||": Mistake.OR}
 
 
 def expression(cursor: TokenCursor, tokens: Sequence[Token], after: Token) -> Expr:
@@ -65,8 +65,6 @@ def report_foreign(cursor: TokenCursor, token: Token, *fixes: Fix) -> None:
         mistake = Mistake.STRING
     elif token.text in ("{", "}"):
         mistake = Mistake.BRACE_IN_STATEMENT
-    elif token.text in "[]":
-        mistake = Mistake.ARRAY
     elif token.text[0] in "0123456789":
         mistake = Mistake.FRACTION if "." in token.text else Mistake.MALFORMED_NUMBER
     else:
@@ -79,9 +77,11 @@ def _explain_foreign(cursor: TokenCursor, tokens: Sequence[Token]) -> bool:
     foreign = [
         token
         for index, token in enumerate(tokens)
-        if token.kind is TokenKind.FOREIGN or token.type == UNREADABLE or _is_word_operator(cursor, tokens, index)
+        if token.kind is TokenKind.FOREIGN
+        or token.type in (UNREADABLE, "++")
+        or _is_word_operator(cursor, tokens, index)
     ]
-    for token in sorted(foreign, key=lambda token: (token.text in _CONNECTIVES, token.text == "not"))[:1]:
+    for token in sorted(foreign, key=lambda token: token.text in _CONNECTIVES)[:1]:
         if token.type != UNREADABLE:
             edits = _arrows(tokens) if token.text == "->" else ()
             report_foreign(cursor, token, *[Fix("Write `(*p).f`", edits)] * bool(edits))
@@ -90,10 +90,10 @@ def _explain_foreign(cursor: TokenCursor, tokens: Sequence[Token]) -> bool:
 
 def _is_word_operator(cursor: TokenCursor, tokens: Sequence[Token], index: int) -> bool:
     word = tokens[index].text
-    if word in cursor.variables or (word not in ADVICE and word not in _CONNECTIVES):
+    if word in cursor.variables or word not in ADVICE:
         return False
     following = tokens[index + 1] if index + 1 < len(tokens) else None
-    if word in ("and", "or", "mod", "div", "xor"):
+    if word in ("mod", "div", "xor"):
         return index > 0 and tokens[index - 1].type in OPERAND_ENDS
     return following is not None and (following.type in ATOMS or following.text in ("{", "alloc"))
 
@@ -136,16 +136,31 @@ def _explain(cursor: TokenCursor, tokens: Sequence[Token], index: int) -> None:
         cursor.report(Mistake.MISSING_FIELD, before.span)
     elif index > 1 and cursor.source(tokens[index - 2 : index]) == "--":
         cursor.report(Mistake.FOREIGN_WORD, span_of(tokens[index - 2 : index]), advice=ADVICE["--"])
-    elif before.text == "," and token and token.text in ")}":
+    elif before.text == "," and token and token.text in ")}]":
         cursor.report_surplus(Mistake.TRAILING_COMMA, before)
     elif opened and opened.text == "{" and _explain_record(cursor, tokens, index, opened):
         pass
-    elif before.type not in OPERAND_ENDS:
+    elif before.type not in OPERAND_ENDS or _is_operator(cursor, tokens, index - 1):
         cursor.report(Mistake.MISSING_OPERAND, before.span)
+    elif (token is None or token.text in ",)}]") and (sign := _open_choice(tokens[:index])):
+        cursor.report(Mistake.MISSING_ARM, sign.span)
     elif token is None:
         cursor.report(Mistake.UNCLOSED_BRACKET, (opened or before).span, inserting(closers(tokens), before.end))
     else:
         _explain_after_operand(cursor, tokens, index, opened)
+
+
+def _is_operator(cursor: TokenCursor, tokens: Sequence[Token], index: int) -> bool:
+    """Whether a word of SIP is no name here."""
+    word = tokens[index].text
+    return word in ("and", "or", "not", "of") and word not in cursor.variables
+
+
+def _open_choice(tokens: Sequence[Token]) -> Token | None:
+    """The last `?`, if no `:` follows it and no bracket after it is still open."""
+    marks = [index for index, token in enumerate(tokens) if token.text in ("?", ":")]
+    is_open = marks and tokens[marks[-1]].text == "?" and not open_brackets(tokens[marks[-1] :])
+    return tokens[marks[-1]] if is_open else None
 
 
 def _explain_record(cursor: TokenCursor, tokens: Sequence[Token], index: int, brace: Token) -> bool:
@@ -168,9 +183,11 @@ def _explain_after_operand(cursor: TokenCursor, tokens: Sequence[Token], index: 
     before, token = tokens[index - 1 : index + 1]
     if token.text == "=":
         cursor.report(Mistake.ASSIGNMENT_AS_VALUE, token.span)
-    elif token.text in ")}" and opened:
+    elif token.text in ")}]" and opened:
         cursor.report(Mistake.UNCLOSED_BRACKET, opened.span, inserting(closers([opened]), before.end))
-    elif token.text in ")}":
+    elif token.text == "..":
+        cursor.report(Mistake.MISPLACED_RANGE, token.span)
+    elif token.text in ")}]":
         cursor.report_surplus(Mistake.UNOPENED_BRACKET, token)
     elif token.text == ":" and not opened:
         cursor.report(Mistake.COLON_OUTSIDE_RECORD, token.span)

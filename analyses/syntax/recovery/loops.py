@@ -1,8 +1,11 @@
-"""The loops of other languages: `for` and `do`."""
+"""A `for` that is not SIP's, and `do`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from analyses.findings import Edit, Finding, Fix
+from analyses.syntax.derived import pattern_of, spelled
+from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.layout import indentation, newline_of, separator, starts_line
 from analyses.syntax.mistakes import Mistake
 from analyses.syntax.portability import portable
@@ -10,8 +13,9 @@ from analyses.syntax.recovery.cursor import CLOSE, OPEN, TokenCursor, names_in, 
 from analyses.syntax.recovery.declarations import Declarations, starts_declaration
 from analyses.syntax.recovery.expressions import attempt, report_foreign
 from analyses.syntax.recovery.simple import clause
-from analyses.syntax.tokens import Token
-from analyses.syntax.tree import Block, BrokenExpr, BrokenStmt, Stmt, While
+from analyses.syntax.size import too_deep, too_many_parentheses
+from analyses.syntax.tokens import Token, tokenize
+from analyses.syntax.tree import Block, BrokenExpr, BrokenStmt, Increment, Stmt, While
 from analyses.text import Span
 
 _LONGEST_HEAD = 200
@@ -19,6 +23,18 @@ _LONGEST_HEAD = 200
 
 def is_for(token: Token) -> bool:
     return token.text.lower() in ("for", "foreach")
+
+
+def has_sip_head(cursor: TokenCursor) -> bool:
+    """Whether the grammar takes the `for` at the cursor, up to its body."""
+    if cursor.peek().type != "for" or (close := cursor.closing(cursor.index + 1)) is None:
+        return False
+    head = cursor.tokens[cursor.index : close + 1]
+    try:
+        loop = cursor.grammar.parse(Grammar.statement, [*head, *tokenize("{}")])
+    except Mismatch:
+        return False
+    return not (too_many_parentheses(head) or too_deep(replace(loop, end=head[-1].end), cursor.depth))
 
 
 def for_loop(cursor: TokenCursor, declarations: Declarations, branch: Callable[[Token, bool], Stmt]) -> Stmt:
@@ -35,7 +51,8 @@ def for_loop(cursor: TokenCursor, declarations: Declarations, branch: Callable[[
     body = branch(keyword, True)
     edits = _as_while(cursor, keyword, head, declares, body, is_branch)
     fix = Fix("Rewrite with `while`", (*declarations.declaring(new), *edits))
-    cursor.report(Mistake.FOR_LOOP, keyword.span, *[fix] * bool(edits))
+    is_nearly_sip = any(token.text in ("..", ":") for token in head[:-1]) and keyword.type == "for"
+    cursor.report(Mistake.MALFORMED_FOR if is_nearly_sip else Mistake.FOR_LOOP, keyword.span, *[fix] * bool(edits))
     loop = While(head_end, cursor.end, BrokenExpr(head_end, head_end, ()), body)
     return Block(keyword.start, cursor.end, (*_head(cursor, head, declares, Span(keyword.start, head_end)), loop))
 
@@ -95,8 +112,10 @@ def _plain_statement(cursor: TokenCursor, tokens: list[Token]) -> str | None:
     if not tokens:
         return ""
     with cursor.held_back() as found:
-        clause(cursor, tokens, tokens[-1].end)
+        statement = clause(cursor, tokens, tokens[-1].end)
     match found:
+        case [] if (pattern := pattern_of(statement)) and isinstance(statement, Increment):
+            return None if pattern.repeats_effect else spelled(pattern.code, pattern, cursor.text, {})
         case []:
             return cursor.source(tokens) + ";"
         case [Finding(fixes=[Fix(edits=[Edit(span, code)])])] if span == span_of(tokens):

@@ -1,6 +1,7 @@
 """Mistakes in statements that end with `;`, but for declarations."""
 
 from contextlib import suppress
+from itertools import takewhile
 
 from analyses.findings import Edit, Fix
 from analyses.syntax import tree
@@ -48,7 +49,8 @@ def _starts_with_place(tokens: list[Token]) -> bool:
     target = split(tokens, "=")[0]
     if not target or target[-1].text in _JUMPS:
         return False
-    return target[0].text in ("*", "(", "/") or all(token.type in NAMES or token.text == "." for token in target)
+    before_index = takewhile(lambda token: token.text != "[", target)
+    return target[0].text in ("*", "(", "/") or all(token.type in NAMES or token.text == "." for token in before_index)
 
 
 def clause(cursor: TokenCursor, tokens: list[Token], end: int) -> Stmt:
@@ -135,15 +137,11 @@ def _explain_word(cursor: TokenCursor, tokens: list[Token]) -> bool:
 
 
 def _explain_update(cursor: TokenCursor, tokens: list[Token]) -> bool:
-    """Reports `x++;`, `--x;` and `x += 2;`."""
-    first = tokens[0]
+    """Reports `--x;` and `x += 2;`."""
     for symbol, size in (("++", 1), ("--", 2)):
-        for signs, place in ((tokens[-size:], tokens[:-size]), (tokens[:size], tokens[size:])):
-            if place and cursor.source(signs) == symbol:
-                # In C, `*p++` moves the pointer. There is no telling what was meant.
-                is_clear = signs[0] is first or first.text != "*"
-                _report_update(cursor, tokens, signs, place if is_clear else [], "1")
-                return True
+        if tokens[size:] and cursor.source(tokens[:size]) == symbol:
+            _report_update(cursor, tokens, tokens[:size], tokens[size:], "1")
+            return True
     for index, token in enumerate(split(tokens, "=")[0]):
         if token.text in _UPDATES:
             value = attempt(cursor, tokens[index + 1 :])
@@ -173,7 +171,7 @@ def _explain_discard(cursor: TokenCursor, value: Expr, span: Span) -> None:
     match value:
         case tree.Call():
             cursor.report(Mistake.CALL_AS_STATEMENT, span)
-        case tree.Binary(operator="==", left=tree.Name() | tree.Deref() | tree.FieldAccess()):
+        case tree.Binary(operator="==", left=tree.Name() | tree.Deref() | tree.FieldAccess() | tree.Index()):
             operator = Span(value.operator_start, value.operator_start + 2)
             cursor.report_written(Mistake.COMPARISON_AS_STATEMENT, operator, "=")
         case _:

@@ -10,7 +10,7 @@ from analyses.syntax.recovery.conditions import condition
 from analyses.syntax.recovery.cursor import ATOMS, CLOSE, OPEN, STATEMENT_KEYWORDS, TokenCursor, names_in, statement_end
 from analyses.syntax.recovery.declarations import Declarations, starts_declaration
 from analyses.syntax.recovery.expressions import report_foreign
-from analyses.syntax.recovery.loops import do_loop, for_loop, is_for
+from analyses.syntax.recovery.loops import do_loop, for_loop, has_sip_head, is_for
 from analyses.syntax.recovery.simple import simple_statement
 from analyses.syntax.recovery.unfinished import report_unfinished, unfinished_head
 from analyses.syntax.spelling import closest
@@ -74,7 +74,9 @@ class Recovery(TokenCursor):
         first, second = self.peek(), self.peek(1)
         if first.type == OPEN:
             return self.block()
-        if first.type in ("if", "while") and (end := unfinished_head(self)):
+        if (first.type in ("if", "while") or (first.type == "for" and second.text == "(")) and (
+            end := unfinished_head(self)
+        ):
             report_unfinished(self, self.tokens[self.index : end], " { }")
             return self._skip_until(end)
         if first.type == "else":
@@ -85,7 +87,7 @@ class Recovery(TokenCursor):
         if (close := self.closing(self.index)) and self.at(close + 1).type == OPEN:
             self.report(Mistake.MISSING_KEYWORD, first.span, inserting("if ", first.start))
             return self.if_statement(first)
-        if is_for(first) and (second.text == "(" or second.type in ATOMS):
+        if is_for(first) and not has_sip_head(self) and (second.text == "(" or second.type in ATOMS):
             return for_loop(self, self.declarations, self.branch)
         if first.text == "do" and second.type == OPEN:
             return do_loop(self)

@@ -32,7 +32,7 @@ def report_unfinished(cursor: TokenCursor, tokens: Sequence[Token], ending: str 
 
 
 def unfinished_head(cursor: TokenCursor) -> int | None:
-    """Where the `if` or `while` at the cursor ends, if its condition is half typed and no body seems to follow."""
+    """Where the `if` or loop at the cursor ends, if its head is half typed and no body seems to follow."""
     end = cursor.index + 1
     while cursor.at(end).type not in BOUNDARIES and not cursor.on_new_line(end):
         end += 1
@@ -69,7 +69,7 @@ def _could_go_on(cursor: TokenCursor, tokens: Sequence[Token]) -> bool:
     if min(accumulate(NESTING.get(token.text, 0) for token in tokens)) < 0:
         return False
     typed = list(tokens)
-    while typed[-1].text in (")", "}"):  # The editor closes a bracket as soon as it is opened.
+    while typed[-1].text in (")", "}", "]"):  # The editor closes a bracket as soon as it is opened.
         typed.pop()
     return _accepted(cursor, typed) >= len(typed) - (typed[-1].text in _HALF_OPERATORS)
 

@@ -46,6 +46,7 @@ PASSES: dict[str, Pass] = {
 
 
 def _applied(task: Task, name: str, text: str) -> str:
+    task.refuse_sip(f"the pass `{name}`")
     step = task.on(text)
     PASSES[name](step)
     assert step.result.program is not None
