@@ -56,6 +56,11 @@ def test_csv_keeps_names_as_text(tip_lsp):
     assert {(row["right"], row["total"]) for row in table} == {("7", "7")}
 
 
+def test_show_has_no_hints_that_spoil(tip_lsp):
+    assert "-8" not in tip_lsp("show a.tip", {"a.tip": SHEET})[1]
+    assert "-8" in tip_lsp("show a.tip", {"a.tip": SHEET.replace(" sign", " sign --reveal", 1)})[1]
+
+
 def test_check_reports_answers(tip_lsp):
     status, out, _ = tip_lsp("check a.tip --format json", {"a.tip": SLIP})
     assert (status, [(d["code"], d["line"]) for d in json.loads(out)["diagnostics"]]) == (1, [("wrong-answer", 6)])

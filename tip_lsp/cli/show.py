@@ -13,6 +13,7 @@ from analyses.snapshot import Snapshot, analyze
 from analyses.syntax.tokens import tokenize
 from analyses.syntax.tree import KEYWORDS
 from analyses.text import Span
+from analyses.textbook.worksheet.sheet import header_of
 from tip_lsp.cli.excerpts import MAX_LINE_CHARACTERS, SEVERITY_STYLES, Gutter, Row, excerpt_line, extent, tag
 from tip_lsp.cli.reports import exit_status, tally
 from tip_lsp.cli.terminal import Palette, Style, palette_for, printable
@@ -49,7 +50,8 @@ class _Listing:
         self._gutter = Gutter(len(snapshot.lines) - 1, palette)
         self._styles = _styles(snapshot) if palette.coloured else [Style.PLAIN] * len(snapshot.text)
         self._hints: dict[int, list[Hint]] = defaultdict(list)
-        for hint in inlay_hints(snapshot, Span(0, len(snapshot.text))):
+        header = header_of(snapshot.text)
+        for hint in () if header and not header.reveals else inlay_hints(snapshot, Span(0, len(snapshot.text))):
             self._hints[hint.offset].append(hint)
         self._diagnostics: dict[int, list[Diagnostic]] = defaultdict(list)
         for diagnostic in snapshot.diagnostics:
