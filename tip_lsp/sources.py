@@ -13,6 +13,7 @@ from pathlib import Path
 from analyses.limits import MAX_FILE_CHARACTERS, MAX_NULS
 from analyses.syntax.tokens import ANY_COMMENT
 
+SUFFIXES = (".tip", ".sip")
 STANDARD_INPUT = "-"
 
 _MAX_BYTES = 4 * (MAX_FILE_CHARACTERS + 1)
@@ -70,7 +71,7 @@ def display_name(path: str) -> str:
 
 
 def find_sources(paths: Iterable[str | Path]) -> list[str | SourceError]:
-    """Each path once and in the given order, a folder standing for the `.tip` files below it, sorted.
+    """Each path once and in the given order, a folder standing for the programs below it, sorted.
 
     A folder that cannot be listed, or has no such file, leaves an error in its place, so that the rest goes on.
     """
@@ -79,7 +80,7 @@ def find_sources(paths: Iterable[str | Path]) -> list[str | SourceError]:
         if path == STANDARD_INPUT or not os.path.isdir(path):  # noqa: PTH112 (`Path.is_dir` raises without permission)
             entries: list[str | SourceError] = [path]
         else:
-            entries = [*_below(path)] or [SourceError(path, "this folder has no .tip file")]
+            entries = [*_below(path)] or [SourceError(path, "this folder has no .tip or .sip file")]
         for entry in entries:
             name = entry if isinstance(entry, str) else entry.path
             found.setdefault(name if name == STANDARD_INPUT else os.path.realpath(name), entry)
@@ -104,7 +105,7 @@ def _below(folder: str) -> Iterator[str | SourceError]:
             continue
         if entry.is_dir(follow_symlinks=False):
             yield from _below(entry.path)
-        elif entry.name.lower().endswith(".tip") and _is_file_or_broken_link(entry.path):
+        elif entry.name.lower().endswith(SUFFIXES) and _is_file_or_broken_link(entry.path):
             yield str(Path(entry.path))
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
+from analyses.checks import compilers
 from analyses.checks.clues import Clues
 from analyses.checks.functions import FunctionChecks
 from analyses.checks.hints import unused_function
@@ -33,6 +34,10 @@ class Reporter:
         if values.used:
             unused = [program.functions[name] for name in program.functions.keys() - values.used]
             later += [(unit, (unused_function(unit.resolved),)) for unit in unused]
+        if types.is_sip or dialect is Dialect.TIPC:
+            later += [(unit, tuple(compilers.shared_records(unit.resolved))) for unit in program.units]
+        with_sip = [unit for unit in program.units if unit.resolved.parsed.sip_notice] if types.is_sip else []
+        later += [(unit, tuple(compilers.in_sip_constructs(unit, values))) for unit in with_sip]
         findings += [
             (unit.start, each) for unit, found in later for each in found if not clues.explain_away(each, unit)
         ]

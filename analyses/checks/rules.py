@@ -24,7 +24,7 @@ _RULES = (
         "syntax-error",
         Severity.ERROR,
         "The text is not TIP.",
-        "TIP is smaller than C or Java: it has no `for`, `&&` or early `return`, and its `var` lines come first. "
+        "TIP is smaller than C or Java: it has no `break`, `&&` or early `return`, and its `var` lines come first. "
         "The message names the cause. The rest of the file is still analysed.",
         "main() {\n  var total = 0;\n  return total;\n}\n",
     ),
@@ -47,7 +47,7 @@ _RULES = (
         "invalid-target",
         Severity.ERROR,
         "Something that is not a place is assigned to, or has its address taken.",
-        "Only a variable, `*E` and their fields are places. To point to a function, store it in a variable first.",
+        "Only a variable, `*E`, `E[E]` and their fields are places. To point to a function, store it in a variable.",
         "zero() { return 0; }\n\nmain() {\n  zero = 1;\n  return 0;\n}\n",
     ),
     Rule(
@@ -111,8 +111,16 @@ _RULES = (
         Severity.WARNING,
         "Other TIP tools reject this construct, or read it differently.",
         "It is analysed in full here, but the Aarhus implementation or tipc will not run it as written. "
-        "The dialect `extended` allows it.",
+        "The dialect `extended` allows it. A file that is read as SIP gets one message, which says so.",
         "main(n) {\n  return n <= 9;\n}\n",
+    ),
+    Rule(
+        "compiler-dependent",
+        Severity.INFO,
+        "The result may depend on the compiler.",
+        "The compilers of SIP differ in how often they evaluate the value of `[n of v]`, in loops whose variable is "
+        "written or whose step is negative, and in whether `? :` evaluates both arms. They and tipc share records.",
+        "main() {\n  var rows;\n  rows = [2 of [2 of 0]];\n  return #rows;\n}\n",
     ),
     Rule(
         "error-reached",

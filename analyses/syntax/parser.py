@@ -1,5 +1,6 @@
 """From a file's text to its pieces, parsing a function only when its text is new."""
 
+import re
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from itertools import chain, filterfalse, islice
@@ -12,9 +13,11 @@ from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.size import MAX_RECOVERED_TOKENS, too_deep, within_limits
 from analyses.syntax.splitter import Splitter, starts_function
 from analyses.syntax.tokens import Token, code_tokens, watched
-from analyses.syntax.tree import Function, is_sip, walk
+from analyses.syntax.tree import Binary, Function, WithTarget, is_sip, walk
 from analyses.text import Span, common_ends
 from analyses.watch import Watch
+
+_LAST_DECREMENT = re.compile(r"--[ \t]*[\r\n]")
 
 
 class Parser:
@@ -122,4 +125,10 @@ def _function(grammar: Grammar, text: str, scanned: Iterable[Token]) -> Function
         function = grammar.parse(Grammar.function, tokens)
     except Mismatch as mismatch:
         return tokens[mismatch.index].span if mismatch.index < len(tokens) else None
-    return tokens[0].span if too_deep(function) else function
+    return tokens[0].span if too_deep(function) or _runs_on_after_decrement(text, function) else function
+
+
+def _runs_on_after_decrement(text: str, function: Function) -> bool:
+    """Without its `;`, `i--` and the line after it parse as an assignment to a subtraction."""
+    targets = (node.target for node in walk(function) if isinstance(node, WithTarget)) if "--" in text else ()
+    return any(isinstance(each, Binary) and _LAST_DECREMENT.search(text, *each.span) for each in targets)

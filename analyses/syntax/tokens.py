@@ -41,13 +41,13 @@ class Token(NamedTuple):
 
 
 _SYMBOLS = "( ) { } ; , : . = + - * / % & ! == != > < >= <= [ ] # ? .. ++"
-_KEYWORDS_BY_PLACE = ("assert", "poly", "true", "false", "not", "and", "or", "for", "of", "by")
-NAMES = frozenset({"NAME", *_KEYWORDS_BY_PLACE})
+KEYWORDS_BY_PLACE = ("assert", "poly", "true", "false", "not", "and", "or", "for", "of", "by")
+NAMES = frozenset({"NAME", *KEYWORDS_BY_PLACE})
 """The types of the tokens that can be a name."""
 _FIXED = {
     **{symbol: (TokenKind.SYMBOL, symbol) for symbol in _SYMBOLS.split()},
     **{word: (TokenKind.KEYWORD, word) for word in KEYWORDS},
-    **{word: (TokenKind.NAME, word) for word in _KEYWORDS_BY_PLACE},
+    **{word: (TokenKind.NAME, word) for word in KEYWORDS_BY_PLACE},
 }
 _BY_GROUP = {kind.value: (kind, kind.name) for kind in TokenKind}
 

@@ -10,7 +10,7 @@ from tip_lsp.features.hover import hover
 from tip_lsp.features.inlay_hints import inlay_hints
 from tip_lsp.features.targets import call_targets
 
-EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.tip"))
+EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.[st]ip"))
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)

@@ -21,7 +21,7 @@ def test_a_comment_is_cut_at_line_ends():
 
 
 def test_broken_code_keeps_its_colors():
-    assert colors("f(a) { a ? f ? a.x; }")[2:] == ["a:parameter", "f:function", "a:parameter", "x:property"]
+    assert colors("f(a) { a @ f @ a.x; }")[2:] == ["a:parameter", "f:function", "a:parameter", "x:property"]
 
 
 def test_a_range():

@@ -21,12 +21,13 @@ from tip_lsp.features.selection import selections
 ROUNDS = int(os.environ.get("TIP_FUZZ_ROUNDS", "40"))
 """`TIP_FUZZ_ROUNDS=2000 pytest tests/syntax` tries many more programs."""
 ROOT = Path(__file__).parents[2]
-EXAMPLES = sorted((ROOT / "examples").glob("*.tip"))
+EXAMPLES = sorted((ROOT / "examples").glob("*.[st]ip"))
 CASES = sorted((ROOT / "tests" / "cases").glob("*/*.tip"))
 
 _WORDS = """
     { } { } ( ) ( ) ; ; , . : = == * & - + ! < <= % / [ ] && || ++ -- += -> /* */ // # " ' “ ≠ ； é @ 0 7 1.5 x y main
     if else while var return output error alloc input null poly assert for do int elif switch break print then not
+    and or of by true .. ?
 """
 _INSERTS = [*_WORDS.split(), "\n", "\r\n", "\r", " ", "\t", "\ufeff", "\xa0", "\0", "\nf(a) {", "g() { return 0; }"]
 

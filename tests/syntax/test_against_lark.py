@@ -73,7 +73,10 @@ def check(text):
     if re.search(r"(^[^{]*|\bvar\b[^;]*|[.{,]\s*)\b(not|true|false)\b", text):
         return  # Here the word may be a name, which lark cannot know.
     if text.isascii() and all(token.kind not in (TokenKind.FOREIGN, TokenKind.COMMENT) for token in code_tokens(text)):
-        assert by_hand(text) == by_lark(text), text
+        ours, theirs = by_hand(text), by_lark(text)
+        # `--` is one token for lark, and two for us.
+        is_in_decrement = isinstance(theirs, int) and text.startswith("--", theirs) and ours in (theirs + 1, theirs + 2)
+        assert ours == theirs or is_in_decrement, text
 
 
 def random_function(random):

@@ -119,7 +119,7 @@ def _worksheet(arguments: argparse.Namespace, entry: Entry, options: Options) ->
         raise Refusal(f"{flag_of(name)} does not go with --worksheet")
     source = read_source(arguments.file)
     try:
-        print(worksheet(source.text, entry, options, arguments.dialect, Watch()), end="")
+        print(worksheet(source.text, entry, options, arguments.dialect.for_file(source.name), Watch()), end="")
     except Refusal as refusal:
         complain(f"{source.name}: no worksheet: {refusal}")
         return 1 if entry.inline else 2
@@ -130,7 +130,7 @@ def _analyze(arguments: argparse.Namespace, entry: Entry, options: Options) -> i
     source = None if arguments.file is None else read_source(arguments.file)
     name, text = (source.name, source.text) if source else (entry.name, _SAMPLE)
     if entry.language == "tip":
-        subject = completed(text, arguments.dialect)
+        subject = completed(text, arguments.dialect.for_file(name))
     else:
         subject = replace(front_end(""), text=text, lines=LineIndex(text))
     errors = [error for error in errors_for(subject, entry.name, options) if error.code != "analysis-limit"]

@@ -10,6 +10,7 @@ from importlib import import_module
 
 from analyses.syntax.parsed import Dialect
 from tip_lsp import __version__
+from tip_lsp.sources import SUFFIXES
 
 COMMANDS = {
     "check": "report the mistakes and possible faults in files and folders",
@@ -116,7 +117,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
 def _advice(word: str) -> str:
     from difflib import get_close_matches
 
-    if word.lower().endswith(".tip") and word.isprintable():
+    if word.lower().endswith(SUFFIXES) and word.isprintable():
         return f"Did you mean `tip-lsp check {word}`?"
     close = get_close_matches(word, COMMANDS, n=1)
     return f"Did you mean `{close[0]}`?" if close else f"The commands are {', '.join(COMMANDS)}."

@@ -22,7 +22,7 @@ from tip_lsp.cli.parallel import cores
 from tip_lsp.cli.spreadsheet import print_csv
 from tip_lsp.cli.terminal import Palette, Style, complain, palette_for, printable
 from tip_lsp.isolation import HAS_PROCESSES, SECONDS, verify_apart
-from tip_lsp.sources import SourceError, read_source
+from tip_lsp.sources import SUFFIXES, SourceError, read_source
 
 _STYLES = {"passed": Style.GREEN, "failed": Style.RED, "remark": Style.BLUE, "skipped": Style.FAINT}
 _MARGIN = len("  skipped  distributive  ")
@@ -53,8 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    programs = [read_source(path) for path in arguments.paths if path.lower().endswith(".tip")]
-    files = _python_files([path for path in arguments.paths if not path.lower().endswith(".tip")])
+    programs = [read_source(path) for path in arguments.paths if path.lower().endswith(SUFFIXES)]
+    files = _python_files([path for path in arguments.paths if not path.lower().endswith(SUFFIXES)])
     if not load_plugins(plugins := read_plugins(arguments.plugins)):
         return 2
     try:

@@ -32,7 +32,7 @@ class Debuggee:
         inputs = integers(arguments.optional("input", list) or ())
         if inputs is None:
             raise RequestFailed("`input` must be a list of integers.")
-        dialect = _dialect(arguments.optional("dialect", str) or dialect)
+        dialect = _dialect(arguments.optional("dialect", str) or dialect).for_file(address)
         analyzer = Analyzer()
         reading, program, types = analyzer.read(text, dialect, Watch())
         self.file = file = SourceFile(address, text, program, conventions)

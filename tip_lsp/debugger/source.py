@@ -77,7 +77,7 @@ class SourceFile:
                 index = bisect_left(statements, offset - unit.start, key=lambda statement: statement.start)
                 if index == len(statements) or unit.start + statements[index].start > line.end:
                     previous = statements[index - 1]
-                    if index and not isinstance(previous, tree.If | tree.While) and unit.start + previous.end >= offset:
+                    if index and not tree.statements_in(previous) and unit.start + previous.end >= offset:
                         return unit, previous
                 return unit, statements[index]
         return None

@@ -66,6 +66,11 @@ _STATEMENTS = (
 )
 _ASSERT = _keyword("assert", "assert $1;")
 _OPERANDS = (_keyword("alloc", "alloc $0"), _keyword("input"), _keyword("null"))
+_SIP_LOOPS = (
+    _keyword("for", "for (${1:i} : ${2:0} .. ${3:n}) {\n\t$0\n}"),
+    Completion("foreach", Sort.SNIPPET, "loop over an array", "for (${1:x} : ${2:array}) {\n\t$0\n}"),
+)
+_SIP_OPERANDS = (_keyword("true"), _keyword("false"), _keyword("not"))
 _FUNCTION = Completion("function", Sort.SNIPPET, "a new function", "${1:name}($2) {\n\t$0\n\treturn ${3:0};\n}")
 _MAIN = Completion("main", Sort.SNIPPET, "where the program starts", "main() {\n\t$0\n\treturn 0;\n}")
 
@@ -90,7 +95,18 @@ def _items(snapshot: Snapshot, cursor: Cursor) -> Iterator[Completion]:
         yield from _any_fields(snapshot, cursor)
     elif not _declares(snapshot, cursor):
         yield from _names(snapshot, unit, cursor)
-        yield from _statements(snapshot, unit, cursor) if _starts_statement(snapshot, cursor) else _OPERANDS
+        if _starts_statement(snapshot, cursor):
+            yield from _statements(snapshot, unit, cursor)
+        else:
+            yield from (*_OPERANDS, *_sip_words(cursor)) if snapshot.is_sip else _OPERANDS
+
+
+def _sip_words(cursor: Cursor) -> Sequence[Completion]:
+    if expects_operand(cursor.tokens[-1]):
+        return _SIP_OPERANDS
+    inside = [token.text for token in cursor.tokens[cursor.brackets[-1].index :]] if cursor.brackets else [""]
+    words = ["and", "or", *["of"] * (inside[0] == "["), *["by"] * (inside[0] == "(" and ".." in inside)]
+    return [_keyword(word) for word in words]
 
 
 def _outside_bodies(snapshot: Snapshot, cursor: Cursor) -> Sequence[Completion]:
@@ -117,7 +133,7 @@ def _starts_statement(snapshot: Snapshot, cursor: Cursor) -> bool:
     if (cursor.brackets and cursor.brackets[-1].role is not Role.BLOCK) or expects_operand(cursor.tokens[-1]):
         return False
     if cursor.closed and cursor.closed.role is not Role.BLOCK:
-        follows_condition = cursor.tokens[cursor.closed.index - 1].text in ("if", "while")
+        follows_condition = cursor.tokens[cursor.closed.index - 1].text in ("if", "while", "for")
         return follows_condition or _on_new_line(snapshot, cursor)
     return cursor.previous in (";", "{", "}", "else") or _on_new_line(snapshot, cursor)
 
@@ -125,6 +141,8 @@ def _starts_statement(snapshot: Snapshot, cursor: Cursor) -> bool:
 def _statements(snapshot: Snapshot, unit: Unit, cursor: Cursor) -> Iterator[Completion]:
     before = cursor.tokens[-1].end - unit.start
     keywords = [*_STATEMENTS, _ASSERT] if snapshot.dialect is Dialect.EXTENDED else [*_STATEMENTS]
+    if snapshot.is_sip:
+        keywords = [*[item for item in keywords if item.label != "for"], *_SIP_LOOPS]
     if not any(statement.end <= before for statement in unit.tree.body) and len(cursor.brackets) <= 1:
         keywords.insert(0, _VAR)
     if any(isinstance(node, tree.If) and node.then.end == before for node in tree.walk(unit.tree)):

@@ -13,11 +13,15 @@ from analyses.syntax.tokens import Token, TokenKind, is_closed_comment, scan
 from analyses.text import Span
 from tip_lsp.features.fragments import operand_before, type_of_tokens
 
+_JOINING = ("&&", "||", "and", "or", "not", "of", "by")
+
 
 class Role(Enum):
     BLOCK = auto()
     RECORD = auto()
     PARENTHESIS = auto()
+    ARRAY = auto()
+    """A literal or an index."""
 
 
 @dataclass(slots=True)
@@ -93,20 +97,24 @@ def _open_brackets(tokens: Sequence[Token]) -> tuple[list[Bracket], Bracket | No
         match token.text:
             case "(":
                 brackets.append(Bracket(Role.PARENTHESIS, index))
+            case "[":
+                brackets.append(Bracket(Role.ARRAY, index))
+            case "]" if brackets and brackets[-1].role is Role.ARRAY:
+                closed = brackets.pop()
             case "{" if index > 0 and expects_operand(tokens[index - 1]):
                 brackets.append(Bracket(Role.RECORD, index))
             case "{":
-                abandon(Role.PARENTHESIS, Role.RECORD)
+                abandon(Role.PARENTHESIS, Role.RECORD, Role.ARRAY)
                 brackets.append(Bracket(Role.BLOCK, index))
             case ")":
-                abandon(Role.RECORD)
+                abandon(Role.RECORD, Role.ARRAY)
                 if brackets and brackets[-1].role is Role.PARENTHESIS:
                     closed = brackets.pop()
             case "}":
-                abandon(Role.PARENTHESIS)
+                abandon(Role.PARENTHESIS, Role.ARRAY)
                 closed = brackets.pop() if brackets else None
             case ";":
-                abandon(Role.PARENTHESIS, Role.RECORD)
+                abandon(Role.PARENTHESIS, Role.RECORD, Role.ARRAY)
             case "," if brackets:
                 brackets[-1].commas += 1
     return brackets, closed
@@ -116,7 +124,7 @@ def expects_operand(token: Token) -> bool:
     """Whether an expression must follow."""
     if token.kind is TokenKind.KEYWORD:
         return token.text in ("alloc", "error", "output", "return")
-    return token.text in ("&&", "||") or (token.kind is TokenKind.SYMBOL and token.text not in ";{})")
+    return token.text in _JOINING or (token.kind is TokenKind.SYMBOL and token.text not in (*";{})]", "++"))
 
 
 def open_call(snapshot: Snapshot, cursor: Cursor) -> OpenCall | None:

@@ -1,4 +1,4 @@
-"""What can be folded: functions, blocks, records and comments."""
+"""What can be folded: functions, blocks, records, arrays and comments."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -46,10 +46,10 @@ def _braces(parsed: Parsed) -> Iterator[Fold]:
     text = parsed.text.rstrip()
     lines = LineIndex(text)
     for node in tree.walk(parsed.function) if parsed.function else ():
-        if isinstance(node, tree.Function | tree.Block | tree.Record):
+        if isinstance(node, tree.Function | tree.Block | tree.Record | tree.ArrayLiteral):
             end = min(node.end, len(text)) - 1
             # The line of the closing brace stays in view, for it may go on with `else`.
-            first, last = lines.line_of(node.start), lines.line_of(end) - (text[end] == "}")
+            first, last = lines.line_of(node.start), lines.line_of(end) - (text[end] in "}]")
             if last > first:
                 yield Fold(first, last)
 

@@ -16,7 +16,7 @@ _MAX_OPERAND_TOKENS = 500
 
 
 def operand_before(tokens: Sequence[Token], end: int) -> Sequence[Token]:
-    """The name or parenthesis that ends before `tokens[end]`, with its calls and fields: `next(p).item`."""
+    """The name or parenthesis that ends before `tokens[end]`, with its calls, indices and fields: `next(p).item`."""
     start = end
     while start > 0 and end - start < _MAX_OPERAND_TOKENS:
         if tokens[start - 1].kind is TokenKind.NAME:
@@ -24,9 +24,9 @@ def operand_before(tokens: Sequence[Token], end: int) -> Sequence[Token]:
             if start == 0 or tokens[start - 1].text != ".":
                 break
             start -= 1
-        elif tokens[start - 1].text == ")":
+        elif tokens[start - 1].text in (")", "]"):
             opening = _opening(tokens, start - 1)
-            if opening is None or (opening > 0 and tokens[opening - 1].text in ("if", "while")):
+            if opening is None or (opening > 0 and tokens[opening - 1].text in ("if", "while", "for")):
                 break
             start = opening
         else:
@@ -37,7 +37,7 @@ def operand_before(tokens: Sequence[Token], end: int) -> Sequence[Token]:
 def _opening(tokens: Sequence[Token], closing: int) -> int | None:
     depth = 0
     for index in range(closing, max(-1, closing - _MAX_OPERAND_TOKENS), -1):
-        depth += (tokens[index].text == ")") - (tokens[index].text == "(")
+        depth += (tokens[index].text in (")", "]")) - (tokens[index].text in ("(", "["))
         if depth == 0:
             return index
     return None
@@ -52,7 +52,7 @@ def receiver_type(snapshot: Snapshot, unit: Unit, tokens: Sequence[Token], dot: 
         stars -= 1
     if stars > 0 and tokens[stars - 1].kind in (TokenKind.NAME, TokenKind.NUMBER):
         stars += 1  # This `*` is a multiplication.
-    if stars >= start or snapshot.dialect is Dialect.TIPC or (plain and plain.kind == "record"):
+    if stars >= start or snapshot.dialect is Dialect.TIPC or snapshot.is_sip or (plain and plain.kind == "record"):
         return plain
     return type_of_tokens(snapshot, unit, tokens[stars:dot], Reading.STAR_FIRST) or plain
 
@@ -74,6 +74,8 @@ def _type_of(snapshot: Snapshot, unit: Unit, expr: Expr) -> Type | None:
             return _type_of(snapshot, unit, inner)
         case tree.Deref() if pointer := _type_of(snapshot, unit, expr.pointer):
             return pointer.target if pointer.kind == "pointer" else None
+        case tree.Index() if array := _type_of(snapshot, unit, expr.array):
+            return array.target if array.kind == "array" else None
         case tree.FieldAccess() if record := _type_of(snapshot, unit, expr.record):
             return record.fields.get(expr.field.name)
         case tree.Call() if (callee := _type_of(snapshot, unit, expr.callee)) and callee.kind == "function":
@@ -92,7 +94,7 @@ def _result(callee: Type, arguments: Sequence[Type | None]) -> Type:
         if declared == callee.result:
             return passed
         seen.add(declared)
-        if declared.kind == passed.kind == "pointer":
+        if declared.kind == passed.kind in ("pointer", "array"):
             pairs.append((declared.target, passed.target))
         elif declared.kind == passed.kind == "function":
             pairs.append((declared.result, passed.result))

@@ -114,7 +114,7 @@ def _type_hints(snapshot: Snapshot, unit: Unit, window: Span) -> Iterator[Hint]:
 
 
 def _value_hints(snapshot: Snapshot, unit: Unit, statement: tree.Assign | tree.Output | tree.Return) -> Iterator[Hint]:
-    if isinstance(statement.value, tree.Number):
+    if isinstance(statement.value, tree.Number | tree.Boolean):
         return
     fact = snapshot.values.roughly_at(unit, statement.value)
     if fact and fact.numbers and fact.numbers.constant is None and len(snapshot.text) <= _LARGEST_LOOKED_AT:
@@ -122,7 +122,10 @@ def _value_hints(snapshot: Snapshot, unit: Unit, statement: tree.Assign | tree.O
     if fact is None or fact.numbers is None or not only_numbers(fact):
         return
     numbers, offset = fact.numbers, unit.start + statement.end
-    if numbers.constant is not None:
+    if snapshot.types.of_expression(unit, statement.value).kind == "bool":
+        if numbers.constant is not None:
+            yield _hint(offset, HintKind.VALUE, "= ", "true" if numbers.constant else "false")
+    elif numbers.constant is not None:
         yield _hint(offset, HintKind.VALUE, "= ", str(numbers.constant))
     elif -inf < numbers.low and numbers.high < inf:
         yield _hint(offset, HintKind.VALUE, "∈ ", bounds.show(numbers.bounds))

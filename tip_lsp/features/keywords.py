@@ -22,6 +22,21 @@ MEANINGS = {
     "return": "`return E;` gives the function's result. Every function has one, as its last statement.",
     "var": "`var x, y;` declares variables, at the start of a function. They have no value until they are assigned.",
     "while": "`while (E) S` runs `S` again and again, until the integer `E` is 0.",
+    "and": "`A and B` holds if both do. It always evaluates both, so `A` does not guard `B`.",
+    "or": "`A or B` holds if either does. It always evaluates both, so `A` does not guard `B`.",
+    "not": "`not E` holds if `E` does not. It binds tightly: write `not (a > b)`.",
+    "true": "`true` is one of SIP's two values of the type `bool`.",
+    "false": "`false` is one of SIP's two values of the type `bool`.",
+    "for": "`for (i : a .. b) S` runs `S` with `i` from `a` up to, but not including, `b`. "
+    "`for (x : array) S` copies each element to `x` in turn. The head is evaluated once.",
+    "by": "`by E` is what a `for` adds to its variable after each round. A negative step does not count down.",
+    "of": "`[n of v]` makes an array of `n` elements. `v` is evaluated once, and each element gets that value.",
+}
+_IN_SIP = {
+    "assert": "`assert E;` stops the run if `E` is false. It is an extension, which SIP's compilers reject.",
+    "else": "In `if (E) S else T`, `T` runs if `E` is false. An `else` belongs to the nearest `if`.",
+    "if": "`if (E) S` runs `S` if the boolean `E` is true. An `else` may follow.",
+    "while": "`while (E) S` runs `S` again and again, until the boolean `E` is false.",
 }
 
 _WORD = re.compile(rf"\b(?:{'|'.join(MEANINGS)})\b")
@@ -33,7 +48,7 @@ def with_keyword(hover: Hover | None, snapshot: Snapshot, offset: int, *, markdo
     span = _keyword_at(snapshot, offset)
     if span is None:
         return hover
-    meaning = MEANINGS[snapshot.text[span.start : span.end]]
+    meaning = (MEANINGS | _IN_SIP if snapshot.is_sip else MEANINGS)[snapshot.text[span.start : span.end]]
     text = meaning if markdown else meaning.replace("`", "")
     return Hover(hover.span, f"{hover.text}\n\n---\n{text}") if hover else Hover(span, text)
 
@@ -45,6 +60,6 @@ def _keyword_at(snapshot: Snapshot, offset: int) -> Span | None:
     if not span or not unit:
         return None
     place = offset - unit.start
-    is_name = isinstance(tree.path_to(unit.tree, place)[-1], tree.Name | tree.FieldName)  # `poly` and `assert` may be.
+    is_name = isinstance(tree.path_to(unit.tree, place)[-1], tree.Name | tree.FieldName)  # Most words may be.
     in_comment = any(start <= place < end for start, end in comments(unit.resolved.parsed.text))
     return None if is_name or in_comment else span

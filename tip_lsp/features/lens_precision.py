@@ -43,7 +43,7 @@ def with_lens(hover: Hover, lens: Lens, offset: int, watch: Watch, *, markdown: 
     *above, name = tree.path_to(unit.tree, offset - unit.start)
     if not isinstance(name, tree.Name) or name.name not in unit.resolved.variables:
         return hover
-    if isinstance(above[-1], tree.VarDeclaration | tree.Function | tree.AddressOf):
+    if isinstance(above[-1], tree.VarDeclaration | tree.Function | tree.AddressOf | tree.SipStmt):
         return hover
     use = _Use(unit.span(name), name.name, isinstance(above[-1], tree.Assign) and above[-1].target is name)
     facts = re.sub(r"\]\([^)]*\)|`", "", hover.text.partition("\n---")[0])

@@ -5,7 +5,9 @@ import re
 from analyses.findings import Edit
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
+from analyses.syntax.grammar import SHADOWABLE
 from analyses.syntax.parser import Parser
+from analyses.syntax.tokens import scan
 from analyses.syntax.tree import KEYWORDS
 from analyses.watch import Watch
 from tip_lsp.features.failure import RequestFailed
@@ -77,6 +79,12 @@ def _invalid(snapshot: Snapshot, symbol: Symbol, name: str) -> str | None:
         return f"`{quoted}` is not a name: use letters, digits and `_`, and do not start with a digit."
     if name in KEYWORDS:
         return f"`{name}` is a keyword, so it cannot be a name."
+    if (
+        name in SHADOWABLE
+        and not isinstance(symbol, Field)
+        and any(token.text == name for token in scan(snapshot.text))
+    ):
+        return f"This file already has `{name}`, which would come to mean what is now `{symbol.name}`."
     # The parser takes some words of other languages, such as `for`, as a learner's mistake.
     header = f"{name}()" if isinstance(symbol, FunctionSymbol) else f"f({name})"
     trial = f"{header} {{ {name} = {name}(); return {name}; }}"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
-from analyses.syntax.tokens import TokenKind, scan
+from analyses.syntax.tokens import KEYWORDS_BY_PLACE, TokenKind, scan
 from analyses.text import Span
 from analyses.watch import Watch
 from tip_lsp.features.symbols import Access, Field, FunctionSymbol, Occurrence, Variable, occurrences_in
@@ -35,7 +35,7 @@ class Colored(NamedTuple):
 
 
 _BY_KIND = {TokenKind.KEYWORD: Category.KEYWORD, TokenKind.NUMBER: Category.NUMBER}
-_PUNCTUATION = frozenset("(){};,:.")
+_PUNCTUATION = frozenset("(){}[];,:.")
 _LINE = re.compile(r"[^\r\n]+")
 
 
@@ -67,7 +67,7 @@ def semantic_tokens(snapshot: Snapshot, span: Span, watch: Watch) -> Iterator[Co
             yield Colored(first, last, _BY_KIND[kind])
         elif kind is TokenKind.COMMENT:
             yield from (Colored(*line.span(), Category.COMMENT) for line in _LINE.finditer(snapshot.text, first, last))
-        elif text in ("poly", "assert"):
+        elif text in KEYWORDS_BY_PLACE:
             yield Colored(first, last, Category.KEYWORD)
 
 

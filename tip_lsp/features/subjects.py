@@ -12,6 +12,7 @@ from analyses.text import Span
 from tip_lsp.features.phrases import one_line
 
 _MAX_LABEL_CHARACTERS = 40
+_ARMS = re.compile(r"\?.*")
 _RECORD_LITERAL = re.compile(r"\{.*\}|\{.*|:.*")
 
 
@@ -42,21 +43,30 @@ def subject_at(snapshot: Snapshot, offset: int) -> Subject | None:
     for depth, node in enumerate(path):
         if isinstance(node, tree.Binary) and 0 <= cursor - node.operator_start < len(node.operator):
             return _expression(snapshot, unit, path[:depth], node, unit.span(node))
+        if isinstance(node, tree.Index | tree.Ternary) and _is_on_sign(unit, node, cursor):
+            return _expression(snapshot, unit, path[:depth], node, unit.span(node))
     *above, node = path
     match node:
         case tree.Name():
             return _name(snapshot, unit, path, node)
         case tree.FieldName():
             return _field(snapshot, unit, above, node)
-        case tree.Input() | tree.Null():
+        case tree.Input() | tree.Null() | tree.Boolean():
             return _expression(snapshot, unit, above, node, unit.span(node))
         case tree.Deref() | tree.AddressOf() | tree.Unary() | tree.Record() if cursor == node.start:
+            return _expression(snapshot, unit, above, node, unit.span(node))
+        case tree.Length() | tree.ArrayLiteral() | tree.ArrayOf() if cursor in (node.start, node.end - 1):
             return _expression(snapshot, unit, above, node, unit.span(node))
         case tree.Alloc() if cursor <= node.start + len("alloc"):
             return _expression(snapshot, unit, above, node, unit.span(node))
         case tree.Binary() if cursor == node.operator_start + len(node.operator):
             return _expression(snapshot, unit, above, node, unit.span(node))
     return None
+
+
+def _is_on_sign(unit: Unit, node: tree.Index | tree.Ternary, cursor: int) -> bool:
+    is_own = not any(child.start <= cursor < child.end for child in tree.children(node))
+    return is_own and cursor < node.end and unit.resolved.parsed.text[cursor] in "[]?:"
 
 
 def _name(snapshot: Snapshot, unit: Unit, path: list[Node], name: tree.Name) -> Subject | None:
@@ -85,4 +95,4 @@ def _expression(snapshot: Snapshot, unit: Unit, above: list[Node], node: tree.Ex
 
 def _label(unit: Unit, node: Node) -> str:
     """The subject's text. It has no colon, so a reader can split `label: type` at the first."""
-    return _RECORD_LITERAL.sub("{…}", one_line(unit.source(node), _MAX_LABEL_CHARACTERS))
+    return _RECORD_LITERAL.sub("{…}", _ARMS.sub("? …", one_line(unit.source(node), _MAX_LABEL_CHARACTERS)))

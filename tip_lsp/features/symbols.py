@@ -120,7 +120,7 @@ def occurrences_in(snapshot: Snapshot, unit: Unit, name: str | None = None) -> l
                 found.setdefault(node.start, Occurrence(unit.span(node), _meaning(snapshot, unit, node.name), access))
             case FieldName():
                 found[node.start] = _field(snapshot, unit, node, owners[node], written)
-            case tree.Assign():
+            case tree.Assign() | tree.Increment() | tree.ForEach() | tree.ForRange():
                 written.add(node.target)
             case tree.FieldAccess():
                 owners[node.field] = node

@@ -231,7 +231,7 @@ def _id(node: int | None) -> str | None:
 
 def _bodies(unit: Unit) -> Iterator[Span]:
     for node in tree.walk(unit.tree):
-        if isinstance(node, tree.While):
+        if isinstance(node, tree.While | tree.ForLoop):
             yield unit.span(node.body)
         elif isinstance(node, tree.If):
             yield from (unit.span(branch) for branch in (node.then, node.otherwise) if branch)

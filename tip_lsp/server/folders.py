@@ -12,7 +12,7 @@ from analyses.text import LineIndex
 from analyses.watch import Watch
 from tip_lsp.features.outline import function_names
 from tip_lsp.server.positions import Encoding, Positions
-from tip_lsp.sources import SourceError, read_source
+from tip_lsp.sources import SUFFIXES, SourceError, read_source
 
 MAX_FOLDER_ENTRIES = 50_000
 MAX_FILES = 2_000
@@ -57,7 +57,7 @@ def _tip_files(folders: Sequence[Path], watch: Watch) -> Iterator[Path]:
                     continue
                 if entry.is_dir(follow_symlinks=False):
                     pending.append(Path(entry.path))
-                elif entry.name.lower().endswith(".tip") and os.path.isfile(entry.path):  # noqa: PTH113 (never raises)
+                elif entry.name.lower().endswith(SUFFIXES) and os.path.isfile(entry.path):  # noqa: PTH113 (never raises)
                     yield Path(entry.path)
         except (OSError, ValueError):
             continue

@@ -41,7 +41,7 @@ def subject_of(revision: Revision, snapshot: Snapshot, watch: Watch) -> "Subject
     """The program that the book's analyses get, which is whole even if the text is a fragment."""
     from analyses.framework.subject import completion
 
-    whole = revision.remember("whole", lambda: completion(snapshot, revision.settings.dialect, watch), watch)
+    whole = revision.remember("whole", lambda: completion(snapshot, revision.dialect, watch), watch)
     return whole or snapshot
 
 

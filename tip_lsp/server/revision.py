@@ -41,6 +41,7 @@ class Revision:
         self.header = header_of(text)
         """Only a worksheet has one."""
         self.hides_values = self.header is not None and not self.header.reveals
+        self.dialect = settings.dialect.for_file(uri)
         self.chosen_settings = settings
         self.settings = settings.without_spoilers() if self.hides_values else settings
         self.snapshot: Snapshot | None = None

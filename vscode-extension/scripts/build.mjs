@@ -31,6 +31,9 @@ if (status !== 0) process.exit(status ?? 1);
 addPyodide();
 
 fs.writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices([forNode, forPages], "dist/server/packages"));
-fs.cpSync("../examples", "dist/examples", { recursive: true, filter: (name) => /examples$|\.(tip|py)$/.test(name) });
+fs.cpSync("../examples", "dist/examples", {
+  recursive: true,
+  filter: (name) => /examples$|\.(tip|sip|py)$/.test(name),
+});
 fs.cpSync("../course", "dist/course", { recursive: true });
 fs.copyFileSync("../LICENSE", "LICENSE");

@@ -37,7 +37,7 @@ fs.writeFileSync(at("server.bin"), serverArchive());
 const fetched = filesIn(target).filter((name) => !name.endsWith(".js"));
 const programsIn = (folder) =>
   filesIn(folder)
-    .filter((name) => name.endsWith(".tip"))
+    .filter((name) => /\.[st]ip$/.test(name))
     .map((name) => ({ name: path.parse(name).name, text: fs.readFileSync(`${folder}/${name}`, "utf8") }));
 const { contributes } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 const constants = {

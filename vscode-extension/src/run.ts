@@ -37,7 +37,8 @@ export class Runner implements vscode.TerminalLinkProvider<Place> {
     const command = await chooseCommand(this.context);
     this.dispose();
 
-    const name = `${path.basename(document.fileName, ".tip")}.tip`;
+    const base = path.basename(document.fileName);
+    const name = /\.[st]ip$/i.test(base) ? base : `${base}.tip`;
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), "tip-run-"));
     fs.writeFileSync(path.join(folder, name), document.getText());
     const args = [...command.args.filter((word) => word !== "--stdio"), ...runArguments(name, inputs)];

@@ -35,7 +35,7 @@ def on_worksheet(file: File, params: WorksheetParams) -> str:
         raise RequestFailed(f"There is no analysis `{params.analysis}`.")
     try:
         options = entry.read_options(entry.applicable(params.options))
-        return worksheet(file.snapshot.text, entry, options, file.settings.dialect, file.watch)
+        return worksheet(file.snapshot.text, entry, options, file.snapshot.dialect, file.watch)
     except Refusal as refusal:
         raise RequestFailed(f"There is no worksheet: {refusal}.") from None
 

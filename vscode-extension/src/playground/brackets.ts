@@ -11,7 +11,7 @@ const automatic = StateField.define<number[]>({
     const moved = offsets.flatMap((offset) => changes.mapPos(offset, 1, MapMode.TrackAfter) ?? []);
     if (!transaction.isUserEvent("input.type")) return moved;
     changes.iterChanges((_from, _to, start, _end, inserted) => {
-      if (["{}", "()"].includes(inserted.toString())) moved.push(start + 1);
+      if (["{}", "()", "[]"].includes(inserted.toString())) moved.push(start + 1);
     });
     return moved;
   },

@@ -10,11 +10,11 @@ export function download(name: string, content: string | Uint8Array): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export const withoutExtension = (name: string) => name.replace(/(?<=.)\.tip$/i, "");
+export const withoutExtension = (name: string) => name.replace(/(?<=.)\.[st]ip$/i, "");
 
-export function downloadProgram({ name, code }: { name: string; code: string }): void {
+export function downloadProgram({ name, code, dialect }: { name: string; code: string; dialect: string }): void {
   const stem = withoutExtension(name).replace(/[\p{Cc}\s/\\:*?"<>|]+/gu, " ");
-  download(`${stem.trim() || "program"}.tip`, code);
+  download(`${stem.trim() || "program"}.${dialect === "sip" ? "sip" : "tip"}`, code);
 }
 
 /** Rejects with the reason, as a clause. */

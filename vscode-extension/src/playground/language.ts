@@ -4,6 +4,9 @@ import { classHighlighter } from "@lezer/highlight";
 
 export const KEYWORD = /^(?:alloc|assert|else|error|if|input|output|poly|return|var|while)$/;
 
+/** SIP's words are also names: these are keywords where an operand follows. */
+const SIP_KEYWORD = /^(?:(?:and|by|not|of|or)(?=\s+[\w([#]|\s+[-*&]\S)|for(?=\s*\())\b/;
+
 const tip = StreamLanguage.define({
   name: "tip",
   startState: () => ({ inComment: false, depth: 0 }),
@@ -15,16 +18,17 @@ const tip = StreamLanguage.define({
     }
     if (stream.match(/^\/\/.*/)) return "comment";
     if (stream.match(/^\d+/)) return "number";
+    if (stream.match(SIP_KEYWORD)) return "keyword";
     if (stream.match(/^\w+/)) {
       if (KEYWORD.test(stream.current())) return "keyword";
-      if (stream.current() === "null") return "atom";
+      if (/^(?:false|null|true)$/.test(stream.current())) return "atom";
       return stream.match(/^\s*\(/, false) ? "variableName.definition" : null;
     }
     const character = stream.next() ?? "";
-    state.depth = Math.max(0, state.depth + Number("{(".includes(character)) - Number("})".includes(character)));
+    state.depth = Math.max(0, state.depth + Number("{([".includes(character)) - Number("})]".includes(character)));
     return null;
   },
-  indent: (state, rest, { unit }) => Math.max(0, state.depth - Number(/^[})]/.test(rest))) * unit,
+  indent: (state, rest, { unit }) => Math.max(0, state.depth - Number(/^[})\]]/.test(rest))) * unit,
   languageData: { commentTokens: { line: "//", block: { open: "/*", close: "*/" } }, indentOnInput: /^\s*\}$/ },
 });
 

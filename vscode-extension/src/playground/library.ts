@@ -28,7 +28,9 @@ function browserStorage(): Storage | null {
   }
 }
 
-function example(name: string, dialect = "auto"): Program {
+function example(name: string, chosen = "auto"): Program {
+  // Most examples are not SIP, and `auto` reads those that are.
+  const dialect = chosen === "sip" ? "auto" : chosen;
   return { name, code: [...EXAMPLES, ...COURSE].find((each) => each.name === name)?.text ?? "", dialect, input: "" };
 }
 
@@ -165,8 +167,8 @@ export class Library {
     this.updateAddressNow();
   }
 
-  add(name: string, code: string): void {
-    const draft = this.drafts.create({ name, code, dialect: this.open.program.dialect, input: "" });
+  add(name: string, code: string, dialect = this.open.program.dialect): void {
+    const draft = this.drafts.create({ name, code, dialect, input: "" });
     this.drafts.save(draft);
     this.switchTo(draft);
   }
@@ -176,7 +178,9 @@ export class Library {
     for (const file of files) {
       try {
         const code = await readProgram(file);
-        this.add(withoutExtension(file.name), code);
+        const current = this.open.program.dialect;
+        const dialect = /\.sip$/i.test(file.name) ? "sip" : current === "sip" ? "auto" : current;
+        this.add(withoutExtension(file.name), code, dialect);
         if (code.includes("\ufffd")) remarks.push(`${file.name} is not all UTF-8, so some characters show as \ufffd.`);
       } catch (error) {
         remarks.push(`${file.name} was not opened: ${(error as Error).message}.`);
