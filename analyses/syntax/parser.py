@@ -1,7 +1,7 @@
 """From a file's text to its pieces, parsing a function only when its text is new."""
 
 import re
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, filterfalse, islice
 from operator import attrgetter
@@ -26,7 +26,9 @@ class Parser:
     An edit leaves nearly all pieces as they are, so no loop in Python goes through them.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, declared: Iterable[str] = ()) -> None:
+        """`declared` are the names in scope around the text, if that is only a part of a program."""
+        self._declared = SHADOWABLE.intersection(declared)
         allow_deep_recursion()
         self._splitter = Splitter()
         self._sources: list[str] = []
@@ -35,7 +37,7 @@ class Parser:
         """What was parsed for a version whose parse was cancelled."""
         self._star_first: dict[Parsed, Parsed] = {}
         """The other reading of each ambiguous piece."""
-        self._shadowed: Set[str] = frozenset()
+        self._shadowed = self._declared
         """The words of SIP that the file has as names of functions."""
 
     def parse(self, text: str, reading: Reading, watch: Watch) -> Sequence[tuple[int, Parsed]]:
@@ -45,7 +47,7 @@ class Parser:
         if self._splitter.is_past_limit:
             message = f"This file is not analysed: it has more than {MAX_FUNCTIONS:,} functions, which is the limit."
             return [(0, Parsed(text, None, (Finding("analysis-limit", Span(0, 0), message),)))]
-        if (shadowed := SHADOWABLE.intersection(map(attrgetter("name"), pieces))) != self._shadowed:
+        if (shadowed := self._declared | SHADOWABLE.intersection(map(attrgetter("name"), pieces))) != self._shadowed:
             self._shadowed, self._sources, self._pieces = shadowed, [], []
             pieces = self._updated(self._splitter.sources, watch)
         if reading is Reading.STAR_FIRST:

@@ -151,3 +151,8 @@ def test_the_picture_of_a_large_heap_is_cut():
     text = "main() { var l, i; l = null; i = 999; while (i) { l = alloc l; i = i - 1; }\nreturn 0; }"
     picture = stopped_in(text, 2).request("tip/picture")
     assert (len(picture["cells"]), picture["moreCells"]) == (150, True)
+
+
+def test_a_function_named_not_is_called_in_a_watch():
+    client = stopped_in("not(k) { return k + 1; }\nmain() { return 0; }", 2)
+    assert client.evaluate("not(4)") == "5"

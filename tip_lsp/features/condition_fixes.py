@@ -10,7 +10,7 @@ from analyses.snapshot import Dialect, Snapshot
 from analyses.syntax import tree
 from analyses.syntax.assignment import unassigned_locals
 from analyses.syntax.effects import is_harmless
-from analyses.syntax.grammar import Grammar, Mismatch
+from analyses.syntax.grammar import SHADOWABLE, Grammar, Mismatch
 from analyses.syntax.layout import apart, insertion, newline_of, replacing
 from analyses.syntax.portability import portable
 from analyses.syntax.recovery.cursor import split
@@ -105,6 +105,7 @@ class _ConditionReader:
     def __init__(self, snapshot: Snapshot, unit: Unit, tokens: Sequence[Token]) -> None:
         self.snapshot, self.unit = snapshot, unit
         self.unassigned = unassigned_locals(unit.tree)
+        self.declared = SHADOWABLE.intersection([*unit.resolved.variables, *snapshot.program.functions])
         self.followed = {
             name.text
             for star, name, before in zip(tokens, tokens[1:], [None, *tokens], strict=False)
@@ -117,7 +118,11 @@ class _ConditionReader:
             if len(parts := split(spelt, operator)) > 1:
                 return _Chain((operator == "&&") != is_negated, [self.read(part, is_negated) for part in parts])
         words = [token.text for token in tokens]
-        if words[:1] == ["not"] or (words[:1] == ["!"] and (len(tokens) == 2 or _is_group(tokens[1:]))):
+        if (
+            words[:1] in (["!"], ["not"])
+            and words[0] not in self.declared
+            and (len(tokens) == 2 or _is_group(tokens[1:]))
+        ):
             return self.read(tokens[1:], not is_negated)
         if _is_group(tokens):
             return self.read(tokens[1:-1], is_negated)
@@ -125,7 +130,7 @@ class _ConditionReader:
 
     def _test(self, tokens: Sequence[Token], is_negated: bool) -> _Test:
         text = self.unit.resolved.parsed.text
-        test = Grammar(self.snapshot.reading, Watch()).parse(Grammar.expression, tokens)
+        test = Grammar(self.snapshot.reading, Watch(), self.declared).parse(Grammar.expression, tokens)
         is_portable = self.snapshot.dialect is Dialect.EXTENDED or self.snapshot.is_sip
         plain = None if is_portable else portable(text, test, self.unassigned)
         code = plain or text[tokens[0].start : tokens[-1].end]

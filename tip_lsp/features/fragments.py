@@ -6,6 +6,7 @@ from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
+from analyses.syntax.grammar import SHADOWABLE
 from analyses.syntax.parsed import Dialect, Reading
 from analyses.syntax.parser import Parser
 from analyses.syntax.tokens import Token, TokenKind
@@ -60,7 +61,8 @@ def receiver_type(snapshot: Snapshot, unit: Unit, tokens: Sequence[Token], dot: 
 def type_of_tokens(snapshot: Snapshot, unit: Unit, tokens: Sequence[Token], reading: Reading) -> Type | None:
     """The type that an expression would have in `unit`, as far as it follows from the types of its names."""
     text = " ".join(token.text for token in tokens)
-    _, parsed = Parser().parse(f"fragment() {{ return {text}; }}", reading, Watch())[0]
+    declared = [word for word in SHADOWABLE if word in unit.resolved.variables or word in snapshot.program.functions]
+    _, parsed = Parser(declared).parse(f"fragment() {{ return {text}; }}", reading, Watch())[0]
     return _type_of(snapshot, unit, parsed.function.result.value) if parsed.function else None
 
 

@@ -60,7 +60,7 @@ class Evaluator(Machine):
         while name in self.program.functions or name in scope.resolved.variables or name in text:
             name += "_"
         header = f"{name}({', '.join(scope.resolved.variables)}) {{ return "
-        pieces = Parser().parse(f"{header}{text}\n; }}", self._reading, Watch())
+        pieces = Parser(self.program.functions).parse(f"{header}{text}\n; }}", self._reading, Watch())
         if len(pieces) != 1 or pieces[0][1].findings:
             raise EvaluationError("This is not a TIP expression.")
         unit = self._resolver.resolve([*self.program.pieces, *pieces], Watch()).units[-1]
