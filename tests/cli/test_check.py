@@ -45,7 +45,7 @@ def test_each_bad_path_gets_one_line_and_the_rest_is_checked(tip):
     assert err.splitlines() == [
         "tip-lsp: gone.tip: no such file",
         "tip-lsp: binary.tip: this is a binary file, not TIP source",
-        "tip-lsp: empty: this folder has no .tip file",
+        "tip-lsp: empty: this folder has no .tip or .sip file",
     ]
     assert out.startswith("twice.tip:2:15: error[duplicate-name]")
     assert out.endswith("1 error in 1 file; 3 not checked.\n")
