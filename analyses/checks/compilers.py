@@ -23,8 +23,9 @@ _PLACES = Name | tree.Deref | tree.Index | tree.FieldAccess
 def in_sip_constructs(unit: Unit, values: Values) -> Iterator[Finding]:
     if unit.resolved not in _NODES:
         _NODES[unit.resolved] = [node for node in tree.walk(unit.tree) if isinstance(node, _SUSPECTS)]
+    rows = {node.value for node in _NODES[unit.resolved] if isinstance(node, tree.ArrayOf)}
     for node in _NODES[unit.resolved]:
-        if isinstance(node, tree.ArrayOf):
+        if isinstance(node, tree.ArrayOf) and node not in rows:
             yield from _repeated_value(node, unit, values)
         elif isinstance(node, tree.Ternary):
             yield from _other_arm(node, unit, values)
@@ -39,6 +40,8 @@ def in_sip_constructs(unit: Unit, values: Values) -> Iterator[Finding]:
 
 
 def _repeated_value(array: tree.ArrayOf, unit: Unit, values: Values) -> Iterator[Finding]:
+    if isinstance(array.value, tree.ArrayLiteral) and not array.value.elements:
+        return  # An empty array has nothing to share. It holds the place of rows that a loop makes.
     for part in _with_callees(array.value, unit, values):
         if isinstance(part, tree.Alloc | tree.ArrayOf | tree.ArrayLiteral | tree.Input):
             shared = "get the same input" if isinstance(part, tree.Input) else "share what it allocates"

@@ -183,6 +183,7 @@ def test_formatting():
     ("body", "marked"),
     [
         ("a = [2 of [2 of 0]];", ["[2 of 0]"]),
+        ("a = [2 of [3 of [4 of 0]]]; b = [2 of []];", ["[3 of [4 of 0]]"]),
         ("a = [2 of input]; b = [2 of n];", ["input"]),
         ("a = [2 of cell()];", ["cell()"]),
         ("for (i : 0 .. 9) { i++; }", ["i"]),
