@@ -35,7 +35,7 @@ def test_a_later_layer_overrides_only_what_it_sets():
 @pytest.mark.parametrize(
     ("given", "problem"),
     [
-        ({"dialect": "c"}, 'tip.dialect must be one of auto, aarhus, tipc, extended, but is "c". Using auto.'),
+        ({"dialect": "c"}, 'tip.dialect must be one of auto, aarhus, tipc, extended, sip, but is "c". Using auto.'),
         ({"inlayHints": {"types": 0}}, "tip.inlayHints.types must be true or false, but is 0. Using true."),
         ({"inlayHints": False}, "tip.inlayHints must be an object, but is false. Using the defaults."),
         ({"diagnostics": {"dead": "off"}}, 'tip.diagnostics names "dead", which is no diagnostic code.'),
