@@ -20,9 +20,11 @@ from analyses.values.domains.replay import shown
 from analyses.values.domains.state import State
 from analyses.values.domains.value import NOTHING, Value, initialized, join_all, meet
 from analyses.values.facts import ContextFact, Fact, Place
+from analyses.values.probes import Probes
 from analyses.values.relations import Relations
 from analyses.values.solved import Solved
 from analyses.values.terms import DEREFERENCE, Relation, Term, term_of
+from analyses.watch import Watch
 
 __all__ = [
     "ANY",
@@ -158,6 +160,10 @@ class Values:
         ]
         wanted = {term for node in tree.walk(test.condition) if (term := term_of(node))}
         return self._relations(unit, states, wanted).refuting(test.condition, truth)
+
+    def probes(self, watch: Watch) -> Probes | None:
+        """For the termination prover. A preview has none."""
+        return Probes(self.solved, self._inspection, watch) if self._inspection else None
 
     def _inspected(self, unit: Unit) -> list[Context]:
         if self._inspection and self.knows(unit):

@@ -42,6 +42,13 @@ class Solved:
     def source(self, context: Context) -> SourceMap:
         return self._maps[context.code.name]
 
+    def is_reached(self, function: str) -> bool:
+        """Whether a run of `main` may call it."""
+        return function in self._reached.contexts
+
+    def source_of(self, function: str) -> SourceMap:
+        return self._maps[function]
+
     def resolved(self, context: Context) -> Resolved | None:
         """None if the context is from an earlier version, and its function is gone."""
         source = self._maps.get(context.code.name)

@@ -1,0 +1,164 @@
+"""Runs a program, and notes the moments from which a loop or a recursion may go on for ever.
+
+A moment that comes back is a proof (Brent's cycle detection). The others are for the engine to prove.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, cycle
+from typing import NamedTuple
+
+from analyses.semantics.core.expressions import Address, Slot
+from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.memory import Cell, Pointer, Site, Value
+from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Outcome
+from analyses.semantics.program import Program
+from analyses.syntax import tree
+from analyses.syntax.tree import Node
+from analyses.values.domains.quantities import Datum, Reference
+from analyses.watch import Watch
+
+FIRST_ROUNDS = 4
+"""Most loops end within these on small inputs, and then cost no copy of their state."""
+_LARGEST_MOMENT = 200
+"""Values."""
+
+
+class Suspect(NamedTuple):
+    """A loop or, with no `index`, a recursive function, that does not plainly end."""
+
+    function: str
+    index: int | None
+    slots: Mapping[int, Slot]
+    """By position, those on which its next rounds depend."""
+    idle: set[Slot]
+
+
+class Picture(NamedTuple):
+    """A copy of what a suspect can reach. Cells are numbered as they are met, so that heaps of one shape are equal."""
+
+    variables: dict[Slot, Datum]
+    cells: list[tuple[Site, Datum]]
+
+
+@dataclass(eq=False)
+class Visit:
+    """One execution of a loop, or the open calls of one function."""
+
+    suspect: Suspect
+    node: Node
+    rounds: int = 0
+    first: list[list[Value | None]] = field(default_factory=list)
+    """The variables in its first rounds."""
+    pictures: list[tuple[int, int, Picture]] = field(default_factory=list)
+    """At each power of two: the round, and how many inputs had been read."""
+
+
+class Repetition(Exception):
+    """The visit is back at its last picture."""
+
+    def __init__(self, visit: Visit) -> None:
+        self.visit = visit
+
+
+class _TooLarge(Exception):
+    pass
+
+
+class Runner(Machine):
+    def __init__(self, program: Program, suspects: Callable[[str], Mapping[Node, Suspect]], watch: Watch) -> None:
+        """A function has its `suspects` by the node of each loop, and by its own tree."""
+        super().__init__(program, watch=watch)
+        self._suspects_in = suspects
+        self.suspects: dict[Node, Suspect] = {}
+        self.entered: set[str] = set()
+        self.read: list[int] = []
+        self.visits: dict[tuple[Frame | None, Node], Visit] = {}
+        """Those that are open, outermost first."""
+
+    def attempt(self, start: Sequence[int], rest: Sequence[int], steps: int) -> tuple[int, Visit | Outcome]:
+        """The steps that it took, and the visit that repeats or else the outcome. The input goes on with `rest`."""
+        self.read, self.visits = [], {}
+        try:
+            outcome: Visit | Outcome = self.run(self._noted(chain(start, cycle(rest))), budget=Budget(steps, digits=60))
+        except Repetition as repetition:
+            outcome = repetition.visit
+        if isinstance(outcome, Outcome) and outcome.ending is not Ending.OVER_BUDGET:
+            self.visits = {}
+        return self._steps, outcome
+
+    def _noted(self, inputs: Iterator[int]) -> Iterator[int]:
+        for number in inputs:
+            self.read.append(number)
+            yield number
+
+    def holds(self, node: Node, number: int) -> bool:
+        if suspect := self.suspects.get(node):
+            key = self.frames[-1], node
+            if number:
+                self._begin_round(self.visits.get(key) or self.visits.setdefault(key, Visit(suspect, node)))
+            else:
+                self.visits.pop(key, None)
+        return number != 0
+
+    def _enter(self, name: str, arguments: list[Value], call: tree.Call | None, resume: int) -> Frame:
+        if name not in self.entered:
+            self.entered.add(name)
+            self.suspects.update(self._suspects_in(name))
+        frame = super()._enter(name, arguments, call, resume)
+        if suspect := self.suspects.get(node := frame.routine.unit.tree):
+            visit = self.visits.get((None, node)) or self.visits.setdefault((None, node), Visit(suspect, node))
+            visit.node = call or node
+            self._begin_round(visit)
+        return frame
+
+    def _leave(self) -> int:
+        if visit := self.visits.get((None, self.frames[-1].routine.unit.tree)):
+            visit.rounds -= 1
+            del visit.first[visit.rounds :]
+            if visit.pictures and visit.pictures[-1][0] > visit.rounds:
+                visit.pictures.pop()
+        return super()._leave()
+
+    def _begin_round(self, visit: Visit) -> None:
+        visit.rounds = rounds = visit.rounds + 1
+        if rounds <= FIRST_ROUNDS:
+            visit.first.append([cell.value for cell in self.frames[-1].cells])
+        if rounds < FIRST_ROUNDS or (rounds > FIRST_ROUNDS and not visit.pictures):
+            return
+        try:
+            picture = self._picture(visit.suspect)
+        except _TooLarge:
+            return
+        if visit.pictures and picture == visit.pictures[-1][2]:
+            raise Repetition(visit)
+        if rounds & (rounds - 1) == 0:
+            visit.pictures.append((rounds, len(self.read), picture))
+
+    def _picture(self, suspect: Suspect) -> Picture:
+        frame, numbers, cells, left = self.frames[-1], dict[Cell, int](), list[Cell](), _LARGEST_MOMENT
+
+        def copied(value: Value | None) -> Datum:
+            nonlocal left
+            left, self._steps = left - 1, self._steps + 1
+            if value is None or isinstance(value, int | str):
+                return value
+            if isinstance(value, dict) and left > 0:
+                return {name: copied(inner) for name, inner in value.items()}
+            if not isinstance(value, Pointer) or left <= 0:
+                raise _TooLarge
+            if value.cell is None or not value.cell.alive:
+                return Reference(value.cell and -1, value.fields)
+            if value.cell not in numbers:
+                numbers[value.cell] = len(cells)
+                cells.append(value.cell)
+            return Reference(numbers[value.cell], value.fields)
+
+        variables: dict[Slot, Datum] = {}
+        for position, slot in suspect.slots.items():
+            if position >= len(frame.cells):
+                value = self.stack[frame.base + position - len(frame.cells)]
+            else:
+                value = Pointer(frame.cells[position]) if isinstance(slot, Address) else frame.cells[position].value
+            variables[slot] = int if slot in suspect.idle and value is not None else copied(value)
+        return Picture(variables, [(cell.site, copied(cell.value)) for cell in cells])

@@ -1,0 +1,108 @@
+"""The endless loops among the diagnostics. A program whose loops plainly end is not even run."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from analyses.semantics.core.expressions import Local
+from analyses.syntax.tree import Node
+from analyses.termination import syntactic
+from analyses.termination.endless import QUICK, Endless, Search
+from analyses.termination.runs import Suspect
+from analyses.termination.syntactic import WHOLE_CELL
+from analyses.values.probes import Probes
+from analyses.values.queries import Values
+from analyses.watch import Watch
+
+
+class Outline(NamedTuple):
+    """What the text of one function leaves open."""
+
+    loops: dict[int, list[frozenset[str]]]
+    """Those that do not count, each with the links that it may walk down."""
+    relinked: set[str]
+
+
+def outline_of(function: str, probes: Probes) -> Outline:
+    body = probes.code(function).body
+    open_loops = [loop for loop in syntactic.loops_in(body) if not syntactic.counting(loop, body)]
+    relinked = syntactic.relinked_fields(body.points, body)
+    return Outline(
+        {loop.index: [each.links for each in syntactic.descents(loop, body)] for loop in open_loops},
+        relinked | {WHOLE_CELL} if syntactic.has_inner_pointers(probes.source(function)) else relinked,
+    )
+
+
+def is_never_relinked(links: Collection[str], relinked: Collection[str]) -> bool:
+    """Then a cell can only point to older ones, so these links form no cycle."""
+    return not any(name in relinked for name in (WHOLE_CELL, *links))
+
+
+def suspect(function: str, index: int | None, probes: Probes) -> tuple[Node, Suspect]:
+    body, source = probes.code(function).body, probes.source(function)
+    if index is None:
+        # A picture is taken of the arguments, and a parameter whose address is taken has no cell before the call.
+        slots = {position: Local(name) for position, name in enumerate(body.parameters)}
+        return source.resolved.tree, Suspect(function, None, slots, syntactic.idle_variables(body.points, body))
+    loop, live = syntactic.loop_at(body, index), probes.live_at_test(function, index)
+    idle = syntactic.idle_variables(syntactic.points_in(loop, body), body)
+    return source.nodes[index], Suspect(function, index, {i: x for i, x in enumerate(body.slots) if live >> i & 1}, idle)
+
+
+class EndlessLoops:
+    """Keeps the outlines across edits, and the last search for as long as the functions that it ran stay the same."""
+
+    def __init__(self) -> None:
+        self._stale: set[str] = set()
+        self._outlines: dict[str, Outline] = {}
+        """Of the functions that have anything open."""
+        self._relinked: Counter[str] = Counter()
+        self._found: list[Endless] = []
+        self._basis: dict[str, object] = {}
+
+    def note(self, values: Values) -> None:
+        """It must see every version."""
+        self._stale.update(values.solved.changed)
+
+    def find(self, values: Values, watch: Watch) -> list[Endless]:
+        """For a program that can run."""
+        probes = values.probes(watch)
+        assert probes
+        self._update(values, probes)
+        if not any(self._open(name, probes) for name in sorted(self._outlines) if name in values.used):
+            return []
+        functions = values.program.functions
+        if not self._basis or any(x not in functions or self._stamp(x, probes) != y for x, y in self._basis.items()):
+            watch.redo("termination")
+            probes.asked.clear()
+            search = Search(values.program, probes, lambda name: self._suspects(name, probes))
+            self._found = search.run(QUICK)
+            asked = {probes.code(name).function for name in [*probes.asked]}
+            self._basis = {name: self._stamp(name, probes) for name in asked | search.runner.entered}
+        return self._found
+
+    def _update(self, values: Values, probes: Probes) -> None:
+        for name in sorted(self._stale):
+            probes.watch.check()
+            if old := self._outlines.pop(name, None):
+                self._relinked -= Counter(old.relinked)
+            if name in values.program.functions:
+                outline = outline_of(name, probes)
+                if outline.loops or outline.relinked or probes.code(name).has_calls:
+                    self._outlines[name] = outline
+                    self._relinked.update(outline.relinked)
+            self._stale.remove(name)
+
+    def _open(self, function: str, probes: Probes) -> list[int | None]:
+        loops = self._outlines[function].loops if function in self._outlines else {}
+        found: list[int | None] = [
+            index for index, walks in loops.items() if not any(is_never_relinked(x, self._relinked) for x in walks)
+        ]
+        return [*found, None] if probes.plan(function).callee.convention.is_recursive else found
+
+    def _suspects(self, function: str, probes: Probes) -> Mapping[Node, Suspect]:
+        return dict(suspect(function, index, probes) for index in self._open(function, probes))
+
+    def _stamp(self, function: str, probes: Probes) -> object:
+        resolved = probes.source(function).resolved
+        return resolved, probes.code(function), probes.plan(function), self._open(function, probes)

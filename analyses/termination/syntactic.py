@@ -1,0 +1,214 @@
+"""What the text of a body shows by itself: loops that count, walks down links, and variables that decide nothing."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import inf
+from typing import NamedTuple
+
+from analyses.semantics.core import expressions as ex
+from analyses.semantics.core import statements as st
+from analyses.semantics.core.expressions import Comparison, Constant, Expression, Load, Operation, Slot, Variable
+from analyses.semantics.core.source_map import SourceMap
+from analyses.termination.ranking import Measure, Ranking
+from analyses.values.domains.quantities import Quantity
+
+WHOLE_CELL = ""
+"""Stands for every field, where a store names none."""
+
+
+def loops_in(body: st.Body) -> list[st.Loop]:
+    return [point for point in body.points if isinstance(point, st.Loop)]
+
+
+def loop_at(body: st.Body, index: int) -> st.Loop:
+    loop = body.points[index]
+    assert isinstance(loop, st.Loop)
+    return loop
+
+
+def points_in(loop: st.Loop, body: st.Body) -> list[st.Instruction | st.Test]:
+    return body.points[loop.index : loop.end]
+
+
+def written_by(points: Sequence[st.Point]) -> int:
+    """A bit for each slot."""
+    return sum({point.target.reads for point in points if isinstance(point, st.Definition)})
+
+
+def idle_variables(points: Sequence[st.Instruction | st.Test], body: st.Body) -> set[Slot]:
+    """The integers on which no test, check, call or cell among the points depends: those outside their slice."""
+    needed, moves = 0, []
+    for point in points:
+        if isinstance(point, st.Move) and point.target.slot in body.integers:
+            moves.append(point)
+        elif not isinstance(point, st.Print | st.Leave) and not _only_needs_a_value(point):
+            for operand in st.operands(point):
+                needed |= operand.reads
+    while grown := [x for x in moves if x.target.reads & needed and x.value.reads & ~needed]:
+        for move in grown:
+            needed |= move.value.reads
+    return {slot for bit, slot in enumerate(body.slots) if slot in body.integers and not needed >> bit & 1}
+
+
+def _only_needs_a_value(point: st.Point) -> bool:
+    obligation = point.obligation if isinstance(point, st.Check) else None
+    return isinstance(obligation, st.Readable) and isinstance(obligation.place, Variable)
+
+
+def operands_of(points: Sequence[st.Instruction | st.Test]) -> Iterator[Expression]:
+    """What their arithmetic starts from, that of tests first."""
+    pending = [x for point in sorted(points, key=lambda x: not isinstance(x, st.Test)) for x in st.operands(point)][::-1]
+    while pending:
+        match each := pending.pop():
+            case Operation() | Comparison():
+                pending += each.right, each.left
+            case ex.RecordValue():
+                pending += [value for _, value in each.fields]
+            case Load():
+                yield each
+                pending.append(each.pointer)
+            case _ if each.reads:
+                yield each
+
+
+def counting(loop: st.Loop, body: st.Body) -> Ranking | None:
+    """For a loop that needs `a < b`, where every round brings the two closer by adding literals to variables."""
+    points = points_in(loop, body)
+    written, may_store = written_by(points), any(isinstance(x, st.Store | st.Invoke | st.Havoc) for x in points)
+    for test in _conjuncts(loop.test.condition) if not written_by(loop.head) & loop.test.condition.reads else ():
+        low, high = (test.left, test.right) if test.symbol[0] == "<" else (test.right, test.left)
+        terms, constant = linear(Operation("-", high, low))
+        counters = {x.slot: factor for x, factor in terms if isinstance(x, Variable) and not x.path}
+        others = [x for x, _ in terms if not isinstance(x, Variable) or x.path]
+        if not any(each.reads & written or (each.loads and may_store) for each in others):
+            growth = _growth(loop.head + loop.body, counters)
+            if growth < 0:
+                measure = Measure(tuple([(Quantity(x), k) for x, k in terms]), constant + (test.symbol[-1] == "="))
+                return Ranking((measure,), step=-int(growth))
+    return None
+
+
+def _conjuncts(condition: Expression) -> list[Comparison]:
+    if isinstance(condition, Operation) and condition.symbol == "*":
+        return _conjuncts(condition.left) + _conjuncts(condition.right)
+    return [condition] if isinstance(condition, Comparison) and condition.symbol[0] in "<>" else []
+
+
+def linear(expression: Expression) -> tuple[list[tuple[Expression, int]], int]:
+    """The expression as a sum of multiples of others, and a constant."""
+    terms: list[tuple[Expression, int]] = []
+    constant, pending = 0, [(expression, 1)]
+    while pending:
+        each, factor = pending.pop()
+        match each:
+            case Constant():
+                constant += factor * each.value
+            case Operation(symbol="+" | "-"):
+                pending += (each.right, factor if each.symbol == "+" else -factor), (each.left, factor)
+            case Operation("*", Constant(value), other) | Operation("*", other, Constant(value)):
+                pending.append((other, factor * value))
+            case _:
+                factor += sum([earlier for x, earlier in terms if x == each])
+                terms = [term for term in terms if term[0] != each] + [(each, factor)] * bool(factor)
+    return terms, constant
+
+
+def _growth(block: list[st.Instruction], counters: Mapping[Slot, int]) -> float:
+    """The most that the block adds to the weighted sum of the counters."""
+    total = 0
+    for each in block:
+        most: float = 0
+        if isinstance(each, st.Conditional):
+            most = max(_growth(each.then, counters), _growth(each.otherwise, counters))
+        elif isinstance(each, st.Loop):
+            most = 0 if max(_growth(each.head, counters), _growth(each.body, counters)) <= 0 else inf
+        elif isinstance(each, st.Definition) and each.target.slot in counters:
+            terms, constant = linear(each.value) if isinstance(each, st.Move) else ([], 0)
+            most = counters[each.target.slot] * constant if terms == [(each.target, 1)] else inf
+        if most == inf:
+            return inf
+        total += int(most)
+    return total
+
+
+def relinked_fields(points: Sequence[st.Point], body: st.Body) -> set[str]:
+    """The fields in which they may store a pointer to a cell. Only such a store can close a cycle."""
+    found = set()
+    for point in points:
+        if isinstance(point, st.Havoc):
+            found.add(WHOLE_CELL)
+        elif isinstance(point, st.Store) and not _stores_no_cell(point, body):
+            found.add(point.target.path[-1] if point.target.path else WHOLE_CELL)
+    return found
+
+
+def has_inner_pointers(source: SourceMap) -> bool:
+    """Whether the function takes the address of a field. A store to any field may then change the links behind it."""
+    marks = source.marks if "&" in source.resolved.parsed.text else ()
+    return any(isinstance(mark.expression, ex.FieldAddress) for mark in marks)
+
+
+def _stores_no_cell(store: st.Store, body: st.Body) -> bool:
+    holder, value = store.target.pointer, store.value
+    cell = body.cells.get(holder.slot) if isinstance(holder, Variable) else None
+    return (
+        isinstance(value, Constant | Operation | Comparison | ex.NullPointer)
+        or (isinstance(value, Variable) and value.slot in body.integers)
+        or (cell is not None and cell.variable in body.integers)
+    )
+
+
+class Descent(NamedTuple):
+    """A pointer is what the variable `root` held at the start, followed along links."""
+
+    root: Slot
+    links: frozenset[str] = frozenset()
+    is_strict: bool = False
+    """It has followed at least one."""
+
+
+class Walk:
+    """Follows pointers from the start of a block, to its end and to each of its calls."""
+
+    def __init__(self, block: list[st.Instruction], body: st.Body) -> None:
+        self.calls: dict[int, tuple[list[Descent | None], set[int]]] = {}
+        """By point: its arguments, and the stores and calls that may come before it."""
+        self._body = body
+        self.end = {slot: Descent(slot) for slot in body.slots if isinstance(slot, ex.Local)}
+        self._follow(block, self.end, set())
+
+    def _follow(self, block: list[st.Instruction], known: dict[Slot, Descent], effects: set[int]) -> None:
+        for each in block:
+            if isinstance(each, st.Conditional):
+                other, other_effects = known.copy(), effects.copy()
+                self._follow(each.then, known, effects)
+                self._follow(each.otherwise, other, other_effects)
+                effects |= other_effects
+                for slot, ours in [*known.items()]:
+                    if (theirs := other.get(slot)) and theirs.root == ours.root:
+                        known[slot] = Descent(ours.root, ours.links | theirs.links, ours.is_strict and theirs.is_strict)
+                    else:
+                        del known[slot]
+            elif isinstance(each, st.Loop):
+                for point in points_in(each, self._body):
+                    known.pop(point.target.slot, None) if isinstance(point, st.Definition) else None
+                    effects.update([point.index] if isinstance(point, st.Store | st.Invoke | st.Havoc) else ())
+                self._follow(each.head + each.body, known.copy(), effects)
+            else:
+                if isinstance(each, st.Invoke):
+                    self.calls[each.index] = [_descent(x, known) for x in each.arguments], effects.copy()
+                effects.update([each.index] if isinstance(each, st.Store | st.Invoke | st.Havoc) else ())
+                if isinstance(each, st.Move) and not each.target.path and (found := _descent(each.value, known)):
+                    known[each.target.slot] = found
+                elif isinstance(each, st.Definition):
+                    known.pop(each.target.slot, None)
+
+
+def _descent(pointer: Expression, known: Mapping[Slot, Descent]) -> Descent | None:
+    if isinstance(pointer, Load) and len(pointer.path) == 1 and (above := _descent(pointer.pointer, known)):
+        return Descent(above.root, above.links | {*pointer.path}, True)
+    return known.get(pointer.slot) if isinstance(pointer, Variable) and not pointer.path else None
+
+
+def descents(loop: st.Loop, body: st.Body) -> list[Descent]:
+    """The variables that every round moves down links."""
+    return [x for slot, x in Walk(loop.body + loop.head, body).end.items() if x.root == slot and x.is_strict]

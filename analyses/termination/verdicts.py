@@ -1,0 +1,161 @@
+"""The verdict on each loop and recursion of one version of a program, worked out when it is asked for."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+
+from weakref import WeakKeyDictionary
+
+from analyses.semantics.core.expressions import Expression, Variable
+from analyses.solvers.budget import OutOfBudget, WorkBudget
+from analyses.solvers.reachability import components, reachable
+from analyses.syntax.tree import Node
+from analyses.termination import syntactic
+from analyses.termination.endless import THOROUGH, Endless, Search
+from analyses.termination.ranking import Measure, Ranking, find_ranking
+from analyses.termination.runs import Suspect
+from analyses.termination.suspects import is_never_relinked, outline_of, suspect
+from analyses.values.domains.quantities import Quantity
+from analyses.values.domains.slots import argument
+from analyses.values.probes import Probes, Transitions
+from analyses.values.queries import Values
+from analyses.watch import Watch
+
+Repeater = tuple[str, int | None]
+"""A function with the point of one of its loops, or with None for its recursion."""
+
+_SEARCH_UNITS = 30_000
+_STRIDES = 1, 2
+
+_rankings: WeakKeyDictionary[Values, dict[Repeater, Ranking | None]] = WeakKeyDictionary()
+
+
+class Prover:
+    """A loop's ranking function limits its own rounds. The loops and calls inside it have their own."""
+
+    def __init__(self, values: Values, watch: Watch) -> None:
+        probes = values.probes(watch)
+        assert probes
+        self.probes: Probes = probes
+        self._values, self._known = values, _rankings.setdefault(values, {})
+        self._callees: dict[str, dict[int, set[str]]] = {}
+
+    def repeaters(self, function: str) -> list[Repeater]:
+        loops = syntactic.loops_in(self.probes.code(function).body)
+        return [(function, None)] * bool(self.recursion(function)) + [(function, loop.index) for loop in loops]
+
+    def called_from(self, functions: Iterable[str]) -> set[str]:
+        """With the functions themselves."""
+        return reachable(functions, self._all_callees)
+
+    def recursion(self, function: str) -> list[str]:
+        """The functions that it calls and that call it, directly or not."""
+        return self._recursions.get(function, [])
+
+    def ranking(self, function: str, index: int | None) -> Ranking | None:
+        members = self.recursion(function) if index is None else [function]
+        key = members[0], index
+        if key not in self._known:
+            is_analysed = all(self._is_analysed(name) for name in members)
+            found = is_analysed and (self._of_calls(members) if index is None else self._of_loop(function, index))
+            self._known[key] = found or None
+        return self._known[key]
+
+    def endless(self, repeaters: Collection[Repeater]) -> dict[Repeater, Endless]:
+        """Those of them for which a thorough search finds a witness. The program must be able to run."""
+
+        def suspects(function: str) -> Mapping[Node, Suspect]:
+            return dict(suspect(name, index, self.probes) for name, index in repeaters if name == function)
+
+        found = Search(self._values.program, self.probes, suspects).run(THOROUGH, len(repeaters)) if repeaters else []
+        return {(each.visit.suspect.function, each.visit.suspect.index): each for each in found}
+
+    def _is_analysed(self, function: str) -> bool:
+        unit, values = self._values.program.functions[function], self._values
+        return values.knows(unit) and not (unit.resolved.parsed.findings or unit.resolved.findings)
+
+    def _of_loop(self, function: str, index: int) -> Ranking | None:
+        body = self.probes.code(function).body
+        loop = syntactic.loop_at(body, index)
+        if ranking := syntactic.counting(loop, body):
+            return ranking
+        points = syntactic.points_in(loop, body)
+        for descent in syntactic.descents(loop, body):
+            if self._is_finite(function, loop.test.index, descent, range(index, loop.end)):
+                return _by_cells(body.variables[descent.root], descent.links)
+        idle = syntactic.idle_variables(points, body)
+        hidden = syntactic.written_by([x for x in points if x.index < loop.test.index])
+        read = [
+            each
+            for each in syntactic.operands_of(points)
+            if not (each.reads & hidden or (isinstance(each, Variable) and each.slot in idle))
+        ]
+        for stride in _STRIDES:
+            transitions = self.probes.rounds(function, index, read, idle, stride)
+            if transitions is None or (ranking := self._ranked(transitions, stride)):
+                break
+        return ranking
+
+    def _of_calls(self, members: Sequence[str]) -> Ranking | None:
+        walks = {name: syntactic.Walk((x := self.probes.code(name).body).instructions, x) for name in members}
+        calls = [
+            (name, *walks[name].calls[site])
+            for name in members
+            for site, callees in self._callees_of(name).items()
+            if not callees.isdisjoint(members)
+        ]
+        for position in range(min([len(arguments) for _, arguments, _ in calls])):
+            steps = [(name, arguments[position], effects) for name, arguments, effects in calls]
+            links = frozenset[str]().union(*[descent.links for _, descent, _ in steps if descent])
+            if all(
+                descent
+                and descent.is_strict
+                and [descent.root] == self.probes.code(name).body.parameters[position : position + 1]
+                and self._is_finite(name, 0, descent._replace(links=links), effects)
+                for name, descent, effects in steps
+            ):
+                return _by_cells(Variable(argument(position), 0), links)
+        transitions = self.probes.calls(members)
+        return transitions and self._ranked(transitions, 1)
+
+    def _ranked(self, transitions: Transitions, stride: int) -> Ranking | None:
+        try:
+            return find_ranking(transitions, WorkBudget(_SEARCH_UNITS, self.probes.watch), stride)
+        except OutOfBudget:
+            return None
+
+    def _is_finite(self, function: str, start: int, descent: syntactic.Descent, effects: Iterable[int]) -> bool:
+        """Whether the links form no cycle at the point `start`, and the instructions at `effects` leave them alone."""
+        # What calls a function that `main` does not reach may pass it anything.
+        if self._values.solved.is_reached(function) and is_never_relinked(descent.links, self._relinked_anywhere):
+            return True
+        body, callees = self.probes.code(function).body, self._callees_of(function)
+        points = [body.points[index] for index in effects]
+        called = self.called_from({name for point in points for name in callees.get(point.index, ())})
+        relinked = syntactic.relinked_fields(points, body).union(*[outline_of(x, self.probes).relinked for x in called])
+        return is_never_relinked(descent.links, relinked) and self.probes.is_acyclic(
+            function, start, body.variables[descent.root], tuple(sorted(descent.links))
+        )
+
+    @cached_property
+    def _relinked_anywhere(self) -> set[str]:
+        bodies = [(self.probes.code(name).body, self.probes.source(name)) for name in self._values.used]
+        inner = {syntactic.WHOLE_CELL for _, source in bodies if syntactic.has_inner_pointers(source)}
+        return inner.union(*[syntactic.relinked_fields(body.points, body) for body, _ in bodies])
+
+    @cached_property
+    def _recursions(self) -> dict[str, list[str]]:
+        found = [sorted(each) for each in components(self._values.program.functions, self._all_callees)]
+        return {name: each for each in found for name in each if len(each) > 1 or name in self._all_callees(name)}
+
+    def _callees_of(self, function: str) -> dict[int, set[str]]:
+        if function not in self._callees:
+            self.probes.watch.check()
+            self._callees[function] = self.probes.callees(function)
+        return self._callees[function]
+
+    def _all_callees(self, function: str) -> list[str]:
+        return sorted({name for names in self._callees_of(function).values() for name in names})
+
+
+def _by_cells(pointer: Expression, links: Collection[str]) -> Ranking:
+    return Ranking((Measure(((Quantity(pointer, tuple(sorted(links))), 1),)),))

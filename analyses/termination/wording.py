@@ -1,0 +1,183 @@
+"""Puts ranking functions, bounds and endless runs into a student's words."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from analyses.semantics.core import expressions as ex
+from analyses.semantics.core import statements as st
+from analyses.semantics.core.expressions import Comparison, Constant, Expression, Load, Operation, Variable
+from analyses.semantics.core.source_map import SourceMap
+from analyses.semantics.interpreter.memory import Pointer
+from analyses.termination import syntactic
+from analyses.termination.endless import Endless
+from analyses.termination.ranking import Measure, Ranking
+from analyses.values.domains.quantities import Quantity
+from analyses.values.domains.slots import argument
+from analyses.values.probes import TURN
+
+_SHOWN_INPUTS = 12
+_SHOWN_NAMES = 3
+_LARGEST_SHOWN = 10**12
+
+
+class Wording:
+    """For one loop or, with no `index`, one recursive function."""
+
+    def __init__(self, body: st.Body, source: SourceMap, index: int | None) -> None:
+        self._body, self._source = body, source
+        self._loop = None if index is None else syntactic.loop_at(body, index)
+        self._prelude: list[st.Move] = []
+        """What the loop's own statement sets before the first test, as a `for` does."""
+        while index and not body.points[index].starts_statement:
+            index -= 1
+            self._prelude += [point] if isinstance(point := body.points[index], st.Move) else []
+
+    def ends(self, ranking: Ranking) -> str:
+        measures = [f"`{self.measure(each)}`" for each in ranking.measures]
+        turn = "each call" if self._loop is None else "each round" if ranking.stride == 1 else "every two rounds"
+        if not measures:
+            rounds = "a second" if ranking.stride == 1 else "a third"
+            return f"it never gets to {rounds} round" if self._loop else "it never gets to call itself"
+        if len(measures) > 1:
+            listed = f"{', '.join(measures[:-1])} or else {measures[-1]}"
+            return f"{turn} lower{'s' * (ranking.stride == 1)} {listed}, in lexicographic order and only down to 0"
+        (quantity, factor), *others = ranking.measures[0].terms
+        if quantity.links and factor == 1 and not others:
+            pointer, links = self._text(quantity.expression), " and ".join(f"`{each}`" for each in quantity.links)
+            return f"with {turn}, `{pointer}` leads to fewer cells along {links}"
+        change = "is at least halved" if ranking.halves else "goes down"
+        return f"{measures[0]} {change} with {turn}, and is positive whenever another follows"
+
+    def bound(self, ranking: Ranking) -> str | None:
+        """In the values on reaching the loop."""
+        if not ranking.measures:
+            return str(ranking.stride)
+        (terms, constant), step, head = ranking.measures[0], ranking.step, self._loop.head if self._loop else []
+        has_effects = any(isinstance(x, st.Invoke | st.Store) for x in head)
+        if not step or any(has_effects and (each.links or each.expression.loads) for each, _ in terms):
+            return None
+        text = self.measure(Measure(terms, constant + step - 1), self._prelude)
+        if text.lstrip("-").isdigit():
+            return str(max(0, int(text) // step))
+        return None if "…" in text else text if step == 1 else f"{_operand(text)} / {step}"
+
+    def rounds(self, ranking: Ranking) -> str | None:
+        bound = self.bound(ranking)
+        return f"log2({self.measure(ranking.measures[0], self._prelude)}) + 1" if bound and ranking.halves else bound
+
+    def measure(self, measure: Measure, moves: Sequence[st.Move] | None = None) -> str:
+        """Variables that the `moves` set are replaced by their values; by default only those that no user sees."""
+        terms, constant = list(measure.terms), measure.constant
+        for move in self._hidden_moves() if moves is None else moves:
+            if factor := sum([factor for each, factor in terms if each == Quantity(move.target)]):
+                parts, offset = syntactic.linear(move.value)
+                terms = [term for term in terms if term[0] != Quantity(move.target)]
+                terms += [(Quantity(part), factor * weight) for part, weight in parts]
+                constant += factor * offset
+        weights = Counter[str]()
+        for each, factor in terms:
+            weights[self._quantity(each)] += factor
+        signed = [(k, x if abs(k) == 1 else f"{abs(k)}*{_operand(x)}") for x, k in weights.items() if k]
+        signed.sort(key=lambda term: term[0] < 0)
+        leads = constant > 0 and all(factor < 0 for factor, _ in signed)
+        signed.insert(0 if leads else len(signed), (constant, str(abs(constant))))
+        text = "".join([f" {'-' if factor < 0 else '+'} {text}" for factor, text in signed if factor])
+        return ("-" if text[1] == "-" else "") + text[3:] if text else "0"
+
+    def _hidden_moves(self) -> list[st.Move]:
+        written = syntactic.written_by(syntactic.points_in(self._loop, self._body)) if self._loop else 0
+        return [
+            move
+            for move in self._prelude
+            if isinstance(move.target.slot, ex.Temporary) and not (move.target.reads | move.value.reads) & written
+        ]
+
+    def _quantity(self, quantity: Quantity) -> str:
+        if quantity is TURN:
+            return "turn"
+        text = self._text(quantity.expression)
+        return f"length({text})" if quantity.links else text
+
+    def _text(self, expression: Expression) -> str:
+        match expression:
+            case Constant():
+                return str(expression.value) if expression.value >= 0 else f"({expression.value})"
+            case Operation() | Comparison():
+                return f"({self._text(expression.left)} {expression.symbol} {self._text(expression.right)})"
+            case Variable() if not isinstance(expression.slot, ex.Temporary):
+                names = {argument(position): name for position, name in enumerate(self._body.parameters)}
+                return ".".join([names.get(expression.slot, expression.slot), *expression.path])
+            case Load(pointer=Variable(slot=ex.Address() as address)):
+                return ".".join([self._body.cells[address].variable, *expression.path])
+            case Load():
+                inner = self._text(expression.pointer)
+                cell = f"*({inner})" if "." in inner else f"*{inner}"
+                return ".".join([f"({cell})", *expression.path]) if expression.path else cell
+        return "…"
+
+    def never_ends(self, endless: Endless) -> str:
+        """A whole sentence or two."""
+        what = "This loop" if self._loop else "This recursion"
+        if endless.repeat:
+            start = f"{_numbers(endless.witness)} and then " if endless.witness else ""
+            return f"{what} goes on for as long as the input does, such as {start}{_numbers(endless.repeat)} again and again."
+        given = f" with input {_numbers(endless.witness)}" if endless.witness else ""
+        return f"{what} never ends{given}: {self._why(endless)}."
+
+    def _why(self, endless: Endless) -> str:
+        body, loop, first = self._body, self._loop, endless.visit.first
+        tests = [x.condition for x in body.points if isinstance(x, st.Test)] if loop is None else [loop.test.condition]
+        used = ex.parts(*tests, *[x for each in (loop.head if loop else ()) for x in st.operands(each)])
+        names = [name for name, place in body.variables.items() if any(x.reads == place.reads for x in used)]
+        names = [name for name in names if loop or name in body.parameters][:_SHOWN_NAMES]
+        if loop and not any(each.loads for each in used) and not syntactic.written_by(loop.head):
+            if not names:
+                return "its condition is always true"
+            if not syntactic.written_by(syntactic.points_in(loop, body)) & loop.test.condition.reads:
+                return f"{_listed([f'`{name}`' for name in names])} never change{'s' * (len(names) == 1)} in this loop"
+        trails = {name: [row[[*body.variables].index(name)] for row in first] for name in names}
+        last = endless.visit.pictures[-1][2].variables
+        numbers = {name: x for name in names if type(x := last.get(ex.Local(name))) is int and abs(x) < _LARGEST_SHOWN}
+        unit = "round" if loop else "call"
+        moving = [name for name, trail in trails.items() if trail[-1] != trail[-2]]
+        if moving and isinstance(trails[moving[0]][-1], Pointer) and endless.period:
+            return f"`{moving[0]}` goes round and round a cycle of cells"
+        if endless.period == 1:
+            stays = _listed([f"`{name}` stays {number}" for name, number in numbers.items()])
+            same = f"each {unit} starts just as the one before it did"
+            return f"it gets to where {stays}, {unit} after {unit}" if stays else same
+        if endless.period:
+            return f"every {endless.period} {unit}s, it is back where it was"
+        for name in [name for name in moving if name in numbers]:
+            trail = [x for x in trails[name] if isinstance(x, int) and abs(x) < _LARGEST_SHOWN]
+            goes = f"`{name}` goes {_numbers(trail)}, …"
+            for goal, text in self._goals(name, tests, numbers) if trail else ():
+                if (trail[0] - goal) * (numbers[name] - goal) < 0:
+                    return f"{goes} and so steps over {text}"
+                if abs(trail[0] - goal) < abs(numbers[name] - goal):
+                    return f"{goes} and so moves away from {text}"
+            return f"{goes} and {'the condition stays true' if loop else 'no call gets to a base case'}"
+        return "the condition stays true in every round" if loop else "no call gets to a base case"
+
+    def _goals(self, name: str, tests: list[Expression], numbers: dict[str, int]) -> list[tuple[int, str]]:
+        """What the variable is tested for equality with."""
+        pairs = [(x.left, x.right) for x in tests if isinstance(x, Comparison) and x.symbol in ("==", "!=")]
+        others = [b for pair in pairs for a, b in (pair, pair[::-1]) if a == self._body.variables[name]]
+        written = syntactic.written_by(syntactic.points_in(self._loop, self._body)) if self._loop else -1
+        return [(x.value, str(x.value)) for x in others if isinstance(x, Constant)] + [
+            (numbers[x.slot], f"`{x.slot}`")
+            for x in others
+            if isinstance(x, Variable) and x.slot in numbers and not x.reads & written
+        ]
+
+
+def _operand(text: str) -> str:
+    return f"({text})" if " " in text or text[0] in "*-" else text
+
+
+def _numbers(numbers: Sequence[int]) -> str:
+    return ", ".join([*map(str, numbers[:_SHOWN_INPUTS]), *["…"] * (len(numbers) > _SHOWN_INPUTS)])
+
+
+def _listed(parts: list[str]) -> str:
+    return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)
