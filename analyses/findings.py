@@ -49,6 +49,8 @@ class Finding:
     """Which syntax error it is."""
     severity: Severity | None = None
     """If it is not that of the rule."""
+    witness: tuple[int, ...] | None = None
+    """An input that shows it, where that is part of its proof."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,3 +63,4 @@ class Diagnostic:
     message: str
     notes: tuple[Note, ...] = ()
     fixes: tuple[Fix, ...] = ()
+    witness: tuple[int, ...] | None = None

@@ -6,6 +6,7 @@ from functools import cache
 
 from analyses.checks import compilers
 from analyses.checks.clues import Clues
+from analyses.checks.endless import endless_loops
 from analyses.checks.functions import FunctionChecks
 from analyses.checks.hints import unused_function
 from analyses.checks.rules import RULES
@@ -14,6 +15,7 @@ from analyses.limits import MAX_FILE_CHARACTERS, MAX_NULS
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import Types
 from analyses.syntax.parsed import Dialect
+from analyses.termination.suspects import EndlessLoops
 from analyses.text import LineIndex, Span
 from analyses.values.queries import Values
 from analyses.watch import Watch
@@ -24,14 +26,18 @@ IGNORE_COMMENT = re.compile(r"//.*?tip:\s*ignore\[([^\]]*)\]")
 class Reporter:
     def __init__(self) -> None:
         self._checks = FunctionChecks()
+        self._endless = EndlessLoops()
 
     def report(
         self, lines: LineIndex, dialect: Dialect, program: Program, types: Types, values: Values, watch: Watch
     ) -> tuple[Diagnostic, ...]:
+        self._endless.note(values)
         later = [(program.functions[name], found) for name, found in self._checks.findings(values, watch).items()]
         clues = Clues(program)
         findings = [*_front_end_findings(dialect, program, types, clues)]
         if values.used:
+            if types.fully_checked and not any(_stops_a_run(finding) for _, finding in findings):
+                later += endless_loops(self._endless, values, watch)
             unused = [program.functions[name] for name in program.functions.keys() - values.used]
             later += [(unit, (unused_function(unit.resolved),)) for unit in unused]
         if types.is_sip or dialect is Dialect.TIPC:
@@ -46,6 +52,10 @@ class Reporter:
             silenced = cache(lambda line: _silenced_on(lines.line(line)))
             placed = [each for each in placed if each.code not in silenced(lines.line_of(each.span.start))]
         return tuple(sorted(placed, key=lambda diagnostic: (diagnostic.span, diagnostic.code, diagnostic.message)))
+
+
+def _stops_a_run(finding: Finding) -> bool:
+    return RULES[finding.code].severity is Severity.ERROR or finding.code == "analysis-limit"
 
 
 def _front_end_findings(
@@ -84,7 +94,8 @@ def _place(finding: Finding, start: int, program: Program) -> Diagnostic:
         Fix(fix.title, tuple(Edit(edit.span.shifted(start), edit.text) for edit in fix.edits)) for fix in finding.fixes
     ]
     severity = Severity.ERROR if finding.certain else finding.severity or RULES[finding.code].severity
-    return Diagnostic(finding.code, severity, finding.span.shifted(start), finding.message, tuple(notes), tuple(fixes))
+    span = finding.span.shifted(start)
+    return Diagnostic(finding.code, severity, span, finding.message, tuple(notes), tuple(fixes), finding.witness)
 
 
 def _silenced_on(line: str) -> set[str]:

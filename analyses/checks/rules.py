@@ -139,6 +139,14 @@ _RULES = (
         fault=True,
     ),
     Rule(
+        "endless-loop",
+        Severity.WARNING,
+        "A loop or a recursion is proved to go on for ever, on some input.",
+        "The message gives that input, and says why. A loop that waits for a certain input is not endless, nor is one "
+        "that is merely not proved to end. `while (1)` is taken to be meant. `tip-lsp prove` tells about all loops.",
+        "main(socks) {\n  while (socks != 0) { socks = socks - 2; }\n  return 0;\n}\n",
+    ),
+    Rule(
         "unreachable-code",
         Severity.HINT,
         "No run gets to this code.",

@@ -1,7 +1,7 @@
 """Searches for inputs on which a program goes on for ever: small ones are tried, and a long run is then proved."""
 
 import random
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
@@ -49,6 +49,9 @@ class Endless:
     """After this many rounds its state is the same again; 0 if it is not."""
 
 
+_Found = Mapping[tuple[str, int | None], Endless]
+
+
 class Search:
     def __init__(self, program: Program, probes: Probes, suspects: Callable[[str], Mapping[Node, Suspect]]) -> None:
         self.runner = Runner(program, suspects, probes.watch)
@@ -58,41 +61,46 @@ class Search:
     def run(self, effort: Effort, wanted: int | None = None) -> list[Endless]:
         """One for each suspect at most. It stops early once it has the `wanted` number that read nothing."""
         found: dict[tuple[str, int | None], Endless] = {}
-        steps, runner = effort.steps, self.runner
+        steps = effort.steps
         for _, (start, rest) in zip(range(effort.runs), self._inputs(), strict=False):
-            taken, outcome = runner.attempt(start, rest, effort.longest)
-            steps -= taken + _RUN_OVERHEAD
-            settled = [key for key, each in found.items() if not each.repeat]
-            if isinstance(outcome, Visit):
-                rounds, read, _ = outcome.pictures[-1]
-                endless: Endless | None = Endless(
-                    outcome, tuple(runner.read[:read]), _shortest(runner.read[read:]), outcome.rounds - rounds
-                )
-            else:
-                endless = self._proved(effort, settled, found)
+            taken, endless = self._attempt(start, rest, effort.longest, effort, found)
+            if not (endless or self.runner.read) and self.runner.visits:
+                # The program has no other run, so this one gets all the steps.
+                taken, endless = self._attempt(start, rest, effort.steps, effort, found)
             if endless and (effort.may_read or not endless.repeat):
                 key = endless.visit.suspect[:2]
                 if key not in found or (found[key].repeat and not endless.repeat):
                     found[key] = endless
-            if steps <= 0 or not runner.read or wanted == sum([not each.repeat for each in found.values()]):
+            steps -= taken + _RUN_OVERHEAD
+            if steps <= 0 or not self.runner.read or wanted == sum([not each.repeat for each in found.values()]):
                 break
         return list(found.values())
 
-    def _proved(self, effort: Effort, settled: Collection[object], found: Collection[object]) -> Endless | None:
-        """Asks about the open visits of a run that was cut off, those with most rounds first."""
-        read, visits = self.runner.read, [each for each in self.runner.visits.values() if each.pictures]
+    def _attempt(
+        self, start: list[int], rest: list[int], steps: int, effort: Effort, found: _Found
+    ) -> tuple[int, Endless | None]:
+        taken, outcome = self.runner.attempt(start, rest, steps)
+        if not isinstance(outcome, Visit):
+            return taken, self._proved(effort, found)
+        read, last = self.runner.read, outcome.sightings[-1]
+        return taken, _endless(outcome, read[: last.read], read[last.read :], outcome.rounds - last.round)
+
+    def _proved(self, effort: Effort, found: _Found) -> Endless | None:
+        """Asks about the visits that were still making rounds when the run was cut off, the longest first."""
+        read, clock = self.runner.read, self.runner.clock
+        visits = [each for each in self.runner.visits.values() if each.sightings and 2 * each.last_began > clock]
         for visit in sorted(visits[::-1], key=lambda visit: -visit.rounds)[:2]:
-            function, index, _, _ = visit.suspect
-            if (function, index) in settled:
+            function, index = key = visit.suspect[:2]
+            if key in found and not found[key].repeat:
                 return None
-            for _, count_read, picture in visit.pictures[-1:] + visit.pictures[:-1][:1]:
-                later = set(read[visit.pictures[-1][1] :]) or set(read[count_read:])
+            for _, count_read, picture, _, _ in visit.sightings[-1:] + visit.sightings[:-1][:1]:
+                later = set(read[visit.sightings[-1].read :]) or set(read[count_read:])
                 fixed = later.pop() if later else None
-                is_useless = fixed is not None and (later or not effort.may_read or (function, index) in found)
+                is_useless = fixed is not None and (later or not effort.may_read or key in found)
                 if is_useless or (picture, fixed) in self._failed or len(self._failed) >= effort.proofs:
                     continue
                 if self._probes.never_ends(function, index, self._moment(picture, visit.suspect), fixed, effort.share):
-                    return Endless(visit, tuple(read[:count_read]), () if fixed is None else (fixed,), 0)
+                    return _endless(visit, read[:count_read], [] if fixed is None else [fixed], 0)
                 self._failed.append((picture, fixed))
         return None
 
@@ -128,7 +136,10 @@ class Search:
                 yield numbers[: chance.choice((2, 4, _LENGTH))], numbers[-chance.choice((1, 1, 2, 3)) :]
 
 
-def _shortest(repeated: list[int]) -> tuple[int, ...]:
-    """The shortest sequence that it is a repetition of."""
-    size = len(repeated)
-    return next((tuple(repeated[:k]) for k in range(1, size + 1) if repeated[:k] * (size // k) == repeated), ())
+def _endless(visit: Visit, witness: list[int], repeat: list[int], period: int) -> Endless:
+    """With the shortest way to write that input."""
+    size = len(repeat)
+    repeat = next((repeat[:k] for k in range(1, size) if repeat[:k] * (size // k) == repeat), repeat)
+    while witness and witness[-1:] == repeat[-1:]:
+        witness, repeat = witness[:-1], repeat[-1:] + repeat[:-1]
+    return Endless(visit, tuple(witness), tuple(repeat), period)

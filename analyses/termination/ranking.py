@@ -22,6 +22,7 @@ from analyses.values.probes import Transitions
 _MOST_MEASURES = 10
 _MOST_CASES = 80
 _MOST_COMBINED = 6
+_MOST_SPLITS = 2
 _ZERO, _ONE = number(0), number(1)
 
 _Cases = list[NumericDomain]
@@ -30,6 +31,11 @@ _Cases = list[NumericDomain]
 class Measure(NamedTuple):
     terms: tuple[tuple[Quantity, int], ...]
     constant: int = 0
+    where: "tuple[Measure, ...]" = ()
+    """It counts as 0 unless these are all positive: a piece of a piecewise ranking function (Urban)."""
+
+
+_Piece = tuple[Linear, tuple[Linear, ...]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,20 +53,19 @@ class Ranking:
 
 def find_ranking(transitions: Transitions, budget: WorkBudget, stride: int = 1) -> Ranking | None:
     search = _Search(transitions, budget)
-    forms = search.forms()
-    if forms is None:
-        return None
-    step, halves = 0, False
-    if len(forms) == 1 and stride == 1 and transitions.starts:
-        least = min([each.bounds(forms[0])[0] for each in transitions.starts])
-        fall = min([each.bounds(forms[0].minus(search.later(forms[0])))[0] for each in search.cases])
-        if isinstance(least, int) and isinstance(fall, int) and fall > 0:
-            forms, step = [forms[0].shifted(max(0, 1 - least))], fall
-            excess = search.later(forms[0]).times(2).minus(forms[0])
-            halves = all(each.bounds(excess)[1] <= 0 for each in search.cases)
     named = {before(index): each for index, each in enumerate(transitions.quantities)}
-    measures = [Measure(tuple([(named[x], factor) for x, factor in form.terms]), form.constant) for form in forms]
-    return Ranking(tuple(measures), step, halves, stride)
+
+    def measure(form: Linear, where: Sequence[Linear] = ()) -> Measure:
+        terms = [(named[dimension], factor) for dimension, factor in form.terms]
+        return Measure(tuple(terms), form.constant, tuple(map(measure, where)))
+
+    cases = search.maximal(transitions.cases)
+    if cases and stride == 1 and (form := search.bound(cases, transitions.starts)):
+        fall, excess = form.minus(search.later(form)), search.later(form).times(2).minus(form)
+        step = max(1, int(min([max(0, each.bounds(fall)[0]) for each in cases])))
+        return Ranking((measure(form),), step, all(each.bounds(excess)[1] <= 0 for each in cases))
+    pieces = search.pieces(cases, ())
+    return None if pieces is None else Ranking(tuple([measure(*each) for each in pieces]), stride=stride)
 
 
 class _Search:
@@ -69,25 +74,62 @@ class _Search:
         self._later = {before(index): after(index) for index in indices if index not in transitions.fixed}
         self._earlier = {before(index) for index in indices}
         self._budget = budget
-        self.cases = self._maximal(transitions.cases)
 
     def later(self, form: Linear) -> Linear:
         return form.renamed(self._later)
 
-    def forms(self) -> list[Linear] | None:
-        left, found = self.cases, list[Linear]()
+    def bound(self, cases: _Cases, starts: _Cases) -> Linear | None:
+        """A ranking function that is positive in the last round too, and so limits the number of rounds."""
+        for candidates in (self._guards(starts), self._combinations(cases)) if starts else ():
+            found = []
+            for form in sorted(set(candidates), key=_complexity):
+                self._budget.spend(len(starts))
+                low = min([each.bounds(form)[0] for each in starts])
+                if isinstance(low, int) and self._remaining(cases, form.shifted(1 - low)) == []:
+                    found.append(form.shifted(1 - low))
+            if found:
+                # One with more of the loop's own limits in it is the tighter: `n - i`, where `i` alone would do.
+                return max(found[:_MOST_COMBINED], key=lambda form: len(form.terms) == 2)
+        return None
+
+    def pieces(self, cases: _Cases, where: tuple[Linear, ...]) -> list[_Piece] | None:
+        """Where no measure is left, it splits the states by a condition that never turns true again once false."""
+        forms, left = self._forms(cases)
+        if not left:
+            return [(form, where) for form in forms]
+        for guard in sorted(set(self._guards(cases)), key=_complexity) if len(where) < _MOST_SPLITS else ():
+            self._budget.spend(8 * len(cases))
+            inside, outside = guard.shifted(1), guard.times(-1)
+            first = self._assuming(cases, at_least(inside, _ONE), at_least(self.later(inside), _ONE))
+            second = self._assuming(cases, at_least(outside, _ONE))
+            if first and second and not self._assuming(second, at_least(self.later(inside), _ONE)):
+                early = self.pieces(first, (*where, inside))
+                late = early and self.pieces(second, (*where, outside))
+                leaves = self._assuming(cases, at_least(inside, _ONE), at_least(self.later(outside), _ONE))
+                if early and late:
+                    return [(_ONE, (*where, inside))] * bool(leaves) + early + late
+        return None
+
+    def _assuming(self, cases: _Cases, *constraints: Constraint) -> _Cases:
+        return [part for case in cases if (part := case.assume(constraints))]
+
+    def _forms(self, cases: _Cases) -> tuple[list[Linear], _Cases]:
+        """With the cases that they leave. If they leave none, they are as few and as simple as can be."""
+        left, found = cases, list[Linear]()
         while left:
             if len(found) == _MOST_MEASURES or len(left) > _MOST_CASES or not (form := self._next(left)):
-                return None
+                return found, left
             found.append(form)
-            left = self._maximal(self._remaining(left, form) or [])
-        for form in found[-2::-1]:
-            fewer = [each for each in found if each is not form]
-            found = fewer if self._ranks(fewer) else found
-        return found
+            left = self.maximal(self._remaining(left, form) or [])
+        for index, form in reversed([*enumerate(found)]):
+            for simpler in ([], [Linear(form.terms)]):
+                if self._ranks(cases, tried := [*found[:index], *simpler, *found[index + 1 :]]):
+                    found = tried
+                    break
+        return found, []
 
-    def _ranks(self, forms: list[Linear]) -> bool:
-        left: _Cases | None = self.cases
+    def _ranks(self, cases: _Cases, forms: list[Linear]) -> bool:
+        left: _Cases | None = cases
         for form in forms:
             left = left and self._remaining(left, form)
         return left == []
@@ -139,13 +181,13 @@ class _Search:
         """The forms that are not negative at the start of some case."""
         for case in cases:
             self._budget.spend(8)
-            yield from _forms(project(case, self._earlier.__contains__).constraints())
+            yield from _sides(project(case, self._earlier.__contains__).constraints())
         yield from (variable(each).times(sign) for each in self._later for sign in (1, -1))
 
     def _combinations(self, cases: _Cases) -> Iterator[Linear]:
         """The sums of one case's guards that no case raises: all its linear ranking functions (Colón and Sipma)."""
         for case in cases[:_MOST_COMBINED]:
-            guards = sorted(_forms(project(case, self._earlier.__contains__).constraints()), key=_complexity)
+            guards = sorted(_sides(project(case, self._earlier.__contains__).constraints()), key=_complexity)
             moving = [each for each in guards if self.later(each) != each]
             yield from self._never_raised(moving[:_MOST_COMBINED], cases)
         for one, other in combinations(sorted(self._earlier)[:_MOST_COMBINED], 2):
@@ -165,11 +207,11 @@ class _Search:
     def _phases(self, cases: _Cases) -> Iterator[Linear]:
         """What holds for as long as a guard does not go down (Ben-Amram, Doménech and Genaim)."""
         for case in cases[:_MOST_COMBINED]:
-            for guard in sorted(_forms(project(case, self._earlier.__contains__).constraints()), key=_complexity):
+            for guard in sorted(_sides(project(case, self._earlier.__contains__).constraints()), key=_complexity):
                 if rising := case.assume([at_least(self.later(guard), guard)]):
                     yield from self._guards([rising])
 
-    def _maximal(self, cases: _Cases) -> _Cases:
+    def maximal(self, cases: _Cases) -> _Cases:
         kept: _Cases = []
         for case in dict.fromkeys(cases):
             self._budget.spend(len(kept))
@@ -178,7 +220,7 @@ class _Search:
         return kept
 
 
-def _forms(constraints: Iterable[Constraint]) -> list[Linear]:
+def _sides(constraints: Iterable[Constraint]) -> list[Linear]:
     return [form.times(sign) for form, is_equality in constraints for sign in (1, -1)[: 1 + is_equality]]
 
 

@@ -32,6 +32,8 @@ class Suspect(NamedTuple):
     slots: Mapping[int, Slot]
     """By position, those on which its next rounds depend."""
     idle: set[Slot]
+    size: int
+    """The number of all its function's slots."""
 
 
 class Picture(NamedTuple):
@@ -41,17 +43,28 @@ class Picture(NamedTuple):
     cells: list[tuple[Site, Datum]]
 
 
+class Sighting(NamedTuple):
+    round: int
+    read: int
+    """How many inputs had been read."""
+    picture: Picture
+    function: str
+    node: Node
+    """The loop or the recursive call, which is in `function`."""
+
+
 @dataclass(eq=False)
 class Visit:
     """One execution of a loop, or the open calls of one function."""
 
     suspect: Suspect
-    node: Node
     rounds: int = 0
+    last_began: int = 0
+    """The run's count of rounds and tests at that time."""
     first: list[list[Value | None]] = field(default_factory=list)
     """The variables in its first rounds."""
-    pictures: list[tuple[int, int, Picture]] = field(default_factory=list)
-    """At each power of two: the round, and how many inputs had been read."""
+    sightings: list[Sighting] = field(default_factory=list)
+    """At each power of two."""
 
 
 class Repetition(Exception):
@@ -61,8 +74,8 @@ class Repetition(Exception):
         self.visit = visit
 
 
-class _TooLarge(Exception):
-    pass
+class _NoPicture(Exception):
+    """The state is too large, or holds what a picture cannot: a dangling pointer, or an array."""
 
 
 class Runner(Machine):
@@ -73,12 +86,13 @@ class Runner(Machine):
         self.suspects: dict[Node, Suspect] = {}
         self.entered: set[str] = set()
         self.read: list[int] = []
+        self.clock = 0
         self.visits: dict[tuple[Frame | None, Node], Visit] = {}
         """Those that are open, outermost first."""
 
     def attempt(self, start: Sequence[int], rest: Sequence[int], steps: int) -> tuple[int, Visit | Outcome]:
         """The steps that it took, and the visit that repeats or else the outcome. The input goes on with `rest`."""
-        self.read, self.visits = [], {}
+        self.read, self.visits, self.clock = [], {}, 0
         try:
             outcome: Visit | Outcome = self.run(self._noted(chain(start, cycle(rest))), budget=Budget(steps, digits=60))
         except Repetition as repetition:
@@ -93,10 +107,11 @@ class Runner(Machine):
             yield number
 
     def holds(self, node: Node, number: int) -> bool:
+        self.clock += 1
         if suspect := self.suspects.get(node):
             key = self.frames[-1], node
             if number:
-                self._begin_round(self.visits.get(key) or self.visits.setdefault(key, Visit(suspect, node)))
+                self._begin_round(self.visits.get(key) or self.visits.setdefault(key, Visit(suspect)), node)
             else:
                 self.visits.pop(key, None)
         return number != 0
@@ -107,33 +122,33 @@ class Runner(Machine):
             self.suspects.update(self._suspects_in(name))
         frame = super()._enter(name, arguments, call, resume)
         if suspect := self.suspects.get(node := frame.routine.unit.tree):
-            visit = self.visits.get((None, node)) or self.visits.setdefault((None, node), Visit(suspect, node))
-            visit.node = call or node
-            self._begin_round(visit)
+            self._begin_round(self.visits.get((None, node)) or self.visits.setdefault((None, node), Visit(suspect)), call)
         return frame
 
     def _leave(self) -> int:
         if visit := self.visits.get((None, self.frames[-1].routine.unit.tree)):
             visit.rounds -= 1
             del visit.first[visit.rounds :]
-            if visit.pictures and visit.pictures[-1][0] > visit.rounds:
-                visit.pictures.pop()
+            if visit.sightings and visit.sightings[-1].round > visit.rounds:
+                visit.sightings.pop()
         return super()._leave()
 
-    def _begin_round(self, visit: Visit) -> None:
+    def _begin_round(self, visit: Visit, node: Node | None) -> None:
         visit.rounds = rounds = visit.rounds + 1
+        visit.last_began = self.clock = self.clock + 1
         if rounds <= FIRST_ROUNDS:
             visit.first.append([cell.value for cell in self.frames[-1].cells])
-        if rounds < FIRST_ROUNDS or (rounds > FIRST_ROUNDS and not visit.pictures):
+        if not node or rounds < FIRST_ROUNDS or (rounds > FIRST_ROUNDS and not visit.sightings):
             return
         try:
             picture = self._picture(visit.suspect)
-        except _TooLarge:
+        except _NoPicture:
             return
-        if visit.pictures and picture == visit.pictures[-1][2]:
+        if visit.sightings and picture == visit.sightings[-1].picture:
             raise Repetition(visit)
         if rounds & (rounds - 1) == 0:
-            visit.pictures.append((rounds, len(self.read), picture))
+            function = self.frames[-1 - (visit.suspect.index is None)].unit.name
+            visit.sightings.append(Sighting(rounds, len(self.read), picture, function, node))
 
     def _picture(self, suspect: Suspect) -> Picture:
         frame, numbers, cells, left = self.frames[-1], dict[Cell, int](), list[Cell](), _LARGEST_MOMENT
@@ -145,10 +160,10 @@ class Runner(Machine):
                 return value
             if isinstance(value, dict) and left > 0:
                 return {name: copied(inner) for name, inner in value.items()}
-            if not isinstance(value, Pointer) or left <= 0:
-                raise _TooLarge
-            if value.cell is None or not value.cell.alive:
-                return Reference(value.cell and -1, value.fields)
+            if not isinstance(value, Pointer) or left <= 0 or (value.cell and not value.cell.alive):
+                raise _NoPicture
+            if value.cell is None:
+                return Reference(None)
             if value.cell not in numbers:
                 numbers[value.cell] = len(cells)
                 cells.append(value.cell)
@@ -157,6 +172,8 @@ class Runner(Machine):
         variables: dict[Slot, Datum] = {}
         for position, slot in suspect.slots.items():
             if position >= len(frame.cells):
+                if suspect.size != len(frame.cells) + frame.routine.temporaries:
+                    raise _NoPicture
                 value = self.stack[frame.base + position - len(frame.cells)]
             else:
                 value = Pointer(frame.cells[position]) if isinstance(slot, Address) else frame.cells[position].value

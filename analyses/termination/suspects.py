@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from analyses.semantics.core.expressions import Local
+from analyses.semantics.core.expressions import Constant, Local, Slot
 from analyses.syntax.tree import Node
 from analyses.termination import syntactic
 from analyses.termination.endless import QUICK, Endless, Search
@@ -25,7 +25,9 @@ class Outline(NamedTuple):
 
 def outline_of(function: str, probes: Probes) -> Outline:
     body = probes.code(function).body
-    open_loops = [loop for loop in syntactic.loops_in(body) if not syntactic.counting(loop, body)]
+    # Whoever writes `while (1)` means it.
+    loops = [loop for loop in syntactic.loops_in(body) if not isinstance(loop.test.condition, Constant)]
+    open_loops = [loop for loop in loops if not syntactic.counting(loop, body)]
     relinked = syntactic.relinked_fields(body.points, body)
     return Outline(
         {loop.index: [each.links for each in syntactic.descents(loop, body)] for loop in open_loops},
@@ -41,12 +43,13 @@ def is_never_relinked(links: Collection[str], relinked: Collection[str]) -> bool
 def suspect(function: str, index: int | None, probes: Probes) -> tuple[Node, Suspect]:
     body, source = probes.code(function).body, probes.source(function)
     if index is None:
-        # A picture is taken of the arguments, and a parameter whose address is taken has no cell before the call.
-        slots = {position: Local(name) for position, name in enumerate(body.parameters)}
-        return source.resolved.tree, Suspect(function, None, slots, syntactic.idle_variables(body.points, body))
+        slots: dict[int, Slot] = {position: Local(name) for position, name in enumerate(body.parameters)}
+        idle = syntactic.idle_variables(body.points, body)
+        return source.resolved.tree, Suspect(function, None, slots, idle, len(body.slots))
     loop, live = syntactic.loop_at(body, index), probes.live_at_test(function, index)
+    slots = {position: slot for position, slot in enumerate(body.slots) if live >> position & 1}
     idle = syntactic.idle_variables(syntactic.points_in(loop, body), body)
-    return source.nodes[index], Suspect(function, index, {i: x for i, x in enumerate(body.slots) if live >> i & 1}, idle)
+    return source.nodes[index], Suspect(function, index, slots, idle, len(body.slots))
 
 
 class EndlessLoops:

@@ -5,7 +5,8 @@ from functools import cached_property
 
 from weakref import WeakKeyDictionary
 
-from analyses.semantics.core.expressions import Expression, Variable
+from analyses.semantics.core.expressions import Comparison, Expression, NullPointer, Variable
+from analyses.semantics.types.checker import Types
 from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.solvers.reachability import components, reachable
 from analyses.syntax.tree import Node
@@ -14,6 +15,7 @@ from analyses.termination.endless import THOROUGH, Endless, Search
 from analyses.termination.ranking import Measure, Ranking, find_ranking
 from analyses.termination.runs import Suspect
 from analyses.termination.suspects import is_never_relinked, outline_of, suspect
+from analyses.termination.wording import Wording
 from analyses.values.domains.quantities import Quantity
 from analyses.values.domains.slots import argument
 from analyses.values.probes import Probes, Transitions
@@ -23,8 +25,10 @@ from analyses.watch import Watch
 Repeater = tuple[str, int | None]
 """A function with the point of one of its loops, or with None for its recursion."""
 
+_MANY_CASES = 24
+"""More rounds as one would only multiply them."""
 _SEARCH_UNITS = 30_000
-_STRIDES = 1, 2
+_STRIDES = 1, 2, 4
 
 _rankings: WeakKeyDictionary[Values, dict[Repeater, Ranking | None]] = WeakKeyDictionary()
 
@@ -32,11 +36,11 @@ _rankings: WeakKeyDictionary[Values, dict[Repeater, Ranking | None]] = WeakKeyDi
 class Prover:
     """A loop's ranking function limits its own rounds. The loops and calls inside it have their own."""
 
-    def __init__(self, values: Values, watch: Watch) -> None:
+    def __init__(self, values: Values, types: Types, watch: Watch) -> None:
         probes = values.probes(watch)
         assert probes
         self.probes: Probes = probes
-        self._values, self._known = values, _rankings.setdefault(values, {})
+        self._values, self._types, self._known = values, types, _rankings.setdefault(values, {})
         self._callees: dict[str, dict[int, set[str]]] = {}
 
     def repeaters(self, function: str) -> list[Repeater]:
@@ -50,6 +54,13 @@ class Prover:
     def recursion(self, function: str) -> list[str]:
         """The functions that it calls and that call it, directly or not."""
         return self._recursions.get(function, [])
+
+    def wording(self, function: str, index: int | None) -> Wording:
+        return Wording(self.probes.code(function).body, self.probes.source(function), index)
+
+    def index_of(self, function: str, loop: Node) -> int | None:
+        nodes = self.probes.source(function).nodes
+        return next((x.index for x in syntactic.loops_in(self.probes.code(function).body) if nodes[x.index] is loop), None)
 
     def ranking(self, function: str, index: int | None) -> Ranking | None:
         members = self.recursion(function) if index is None else [function]
@@ -70,8 +81,9 @@ class Prover:
         return {(each.visit.suspect.function, each.visit.suspect.index): each for each in found}
 
     def _is_analysed(self, function: str) -> bool:
-        unit, values = self._values.program.functions[function], self._values
-        return values.knows(unit) and not (unit.resolved.parsed.findings or unit.resolved.findings)
+        unit = self._values.program.functions[function]
+        is_broken = unit.resolved.parsed.findings or unit.resolved.findings or unit.resolved in self._types.faulty
+        return self._values.knows(unit) and not is_broken
 
     def _of_loop(self, function: str, index: int) -> Ranking | None:
         body = self.probes.code(function).body
@@ -81,7 +93,10 @@ class Prover:
         points = syntactic.points_in(loop, body)
         for descent in syntactic.descents(loop, body):
             if self._is_finite(function, loop.test.index, descent, range(index, loop.end)):
-                return _by_cells(body.variables[descent.root], descent.links)
+                pointer = body.variables[descent.root]
+                # A round that starts at `null` faults, but it counts.
+                is_guarded = loop.test.condition == Comparison("!=", pointer, NullPointer())
+                return Ranking((_cells(pointer, descent.links, int(not is_guarded)),), step=1)
         idle = syntactic.idle_variables(points, body)
         hidden = syntactic.written_by([x for x in points if x.index < loop.test.index])
         read = [
@@ -91,7 +106,7 @@ class Prover:
         ]
         for stride in _STRIDES:
             transitions = self.probes.rounds(function, index, read, idle, stride)
-            if transitions is None or (ranking := self._ranked(transitions, stride)):
+            if not transitions or (ranking := self._ranked(transitions, stride)) or len(transitions.cases) > _MANY_CASES:
                 break
         return ranking
 
@@ -113,7 +128,7 @@ class Prover:
                 and self._is_finite(name, 0, descent._replace(links=links), effects)
                 for name, descent, effects in steps
             ):
-                return _by_cells(Variable(argument(position), 0), links)
+                return Ranking((_cells(Variable(argument(position), 0), links, 0),))
         transitions = self.probes.calls(members)
         return transitions and self._ranked(transitions, 1)
 
@@ -157,5 +172,5 @@ class Prover:
         return sorted({name for names in self._callees_of(function).values() for name in names})
 
 
-def _by_cells(pointer: Expression, links: Collection[str]) -> Ranking:
-    return Ranking((Measure(((Quantity(pointer, tuple(sorted(links))), 1),)),))
+def _cells(pointer: Expression, links: Collection[str], more: int) -> Measure:
+    return Measure(((Quantity(pointer, tuple(sorted(links))), 1),), more)

@@ -33,26 +33,32 @@ class Wording:
             self._prelude += [point] if isinstance(point := body.points[index], st.Move) else []
 
     def ends(self, ranking: Ranking) -> str:
-        measures = [f"`{self.measure(each)}`" for each in ranking.measures]
-        turn = "each call" if self._loop is None else "each round" if ranking.stride == 1 else "every two rounds"
+        measures = [self._piece(each) for each in ranking.measures]
+        turn = "each call" if not self._loop else "each round" if ranking.stride == 1 else f"every {ranking.stride} rounds"
         if not measures:
-            rounds = "a second" if ranking.stride == 1 else "a third"
-            return f"it never gets to {rounds} round" if self._loop else "it never gets to call itself"
+            return f"it never gets to round {ranking.stride + 1}" if self._loop else "it never gets to call itself"
         if len(measures) > 1:
-            listed = f"{', '.join(measures[:-1])} or else {measures[-1]}"
-            return f"{turn} lower{'s' * (ranking.stride == 1)} {listed}, in lexicographic order and only down to 0"
+            return f"the tuple ({', '.join(measures)}) goes down with {turn}, lexicographically; a negative part counts as 0"
         (quantity, factor), *others = ranking.measures[0].terms
         if quantity.links and factor == 1 and not others:
             pointer, links = self._text(quantity.expression), " and ".join(f"`{each}`" for each in quantity.links)
             return f"with {turn}, `{pointer}` leads to fewer cells along {links}"
         change = "is at least halved" if ranking.halves else "goes down"
-        return f"{measures[0]} {change} with {turn}, and is positive whenever another follows"
+        return f"{measures[0]} {change} with {turn}, and it goes on only while that is positive"
+
+    def _piece(self, measure: Measure) -> str:
+        where = " and ".join([f"`{self.measure(each)} > 0`" for each in measure.where])
+        return f"`{self.measure(measure)}`{' where ' * bool(where)}{where}"
 
     def bound(self, ranking: Ranking) -> str | None:
-        """In the values on reaching the loop."""
+        """`rounds` as a TIP expression."""
+        counts_cells = any(quantity.links for each in ranking.measures for quantity, _ in each.terms)
+        return None if counts_cells else self._linear_bound(ranking)
+
+    def _linear_bound(self, ranking: Ranking) -> str | None:
         if not ranking.measures:
             return str(ranking.stride)
-        (terms, constant), step, head = ranking.measures[0], ranking.step, self._loop.head if self._loop else []
+        (terms, constant, _), step, head = ranking.measures[0], ranking.step, self._loop.head if self._loop else []
         has_effects = any(isinstance(x, st.Invoke | st.Store) for x in head)
         if not step or any(has_effects and (each.links or each.expression.loads) for each, _ in terms):
             return None
@@ -62,7 +68,8 @@ class Wording:
         return None if "…" in text else text if step == 1 else f"{_operand(text)} / {step}"
 
     def rounds(self, ranking: Ranking) -> str | None:
-        bound = self.bound(ranking)
+        """At most how many, in the values on reaching the loop."""
+        bound = self._linear_bound(ranking)
         return f"log2({self.measure(ranking.measures[0], self._prelude)}) + 1" if bound and ranking.halves else bound
 
     def measure(self, measure: Measure, moves: Sequence[st.Move] | None = None) -> str:
@@ -96,7 +103,7 @@ class Wording:
         if quantity is TURN:
             return "turn"
         text = self._text(quantity.expression)
-        return f"length({text})" if quantity.links else text
+        return f"{'size' if quantity.links[1:] else 'length'}({text})" if quantity.links else text
 
     def _text(self, expression: Expression) -> str:
         match expression:
@@ -120,7 +127,7 @@ class Wording:
         what = "This loop" if self._loop else "This recursion"
         if endless.repeat:
             start = f"{_numbers(endless.witness)} and then " if endless.witness else ""
-            return f"{what} goes on for as long as the input does, such as {start}{_numbers(endless.repeat)} again and again."
+            return f"{what} ends only if the input lets it: not on {start}{_numbers(endless.repeat)} again and again."
         given = f" with input {_numbers(endless.witness)}" if endless.witness else ""
         return f"{what} never ends{given}: {self._why(endless)}."
 
@@ -136,20 +143,20 @@ class Wording:
             if not syntactic.written_by(syntactic.points_in(loop, body)) & loop.test.condition.reads:
                 return f"{_listed([f'`{name}`' for name in names])} never change{'s' * (len(names) == 1)} in this loop"
         trails = {name: [row[[*body.variables].index(name)] for row in first] for name in names}
-        last = endless.visit.pictures[-1][2].variables
-        numbers = {name: x for name in names if type(x := last.get(ex.Local(name))) is int and abs(x) < _LARGEST_SHOWN}
+        last = endless.visit.sightings[-1].picture.variables
+        numbers = {name: value for name in names if isinstance(value := last.get(ex.Local(name)), int)}
         unit = "round" if loop else "call"
         moving = [name for name, trail in trails.items() if trail[-1] != trail[-2]]
         if moving and isinstance(trails[moving[0]][-1], Pointer) and endless.period:
             return f"`{moving[0]}` goes round and round a cycle of cells"
         if endless.period == 1:
-            stays = _listed([f"`{name}` stays {number}" for name, number in numbers.items()])
-            same = f"each {unit} starts just as the one before it did"
-            return f"it gets to where {stays}, {unit} after {unit}" if stays else same
+            stuck = [f"`{name}` at {_numbers([number])}" for name, number in numbers.items()]
+            same = "each round leaves things as they were" if loop else "it calls itself on the same arguments again"
+            return _listed(stuck).replace("` at", "` gets stuck at", 1) or same
         if endless.period:
             return f"every {endless.period} {unit}s, it is back where it was"
         for name in [name for name in moving if name in numbers]:
-            trail = [x for x in trails[name] if isinstance(x, int) and abs(x) < _LARGEST_SHOWN]
+            trail = [x for x in trails[name] if isinstance(x, int)]
             goes = f"`{name}` goes {_numbers(trail)}, …"
             for goal, text in self._goals(name, tests, numbers) if trail else ():
                 if (trail[0] - goal) * (numbers[name] - goal) < 0:
@@ -161,7 +168,7 @@ class Wording:
 
     def _goals(self, name: str, tests: list[Expression], numbers: dict[str, int]) -> list[tuple[int, str]]:
         """What the variable is tested for equality with."""
-        pairs = [(x.left, x.right) for x in tests if isinstance(x, Comparison) and x.symbol in ("==", "!=")]
+        pairs = [(x.left, x.right) for x in ex.parts(*tests) if isinstance(x, Comparison) and x.symbol in ("==", "!=")]
         others = [b for pair in pairs for a, b in (pair, pair[::-1]) if a == self._body.variables[name]]
         written = syntactic.written_by(syntactic.points_in(self._loop, self._body)) if self._loop else -1
         return [(x.value, str(x.value)) for x in others if isinstance(x, Constant)] + [
@@ -176,7 +183,8 @@ def _operand(text: str) -> str:
 
 
 def _numbers(numbers: Sequence[int]) -> str:
-    return ", ".join([*map(str, numbers[:_SHOWN_INPUTS]), *["…"] * (len(numbers) > _SHOWN_INPUTS)])
+    shown = [str(each) if abs(each) < _LARGEST_SHOWN else "a huge number" for each in numbers[:_SHOWN_INPUTS]]
+    return ", ".join(shown + ["…"] * (len(numbers) > _SHOWN_INPUTS))
 
 
 def _listed(parts: list[str]) -> str:

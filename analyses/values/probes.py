@@ -134,9 +134,8 @@ class Probes:
                 for position, (each, links) in enumerate(found.quantities)
                 if not (links or each.loads or each.reads & written)
             }
-        moving = {position: each for position, each in enumerate(found.quantities) if position not in found.fixed}
         for piece, loop, start in starts:
-            for state in measuring.remembered(start, moving, piece.code):
+            for state in measuring.remembered(start, found.quantities, found.fixed, piece.code):
                 found.starts.append(measuring.transition(state.copy(), found.quantities, found.fixed, piece.code))
                 states = [state]
                 for _ in range(count):
@@ -160,7 +159,7 @@ class Probes:
         turns = [variable(side(len(measured))) for side in (measuring.before, measuring.after)]
         for function, piece, entry in starts:
             piece.domain.seen.states.clear()
-            for state in measuring.remembered(entry, dict(enumerate(measured)), piece.code):
+            for state in measuring.remembered(entry, measured, set(), piece.code):
                 piece.run(piece.code.body.instructions, [measuring.detached(piece.domain.begin(CallState(state)))])
             for site, callees in self.callees(function).items():
                 inner = sorted(callees.intersection(functions))

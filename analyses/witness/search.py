@@ -1,6 +1,6 @@
 """From "may fail" to "fails with input 3, 0"."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, repeat
 from weakref import WeakKeyDictionary
@@ -51,6 +51,8 @@ _verdicts: WeakKeyDictionary[Snapshot, Mapping[Fault, Verdict]] = WeakKeyDiction
 
 def find_witness(snapshot: Snapshot, diagnostic: Diagnostic, watch: Watch) -> Verdict:
     """The first call for a snapshot searches for all of its faults, so no verdict depends on which are asked for."""
+    if diagnostic.witness is not None:
+        return Verdict(f"Never ends with {_input_in_words(diagnostic.witness, snapshot)}", diagnostic.witness)
     if snapshot not in _verdicts:
         _verdicts[snapshot] = search(snapshot, possible_faults(snapshot), watch)
     return _verdicts[snapshot].get((diagnostic.code, diagnostic.span), _NONE_FOUND)
@@ -144,8 +146,13 @@ def _replay(snapshot: Snapshot, machine: Machine, fault: Fault, inputs: list[int
         return _NONE_FOUND
     frame = outcome.frames[-1]
     variables = [(name, show_value(cell.value, frame.unit, snapshot.lines)) for name, cell in frame.variables.items()]
-    shown = [show_value(number, frame.unit, snapshot.lines) for number in inputs[:_NUMBERS_IN_SUMMARY]]
+    summary = f"Fails with {_input_in_words(inputs, snapshot)}"
+    return Verdict(summary, tuple(inputs), variables=tuple(variables), path=explain_run(snapshot, inputs, watch))
+
+
+def _input_in_words(inputs: Sequence[int], snapshot: Snapshot) -> str:
+    main = snapshot.program.functions["main"]
+    shown = [show_value(number, main, snapshot.lines) for number in inputs[:_NUMBERS_IN_SUMMARY]]
     if len(inputs) > len(shown):
         shown.append(f"… ({len(inputs)} numbers)")
-    summary = f"Fails with input {', '.join(shown)}" if inputs else "Fails with no input"
-    return Verdict(summary, tuple(inputs), variables=tuple(variables), path=explain_run(snapshot, inputs, watch))
+    return f"input {', '.join(shown)}" if inputs else "no input"

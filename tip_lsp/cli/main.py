@@ -14,6 +14,7 @@ from tip_lsp.sources import SUFFIXES
 
 COMMANDS = {
     "check": "report the mistakes and possible faults in files and folders",
+    "prove": "list what must hold for a program to end without a fault, and how much of it is proved",
     "show": "print a file with its types, values and diagnostics, as the editor shows it",
     "run": "run a program",
     "debug": "serve the Debug Adapter Protocol on standard input and output, for an editor",

@@ -78,7 +78,9 @@ def _entry(diagnostic: Diagnostic, source: Source, snapshot: Snapshot, options: 
     lines = snapshot.lines
     witness = None
     remarks: tuple[str, ...] = ()
-    if options.witnesses and RULES[diagnostic.code].fault:
+    if diagnostic.witness is not None:
+        witness = Witness(diagnostic.witness, diagnostic.message)
+    elif options.witnesses and RULES[diagnostic.code].fault:
         from analyses.witness.search import find_witness
 
         verdict = find_witness(snapshot, diagnostic, Watch())

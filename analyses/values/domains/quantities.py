@@ -46,7 +46,7 @@ class Reference(NamedTuple):
     """A pointer in a `Moment`."""
 
     cell: int | None
-    """An index into its cells. None is `null`, and -1 dangles."""
+    """An index into its cells. None is `null`."""
     path: ex.Path = ()
 
 
@@ -141,17 +141,17 @@ def holds_all(state: State, slots: Sequence[Slot]) -> bool:
     return all(slot in state.store for slot in slots)
 
 
-def remembered(state: State, quantities: Mapping[int, Quantity], code: Code) -> list[State]:
-    """With a ghost variable for each quantity. One that is not 0 splits the state by its sign, which polyhedra need."""
-    for index, quantity in quantities.items():
-        if form := _form(quantity, state, code):
+def remembered(state: State, quantities: Sequence[Quantity], fixed: set[int], code: Code) -> list[State]:
+    """With a ghost variable for each quantity that is not `fixed`. One that is not 0 splits the state by its sign."""
+    for index, quantity in enumerate(quantities):
+        if index not in fixed and (form := _form(quantity, state, code)):
             state.numeric = state.with_bounds(form.dimensions)
             value = ANY_NUMBER if form.terms else integer(numbers.constant(form.constant))
             state.write(_ghost(index), value, {(): form})
             state.reduce([_ghost(index)])
             state.drop_scratch()
     states = [state]
-    for expression, links in quantities.values():
+    for expression, links in quantities:
         location = None if links or len(states) >= FEW else location_of(expression, state)
         if location and (known := state.read(location).numbers) and known.sign == "≠0":
             states = [case for each in states for case in _by_sign(each, location)]
@@ -205,8 +205,8 @@ def state_of(variables: Mapping[Slot, Datum], cells: Sequence[tuple[Origin, Datu
                 return integer(numbers.constant(datum))
             case str():
                 return Value(functions=frozenset([datum]))
-            case Reference(cell=None | -1):
-                return Value(pointers=Pointers(null=datum.cell is None, dangling=datum.cell == -1))
+            case Reference(cell=None):
+                return NULL
             case Reference(cell=int(index)):
                 return Value(pointers=Pointers(frozenset([(names[index], datum.path)])))
             case Mapping():

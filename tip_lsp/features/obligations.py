@@ -1,0 +1,156 @@
+"""All that must hold for a program to end without a fault, each with its verdict."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Literal, NamedTuple, assert_never
+
+from analyses.checks.endless import heading_of
+from analyses.semantics.core import statements as st
+from analyses.semantics.core.source_map import Role, SourceMap
+from analyses.semantics.interpreter.obstacles import obstacles
+from analyses.semantics.program import Unit
+from analyses.snapshot import Snapshot
+from analyses.syntax import tree
+from analyses.syntax.tree import Node
+from analyses.termination.verdicts import Prover, Repeater
+from analyses.text import Span
+from analyses.watch import Watch
+
+ENDLESS = "endless-loop"
+
+_GUARANTEES = {
+    "uninitialized-read": "It always has a value here.",
+    "null-dereference": "The pointer is never null here.",
+    "dangling-dereference": "The pointer never dangles here.",
+    "division-by-zero": "The divisor is never 0.",
+    "error-reached": "No run gets here.",
+    "assertion-failure": "It always holds.",
+}
+
+
+class Status(StrEnum):
+    PROVED = "proved"
+    REFUTED = "refuted"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, slots=True)
+class Obligation:
+    kind: str
+    """The code of the diagnostic that it would get."""
+    function: str
+    span: Span
+    verdict: Status
+    reason: str
+    witness: tuple[int, ...] | None = None
+    repeat: tuple[int, ...] | None = None
+    """The input that follows the witness again and again."""
+    bound: str | None = None
+    rounds: str | None = None
+    """The bound for people, which may count cells or take a logarithm."""
+
+
+class Proof(NamedTuple):
+    terminates: Literal["yes", "no", "unknown"]
+    obligations: list[Obligation]
+    """In source order."""
+    obstacle: str | None = None
+    """Why nothing at all can be proved."""
+
+
+def prove(snapshot: Snapshot, watch: Watch, *, refute: bool) -> Proof:
+    """With `refute`, it searches for a witness against each obligation that is not proved."""
+    functions, prover = snapshot.program.functions, Prover(snapshot.values, snapshot.types, watch)
+    obstacle = "The file has errors." if obstacles(snapshot.program, snapshot.types) else None
+    obstacle = obstacle or (None if snapshot.is_complete else "A limit or a crash left some of the file unanalysed.")
+    faults = [each for unit in functions.values() for each in _faults(snapshot, unit, prover)]
+    endings = {x: _ending(snapshot, prover, x, not obstacle) for name in functions for x in prover.repeaters(name)}
+    if obstacle:
+        unknown = [replace(each, verdict=Status.UNKNOWN, reason=obstacle) for each in (*faults, *endings.values())]
+        return Proof("unknown", sorted(unknown, key=_order), obstacle)
+    running = prover.called_from(["main"]) if "main" in functions else set()
+    left = [each for each in endings if each[0] in running and endings[each].verdict is not Status.PROVED]
+    if refute:
+        faults = _refuted(snapshot, faults, watch)
+        for each, endless in prover.endless(left).items():
+            reason, repeat = prover.wording(*each).never_ends(endless), endless.repeat or None
+            endings[each] = replace(endings[each], verdict=Status.REFUTED, reason=reason, witness=endless.witness, repeat=repeat)
+    is_endless = any(each.verdict is Status.REFUTED for each in endings.values())
+    ordered = sorted([*faults, *endings.values()], key=_order)
+    return Proof("no" if is_endless else "yes" if running and not left else "unknown", ordered)
+
+
+def _order(obligation: Obligation) -> tuple[Span, str]:
+    return obligation.span, obligation.kind
+
+
+def _ending(snapshot: Snapshot, prover: Prover, repeater: Repeater, may_prove: bool) -> Obligation:
+    function, index = repeater
+    unit, wording = snapshot.program.functions[function], prover.wording(*repeater)
+    node = unit.tree.name if index is None else prover.probes.source(function).nodes[index]
+    span = heading_of(unit, node).shifted(unit.start)
+    if not (may_prove and (ranking := prover.ranking(*repeater))):
+        return Obligation(ENDLESS, function, span, Status.UNKNOWN, "No ranking function was found.")
+    bound, rounds = (None, None) if index is None else (wording.bound(ranking), wording.rounds(ranking))
+    reason = f"It ends: {wording.ends(ranking)}."
+    return Obligation(ENDLESS, function, span, Status.PROVED, reason, bound=bound, rounds=rounds)
+
+
+def _faults(snapshot: Snapshot, unit: Unit, prover: Prover) -> Iterator[Obligation]:
+    solved, source = snapshot.values.solved, prover.probes.source(unit.name)
+    contexts = [each for each in solved.contexts(unit.name) if not each.failure]
+    alarms = dict.fromkeys([x for each in contexts for x in solved.alarms(each) if x[0] != "analysis-limit"])
+    for kind, node in alarms | dict.fromkeys(_operations(prover.probes.code(unit.name).body, source)):
+        verdict, reason = Status.PROVED, _GUARANTEES.get(kind, "No run has this fault here.")
+        if (kind, node) in alarms:
+            verdict, reason = Status.UNKNOWN, "The analysis cannot rule this fault out."
+        yield Obligation(kind, unit.name, unit.span(node), verdict, reason)
+
+
+def _operations(body: st.Body, source: SourceMap) -> Iterator[tuple[str, Node]]:
+    """Each that could fault, with the code of that fault."""
+    for point in body.points:
+        if isinstance(point, st.Check):
+            node = source.nodes[point.index]
+            yield from ((kind, node) for kind in _kinds(point.obligation, node))
+    # The lowering leaves out the checks that it can see to pass.
+    for node, _, role, _ in source.marks:
+        if role is Role.VALUE and isinstance(node, tree.Name) and node.name in body.variables:
+            yield "uninitialized-read", node
+        elif role is Role.VALUE and isinstance(node, tree.Binary) and node.operator in ("/", "%"):
+            yield "division-by-zero", node
+
+
+def _kinds(obligation: st.Obligation, node: Node) -> tuple[str, ...]:
+    pointer = "null-dereference", "dangling-dereference"
+    match obligation:
+        case st.Readable():
+            return ("uninitialized-read", *pointer) if isinstance(node, tree.Deref) else ("uninitialized-read",)
+        case st.Assignable():
+            return ("uninitialized-read",) if obligation.place.path else ()
+        case st.Followable():
+            return pointer
+        case st.Nonzero():
+            return (obligation.fault,)
+        case st.Unreached():
+            return ("error-reached",)
+        case st.WellTyped():
+            return ()
+    assert_never(obligation)
+
+
+def _refuted(snapshot: Snapshot, faults: list[Obligation], watch: Watch) -> list[Obligation]:
+    if not (doubts := [(each.kind, each.span) for each in faults if each.verdict is Status.UNKNOWN]):
+        return faults
+    from analyses.witness.search import search
+
+    verdicts, found = search(snapshot, doubts, watch), []
+    for each in faults:
+        if verdict := verdicts.get((each.kind, each.span)):
+            status = Status.PROVED if verdict.impossible else Status.UNKNOWN if verdict.inputs is None else Status.REFUTED
+            reason = f"{each.reason} " * (status is Status.UNKNOWN) + f"{verdict.summary}."
+            found.append(replace(each, verdict=status, reason=reason, witness=verdict.inputs))
+        else:
+            found.append(each)
+    return found
