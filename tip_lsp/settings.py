@@ -30,11 +30,15 @@ class Settings:
     """Flags of `tip-lsp analyze`, by name."""
     lens_variables: tuple[str, ...] = ()
     whole_states: bool = False
+    round_hints: bool = False
+    proof_lens: bool = True
 
     def without_spoilers(self) -> "Settings":
         """For a worksheet. What is faded out would give away live variables and unreachable nodes."""
         faded = dict.fromkeys(code for code, rule in RULES.items() if rule.unnecessary)
-        hints = dict.fromkeys(("type_hints", "value_hints", "call_target_hints", "witnesses"), False)
+        hints = dict.fromkeys(
+            ("type_hints", "value_hints", "call_target_hints", "round_hints", "witnesses", "proof_lens"), False
+        )
         return replace(self, lens=None, severities={**self.severities, **faded}, **hints)  # type: ignore[arg-type]
 
     def shown(self, diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
@@ -61,6 +65,8 @@ def read_settings(*layers: object) -> tuple[Settings, list[str]]:
         whole_states=reader.choice("lensStates", ["changes", "whole"], "changes") == "whole",
         witnesses=reader.switch("witnesses"),
         graph_lens=reader.switch("graphLens"),
+        round_hints=reader.switch("inlayHints.rounds", default=False),
+        proof_lens=reader.switch("proofLens"),
     )
     return settings, reader.problems
 
@@ -74,12 +80,12 @@ class _Reader:
             group = self._entries(f"tip.{_GROUP}", given.pop(_GROUP, None))
             self._values |= given | {f"{_GROUP}.{key}": value for key, value in group.items()}
 
-    def switch(self, key: str) -> bool:
-        value = self._values.get(key, True)
+    def switch(self, key: str, default: bool = True) -> bool:
+        value = self._values.get(key, default)
         if isinstance(value, bool):
             return value
-        self._reject(f"tip.{key}", value, "true or false", "true")
-        return True
+        self._reject(f"tip.{key}", value, "true or false", json.dumps(default))
+        return default
 
     def choice(self, key: str, choices: list[str], default: str) -> str:
         value = self._values.get(key, default)

@@ -24,7 +24,7 @@ def endless_loops(loops: EndlessLoops, values: Values, watch: Watch) -> list[tup
 def _finding(endless: Endless, values: Values) -> tuple[Unit, tuple[Finding, ...]]:
     function, index = endless.visit.suspect[:2]
     sighting, solved = endless.visit.sightings[-1], values.solved
-    message = Wording(solved.contexts(function)[0].code.body, solved.source_of(function), index).never_ends(endless)
+    message = Wording(solved.contexts(function)[0].code.body, index).never_ends(endless)
     unit = values.program.functions[sighting.function]
     return unit, (Finding("endless-loop", heading_of(unit, sighting.node), message, witness=endless.witness),)
 

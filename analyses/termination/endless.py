@@ -89,7 +89,7 @@ class Search:
         """Asks about the visits that were still making rounds when the run was cut off, the longest first."""
         read, clock = self.runner.read, self.runner.clock
         visits = [each for each in self.runner.visits.values() if each.sightings and 2 * each.last_began > clock]
-        for visit in sorted(visits[::-1], key=lambda visit: -visit.rounds)[:2]:
+        for visit in sorted(visits, key=lambda visit: (-visit.rounds, -visit.last_began))[:2]:
             function, index = key = visit.suspect[:2]
             if key in found and not found[key].repeat:
                 return None
@@ -106,7 +106,7 @@ class Search:
 
     def _moment(self, picture: Picture, suspect: Suspect) -> Moment:
         variables, cells = picture.variables, [(self._origin(site), datum) for site, datum in picture.cells]
-        if suspect.index is None:
+        if suspect.loop is None:
             values = [variables[slot] for slot in suspect.slots.values()]
             variables = {argument(position): value for position, value in enumerate(values)}
         return Moment(variables, cells)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from analyses.semantics.core.expressions import Slot
 from analyses.solvers.budget import WorkBudget
-from analyses.values.domains.linear import Constraint, Linear, at_least, equal, number, variable
+from analyses.values.domains.linear import Constraint, Dimension, Linear, at_least, equal, number, variable
 from analyses.values.domains.numeric import NumericDomain, project, top
 from analyses.values.domains.quantities import Quantity, after, before
 from analyses.values.probes import Transitions
@@ -195,7 +195,7 @@ class _Search:
 
     def _never_raised(self, forms: Sequence[Linear], cases: _Cases) -> Iterator[Linear]:
         """By Farkas' lemma, their factors are the faces of the cone below all changes of the `forms`."""
-        changes = {(Slot("Δ"), (str(index),)): form for index, form in enumerate(forms)}
+        changes: dict[Dimension, Linear] = {(Slot("Δ"), (str(index),)): form for index, form in enumerate(forms)}
         below = [at_least(self.later(form).minus(form), variable(change)) for change, form in changes.items()]
         self._budget.spend(8 * len(forms) * len(cases))
         origin = top().assume([at_least(_ZERO, variable(change)) for change in changes]) or top()

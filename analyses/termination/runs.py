@@ -25,10 +25,10 @@ _LARGEST_MOMENT = 200
 
 
 class Suspect(NamedTuple):
-    """A loop or, with no `index`, a recursive function, that does not plainly end."""
+    """A loop or, with no `loop`, a recursive function, that does not plainly end."""
 
     function: str
-    index: int | None
+    loop: int | None
     slots: Mapping[int, Slot]
     """By position, those on which its next rounds depend."""
     idle: set[Slot]
@@ -122,7 +122,9 @@ class Runner(Machine):
             self.suspects.update(self._suspects_in(name))
         frame = super()._enter(name, arguments, call, resume)
         if suspect := self.suspects.get(node := frame.routine.unit.tree):
-            self._begin_round(self.visits.get((None, node)) or self.visits.setdefault((None, node), Visit(suspect)), call)
+            self._begin_round(
+                self.visits.get((None, node)) or self.visits.setdefault((None, node), Visit(suspect)), call
+            )
         return frame
 
     def _leave(self) -> int:
@@ -147,7 +149,7 @@ class Runner(Machine):
         if visit.sightings and picture == visit.sightings[-1].picture:
             raise Repetition(visit)
         if rounds & (rounds - 1) == 0:
-            function = self.frames[-1 - (visit.suspect.index is None)].unit.name
+            function = self.frames[-1 - (visit.suspect.loop is None)].unit.name
             visit.sightings.append(Sighting(rounds, len(self.read), picture, function, node))
 
     def _picture(self, suspect: Suspect) -> Picture:

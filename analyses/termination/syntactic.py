@@ -56,7 +56,9 @@ def _only_needs_a_value(point: st.Point) -> bool:
 
 def operands_of(points: Sequence[st.Instruction | st.Test]) -> Iterator[Expression]:
     """What their arithmetic starts from, that of tests first."""
-    pending = [x for point in sorted(points, key=lambda x: not isinstance(x, st.Test)) for x in st.operands(point)][::-1]
+    pending = [x for point in sorted(points, key=lambda x: not isinstance(x, st.Test)) for x in st.operands(point)][
+        ::-1
+    ]
     while pending:
         match each := pending.pop():
             case Operation() | Comparison():
@@ -173,7 +175,7 @@ class Walk:
         self.calls: dict[int, tuple[list[Descent | None], set[int]]] = {}
         """By point: its arguments, and the stores and calls that may come before it."""
         self._body = body
-        self.end = {slot: Descent(slot) for slot in body.slots if isinstance(slot, ex.Local)}
+        self.end: dict[Slot, Descent] = {slot: Descent(slot) for slot in body.slots if isinstance(slot, ex.Local)}
         self._follow(block, self.end, set())
 
     def _follow(self, block: list[st.Instruction], known: dict[Slot, Descent], effects: set[int]) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-
 from weakref import WeakKeyDictionary
 
 from analyses.semantics.core.expressions import Comparison, Expression, NullPointer, Variable
@@ -41,6 +40,7 @@ class Prover:
         assert probes
         self.probes: Probes = probes
         self._values, self._types, self._known = values, types, _rankings.setdefault(values, {})
+        self._recursions: dict[str, list[str]] = {}
         self._callees: dict[str, dict[int, set[str]]] = {}
 
     def repeaters(self, function: str) -> list[Repeater]:
@@ -53,14 +53,20 @@ class Prover:
 
     def recursion(self, function: str) -> list[str]:
         """The functions that it calls and that call it, directly or not."""
-        return self._recursions.get(function, [])
+        if function not in self._recursions:
+            for members in map(sorted, components([function], self._unplaced_callees)):
+                is_cyclic = len(members) > 1 or members[0] in self._all_callees(members[0])
+                self._recursions |= dict.fromkeys(members, members if is_cyclic else [])
+        return self._recursions[function]
 
     def wording(self, function: str, index: int | None) -> Wording:
-        return Wording(self.probes.code(function).body, self.probes.source(function), index)
+        return Wording(self.probes.code(function).body, index, self.recursion(function) if index is None else ())
 
     def index_of(self, function: str, loop: Node) -> int | None:
         nodes = self.probes.source(function).nodes
-        return next((x.index for x in syntactic.loops_in(self.probes.code(function).body) if nodes[x.index] is loop), None)
+        return next(
+            (x.index for x in syntactic.loops_in(self.probes.code(function).body) if nodes[x.index] is loop), None
+        )
 
     def ranking(self, function: str, index: int | None) -> Ranking | None:
         members = self.recursion(function) if index is None else [function]
@@ -78,7 +84,7 @@ class Prover:
             return dict(suspect(name, index, self.probes) for name, index in repeaters if name == function)
 
         found = Search(self._values.program, self.probes, suspects).run(THOROUGH, len(repeaters)) if repeaters else []
-        return {(each.visit.suspect.function, each.visit.suspect.index): each for each in found}
+        return {(each.visit.suspect.function, each.visit.suspect.loop): each for each in found}
 
     def _is_analysed(self, function: str) -> bool:
         unit = self._values.program.functions[function]
@@ -104,9 +110,14 @@ class Prover:
             for each in syntactic.operands_of(points)
             if not (each.reads & hidden or (isinstance(each, Variable) and each.slot in idle))
         ]
+        ranking = None
         for stride in _STRIDES:
             transitions = self.probes.rounds(function, index, read, idle, stride)
-            if not transitions or (ranking := self._ranked(transitions, stride)) or len(transitions.cases) > _MANY_CASES:
+            if (
+                not transitions
+                or (ranking := self._ranked(transitions, stride))
+                or len(transitions.cases) > _MANY_CASES
+            ):
                 break
         return ranking
 
@@ -130,7 +141,7 @@ class Prover:
             ):
                 return Ranking((_cells(Variable(argument(position), 0), links, 0),))
         transitions = self.probes.calls(members)
-        return transitions and self._ranked(transitions, 1)
+        return self._ranked(transitions, 1) if transitions else None
 
     def _ranked(self, transitions: Transitions, stride: int) -> Ranking | None:
         try:
@@ -157,10 +168,8 @@ class Prover:
         inner = {syntactic.WHOLE_CELL for _, source in bodies if syntactic.has_inner_pointers(source)}
         return inner.union(*[syntactic.relinked_fields(body.points, body) for body, _ in bodies])
 
-    @cached_property
-    def _recursions(self) -> dict[str, list[str]]:
-        found = [sorted(each) for each in components(self._values.program.functions, self._all_callees)]
-        return {name: each for each in found for name in each if len(each) > 1 or name in self._all_callees(name)}
+    def _unplaced_callees(self, function: str) -> list[str]:
+        return [name for name in self._all_callees(function) if name not in self._recursions]
 
     def _callees_of(self, function: str) -> dict[int, set[str]]:
         if function not in self._callees:

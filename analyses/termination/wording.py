@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Comparison, Constant, Expression, Load, Operation, Variable
-from analyses.semantics.core.source_map import SourceMap
 from analyses.semantics.interpreter.memory import Pointer
 from analyses.termination import syntactic
 from analyses.termination.endless import Endless
@@ -23,8 +22,8 @@ _LARGEST_SHOWN = 10**12
 class Wording:
     """For one loop or, with no `index`, one recursive function."""
 
-    def __init__(self, body: st.Body, source: SourceMap, index: int | None) -> None:
-        self._body, self._source = body, source
+    def __init__(self, body: st.Body, index: int | None, recursion: Sequence[str] = ()) -> None:
+        self._body, self._others = body, recursion
         self._loop = None if index is None else syntactic.loop_at(body, index)
         self._prelude: list[st.Move] = []
         """What the loop's own statement sets before the first test, as a `for` does."""
@@ -34,17 +33,29 @@ class Wording:
 
     def ends(self, ranking: Ranking) -> str:
         measures = [self._piece(each) for each in ranking.measures]
-        turn = "each call" if not self._loop else "each round" if ranking.stride == 1 else f"every {ranking.stride} rounds"
+        turn = (
+            "each call" if not self._loop else "each round" if ranking.stride == 1 else f"every {ranking.stride} rounds"
+        )
         if not measures:
             return f"it never gets to round {ranking.stride + 1}" if self._loop else "it never gets to call itself"
-        if len(measures) > 1:
-            return f"the tuple ({', '.join(measures)}) goes down with {turn}, lexicographically; a negative part counts as 0"
+        if len(measures) > 1 or ranking.measures[0].where:
+            order = "in lexicographic order, with a negative part taken as 0"
+            return f"({', '.join(measures)}) goes down with {turn}, {order}{self._turns(ranking)}"
         (quantity, factor), *others = ranking.measures[0].terms
         if quantity.links and factor == 1 and not others:
             pointer, links = self._text(quantity.expression), " and ".join(f"`{each}`" for each in quantity.links)
             return f"with {turn}, `{pointer}` leads to fewer cells along {links}"
         change = "is at least halved" if ranking.halves else "goes down"
-        return f"{measures[0]} {change} with {turn}, and it goes on only while that is positive"
+        where = "each" if ranking.step else "all but the last" if self._loop else "each that makes another"
+        return f"{measures[0]} {change} with {turn}, and is positive in {where}{self._turns(ranking)}"
+
+    def _turns(self, ranking: Ranking) -> str:
+        """In a mutual recursion, what the names mean."""
+        if not self._others[1:]:
+            return ""
+        turns = ", ".join([f"{turn} in `{name}`" for turn, name in enumerate(self._others)])
+        has_turn = any(quantity is TURN for x in ranking.measures for y in (x, *x.where) for quantity, _ in y.terms)
+        return "; in the other functions, take the parameters by position" + f", and `turn` is {turns}" * has_turn
 
     def _piece(self, measure: Measure) -> str:
         where = " and ".join([f"`{self.measure(each)} > 0`" for each in measure.where])
@@ -112,7 +123,11 @@ class Wording:
             case Operation() | Comparison():
                 return f"({self._text(expression.left)} {expression.symbol} {self._text(expression.right)})"
             case Variable() if not isinstance(expression.slot, ex.Temporary):
-                names = {argument(position): name for position, name in enumerate(self._body.parameters)}
+                names: dict[str, str] = {
+                    argument(position): name for position, name in enumerate(self._body.parameters)
+                }
+                if expression.slot not in names and not isinstance(expression.slot, ex.Local):
+                    return "…"
                 return ".".join([names.get(expression.slot, expression.slot), *expression.path])
             case Load(pointer=Variable(slot=ex.Address() as address)):
                 return ".".join([self._body.cells[address].variable, *expression.path])

@@ -242,7 +242,9 @@ class _Piece(FunctionIterator[State]):
         recorded = self.domain.seen.states.get(site, ())
         states = [case for each in recorded for case in self.domain.focused(loads, measuring.detached(each))]
         for position, value in enumerate(call.arguments):
-            states = [new for old in states for new in self.domain.assign(site, (argument(position), ()), value, old, 2)]
+            states = [
+                new for old in states for new in self.domain.assign(site, (argument(position), ()), value, old, 2)
+            ]
         return states
 
     def contexts(self) -> list[Context]:

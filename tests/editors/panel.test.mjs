@@ -58,7 +58,7 @@ code.test("the picker in the status bar shows what each line changes", async () 
 });
 
 code.test("a function's code lens opens its graph, with the same states", async () => {
-  await code.clickLens(code.codeLenses.nth(1), code.panelTab);
+  await code.clickLens(code.codeLenses.filter({ hasText: /Show\sgraph/ }).nth(1), code.panelTab);
   await shows(nodes().filter({ hasText: "count = 8" }).locator(".state"), /count ↦ \+/);
   await shows(nodes().last().locator(".code"), /^exit$/);
 });

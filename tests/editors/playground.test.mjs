@@ -230,10 +230,10 @@ test("a run that never ends can be stopped, and one that floods is stopped", asy
   await page.keyboard.press("Control+Enter");
   await shows(find("#output"), /^1$/);
   await find("#stop").click();
-  await shows(find("#output"), /^1\nStopped\.$/);
+  await shows(find("#output"), /^1\nStopped in the loop on line 1\.$/);
   await replaceProgram("main() { while (1) output 123456789; return 0; }");
   await page.keyboard.press("Control+Enter");
-  await shows(find("#output"), /Stopped after 50,000 characters of output\.$/);
+  await shows(find("#output"), /Stopped after 50,000 characters of output, in the loop on line 1\.$/);
 });
 
 test("the optimised program is shown as a difference", async () => {

@@ -25,6 +25,13 @@ def holds(condition: str, frame: Frame, arguments: Mapping[str, Value | None]) -
         return False
 
 
+def value_of(expression: str, frame: Frame) -> Value | None:
+    try:
+        return _evaluate(_parsed(expression), frame.variables, {})
+    except _Undefined:
+        return None
+
+
 @cache
 def _parsed(condition: str) -> tree.Expr:
     _, program, _ = _READER.read(f"f() {{ return {condition}; }}", Dialect.TIPC, Watch())
@@ -44,6 +51,8 @@ def _evaluate(expr: tree.Expr, variables: Mapping[str, Cell], arguments: Mapping
             value = variables[expr.name].value
         case tree.Binary():
             value = OPERATORS[expr.operator](evaluate(expr.left), evaluate(expr.right))
+        case tree.Unary(operator="-"):
+            value = -evaluate(expr.operand)
         case tree.Deref():
             value = _content(evaluate(expr.pointer))
         case tree.FieldAccess():

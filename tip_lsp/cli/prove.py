@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    status, files, palette = 0, [], palette_for(sys.stdout)
+    status, files, palette = 0, list[object](), palette_for(sys.stdout)
     for path in find_sources(arguments.paths):
         try:
             source = read_source(path)
@@ -66,7 +66,10 @@ def _summary(name: str, snapshot: Snapshot, proof: Proof, palette: Palette) -> I
     for each in proof.obligations:
         if each.kind == ENDLESS or each.verdict is not Status.PROVED:
             quote = printable(one_line(snapshot.text[slice(*each.span)], _LONGEST_QUOTE))
-            verdict, line = palette.paint(f"{each.verdict:7}", _STYLES[each.verdict]), snapshot.lines.line_of(each.span.start)
+            verdict, line = (
+                palette.paint(f"{each.verdict:7}", _STYLES[each.verdict]),
+                snapshot.lines.line_of(each.span.start),
+            )
             yield f"  {verdict}  line {line + 1}: {quote}" + f"  [{each.kind}]" * (each.verdict is not Status.PROVED)
             yield f"           {each.reason}" + (f" Rounds: at most `{each.rounds}`." if each.rounds else "")
     if counts := Counter([each.kind for each in proved if each.kind != ENDLESS]):

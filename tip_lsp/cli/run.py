@@ -6,6 +6,7 @@ import json
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from io import BufferedIOBase
 from itertools import chain
@@ -15,8 +16,10 @@ from analyses.findings import Diagnostic, Severity
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Outcome
+from analyses.semantics.interpreter.whereabouts import whereabouts
 from analyses.semantics.program import Program
 from analyses.snapshot import Analyzer, Dialect
+from analyses.syntax.tree import Node
 from analyses.text import LineIndex, Span
 from analyses.watch import Watch
 from tip_lsp.cli.excerpts import render
@@ -30,6 +33,7 @@ _SHOWN_ERRORS = 5
 _SHOWN_CHARACTERS = 40
 _INNERMOST_CALLS = 6
 _OUTERMOST_CALLS = 3
+_LOOKS_PER_TELLING = 64
 
 
 class _BadInput(Exception):
@@ -51,9 +55,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="run it in spite of type errors, and stop where an operation meets the wrong kind of value",
     )
+    parser.add_argument(
+        "--steps", type=_step_count, metavar="N", help="stop after about N operations, and name the loop that it is in"
+    )
+    # The playground can only kill a run, so it has to know beforehand where that is.
+    parser.add_argument("--tell-loops", action="store_true", help=argparse.SUPPRESS)
     parser.add_argument("--label-result", action="store_true", help="print the result as `main returned N`")
     # Or argparse would take the `-3,0` of `--input -3,0` for an option.
     parser._negative_number_matcher = re.compile(r"-\d")
+
+
+def _step_count(word: str) -> int:
+    if not (word.isascii() and word.isdigit() and len(word) <= _SHOWN_CHARACTERS and int(word)):
+        raise argparse.ArgumentTypeError(f"{word[:_SHOWN_CHARACTERS]!r} is not a positive number of steps")
+    return int(word)
+
+
+class _TellingMachine(Machine):
+    """Now and then it writes which loop it is in, between two record separators, unless it has just written that."""
+
+    lines = LineIndex("")
+    _told, _looks = "", 0
+
+    def _allowance(self, node: Node) -> int:
+        self._looks += 1
+        is_due = self._looks % _LOOKS_PER_TELLING == 2
+        if is_due and (place := whereabouts(self.frames, node, self.lines)) != self._told:
+            self._told = place
+            print(f"\x1e{place}\x1e", end="", flush=True)
+        return super()._allowance(node)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -72,12 +102,16 @@ def run(arguments: argparse.Namespace) -> int:
         return 2
 
     warn = partial(_report, source, lines, "uninitialized-read", severity=Severity.WARNING)
-    machine = Machine(program, untyped=arguments.untyped, warn=warn if arguments.dialect is Dialect.TIPC else None)
+    kind = _TellingMachine if arguments.tell_loops else Machine
+    machine = kind(program, untyped=arguments.untyped, warn=warn if arguments.dialect is Dialect.TIPC else None)
+    if isinstance(machine, _TellingMachine):
+        machine.lines = lines
+    budget = replace(_BUDGET, steps=arguments.steps)
     result = partial(_print_number, label="main returned " * arguments.label_result)
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
-        outcome = machine.run(_inputs(arguments.input, program), _print_number, _BUDGET, result)
+        outcome = machine.run(_inputs(arguments.input, program), _print_number, budget, result)
     except _BadInput as error:
         complain(error)
         return 2
@@ -153,7 +187,8 @@ def _conclude(outcome: Outcome, source: Source, lines: LineIndex) -> int:
         return 0
     lacks_input = outcome.ending is Ending.OUT_OF_INPUT
     code = outcome.fault or ("end-of-input" if lacks_input else "run-limit")
-    _report(source, lines, code, outcome.span, outcome.message)
+    place = whereabouts(outcome.frames, outcome.node, lines) if outcome.ending is Ending.OVER_BUDGET else ""
+    _report(source, lines, code, outcome.span, outcome.message + f" It was in {place}." * bool(place))
     if outcome.frames:
         print("Call stack, innermost first:", file=sys.stderr)
         for row in _call_stack(outcome, source, lines):

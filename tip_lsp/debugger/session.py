@@ -7,6 +7,7 @@ from itertools import count
 from time import monotonic
 
 from analyses.semantics.interpreter.outcomes import Ending, Outcome
+from analyses.semantics.interpreter.whereabouts import whereabouts
 from tip_lsp.debugger import motions
 from tip_lsp.debugger.breakpoints import Breakpoints, Halt, Trail
 from tip_lsp.debugger.debuggee import Console, Debuggee
@@ -86,7 +87,13 @@ class DebugSession:
         if self.running:
             while self._stepped_from and self._stepped_from[-1] >= self.timeline.moment:
                 self._stepped_from.pop()
-            self._arrive(None if self.timeline.outcome else Halt("pause"))
+            timeline = self.timeline
+            place = timeline.node and whereabouts(timeline.frames, timeline.node, self.debuggee.file.lines)
+            if place and not timeline.outcome:
+                self._console("console", f"Paused in {place}.")
+                self._stop("pause", {"description": f"Paused in {place.replace('`', '')}"})
+            else:
+                self._arrive(None if timeline.outcome else Halt("pause"))
 
     def end(self, status: int) -> None:
         self._motion = self._inspector = self.debuggee.claims.postponed = None

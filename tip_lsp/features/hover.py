@@ -9,6 +9,7 @@ from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.text import Span
 from analyses.values.queries import ANY, ContextFact, Fact
+from tip_lsp.features.endings import loop_ending, recursion_ending
 from tip_lsp.features.markdown import paragraph
 from tip_lsp.features.phrases import (
     beyond_interval,
@@ -71,6 +72,9 @@ class _Page:
     def prose(self, text: str) -> str:
         return paragraph(text) if self.markdown else text
 
+    def lines(self, markdown: list[str]) -> list[str]:
+        return markdown if self.markdown else [line.replace("`", "") for line in markdown]
+
     def value(self, fact: Fact) -> str:
         return self.code(shortened(fact_in_brief(self.snapshot, self.unit, fact), _MAX_ROW_CHARACTERS))
 
@@ -82,6 +86,8 @@ def hover(snapshot: Snapshot, offset: int, *, markdown: bool = True, uri: str | 
         return _about_loop(snapshot, offset, markdown)
     page = _Page(snapshot, subject.unit, markdown, _link_base(uri))
     facts, details = _about_function(page, subject, subject.function) if subject.function else _about(page, subject)
+    if subject.function and facts != [_NEVER_RUNS]:
+        facts += page.lines(recursion_ending(snapshot, subject.function))
     if subject.function and (comment := comment_above(snapshot, subject.function)):
         details = [page.prose(comment), *details]
     text = "\n".join([page.heading(f"{subject.label}: {subject.type}"), *facts])
@@ -89,20 +95,27 @@ def hover(snapshot: Snapshot, offset: int, *, markdown: bool = True, uri: str | 
 
 
 def _about_loop(snapshot: Snapshot, offset: int, markdown: bool) -> Hover | None:
-    """On the keyword `while`."""
+    """On the keyword `while` or `for`."""
     unit = snapshot.program.unit_at(offset)
     loop = unit and tree.path_to(unit.tree, offset - unit.start)[-1]
-    if not (unit and isinstance(loop, tree.While) and unit.source(loop).startswith("while")):
+    word = "while" if isinstance(loop, tree.While) else "for"
+    if not (
+        unit and isinstance(loop, tree.While | tree.ForEach | tree.ForRange) and unit.source(loop).startswith(word)
+    ):
         return None
-    keyword = Span(unit.start + loop.start, unit.start + loop.start + len("while"))
+    keyword = Span(unit.start + loop.start, unit.start + loop.start + len(word))
     if not (keyword.touches(offset) and snapshot.values.knows(unit)):
         return None
     page = _Page(snapshot, unit, markdown, None)
-    lines = [page.heading(f"while ({one_line(unit.source(loop.condition), _MAX_ROW_CHARACTERS)})")]
+    inside = unit.source(loop.condition) if isinstance(loop, tree.While) else f"{unit.source(loop.target)} : …"
+    lines = [page.heading(f"{word} ({one_line(inside, _MAX_ROW_CHARACTERS)})")]
     if not snapshot.values.reaches(unit, loop):
         return Hover(keyword, "\n".join([*lines, _NEVER_RUNS]))
+    ending = page.lines(loop_ending(snapshot, unit, loop))
+    if not isinstance(loop, tree.While):
+        return Hover(keyword, "\n".join(lines + ending))
     lines += _listing("invariant", [page.code(str(each)) for each in snapshot.values.invariant(unit, loop)], None)
-    return Hover(keyword, "\n\n---\n".join(["\n".join(lines), _INVARIANT if lines[1:] else _NO_INVARIANT]))
+    return Hover(keyword, "\n\n---\n".join(["\n".join(lines + ending), _INVARIANT if lines[1:] else _NO_INVARIANT]))
 
 
 def _link_base(uri: str | None) -> str | None:

@@ -6,6 +6,7 @@ from enum import StrEnum
 from math import inf
 from typing import NamedTuple
 
+from analyses.checks.endless import heading_of
 from analyses.lattices import bounds
 from analyses.semantics.program import Unit
 from analyses.semantics.types.view import show_together
@@ -13,6 +14,7 @@ from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
+from tip_lsp.features.endings import rounds_of
 from tip_lsp.features.phrases import only_numbers, shortened, shortened_type
 from tip_lsp.features.targets import name_span, names_function
 
@@ -30,6 +32,10 @@ class HintKind(StrEnum):
     VALUE = "value"
     TARGETS = "targets"
     LENS = "lens"
+    ROUNDS = "rounds"
+
+
+_USUAL = HintKind.TYPE, HintKind.VALUE, HintKind.TARGETS
 
 
 class Part(NamedTuple):
@@ -63,7 +69,7 @@ class Hint:
         return not self.parts[0].text.startswith(":")
 
 
-def inlay_hints(snapshot: Snapshot, span: Span, kinds: Collection[HintKind] = tuple(HintKind)) -> list[Hint]:
+def inlay_hints(snapshot: Snapshot, span: Span, kinds: Collection[HintKind] = _USUAL) -> list[Hint]:
     """The hints of the given kinds that lie in `span`, in source order."""
     hints: list[Hint] = []
     for unit in snapshot.program.units:
@@ -80,6 +86,8 @@ def inlay_hints(snapshot: Snapshot, span: Span, kinds: Collection[HintKind] = tu
                     hints += _target_hints(snapshot, unit, node)
                 elif isinstance(node, tree.Assign | tree.Output | tree.Return) and HintKind.VALUE in kinds:
                     hints += _value_hints(snapshot, unit, node)
+        if HintKind.ROUNDS in kinds:
+            hints += _round_hints(snapshot, unit, window)
     # Without its `;` a statement ends where its call does, and the targets then come first.
     return sorted(hints, key=lambda hint: (hint.offset, hint.kind is HintKind.VALUE))
 
@@ -129,6 +137,18 @@ def _value_hints(snapshot: Snapshot, unit: Unit, statement: tree.Assign | tree.O
         yield _hint(offset, HintKind.VALUE, "= ", str(numbers.constant))
     elif -inf < numbers.low and numbers.high < inf:
         yield _hint(offset, HintKind.VALUE, "∈ ", bounds.show(numbers.bounds))
+
+
+def _round_hints(snapshot: Snapshot, unit: Unit, window: Span) -> Iterator[Hint]:
+    for loop in tree.walk(unit.tree):
+        if isinstance(loop, tree.While | tree.ForEach | tree.ForRange):
+            end = heading_of(unit, loop).end
+            if (
+                window.touches(end)
+                and snapshot.values.reaches(unit, loop)
+                and (most := rounds_of(snapshot, unit, loop))
+            ):
+                yield _hint(unit.start + end, HintKind.ROUNDS, "rounds ≤ ", most)
 
 
 def _target_hints(snapshot: Snapshot, unit: Unit, call: tree.Call) -> Iterator[Hint]:

@@ -18,6 +18,7 @@ from analyses.text import Span
 from analyses.watch import Watch
 
 ENDLESS = "endless-loop"
+_LISTED = 8
 
 _GUARANTEES = {
     "uninitialized-read": "It always has a value here.",
@@ -75,10 +76,34 @@ def prove(snapshot: Snapshot, watch: Watch, *, refute: bool) -> Proof:
         faults = _refuted(snapshot, faults, watch)
         for each, endless in prover.endless(left).items():
             reason, repeat = prover.wording(*each).never_ends(endless), endless.repeat or None
-            endings[each] = replace(endings[each], verdict=Status.REFUTED, reason=reason, witness=endless.witness, repeat=repeat)
+            endings[each] = replace(
+                endings[each], verdict=Status.REFUTED, reason=reason, witness=endless.witness, repeat=repeat
+            )
     is_endless = any(each.verdict is Status.REFUTED for each in endings.values())
     ordered = sorted([*faults, *endings.values()], key=_order)
     return Proof("no" if is_endless else "yes" if running and not left else "unknown", ordered)
+
+
+class Tally(NamedTuple):
+    title: str
+    details: str
+
+
+def tallies(snapshot: Snapshot, watch: Watch) -> dict[str, Tally]:
+    """For each function that has obligations, in a file with no obstacle."""
+    proof, own, found = prove(snapshot, watch, refute=False), dict[str, list[Obligation]](), {}
+    for each in () if proof.obstacle else proof.obligations:
+        own.setdefault(each.function, []).append(each)
+    for name, obligations in own.items():
+        left = [each for each in obligations if each.verdict is not Status.PROVED]
+        places = dict.fromkeys([f"{x.kind} on line {snapshot.lines.line_of(x.span.start) + 1}" for x in left])
+        listed = ", ".join([*places][:_LISTED] + ["…"] * (len(places) > _LISTED))
+        found[name] = (
+            Tally(f"{len(left)} of {len(obligations)} left to prove", f"Not ruled out in `{name}`: {listed}.")
+            if left
+            else Tally("✓ Proved", f"Nothing in `{name}` itself can fault, or go on for ever.")
+        )
+    return found
 
 
 def _order(obligation: Obligation) -> tuple[Span, str]:
@@ -148,7 +173,9 @@ def _refuted(snapshot: Snapshot, faults: list[Obligation], watch: Watch) -> list
     verdicts, found = search(snapshot, doubts, watch), []
     for each in faults:
         if verdict := verdicts.get((each.kind, each.span)):
-            status = Status.PROVED if verdict.impossible else Status.UNKNOWN if verdict.inputs is None else Status.REFUTED
+            status = (
+                Status.PROVED if verdict.impossible else Status.UNKNOWN if verdict.inputs is None else Status.REFUTED
+            )
             reason = f"{each.reason} " * (status is Status.UNKNOWN) + f"{verdict.summary}."
             found.append(replace(each, verdict=status, reason=reason, witness=verdict.inputs))
         else:

@@ -15,6 +15,7 @@ from tip_lsp.settings import Settings
 if TYPE_CHECKING:
     from analyses.framework.results import Problem
     from analyses.witness.search import Verdict
+    from tip_lsp.features.obligations import Tally
     from tip_lsp.features.runs import Attempt, Choice
 
 T = TypeVar("T")
@@ -53,6 +54,8 @@ class Revision:
         """Set once there is a preview, or no more need for one."""
         self.verdicts: dict[Diagnostic, Verdict] = {}
         """Empty until the search for witnesses has ended."""
+        self.tallies: dict[str, Tally] = {}
+        """How much of each function is proved. It is filled along with the verdicts."""
         self.problems: Sequence[Problem] = ()
         """What went wrong in a user's analysis, while it ran as the lens."""
         self.runs = Runs()

@@ -1,4 +1,4 @@
-"""Searches for the inputs that cause each fault, whenever the server has nothing else to do."""
+"""Searches for the inputs that cause each fault, and tallies what is proved, when the server is idle."""
 
 import asyncio
 import logging
@@ -15,12 +15,15 @@ from tip_lsp.server.workers import IdleWatch, Lane, Workers
 
 if TYPE_CHECKING:
     from analyses.witness.search import Verdict
+    from tip_lsp.features.obligations import Tally
 
 logger = logging.getLogger(__name__)
 
 Publish = Callable[[], Awaitable[None]]
 
 _PAUSE_SECONDS = 0.2
+_LARGEST_TALLIED = 20_000
+"""Characters. Each version is proved afresh."""
 
 
 class Witnesses:
@@ -33,8 +36,8 @@ class Witnesses:
         """Fills `revision.verdicts`, sets `revision.searched`, and has the diagnostics published again."""
         snapshot, settings = revision.snapshot, revision.settings
         shown = settings.shown(snapshot.diagnostics) if snapshot and settings.witnesses else []
-        faults = [diagnostic for diagnostic in shown if RULES[diagnostic.code].fault]
-        if snapshot and faults:
+        faults = [diagnostic for diagnostic in shown if RULES[diagnostic.code].fault or diagnostic.witness is not None]
+        if snapshot and (faults or _is_tallied(revision, snapshot)):
             self._searches[revision.uri] = asyncio.create_task(self._search(revision, snapshot, faults, publish))
         else:
             revision.searched.set()
@@ -46,12 +49,29 @@ class Witnesses:
     async def _search(self, revision: Revision, snapshot: Snapshot, faults: list[Diagnostic], publish: Publish) -> None:
         await asyncio.sleep(_PAUSE_SECONDS)
         watch = IdleWatch(self._workers)
-        revision.verdicts = await self._workers.run(Lane.IDLE, partial(_find, snapshot, faults, watch), watch)
+        if faults:
+            revision.verdicts = await self._workers.run(Lane.IDLE, partial(_find, snapshot, faults, watch), watch)
+        if _is_tallied(revision, snapshot):
+            revision.tallies = await self._workers.run(Lane.IDLE, partial(_tally, snapshot, watch), watch)
         revision.searched.set()
-        if any(verdict.inputs is not None for verdict in revision.verdicts.values()):
+        if revision.tallies or any(verdict.inputs is not None for verdict in revision.verdicts.values()):
             self._refresh_lenses()
         if revision.verdicts:
             await publish()
+
+
+def _is_tallied(revision: Revision, snapshot: Snapshot) -> bool:
+    return revision.settings.proof_lens and len(snapshot.text) <= _LARGEST_TALLIED
+
+
+def _tally(snapshot: Snapshot, watch: Watch) -> "dict[str, Tally]":
+    try:
+        from tip_lsp.features.obligations import tallies
+
+        return tallies(snapshot, watch)
+    except Exception:
+        logger.exception("The prover crashed")
+        return {}
 
 
 def _find(snapshot: Snapshot, faults: list[Diagnostic], watch: Watch) -> "dict[Diagnostic, Verdict]":

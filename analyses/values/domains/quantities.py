@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from analyses.lattices.bounds import LARGEST
 from analyses.semantics.core import expressions as ex
-from analyses.semantics.core.expressions import Expression, Load, LValue, Slot, Variable
+from analyses.semantics.core.expressions import Expression, Load, LValue, Slot
 from analyses.semantics.core.statements import Origin
 from analyses.values.code import Code
 from analyses.values.domains import numbers

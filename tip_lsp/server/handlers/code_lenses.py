@@ -16,6 +16,7 @@ from tip_lsp.server.feature import File, command, feature
 from tip_lsp.server.revision import Revision
 
 SHOW_GRAPH = "tip.showGraph"
+SHOW_PROOF = "tip.showProof"
 RUN_WITH_INPUT = "tip.runWithInput"
 
 _LARGEST_EXACT_NUMBER = 2**53
@@ -43,6 +44,10 @@ def on_code_lens(file: File, _: lsp.CodeLensParams) -> list[lsp.CodeLens]:
         for name, unit in file.snapshot.program.functions.items():
             show = lsp.Command("Show graph", SHOW_GRAPH, arguments=[file.uri, name])
             lenses.append(lsp.CodeLens(file.range(unit.span(unit.tree.name)), show))
+    for name, tally in file.revision.tallies.items():
+        unit = file.snapshot.program.functions[name]
+        explain = lsp.Command(tally.title, SHOW_PROOF, arguments=[file.uri, tally.details])
+        lenses.append(lsp.CodeLens(file.range(unit.span(unit.tree.name)), explain))
     line_of = file.snapshot.lines.line_of
     witnessed = {fault: verdict for fault, verdict in file.revision.verdicts.items() if verdict.inputs is not None}
     on_line = Counter(line_of(fault.span.start) for fault in witnessed)
@@ -72,6 +77,15 @@ def show_graph(file: File, arguments: list[object]) -> str:
     advice = f"`tip-lsp analyze {file.settings.lens or 'cfg'} FILE --format dot | dot -Tsvg` draws this graph."
     file.announce(advice)
     return drawing.dot
+
+
+@command(SHOW_PROOF)
+def show_proof(file: File, arguments: list[object]) -> str:
+    details = arguments[0] if arguments else None
+    if not isinstance(details, str):
+        raise JsonRpcInvalidParams(f"{SHOW_PROOF} takes a URI and the text to show.")
+    file.announce(details)
+    return details
 
 
 @command(RUN_WITH_INPUT)

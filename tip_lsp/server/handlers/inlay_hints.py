@@ -16,6 +16,7 @@ def on_inlay_hint(file: File, params: lsp.InlayHintParams) -> list[lsp.InlayHint
         # Beside the book's state, the engine's more precise value would read as a contradiction.
         HintKind.VALUE: settings.value_hints and not settings.lens,
         HintKind.TARGETS: settings.call_target_hints,
+        HintKind.ROUNDS: settings.round_hints,
     }
     hints = inlay_hints(file.snapshot, span, {kind for kind, on in switches.items() if on})
     if settings.lens:

@@ -145,7 +145,7 @@ async function debug(document: vscode.TextDocument, extra: object): Promise<void
 export function withDebugLenses(lenses: vscode.CodeLens[]): vscode.CodeLens[] {
   return lenses.flatMap((lens) => {
     if (lens.command?.command !== "tip.runWithInput") return [lens];
-    const tooltip = "Run this input in the debugger, which stops at the fault and can step back";
+    const tooltip = "Run this input in the debugger, which stops at a fault, and can pause and step back";
     const command = { title: "Debug", tooltip, command: "tip.debugWithInput", arguments: lens.command.arguments };
     return [lens, new vscode.CodeLens(lens.range, command)];
   });

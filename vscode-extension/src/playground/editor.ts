@@ -10,7 +10,7 @@ import { html } from "../webview/dom";
 import { assistance, toChanges } from "./assistance";
 import { brackets } from "./brackets";
 import { language } from "./language";
-import { faultMarks, hintMark, layers, witnessMark } from "./marks";
+import { faultMarks, hintMark, layers, proofMark, witnessMark } from "./marks";
 import { showBanner } from "./page";
 import { describe, type Offer, toSquiggle } from "./problems";
 import { type Server, textDocument, toOffset, toPosition, toSpan, URI, wholeOf } from "./server";
@@ -192,12 +192,14 @@ export class Editor {
   }
 
   askForWitnesses(): void {
-    this.ask<lsp.CodeLens>("codeLens", (lenses) => {
+    this.ask<lsp.CodeLens>("codeLens", (all) => {
+      const proofs = all.filter(({ command }) => command?.command === "tip.showProof");
+      const lenses = all.filter((lens) => !proofs.includes(lens));
       const isNews = JSON.stringify(lenses) !== JSON.stringify(this.found?.witnesses);
-      layers.witnesses.show(
-        this.view,
-        lenses.map((lens) => witnessMark(this.text, lens, () => this.replay(lens))),
-      );
+      layers.witnesses.show(this.view, [
+        ...lenses.map((lens) => witnessMark(this.text, lens, () => this.replay(lens))),
+        ...proofs.map((lens) => proofMark(this.text, lens)),
+      ]);
       if (this.found) this.found.witnesses = lenses;
       if (isNews) this.showProblems();
     });

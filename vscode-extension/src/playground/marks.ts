@@ -76,6 +76,15 @@ export function witnessMark(text: Text, { range, command }: lsp.CodeLens, run: (
   return Decoration.widget({ widget: new Widget(command, draw), block: true, side: -1 }).range(line.from);
 }
 
+/** It stands at the end of the function's first line, so that the text does not move when it comes. */
+export function proofMark(text: Text, { range, command }: lsp.CodeLens): Range<Decoration> {
+  const title = String(command?.arguments?.[1] ?? "").replaceAll("`", "");
+  const draw = () => html("span", { class: "proof", title }, [command?.title ?? ""]);
+  return Decoration.widget({ widget: new Widget(command, draw), side: 2 }).range(
+    text.lineAt(toOffset(text, range.start)).to,
+  );
+}
+
 export function faultMarks(text: Text, offset: number, message: string): Range<Decoration>[] {
   const { from, to } = text.lineAt(offset);
   const draw = () => html("div", { class: "fault-message" }, ["The run stopped here. ", ...sentence(message)]);
