@@ -16,6 +16,8 @@ from analyses.values.domains.slots import argument
 from analyses.values.probes import Moment, Probes
 
 _RUN_OVERHEAD = 30
+_LONG = 12
+"""Rounds."""
 _LENGTH = 12
 """Of the start of an input. What follows repeats."""
 
@@ -89,6 +91,9 @@ class Search:
         """Asks about the visits that were still making rounds when the run was cut off, the longest first."""
         read, clock = self.runner.read, self.runner.clock
         visits = [each for each in self.runner.visits.values() if each.sightings and 2 * each.last_began > clock]
+        if not (effort.may_read or self.runner.has_overflowed):
+            # A visit that is no longer than the input is large is most likely just slow.
+            visits = [each for each in visits if each.rounds > _LONG + max(map(abs, read), default=0)]
         for visit in sorted(visits, key=lambda visit: (-visit.rounds, -visit.last_began))[:2]:
             function, index = key = visit.suspect[:2]
             if key in found and not found[key].repeat:
@@ -125,8 +130,10 @@ class Search:
             bodies = [self._probes.code(name).body for name in sorted(self.runner.entered)]
             tests = [x.condition for body in bodies for x in body.points if isinstance(x, st.Test)]
             limits = sorted({each.value for each in parts(*tests) if isinstance(each, Constant)}) or [0]
+            if not turn and len(self.runner.begun) < len(self.runner.suspects):
+                yield from (([], [limit + nudge]) for limit in (limits[-1], limits[0]) for nudge in (1, 0, -1))
             for _ in range(FIRST_ROUNDS**turn):
-                reach, least = chance.choice((2, 5, 12, 12, 100)), chance.choice((-1, -1, 0))
+                reach, least = chance.choice((2, 5, 12, 12, 100)[: 3 + turn]), chance.choice((-1, -1, 0))
                 numbers = [
                     chance.choice(limits) + chance.randint(-1, 1)
                     if chance.random() < 1 / 4

@@ -68,6 +68,15 @@ def find_ranking(transitions: Transitions, budget: WorkBudget, stride: int = 1) 
     return None if pieces is None else Ranking(tuple([measure(*each) for each in pieces]), stride=stride)
 
 
+def doubled(transitions: Transitions) -> Transitions:
+    """Two steps as one."""
+    between: list[Dimension] = [(Slot("~"), (str(index),)) for index in range(len(transitions.quantities))]
+    ending, starting = [{side(index): each for index, each in enumerate(between)} for side in (after, before)]
+    seconds = [case.rename(starting).constraints() for case in transitions.cases]
+    pairs = [case.rename(ending).assume(second) for case in transitions.cases for second in seconds]
+    return Transitions(transitions.quantities, cases=[pair.forget(between) for pair in pairs if pair])
+
+
 class _Search:
     def __init__(self, transitions: Transitions, budget: WorkBudget) -> None:
         indices = range(len(transitions.quantities))

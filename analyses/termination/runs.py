@@ -36,11 +36,13 @@ class Suspect(NamedTuple):
     """The number of all its function's slots."""
 
 
-class Picture(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Picture:
     """A copy of what a suspect can reach. Cells are numbered as they are met, so that heaps of one shape are equal."""
 
     variables: dict[Slot, Datum]
     cells: list[tuple[Site, Datum]]
+    originals: set[Cell] = field(compare=False)
 
 
 class Sighting(NamedTuple):
@@ -65,6 +67,8 @@ class Visit:
     """The variables in its first rounds."""
     sightings: list[Sighting] = field(default_factory=list)
     """At each power of two."""
+    has_new_cells: bool = False
+    """It has come back to the same shape, but not to the same cells."""
 
 
 class Repetition(Exception):
@@ -85,8 +89,11 @@ class Runner(Machine):
         self._suspects_in = suspects
         self.suspects: dict[Node, Suspect] = {}
         self.entered: set[str] = set()
+        self.begun: set[tuple[str, int | None]] = set()
         self.read: list[int] = []
         self.clock = 0
+        self.has_overflowed = False
+        """If the run was cut off, that was for the size of a number."""
         self.visits: dict[tuple[Frame | None, Node], Visit] = {}
         """Those that are open, outermost first."""
 
@@ -99,6 +106,7 @@ class Runner(Machine):
             outcome = repetition.visit
         if isinstance(outcome, Outcome) and outcome.ending is not Ending.OVER_BUDGET:
             self.visits = {}
+        self.has_overflowed = self._steps < steps
         return self._steps, outcome
 
     def _noted(self, inputs: Iterator[int]) -> Iterator[int]:
@@ -136,6 +144,7 @@ class Runner(Machine):
         return super()._leave()
 
     def _begin_round(self, visit: Visit, node: Node | None) -> None:
+        self.begun.add(visit.suspect[:2])
         visit.rounds = rounds = visit.rounds + 1
         visit.last_began = self.clock = self.clock + 1
         if rounds <= FIRST_ROUNDS:
@@ -147,6 +156,7 @@ class Runner(Machine):
         except _NoPicture:
             return
         if visit.sightings and picture == visit.sightings[-1].picture:
+            visit.has_new_cells = picture.originals != visit.sightings[-1].picture.originals
             raise Repetition(visit)
         if rounds & (rounds - 1) == 0:
             function = self.frames[-1 - (visit.suspect.loop is None)].unit.name
@@ -180,4 +190,4 @@ class Runner(Machine):
             else:
                 value = Pointer(frame.cells[position]) if isinstance(slot, Address) else frame.cells[position].value
             variables[slot] = int if slot in suspect.idle and value is not None else copied(value)
-        return Picture(variables, [(cell.site, copied(cell.value)) for cell in cells])
+        return Picture(variables, [(cell.site, copied(cell.value)) for cell in cells], set(cells))

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from analyses.semantics.core.expressions import Constant, Local, Slot
+from analyses.semantics.core import statements as st
+from analyses.semantics.core.expressions import Constant, FunctionValue, Local, Slot
 from analyses.syntax.tree import Node
 from analyses.termination import syntactic
 from analyses.termination.endless import QUICK, Endless, Search
@@ -18,21 +19,36 @@ from analyses.watch import Watch
 class Outline(NamedTuple):
     """What the text of one function leaves open."""
 
-    loops: dict[int, list[frozenset[str]]]
-    """Those that do not count, each with the links that it may walk down."""
+    suspects: dict[int | None, list[frozenset[str]]]
+    """The loops that do not count, and under None its recursion, if any. Each has the links that it may walk down."""
     relinked: set[str]
 
 
 def outline_of(function: str, probes: Probes) -> Outline:
     body = probes.code(function).body
-    # Whoever writes `while (1)` means it.
-    loops = [loop for loop in syntactic.loops_in(body) if not isinstance(loop.test.condition, Constant)]
-    open_loops = [loop for loop in loops if not syntactic.counting(loop, body)]
+    suspects: dict[int | None, list[frozenset[str]]] = {
+        loop.index: [each.links for each in syntactic.descents(loop, body)]
+        for loop in syntactic.loops_in(body)
+        if not (_is_meant(loop) or syntactic.counting(loop, body))
+    }
+    if function in body.mentions:
+        calls = [x for x in body.points if isinstance(x, st.Invoke) and x.callee == FunctionValue(function)]
+        walk = syntactic.Walk(body.instructions, body)
+        columns = zip(body.parameters, *[walk.calls[each.index][0] for each in calls], strict=False)
+        suspects[None] = [
+            frozenset[str]().union(*[each.links for each in passed])
+            for name, *passed in columns
+            if passed and all(each and each.root == name and each.is_strict for each in passed)
+        ]
     relinked = syntactic.relinked_fields(body.points, body)
     return Outline(
-        {loop.index: [each.links for each in syntactic.descents(loop, body)] for loop in open_loops},
-        relinked | {WHOLE_CELL} if syntactic.has_inner_pointers(probes.source(function)) else relinked,
+        suspects, relinked | {WHOLE_CELL} if syntactic.has_inner_pointers(probes.source(function)) else relinked
     )
+
+
+def _is_meant(loop: st.Loop) -> bool:
+    """Whoever writes `while (1)`, or reads in every round, leaves it to the input to end the run."""
+    return isinstance(loop.test.condition, Constant) or any(isinstance(x, st.ReadInput) for x in loop.head + loop.body)
 
 
 def is_never_relinked(links: Collection[str], relinked: Collection[str]) -> bool:
@@ -91,17 +107,18 @@ class EndlessLoops:
                 self._relinked -= Counter(old.relinked)
             if name in values.program.functions:
                 outline = outline_of(name, probes)
-                if outline.loops or outline.relinked or probes.code(name).has_calls:
+                if outline.suspects or outline.relinked or probes.code(name).has_calls:
                     self._outlines[name] = outline
                     self._relinked.update(outline.relinked)
             self._stale.remove(name)
 
     def _open(self, function: str, probes: Probes) -> list[int | None]:
-        loops = self._outlines[function].loops if function in self._outlines else {}
-        found: list[int | None] = [
-            index for index, walks in loops.items() if not any(is_never_relinked(x, self._relinked) for x in walks)
+        suspects = self._outlines[function].suspects if function in self._outlines else {}
+        if probes.plan(function).callee.convention.is_recursive:
+            suspects = {None: []} | suspects
+        return [
+            x for x, walks in suspects.items() if not any(is_never_relinked(each, self._relinked) for each in walks)
         ]
-        return [*found, None] if probes.plan(function).callee.convention.is_recursive else found
 
     def _suspects(self, function: str, probes: Probes) -> Mapping[Node, Suspect]:
         return dict(suspect(function, index, probes) for index in self._open(function, probes))

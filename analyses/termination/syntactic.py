@@ -8,6 +8,7 @@ from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Comparison, Constant, Expression, Load, Operation, Slot, Variable
 from analyses.semantics.core.source_map import SourceMap
+from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.termination.ranking import Measure, Ranking
 from analyses.values.domains.quantities import Quantity
 
@@ -77,6 +78,8 @@ def counting(loop: st.Loop, body: st.Body) -> Ranking | None:
     points = points_in(loop, body)
     written, may_store = written_by(points), any(isinstance(x, st.Store | st.Invoke | st.Havoc) for x in points)
     for test in _conjuncts(loop.test.condition) if not written_by(loop.head) & loop.test.condition.reads else ():
+        if test.symbol in ("==", "!="):
+            continue
         low, high = (test.left, test.right) if test.symbol[0] == "<" else (test.right, test.left)
         terms, constant = linear(Operation("-", high, low))
         counters = {x.slot: factor for x, factor in terms if isinstance(x, Variable) and not x.path}
@@ -92,7 +95,11 @@ def counting(loop: st.Loop, body: st.Body) -> Ranking | None:
 def _conjuncts(condition: Expression) -> list[Comparison]:
     if isinstance(condition, Operation) and condition.symbol == "*":
         return _conjuncts(condition.left) + _conjuncts(condition.right)
-    return [condition] if isinstance(condition, Comparison) and condition.symbol[0] in "<>" else []
+    return [condition if isinstance(condition, Comparison) else Comparison("!=", condition, ex.ZERO)]
+
+
+def needs_a_cell(loop: st.Loop, pointer: Expression) -> bool:
+    return Comparison("!=", pointer, ex.NullPointer()) in _conjuncts(loop.test.condition)
 
 
 def linear(expression: Expression) -> tuple[list[tuple[Expression, int]], int]:
@@ -171,7 +178,9 @@ class Descent(NamedTuple):
 class Walk:
     """Follows pointers from the start of a block, to its end and to each of its calls."""
 
-    def __init__(self, block: list[st.Instruction], body: st.Body) -> None:
+    def __init__(self, block: list[st.Instruction], body: st.Body, loop: st.Loop | None = None) -> None:
+        """If the block is a round of a `loop`, the branches after which that loop must end do not count."""
+        self._loop, self._last = loop, _last_moves(loop, body) if loop else set()
         self.calls: dict[int, tuple[list[Descent | None], set[int]]] = {}
         """By point: its arguments, and the stores and calls that may come before it."""
         self._body = body
@@ -185,6 +194,11 @@ class Walk:
                 self._follow(each.then, known, effects)
                 self._follow(each.otherwise, other, other_effects)
                 effects |= other_effects
+                if any(x.index in self._last for x in each.then):
+                    known.clear()
+                    known |= other
+                elif any(x.index in self._last for x in each.otherwise):
+                    continue
                 for slot, ours in [*known.items()]:
                     if (theirs := other.get(slot)) and theirs.root == ours.root:
                         known[slot] = Descent(ours.root, ours.links | theirs.links, ours.is_strict and theirs.is_strict)
@@ -199,10 +213,31 @@ class Walk:
                 if isinstance(each, st.Invoke):
                     self.calls[each.index] = [_descent(x, known) for x in each.arguments], effects.copy()
                 effects.update([each.index] if isinstance(each, st.Store | st.Invoke | st.Havoc) else ())
-                if isinstance(each, st.Move) and not each.target.path and (found := _descent(each.value, known)):
+                if isinstance(each, st.Move) and not each.target.path and (found := self._moved(each, known)):
                     known[each.target.slot] = found
                 elif isinstance(each, st.Definition):
                     known.pop(each.target.slot, None)
+
+    def _moved(self, move: st.Move, known: Mapping[Slot, Descent]) -> Descent | None:
+        if isinstance(move.value, ex.NullPointer) and self._loop and needs_a_cell(self._loop, move.target):
+            return Descent(move.target.slot, is_strict=True)
+        return _descent(move.value, known)
+
+
+def _last_moves(loop: st.Loop, body: st.Body) -> set[int]:
+    """The points that set a flag, where all that the loop sets it to makes its condition false."""
+    found = set()
+    for test in _conjuncts(loop.test.condition):
+        writes = [x for x in points_in(loop, body) if isinstance(x, st.Definition) and x.target.reads & test.reads]
+        values = [x.value.value for x in writes if isinstance(x, st.Move) and isinstance(x.value, Constant)]
+        if (
+            isinstance(test.right, Constant)
+            and len(values) == len(writes)
+            and all(x.target == test.left for x in writes)
+        ):
+            holds = any(OPERATORS[test.symbol](value, test.right.value) for value in values)
+            found.update([each.index for each in writes if not holds])
+    return found
 
 
 def _descent(pointer: Expression, known: Mapping[Slot, Descent]) -> Descent | None:
@@ -212,5 +247,6 @@ def _descent(pointer: Expression, known: Mapping[Slot, Descent]) -> Descent | No
 
 
 def descents(loop: st.Loop, body: st.Body) -> list[Descent]:
-    """The variables that every round moves down links."""
-    return [x for slot, x in Walk(loop.body + loop.head, body).end.items() if x.root == slot and x.is_strict]
+    """The variables that every round but the last moves down links."""
+    ends = Walk(loop.body + loop.head, body, loop).end
+    return [each for slot, each in ends.items() if each.root == slot and each.is_strict and each.links]

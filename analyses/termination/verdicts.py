@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
-from analyses.semantics.core.expressions import Comparison, Expression, NullPointer, Variable
+from analyses.semantics.core.expressions import Expression, Variable
 from analyses.semantics.types.checker import Types
 from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.solvers.reachability import components, reachable
 from analyses.syntax.tree import Node
 from analyses.termination import syntactic
 from analyses.termination.endless import THOROUGH, Endless, Search
-from analyses.termination.ranking import Measure, Ranking, find_ranking
+from analyses.termination.ranking import Measure, Ranking, doubled, find_ranking
 from analyses.termination.runs import Suspect
 from analyses.termination.suspects import is_never_relinked, outline_of, suspect
 from analyses.termination.wording import Wording
@@ -101,8 +101,8 @@ class Prover:
             if self._is_finite(function, loop.test.index, descent, range(index, loop.end)):
                 pointer = body.variables[descent.root]
                 # A round that starts at `null` faults, but it counts.
-                is_guarded = loop.test.condition == Comparison("!=", pointer, NullPointer())
-                return Ranking((_cells(pointer, descent.links, int(not is_guarded)),), step=1)
+                more = int(not syntactic.needs_a_cell(loop, pointer))
+                return Ranking((_cells(pointer, descent.links, more),), step=1)
         idle = syntactic.idle_variables(points, body)
         hidden = syntactic.written_by([x for x in points if x.index < loop.test.index])
         read = [
@@ -140,8 +140,11 @@ class Prover:
                 for name, descent, effects in steps
             ):
                 return Ranking((_cells(Variable(argument(position), 0), links, 0),))
-        transitions = self.probes.calls(members)
-        return self._ranked(transitions, 1) if transitions else None
+        for closely in (False, True):
+            if (transitions := self.probes.calls(members, closely)) and (ranking := self._ranked(transitions, 1)):
+                return ranking
+        is_small = transitions and len(transitions.cases) <= _MANY_CASES
+        return self._ranked(doubled(transitions), 2) if transitions and is_small else None
 
     def _ranked(self, transitions: Transitions, stride: int) -> Ranking | None:
         try:

@@ -33,11 +33,12 @@ class Wording:
 
     def ends(self, ranking: Ranking) -> str:
         measures = [self._piece(each) for each in ranking.measures]
-        turn = (
-            "each call" if not self._loop else "each round" if ranking.stride == 1 else f"every {ranking.stride} rounds"
-        )
+        unit = "round" if self._loop else "call"
+        turn = f"each {unit}" if ranking.stride == 1 else f"every {ranking.stride} {unit}s"
+        if not measures and self._loop:
+            return f"it never gets to round {ranking.stride + 1}"
         if not measures:
-            return f"it never gets to round {ranking.stride + 1}" if self._loop else "it never gets to call itself"
+            return f"its calls never nest more than {ranking.stride} deep"
         if len(measures) > 1 or ranking.measures[0].where:
             order = "in lexicographic order, with a negative part taken as 0"
             return f"({', '.join(measures)}) goes down with {turn}, {order}{self._turns(ranking)}"
@@ -46,8 +47,14 @@ class Wording:
             pointer, links = self._text(quantity.expression), " and ".join(f"`{each}`" for each in quantity.links)
             return f"with {turn}, `{pointer}` leads to fewer cells along {links}"
         change = "is at least halved" if ranking.halves else "goes down"
-        where = "each" if ranking.step else "all but the last" if self._loop else "each that makes another"
-        return f"{measures[0]} {change} with {turn}, and is positive in {where}{self._turns(ranking)}"
+        where = (
+            "in each"
+            if ranking.step
+            else "whenever that many more follow"
+            if ranking.stride > 1
+            else "in all but the last"
+        )
+        return f"{measures[0]} {change} with {turn}, and is positive {where}{self._turns(ranking)}"
 
     def _turns(self, ranking: Ranking) -> str:
         """In a mutual recursion, what the names mean."""
@@ -162,15 +169,24 @@ class Wording:
         numbers = {name: value for name in names if isinstance(value := last.get(ex.Local(name)), int)}
         unit = "round" if loop else "call"
         moving = [name for name, trail in trails.items() if trail[-1] != trail[-2]]
+        if endless.visit.has_new_cells:
+            return "as many cells lie ahead of it as before, because it keeps making new ones"
         if moving and isinstance(trails[moving[0]][-1], Pointer) and endless.period:
             return f"`{moving[0]}` goes round and round a cycle of cells"
         if endless.period == 1:
-            stuck = [f"`{name}` at {_numbers([number])}" for name, number in numbers.items()]
-            same = "each round leaves things as they were" if loop else "it calls itself on the same arguments again"
+            written = syntactic.written_by(syntactic.points_in(loop, body)) if loop else -1
+            stuck = [
+                f"`{x}` at {_numbers([value])}" for x, value in numbers.items() if body.variables[x].reads & written
+            ]
+            same = (
+                "all that its condition depends on stops changing"
+                if loop
+                else "it calls itself on the same arguments again"
+            )
             return _listed(stuck).replace("` at", "` gets stuck at", 1) or same
         if endless.period:
             return f"every {endless.period} {unit}s, it is back where it was"
-        for name in [name for name in moving if name in numbers]:
+        for name in [name for name in moving or names if name in numbers]:
             trail = [x for x in trails[name] if isinstance(x, int)]
             goes = f"`{name}` goes {_numbers(trail)}, …"
             for goal, text in self._goals(name, tests, numbers) if trail else ():

@@ -114,7 +114,7 @@ class Probes:
         The quantities come from the expressions in `read`. The `idle` variables decide nothing in the loop.
         """
         found, starts = Transitions([]), []
-        for code, contexts in self._by_instance(function):
+        for code, contexts in _by_instance(self._view(function)):
             loop, piece = _loop(code, index), _Piece(self, code, PRECISE, share=2)
             piece.domain.unrelated = idle
             piece.set_recording(False)
@@ -145,11 +145,14 @@ class Probes:
         return found
 
     @_or_none
-    def calls(self, functions: Sequence[str]) -> Transitions:
-        """From the start of a call of one of them to the start of a call of one of them that it makes."""
+    def calls(self, functions: Sequence[str], closely: bool) -> Transitions:
+        """From the start of a call of one of them to the start of a call of one of them that it makes.
+
+        It starts from the entry states that the diagnostics needed or, if `closely`, from those that a hover gets.
+        """
         found, starts = Transitions([]), []
         for function in functions:
-            for code, contexts in self._by_instance(function):
+            for code, contexts in _by_instance(self._view(function) if closely else self._solved.contexts(function)):
                 piece = _Piece(self, code, PRECISE, share=len(functions))
                 for entry in piece.merge([measuring.detached(each.entry.state) for each in contexts], -1):
                     starts.append((function, piece, entry))
@@ -192,10 +195,10 @@ class Probes:
         known = self._solved.contexts(function)
         return self._inspection.view(function, known) or known
 
-    def _by_instance(self, function: str) -> Iterator[tuple[Code, list[Context]]]:
-        view = self._view(function)
-        for code in sorted({each.code for each in view}, key=lambda code: code.name):
-            yield code, [each for each in view if each.code is code]
+
+def _by_instance(view: Sequence[Context]) -> Iterator[tuple[Code, list[Context]]]:
+    for code in sorted({each.code for each in view}, key=lambda code: code.name):
+        yield code, [each for each in view if each.code is code]
 
 
 class _Everything(Boundary):

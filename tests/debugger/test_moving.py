@@ -201,4 +201,4 @@ def test_a_search_backward_can_be_paused():
 def test_an_empty_endless_loop_can_be_paused():
     client = Local().launch("main() { while (1) {} return 0; }")
     client.adapter.advance()
-    assert client.move("pause")["reason"] == "pause"
+    assert client.move("pause")["description"] == "Paused in the loop on line 1"

@@ -148,7 +148,7 @@ def test_each_function_has_a_lens_that_returns_its_graph(editor):
     assert dot.startswith("digraph") and "return 1" in dot
     with pytest.raises(ResponseError, match="no function `two`"):
         editor.request("workspace/executeCommand", {"command": "tip.showGraph", "arguments": [uri, "two"]})
-    editor.configure(graphLens=False)
+    editor.configure(graphLens=False, proofLens=False)
     assert editor.request("textDocument/codeLens", about) == []
 
 

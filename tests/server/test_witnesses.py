@@ -28,6 +28,7 @@ def lenses(editor, uri):
 
 
 def open_and_search(editor):
+    editor.configure(proofLens=False)
     uri = editor.open(DIVIDES)
     lenses(editor, uri)
     editor.wait_for("workspace/codeLens/refresh")
@@ -59,7 +60,7 @@ def test_an_edit_replaces_the_witness(editor):
 
 
 def test_a_client_that_cannot_refresh_gets_the_lens_at_once_and_plain_text():
-    with Editor().initialize({}, {"graphLens": False}) as editor:
+    with Editor().initialize({}, {"graphLens": False, "proofLens": False}) as editor:
         uri = editor.open(DIVIDES)
         assert [command["title"] for _, command in lenses(editor, uri)] == ["Fails with input 3, 0"]
         assert editor.hover(uri, 2, 34).endswith(
@@ -105,7 +106,7 @@ def test_a_wrong_command_is_refused(editor):
 
 def test_after_the_search_a_fault_shows_its_run_or_that_it_has_none():
     text = "main(n) {\n  var d;\n  d = n - 3;\n  output 1 / d + 1 / (n - 5);\n  return 1 / (n * n * n - 2);\n}\n"
-    with Editor().initialize(options={"graphLens": False}) as editor:
+    with Editor().initialize(options={"graphLens": False, "proofLens": False}) as editor:
         uri = editor.open(text)
         again = editor.wait(lambda message: "`n` is read from the input: 3." in str(message))["params"]["diagnostics"]
         titles = [command["title"] for _, command in lenses(editor, uri)]

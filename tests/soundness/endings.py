@@ -108,9 +108,10 @@ class _Auditor(Machine):
         frame = super()._enter(name, arguments, call, resume)
         if ranking := self.recursions.get(name):
             self.calls[frame] = now = self._measured(ranking.measures, frame)
-            if len(self.frames) > 1 and self.frames[-2].unit.name in self.prover.recursion(name):
+            outer = self.frames[-1 - ranking.stride] if len(self.frames) > ranking.stride else None
+            if outer and outer.unit.name in self.prover.recursion(name):
                 self.report.counts["calls"] += 1
-                self._expect(now < self.calls[self.frames[-2]], "ranking", frame, frame.unit.tree.name)
+                self._expect(now < self.calls[outer], "ranking", frame, frame.unit.tree.name)
         return frame
 
     def _expect(self, holds: bool, kind: str, frame: Frame, node: Node) -> None:

@@ -17,7 +17,7 @@ from analyses.values.domains.linear import Dimension, Linear, number, variable
 from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.numeric import NumericDomain, project, top
 from analyses.values.domains.projection import dimension_of, projected
-from analyses.values.domains.slots import ESCAPED, AbstractCell, Cutpoint, Location, Old, unique_cell
+from analyses.values.domains.slots import ESCAPED, AbstractCell, Cutpoint, Location, Old, argument, unique_cell
 from analyses.values.domains.state import State
 from analyses.values.domains.value import (
     ANY_NUMBER,
@@ -151,15 +151,18 @@ def remembered(state: State, quantities: Sequence[Quantity], fixed: set[int], co
             state.reduce([_ghost(index)])
             state.drop_scratch()
     states = [state]
+    # What a division does depends on signs, and a call has not yet tested those of its arguments.
+    parameters = enumerate(code.body.parameters)
+    signed = [(argument(i), ()) for i, name in parameters if code.divisors or any(x == name for x, _ in code.quotients)]
     for expression, links in quantities:
         location = None if links or len(states) >= FEW else location_of(expression, state)
-        if location and (known := state.read(location).numbers) and known.sign == "≠0":
+        if location and (known := state.read(location).numbers) and (known.sign == "≠0" or location in signed):
             states = [case for each in states for case in _by_sign(each, location)]
     return states
 
 
 def _by_sign(state: State, location: Location) -> Iterator[State]:
-    for low, high in ((1, numbers.ANY.high), (numbers.ANY.low, -1)):
+    for low, high in ((1, numbers.ANY.high), (0, 0), (numbers.ANY.low, -1)):
         case, half, value = state.copy(), numbers.between(low, high), state.read(location)
         if half and value.numbers and (known := numbers.meet(value.numbers, half)):
             case.replace(location, value.with_numbers(known))
