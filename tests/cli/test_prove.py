@@ -46,7 +46,8 @@ def test_errors_and_unreadable_files(tip):
 
 def test_check_gives_the_witness_of_an_endless_loop_and_run_replays_it(tip, tmp_path):
     (tmp_path / "a.tip").write_text(NESTED)
-    (found,) = json.loads(tip("check", "a.tip", "--format", "json").out)["diagnostics"]
+    diagnostics = json.loads(tip("check", "a.tip", "--format", "json").out)["diagnostics"]
+    (found,) = [each for each in diagnostics if each["severity"] == "warning"]
     assert (found["code"], found["line"], found["end_column"], found["witness"]) == ("endless-loop", 2, 16, [1])
     stopped = tip("run", "a.tip", "--steps", "500", stdin="1")
     assert stopped.status == 1

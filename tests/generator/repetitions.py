@@ -35,7 +35,9 @@ class _Writer:
         if self.has_lists:
             lines += ["l = build(x);", "m = l;", self.pick(["", "", "if (y > 1) z = tie(l);", self.relink()])]
         if recursion:
-            lines.append(f"if ({self.condition()}) z = f0(x, y, {'l' if self.has_lists else 'null'});")
+            lines.append(
+                f"if ({self.pick(['1', self.condition()])}) z = f0(x, y, {'l' if self.has_lists else 'null'});"
+            )
         if not recursion or self.chance.random() < 0.3:
             lines.append(self.pick(["", f"if ({self.condition()}) "]) + self.loop(0))
         body = "\n  ".join(lines)
@@ -52,7 +54,8 @@ class _Writer:
                     f"z = f{(index + 1) % count}({self.near('x')}, {self.pick([self.near('y'), 'x', 'z'])}, {pointer});"
                 )
                 calls.append(self.pick(["", "", f"if ({self.condition()}) "]) + call)
-            guard = "l != null" if self.has_lists and self.chance.random() < 0.7 else self.condition()
+            guard = self.pick(["x > 0", "x > 0", "x > y", self.condition()])
+            guard = "l != null" if self.has_lists and self.chance.random() < 0.7 else guard
             before = self.pick(["", "", self.statement(2)])
             text += f"f{index}(x, y, l) {{\n  var z, m;\n  z = 1; m = l;\n"
             text += f"  if ({guard}) {{ {before} {' '.join(calls)} }}\n  return {self.near('z')};\n}}\n"
