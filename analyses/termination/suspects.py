@@ -75,6 +75,8 @@ class EndlessLoops:
         self._stale: set[str] = set()
         self._outlines: dict[str, Outline] = {}
         """Of the functions that have anything open."""
+        self._codes: dict[str, object] = {}
+        """What each outline was made from."""
         self._relinked: Counter[str] = Counter()
         self._found: list[Endless] = []
         self._basis: dict[str, object] = {}
@@ -88,7 +90,9 @@ class EndlessLoops:
         probes = values.probes(watch)
         assert probes
         self._update(values, probes)
-        if not any(self._open(name, probes) for name in sorted(self._outlines) if name in values.used):
+        if not any(
+            self._open(name, probes) for name in {*self._outlines, *probes.recursive()}.intersection(values.used)
+        ):
             return []
         functions = values.program.functions
         if not self._basis or any(x not in functions or self._stamp(x, probes) != y for x, y in self._basis.items()):
@@ -103,13 +107,15 @@ class EndlessLoops:
     def _update(self, values: Values, probes: Probes) -> None:
         for name in sorted(self._stale):
             probes.watch.check()
-            if old := self._outlines.pop(name, None):
-                self._relinked -= Counter(old.relinked)
-            if name in values.program.functions:
-                outline = outline_of(name, probes)
-                if outline.suspects or outline.relinked or probes.code(name).has_calls:
+            code = probes.code(name) if name in values.program.functions else None
+            if code is not self._codes.get(name):
+                outline = outline_of(name, probes) if code else Outline({}, set())
+                if old := self._outlines.pop(name, None):
+                    self._relinked -= Counter(old.relinked)
+                if outline.suspects or outline.relinked:
                     self._outlines[name] = outline
                     self._relinked.update(outline.relinked)
+                self._codes[name] = code
             self._stale.remove(name)
 
     def _open(self, function: str, probes: Probes) -> list[int | None]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
+from analyses.lattices.bounds import LARGEST
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Comparison, Constant, Expression, Load, Operation, Slot, Variable
@@ -44,9 +45,11 @@ def idle_variables(points: Sequence[st.Instruction | st.Test], body: st.Body) ->
         elif not isinstance(point, st.Print | st.Leave) and not _only_needs_a_value(point):
             for operand in st.operands(point):
                 needed |= operand.reads
-    while grown := [x for x in moves if x.target.reads & needed and x.value.reads & ~needed]:
-        for move in grown:
-            needed |= move.value.reads
+    known = None
+    while known != needed:
+        known = needed
+        for move in reversed(moves):
+            needed |= move.value.reads if move.target.reads & needed else 0
     return {slot for bit, slot in enumerate(body.slots) if slot in body.integers and not needed >> bit & 1}
 
 
@@ -86,7 +89,7 @@ def counting(loop: st.Loop, body: st.Body) -> Ranking | None:
         others = [x for x, _ in terms if not isinstance(x, Variable) or x.path]
         if not any(each.reads & written or (each.loads and may_store) for each in others):
             growth = _growth(loop.head + loop.body, counters)
-            if growth < 0:
+            if growth < 0 and max(-growth, abs(constant), *[abs(factor) for _, factor in terms]) < LARGEST:
                 measure = Measure(tuple([(Quantity(x), k) for x, k in terms]), constant + (test.symbol[-1] == "="))
                 return Ranking((measure,), step=-int(growth))
     return None

@@ -87,6 +87,10 @@ class Probes:
     def region(self, key: Key) -> Region | None:
         raise OutOfSteps
 
+    def recursive(self) -> list[str]:
+        """The functions that name themselves, directly or not."""
+        return [name for name, plan in self._inspection.version.plans.items() if plan.callee.convention.is_recursive]
+
     def source(self, function: str) -> SourceMap:
         return self._solved.source_of(function)
 

@@ -6,13 +6,13 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 
-from analyses.snapshot import Snapshot, analyze
+from analyses.snapshot import Dialect, Snapshot, analyze
 from analyses.watch import Watch
 from tip_lsp.cli.reports import counted
 from tip_lsp.cli.terminal import Palette, Style, complain, palette_for, printable
 from tip_lsp.features.obligations import ENDLESS, Proof, Status, prove
 from tip_lsp.features.phrases import one_line
-from tip_lsp.sources import SourceError, find_sources, read_source
+from tip_lsp.sources import Source, SourceError, find_sources, read_source
 
 _STYLES = {Status.PROVED: Style.GREEN, Status.REFUTED: Style.RED, Status.UNKNOWN: Style.YELLOW}
 _ENDINGS = {"yes": "Every run ends.", "no": "Some run never ends.", "unknown": "Whether every run ends is not known."}
@@ -28,13 +28,11 @@ def run(arguments: argparse.Namespace) -> int:
     status, files, palette = 0, list[object](), palette_for(sys.stdout)
     for path in find_sources(arguments.paths):
         try:
-            source = read_source(path)
+            source, snapshot, proof = _proved(path, arguments.dialect)
         except SourceError as error:
             complain(error)
             status = 2
             continue
-        snapshot = analyze(source.text, arguments.dialect.for_file(source.name))
-        proof = prove(snapshot, Watch(), refute=True)
         if proof.obstacle or any(each.verdict is not Status.PROVED for each in proof.obligations):
             status = status or 1
         if arguments.format == "text":
@@ -43,6 +41,18 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.format == "json":
         print(json.dumps({"files": files}, ensure_ascii=False, indent=2))
     return status
+
+
+def _proved(path: str | SourceError, dialect: Dialect) -> tuple[Source, Snapshot, Proof]:
+    """A crash becomes an error for this file alone. Python's development mode lets it through."""
+    source = read_source(path)
+    try:
+        snapshot = analyze(source.text, dialect.for_file(source.name))
+        return source, snapshot, prove(snapshot, Watch(), refute=True)
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        raise SourceError(source.path, f"not proved, because of a bug in tip-lsp: {error!r}") from None
 
 
 def _rows(snapshot: Snapshot, proof: Proof) -> list[dict[str, object]]:

@@ -26,7 +26,7 @@ from analyses.watch import Watch, current_watch
 
 class Inspection:
     def __init__(self, version: Version, reached: ContextGraph, forced: Precision | None) -> None:
-        self._version, self._reached = version, reached
+        self.version, self._reached = version, reached
         self.is_hasty = len(version.codes) > FEW * MANY_FUNCTIONS
         """In a large file, a hover is quick rather than thorough."""
         self._level = forced or PRECISE.coarsenings[self.is_hasty]
@@ -45,10 +45,10 @@ class Inspection:
         return current_watch.get() or Watch()
 
     def code(self, function: str) -> Code:
-        return self._version.codes[function]
+        return self.version.codes[function]
 
     def plan(self, function: str) -> Plan:
-        return self._version.plans[function]
+        return self.version.plans[function]
 
     def region(self, key: Key) -> Region | None:
         raise OutOfSteps  # No call leaves an inspection for another region.

@@ -144,7 +144,10 @@ def holds_all(state: State, slots: Sequence[Slot]) -> bool:
 def remembered(state: State, quantities: Sequence[Quantity], fixed: set[int], code: Code) -> list[State]:
     """With a ghost variable for each quantity that is not `fixed`. One that is not 0 splits the state by its sign."""
     for index, quantity in enumerate(quantities):
-        if index not in fixed and (form := _form(quantity, state, code)):
+        if index in fixed:
+            continue
+        state.write(_ghost(index), ANY_NUMBER)
+        if form := _form(quantity, state, code):
             state.numeric = state.with_bounds(form.dimensions)
             value = ANY_NUMBER if form.terms else integer(numbers.constant(form.constant))
             state.write(_ghost(index), value, {(): form})
@@ -184,7 +187,8 @@ def transition(state: State, quantities: Sequence[Quantity], fixed: set[int], co
 def is_acyclic(states: Sequence[State], pointer: Expression, links: tuple[str, ...]) -> bool:
     """Whether the `links` lead from the pointer through a list or a tree, in each state."""
     for state in states:
-        value = evaluate(pointer, state)
+        if (value := evaluate(pointer, state)) is NOTHING:
+            return False  # The excerpt that is recorded of a large state may lack the variable.
         if value.cells or value.unknown or value.broken:
             kinds = {cell.type.links for cell in value.cells}
             shape = shape_of([(state, value)], kinds.pop()) if len(kinds) == 1 and not value.unknown else None
