@@ -20,6 +20,7 @@ class BadValue(NamedTuple):
 NULL = BadValue("`null`", lambda fact: fact.null)
 DANGLING = BadValue("the pointer", lambda fact: fact.dangling or any(place.variable for place in fact.places))
 ZERO = BadValue("0", lambda fact: bool(fact.numbers and fact.numbers.has_zero))
+NEGATIVE = BadValue("", lambda fact: bool(fact.numbers and fact.numbers.low < 0))
 UNSET = BadValue("", lambda fact: False)
 ANY_VALUE = BadValue("", lambda fact: True)
 
@@ -32,10 +33,10 @@ def giving(truth: bool) -> BadValue:
 def is_test(expr: tree.Expr) -> bool:
     """A comparison, a negation, or a product or sum of tests, which are TIP's "and" and "or"."""
     match expr:
-        case tree.Binary(operator="*" | "+"):
+        case tree.Binary(operator="*" | "+" | "and" | "or"):
             return is_test(expr.left) and is_test(expr.right)
         case tree.Binary() | tree.Unary():
-            return expr.operator in (*COMPARE, "!")
+            return expr.operator in (*COMPARE, "!", "not")
     return False
 
 

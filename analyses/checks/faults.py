@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from analyses.checks import bad_values
+from analyses.checks import bad_values, indices
 from analyses.checks.evidence import Evidence
 from analyses.checks.paths import Explanation, PathFinder
 from analyses.checks.wording import numbered, quoted
@@ -103,6 +103,28 @@ def _division_by_zero(alarm: _Alarm) -> Finding:
     return alarm.finding(f"{subject} {'is' if certain else 'may be'} 0 here.", path, f"{subject} is then 0.", certain)
 
 
+def _negative_length(alarm: _Alarm) -> Finding:
+    assert isinstance(alarm.node, tree.ArrayOf)
+    known = alarm.overall(length := alarm.node.length).numbers
+    certain = bool(known and known.high < 0)
+    subject = f"The length {quoted(alarm.resolved, length, 'of this array')}"
+    path = PathFinder(alarm.evidence).to_value(alarm.context, length, bad_values.NEGATIVE)
+    return alarm.finding(
+        f"{subject} {'is' if certain else 'may be'} negative.", path, f"{subject} is then negative.", certain
+    )
+
+
+def _index_out_of_bounds(alarm: _Alarm) -> Finding:
+    node, evidence = alarm.node, alarm.evidence
+    assert isinstance(node, tree.Index)
+    margins = evidence.solved.margins(evidence.solved.contexts(alarm.resolved.name), node)
+    message = indices.describe(alarm.resolved, node, margins, alarm.overall(node.index), alarm.overall(node.array))
+    bad = bad_values.NEGATIVE if margins.beyond < 1 else bad_values.ANY_VALUE
+    path = PathFinder(evidence).to_value(alarm.context, node.index, bad)
+    finding = alarm.finding(message, path, "The index is then outside the array.", not margins.may_pass)
+    return indices.with_guard_advice(finding, alarm.resolved, node, evidence.ancestors(alarm.context, node))
+
+
 def _error_reached(alarm: _Alarm) -> Finding:
     function = alarm.resolved.tree
     message = "A run may get to this `error`, and stop here."
@@ -132,6 +154,8 @@ _DESCRIBE: dict[str, Callable[[_Alarm], Finding]] = {
     "null-dereference": _bad_dereference,
     "dangling-dereference": _bad_dereference,
     "division-by-zero": _division_by_zero,
+    "negative-length": _negative_length,
+    "index-out-of-bounds": _index_out_of_bounds,
     "error-reached": _error_reached,
     "assertion-failure": _assertion_failure,
     "analysis-limit": lambda alarm: too_many_digits(alarm.node),

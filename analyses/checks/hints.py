@@ -48,6 +48,8 @@ def unreachable_code(function: tree.Function, reached: Container[Node], prove: P
             if isinstance(statement, tree.If | tree.While):
                 body = statement.then if isinstance(statement, tree.If) else statement.body
                 pending.append(([body], (statement, True)))
+            if isinstance(statement, tree.ForEach | tree.ForRange):
+                pending.append(([statement.body], None))
             if isinstance(statement, tree.If) and statement.otherwise:
                 pending.append(([statement.otherwise], (statement, False)))
     return findings

@@ -49,6 +49,10 @@ class _Crossing(NamedTuple):
     may_overwrite: bool = False
 
 
+def _steps(node: tree.DerivedStmt, holder: _Holder, bad: BadValue) -> bool:
+    return bad is not UNSET and isinstance(node.target, tree.Name) and node.target.name == holder.variable
+
+
 class PathFinder:
     def __init__(self, evidence: Evidence) -> None:
         self._evidence = evidence
@@ -137,6 +141,11 @@ class PathFinder:
             case tree.AddressOf() if bad is DANGLING:
                 name = at.quote(tree.base_of(expr.target), "a variable")
                 return [at.note(expr, f"This is the address of {name}, which ends when `{at.resolved.name}` returns.")]
+            case tree.Ternary():
+                paths = [(self._source(at, arm, bad), arm is expr.then) for arm in (expr.then, expr.otherwise)]
+                return next(
+                    ([at.decision(expr.condition, x, ""), *path] for path, x in paths if path is not None), None
+                )
             case tree.Input():
                 return [at.note(expr, "The input may be 0." if bad is ZERO else "The input may be any number.")]
             case tree.Binary() | tree.Unary():
@@ -184,6 +193,12 @@ class PathFinder:
         for parent, child in self._evidence.ancestors(at.context, node):
             if isinstance(parent, tree.While):
                 loops.append((parent, later))
+            if (
+                isinstance(parent, tree.ForEach | tree.ForRange)
+                and child is parent.body
+                and _steps(parent, holder, bad)
+            ):
+                return [at.note(parent.target, f"{holder.name} gets a new value in each round."), *later]
             if guard := at.guard(parent, child):
                 later = [guard, *later]
             crossing = self._cross_all(at, self._evidence.earlier(parent, child), holder, bad)
@@ -266,6 +281,10 @@ class PathFinder:
                 return _Crossing(may_overwrite=True)
             case tree.If():
                 return self._cross_branches(at, node, holder, bad)
+            case tree.Increment() | tree.ForEach() | tree.ForRange() if _steps(node, holder, bad):
+                return _Crossing([at.note(node.target, f"{holder.name} gets a new value here.")])
+            case tree.ForEach() | tree.ForRange():
+                return self._cross(at, node.body, holder, bad)._replace(passage=[])
             case tree.While():
                 return self._cross_loop(at, node, holder, bad)
             case tree.Assign() if crossing := self._cross_assignment(at, node, holder, bad):

@@ -100,6 +100,23 @@ _RULES = (
         fault=True,
     ),
     Rule(
+        "index-out-of-bounds",
+        Severity.WARNING,
+        "An index may lie outside its array.",
+        "The indices of an array `a` run from 0 to `#a - 1`, and any other stops the run. `and` and `or` evaluate "
+        "both sides, so neither can guard an index in the same condition: `? :` can.",
+        "main(n) {\n  var a;\n  a = [3 of 0];\n  return a[n];\n}\n",
+        fault=True,
+    ),
+    Rule(
+        "negative-length",
+        Severity.WARNING,
+        "The length of a new array may be negative.",
+        "`[n of v]` stops the run if `n` is negative. Test it first. A length of 0 is fine.",
+        "main(n) {\n  var a;\n  a = [n of 0];\n  return #a;\n}\n",
+        fault=True,
+    ),
+    Rule(
         "escaping-stack-cell",
         Severity.WARNING,
         "The address of a variable outlives its function.",

@@ -53,6 +53,12 @@ class StepBudget:
             self._functions.add(function)
             self.limit += STEPS_PER_STATEMENT * statements
 
+    def postpone_coarsening(self) -> None:
+        """Until it cannot wait. For code about which little can be proved without polyhedra."""
+        self._slice = (
+            max(self._slice, _SLICES - len(self._level.coarsenings) + 1) if self._level.shapes else self._slice
+        )
+
     def spend(self, steps: int) -> None:
         """Also the point at which work is cancelled."""
         self.taken += steps
@@ -78,10 +84,10 @@ class StepBudget:
         self._exact_steps += steps
 
     @contextmanager
-    def part(self, key: Hashable, has_links: bool | None = None) -> Iterator[None]:
-        """Shapes keep many states apart already, so a function that `has_links`, and its loops, keep no traces."""
+    def part(self, key: Hashable, has_shapes: bool | None = None) -> Iterator[None]:
+        """Links and arrays keep many states apart already, so a function that `has_shapes` keeps no traces."""
         outer = self._parts[-1]
-        least = outer.least if has_links is None else int(has_links)
+        least = outer.least if has_shapes is None else int(has_shapes)
         self._parts.append(
             part := _Part(key, self.taken, least, max(outer.coarseness, self._floor, self._coarseness.get(key, 0)))
         )

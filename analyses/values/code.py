@@ -8,6 +8,7 @@ from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Comparison, Constant, Expression, Load, Operation, Slot, Variable
 from analyses.values.liveness import Liveness
+from analyses.values.precision import FEW
 
 Failure = tuple[str, str]
 """The code and the cause of a diagnostic which says that a function is not analysed."""
@@ -24,6 +25,9 @@ class Code:
         self.bits = {slot: 1 << bit for bit, slot in enumerate(body.slots)}
         self.has_calls = self.may_write = self.has_loops = self.has_checks = False
         """It may write if it stores through a pointer, or makes a call whose target is not named."""
+        self.has_arrays = body.measured != body.integers
+        self.lookups: set[int] = set()
+        """The points that mostly just look at a state, as the check of an index does."""
         self.has_cells = bool(body.cells)
         self.builds_links = False
         """It allocates cells that can point to more of their kind."""
@@ -39,9 +43,12 @@ class Code:
                     self.may_write |= not (isinstance(pointer, Variable) and isinstance(pointer.slot, ex.Address))
                 case st.Allocate():
                     self.builds_links |= bool(point.origin.type.links)
+                case st.ReadElement() | st.AllocateArray() | st.Check(obligation=st.InBounds()):
+                    self.has_checks = self.has_arrays = True
+                    self.lookups.add(point.index)
                 case st.Loop():
                     self.has_loops = True
-                case st.Check(obligation=st.Unreached() | st.Nonzero()):
+                case st.Check(obligation=st.Unreached() | st.Nonzero() | st.InBounds()):
                     self.has_checks = True
         self._loops: dict[int, tuple[set[Slot], list[Comparison]]] = {}
 
@@ -81,6 +88,27 @@ class Code:
         return found
 
     @cached_property
+    def fills(self) -> set[int]:
+        """The stores to an array that every round of the loop around them stores to, by one of them or another."""
+        found: set[int] = set()
+        for loop in [point for point in self.body.points if isinstance(point, st.Loop)]:
+            found.update(point for points in _sure_stores(loop.body).values() for point in points)
+        return found
+
+    @cached_property
+    def constants(self) -> dict[Slot, int]:
+        """The integers and arrays among its parameters that it never assigns to, each with its position."""
+        body = self.body
+        places = [
+            (body.variables[name], position) for position, name in enumerate(body.parameters) if name in body.measured
+        ]
+        return {x.slot: position for x, position in places if isinstance(x, Variable) and x.slot not in self.assigned}
+
+    def is_peeled(self, loop: st.Loop) -> bool:
+        """Whether its first round is kept apart. Beside arrays, that pays only where it starts to fill one."""
+        return not self.has_arrays or bool(_sure_stores(loop.body))
+
+    @cached_property
     def dead_stores(self) -> list[int]:
         return [
             point.index
@@ -91,28 +119,55 @@ class Code:
 
     @cached_property
     def faint(self) -> set[Slot]:
-        """The variables that are not strongly live anywhere: no test, check, call, cell or caller depends on them."""
-        definitions = [each for each in self.body.points if isinstance(each, st.Definition)]
-        owners = self.assigned.difference(
-            self.body.parameters, [x.target.slot for x in definitions if not isinstance(x, st.Allocate)]
-        )
-        needed = 0
+        """The variables that are not strongly live anywhere: no test, check, call, cell or caller depends on them.
+
+        Most of what a function with arrays tests and stores is their data. There a comparison counts only if it is the
+        linear guard of an `error`, or one of its variables counts already; and what an element gets, only if one that
+        is read counts.
+        """
+        points, integers = self.body.points, self.body.integers
+        definitions = [each for each in points if isinstance(each, st.Definition)]
+        borrowed = [each.target.slot for each in definitions if not isinstance(each, st.Allocate)]
+        owners = self.assigned.difference(self.body.parameters, borrowed)
+        guards = {
+            x.guard[0] for x in points if x.guard and isinstance(x, st.Check) and isinstance(x.obligation, st.Unreached)
+        }
+        needed = stored = 0
         sources: defaultdict[Slot, int] = defaultdict(int)
-        for point, reads in zip(self.body.points, self.live.reads, strict=True):
+        for point, reads in zip(points, self.live.reads, strict=True):
             match point:
                 case st.Move():
                     sources[point.target.slot] |= reads
                 case st.Store(target=Load(pointer=Variable() as owner)) if owner.slot in owners:
                     sources[owner.slot] |= reads
+                case st.Store(target=Load(pointer=ex.ElementAddress())):
+                    stored |= point.value.reads
+                case st.ReadElement():
+                    pass
+                case st.Invoke() if self.has_arrays and all(
+                    x in integers or isinstance(x, ex.Temporary) for x in self.slots_in(reads)
+                ):
+                    sources[point.target.slot] |= reads
+                case st.Test() if self.has_arrays and (point.index not in guards or _has_product(point.condition)):
+                    for part in _atoms(point.condition):
+                        for slot in self.slots_in(part.reads):
+                            sources[slot] |= part.reads
                 case st.Print() | st.Skip() | st.Check(obligation=st.Readable() | st.Assignable() | st.Followable()):
                     pass
                 case _ if not (isinstance(point, st.Leave) and self.name == "main"):
                     needed |= reads
+        for each in definitions:
+            sources[each.target.slot] |= stored if isinstance(each, st.ReadElement) else 0
         pending = self.slots_in(needed)
         for slot in pending:
             pending += self.slots_in(sources[slot] & ~needed)
             needed |= sources[slot]
         return set(self.body.slots).difference(pending)
+
+    @cached_property
+    def faint_bits(self) -> int:
+        """Of a function with arrays. Elsewhere no expression that counts has a faint variable."""
+        return sum([self.bits[slot] for slot in self.faint]) if self.has_arrays else 0
 
     @cached_property
     def assigned(self) -> set[Slot]:
@@ -137,13 +192,15 @@ class Code:
         """The variables that only ever get literals and truth values."""
         definitions = [point for point in self.body.points if isinstance(point, st.Definition)]
         computed = [each.target.slot for each in definitions if not (isinstance(each, st.Move) and _is_flag(each))]
-        return self.assigned.difference(computed, self.body.parameters)
+        return self._may_be_truths.difference(computed, self.body.parameters)
 
     @cached_property
     def truths(self) -> set[Slot]:
         """The variables that may be no more than names for the truth value of a call or of another variable."""
         moves = [each for each in self.body.points if isinstance(each, st.Move) and not _is_flag(each)]
-        return self.assigned.difference([each.target.slot for each in moves if not isinstance(each.value, Variable)])
+        return self._may_be_truths.difference(
+            [each.target.slot for each in moves if not isinstance(each.value, Variable)]
+        )
 
     @cached_property
     def divisors(self) -> set[Slot]:
@@ -165,6 +222,21 @@ class Code:
         factors = [(_slot(each.left), _slot(each.right)) for each in self._operations if each.symbol == "*"]
         return sorted(
             {(min(x, y), max(x, y)) for x, y in factors if isinstance(x, ex.Local) and isinstance(y, ex.Local)}
+        )
+
+    @cached_property
+    def passed_products(self) -> dict[tuple[Slot, Slot], tuple[int, int]]:
+        """The products of two `constants`, each with their positions. A caller says what it knows about these."""
+        at = self.constants
+        return {(x, y): (at[x], at[y]) for x, y in self.products[:FEW] if x in at and y in at}
+
+    @property
+    def _may_be_truths(self) -> set[Slot]:
+        """A function with arrays is SIP, which has a type for truth values."""
+        return (
+            {x for x in self.assigned - self.faint - self.body.integers if isinstance(x, ex.Local)}
+            if self.has_arrays
+            else self.assigned
         )
 
     @cached_property
@@ -192,12 +264,37 @@ def _slot(expression: Expression) -> Slot | None:
 
 def _assigned(points: list[st.Instruction | st.Test]) -> set[Slot]:
     targets = [point.target.slot for point in points if isinstance(point, st.Definition)]
-    return {slot for slot in targets if isinstance(slot, ex.Local)}
+    return {slot for slot in targets if isinstance(slot, ex.Local | ex.Ghost)}
 
 
 def _comparisons(points: list[st.Instruction | st.Test]) -> list[Comparison]:
     found = [part for point in points for part in ex.parts(*st.operands(point))]
     return [part for part in found if isinstance(part, Comparison)]
+
+
+def _sure_stores(block: list[st.Instruction]) -> dict[int, list[int]]:
+    """By the variables that name an array to which every path stores, those stores."""
+    found: defaultdict[int, list[int]] = defaultdict(list)
+    for point in block:
+        if isinstance(point, st.Store) and isinstance(element := point.target.pointer, ex.ElementAddress):
+            found[element.array.reads].append(point.index)
+        elif isinstance(point, st.Conditional):
+            then, otherwise = _sure_stores(point.then), _sure_stores(point.otherwise)
+            for array in then.keys() & otherwise.keys():
+                found[array] += then[array] + otherwise[array]
+    return found
+
+
+def _has_product(expression: Expression) -> bool:
+    return any(
+        isinstance(x, Operation) and x.symbol == "*" and x.left.reads and x.right.reads for x in ex.parts(expression)
+    )
+
+
+def _atoms(condition: Expression) -> list[Expression]:
+    """Its innermost comparisons, or else itself."""
+    comparisons = [part for part in ex.parts(condition) if isinstance(part, Comparison)]
+    return [x for x in comparisons if not any(isinstance(y, Comparison) for y in ex.parts(x)[1:])] or [condition]
 
 
 def _is_flag(move: st.Move) -> bool:

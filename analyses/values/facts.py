@@ -33,6 +33,10 @@ class Fact:
     uninitialized: bool
     unknown: bool
     """It may also be any other value: it comes from broken code or from an unknown caller."""
+    length: Numbers | None = None
+    """If it is an array."""
+    elements: "Fact | None" = None
+    """None also if the array is always empty."""
 
     @property
     def is_null(self) -> bool:

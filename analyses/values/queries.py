@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
+from analyses.semantics.core.source_map import Role
 from analyses.semantics.program import Unit
 from analyses.semantics.types.checker import Types
 from analyses.semantics.types.links import links_of
@@ -16,7 +17,7 @@ from analyses.values.domains import numbers
 from analyses.values.domains.expressions import content
 from analyses.values.domains.heap.shapes import Shape, shape_of
 from analyses.values.domains.numbers import ANY, Numbers
-from analyses.values.domains.replay import shown
+from analyses.values.domains.replay import Margins, shown
 from analyses.values.domains.state import State
 from analyses.values.domains.value import NOTHING, Value, initialized, join_all, meet
 from analyses.values.facts import ContextFact, Fact, Place
@@ -31,6 +32,7 @@ __all__ = [
     "Context",
     "ContextFact",
     "Fact",
+    "Margins",
     "Numbers",
     "Place",
     "Relation",
@@ -126,14 +128,16 @@ class Values:
         if node not in self._related:
             cases = [(each, *case) for each in self._inspected(unit) for case in self.solved.cases(each, node)]
             states = [(each, state) for each, state, value in cases if initialized(value) is not NOTHING]
-            subjects = term, term._replace(measure="length")
+            subjects = term, term._replace(measure="length"), term._replace(measure="#")
             self._related[node] = self._relations(unit, states).about(subjects, MOST_RELATIONS)
         return self._related[node]
 
-    def invariant(self, unit: Unit, loop: tree.While) -> list[Relation]:
+    def invariant(self, unit: Unit, loop: tree.While | tree.ForRange | tree.ForEach) -> list[Relation]:
         """Conditions on what the loop changes that hold whenever its condition is about to be tested."""
-        relations = self._relations(unit, self._starting(self._inspected(unit), loop.condition))
-        stores = [node.target for node in tree.walk(loop) if isinstance(node, tree.Assign)]
+        view = self._inspected(unit)
+        states = self._starting(view, loop.condition) if isinstance(loop, tree.While) else self._testing(view, loop)
+        relations = self._relations(unit, states)
+        stores = [node.target for node in tree.walk(loop) if isinstance(node, tree.Assign | tree.DerivedStmt)]
         assigned = {base.name for target in stores if isinstance(base := tree.base_of(target), tree.Name)}
         may_change = assigned | unit.resolved.address_taken
         changing = [
@@ -141,7 +145,7 @@ class Values:
             for term in relations.terms
             if term.measure == "length"
             or DEREFERENCE in term.steps
-            or (term.variable in may_change and not term.measure)
+            or (term.variable in may_change and term.measure != "old")
         ]
         return relations.about(changing, MOST_IN_INVARIANT, with_bounds=True)
 
@@ -153,11 +157,7 @@ class Values:
 
     def refutation(self, unit: Unit, test: tree.If | tree.While, truth: bool) -> list[Relation]:
         """Relations that show why the condition is never `truth`, if the diagnostics rest on any."""
-        states = [
-            (each, state)
-            for each in self.solved.in_order(self.solved.contexts(unit.name))
-            for state in each.seen.states.get(self.solved.source(each).last_point_of(test), ())
-        ]
+        states = self._testing(self.solved.in_order(self.solved.contexts(unit.name)), test)
         wanted = {term for node in tree.walk(test.condition) if (term := term_of(node))}
         return self._relations(unit, states, wanted).refuting(test.condition, truth)
 
@@ -175,8 +175,11 @@ class Values:
         return [view for view in (self.solved.contexts(unit.name), self._inspected(unit)) if view and self.knows(unit)]
 
     def _starting(self, view: list[Context], node: Node) -> list[tuple[Context, State]]:
-        marks = [(each, self.solved.source(each).marks_of(node)[:1]) for each in view]
-        return [(each, x) for each, first in marks for mark in first for x in each.seen.states.get(mark.point, ())]
+        marks = [(each, [x for x in self.solved.source(each).marks_of(node) if x.role is Role.START]) for each in view]
+        return [(each, x) for each, starts in marks for mark in starts for x in each.seen.states.get(mark.point, ())]
+
+    def _testing(self, view: list[Context], test: Node) -> list[tuple[Context, State]]:
+        return [(x, state) for x in view for state in x.seen.states.get(self.solved.source(x).last_point_of(test), ())]
 
     def _relations(
         self, unit: Unit, states: list[tuple[Context, State]], wanted: Collection[Term] | None = None

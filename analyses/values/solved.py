@@ -12,8 +12,8 @@ from analyses.syntax.tree import Node
 from analyses.values.calls.context_graph import ContextGraph, Edge
 from analyses.values.calls.contexts import Context
 from analyses.values.domains.numbers import ANY
-from analyses.values.domains.replay import Case, cases_at, shown
-from analyses.values.domains.slots import AbstractCell, SiteCell
+from analyses.values.domains.replay import Case, Margins, cases_at, margins_at, shown
+from analyses.values.domains.slots import BLOCK, ELEMENT, LENGTH, AbstractCell, SiteCell
 from analyses.values.domains.value import NOTHING, Value, join_all
 from analyses.values.facts import Fact, Place
 
@@ -93,6 +93,16 @@ class Solved:
             marks = [mark for mark in source.marks if mark.point <= point and mark.expression == operation]
             yield "analysis-limit", marks[-1].node
 
+    def margins(self, contexts: Sequence[Context], node: Node) -> Margins:
+        """For the index or the length that is checked at `node`, over all the contexts."""
+        found = [
+            margins_at(point, x.code, x.seen)
+            for x in contexts
+            for point, at in enumerate(self.source(x).nodes)
+            if at is node
+        ]
+        return Margins(any(x.may_pass for x in found), min(x.least for x in found), max(x.beyond for x in found))
+
     def escapes(self, context: Context) -> list[tuple[Node, str]]:
         """Statements, each with a variable whose address it lets out."""
         return [(self.source(context).statement_at(point), name) for point, name in sorted(context.seen.escapes)]
@@ -105,8 +115,8 @@ class Solved:
             point = code.body.points[index]
             if index in targets and isinstance(point, st.Definition):
                 statement = source.statement_at(index)
-                assert isinstance(statement, tree.Assign)
-                yield statement, bool(code.live.ever_read & point.target.reads)
+                if isinstance(statement, tree.Assign):
+                    yield statement, bool(code.live.ever_read & point.target.reads)
 
     def calls_to(self, context: Context) -> list[tuple[Context, Node]]:
         """Its callers with their calls, in no order. Code that never runs is no caller of code that does."""
@@ -152,21 +162,26 @@ class Solved:
         return self._facts[value]
 
     def _fact(self, value: Value) -> Fact:
-        unknown = value.unknown or value.broken or value is NOTHING
+        fields = {name: inner for name, inner in value.fields if name}
+        length, blocks, elements = [fields.pop(name, NOTHING) for name in (LENGTH, BLOCK, ELEMENT)]
+        unknown = value.unknown or value.broken or value is NOTHING or blocks.unknown or blocks.broken
         return Fact(
             numbers=ANY if unknown else value.numbers,
             places=tuple(sorted({self._place(*target) for target in value.pointers.targets}, key=_listing_order)),
             null=value.pointers.null,
             dangling=value.pointers.dangling,
             functions=tuple(sorted({self._maps[name].resolved.name for name in value.functions})),
-            fields={name: self.fact(inner) for name, inner in value.fields if name},
+            fields={name: self.fact(inner) for name, inner in fields.items()},
             uninitialized=value.uninitialized,
             unknown=unknown,
+            length=None if blocks is NOTHING else (not length.broken and length.numbers) or ANY,
+            elements=None if elements is NOTHING else self.fact(elements),
         )
 
     def _place(self, cell: AbstractCell, path: Path) -> Place:
         assert isinstance(cell, SiteCell)
         function, site, variable, _, _ = cell.origin
+        path = tuple([name for name in path if name != ELEMENT])
         return Place(
             function, variable or None, self.program.functions[function].span(self._maps[function].sites[site]), path
         )

@@ -11,8 +11,8 @@ class Term(NamedTuple):
     variable: str
     steps: tuple[str, ...] = ()
     """Fields and dereferences, from the variable on."""
-    measure: Literal["", "length", "old"] = ""
-    """The length of the list there, or what a parameter held when the call began."""
+    measure: Literal["", "length", "#", "old"] = ""
+    """The length of the list or the array there, or what a parameter held when the call began."""
 
     def then(self, step: str) -> "Term":
         return Term(self.variable, (*self.steps, step))
@@ -21,7 +21,7 @@ class Term(NamedTuple):
         text = self.variable
         for step in self.steps:
             text = f"*{text}" if step == DEREFERENCE else f"({text}).{step}" if text[0] == "*" else f"{text}.{step}"
-        return f"{self.measure}({text})" if self.measure else text
+        return f"{self.measure}({text})" if self.measure.isalpha() else self.measure + text
 
 
 Sum = tuple[tuple[Term, int], ...]
@@ -53,6 +53,8 @@ def term_of(node: tree.Node) -> Term | None:
     match node:
         case tree.Name():
             return Term(node.name)
+        case tree.Length() if inner := term_of(node.array):
+            return inner._replace(measure="#")
         case tree.Deref() if inner := term_of(node.pointer):
             return inner.then(DEREFERENCE)
         case tree.FieldAccess() if inner := term_of(node.record):

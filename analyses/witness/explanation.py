@@ -1,12 +1,13 @@
 """Explains a fault by the run that has it: where the bad value was made, what carried it, and what decided that."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from analyses.checks.wording import Step, decided, numbered, quoted, shown_at
 from analyses.findings import Note
 from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.machine import Machine
-from analyses.semantics.interpreter.memory import Cell, Pointer, Value
+from analyses.semantics.interpreter.memory import Cell, Pointer, Value, Writer
 from analyses.semantics.interpreter.outcomes import Budget, Frame, Outcome
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
@@ -40,9 +41,11 @@ def events_of_run(snapshot: Snapshot, inputs: Sequence[int], watch: Watch) -> tu
     if outcome.fault is None:
         return outcome, []
     frame = outcome.frames[-1]
-    fault = next(node for node in tree.walk(frame.unit.tree) if frame.unit.span(node) == outcome.span)
+    fault = outcome.node
     data, guard = _data_flow(run, outcome, fault), run.guard(frame, fault)
     chosen = {event for event in data if _is_worth_a_step(run, event, outcome.fault)}
+    array = run.last(frame, fault.array)[1] if isinstance(fault, tree.Index) else None
+    chosen.update(islice((x for x in array.chain() if x.kind is Kind.MADE_ARRAY), 1) if array else ())
     for use in data:
         chosen.update(_skips(run, use) if use.kind is Kind.USED else ())
     calls = [call for each in outcome.frames[-_CALLS_SHOWN:] if (call := run.call(each))]
@@ -71,6 +74,10 @@ def _data_flow(run: Provenance, outcome: Outcome, fault: Node) -> list[Event]:
             last = run.last(frame, fault.pointer)[1]
         case tree.Binary():
             last = run.last(frame, fault.right)[1]
+        case tree.ArrayOf():
+            last = run.last(frame, fault.length)[1]
+        case tree.Index():
+            last = run.last(frame, fault.index)[1]
         case tree.Assert():
             last = run.decisions[-1]
         case _:
@@ -158,10 +165,12 @@ class _Wording:
                 return f"The input is {value}."
             case Kind.ADDRESS_TAKEN:
                 return f"{self._quote(node, 'This')} is the address of a variable that ends with its call."
+            case Kind.MADE_ARRAY:
+                return f"This array has length {value}."
             case Kind.COMPUTED:
                 return f"{self._quote(node, 'This')} is {value}{self._operands()}."
-            case Kind.ASSIGNED if isinstance(node, tree.Assign):
-                source = " from the input" if isinstance(node.value, tree.Input) else ""
+            case Kind.ASSIGNED if isinstance(node, Writer):
+                source = " from the input" if isinstance(tree.children(node)[-1], tree.Input) else ""
                 return Step.ASSIGNED.told(self._quote(node.target, "This place"), value + source)
             case kind if kind.name in Step.__members__:
                 return Step[kind.name].told(f"`{name}`", value)

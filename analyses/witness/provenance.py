@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from analyses.semantics.interpreter.memory import Cell, Pointer, Value
+from analyses.semantics.interpreter.memory import Array, Cell, Pointer, Value, Writer
 from analyses.semantics.interpreter.outcomes import Frame, Observer
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
@@ -25,6 +25,7 @@ class Kind(Enum):
     ASSIGNED = auto()
     PUT_IN_FIELD = auto()
     ALLOCATED = auto()
+    MADE_ARRAY = auto()
     PASSED = auto()
     CALLED = auto()
     RETURNED = auto()
@@ -143,15 +144,16 @@ class Provenance(Observer):
             self._result = self._extended(history, Kind.RETURNED, frame, parent, value, frame.unit.name)
             del self._calls[self._stack.pop()]
 
-    def stored(self, frame: Frame, node: tree.Assign, place: Pointer, value: Value) -> None:
+    def stored(self, frame: Frame, node: Writer, place: Pointer, value: Value) -> None:
         assert place.cell
-        history = self._extended(self._calls[frame].values[node.value][1], Kind.ASSIGNED, frame, node, value, "")
+        source = self._calls[frame].values[node.value][1] if isinstance(node, tree.Assign) else None
+        history = self._extended(source, Kind.ASSIGNED, frame, node, value, "")
         self._memory[place.cell] = _with_field(self._memory.get(place.cell), place.fields, history)
 
     def _history(self, frame: Frame, node: tree.Expr, value: Value) -> History:
         values = self._calls[frame].values
         match node:
-            case tree.Name() | tree.Deref():
+            case tree.Name() | tree.Deref() | tree.Index():
                 loaded, self._loaded = self._loaded, None
                 return loaded
             case tree.FieldAccess():
@@ -175,6 +177,15 @@ class Provenance(Observer):
                 is_record = isinstance(history, dict)
                 self._memory[value.cell] = (
                     history if is_record else self._extended(history, Kind.ALLOCATED, frame, node, content, "")
+                )
+            case tree.Ternary():
+                return values[node.then if values[node.condition][0] else node.otherwise][1]
+            case tree.Length():
+                return values[node.array][1]
+            case tree.ArrayOf() | tree.ArrayLiteral() if isinstance(value, Array):
+                length = values[node.length][1] if isinstance(node, tree.ArrayOf) else None
+                return self._event(
+                    Kind.MADE_ARRAY, frame, node, value.length, length if isinstance(length, Event) else None
                 )
             case tree.Binary() | tree.Unary():
                 sources = [history for each in tree.children(node) if isinstance(history := values[each][1], Event)]

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from analyses.semantics.interpreter.machine import Machine
+from analyses.semantics.interpreter.memory import Array, Pointer
 from analyses.semantics.interpreter.outcomes import Budget, Ending, Outcome
 from analyses.syntax.tree import COMPARISONS, Assert, If, Node, While
 from analyses.witness import budgets
@@ -121,6 +122,11 @@ class Tracer(Machine):
             return term
         self._trace.exact = False
         return value
+
+    def element(self, array: Array, index: int) -> Pointer:
+        """Which element it is depends on the input, and no decision says so."""
+        self._trace.exact &= not isinstance(index, Term)
+        return super().element(array, index)
 
     def holds(self, node: Node, number: int) -> bool:
         trace, branch, distance = self._trace, Branch(node, super().holds(node, number)), abs(number)

@@ -55,6 +55,8 @@ _BUILDERS = (
     "while (n > i) { $r = $after; if ($q == null) { $p = $r; } else { (*$q).$f = $r; } $q = $r; i = i + 1; }",
     "$p = $leaf; while (n > i) { $r = $p; while ($r != null) { $q = $r; $fork } $attach i = i + 1; }",
     "$p = $push; $mend $p = $push; $mend",
+    "$p = $plain; $mend $p = $plain; $mend $p = $plain; $mend $twice $p = $plain; $mend $twice",
+    "while (input > 0) { $p = null; $p = $plain; $mend $p = $plain; $mend if (i > 0) { $twice } i = i + 1; }",
     "$p = $odd; while (n > i) { $p = $push; $mend i = i + 1; }",
 )
 _STEPS = (
@@ -129,6 +131,12 @@ class _Writer:
         guard, action = random.choice(_STEPS)
         return self.fill(f"if ({guard}) {{ {action} }}" if guard and random.random() < 0.93 else action)
 
+    def calls_on_constants(self, p: str, q: str) -> str:
+        name = self.helper(list(_HELPERS))
+        target = "j" if name in _COUNTING else q
+        longer = self.record(**{self.onward[0]: p, "val": "0"})
+        return f"{target} = {name}({p}, null, 2); {target} = {name}(alloc {longer}, null, 1);"
+
     def helper(self, names: list[str]) -> str:
         name = self.random.choice(names)
         self.helpers.setdefault(name, f"{name}(p, q, n) {{ {self.fill(_HELPERS[name], ('p', 'q', 'p'))} }}")
@@ -164,6 +172,8 @@ class _Writer:
             "cons": f"alloc {self.record(**{f: p})}",
             "push": f"alloc {self.record(**{f: p})}",
             "other": f"alloc {self.record(**{f: q})}",
+            "plain": f"alloc {self.record(**{f: p, 'val': '1'})}",
+            "twice": self.calls_on_constants(p, q) if "$twice" in template else "",
             "leaf": f"alloc {self.record()}",
             "after": after,
             "close": f"(*{p}).{back} = {q};" if back else "",

@@ -14,6 +14,8 @@ BINARY = {
     "<=": lambda a, b: int(a <= b),
     "==": lambda a, b: int(a == b),
     "!=": lambda a, b: int(a != b),
+    "and": lambda a, b: int(bool(a and b)),
+    "or": lambda a, b: int(bool(a or b)),
 }
 NULL = None, ()
 
@@ -25,6 +27,11 @@ class Fault(Exception):
 class Cell:
     def __init__(self, value=None):
         self.value, self.alive = value, True
+
+
+class Array:
+    def __init__(self, values):
+        self.cells = [*map(Cell, values)]
 
 
 class Reference:
@@ -68,6 +75,19 @@ class Reference:
                 if path and cell.value is None:
                     raise Fault("uninitialized-read", tree.base_of(node.target))
                 cell.value = updated(cell.value, path, value)
+            case tree.Increment():
+                self.add(node.target, 1 if node.operator == "++" else -1, cells)
+            case tree.ForRange():
+                low, high = self.evaluate(node.low, cells), self.evaluate(node.high, cells)
+                step = self.evaluate(node.step, cells) if node.step else 1
+                self.assign(node.target, low, cells)
+                while self.evaluate(node.target, cells) < high:
+                    self.execute(node.body, cells)
+                    self.add(node.target, step, cells)
+            case tree.ForEach():
+                for element in self.evaluate(node.array, cells).cells:
+                    self.assign(node.target, element.value, cells)
+                    self.execute(node.body, cells)
             case tree.Block():
                 for statement in node.statements:
                     self.execute(statement, cells)
@@ -88,6 +108,20 @@ class Reference:
             case _:
                 raise TypeError(node)
 
+    def assign(self, target, value, cells):
+        cell, path = self.address(target, cells)
+        if path and cell.value is None:
+            raise Fault("uninitialized-read", tree.base_of(target))
+        cell.value = updated(cell.value, path, value)
+
+    def add(self, target, amount, cells):
+        cell, path = self.address(target, cells)
+        if (value := cell.value) is None:
+            raise Fault("uninitialized-read", tree.base_of(target))
+        for name in path:
+            value = value[name]
+        cell.value = updated(cell.value, path, value + amount)
+
     def address(self, node, cells):
         match node:
             case tree.Name():
@@ -95,6 +129,11 @@ class Reference:
             case tree.FieldAccess():
                 cell, path = self.address(node.record, cells)
                 return cell, (*path, node.field.name)
+            case tree.Index():
+                array, index = self.evaluate(node.array, cells), self.evaluate(node.index, cells)
+                if not 0 <= index < len(array.cells):
+                    raise Fault("index-out-of-bounds", node)
+                return array.cells[index], ()
         cell, path = self.evaluate(node.pointer, cells)
         if cell is None or not cell.alive:
             raise Fault("dangling-dereference" if cell else "null-dereference", node)
@@ -104,15 +143,26 @@ class Reference:
         match node:
             case tree.Name() if node.name not in cells:
                 return node.name
-            case tree.Name() | tree.Deref():
+            case tree.Name() | tree.Deref() | tree.Index():
                 cell, path = self.address(node, cells)
                 if (value := cell.value) is None:
                     raise Fault("uninitialized-read", node)
                 for name in path:
                     value = value[name]
                 return value
-            case tree.Number():
-                return node.value
+            case tree.Number() | tree.Boolean():
+                return int(node.value)
+            case tree.Ternary():
+                return self.evaluate(node.then if self.evaluate(node.condition, cells) else node.otherwise, cells)
+            case tree.Length():
+                return len(self.evaluate(node.array, cells).cells)
+            case tree.ArrayLiteral():
+                return Array([self.evaluate(element, cells) for element in node.elements])
+            case tree.ArrayOf():
+                length, value = self.evaluate(node.length, cells), self.evaluate(node.value, cells)
+                if length < 0:
+                    raise Fault("negative-length", node)
+                return Array([value] * length)
             case tree.Null():
                 return NULL
             case tree.Input():

@@ -3,35 +3,11 @@
 import re
 
 from analyses.semantics.interpreter.display import show_value
-from analyses.semantics.interpreter.memory import Pointer, Value
+from analyses.semantics.interpreter.memory import Array, Pointer, Value
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
-from analyses.syntax.tree import Name
-from analyses.values.queries import Fact, Place
 
 _SIGNS = {"-": "-", "0": "0", "+": "+", "≤0": "-0", "≥0": "0+", "≠0": "-+", "⊤": "-0+"}
-
-
-def fact_admits(fact: Fact | None, value: Value | None) -> bool:
-    """None is the content of an unwritten cell."""
-    if fact is None:
-        return False
-    if value is None:
-        return fact.uninitialized
-    if fact.unknown:
-        return True
-    if isinstance(value, int):
-        return fact.numbers is not None and fact.numbers.admits(value)
-    if isinstance(value, str):
-        return value in fact.functions
-    if not isinstance(value, Pointer):
-        return all(fact_admits(fact.fields.get(name), part) for name, part in value.items())
-    if value.cell is None:
-        return fact.null
-    if not value.cell.alive:
-        return fact.dangling
-    unit, site = value.cell.site
-    return Place(unit.name, site.name if isinstance(site, Name) else None, unit.span(site), value.fields) in fact.places
 
 
 def hover_admits(text: str, value: Value | None, snapshot: Snapshot, unit: Unit) -> bool:
@@ -42,6 +18,11 @@ def hover_admits(text: str, value: Value | None, snapshot: Snapshot, unit: Unit)
         return False
     if value is None:
         return "- may be uninitialized" in section
+    if isinstance(value, int) and ": bool\n" in section:
+        return rows.get("constant") in (None, ["true" if value else "false"])
+    if isinstance(value, Array):
+        low, high = rows["length"][0].strip("[]").split(", ")
+        return int(low) <= len(value.cells) and (high == "+∞" or len(value.cells) <= int(high))
     if isinstance(value, int):
         if "interval" not in rows:
             return False

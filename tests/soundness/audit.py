@@ -9,7 +9,7 @@ from analyses.checks.rules import RULES
 from analyses.findings import Severity
 from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.machine import Machine
-from analyses.semantics.interpreter.memory import Cell, Pointer, Value
+from analyses.semantics.interpreter.memory import Array, Cell, Pointer, Value, Writer
 from analyses.semantics.interpreter.outcomes import Budget, Frame, Observer, Outcome
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
@@ -18,9 +18,10 @@ from analyses.syntax.tree import Node
 from analyses.text import Span
 from analyses.values.queries import Relation
 from tests.generator.programs import inputs
-from tests.soundness.admission import fact_admits, hover_admits
+from tests.soundness.admission import hover_admits
 from tests.soundness.claims import has_shape, holds
 from tests.soundness.kinds import ill_kinded
+from tip_lsp.debugger.claims import fact_admits
 from tip_lsp.features.hover import hover
 
 RUNS = 8
@@ -153,10 +154,12 @@ class _Auditor(Observer):
             if part[: len(fields)] == fields:
                 self.violate("dead-store", store, f"`{frame.unit.source(node)}` reads it")
 
-    def stored(self, frame: Frame, node: tree.Assign, place: Pointer, value: Value) -> None:
+    def stored(self, frame: Frame, node: Writer, place: Pointer, value: Value) -> None:
         self.admit("assigned", frame, node.target, value)
         self.relate(frame, node.target, value)
         self.survive(frame, tree.base_of(node.target))
+        if isinstance(node, tree.ForRange) and self.is_due(node):
+            self.check_all("invariant", frame, node, self.invariant(frame.unit, node))
         assert place.cell is not None
         owner, site = place.cell.site
         is_local = isinstance(site, tree.Name) and site not in owner.tree.parameters
@@ -186,7 +189,11 @@ class _Auditor(Observer):
         return count <= _EVERY_VISIT or count.bit_count() <= 2
 
     def relate(self, frame: Frame, node: Node, value: Value | None) -> None:
-        if not isinstance(value, int | Pointer) or isinstance(node, tree.Binary | tree.Number) or not self.is_due(node):
+        if (
+            not isinstance(value, int | Pointer | Array)
+            or isinstance(node, tree.Binary | tree.Number)
+            or not self.is_due(node)
+        ):
             return
         self.check_all("relation", frame, node, self.relations(frame.unit, node))
         if isinstance(value, Pointer) and (shape := self.shape(frame.unit, node)):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from analyses.snapshot import Analyzer
 from analyses.values.engine import Engine
 from analyses.values.precision import LEVELS, PRECISE
+from tests.generator.arrays import generate_array_program
 from tests.generator.generics import generate_generic_program, generate_mixed_recursion
 from tests.generator.integers import generate_integer_program
 from tests.generator.programs import generate
@@ -15,6 +16,7 @@ from tests.generator.structures import generate_structure_program
 from tests.soundness.audit import NOT_WELL_FORMED, Report, audit
 
 GENERATORS = {
+    "arrays": generate_array_program,
     "general": generate,
     "generics": generate_generic_program,
     "recursion": generate_mixed_recursion,

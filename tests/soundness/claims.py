@@ -55,6 +55,8 @@ def _evaluate(expr: tree.Expr, variables: Mapping[str, Cell], arguments: Mapping
             value = -evaluate(expr.operand)
         case tree.Deref():
             value = _content(evaluate(expr.pointer))
+        case tree.Length():
+            value = len(evaluate(expr.array).cells)
         case tree.FieldAccess():
             value = evaluate(expr.record)[expr.field.name]
         case tree.Call(callee=tree.Name(name="old")):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from analyses.snapshot import analyze
 from analyses.values.calls import graph
 from tests.soundness.campaign import GENERATORS, PRECISIONS, examine, explain
 
@@ -67,3 +68,42 @@ def test_the_link_back_into_a_segment_is_not_taken_for_its_first_cell():
       return 0;
     }"""
     assert not examine(text, hovers=True).violations
+
+
+def chain(cells):
+    return "alloc {next: " * cells + "null" + "}" * cells
+
+
+AIMED = {
+    "a known list is folded for its second call in a loop": f"""
+        len(l) {{ var n; n = 0; while (l != null) {{ n = n + 1; l = (*l).next; }} return n; }}
+        main() {{
+          var i, l;
+          i = 0;
+          while (input > 0) {{ if (i > 0) {{ l = {chain(2)}; output len(l) + len(alloc {{next: l}}); }} i = i + 1; }}
+          return 1 / (i - 3);
+        }}""",
+    "a known list is folded in a recursion": f"""
+        copy(l) {{ var r; r = null; if (l != null) {{ r = alloc {{next: copy((*l).next)}}; }} return r; }}
+        main() {{ var a; a = copy({chain(4)}); a = copy({chain(5)});
+          if ((*(*a).next).next != null) error 1; return 0; }}""",
+    "a call's result goes into the field that it was passed": """
+        f(l) { return l; }
+        main() { var r, q; r = {a: alloc 1}; q = &r.a; *q = f(*q); return 0; }""",
+    "only one of two targets lacks its record": """
+        main(n) { var r, y, p; p = &y; if (n) { p = &r.a; } *p = 1; r = {a: 1}; return 0; }""",
+}
+
+
+@pytest.mark.parametrize("precision", [None, *PRECISIONS])
+@pytest.mark.parametrize("name", AIMED)
+def test_programs_aimed_at_calls_and_stores(name, precision):
+    assert not examine(AIMED[name], True, precision).violations
+
+
+def test_a_function_equals_itself_at_a_type_too_large_to_name():
+    text = f"""k(x, n) poly {{ return n + 0; }}
+    g(x) poly {{ var f; f = k; output f(x, 1); return f; }}
+    w(x) poly {{ return {"alloc " * 70} x; }}
+    main() {{ var h; h = g({{a: 1, b: w(w(w(1)))}}); if (h == k) {{ error 1; }} return 0; }}"""
+    assert "error-reached" in [each.code for each in analyze(text).diagnostics]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from analyses.lattices import bounds
-from analyses.semantics.interpreter.memory import Pointer, Value
+from analyses.semantics.interpreter.memory import Array, Pointer, Value
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
 from analyses.syntax.tree import Name, Node
@@ -133,5 +133,8 @@ def fact_admits(fact: Fact | None, value: Value | None) -> bool:
             return (
                 Place(unit.name, site.name if isinstance(site, Name) else None, unit.span(site), fields) in fact.places
             )
+        case Array():
+            fits = fact.length is not None and fact.length.admits(len(value.cells))
+            return fits and all([fact_admits(fact.elements, cell.value) for cell in value.cells])  # noqa: C419 (deep)
         case _:
             return all([fact_admits(fact.fields.get(name), part) for name, part in value.items()])  # noqa: C419 (deep)

@@ -20,6 +20,7 @@ from tip_lsp.features.phrases import (
     only_numbers,
     shape_in_words,
     shortened,
+    truth_in_brief,
 )
 from tip_lsp.features.subjects import Subject, subject_at
 from tip_lsp.features.targets import name_span
@@ -141,7 +142,9 @@ def _about(page: _Page, subject: Subject) -> tuple[list[str], list[str]]:
         relations = [page.code(str(each)) for each in values.relations(unit, subject.node)]
         if kind == "pointer" and isinstance(subject.node, tree.Expr) and (shape := values.shape(unit, subject.node)):
             details.insert(0, shape_in_words(shape))
-        return [*_facts(page, kind, fact, relations)], details + _call_result(page, subject)
+        return [
+            *_facts(page, kind, fact, relations, subject.type.target.kind if kind == "array" else "")
+        ], details + _call_result(page, subject)
     if _is_declaration(subject):
         is_first = unit.resolved.variables[subject.label] is subject.node
         return [], [_NEVER_HELD] if is_first and _is_local_declaration(subject) else []
@@ -170,7 +173,7 @@ def _about_function(page: _Page, subject: Subject, function: Unit) -> tuple[list
     return [], [f"Returns {page.value(fact)}", *_by_call(page, "By call:", values.by_context(function, result))]
 
 
-def _facts(page: _Page, kind: str, fact: Fact, relations: Sequence[str] = ()) -> Iterator[str]:
+def _facts(page: _Page, kind: str, fact: Fact, relations: Sequence[str] = (), element_kind: str = "") -> Iterator[str]:
     """The type decides which lines apply. In a `poly` function it may be open, and then the values decide."""
     numbers = fact.numbers
     if kind == "int" and (fact.unknown or (numbers is None and _has_value(fact))):
@@ -181,6 +184,10 @@ def _facts(page: _Page, kind: str, fact: Fact, relations: Sequence[str] = ()) ->
         yield f"- sign: {page.code(numbers.sign)}"
         if numbers.constant is not None and (kind == "int" or only_numbers(fact)):
             yield f"- constant: {page.code(str(numbers.constant))}"
+    if kind == "bool" and numbers and not fact.unknown and (numbers.constant == 0 or not numbers.has_zero):
+        yield f"- constant: {page.code('false' if numbers.has_zero else 'true')}"
+    if kind == "array" or (open_type and fact.length):
+        yield from _about_array(page, fact, element_kind)
     yield from _listing("relations", [*relations], None)
     if kind == "pointer" or open_type:
         cells = [page.code(name, place.span) for name, place in named_places(page.snapshot, page.unit, fact)]
@@ -193,13 +200,28 @@ def _facts(page: _Page, kind: str, fact: Fact, relations: Sequence[str] = ()) ->
         yield "- may be uninitialized"
 
 
+def _about_array(page: _Page, fact: Fact, element_kind: str) -> Iterator[str]:
+    if not _has_value(fact):
+        return
+    low, high = fact.length.bounds if fact.length and not fact.unknown else ANY.bounds
+    yield f"- length: {page.code(bounds.show((max(low, 0), high)))}"
+    elements = _ANYTHING if fact.unknown else fact.elements
+    if elements and element_kind == "int":
+        known = elements.numbers if elements.numbers and not elements.unknown else ANY
+        yield f"- elements: {page.code(bounds.show(known.bounds))}"
+    elif elements and element_kind == "bool":
+        yield f"- elements: {page.code(truth_in_brief(elements))}"
+    elif elements:
+        yield f"- elements: {page.value(elements)}"
+
+
 def _listing(key: str, entries: list[str], last: str | None) -> Iterator[str]:
     if entries or last:
         yield f"- {key}: {', '.join([*entries, last] if last else entries)}"
 
 
 def _has_value(fact: Fact) -> bool:
-    parts = fact.numbers, fact.places, fact.null, fact.dangling, fact.functions, fact.fields, fact.unknown
+    parts = fact.numbers, fact.places, fact.null, fact.dangling, fact.functions, fact.fields, fact.length, fact.unknown
     return any(parts) or not fact.uninitialized
 
 
@@ -271,7 +293,7 @@ def _is_declaration(subject: Subject) -> bool:
 
 def _is_assigned(subject: Subject) -> bool:
     parent = subject.path[-2]
-    return isinstance(parent, tree.Assign) and parent.target is subject.node
+    return isinstance(parent, tree.Assign | tree.DerivedStmt) and parent.target is subject.node
 
 
 def _is_in_broken_statement(unit: Unit, variable: str) -> bool:

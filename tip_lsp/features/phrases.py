@@ -86,7 +86,8 @@ def place_name(snapshot: Snapshot, unit: Unit, place: Place) -> str:
     """What a pointer points to, as seen from `unit`."""
     if place.variable is None:
         line, column = snapshot.lines.position(place.span.start)
-        base = f"alloc@{line + 1}:{column + 1}"
+        is_array = snapshot.text[place.span.start] == "["
+        base = f"array@{line + 1}:{column + 1}[]" if is_array else f"alloc@{line + 1}:{column + 1}"
     else:
         base = place.variable if place.function == unit.name else f"{place.function}.{place.variable}"
     return ".".join((base, *place.fields))
@@ -100,13 +101,26 @@ def named_places(snapshot: Snapshot, unit: Unit, fact: Fact) -> list[tuple[str, 
 
 def only_numbers(fact: Fact) -> bool:
     """False also where a `poly` function passes on integers in one call and something else in another."""
-    return not (fact.unknown or fact.places or fact.null or fact.dangling or fact.functions or fact.fields)
+    return not (
+        fact.unknown or fact.places or fact.null or fact.dangling or fact.functions or fact.fields or fact.length
+    )
 
 
 def numbers_in_brief(numbers: Numbers) -> str:
     if numbers.members and len(numbers.members) <= 2:
         return " or ".join(map(str, numbers.members))
     return bounds.show(numbers.bounds) + (" except 0" if numbers.sign == "≠0" else "")
+
+
+def truth_in_brief(fact: Fact) -> str:
+    numbers = None if fact.unknown else fact.numbers
+    return (
+        "false or true"
+        if not numbers or (numbers.has_zero and numbers.step)
+        else "false"
+        if numbers.has_zero
+        else "true"
+    )
 
 
 def beyond_interval(numbers: Numbers) -> tuple[str, str] | None:
@@ -141,6 +155,9 @@ def fact_in_brief(snapshot: Snapshot, unit: Unit, fact: Fact, depth: int = 0) ->
     if fact.places:
         choices.append(f"→ {', '.join(name for name, _ in named_places(snapshot, unit, fact))}")
     choices += fact.functions
+    if fact.length:
+        held = fact.elements and depth < _MAX_RECORD_DEPTH and fact_in_brief(snapshot, unit, fact.elements, depth + 1)
+        choices.append(f"[{numbers_in_brief(fact.length)} of {held or '…'}]" if fact.length.high else "[]")
     if fact.fields and depth < _MAX_RECORD_DEPTH:
         fields = [
             f"{name}: {fact_in_brief(snapshot, unit, fact.fields[name], depth + 1)}" for name in sorted(fact.fields)

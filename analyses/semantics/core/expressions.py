@@ -31,7 +31,13 @@ class Address(Slot):
 
 
 class Temporary(Slot):
-    """A ghost variable: the lowering made it up, and no user sees it."""
+    """The lowering made it up, and no user sees it."""
+
+    __slots__ = ()
+
+
+class Ghost(Temporary):
+    """One that outlives its statement."""
 
     __slots__ = ()
 
@@ -105,6 +111,24 @@ class FieldAddress(_Compound):
 
 
 @dataclass(slots=True)
+class Length(_Compound):
+    array: Expression
+
+    def __post_init__(self) -> None:
+        self.size, self.reads, self.loads = self.array.size + 1, self.array.reads, self.array.loads
+
+
+@dataclass(slots=True)
+class ElementAddress(_Compound):
+    array: Expression
+    index: Expression
+
+    def __post_init__(self) -> None:
+        self.size, self.reads = self.array.size + self.index.size + 1, self.array.reads | self.index.reads
+        self.loads = self.array.loads + self.index.loads
+
+
+@dataclass(slots=True)
 class _Binary(_Compound):
     symbol: str
     left: Expression
@@ -147,6 +171,8 @@ Expression = (
     | Variable
     | Load
     | FieldAddress
+    | Length
+    | ElementAddress
     | Operation
     | Comparison
     | RecordValue
@@ -164,6 +190,10 @@ def parts(*roots: Expression) -> list[Expression]:
             found += part.left, part.right
         elif isinstance(part, Load | FieldAddress):
             found.append(part.pointer)
+        elif isinstance(part, Length):
+            found.append(part.array)
+        elif isinstance(part, ElementAddress):
+            found += part.array, part.index
         elif isinstance(part, RecordValue):
             found += [value for _, value in part.fields]
     return found

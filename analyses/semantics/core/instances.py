@@ -28,11 +28,14 @@ class Typing:
 
     ill_typed: frozenset[tree.Expr] = frozenset()
     integers: frozenset[str] = frozenset()
+    arrays: frozenset[str] = frozenset()
     returns_integer: bool = False
     cells: Mapping[Node, CellType] = field(default_factory=dict)
-    """For each `alloc`, and the declaration of each variable whose address is taken."""
+    """For each `alloc` and array, and the declaration of each variable whose address is taken."""
     instances: Mapping[Node, str] = field(default_factory=dict)
     """For each use of a `poly` function."""
+    shares_elements: bool = False
+    """An element that is read again is taken from a ghost variable, so that a test of it is remembered."""
     is_dynamic: bool = False
     """Nothing is known, so each operation must check its operands."""
 
@@ -62,6 +65,11 @@ def generic(unit: Unit) -> Instance:
     return Instance(unit.name, unit, _Substitution())
 
 
+def are_twins(one: str, other: str) -> bool:
+    """Whether they name two instances of one function. A type that is too large to name may have several."""
+    return one != other and one.partition("<")[0] == other.partition("<")[0]
+
+
 def typings(
     units: Iterable[Unit], program: Program, types: Types, crowded: set[str]
 ) -> Iterator[tuple[Instance, Typing]]:
@@ -88,12 +96,15 @@ def _typing(instance: Instance, types: Types, instances: Mapping[Node, str]) -> 
     cells: dict[Node, CellType] = {
         resolved.variables[name]: _cell_type(variables[name]) for name in resolved.address_taken
     }
-    for node in tree.walk(unit.tree) if "alloc" in resolved.parsed.text else ():
+    for node in tree.walk(unit.tree) if "alloc" in resolved.parsed.text or "[" in resolved.parsed.text else ():
         if isinstance(node, tree.Alloc):
             cells[node] = _cell_type(_closure(types.of_expression(unit, node).target, substitution))
+        elif isinstance(node, tree.ArrayOf | tree.ArrayLiteral):
+            cells[node] = _cell_type(_closure(types.of_expression(unit, node), substitution))
     integers = frozenset([name for name, each in variables.items() if each.type.kind == "int"])
+    arrays = frozenset([name for name, each in variables.items() if each.type.kind == "array"])
     result = _closure(types.of_function(unit).result, substitution)
-    return Typing(types.ill_typed(unit), integers, result.type.kind == "int", cells, instances)
+    return Typing(types.ill_typed(unit), integers, arrays, result.type.kind in ("int", "bool"), cells, instances, True)
 
 
 def _uses(instance: Instance, program: Program, types: Types) -> Iterator[tuple[Node, Instance]]:
@@ -116,7 +127,7 @@ def _closure(part: Type, substitution: _Substitution) -> _Closure:
 
 def _parts(whole: Type) -> Mapping[str, Type]:
     match whole.kind:
-        case "pointer":
+        case "pointer" | "array":
             return {"*": whole.target}
         case "function":
             return {str(position): part for position, part in enumerate((whole.result, *whole.parameters))}

@@ -4,8 +4,8 @@ Instructions are emitted in the order in which they run. Operands are evaluated 
 and input come before those of the next, and one that reads memory is saved before a later call can change it.
 """
 
-from collections.abc import Sequence
-from typing import TypeVar, assert_never
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar, assert_never, cast
 
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
@@ -20,6 +20,7 @@ from analyses.syntax.tree import Node
 LARGEST_EXPRESSION = 24
 """An operand with more operations is put in a temporary, so that no work on an expression can grow with the program."""
 
+_Effect = tree.Call | tree.Input | tree.Alloc | tree.ArrayOf | tree.ArrayLiteral
 _P = TypeVar("_P", bound=st.Instruction | st.Test)
 
 
@@ -46,6 +47,7 @@ class _Lowering:
             parameters,
             function.broken_header,
             typing.integers,
+            typing.integers | typing.arrays,
             typing.returns_integer,
         )
         self.map = SourceMap(resolved)
@@ -59,6 +61,8 @@ class _Lowering:
         self.temporaries_in_use = 0
         self.operands: list[Expression] = []
         """Those that wait for the operands to their right."""
+        self.elements: list[tuple[ex.ElementAddress, Variable]] = []
+        """The available expressions among those that read an element, each with the ghost that has its value."""
         self.loops = self.loop_height = 0
         self.is_testing = False
 
@@ -91,12 +95,15 @@ class _Lowering:
         self.temporaries_in_use += 1
         return self.temporaries[self.temporaries_in_use - 1]
 
-    def origin(self, node: tree.Name | tree.Alloc) -> st.Origin:
+    def ghost(self) -> Variable:
+        return self.new_slot(ex.Ghost(f"%%{len(self.body.slots)}"))
+
+    def origin(self, node: Node) -> st.Origin:
         self.map.sites.append(node)
         site, kind = len(self.map.sites) - 1, self.typing.cells.get(node, st.CellType())
         if isinstance(node, tree.Name):
             return st.Origin(self.body.function, site, node.name, kind)
-        fields = node.value.fields if isinstance(node.value, tree.Record) else ()
+        fields = node.value.fields if isinstance(node, tree.Alloc) and isinstance(node.value, tree.Record) else ()
         empty, onward = {name.name for name, value in fields if isinstance(value, tree.Null)}, children(kind.links)
         return st.Origin(self.body.function, site, "", kind, len(onward) > 1 and not empty.issuperset(onward))
 
@@ -115,6 +122,10 @@ class _Lowering:
 
     def emit(self, instruction: st.Instruction, node: Node) -> None:
         self.block.append(self.point(instruction, node))
+        if self.elements and isinstance(instruction, st.Store | st.Invoke | st.Havoc | st.Loop):
+            self.elements = []
+        elif self.elements and isinstance(instruction, st.Definition):
+            self.elements = [each for each in self.elements if not each[0].reads & instruction.target.reads]
 
     def check(self, obligation: st.Obligation, node: Node) -> None:
         self.emit(st.Check(obligation), node)
@@ -123,16 +134,26 @@ class _Lowering:
         if self.typing.is_dynamic:
             self.check(st.WellTyped(operands), node)
 
-    def nested(self, statement: tree.Stmt | None, test: st.Test, outcome: bool) -> list[st.Instruction]:
+    def nested(self, lower: Callable[[], object], test: st.Test, outcome: bool) -> list[st.Instruction]:
         outer = self.block, self.guard
         block: list[st.Instruction] = []
         self.block, self.guard = block, (test.index, outcome)
-        if statement:
-            self.statement(statement)
-            if self.map.marks[-1].point == len(self.body.points):
-                self.emit(st.Skip([]), self.resolved.tree)
+        lower()
+        if self.map.marks[-1].point == len(self.body.points):
+            self.emit(st.Skip([]), self.resolved.tree)
         self.block, self.guard = outer
         return block
+
+    def conditional(self, node: tree.If | tree.Ternary, lower: Callable[[Any], object]) -> None:
+        """`lower` is for each of its branches."""
+        condition = self.condition(node, node.condition) if isinstance(node, tree.If) else self.choice(node)
+        self.emit(branch := st.Conditional(condition), node)
+        before = self.assigned, self.elements
+        branch.then = self.nested(lambda: lower(node.then), branch, True)
+        (assigned, elements), (self.assigned, self.elements) = (self.assigned, self.elements), before
+        branch.otherwise = self.nested(lambda: node.otherwise and lower(node.otherwise), branch, False)
+        self.assigned &= assigned
+        self.elements = [each for each in self.elements if each in elements]
 
     def begin(self, node: tree.Stmt) -> None:
         self.starts_statement, self.temporaries_in_use = True, 0
@@ -143,18 +164,20 @@ class _Lowering:
         self.begin(node)
         match node:
             case tree.Assign():
-                self.assignment(node)
+                self.assignment(node.target, node.value)
             case tree.Block():
                 for inner in node.statements:
                     self.statement(inner)
             case tree.If():
-                self.emit(branch := st.Conditional(self.condition(node, node.condition)), node)
-                before, branch.then = self.assigned, self.nested(node.then, branch, True)
-                after_then, self.assigned = self.assigned, before
-                branch.otherwise = self.nested(node.otherwise, branch, False)
-                self.assigned &= after_then
+                self.conditional(node, self.statement)
             case tree.While():
-                self.loop(node)
+                self.loop(node, lambda: self.condition(node, node.condition), lambda: self.statement(node.body))
+            case tree.Increment():
+                self.increment(node, node.target, node.operator[0], ex.Constant(1))
+            case tree.ForRange():
+                self.count(node)
+            case tree.ForEach():
+                self.walk(node)
             case tree.Return() if self.guard:
                 self.emit(st.Leave(self.operand(node, node.value)), node)
             case tree.Discard() | tree.Return():
@@ -169,8 +192,6 @@ class _Lowering:
                 self.check(st.Nonzero(self.operand(node, node.condition), "assertion-failure"), node)
             case tree.BrokenStmt():
                 self.havoc(node, node.names, may_assign=True)
-            case tree.Increment() | tree.ForEach() | tree.ForRange():
-                self.havoc(node, _names_in(node), may_assign=True)
             case _:
                 assert_never(node)
 
@@ -185,48 +206,122 @@ class _Lowering:
         self.is_testing = False
         return value
 
-    def loop(self, node: tree.While) -> None:
+    def loop(self, node: Node, condition: Callable[[], Expression], body: Callable[[], None]) -> None:
         self.emit(loop := st.Loop(), node)
         outer, assigned, height = self.block, self.assigned, self.loop_height
         self.block = loop.head = []
         self.loops, self.loop_height = self.loops + 1, 0
-        loop.test = self.point(st.Test(self.condition(node, node.condition)), node)
-        loop.body = self.nested(node.body, loop.test, True)
+        loop.test = self.point(st.Test(condition()), node)
+        elements = self.elements
+        loop.body = self.nested(body, loop.test, True)
         loop.end, loop.height = len(self.body.points), self.loop_height
-        self.block, self.assigned = outer, assigned
+        self.block, self.assigned, self.elements = outer, assigned, elements
         self.loops, self.loop_height = self.loops - 1, max(height, loop.height + 1)
 
-    def assignment(self, node: tree.Assign) -> None:
-        if node.target in self.resolved.invalid_targets or _is_element(node.target):
-            self.emit(st.Skip([self.expression(node.value)]), node)
-            self.havoc(node, [name for name in tree.walk(node.target) if isinstance(name, tree.Name)], may_assign=True)
+    def count(self, node: tree.ForRange) -> None:
+        low, *limits = self.in_order([node.low, node.high, *filter(None, [node.step])])
+        self.check_types(node, low, *limits)
+        high, step = [self.fixed(each, node) for each in (*limits, ex.Constant(1))][:2]
+        self.assignment(node.target, self.saved(low, node.low) if low.loads else low)
+
+        def condition() -> Expression:
+            return ex.Comparison("<", self.content(node.target), high)
+
+        def body() -> None:
+            self.statement(node.body)
+            self.begin(node)
+            self.increment(node, node.target, "+", step)
+
+        self.loop(node, condition, body)
+
+    def walk(self, node: tree.ForEach) -> None:
+        array, index = self.fixed(self.operand(node, node.array), node), self.ghost()
+        self.emit(st.Move(index, ex.ZERO), node.array)
+
+        def body() -> None:
+            self.emit(st.ReadElement(element := self.temporary(), ex.ElementAddress(array, index)), node.target)
+            self.assignment(node.target, element)
+            self.statement(node.body)
+            self.begin(node)
+            self.emit(st.Move(index, ex.Operation("+", index, ex.Constant(1))), node.array)
+
+        self.loop(node, lambda: ex.Comparison("<", index, ex.Length(array)), body)
+
+    def fixed(self, value: Expression, loop: tree.ForEach | tree.ForRange) -> Expression:
+        """What the loop evaluates once: in a ghost, unless nothing in the loop can change it."""
+        changed = 0
+        for node in tree.walk(loop) if value.reads else ():
+            if isinstance(node, tree.Assign | tree.DerivedStmt) and isinstance(
+                base := tree.base_of(node.target), tree.Name
+            ):
+                changed |= self.body.variables.get(base.name, ex.ZERO).reads
+        lasts = all(isinstance(part.slot, ex.Local) for part in ex.parts(value) if isinstance(part, Variable))
+        if lasts and not (value.loads or value.reads & changed):
+            return value
+        self.emit(st.Move(ghost := self.ghost(), value), loop.target)
+        return ghost
+
+    def content(self, target: tree.Expr) -> Expression:
+        """What a loop's variable holds."""
+        if target in self.resolved.invalid_targets or target in self.typing.ill_typed:
+            return ex.BrokenValue()
+        return self.held(*self.place(target))
+
+    def held(self, nodes: list[Node], place: LValue) -> Expression:
+        """Reads a place that is about to be assigned to. Its hover is left to show the new value."""
+        if isinstance(place, ex.Load) and isinstance(place.pointer, ex.ElementAddress):
+            self.emit(st.ReadElement(element := self.temporary(), place.pointer), nodes[0])
+            value: LValue = ex.with_fields(element, place.path)
+        else:
+            if not (isinstance(nodes[0], tree.Name) and self.assigned & place.reads):
+                self.mark(nodes[0], Role.ENCLOSING, whole := ex.with_fields(place, ()))
+                self.check(st.Readable(whole), nodes[0])
+            value = place
+        for depth, access in enumerate(nodes[1:]):
+            self.check_types(access, ex.with_fields(value, value.path[:depth]))
+        return value
+
+    def increment(self, node: tree.DerivedStmt, target: tree.Expr, symbol: str, step: Expression) -> None:
+        if target in self.resolved.invalid_targets or target in self.typing.ill_typed:
+            self.assignment(target, ex.BrokenValue())
             return
-        nodes, target = self.place(node.target)
+        nodes, place = self.place(target)
+        self.check_types(node, old := self.held(nodes, place))
+        self.write(nodes, place, ex.Operation(symbol, old, step))
+
+    def assignment(self, written: tree.Expr, source: tree.Expr | Expression) -> None:
+        def value() -> Expression:
+            return self.expression(source) if isinstance(source, tree.Expr) else source
+
+        if written in self.resolved.invalid_targets:
+            self.emit(st.Skip([value()]), written)
+            self.havoc(written, [name for name in tree.walk(written) if isinstance(name, tree.Name)], may_assign=True)
+            return
+        nodes, target = self.place(written)
         if isinstance(target, ex.Load):
             self.operands.append(target.pointer)
-            value = self.expression(node.value)
-            target = ex.Load(self.operands.pop(), target.path)
-        elif target.path or node.value in self.typing.ill_typed:
-            value = self.expression(node.value)
-        elif isinstance(node.value, tree.Call | tree.Input | tree.Alloc):
-            self.effect(node.value, target)
-            self.map.marks.append(Mark(node.target, len(self.body.points) - 1, Role.TARGET, target))
+            stored = value()
+            self.write(nodes, ex.Load(self.operands.pop(), target.path), stored)
+        elif isinstance(source, _Effect) and not (target.path or source in self.typing.ill_typed):
+            self.effect(source, target)
+            self.map.marks.append(Mark(written, len(self.body.points) - 1, Role.TARGET, target))
             self.assigned |= target.reads
-            return
         else:
-            value = self.expression(node.value)
+            self.write(nodes, target, value())
+
+    def write(self, nodes: list[Node], target: LValue, value: Expression) -> None:
         places = [ex.with_fields(target, target.path[:depth]) for depth in range(len(target.path))] + [target]
         is_variable = isinstance(nodes[0], tree.Name)
-        if isinstance(target, ex.Load) and not is_variable:
+        if isinstance(target, ex.Load) and isinstance(nodes[0], tree.Deref):
             self.check_types(nodes[0], target.pointer)
-        if not is_variable or (target.path and not self.assigned & target.reads):
+        if isinstance(nodes[0], tree.Deref) or (is_variable and target.path and not self.assigned & target.reads):
             self.mark(nodes[0], Role.ENCLOSING, places[0])
             self.check(st.Assignable(target), nodes[0])
         for access, record in zip(nodes[1:], places, strict=False):
             self.check_types(access, record)
         for each, place in zip(nodes, places, strict=True):
             self.mark(each, Role.TARGET, place)
-        self.emit(st.Store(target, value) if isinstance(target, ex.Load) else st.Move(target, value), node)
+        self.emit(st.Store(target, value) if isinstance(target, ex.Load) else st.Move(target, value), nodes[-1])
         self.assigned |= target.reads if is_variable else 0
 
     def place(self, node: tree.Expr) -> tuple[list[Node], LValue]:
@@ -238,11 +333,41 @@ class _Lowering:
             nodes.append(node := node.record)
         if isinstance(node, tree.Name):
             start = self.body.variables[node.name]
+        elif isinstance(node, tree.Index):
+            start = ex.Load(self.element(node))
+            self.check(st.InBounds(cast(ex.ElementAddress, start.pointer)), node)
         else:
             assert isinstance(node, tree.Deref)
             start = ex.Load(self.small(self.operand(node, node.pointer), node))
             self.check(st.Followable(start.pointer), node)
         return nodes[::-1], ex.with_fields(start, tuple(path[::-1])) if path else start
+
+    def element(self, node: tree.Index) -> ex.ElementAddress:
+        self.check_types(node, *(operands := self.in_order((node.array, node.index))))
+        return ex.ElementAddress(*operands)
+
+    def read_element(self, node: tree.Index) -> Expression:
+        element = self.element(node)
+        if known := next((ghost for other, ghost in self.elements if other == element), None):
+            self.mark(node, Role.VALUE, known)
+            return known
+        self.check(st.InBounds(element), node)
+        self.mark(node, Role.RESULT, target := self.ghost() if self.typing.shares_elements else self.temporary())
+        self.emit(st.ReadElement(target, element), node)
+        if self.typing.shares_elements:
+            self.elements = [*self.elements[-LARGEST_EXPRESSION:], (element, target)]
+        return target
+
+    def choice(self, node: tree.Ternary) -> Expression:
+        """Its condition. Either arm may make a call."""
+        condition = self.operand(node, node.condition)
+        self.save_operands(node.condition)
+        return condition
+
+    def save_operands(self, node: Node) -> None:
+        for position, waiting in enumerate(self.operands):
+            if waiting.loads:
+                self.operands[position] = self.saved(waiting, node)
 
     def havoc(self, node: Node, names: Sequence[tree.Name], may_assign: bool) -> None:
         places = [self.body.variables[name.name] for name in names if name.name in self.body.variables]
@@ -284,18 +409,6 @@ class _Lowering:
     def well_typed(self, node: tree.Expr) -> Expression:
         value: Expression
         match node:
-            case (
-                tree.Boolean()
-                | tree.Ternary()
-                | tree.ArrayLiteral()
-                | tree.ArrayOf()
-                | tree.Length()
-                | tree.Index()
-                | tree.Binary(operator="and" | "or")
-            ):
-                return self.not_lowered(node)
-            case tree.AddressOf() if _is_element(node.target):
-                return self.not_lowered(node)
             case tree.Name() if place := self.body.variables.get(node.name):
                 if not self.assigned & place.reads:
                     return self.read(node, place)
@@ -304,9 +417,18 @@ class _Lowering:
                 value = self.function_value(node) if node.name in self.functions else ex.BrokenValue()
             case tree.Number():
                 value = ex.Constant(node.value)
+            case tree.Boolean():
+                value = ex.Constant(int(node.value))
+            case tree.Index():
+                return self.read_element(node)
+            case tree.Length():
+                value = ex.Length(self.small(self.operand(node, node.array), node))
+            case tree.Ternary():
+                chosen = value = self.temporary()
+                self.conditional(node, lambda arm: self.emit(st.Move(chosen, self.expression(arm)), arm))
             case tree.Binary():
                 value = self.binary(node, *self.in_order((node.left, node.right)))
-            case tree.Call() | tree.Input() | tree.Alloc():
+            case tree.Call() | tree.Input() | tree.Alloc() | tree.ArrayOf() | tree.ArrayLiteral():
                 return self.effect(node, None)
             case tree.Deref():
                 return self.read(node, ex.Load(self.small(self.operand(node, node.pointer), node)))
@@ -334,11 +456,6 @@ class _Lowering:
         self.mark(node, Role.VALUE, value)
         return value
 
-    def not_lowered(self, node: Node) -> Expression:
-        """SIP counts as broken code, until the core has it."""
-        self.havoc(node, _names_in(node), may_assign=self.is_testing)
-        return ex.BrokenValue()
-
     def read(self, node: Node, place: LValue) -> Expression:
         self.mark(node, Role.READ, place)
         self.check(st.Readable(place), node)
@@ -355,25 +472,35 @@ class _Lowering:
         self.check_types(node, left, right)
         if node.operator in tree.COMPARISONS:
             return ex.Comparison(node.operator, left, right)
+        if node.operator == "and":
+            return ex.Operation("*", _truth(left), _truth(right))
+        if node.operator == "or":
+            return ex.Comparison(">", ex.Operation("+", _truth(left), _truth(right)), ex.ZERO)
         if node.operator in ("/", "%") and not (isinstance(right, ex.Constant) and right.value):
             self.check(st.Nonzero(right, "division-by-zero"), node)
         divisor = _divisor_in(right, left) if node.operator == "-" else None
         return ex.Operation("%", left, divisor) if divisor else ex.Operation(node.operator, left, right)
 
-    def effect(self, node: tree.Call | tree.Input | tree.Alloc, target: Variable | None) -> Variable:
+    def effect(self, node: _Effect, target: Variable | None) -> Variable:
         """Puts the result in `target`, or else in a temporary."""
         instruction: st.Instruction
         target = target or self.temporary()
         if isinstance(node, tree.Call):
             callee, *arguments = self.in_order((node.callee, *node.arguments))
-            for position, waiting in enumerate(self.operands):
-                if waiting.loads:
-                    self.operands[position] = self.saved(waiting, node)
+            self.save_operands(node)
             self.check_types(node, callee, *arguments)
             instruction = st.Invoke(target, callee, arguments)
         elif isinstance(node, tree.Alloc):
             value = self.expression(node.value)
             instruction = st.Allocate(target, self.origin(node), value)
+        elif isinstance(node, tree.ArrayLiteral):
+            values = self.in_order(node.elements)
+            instruction = st.AllocateArray(target, self.origin(node), ex.Constant(len(values)), values)
+        elif isinstance(node, tree.ArrayOf):
+            length, value = self.in_order((node.length, node.value))
+            self.check_types(node, length)
+            self.check(st.Nonzero(ex.Comparison(">=", length, ex.ZERO), "negative-length"), node)
+            instruction = st.AllocateArray(target, self.origin(node), length, [value])
         else:
             instruction = st.ReadInput(target)
         self.mark(node, Role.RESULT, target)
@@ -381,12 +508,15 @@ class _Lowering:
         return target
 
 
-def _names_in(node: Node) -> list[tree.Name]:
-    return [name for name in tree.walk(node) if isinstance(name, tree.Name)]
-
-
-def _is_element(place: tree.Expr) -> bool:
-    return isinstance(tree.base_of(place), tree.Index)
+def _truth(value: Expression) -> Expression:
+    """0 or 1. In a file that is typed as TIP, any integer may be a condition."""
+    is_conjunction = (
+        isinstance(value, ex.Operation)
+        and value.symbol == "*"
+        and _truth(value.left) is value.left
+        and _truth(value.right) is value.right
+    )
+    return value if is_conjunction or isinstance(value, ex.Comparison) else ex.Comparison("!=", value, ex.ZERO)
 
 
 def _divisor_in(product: Expression, dividend: Expression) -> Expression | None:

@@ -9,7 +9,17 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple, assert_never
 
-from analyses.semantics.core.expressions import Expression, Load, LValue, Slot, Variable
+from analyses.semantics.core.expressions import (
+    ZERO,
+    Comparison,
+    ElementAddress,
+    Expression,
+    Length,
+    Load,
+    LValue,
+    Slot,
+    Variable,
+)
 
 
 class CellType(NamedTuple):
@@ -22,7 +32,7 @@ class CellType(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """Where cells come from: a variable's declaration, or an `alloc`."""
+    """Where cells come from: a variable's declaration, an `alloc` or an array expression."""
 
     function: str
     site: int
@@ -62,6 +72,16 @@ class Nonzero:
 
 
 @dataclass(slots=True)
+class InBounds:
+    element: ElementAddress
+
+    @property
+    def bounds(self) -> tuple[Comparison, Comparison]:
+        index = self.element.index
+        return Comparison(">=", index, ZERO), Comparison("<", index, Length(self.element.array))
+
+
+@dataclass(slots=True)
 class Unreached:
     """No run gets here. One that does reports `value`."""
 
@@ -75,7 +95,7 @@ class WellTyped:
     operands: tuple[Expression, ...]
 
 
-Obligation = Followable | Readable | Assignable | Nonzero | Unreached | WellTyped
+Obligation = Followable | Readable | Assignable | Nonzero | InBounds | Unreached | WellTyped
 
 
 @dataclass(slots=True)
@@ -120,6 +140,23 @@ class Allocate(Point):
     target: Variable
     origin: Origin
     value: Expression
+
+
+@dataclass(slots=True)
+class AllocateArray(Point):
+    target: Variable
+    origin: Origin
+    length: Expression
+    values: list[Expression]
+    """One for each element, or one for all."""
+
+
+@dataclass(slots=True)
+class ReadElement(Point):
+    """No expression reads an element, as none stands for one place in the engine's states."""
+
+    target: Variable
+    element: ElementAddress
 
 
 @dataclass(slots=True)
@@ -179,9 +216,9 @@ class Loop(Point):
     """How deep the loops inside it nest."""
 
 
-Instruction = Check | Move | Store | ReadInput | Allocate | Invoke | Print | Skip | Havoc | Leave | Conditional | Loop
-Definition = Move | ReadInput | Allocate | Invoke
+Definition = Move | ReadInput | Allocate | AllocateArray | ReadElement | Invoke
 """An instruction that writes a variable."""
+Instruction = Definition | Check | Store | Print | Skip | Havoc | Leave | Conditional | Loop
 
 
 @dataclass(slots=True)
@@ -197,6 +234,8 @@ class Body:
     has_broken_header: bool
     integers: frozenset[str]
     """The variables of that type."""
+    measured: frozenset[str]
+    """Those and the arrays."""
     returns_integer: bool
     slots: list[Slot] = field(default_factory=list)
     cells: dict[Slot, Origin] = field(default_factory=dict)
@@ -227,6 +266,10 @@ def operands(point: Instruction | Test) -> list[Expression]:
             return [point.target.pointer, point.value]
         case Skip() | Havoc():
             return point.values
+        case AllocateArray():
+            return [point.length, *point.values]
+        case ReadElement():
+            return [point.element]
         case ReadInput() | Loop():
             return []
     assert_never(point)
@@ -240,6 +283,8 @@ def _subjects(obligation: Obligation) -> list[Expression]:
             return [obligation.pointer]
         case Nonzero() | Unreached():
             return [obligation.value]
+        case InBounds():
+            return [obligation.element]
         case WellTyped():
             return [*obligation.operands]
     assert_never(obligation)

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import cast
 
 from analyses.semantics.interpreter.machine import Machine
-from analyses.semantics.interpreter.memory import Pointer, RecordedCell, Value
+from analyses.semantics.interpreter.memory import Pointer, RecordedCell, Value, Writer
 from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Routine, Stop
 from analyses.semantics.interpreter.timeline import BUDGET
 from analyses.semantics.interpreter.translation import translate
@@ -46,9 +46,11 @@ class Evaluator(Machine):
         return cast(Value, self.stack.pop())
 
     def place(self, frame: Frame, text: str) -> Pointer | None:
-        """Where the expression's value is kept, if it is a variable, a dereference or a field of one."""
+        """Where the expression's value is kept, if it is a variable, a dereference, an element or a field of one."""
         base = tree.base_of(self.compile(frame.unit, text).unit.tree.result.value)
-        if isinstance(base, tree.Deref) or (isinstance(base, tree.Name) and base.name in frame.unit.resolved.variables):
+        if isinstance(base, tree.Deref | tree.Index) or (
+            isinstance(base, tree.Name) and base.name in frame.unit.resolved.variables
+        ):
             return cast(Pointer, self.value(frame, f"&({text}\n)"))
         return None
 
@@ -72,7 +74,7 @@ class Evaluator(Machine):
         """The variables of the first frame are only borrowed, and live on."""
         return super()._leave() if len(self.frames) > 1 else self.frames.pop().resume
 
-    def store(self, node: tree.Assign, pointer: Pointer, value: Value) -> None:
+    def store(self, node: Writer, pointer: Pointer, value: Value) -> None:
         if cast(RecordedCell, pointer.cell).number:
             raise EvaluationError(f"This would change the run: `{self.frames[-1].unit.name}` assigns to its memory.")
         super().store(node, pointer, value)

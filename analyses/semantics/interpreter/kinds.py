@@ -4,13 +4,19 @@ from collections.abc import Sequence
 from typing import cast
 
 from analyses.semantics.interpreter.display import quote
-from analyses.semantics.interpreter.memory import ZERO, Pointer, Value, paired_leaves
+from analyses.semantics.interpreter.memory import ZERO, Array, Pointer, Value, paired_leaves
 from analyses.semantics.interpreter.outcomes import Frame, Stop, fault
 from analyses.semantics.program import Program, Unit
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 
-_KINDS: dict[type, str] = {int: "an integer", Pointer: "a pointer", str: "a function", dict: "a record"}
+_KINDS: dict[type, str] = {
+    int: "an integer",
+    Pointer: "a pointer",
+    str: "a function",
+    dict: "a record",
+    Array: "an array",
+}
 
 
 def check_operands(node: Node, operands: list[Value], frames: Sequence[Frame], program: Program) -> None:
@@ -22,7 +28,7 @@ def check_operands(node: Node, operands: list[Value], frames: Sequence[Frame], p
         case tree.Binary() | tree.Unary():
             for part, operand in zip(tree.children(node), operands, strict=True):
                 _expect(int, unit, part, operand, f"`{node.operator}` needs")
-        case tree.If() | tree.While() | tree.Assert():
+        case tree.If() | tree.While() | tree.Assert() | tree.Ternary():
             _expect(int, unit, node.condition, first, "a condition must be")
         case tree.Output() | tree.Error():
             _expect(int, unit, node.value, first, f"`{type(node).__name__.lower()}` needs")
@@ -36,6 +42,14 @@ def check_operands(node: Node, operands: list[Value], frames: Sequence[Frame], p
         case tree.Deref() if first is not ZERO:
             _expect(Pointer, unit, node.pointer, first, "`*` needs")
             _leads_somewhere(node, cast(Pointer, first))
+        case tree.Index() | tree.Length() | tree.ForEach():
+            _expect(Array, unit, node.array, first, "this needs")
+            for index in operands[1:]:
+                _expect(int, unit, tree.children(node)[-1], index, "an index must be")
+        case tree.ArrayOf() | tree.Increment() | tree.ForRange():
+            parts = tree.children(node)[len(operands) > 1 :]
+            for part, operand in zip(parts, operands, strict=False):
+                _expect(int, unit, part, operand, "this needs")
         case tree.FieldAccess():
             _expect(dict, unit, node.record, first, f"`.{node.field.name}` needs")
             _field(node.field, first, node.field.name)

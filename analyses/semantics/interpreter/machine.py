@@ -114,7 +114,7 @@ class Machine(Runtime):
         if limit is None:
             return _STEPS_BETWEEN_CHECKS
         if self._steps >= limit:
-            raise Stop(Ending.OVER_BUDGET, node, f"The run has not ended after {limit:,} steps.")
+            raise self.out_of_steps(node)
         return min(limit - self._steps, _STEPS_BETWEEN_CHECKS)
 
     def _enter(self, name: str, arguments: list[Value], call: tree.Call | None, resume: int) -> Frame:

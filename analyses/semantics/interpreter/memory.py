@@ -11,17 +11,21 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from analyses.semantics.program import Unit
-from analyses.syntax.tree import Alloc, Assign, Name
+from analyses.syntax.tree import Assign, DerivedStmt, Node
 
 BITS_IN_A_VALUE = 1_000
 """A longer number counts as several values."""
 
 
+Writer = Assign | DerivedStmt
+"""A statement that assigns to its `target`."""
+
+
 class Site(NamedTuple):
-    """Where cells come from: a variable's declaration or an `alloc`."""
+    """Where cells come from: a variable's declaration, an `alloc` or an array expression."""
 
     unit: Unit
-    node: Name | Alloc
+    node: Node
 
 
 @dataclass(slots=True, eq=False)
@@ -48,7 +52,7 @@ class RecordedCell(Cell):
     """The moment whose step made it."""
     written: Mapping[tuple[str, ...], int] | None = None
     """For each chain of fields that has been assigned to, the moment whose step last did so."""
-    writer: Assign | None = None
+    writer: Writer | None = None
     """The last assignment to any part of it."""
 
 
@@ -58,6 +62,18 @@ class Pointer(NamedTuple):
 
 
 NULL = Pointer(None)
+
+
+@dataclass(slots=True, eq=False)
+class Array:
+    site: Site
+    cells: list[Cell]
+    length: int
+    """The very number that it was made with, which a traced run may know more about."""
+    itself: Array = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self.itself = self
 
 
 class _Zero(int):
@@ -74,7 +90,7 @@ class _Zero(int):
 
 ZERO: int = _Zero()
 
-Value = int | Pointer | str | Mapping[str, "Value"]
+Value = int | Pointer | Array | str | Mapping[str, "Value"]
 """A function is its name. A record is never changed in place, so sharing one is as good as copying it."""
 
 
@@ -106,9 +122,9 @@ def with_field(record: Value, fields: tuple[str, ...], value: Value) -> Value:
 
 
 def reachable_size(roots: Iterable[Value | None]) -> int:
-    """How many values the roots lead to: one for each cell that is pointed to, and one for each field."""
+    """How many values the roots lead to: one for each cell that is pointed to, and one for each field and element."""
     pending, size = list(roots), 0
-    seen: set[Cell | int] = set()
+    seen: set[Cell | Array | int] = set()
     while pending:
         value = pending.pop()
         if isinstance(value, Pointer):
@@ -116,6 +132,10 @@ def reachable_size(roots: Iterable[Value | None]) -> int:
                 seen.add(value.cell)
                 pending.append(value.cell.value)
                 size += 1
+        elif isinstance(value, Array) and value not in seen:
+            seen.add(value)
+            pending += [cell.value for cell in value.cells]
+            size += len(value.cells)
         elif isinstance(value, dict) and id(value) not in seen:
             seen.add(id(value))
             pending += value.values()

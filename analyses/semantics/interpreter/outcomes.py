@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 
-from analyses.semantics.interpreter.memory import Cell, Pointer, Site, Value
+from analyses.semantics.interpreter.memory import Cell, Pointer, Site, Value, Writer
 from analyses.semantics.program import Unit
-from analyses.syntax.tree import Assign, Call, Expr, Node
+from analyses.syntax.tree import Call, Expr, Node
 from analyses.text import Span
 
 
@@ -115,7 +115,7 @@ class Observer:
         """An expression has its value."""
 
     def read(self, frame: Frame, node: Expr, place: Pointer) -> None:
-        """A variable or a dereference has been read."""
+        """A variable, a dereference or an element has been read. The target of `++` or `for` is left out."""
 
-    def stored(self, frame: Frame, node: Assign, place: Pointer, value: Value) -> None:
+    def stored(self, frame: Frame, node: Writer, place: Pointer, value: Value) -> None:
         """An assignment has been made."""

@@ -7,14 +7,16 @@ from math import ceil, log2
 from typing import Any
 
 from analyses.lattices.bounds import quotient, remainder
-from analyses.semantics.interpreter.display import quote
+from analyses.semantics.interpreter.display import quote, show_number
 from analyses.semantics.interpreter.memory import (
     BITS_IN_A_VALUE,
     ZERO,
+    Array,
     Cell,
     Pointer,
     Site,
     Value,
+    Writer,
     new_record,
     paired_leaves,
     reachable_size,
@@ -138,13 +140,44 @@ class Runtime:
             raise fault("uninitialized-read", node, "A field is assigned before its variable holds a record.")
 
     def check_nonzero(self, node: Node, code: str, number: int) -> None:
-        if not self.holds(node, number):
-            is_assertion = isinstance(node, tree.Assert)
-            raise fault(
-                code,
-                node,
-                f"{self.quote(tree.children(node)[0])} does not hold." if is_assertion else "The divisor is 0.",
+        if self.holds(node, number):
+            return
+        if isinstance(node, tree.Binary):
+            raise fault(code, node, "The divisor is 0.")
+        subject = self.quote(tree.children(node)[0])
+        raise fault(
+            code,
+            node,
+            f"{subject} is negative, and no array has such a length."
+            if isinstance(node, tree.ArrayOf)
+            else f"{subject} does not hold.",
+        )
+
+    def check_index(self, node: Node, array: Array, index: int) -> None:
+        above, below = self.compute(node, ">=", index, 0), self.compute(node, "<", index, array.length)
+        if not self.holds(node, self.compute(node, "*", above, below)):
+            size = len(array.cells)
+            extent = (
+                f"has the indices 0 to {size - 1:,}" if size > 1 else "has only the index 0" if size else "is empty"
             )
+            raise fault("index-out-of-bounds", node, f"The index is {show_number(index)}, but the array {extent}.")
+
+    def element(self, array: Array, index: int) -> Pointer:
+        return array.cells[index].address()
+
+    def array(self, site: Site, length: int, values: list[Value]) -> Array:
+        """`values` has one for each element, or one for all."""
+        if length > (limit := self._budget.memory):
+            message = f"An array of {show_number(length)} elements does not fit: a run may hold {limit:,} values."
+            raise Stop(Ending.OVER_BUDGET, site.node, message)
+        self._steps += length
+        if self._budget.steps is not None and length > self._budget.steps:
+            raise self.out_of_steps(site.node)
+        self.reserve(site.node, length)
+        return Array(site, [self.new_cell(site, x) for x in (values if len(values) > 1 else values * length)], length)
+
+    def out_of_steps(self, node: Node) -> Stop:
+        return Stop(Ending.OVER_BUDGET, node, f"The run has not ended after {self._budget.steps:,} steps.")
 
     def stop_with_error(self, node: Node, number: int) -> None:
         raise fault("error-reached", node, f"The program stops with error {number}.")
@@ -158,7 +191,7 @@ class Runtime:
         self.reserve(node, len(fields))
         return new_record(fields)
 
-    def store(self, node: tree.Assign, pointer: Pointer, value: Value) -> None:
+    def store(self, node: Writer, pointer: Pointer, value: Value) -> None:
         cell, fields = pointer
         assert cell is not None
         if fields:

@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 
 from analyses.limits import MAX_LITERAL_DIGITS
 from analyses.semantics.interpreter.machine import Machine
-from analyses.semantics.interpreter.memory import Pointer, RecordedCell, Site, Value, overlap
+from analyses.semantics.interpreter.memory import Pointer, RecordedCell, Site, Value, Writer, overlap
 from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Outcome, Stop
 from analyses.semantics.interpreter.runtime import Warn
 from analyses.semantics.program import Program
@@ -196,13 +196,13 @@ class Timeline(Machine):
 
     def _recorded_cell(self, site: Site, value: Value | None) -> RecordedCell:
         counts = self._counts
-        if isinstance(site.node, tree.Alloc):
+        if not isinstance(site.node, tree.Name):
             counts.heap_cells += 1
             return RecordedCell(site, value, True, counts.heap_cells, self.moment)
         counts.variables += 1
         return RecordedCell(site, value, True, -counts.variables, self.moment)
 
-    def store(self, node: tree.Assign, pointer: Pointer, value: Value) -> None:
+    def store(self, node: Writer, pointer: Pointer, value: Value) -> None:
         cell, checkpoint = cast(RecordedCell, pointer.cell), self._checkpoints[-1]
         if cell.born < checkpoint.moment and cell not in checkpoint.overwritten:
             checkpoint.overwritten[cell] = RecordedCell(cell.site, cell.value, written=cell.written, writer=cell.writer)

@@ -13,7 +13,7 @@ from analyses.semantics.core.instances import Typing
 from analyses.semantics.core.lowering import lower
 from analyses.semantics.core.source_map import Mark, Role
 from analyses.semantics.interpreter.kinds import check_operands
-from analyses.semantics.interpreter.memory import NULL, ZERO, Pointer, Site, Value
+from analyses.semantics.interpreter.memory import NULL, ZERO, Pointer, Site, Value, Writer
 from analyses.semantics.interpreter.outcomes import Action, Frame, Kind, Operation, Routine
 from analyses.semantics.interpreter.runtime import Runtime
 from analyses.semantics.program import Unit
@@ -37,6 +37,7 @@ class _Translator:
         self.body, self.map = lower(unit.resolved, Typing(is_dynamic=runtime.is_dynamic))
         self.positions = {slot: position for position, slot in enumerate(self.body.slots)}
         self.variables = len(self.body.variables)
+        self.short_lived = [at for at, x in enumerate(self.body.slots[self.variables :]) if not isinstance(x, ex.Ghost)]
         self.marks: defaultdict[int, list[Mark]] = defaultdict(list)
         for mark in self.map.marks:
             self.marks[mark.point].append(mark)
@@ -67,7 +68,8 @@ class _Translator:
                     self.emit("pause", mark.node, self.clear_temporaries)
 
     def clear_temporaries(self, frame: Frame) -> None:
-        self.runtime.stack[frame.base :] = [None] * frame.routine.temporaries
+        for offset in self.short_lived:
+            self.runtime.stack[frame.base + offset] = None
 
     def observe(self, mark: Mark) -> None:
         if not (observer := self.runtime.observer):
@@ -107,6 +109,26 @@ class _Translator:
                     "do", node, lambda frame: push(runtime.address(node, runtime.new_cell(site, held(frame)))), steps
                 )
                 self.take_result(instruction, node)
+            case st.AllocateArray():
+                site, push, length = Site(self.unit, node), runtime.stack.append, self.value(instruction.length)
+                values = [self.value(each) for each in instruction.values]
+                self.emit(
+                    "do",
+                    node,
+                    lambda frame: push(runtime.array(site, length(frame), [x(frame) for x in values])),
+                    steps,
+                )
+                self.take_result(instruction, node)
+            case st.ReadElement():
+                element, push, observer = self.value(instruction.element), runtime.stack.append, runtime.observer
+                self.emit("do", node, lambda frame: push(element(frame).cell.value), steps)
+                if (
+                    observer
+                    and isinstance(node, tree.Index)
+                    and any(x.role is Role.RESULT for x in self.marks[instruction.index])
+                ):
+                    self.emit("do", node, lambda frame: observer.read(frame, node, element(frame)), 0)
+                self.take_result(instruction, node)
             case st.Invoke():
                 parts = [self.value(each) for each in (instruction.callee, *instruction.arguments)]
                 self.emit("call", node, lambda frame: [part(frame) for part in parts], steps)
@@ -128,7 +150,7 @@ class _Translator:
                     skip = past_otherwise
                 self.land(skip)
             case st.Loop():
-                head = len(self.operations) - self.pausing
+                head = len(self.operations) - (self.pausing and isinstance(node, tree.While))
                 self.block(instruction.head)
                 self.before(instruction.test)
                 leave = self.emit("branch", node, self.value(instruction.test.condition), _steps(instruction.test))
@@ -142,7 +164,7 @@ class _Translator:
             case _:
                 assert_never(instruction)
 
-    def take_result(self, instruction: st.ReadInput | st.Allocate | st.Invoke, node: Node) -> None:
+    def take_result(self, instruction: st.Definition, node: Node) -> None:
         write, pop = self.write(instruction.target), self.runtime.stack.pop
         self.after(instruction)
         self.emit("do", node, lambda frame: write(frame, pop()))
@@ -162,6 +184,9 @@ class _Translator:
             case st.Nonzero():
                 value, code = self.value(obligation.value), obligation.fault
                 return lambda frame: runtime.check_nonzero(node, code, value(frame))
+            case st.InBounds():
+                array, index = self.value(obligation.element.array), self.value(obligation.element.index)
+                return lambda frame: runtime.check_index(node, array(frame), index(frame))
             case st.Unreached():
                 number = self.value(obligation.value)
                 return lambda frame: runtime.stop_with_error(node, number(frame))
@@ -180,7 +205,7 @@ class _Translator:
         if isinstance(target, ex.Variable) and not (target.path or self.pausing or runtime.observer):
             position = self.positions[target.slot]
             return lambda frame, value: setattr(frame.cells[position], "value", value)
-        assert isinstance(node, tree.Assign)
+        assert isinstance(node, Writer)
         address = self.address(target)
         return lambda frame, value: runtime.store(node, address(frame), value)
 
@@ -220,6 +245,12 @@ class _Translator:
             case ex.RecordValue():
                 fields = [(name, self.value(inner)) for name, inner in expr.fields]
                 return lambda frame: runtime.record(node, {name: value(frame) for name, value in fields})
+            case ex.Length():
+                array = self.value(expr.array)
+                return lambda frame: array(frame).length
+            case ex.ElementAddress():
+                array, index = self.value(expr.array), self.value(expr.index)
+                return lambda frame: runtime.element(array(frame), index(frame))
             case ex.BrokenValue():
                 raise ValueError("An expression with an error cannot run.")
         assert_never(expr)

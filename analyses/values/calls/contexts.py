@@ -112,8 +112,8 @@ class Calls:
     def describe(self, name: str) -> Callee:
         return self._environment.plan(name).callee
 
-    def limits(self, name: str) -> set[int]:
-        return self._environment.code(name).limits
+    def code(self, name: str) -> Code:
+        return self._environment.code(name)
 
     def results(self, site: int, name: str, entry: CallState | None) -> Sequence[CallState]:
         if entry is None:
@@ -134,7 +134,9 @@ def interpret(context: Context, environment: Environment, ask: Ask, budget: Step
     environment.watch.redo("values")
     budget.spend(MAX_CASES + len(code.body.slots))
     context.failure = code.failure
-    with budget.part(code.name, code.builds_links or has_links(context.entry)):
+    if code.has_arrays:
+        budget.postpone_coarsening()
+    with budget.part(code.name, code.builds_links or code.has_arrays or has_links(context.entry)):
         try:
             return _interpret(context, code, environment, ask, budget)
         except OutOfSteps:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+from analyses.values.code import Code
 from analyses.values.domains.heap.frames import Convention
 from analyses.values.domains.state import CallState
 
@@ -18,8 +19,8 @@ class Callee(NamedTuple):
 class Callees(Protocol):
     def describe(self, name: str) -> Callee: ...
 
-    def limits(self, name: str) -> set[int]:
-        """The literals that it compares with, where a loop around the call may stop widening."""
+    def code(self, name: str) -> Code:
+        """The cheap level does not ask, and so need not run again when a callee is edited."""
 
     def results(self, site: int, name: str, entry: CallState | None) -> Sequence[CallState]:
         """With no entry, broken code may call it with anything."""

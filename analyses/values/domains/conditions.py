@@ -19,7 +19,7 @@ def split(condition: Expression, state: State, code: Code, room: int, only: bool
     """Uses up `state`. If `only` one side is needed, the other stays empty."""
     if not isinstance(condition, Comparison):
         condition = Comparison("!=", condition, ZERO)
-    if condition.size == 1 or not _innermost_comparison(condition):
+    if condition.size == 1 or not _innermost_comparison(condition, ~code.faint_bits):
         return _split_atom(condition, state, code, only)
     holding: list[State] = []
     failing: list[State] = []
@@ -42,7 +42,9 @@ def by_cases(
     done: list[tuple[State, Expression]] = []
     while pending:
         state, expr = pending.pop()
-        inner = _innermost_comparison(expr) or (expr if whole and isinstance(expr, Comparison) else None)
+        inner = _innermost_comparison(expr, ~code.faint_bits) or (
+            expr if whole and isinstance(expr, Comparison) else None
+        )
         is_full = len(pending) + len(done) + 2 > room
         if inner is None or is_full or ((known := evaluate(expr, state).numbers) and not known.step):
             done.append((state, expr))
@@ -54,11 +56,13 @@ def by_cases(
     return done
 
 
-def _innermost_comparison(expr: Expression) -> Comparison | None:
-    """The first that is strictly inside `expr`, and under nothing but operators."""
+def _innermost_comparison(expr: Expression, needed: int) -> Comparison | None:
+    """The first that is strictly inside `expr`, under nothing but operators, and not about faint variables alone."""
     if isinstance(expr, Operation | Comparison) and expr.size > 1:
         for operand in (expr.left, expr.right):
-            if found := _innermost_comparison(operand) or (operand if isinstance(operand, Comparison) else None):
+            if found := _innermost_comparison(operand, needed) or (
+                operand if isinstance(operand, Comparison) and (operand.reads & needed or not operand.reads) else None
+            ):
                 return found
     return None
 
@@ -76,7 +80,7 @@ def _split_atom(condition: Comparison, state: State, code: Code, only: bool | No
     holds, fails = compare(condition, True, left, right, state), compare(condition, False, left, right, state)
     is_news = holds and fails and left.numbers and right.numbers and not (is_vague(left) or is_vague(right))
     difference = None
-    if is_news and state.numeric and not _tests_a_congruence(condition, code):
+    if is_news and state.numeric and not condition.reads & code.faint_bits and not _tests_a_congruence(condition, code):
         linearizer = Linearizer(state, code)
         a, b = linearizer.form(condition.left), linearizer.form(condition.right)
         difference = a and b and a.minus(b)
@@ -91,7 +95,7 @@ def _split_atom(condition: Comparison, state: State, code: Code, only: bool | No
             symbol = condition.symbol if truth else arithmetic.NEGATED[condition.symbol]
             if is_news and left.numbers and right.numbers and left.numbers.step and right.numbers.step:
                 _bound_difference(symbol, condition, case)
-            side += _relate(symbol, difference, case) if difference else [case]
+            side += _relate(symbol, difference, case, code) if difference else [case]
         for each in side if is_news and state.numeric else ():
             each.drop_scratch()
     return sides
@@ -120,12 +124,13 @@ def _tests_a_congruence(condition: Comparison, code: Code) -> bool:
     return False
 
 
-def _relate(symbol: str, difference: Linear, state: State) -> list[State]:
+def _relate(symbol: str, difference: Linear, state: State, code: Code) -> list[State]:
     """The cases in which `difference symbol 0`."""
     assert state.numeric
     related = sorted({each for dimension in difference.dimensions for each in state.numeric.related(dimension)})
-    if symbol == "!=" and len(related) < 2 and len(difference.terms) == 1 and not difference.constant:
-        return [state]  # The set of numbers knows by itself that it is not 0.
+    is_alone = len(related) < 2 and len(difference.terms) == 1 and difference.dimensions[0][0] not in code.constants
+    if symbol == "!=" and is_alone and not difference.constant:
+        return [state]  # The set of numbers knows by itself that it is not 0, and no caller needs to.
     cases = []
     for constraint in alternatives(symbol, difference):
         if numeric := state.numeric.assume([constraint]):

@@ -1,4 +1,4 @@
-"""The relational domain that is always on: bounds on differences of two variables, `x - y <= c`.
+"""The relational domain that is always on: bounds on differences `x - y <= c`, of variables and lengths.
 
 It is a sparse zone (Miné) that is closed only as bounds are added. As in pentagons (Logozzo and Fähndrich), the
 intervals stand in for a bound that is missing. A `Differences` is never changed in place, so states share it.
@@ -9,19 +9,20 @@ from math import inf
 
 from analyses.lattices.bounds import Bound
 from analyses.semantics.core.expressions import Slot
-from analyses.values.domains.value import NOTHING, Value
+from analyses.values.domains.slots import Location
+from analyses.values.domains.value import NOTHING, Value, at_path
 from analyses.values.precision import MAX_CELLS
 
-Differences = Mapping[tuple[Slot, Slot], int]
+Differences = Mapping[tuple[Location, Location], int]
 Store = Mapping[Slot, Value]
 NONE: Differences = {}
 
 
-def most(known: Differences, store: Store, x: Slot, y: Slot) -> Bound:
+def most(known: Differences, store: Store, x: Location, y: Location) -> Bound:
     """An upper bound on `x - y`."""
     if x == y:
         return 0
-    a, b = store.get(x, NOTHING), store.get(y, NOTHING)
+    a, b = at_path(store.get(x[0], NOTHING), x[1]), at_path(store.get(y[0], NOTHING), y[1])
     if a.broken or b.broken:
         return inf
     if not (a.numbers and b.numbers):
@@ -29,7 +30,7 @@ def most(known: Differences, store: Store, x: Slot, y: Slot) -> Bound:
     return min(known.get((x, y), inf), a.numbers.high - b.numbers.low)
 
 
-def assume(known: Differences, x: Slot, y: Slot, bound: int) -> Differences:
+def assume(known: Differences, x: Location, y: Location, bound: int) -> Differences:
     """`x - y <= bound`, with what follows from it and one bound on each side."""
     if x == y or known.get((x, y), inf) <= bound:
         return known
@@ -47,14 +48,14 @@ def assume(known: Differences, x: Slot, y: Slot, bound: int) -> Differences:
     return result
 
 
-def assign(known: Differences, x: Slot, y: Slot, low: Bound, high: Bound) -> Differences:
-    """`x = y + d`, for some `d` from `low` to `high`."""
-    result = {pair: bound for pair, bound in known.items() if x not in pair}
-    derived = [] if x == y else [((x, y), high), ((y, x), -low)]
+def assign(known: Differences, x: Location, y: Location, low: Bound, high: Bound) -> Differences:
+    """`x = y + d`, for some `d` from `low` to `high`. All of the variable of `x` is assigned."""
+    result = {pair: bound for pair, bound in known.items() if pair[0][0] != x[0] != pair[1][0]}
+    derived = [] if x[0] == y[0] else [((x, y), high), ((y, x), -low)]
     for (u, v), bound in known.items():
-        if u == y and v != x:
+        if u == y and v[0] != x[0]:
             derived.append(((x, v), bound + high))
-        elif v == y and u != x:
+        elif v == y and u[0] != x[0]:
             derived.append(((u, x), bound - low))
     for pair, limit in derived:
         if isinstance(limit, int) and len(result) < MAX_CELLS:
@@ -63,7 +64,7 @@ def assign(known: Differences, x: Slot, y: Slot, low: Bound, high: Bound) -> Dif
 
 
 def forget(known: Differences, slots: Collection[Slot]) -> Differences:
-    return {(x, y): bound for (x, y), bound in known.items() if x not in slots and y not in slots} or NONE
+    return {(x, y): bound for (x, y), bound in known.items() if x[0] not in slots and y[0] not in slots} or NONE
 
 
 def leq(a: Differences, store: Store, b: Differences) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from functools import reduce
 
 from analyses.semantics.core import statements as st
-from analyses.semantics.core.expressions import Local, Slot, Variable
+from analyses.semantics.core.expressions import Ghost, Local, Operation, Path, Slot, Temporary, Variable
 from analyses.values.budget import StepBudget
 from analyses.values.code import Code
 from analyses.values.domains import numbers
@@ -14,12 +14,12 @@ from analyses.values.domains.heap import access, frames
 from analyses.values.domains.heap.canonical import canonicalize
 from analyses.values.domains.heap.frames import Convention
 from analyses.values.domains.heap.graph import reachable
-from analyses.values.domains.linear import variable
+from analyses.values.domains.linear import Dimension, variable
 from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.numeric import project, top
 from analyses.values.domains.observations import Observations
 from analyses.values.domains.protocol import Merge
-from analyses.values.domains.slots import RESULT, Old, argument
+from analyses.values.domains.slots import PRODUCT, RESULT, Old, argument, twin
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.state_lattice import StateLattice
 from analyses.values.domains.transfer import Transfer
@@ -34,6 +34,11 @@ class StateDomain(Transfer, StateLattice):
         StateLattice.__init__(self, code, seen.level)
         Transfer.__init__(self, code, budget, seen)
         self._callees = callees
+        has_summary = seen.level.polyhedra and code.name != "main"
+        self._constants = {x: at for x, at in code.constants.items() if has_summary and x not in self.unrelated}
+        """These parameters need no twin: they are kept to the end, and are their own first values."""
+        self._products = [each for each in code.passed_products.items() if self._constants.keys() >= {*each[0]}]
+        self._kept = sum([code.bits[slot] for slot in self._constants])
         self._known_targets: dict[tuple[frozenset[str], int], _Targets] = {}
 
     def begin(self, entry: CallState) -> State:
@@ -42,8 +47,10 @@ class StateDomain(Transfer, StateLattice):
         state.numeric = (state.numeric or top()) if self.budget.precision.polyhedra else None
         # Nothing takes the result of `main`, but a hover may still compare its parameters with their first values.
         if state.numeric and (body.name != "main" or self.seen.detailed):
-            unrelated = [argument(i) for i, name in enumerate(body.parameters) if name in self.unrelated]
-            frames.remember_entry(state, unrelated)
+            skipped = [
+                argument(i) for i, x in enumerate(body.parameters) if x in self.unrelated or x in self._constants
+            ]
+            frames.remember_entry(state, skipped)
         homes: dict[str, Slot] = {}
         for name, place in body.variables.items():
             if isinstance(place, Variable):
@@ -53,6 +60,10 @@ class StateDomain(Transfer, StateLattice):
             homes[origin.variable] = pointer.cells[0]
         for position, name in enumerate(body.parameters):
             state.move(argument(position), homes[name])
+        if state.numeric:
+            state.numeric = state.numeric.rename(
+                {(x, _times(j)): (PRODUCT, (x, y)) for (x, y), (_, j) in self._products}
+            )
         return state
 
     def call(self, call: st.Invoke | st.Havoc, state: State, merge: Merge[State]) -> list[State]:
@@ -79,6 +90,7 @@ class StateDomain(Transfer, StateLattice):
             for each in self.assign(instruction.index, (RESULT, ()), instruction.value, case, MAX_CASES // len(cases)):
                 if self.escapes and self.seen.recording:
                     self.seen.escapes |= self.escapes.at_return(instruction.index, each)
+                self._name_as_old(each)
                 frames.leave(each, self.budget.precision)
                 results.append(each)
         return results
@@ -87,8 +99,8 @@ class StateDomain(Transfer, StateLattice):
         for slot in sorted(self.code.in_loop(loop)[0]) if forget else ():
             if (value := state.read((slot, ()))).numbers:
                 state.write((slot, ()), value.with_numbers(numbers.ANY))
-        # A product can be part of the invariant only if it has a dimension from the start.
-        for factors in self.code.products[:MAX_CASES] if state.numeric else ():
+        # A product can be part of the invariant only if it has a dimension from the start. An index needs none.
+        for factors in self.code.products[:MAX_CASES] if state.numeric and not self.code.has_arrays else ():
             if all(state.read((slot, ())).numbers and slot not in self.unrelated for slot in factors):
                 state.numeric = state.with_bounds([(slot, ()) for slot in factors])
                 Linearizer(state, self.code).product(*[variable((slot, ())) for slot in factors])
@@ -100,7 +112,8 @@ class StateDomain(Transfer, StateLattice):
         kept = set(coarsened[0].store).intersection(*[state.store for state in coarsened]) - self.code.in_loop(loop)[0]
         unchanged = [
             project(
-                state.numeric or top(), lambda x: isinstance(x[0], Old) or (isinstance(x[0], Local) and x[0] in kept)
+                state.numeric or top(),
+                lambda x: isinstance(x[0], Old) or (isinstance(x[0], Local | Ghost) and x[0] in kept),
             )
             for state in before
         ]
@@ -116,6 +129,10 @@ class StateDomain(Transfer, StateLattice):
         if state.origins:
             canonicalize(state, precision, abstract)
 
+    def forget_temporaries(self, state: State, live: int) -> None:
+        if state.numeric:
+            state.remove([x for x in state.store if isinstance(x, Temporary) and not self.code.bits[x] & live])
+
     def identity(self, state: State) -> Hashable:
         return CallState(State(state.store, state.origins, state.numeric, state.differences))
 
@@ -126,6 +143,25 @@ class StateDomain(Transfer, StateLattice):
 
     def set_recording(self, recording: bool) -> None:
         self.seen.recording = recording
+
+    def _name_as_old(self, state: State) -> None:
+        """Gives the dimensions of the parameters that have no twins the names of those."""
+        if not (state.numeric and self._constants):
+            return
+        names: dict[Dimension, Dimension] = {
+            (PRODUCT, pair): (twin(Old, argument(i)), _times(j)) for pair, (i, j) in self._products
+        }
+        for slot, position in self._constants.items():
+            old = twin(Old, argument(position))
+            names |= {(slot, path): (old, path) for path, leaf in leaves(state.store[slot]) if leaf.numbers}
+        state.numeric = state.with_bounds(names).rename(names)
+
+    def _pass_products(self, call: st.Invoke, callee: str, state: State) -> None:
+        for i, j in self._callees.code(callee).passed_products.values():
+            product = Operation("*", call.arguments[i], call.arguments[j])
+            if (form := Linearizer(state, self.code).form(product)) and state.numeric:
+                state.numeric = state.numeric.assign((argument(i), _times(j)), form)
+            state.drop_scratch()
 
     def _excerpt(self, state: State, point: st.Point) -> State:
         """A copy to record. Of a large state, that leaves out the variables that the point does not show."""
@@ -138,7 +174,7 @@ class StateDomain(Transfer, StateLattice):
         return State(store, state.origins.copy(), state.numeric, state.differences, shared=state.shared)
 
     def _drop_dead(self, state: State, live: int, target: Slot | None = None) -> None:
-        bits, dead_bits = self.code.bits, ~live
+        bits, dead_bits = self.code.bits, ~(live | self._kept)
         dead = [slot for slot in state.store if bits.get(slot, 0) & dead_bits]
         if self.seen.detailed:
             # A hover may relate a variable to an integer that is no longer needed.
@@ -160,6 +196,8 @@ class StateDomain(Transfer, StateLattice):
             # With unknown integers for arguments, all calls with many targets share their callees' summaries.
             if (value := state.store[slot]).numbers:
                 state.write((slot, ()), value.with_numbers(numbers.ANY))
+        if state.numeric and len(callee.functions) == 1 and not any(each.loads for each in call.arguments):
+            self._pass_products(call, min(callee.functions), state)
         overwritten = location_of(place, state) if (place := self.code.overwritten_by(call)) else None
         exposed = self.escapes.exposed(state) if self.escapes and self.seen.recording else None
         self._drop_dead(state, self.code.live.after[call.index], target)
@@ -207,8 +245,7 @@ class StateDomain(Transfer, StateLattice):
                 described = self._callees.describe(name)
                 if described.arity == arity:
                     targets.setdefault(described.convention, []).append(name)
-                    # The cheap level uses none, and so need not run again when one is edited.
-                    self.limits |= self._callees.limits(name) if self.level.shapes else set()
+                    self.limits |= self._callees.code(name).limits if self.level.shapes else set()
                 else:
                     misfits.append(name)
         return self._known_targets[functions, arity]
@@ -222,3 +259,8 @@ class StateDomain(Transfer, StateLattice):
         cells = access.havoc(state, values, filler)
         if self.seen.recording:
             self.note_writes(pointer_to(*cells), (), filler, state)
+
+
+def _times(position: int) -> Path:
+    """Under an argument, the path of its product with the argument at `position`."""
+    return (f"times {position}",)

@@ -4,12 +4,13 @@ from typing import assert_never
 
 from analyses.limits import MAX_RECORD_DEPTH
 from analyses.semantics.core import expressions as ex
-from analyses.semantics.core.expressions import Comparison, Expression, Load, LValue, Operation, Slot, Variable
+from analyses.semantics.core.expressions import Comparison, Expression, Load, LValue, Operation, Variable
+from analyses.semantics.core.instances import are_twins
 from analyses.values.domains import arithmetic, differences, numbers
 from analyses.values.domains.heap.access import load, sole_target
 from analyses.values.domains.linear import Linear, number, variable
 from analyses.values.domains.numbers import Numbers
-from analyses.values.domains.slots import Location
+from analyses.values.domains.slots import BLOCK, ELEMENT, LENGTH, Location
 from analyses.values.domains.state import LARGEST_COEFFICIENT, State
 from analyses.values.domains.value import (
     BROKEN,
@@ -20,6 +21,7 @@ from analyses.values.domains.value import (
     TooComplex,
     Value,
     at_path,
+    field,
     integer,
     meet,
     memoized,
@@ -27,6 +29,7 @@ from analyses.values.domains.value import (
 )
 
 TRUE, FALSE, EITHER = Value(numbers.ONE), Value(numbers.ZERO), Value(numbers.BOOLEAN)
+_NATURAL = numbers.join(numbers.ZERO, numbers.POSITIVE)
 
 
 def evaluate(expr: Expression, state: State, overflows: list[Operation] | None = None) -> Value:
@@ -58,6 +61,16 @@ def evaluate(expr: Expression, state: State, overflows: list[Operation] | None =
             if any(len(path) > MAX_RECORD_DEPTH for _, path in targets):
                 raise TooComplex(f"it points into records more than {MAX_RECORD_DEPTH} deep")
             return pointer.with_targets(targets)
+        case ex.Length():
+            length = field(evaluate(expr.array, state), LENGTH)
+            return (
+                integer(length.numbers and numbers.meet(length.numbers, _NATURAL))
+                if length.unknown and not length.broken
+                else length
+            )
+        case ex.ElementAddress():
+            blocks = field(evaluate(expr.array, state), BLOCK)
+            return blocks.with_targets([(cell, (ELEMENT,)) for cell in blocks.cells])
         case ex.BrokenValue():
             return BROKEN
     assert_never(expr)
@@ -108,10 +121,12 @@ def _sharpened(expr: Operation, result: Numbers, state: State) -> Numbers | None
     return allowed and numbers.meet(result, allowed)
 
 
-def shifted_variable(expr: Expression) -> tuple[Slot, int] | None:
-    """`x` and `c`, if it is `x + c`."""
+def shifted_variable(expr: Expression) -> tuple[Location, int] | None:
+    """`x` and `c`, if it is `x + c`. `x` may also be the length of a variable."""
     if isinstance(expr, Variable):
-        return None if expr.path else (expr.slot, 0)
+        return None if expr.path else ((expr.slot, ()), 0)
+    if isinstance(expr, ex.Length) and isinstance(expr.array, Variable):
+        return None if expr.array.path else ((expr.array.slot, (LENGTH,)), 0)
     if isinstance(expr, Operation) and expr.symbol in "+-" and isinstance(expr.right, ex.Constant):
         inner, distance = shifted_variable(expr.left), expr.right.value
         if inner and abs(distance) < LARGEST_COEFFICIENT:
@@ -136,6 +151,8 @@ def location_of(expr: Expression, state: State) -> Location | None:
         return expr.slot, expr.path
     if isinstance(expr, Load) and (target := sole_target(evaluate(expr.pointer, state))):
         return target[0], target[1] + expr.path
+    if isinstance(expr, ex.Length) and (array := location_of(expr.array, state)):
+        return array[0], (*array[1], LENGTH)
     return None
 
 
@@ -194,7 +211,7 @@ def _compare_values(symbol: str, left: Value, right: Value) -> tuple[Value, Valu
             return left, right
         operands = arithmetic.assume(symbol, left.numbers, right.numbers)
         return operands and (integer(operands[0]), integer(operands[1]))
-    if left.fields or right.fields:
+    if left.fields or right.fields or any(are_twins(a, b) for a in left.functions for b in right.functions):
         return left, right
     if symbol == "==":
         narrowed = meet(left, right), meet(right, left)
@@ -237,4 +254,6 @@ def restrict(expr: Expression, value: Value, state: State) -> bool:
     new = meet(old, value)
     if new is not old:
         state.replace(location, new)
+        if state.differences:
+            state.propagate(location)
     return new is not NOTHING or old is NOTHING

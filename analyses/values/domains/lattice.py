@@ -6,10 +6,11 @@ from typing import NamedTuple
 from analyses.semantics.core.expressions import Slot
 from analyses.values.domains import differences
 from analyses.values.domains import value as values
+from analyses.values.domains.heap.arrays import give_up_prefix, has_prefix
 from analyses.values.domains.heap.segments import dissolve, mismatched, segments_in
 from analyses.values.domains.linear import Constraint, Dimension, Linear, number
 from analyses.values.domains.numeric import NumericDomain, top
-from analyses.values.domains.slots import ELEMENT, SummaryCell, UniqueCell
+from analyses.values.domains.slots import ELEMENT, AbstractCell, SummaryCell, UniqueCell
 from analyses.values.domains.state import State, has_empty_segment, tracked_numbers
 
 
@@ -87,7 +88,16 @@ def _without_mismatches(state: State, other: State) -> State:
         state = state.copy()
         for location in locations:
             dissolve(state, location)
+    if blocks := _lone_prefixes(state, other):
+        state = state.copy()
+        for cell in blocks:
+            give_up_prefix(state, cell)
     return state
+
+
+def _lone_prefixes(state: State, other: State) -> list[AbstractCell]:
+    unique = [cell for cell in state.origins if isinstance(cell, UniqueCell) and has_prefix(state, cell)]
+    return [cell for cell in unique if cell in other.origins and not has_prefix(other, cell)]
 
 
 def _aligned(state: State, other: State, dimensions: Iterable[Dimension]) -> NumericDomain:

@@ -6,7 +6,7 @@ A product, quotient or remainder gets a dimension of its own, with the linear fa
 from math import inf
 
 from analyses.lattices.bounds import Bounds
-from analyses.semantics.core.expressions import Expression, Local, Operation, Path, RecordValue, Variable
+from analyses.semantics.core.expressions import Expression, Local, Operation, Path, RecordValue, Slot, Variable
 from analyses.values.code import Code
 from analyses.values.domains import arithmetic, numbers
 from analyses.values.domains.expressions import combine, evaluate, form_at, location_of
@@ -87,16 +87,34 @@ class Linearizer:
             for (x, _), a in left.terms:
                 for (y, _), b in right.terms:
                     result = result.plus(variable((PRODUCT, (min(x, y), max(x, y)))), a * b)
+                    self._assume(self._multiples(x, y) + self._multiples(y, x))
         else:
             result = self._fresh()
         facts = [at_least(result, left), at_least(result, left.times(-1))] if left == right else []
-        for p, left_sign in zip(self._bounds(left), (1, -1), strict=True):
-            for q, right_sign in zip(self._bounds(right), (1, -1), strict=True):
+        for p, left_sign in zip(self._corners(left), (1, -1), strict=True):
+            for q, right_sign in zip(self._corners(right), (1, -1), strict=True):
                 if isinstance(p, int) and isinstance(q, int) and max(abs(p), abs(q)) < LARGEST_COEFFICIENT:
                     distances = result.plus(left, -q).plus(right, -p).shifted(p * q)
                     facts.append(Constraint(distances.times(left_sign * right_sign)))
         self._assume(facts)
         return result
+
+    def _corners(self, factor: Linear) -> Bounds:
+        """For an index, the sign is enough. Each further bound would double the vertices of the polyhedron."""
+        low, high = self._bounds(factor)
+        return (min(low, 1), inf) if self._code.has_arrays and low >= 0 else (low, high)
+
+    def _multiples(self, x: Slot, y: Slot) -> list[Constraint]:
+        """`x < z` and `y >= 0` give `x*y + y <= z*y`, for each product `z*y` that is known already."""
+        numeric, factor, facts = self._state.numeric, variable((y, ())), []
+        others = [each for each in numeric.dimensions() if each[0] is PRODUCT and y in each[1]] if numeric else []
+        for other in sorted(others) if others and self._bounds(factor)[0] >= 0 else ():
+            z = Local(other[1][other[1][0] == y])
+            low, high = self._bounds(variable((z, ())).minus(variable((x, ()))))
+            gap = variable(other).minus(variable((PRODUCT, (min(x, y), max(x, y)))))
+            facts += [at_least(gap, factor.times(min(low, 1)))] if isinstance(low, int) and low >= 0 else []
+            facts += [at_least(factor.times(max(high, -1)), gap)] if isinstance(high, int) and high <= 0 else []
+        return facts
 
     def _quotient(self, left: Linear, right: Linear) -> Linear | None:
         (low, high), (least, _) = self._bounds(left), self._bounds(right)

@@ -27,6 +27,9 @@ class NumericDomain(Protocol):
     def widen(self, other: Self, thresholds: Sequence[Linear] | None) -> Self:
         """Above both. `thresholds` are the forms whose sign the program tests; with None, it stops at nothing."""
 
+    def simplified(self) -> Self:
+        """Without what is costly and seldom matters for an index."""
+
     def assign(self, dimension: Dimension, form: Linear) -> Self: ...
 
     def assume(self, constraints: Sequence[Constraint]) -> Self | None:
@@ -90,6 +93,9 @@ class Product:
 
     def widen(self, other: Product, thresholds: Sequence[Linear] | None) -> Product:
         return Product(tuple(a.widen(b, thresholds) for a, b in zip(self.factors, other.factors, strict=True)))
+
+    def simplified(self) -> Product:
+        return Product(tuple(factor.simplified() for factor in self.factors))
 
     def assign(self, dimension: Dimension, form: Linear) -> Product:
         return Product(tuple(factor.assign(dimension, form) for factor in self.factors))

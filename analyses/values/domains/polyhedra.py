@@ -13,7 +13,7 @@ from analyses.values.domains import cones
 from analyses.values.domains.cones import Cone, Rows, TooLarge, Vector
 from analyses.values.domains.linear import Constraint, Dimension, Linear, equal, variable
 
-MAX_DIMENSIONS = 16
+MAX_DIMENSIONS = 20
 """In one block."""
 _LARGEST_ENTRY = 1 << 96
 _GENTLE_SLOPE = 2
@@ -153,6 +153,10 @@ class Polyhedra:
             stable += [Constraint(form.shifted(-int(min(low, 1))))] if low >= -1 else ()
             stable += [Constraint(form.times(-1).shifted(int(max(high, -1))))] if high <= 1 else ()
         return joined._replaced(new, ()).assume(stable) or joined
+
+    def simplified(self) -> Polyhedra:
+        blocks = self._around(self._blocks)
+        return self._replaced(blocks, [part for block in blocks for part in _gentle(block)])
 
     def _range(self, dimension: Dimension, sign: int, constant: int) -> Bounds:
         """The bounds of `sign * dimension + constant`, which is what most questions are about."""
@@ -367,15 +371,28 @@ def _hull(ours: tuple[_Block, ...], theirs: tuple[_Block, ...]) -> tuple[_Block,
 
 
 def _simpler(cone: Cone) -> Cone:
-    """Hull after hull adds ever steeper faces, which cost much and seldom matter.
-
-    They are dropped, and what they implied about single dimensions and the order of two is kept.
-    """
+    """Hull after hull adds ever steeper faces, which cost much and seldom matter."""
     most = 2 * (cone.width - len(cone.equalities)) + 1
     if len(cone.inequalities) <= most or len(cone.rays) <= _FEW_RAYS:
         return cone
     rows = sorted(cone.inequalities, key=lambda row: sum(map(abs, row[1:])))
-    rows = [row for index, row in enumerate(rows) if index < most // 2 or max(map(abs, row[1:])) <= _GENTLE_SLOPE]
+    return _only(cone, [row for index, row in enumerate(rows) if index < most // 2 or _is_gentle(row)])
+
+
+@lru_cache(maxsize=_CACHED)
+def _gentle(block: _Block) -> tuple[_Block, ...]:
+    try:
+        return _parts(block.dimensions, _only(block.cone, [*filter(_is_gentle, block.cone.inequalities)]))
+    except TooLarge:
+        return (block,)
+
+
+def _is_gentle(row: Vector) -> bool:
+    return max(map(abs, row[1:])) <= _GENTLE_SLOPE
+
+
+def _only(cone: Cone, rows: list[Vector]) -> Cone:
+    """With only these of its inequalities, and what the others implied about single dimensions and the order of two."""
     if len(rows) == len(cone.inequalities):
         return cone
     for first in range(1, cone.width):

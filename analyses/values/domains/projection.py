@@ -14,7 +14,7 @@ from analyses.values.domains.heap.shapes import chain
 from analyses.values.domains.linear import Constraint, Dimension, Linear, number, variable
 from analyses.values.domains.numbers import Numbers
 from analyses.values.domains.numeric import NumericDomain, project, top
-from analyses.values.domains.slots import Location, Old, argument, twin
+from analyses.values.domains.slots import LENGTH, Location, Old, argument, twin
 from analyses.values.domains.state import CallState, State, tracked_numbers
 from analyses.values.terms import DEREFERENCE, Term
 
@@ -43,6 +43,8 @@ def _terms_at(state: State, term: Term, location: Location, kind: Type) -> Itera
     value = state.read(location)
     if kind.kind == "int" and (form := form_at(location, state)):
         yield term, form
+    elif kind.kind == "array" and (form := form_at((location[0], (*location[1], LENGTH)), state)):
+        yield term._replace(measure="#"), form
     elif kind.kind == "record" and len(location[1]) < 2:
         for name, inner in kind.fields.items():
             yield from _terms_at(state, term.then(name), (location[0], (*location[1], name)), inner)

@@ -14,7 +14,9 @@ class Traced(Protocol):
 
 S = TypeVar("S", bound=Traced)
 Merge = Callable[[list[S]], Sequence[S]]
-Simple = st.Check | st.Move | st.Store | st.ReadInput | st.Allocate | st.Print | st.Skip
+Simple = (
+    st.Check | st.Move | st.Store | st.ReadInput | st.Allocate | st.AllocateArray | st.ReadElement | st.Print | st.Skip
+)
 """The instructions that run no other code."""
 
 
@@ -58,6 +60,9 @@ class Domain(Lattice[S], Protocol):
 
     def canonicalize(self, state: S, live: int, abstract: bool) -> None:
         """Prepares a state for the operations of the lattice. With `abstract`, it may lose detail to be more alike."""
+
+    def forget_temporaries(self, state: S, live: int) -> None:
+        """Between two statements."""
 
     def identity(self, state: S) -> Hashable:
         """Equal for equal states."""

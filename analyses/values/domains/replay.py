@@ -1,16 +1,19 @@
 """The value of a piece of source, worked out on demand from the states that were recorded at its point."""
 
 from collections.abc import Iterator
-from typing import assert_never
+from math import inf
+from typing import NamedTuple, assert_never
 
+from analyses.lattices.bounds import Bound
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Comparison, LValue, Operation, with_fields
 from analyses.semantics.core.source_map import Mark, Role
 from analyses.values.budget import StepBudget
 from analyses.values.code import Code
-from analyses.values.domains.conditions import by_cases
-from analyses.values.domains.expressions import content, evaluate
+from analyses.values.domains.conditions import by_cases, split
+from analyses.values.domains.expressions import content, evaluate, is_vague
 from analyses.values.domains.heap.access import by_origin
+from analyses.values.domains.numbers import ANY
 from analyses.values.domains.observations import Observations
 from analyses.values.domains.state import State
 from analyses.values.domains.transfer import Transfer
@@ -27,11 +30,50 @@ def cases_at(mark: Mark, code: Code, seen: Observations) -> Iterator[Case]:
     if isinstance(point, st.Invoke) and mark.role in (Role.RESULT, Role.TARGET):
         yield from ((state, evaluate(expr, state)) for state in seen.returned.get(mark.point, ()))
         return
-    budget = StepBudget(seen.level, current_watch.get() or Watch(), share=None)
-    transfer = Transfer(code, budget, Observations(seen.level, seen.detailed, recording=False))
+    transfer = _transfer(code, seen)
     for state in seen.states.get(mark.point, ()):
-        budget.spend(1)
+        transfer.budget.spend(1)
         yield from _cases(mark, point, state.copy(), transfer)
+
+
+class Margins(NamedTuple):
+    """How an index may lie to the bounds of its array."""
+
+    may_pass: bool
+    least: Bound
+    """The least index that is below 0, if there is one."""
+    beyond: Bound
+    """The most by which it is above the last index."""
+
+
+def margins_at(index: int, code: Code, seen: Observations) -> Margins:
+    may_pass = False
+    least: Bound = inf
+    beyond: Bound = -inf
+    check = code.body.points[index]
+    if not (isinstance(check, st.Check) and isinstance(check.obligation, st.InBounds)):
+        return Margins(may_pass, least, beyond)
+    lower, upper = check.obligation.bounds
+    transfer = _transfer(code, seen)
+    for state in [case for each in seen.states.get(index, ()) for case in transfer.focused(upper.loads, each.copy())]:
+        transfer.budget.spend(MAX_CASES)
+        if is_vague(evaluate(upper.left, state)) or is_vague(evaluate(upper.right, state)):
+            may_pass |= evaluate(upper.left, state) is not NOTHING
+            continue
+        inside, below = split(lower, state, code, MAX_CASES)
+        sides = [split(upper, each, code, MAX_CASES) for each in inside]
+        may_pass |= any(holds for holds, _ in sides)
+        least = min([least, *[(evaluate(upper.left, each).numbers or ANY).low for each in below]])
+        excess = Operation("-", upper.left, upper.right)
+        beyond = max(
+            [beyond, *[(evaluate(excess, each).numbers or ANY).high + 1 for _, fails in sides for each in fails]]
+        )
+    return Margins(may_pass, least, beyond)
+
+
+def _transfer(code: Code, seen: Observations) -> Transfer:
+    budget = StepBudget(seen.level, current_watch.get() or Watch(), share=None)
+    return Transfer(code, budget, Observations(seen.level, seen.detailed, recording=False))
 
 
 def returned_at(site: int, code: Code, seen: Observations) -> list[Value]:
@@ -74,7 +116,7 @@ def _cases(mark: Mark, point: st.Point, state: State, transfer: Transfer) -> lis
             assert isinstance(expr, LValue)
             if isinstance(point, st.Store):
                 return _stored(point, expr, state, transfer)
-            assert isinstance(point, st.Move | st.Allocate | st.ReadInput)
+            assert isinstance(point, st.Move | st.Allocate | st.ReadInput | st.AllocateArray | st.ReadElement)
             is_absent = point.target.path and content(expr, state) is NOTHING
             return [] if is_absent else [(case, evaluate(expr, case)) for case in transfer.execute(point, state)]
     assert_never(mark.role)
@@ -87,12 +129,11 @@ def _stored(store: st.Store, place: LValue, state: State, transfer: Transfer) ->
     for case in transfer.focused(
         (*store.value.loads, *(whole if store.target.path else store.target.pointer).loads), state
     ):
-        into_record = store.target.path or any(
-            path for _, path in evaluate(store.target.pointer, case).pointers.targets
-        )
-        old = initialized(content(whole, case)) if into_record else NOTHING
-        if into_record and old is NOTHING:
+        targets = evaluate(store.target.pointer, case).pointers.targets
+        lacks_record = [(store.target.path or path) and initialized(case.content(x)) is NOTHING for x, path in targets]
+        if targets and all(lacks_record):
             continue  # The check before it always fails.
+        old = initialized(content(whole, case)) if store.target.path else NOTHING
         value = at_path(with_path(old, store.target.path, evaluate(store.value, case)), place.path)
         cases += [(each, value) for each in ([case] if case.shared else transfer.execute(store, case))]
     return cases

@@ -116,7 +116,9 @@ PRODUCT, QUOTIENT = Nonlinear("*"), Nonlinear("/")
 SCRATCH = Slot("~")
 """For dimensions that last for one instruction."""
 ELEMENT = "*"
-"""In a dimension's path, this leads from a segment to any one of its cells."""
+"""In a dimension's path, this leads from a segment to any one of its cells, and from a block to any element."""
+LENGTH, BLOCK = "#", "@"
+"""The fields of a reference to an array."""
 
 
 @lru_cache(maxsize=_CACHED)

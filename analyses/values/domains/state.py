@@ -209,8 +209,22 @@ class State:
         for dimension in dimensions:
             if not (value := self.read(dimension)).broken and (known := tracked_numbers(value)):
                 told.bound(dimension, known)
+            elif dimension[0] is PRODUCT and told.numeric and dimension not in told.numeric.dimensions():
+                told._relate_product(dimension)
         assert told.numeric
         return told.numeric
+
+    def _relate_product(self, product: Dimension) -> None:
+        """One with a constant factor is linear, and so has had no dimension."""
+        for one, other in (product[1], product[1][::-1]):
+            value, rest = self.read((_factor(one), ())), self.read((_factor(other), ()))
+            factor = (
+                None if value.broken or rest.broken or not (value.numbers and rest.numbers) else value.numbers.constant
+            )
+            if factor is not None and abs(factor) < LARGEST_COEFFICIENT:
+                form = variable((_factor(other), ()))
+                self.numeric = self.with_bounds(form.dimensions).assign(product, form.times(factor))
+                return
 
     def reduce(self, dimensions: Iterable[Dimension]) -> bool:
         """The other half: narrows the sets of numbers at `dimensions`. False if no run is left."""
@@ -232,12 +246,23 @@ class State:
                 self.replace(dimension, value)
         return True
 
+    def propagate(self, location: Location) -> None:
+        """Narrows the integers whose difference to the one at `location` is bounded."""
+        known = self.read(location).numbers
+        for (x, y), bound in self.differences.items() if known else ():
+            if known and location in (x, y):
+                other, low, high = (y, known.low - bound, inf) if x == location else (x, -inf, known.high + bound)
+                old = (value := self.read(other)).numbers
+                allowed = old and (low > old.low or high < old.high) and not value.broken and numbers.between(low, high)
+                if old and allowed and (new := numbers.meet(old, allowed)):
+                    self.replace(other, value.with_numbers(new))
+
     def known_differences(self) -> list[Constraint]:
         """As constraints, for those whose variables surely have a value."""
         return [
-            at_least(variable((y, ())), variable((x, ())), -bound)
+            at_least(variable(y), variable(x), -bound)
             for (x, y), bound in sorted(self.differences.items())
-            if all((value := self.read((slot, ()))).numbers and not value.uninitialized for slot in (x, y))
+            if all(self.read(each).numbers and not self.store[each[0]].uninitialized for each in (x, y))
         ]
 
     def fresh_cell(self, cell_type: CellType, taken: Collection[AbstractCell] = ()) -> UniqueCell:

@@ -2,12 +2,13 @@
 
 from collections.abc import Container, Hashable, Iterable
 
-from analyses.semantics.core.expressions import Slot, Temporary
+from analyses.semantics.core.expressions import Ghost, Slot, Temporary
 from analyses.semantics.core.statements import Loop
 from analyses.values.code import Code
 from analyses.values.domains import lattice
+from analyses.values.domains.heap.arrays import REST
 from analyses.values.domains.protocol import COARSEST
-from analyses.values.domains.slots import Result, UniqueCell
+from analyses.values.domains.slots import LENGTH, Argument, Result, UniqueCell
 from analyses.values.domains.state import State
 from analyses.values.domains.thresholds import guesses, thresholds_for
 from analyses.values.domains.value import NULL, Value, leaves, memoized
@@ -27,7 +28,10 @@ class StateLattice:
     leq = staticmethod(lattice.leq)
 
     def join(self, a: State, b: State) -> State:
-        return lattice.widen(a, b, None, self.unrelated)
+        joined = lattice.widen(a, b, None, self.unrelated)
+        if self.code.has_arrays and joined.numeric:
+            joined.numeric = joined.numeric.simplified()
+        return joined
 
     def widen(self, old: State, new: State, rounds: int, loop: Loop | None) -> State:
         code = self.code
@@ -37,6 +41,12 @@ class StateLattice:
             comparisons, literals = code.comparisons, guesses(code.literals, self.limits)
         # A round of a recursion costs more than one of a loop.
         thresholds = thresholds_for(comparisons, literals, moving, new, rounds if loop else 2 * rounds)
+        if code.has_arrays and new.numeric:
+            # Each threshold costs a round, and the polyhedra know the bounds of an index anyway.
+            limits = thresholds.numbers
+            thresholds = thresholds._replace(
+                numbers=lambda x: (-1, 0) if x in code.body.integers or isinstance(x, Ghost | Argument) else limits(x)
+            )
         return lattice.widen(old, new, thresholds, self.unrelated)
 
     def signature(self, state: State, coarseness: int) -> Hashable:
@@ -55,7 +65,9 @@ class StateLattice:
             if (known := value.numbers) and not value.uninitialized:
                 if coarseness > 1:
                     continue
-                is_truth = known.offset in (0, 1) and (slot in code.truths or isinstance(slot, Temporary | Result))
+                is_truth = known.offset in (0, 1) and (
+                    slot in code.truths or (isinstance(slot, Temporary | Result) and not isinstance(slot, Ghost))
+                )
                 if not known.step and (is_truth or slot in code.flags):
                     parts.append((slot, known.offset))
                 elif not known.has_zero and slot in code.divisors:
@@ -74,11 +86,17 @@ class StateLattice:
 
 @memoized
 def _outline(value: Value) -> frozenset[Hashable]:
-    """All of the value but its integers and its segments."""
+    """All of the value but its integers and its segments. Of an array, whether it may be empty or has a prefix."""
     return frozenset(
-        (path, leaf.pointers[:3], leaf.functions, leaf.uninitialized)
+        (
+            path,
+            leaf.pointers[:3],
+            leaf.functions,
+            leaf.uninitialized,
+            path != REST and leaf.numbers and leaf.numbers.has_zero,
+        )
         for path, leaf in leaves(value)
-        if leaf.uninitialized or not (leaf.numbers or leaf.broken)
+        if leaf.uninitialized or not (leaf.numbers or leaf.broken) or path == REST or path[-1:] == (LENGTH,)
     )
 
 

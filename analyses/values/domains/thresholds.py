@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from functools import cache
 
-from analyses.semantics.core.expressions import Comparison, Expression, Load, Operation, Slot, Variable, parts
+from analyses.semantics.core.expressions import Comparison, Expression, Length, Load, Operation, Slot, Variable, parts
 from analyses.values.domains.expressions import linear_form
 from analyses.values.domains.lattice import Thresholds
 from analyses.values.domains.numbers import SIGN_CHANGES
@@ -56,6 +56,8 @@ def _around(ends: Iterable[int]) -> list[int]:
 
 
 def _mentions(expr: Expression, slot: Slot) -> bool:
+    if isinstance(expr, Length):
+        return _mentions(expr.array, slot)
     if isinstance(expr, Operation):
         return _mentions(expr.left, slot) or _mentions(expr.right, slot)
     return (

@@ -3,12 +3,15 @@
 from collections.abc import Container, Sequence
 from typing import assert_never
 
+from analyses.lattices.bounds import Bounds
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import (
     ZERO,
     Address,
     Comparison,
+    ElementAddress,
     Expression,
+    Length,
     Load,
     LValue,
     Operation,
@@ -22,23 +25,33 @@ from analyses.values.code import Code
 from analyses.values.domains import conditions, differences, numbers
 from analyses.values.domains.differences import Differences
 from analyses.values.domains.escapes import Escapes
-from analyses.values.domains.expressions import content, evaluate, followable, location_of, restrict
-from analyses.values.domains.heap import access
+from analyses.values.domains.expressions import (
+    content,
+    evaluate,
+    followable,
+    linear_form,
+    location_of,
+    restrict,
+    shifted_variable,
+)
+from analyses.values.domains.heap import access, arrays
 from analyses.values.domains.heap.materialization import focus, materialize
 from analyses.values.domains.heap.segments import dissolve_all
 from analyses.values.domains.linear import Linear
 from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.observations import Observations
 from analyses.values.domains.protocol import Simple
-from analyses.values.domains.slots import Location, unique_cell
+from analyses.values.domains.slots import LENGTH, PRODUCT, Location, unique_cell
 from analyses.values.domains.state import State
 from analyses.values.domains.value import (
     ANY_NUMBER,
     NOTHING,
     Value,
+    field,
     initialized,
     integer,
     join,
+    join_all,
     with_path,
     within_limits,
 )
@@ -78,6 +91,16 @@ class Transfer:
                         self._forms(instruction.value, case),
                     )
                     case.write((instruction.target.slot, ()), access.alloc(case, instruction.origin, held, forms))
+                    case.drop_scratch()
+            case st.AllocateArray():
+                for case in (
+                    cases := self.focused([x for each in st.operands(instruction) for x in each.loads], state)
+                ):
+                    self._allocate_array(instruction, case)
+            case st.ReadElement():
+                for case in (cases := self.focused(instruction.element.loads, state)):
+                    slot = instruction.target.slot
+                    arrays.read(case, self._access(instruction.element, case), slot, slot not in self.unrelated)
                     case.drop_scratch()
             case st.ReadInput():
                 fixed = self.seen.level.input
@@ -147,8 +170,15 @@ class Transfer:
         slot, path = target
         # With no other difference to pass on, only one to a variable that is still needed is worth keeping.
         may_differ = slot in self.code.bits and (state.differences or expr.reads & self.code.live.after[point])
-        known = _differences_after(slot, expr, state) if may_differ and value.numbers and not path else None
-        forms = self._forms(expr, state) if state.numeric and slot not in self.unrelated else None
+        known = None
+        if may_differ and not path and value.numbers:
+            known = _differences_after(target, expr, state)
+        elif may_differ and not path and field(value, LENGTH).numbers:
+            known = _differences_after((slot, (LENGTH,)), Length(expr), state)
+        if state.numeric and self.code.has_arrays:
+            state.numeric = state.numeric.forget([x for x in state.dimensions_under(target) if x[0] is PRODUCT])
+        is_related = slot not in self.unrelated and not (self.unrelated and expr.reads & self.code.faint_bits)
+        forms = self._forms(expr, state) if state.numeric and is_related else None
         state.write(target, value, forms)
         if known:
             state.differences = known
@@ -177,7 +207,8 @@ class Transfer:
 
     def _store(self, store: st.Store, state: State) -> None:
         pointer, path = evaluate(store.target.pointer, state), store.target.path
-        is_related = not (isinstance(store.target.pointer, Variable) and store.target.pointer.slot in self.unrelated)
+        holders = self.code.slots_in(store.value.reads | store.target.pointer.reads) if self.unrelated else ()
+        is_related = not any(slot in self.unrelated for slot in holders)
         value, forms = (
             self.value(store.index, store.value, state),
             self._forms(store.value, state) if is_related else None,
@@ -186,10 +217,44 @@ class Transfer:
             if self.escapes:
                 self.escapes.note_store(store.index, pointer, value, state)
             self.note_writes(pointer, path, value, state)
-        access.store(state, pointer, path, value, forms)
+        element = store.target.pointer
+        if not (
+            isinstance(element, ElementAddress)
+            and arrays.write(state, self._access(element, state), path, value, forms, store.index in self.code.fills)
+        ):
+            access.store(state, pointer, path, value, forms)
         state.drop_scratch()
 
-    def _split(self, point: int, condition: Expression, state: State, only: bool | None) -> conditions.Sides:
+    def _access(self, element: ElementAddress, state: State) -> arrays.Access:
+        array = evaluate(element.array, state)
+        if not state.numeric:
+            return arrays.Access(array, None, None)
+        state.numeric = state.with_bounds(
+            [
+                each
+                for x in (element.index, Length(element.array))
+                for form in [linear_form(x, state)]
+                if form
+                for each in form.dimensions
+            ]
+        )
+        return arrays.Access(array, linear_form(element.index, state), linear_form(Length(element.array), state))
+
+    def _allocate_array(self, instruction: st.AllocateArray, state: State) -> None:
+        slot, length, values = instruction.target.slot, instruction.length, instruction.values
+        element = join_all([self.value(instruction.index, each, state) for each in values])
+        size, forms = evaluate(length, state), self._forms(values[0], state) if len(values) == 1 else None
+        array = arrays.new(state, instruction.origin, size, within_limits(element), forms)
+        state.drop_scratch()
+        known = _differences_after((slot, (LENGTH,)), length, state) if size.numbers else None
+        form = state.numeric and Linearizer(state, self.code).form(length)
+        state.write((slot, ()), array, {(LENGTH,): form} if form else None)
+        state.differences = known or state.differences
+        state.drop_scratch()
+
+    def _split(
+        self, point: int, condition: Expression, state: State, only: bool | None, blames_broken: bool = True
+    ) -> conditions.Sides:
         holding: list[State] = []
         failing: list[State] = []
         cases = self.focused(condition.loads, state) if condition.loads else [state]
@@ -199,7 +264,8 @@ class Transfer:
             )
             if is_real:
                 for operand in (condition.left, condition.right) if isinstance(condition, Comparison) else (condition,):
-                    is_real &= self.value(point, operand, case) is not NOTHING
+                    value = self.value(point, operand, case)
+                    is_real &= value is not NOTHING and (blames_broken or not value.broken)
             holds, fails = conditions.split(condition, case, self.code, MAX_CASES // len(cases), only)
             if is_real:
                 self._taken.update([(point, truth) for truth, side in ((True, holds), (False, fails)) if side])
@@ -223,8 +289,13 @@ class Transfer:
                 for case in (cases := self.focused(obligation.pointer.loads, state)):
                     self._follow(point, obligation.pointer, case)
                 return cases
-            case st.Nonzero(fault="assertion-failure"):
-                return self._assert(point, obligation.value, state)
+            case st.InBounds():
+                cases = self.focused(obligation.element.loads, state)
+                for bound in obligation.bounds:
+                    cases = [new for old in cases for new in self._in_bound(point, bound, old)]
+                return cases
+            case st.Nonzero() if obligation.fault != "division-by-zero":
+                return self._assert(point, obligation.fault, obligation.value, state)
             case st.Nonzero():
                 for case in (cases := self.focused(obligation.value.loads, state)):
                     self._is_nonzero(point, obligation, case)
@@ -275,15 +346,23 @@ class Transfer:
         if known.step or not isinstance(expr, Operation | Comparison):
             restrict(expr, integer(numbers.NONZERO), state)
 
-    def _assert(self, point: int, condition: Expression, state: State) -> list[State]:
-        holding, failing = self._split(point, condition, state, None)
+    def _in_bound(self, point: int, bound: Comparison, state: State) -> list[State]:
+        excess = evaluate(Operation("-", bound.left, bound.right), state).numbers
+        if excess and (excess.low >= 0 if bound.symbol == ">=" else excess.high < 0):
+            return [state]
+        self.budget.spend(self.weight(state))
+        return self._assert(point, "index-out-of-bounds", bound, state)
+
+    def _assert(self, point: int, fault: str, condition: Expression, state: State) -> list[State]:
+        is_assertion = fault == "assertion-failure"
+        holding, failing = self._split(point, condition, state, None, blames_broken=is_assertion)
         if failing and (point, False) in self._taken:
-            self.seen.alarm("assertion-failure", point)
+            self.seen.alarm(fault, point)
         if holding:
             return holding
         # It always fails. Go on as if it had held, without the values that contradict it.
         for case in failing:
-            for part in parts(condition):
+            for part in parts(condition.left if isinstance(condition, Comparison) and not is_assertion else condition):
                 if isinstance(part, Variable) and not isinstance(part.slot, Address):
                     case.write((part.slot, ()), NOTHING)
         return failing
@@ -311,24 +390,21 @@ def _focus_on(place: Load, reads: bool, state: State, room: int) -> list[State]:
     return cases
 
 
-def _differences_after(slot: Slot, expr: Expression, state: State) -> Differences | None:
-    """If `expr` is a variable, or one plus or minus something."""
-    base, distance = expr, numbers.ZERO
-    if isinstance(expr, Operation) and expr.symbol in "+-":
-        is_mirrored = expr.symbol == "+" and isinstance(expr.right, Variable) and not isinstance(expr.left, Variable)
-        base, other = (expr.right, expr.left) if is_mirrored else (expr.left, expr.right)
-        if not isinstance(base, Variable) or (base.slot == slot and not state.differences):
+def _differences_after(target: Location, expr: Expression, state: State) -> Differences | None:
+    """If `expr` is a variable or a length, or one plus or minus something."""
+    base = shifted_variable(expr)
+    if base is None and isinstance(expr, Operation) and expr.symbol in "+-":
+        is_mirrored = expr.symbol == "+" and not shifted_variable(expr.left)
+        base = shifted_variable(expr.right if is_mirrored else expr.left)
+        other = evaluate(expr.left if is_mirrored else expr.right, state) if base else NOTHING
+        if other.broken or not other.numbers:
             return None
-        value = evaluate(other, state)
-        if value.broken or not value.numbers:
-            return None
-        distance = value.numbers
-    if not isinstance(base, Variable) or base.path:
+        distance: Bounds = other.numbers.bounds if expr.symbol == "+" else (-other.numbers.high, -other.numbers.low)
+    else:
+        distance = 0, 0
+    if base is None:
         return None
-    held = state.read((base.slot, ()))
-    if held.broken or not held.numbers or not (held.numbers.step or state.differences):
+    (source, shift), held = base, state.read(base[0])
+    if held.broken or not held.numbers or not (state.differences or (held.numbers.step and source != target)):
         return None
-    low, high = (
-        (-distance.high, -distance.low) if isinstance(expr, Operation) and expr.symbol == "-" else distance.bounds
-    )
-    return differences.assign(state.differences, slot, base.slot, low, high)
+    return differences.assign(state.differences, target, source, distance[0] + shift, distance[1] + shift)

@@ -17,7 +17,7 @@ from analyses.semantics.core.statements import CellType, Origin
 from analyses.semantics.types.links import children
 from analyses.values.domains import numbers
 from analyses.values.domains.numbers import Numbers
-from analyses.values.domains.slots import AbstractCell
+from analyses.values.domains.slots import ELEMENT, AbstractCell
 from analyses.values.precision import FEW
 
 Target = tuple[AbstractCell, Path]
@@ -88,7 +88,7 @@ class Value:
     broken: bool
     """It may be anything at all, and is blamed for nothing: it comes from code that has an error."""
     cells: tuple[AbstractCell, ...]
-    """Those that it, its fields and its segments point to. One that a segment points to is listed twice."""
+    """Those that it, its fields and its segments point to. One that many may point to is listed twice."""
 
     def __new__(
         cls,
@@ -149,8 +149,8 @@ _values_lock = Lock()
 
 def _cells_in(pointers: Pointers, fields: Fields) -> tuple[AbstractCell, ...]:
     cells = [cell for cell, _ in sorted(pointers.targets)]
-    for _, inner in fields:
-        cells += inner.cells
+    for name, inner in fields:
+        cells += 2 * inner.cells if name == ELEMENT else inner.cells
     for variant in pointers.segment.variants if pointers.segment else ():
         cells += 2 * variant.cells
     return tuple(cells)

@@ -43,6 +43,8 @@ class BlockIterator(ABC, Generic[S]):
                 break
             elif instruction.starts_statement:
                 count = len(states)
+            for state in states if instruction.starts_statement and self.code.has_arrays else ():
+                domain.forget_temporaries(state, live.before[index])
             if self.recording:
                 domain.reach(instruction, states)
             match instruction:
@@ -60,9 +62,10 @@ class BlockIterator(ABC, Generic[S]):
                     self._exits += [new for old in states for new in domain.leave(instruction, old)]
                     return []
                 case _:
-                    before, states = states, []
+                    before, states, is_lookup = states, [], index in self.code.lookups
                     for state in before:
-                        self.budget.spend((1 + live.sizes[index] // FEW) * domain.weight(state))
+                        weight = domain.weight(state)
+                        self.budget.spend(1 + weight // FEW if is_lookup else (1 + live.sizes[index] // FEW) * weight)
                         states += domain.execute(instruction, state)
         return states
 

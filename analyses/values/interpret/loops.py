@@ -41,7 +41,10 @@ class FunctionIterator(BlockIterator[S]):
 
     def _partition(self, loop: Loop, states: list[S]) -> list[S]:
         """Keeps apart the first round, each way into the loop, and each path through its body."""
+        before, unrolled = _copies(states), self._unrolled
         entering, leaving = self._unroll(loop, states)
+        if entering and unrolled == self._unrolled and not self.code.is_peeled(loop):
+            return leaving + self._iterate(loop, self._at_head(loop, before), False)
         ways: dict[int, list[S]] = {}
         alike: Counter[Hashable] = Counter()
         last_way = FEW - 1 if self._depth == 1 and self.budget.precision.traces else 0

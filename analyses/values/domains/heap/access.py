@@ -7,7 +7,16 @@ from analyses.semantics.core.statements import Origin
 from analyses.values.domains.heap.graph import reachable
 from analyses.values.domains.heap.segments import dissolve_all
 from analyses.values.domains.linear import Linear
-from analyses.values.domains.slots import ESCAPED, SCRATCH, AbstractCell, SharedCell, UniqueCell, site_cell
+from analyses.values.domains.slots import (
+    BLOCK,
+    ELEMENT,
+    ESCAPED,
+    SCRATCH,
+    AbstractCell,
+    SharedCell,
+    UniqueCell,
+    site_cell,
+)
 from analyses.values.domains.state import State
 from analyses.values.domains.value import (
     BROKEN,
@@ -17,13 +26,16 @@ from analyses.values.domains.value import (
     Target,
     Value,
     at_path,
+    field,
     initialized,
     join,
+    join_all,
     memoized,
     pointer_to,
     with_path,
     within_limits,
 )
+from analyses.values.precision import FEW
 
 
 def alloc(state: State, origin: Origin, value: Value, forms: Mapping[Path, Linear] | None = None) -> Value:
@@ -40,7 +52,7 @@ def sole_target(pointer: Value) -> Target | None:
     if len(pointer.pointers.targets) != 1 or pointer.unknown or pointer.broken or pointer.pointers.segment:
         return None
     (target,) = pointer.pointers.targets
-    return target if isinstance(target[0], UniqueCell) else None
+    return target if isinstance(target[0], UniqueCell) and ELEMENT not in target[1] else None
 
 
 def load(state: State, pointer: Value) -> Value:
@@ -49,10 +61,19 @@ def load(state: State, pointer: Value) -> Value:
     targets = pointer.pointers.targets
     for cell, path in sorted(targets) if len(targets) > 1 else targets:
         value = state.content(cell)
-        if path:
+        if path and path[0] == ELEMENT:
+            value = at_path(elements(value), path[1:])
+        elif path:
             value = at_path(value, path).with_uninitialized(value.uninitialized)
         result = value if result is NOTHING else join(result, value)
     return join(result, BROKEN) if pointer.broken else result
+
+
+@memoized
+def elements(block: Value) -> Value:
+    """What any element of an array may hold."""
+    parts = field(block, ELEMENT)
+    return join_all([parts.with_fields(()), *[part for _, part in parts.fields]])
 
 
 def store(state: State, pointer: Value, path: Path, value: Value, forms: Mapping[Path, Linear] | None) -> None:
@@ -67,6 +88,10 @@ def store(state: State, pointer: Value, path: Path, value: Value, forms: Mapping
         if strong:
             state.store[cell] = initialized(old)
             state.write((cell, start + path), value, forms)
+        elif start and start[0] == ELEMENT:
+            present = [(name, part) for name, part in field(old, ELEMENT).fields if part is not NOTHING]
+            parts = tuple([(name, with_path(part, start[1:] + path, value)) for name, part in present])
+            _weak_update(state, cell, (ELEMENT,), with_path(old, (ELEMENT,), Value(fields=parts)))
         else:
             _weak_update(state, cell, start + path, with_path(old, start + path, value))
         if value.fields:
@@ -104,10 +129,17 @@ def _leak(state: State, cells: Sequence[AbstractCell]) -> None:
         state.store[ESCAPED] = join(state.read((ESCAPED, ())), pointer_to(*cells))
 
 
-def by_origin(state: State, value: Value, name: str = "") -> Value:
-    """The value as users see it: a pointer names the origins of the cells that it may point to."""
+def by_origin(state: State, value: Value, name: str = "", depth: int = 0) -> Value:
+    """The value as users see it: a pointer names the origins of the cells that it may point to.
+
+    An array also has its elements, down to a few levels.
+    """
     if value.fields:
-        value = value.with_fields(tuple([(name, by_origin(state, inner, name)) for name, inner in value.fields]))
+        fields = [(name, by_origin(state, inner, name, depth)) for name, inner in value.fields]
+        if blocks := dict(value.fields).get(BLOCK):
+            held = load(state, blocks.with_targets([(cell, (ELEMENT,)) for cell in blocks.cells]))
+            fields.append((ELEMENT, by_origin(state, held, "", depth + 1) if depth < FEW else UNKNOWN))
+        value = value.with_fields(tuple(sorted(fields, key=lambda each: each[0])))
     cells, null, dangling, segment, _ = value.pointers
     if not (cells or segment):
         return value

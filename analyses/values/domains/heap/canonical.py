@@ -8,10 +8,12 @@ from collections.abc import Mapping
 
 from analyses.semantics.core.expressions import Address, Slot
 from analyses.semantics.core.statements import Origin
+from analyses.values.domains.heap.arrays import close_prefix
 from analyses.values.domains.heap.folding import fold_segments
 from analyses.values.domains.heap.graph import reachable
 from analyses.values.domains.heap.segments import dissolve, segments_in, sole_cell
 from analyses.values.domains.slots import (
+    ELEMENT,
     AbstractCell,
     Argument,
     Cutpoint,
@@ -33,6 +35,8 @@ def canonicalize(state: State, precision: Precision, abstract: bool) -> None:
     if not state.origins:
         return
     store, origins = state.store, state.origins
+    for cell in origins if precision.shapes else ():
+        close_prefix(state, cell)
     roots = [slot for slot, value in store.items() if value.cells and slot not in origins]
     # A cell that belongs to a variable or to a caller keeps its name, whatever else points to it.
     roots.sort(key=lambda slot: (not isinstance(slot, Address | Cutpoint), slot))
@@ -78,11 +82,15 @@ def _is_concrete(content: Value, integers: bool) -> bool:
 
 @memoized
 def _steps(content: Value) -> tuple[tuple[str, bool, list[UniqueCell]], ...]:
-    """For each pointer in it to a unique cell: its path, whether it has just one target, and its unique cells."""
+    """For each pointer in it to a unique cell: its path, whether it has just one target, and its unique cells.
+
+    What an element of an array points to is left to a summary cell, however few they are.
+    """
     return tuple(
         ("".join([f".{name}" for name in path]), len(leaf.pointers.targets) == 1, cells)
         for path, leaf in leaves(content)
-        if (cells := sorted([cell for cell, _ in leaf.pointers.targets if isinstance(cell, UniqueCell)]))
+        if ELEMENT not in path
+        and (cells := sorted([cell for cell, _ in leaf.pointers.targets if isinstance(cell, UniqueCell)]))
     )
 
 

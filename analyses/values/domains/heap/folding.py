@@ -84,7 +84,7 @@ class _Folder:
 
     def can_join(self, pointer: Value, cell: UniqueCell, links: list[str], back: str) -> bool:
         content = self.state.store[cell]
-        if content.uninitialized or content.unknown or content.broken:
+        if content.uninitialized or content.unknown or content.broken or field(content, ELEMENT) is not NOTHING:
             return False
         if pointer.pointers.segment and pointer.pointers.segment.type != cell.type:
             return False

@@ -67,6 +67,8 @@ class Suspended:
     origins: dict[AbstractCell, frozenset[Origin]]
     """Of the local heap, before the call."""
     only_reads: bool
+    is_folded: bool
+    """Otherwise the callee may yet be analysed on a folded entry, whose cells have other names and other lengths."""
 
 
 def split(
@@ -91,18 +93,20 @@ def split(
         cutpoints = _add_cutpoints(local, state, cells, convention)
     if state.numeric:
         local.numeric = _mark_kept(state.numeric, state, local) if state.origins else state.numeric
-    _abstract(local, precision)
+    is_folded = _abstract(local, precision)
     if numeric := local.numeric:
         local.numeric = project(numeric, lambda each: each[0] in local.store)
-        numeric = project(numeric, lambda each: each[0] not in local.store or ELEMENT not in each[1])
+        numeric = project(numeric, lambda x: x[0] not in local.origins or (is_folded and ELEMENT not in x[1]))
         names = {each: (twin(Passed, each[0]), each[1]) for each in numeric.dimensions() if each[0] in local.store}
         state.numeric = numeric.rename(names)
-    return Suspended(state, CallState(local), cutpoints, origins, only_reads)
+    return Suspended(state, CallState(local), cutpoints, origins, only_reads, is_folded)
 
 
-def _abstract(state: State, precision: Precision) -> None:
-    if state.origins:
-        canonicalize(state, precision, abstract=not is_concrete(state))
+def _abstract(state: State, precision: Precision) -> bool:
+    """Returns whether it is folded, as all are but the state of one run."""
+    folds = not (state.origins and is_concrete(state))
+    canonicalize(state, precision, abstract=folds)
+    return folds
 
 
 def _add_cutpoints(
@@ -131,7 +135,12 @@ def _mark_kept(numeric: NumericDomain, rest: State, local: State) -> NumericDoma
     """A cell that both sides have needs its dimensions twice."""
     for cell in sorted(rest.origins.keys() & local.origins.keys()):
         for path, value in leaves(rest.store[cell]) if isinstance(cell, UniqueCell) else ():
-            if (known := tracked_numbers(value)) and known.step and (cell, path) not in numeric.dimensions():
+            if (
+                (known := tracked_numbers(value))
+                and known.step
+                and (cell, path) not in numeric.dimensions()
+                and ELEMENT not in path
+            ):
                 numeric = numeric.assign((twin(Kept, cell), path), variable((cell, path)))
     moves: dict[Dimension, Dimension] = {}
     for each in sorted([each for each in numeric.dimensions() if each[0] in rest.origins]):
@@ -147,7 +156,7 @@ def remember_entry(state: State, unrelated: Container[Slot]) -> None:
     """Gives each integer that a call starts with an `Old` twin, so that its summary can relate the result to it."""
     for slot in sorted(state.store):
         for path, value in leaves(state.store[slot]) if not isinstance(slot, SummaryCell) else ():
-            if (known := tracked_numbers(value)) and known.step and slot not in unrelated:
+            if (known := tracked_numbers(value)) and known.step and slot not in unrelated and ELEMENT not in path:
                 numeric = state.with_bounds([(slot, path)])
                 state.numeric = numeric.assign((twin(Old, slot), path), variable((slot, path)))
 
@@ -201,7 +210,7 @@ def merge(caller: Suspended, outcome: State, target: Slot) -> State | None:
         slot, path = each
         if isinstance(slot, Old):
             moves[each] = twin(Passed, slot.of), path
-            if has_empty_segment(caller.entry.state.read((slot.of, path))):
+            if caller.is_folded and has_empty_segment(caller.entry.state.read((slot.of, path))):
                 constraints.append(equal(variable(moves[each]), number(0)))
         elif slot is RESULT:
             moves[each] = target, path
