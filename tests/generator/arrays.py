@@ -5,7 +5,7 @@ from random import Random
 from string import Template
 
 # In these, $a and $b are the two arrays of integers in some order, and $x and $y two integer variables.
-_LENGTHS = ("n", "n", "n", "n + 1", "m", "1", "3", "2 * n", "n * m", "#$b", "n - 1")
+_LENGTHS = ("n", "n", "n", "n + 1", "m", "1", "3", "2 * n", "n * m", "#$b", "n - 1", "$x - 1", "m - 2")
 _VALUES = ("0", "1", "7", "i", "i", "i + 1", "n", "n - 1", "n - i", "$x", "$x + 1", "input", "#$a", "2 * i", "i % 3")
 _INDICES = (
     "0",
@@ -40,7 +40,7 @@ _HELPERS = {
     "make": "(b, x) { var a, i; a = [x < 0 ? 0 : x of 0]; for (i : 0 .. #a) a[i] = $filling; return a; }",
     "sum": "(a, x) { var e, s; s = 0; for (e : a) s = s + e; return s; }",
     "at": "(a, x) { return x >= 0 and x < #a ? a[x] : -1; }",
-    "find": "(a, x) { var r; r = x; if (x >= 0 and x < #a) { if (a[x] < x) { r = find(a, a[x]); a[x] = r; } } return r; }",
+    "find": "(a, x) { var r; r = x; if (x >= 0 and x < #a) if (a[x] < x) { r = find(a, a[x]); a[x] = r; } return r; }",
     "best": "(a, x) { var i, r; r = -1; for (i : 0 .. #a) { if (a[i] > x) r = i; } return r; }",
     "half": "(a, x) { var r; r = 0; if (x > 1 and x <= #a) { a[x / 2] = x - 1; r = half(a, x / 2) + 1; } return r; }",
     "same": "(a, x) { if (#a > 0) a[0]++; return a; }",

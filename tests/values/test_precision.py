@@ -38,7 +38,7 @@ UNPROVED = {
         "power",
         "tree_stats",
     ],
-    "more": ["treap"],
+    "more": ["treap", "tree_iterative"],
     "loops": ["parity_clock", "parity_round_up", "rec_even_odd"],
 }
 

@@ -25,6 +25,8 @@ _GUARANTEES = {
     "null-dereference": "The pointer is never null here.",
     "dangling-dereference": "The pointer never dangles here.",
     "division-by-zero": "The divisor is never 0.",
+    "index-out-of-bounds": "The index is always within the array.",
+    "negative-length": "The length is never negative.",
     "error-reached": "No run gets here.",
     "assertion-failure": "It always holds.",
 }
@@ -158,6 +160,8 @@ def _kinds(obligation: st.Obligation, node: Node) -> tuple[str, ...]:
             return pointer
         case st.Nonzero():
             return (obligation.fault,)
+        case st.InBounds():
+            return ("index-out-of-bounds",)
         case st.Unreached():
             return ("error-reached",)
         case st.WellTyped():
