@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from analyses.lattices import bounds
 from analyses.semantics.interpreter.memory import Array, Pointer, Value
 from analyses.semantics.program import Unit
+from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
 from analyses.syntax.tree import Name, Node
 from analyses.values.queries import Fact, Place
@@ -85,7 +86,7 @@ class Claims:
         fact = self._snapshot().values.variable(unit, statement, name)
         if fact is None or fact.unknown or (value is None and fact.uninitialized):
             return None
-        return Claim(self._show(unit, fact), fact_admits(fact, value))
+        return Claim(self._show(unit, fact, self._snapshot().types.of_variable(unit, name)), fact_admits(fact, value))
 
     def _chosen(self) -> ChosenAnalysis | None:
         if self._name and self._analysis is None:
@@ -102,11 +103,18 @@ class Claims:
         self._console("console", f"The engine's values are shown instead of `{self._name}`. {cause}")
         self.choose(None, {})
 
-    def _show(self, unit: Unit, fact: Fact) -> str:
-        """As a set: `[0, 9]`, `{alloc@7:24, null}`, `{size: [0, 3]}`."""
+    def _show(self, unit: Unit, fact: Fact, kind: Type) -> str:
+        """As a set: `[0, 9]`, `{alloc@7:24, null}`, `{size: [0, 3]}`, `{length: [2, 2], elements: {true}}`."""
         sets = [bounds.show(fact.numbers.bounds)] if fact.numbers else []
+        if fact.numbers and kind.kind == "bool":
+            truths = [word for number, word in enumerate(("false", "true")) if fact.numbers.admits(number)]
+            sets = [f"{{{', '.join(truths)}}}"]
+        if fact.length:
+            elements = f", elements: {self._show(unit, fact.elements, kind.target)}" if fact.elements else ""
+            sets.append(f"{{length: {bounds.show(fact.length.bounds)}{elements}}}")
         if fact.fields:
-            fields = [f"{name}: {self._show(unit, fact.fields[name])}" for name in sorted(fact.fields)]
+            parts = sorted(fact.fields.items())
+            fields = [f"{name}: {self._show(unit, part, kind.fields.get(name, kind))}" for name, part in parts]
             sets.append(f"{{{', '.join(fields)}}}")
         members = [f"&{name}" if at.variable else name for name, at in named_places(self._snapshot(), unit, fact)]
         flags = {"null": fact.null, "dangling": fact.dangling, "uninitialized": fact.uninitialized}

@@ -35,6 +35,7 @@ class Debuggee:
         dialect = _dialect(arguments.optional("dialect", str) or dialect).for_file(address)
         analyzer = Analyzer()
         reading, program, types = analyzer.read(text, dialect, Watch())
+        self.types = types
         self.file = file = SourceFile(address, text, program, conventions)
 
         def report(severity: str, code: str, span: Span, message: str) -> str:

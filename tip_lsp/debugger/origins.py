@@ -2,9 +2,11 @@
 
 from typing import cast
 
+from analyses.semantics.interpreter.evaluation import EvaluationError
 from analyses.semantics.interpreter.memory import NULL, Pointer, RecordedCell
 from analyses.semantics.interpreter.timeline import Timeline
 from analyses.syntax import tree
+from analyses.syntax.effects import has_effect
 from analyses.syntax.tree import Node
 from tip_lsp.debugger.breakpoints import Halt, Trail
 from tip_lsp.debugger.motions import Motion, back_to
@@ -15,15 +17,17 @@ _CHOOSE = "Choose a variable or a field to see where it was written."
 
 
 def origin_of(timeline: Timeline, place: Pointer) -> Motion:
-    """Goes to the assignment, the `alloc` or the call that gave `place` its value."""
+    """Goes to the assignment, the `alloc`, the array or the call that gave `place` its value."""
     if content(place) is None:
         raise RequestFailed("Nothing has been written there yet.")
     if write := timeline.last_write(place):
         moment, assigned = write
         return _go_to(timeline, moment, None, place.fields[len(assigned) :])
     cell = cast(RecordedCell, place.cell)
-    if isinstance(cell.site.node, tree.Alloc):
+    if isinstance(cell.site.node, tree.Alloc | tree.ArrayOf):
         return _go_to(timeline, cell.born, cell.site.node.value, place.fields)
+    if isinstance(cell.site.node, tree.ArrayLiteral):
+        return _go_to(timeline, cell.born, cell.site.node, ())
     if not cell.alive:
         raise RequestFailed("This is a parameter of a call that has returned.")
     frame = next(frame for frame in reversed(timeline.frames) if cell in frame.cells)
@@ -43,7 +47,7 @@ def origin_here(inspector: Inspector) -> Motion:
             raise RequestFailed(f"This value is not computed yet. {_CHOOSE}")
         if isinstance(subject, tree.Deref) and (moment := _computed_at(timeline, subject)) < timeline.moment:
             return _go_to(timeline, moment, subject, fields)  # Only there is the call's result at hand.
-    if place := _place(timeline, subject, fields):
+    if place := _place(timeline, subject, fields) or _element(inspector, subject, fields):
         return origin_of(timeline, place)
     made = "read from the input" if isinstance(subject, tree.Input) else "made"
     raise RequestFailed(f"This value is {made} here, not copied. {_CHOOSE}")
@@ -52,8 +56,10 @@ def origin_here(inspector: Inspector) -> Motion:
 def _go_to(timeline: Timeline, moment: int, source: Node | None, fields: tuple[str, ...]) -> Motion:
     """To where `source` is computed, in the statement of `moment`. None stands for that statement's value."""
     yield from back_to(timeline, moment, Halt("goto"))
-    statement = cast(tree.Assign | tree.Return, next(iter(timeline.rests)))
-    trail = _narrowed(source or statement.value, fields)
+    statement = next(iter(timeline.rests))
+    if source is None and not isinstance(statement, tree.Assign | tree.Return):
+        return Halt("goto")  # `++` and `for` have no expression that gives the value.
+    trail = _narrowed(source or cast(tree.Assign | tree.Return, statement).value, fields)
     halt = Halt("goto", trail=trail)
     moment = _computed_at(timeline, trail.expression)
     return halt if moment == timeline.moment else (yield from back_to(timeline, moment, halt))
@@ -86,7 +92,7 @@ def _place(timeline: Timeline, expression: Node, fields: tuple[str, ...]) -> Poi
     variables = timeline.frames[-1].variables
     if isinstance(expression, tree.Name) and expression.name in variables:
         return Pointer(variables[expression.name], fields)
-    if not isinstance(expression, tree.Deref):
+    if not isinstance(expression, tree.Deref) or any(isinstance(node, tree.Index) for node in tree.walk(expression)):
         return None
     whole, inner = _narrowed(expression.pointer, ())
     if isinstance(whole, tree.Call):
@@ -98,6 +104,22 @@ def _place(timeline: Timeline, expression: Node, fields: tuple[str, ...]) -> Poi
     return Pointer(pointer.cell, (*pointer.fields, *fields))
 
 
+def _element(inspector: Inspector, expression: Node, fields: tuple[str, ...]) -> Pointer | None:
+    """An element, or what one points to."""
+    if not isinstance(expression, tree.Index | tree.Deref):
+        return None
+    frame = inspector.timeline.frames[-1]
+    try:
+        place = (
+            None if has_effect(expression) else inspector.debuggee.evaluator.place(frame, frame.unit.source(expression))
+        )
+    except EvaluationError as error:
+        raise RequestFailed(f"{error} {_CHOOSE}") from None
+    if place is None:
+        raise RequestFailed(_CHOOSE)
+    return Pointer(place.cell, fields)
+
+
 def _subject(timeline: Timeline) -> Node:
     fault = timeline.outcome.fault if timeline.outcome else None
     match timeline.node:
@@ -105,6 +127,10 @@ def _subject(timeline: Timeline) -> Node:
             return node.pointer
         case tree.Binary() as node if fault == "division-by-zero":
             return node.right
+        case tree.Index() as node if fault == "index-out-of-bounds":
+            return node.index
+        case tree.ArrayOf() as node if fault == "negative-length":
+            return node.length
         case tree.Assign() | tree.Return() | tree.Output() | tree.Error() as node:
             return node.value
         case node if isinstance(node, tree.Expr) and not timeline.needs_input:

@@ -9,7 +9,7 @@ from analyses.syntax import tree
 from tip_lsp.debugger.messages import Arguments, Json
 from tip_lsp.debugger.picture import Picture
 from tip_lsp.debugger.session import code_of
-from tip_lsp.debugger.variables import Inspector
+from tip_lsp.debugger.variables import Elements, Inspector
 from tip_lsp.features.failure import RequestFailed
 
 _LONGEST_VALUE = 60
@@ -31,7 +31,7 @@ def _scopes(inspector: Inspector, arguments: Arguments) -> Json:
 
 def _variables(inspector: Inspector, arguments: Arguments) -> Json:
     items = inspector.children(arguments.required("variablesReference", int))
-    if arguments.optional("filter", str) == "indexed":
+    if arguments.optional("filter", str) == ("named" if isinstance(items, Elements) else "indexed"):
         items = []
     return {"variables": [inspector.variable(items[index]) for index in arguments.page("start", "count", len(items))]}
 
@@ -41,7 +41,7 @@ def _evaluate(inspector: Inspector, arguments: Arguments) -> Json:
     # A hover shows a variable as its row does: with what the analysis says, and also when it is uninitialized.
     variables = inspector.variables(depth) if arguments.optional("context", str) == "hover" else ()
     item = next((each for each in variables if each.name == expression), None) or inspector.evaluate(depth, expression)
-    return {"result": inspector.text(item), "variablesReference": inspector.reference(item)}
+    return {"result": inspector.text(item), **inspector.unfolding(item)}
 
 
 def _data_breakpoint_info(inspector: Inspector, arguments: Arguments) -> Json:

@@ -1,13 +1,18 @@
 """What is shown of a run at rest: its frames, and variables that unfold. All of it lasts until the run moves."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from analyses.semantics.interpreter.display import show_value
-from analyses.semantics.interpreter.memory import Pointer, Value
+from analyses.semantics.interpreter.memory import Array, Pointer, Value
 from analyses.semantics.interpreter.outcomes import Frame
+from analyses.semantics.types.inference import scalar_of
+from analyses.semantics.types.view import Type
+from analyses.solvers.unification import Term
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
+from tip_lsp.debugger.booleans import in_words, type_at
 from tip_lsp.debugger.breakpoints import Trail, data_id
 from tip_lsp.debugger.claims import Claim
 from tip_lsp.debugger.debuggee import Debuggee
@@ -16,6 +21,7 @@ from tip_lsp.debugger.source import statement_around
 from tip_lsp.features.failure import RequestFailed
 
 _LONGEST_CALL = 30
+_POSTFIXED = re.compile(r"\w+(\[\d+\])*")
 
 
 class Item(NamedTuple):
@@ -29,6 +35,22 @@ class Item(NamedTuple):
     place: Pointer | None = None
     expression: str | None = None
     claim: Claim | None = None
+    type: Type | None = None
+    """Of a value that has no place."""
+
+
+class Elements(Sequence[Item]):
+    """The rows of an array. A client asks for a few of them at a time."""
+
+    def __init__(self, array: Array, depth: int, expression: str | None) -> None:
+        self._cells, self._depth, self._expression = array.cells, depth, expression
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def __getitem__(self, index: Any) -> Any:
+        cell, expression = self._cells[index], self._expression and f"{_operand(self._expression)}[{index}]"
+        return Item(f"[{index}]", cell.value, self._depth, Pointer(cell), expression)
 
 
 def content(place: Pointer) -> Value | None:
@@ -104,21 +126,35 @@ class Inspector:
             return None
         name = " ".join(self.frame(depth).unit.source(call).split())
         name = name if len(name) <= _LONGEST_CALL else f"{name[:_LONGEST_CALL]}…"
-        return Item(name, self.timeline.operands[-1], depth)
+        found = self.debuggee.types.of_expression(self.frame(depth).unit, call)
+        return Item(name, self.timeline.operands[-1], depth, type=found)
 
     def evaluate(self, depth: int, expression: str) -> Item:
         frame, evaluator = self.frame(depth), self.debuggee.evaluator
-        return Item(
-            expression, evaluator.value(frame, expression), depth, evaluator.place(frame, expression), expression
-        )
+        value, place = evaluator.value(frame, expression), evaluator.place(frame, expression)
+        found = self._type_of(evaluator.compile(frame.unit, expression).unit.tree.result.value)
+        return Item(expression, value, depth, place, expression, type=found)
 
-    def children(self, reference: int) -> list[Item]:
+    def _type_of(self, expression: tree.Expr) -> Type | None:
+        """Of a watch expression, where its form or its callee tells."""
+        types, functions = self.debuggee.types, self.timeline.program.functions
+        match expression:
+            case tree.Call(callee=tree.Name(name=name)) if name in functions:
+                return types.of_function(functions[name]).result
+            case tree.Ternary():
+                return self._type_of(expression.then) or self._type_of(expression.otherwise)
+        scalar = scalar_of(expression, types.is_sip)
+        return Type(Term(scalar)) if scalar else None
+
+    def children(self, reference: int) -> Sequence[Item]:
         container = self._containers.get(reference)
         if container is None:
             raise RequestFailed(f"There is no variable with the reference {reference}.")
         if not isinstance(container, Item):
             return container
-        _, value, depth, place, expression, _ = container
+        _, value, depth, place, expression, _, found = container
+        if isinstance(value, Array):
+            return Elements(value, depth, expression)
         if isinstance(value, Pointer):
             place, value = value, content(value)
             expression = expression and f"*{_operand(expression)}"
@@ -132,26 +168,33 @@ class Inspector:
                 depth,
                 place and Pointer(place.cell, (*place.fields, name)),
                 expression and f"{_operand(expression)}.{name}",
+                type=found and found.fields.get(name),
             )
             for name in sorted(value)
         ]
 
     def variable(self, item: Item) -> Json:
-        variable: Json = {"name": item.name, "value": self.text(item), "variablesReference": self.reference(item)}
+        variable: Json = {"name": item.name, "value": self.text(item), **self.unfolding(item)}
         return variable | ({"evaluateName": item.expression} if item.expression else {})
 
-    def reference(self, item: Item) -> int:
-        """0 for a value that does not unfold."""
+    def unfolding(self, item: Item) -> Json:
+        """The reference is 0 for a value that does not unfold."""
+        if isinstance(item.value, Array) and item.value.cells:
+            return {"variablesReference": self._register(item), "indexedVariables": len(item.value.cells)}
         unfolds = is_valid_pointer(item.value) or (isinstance(item.value, dict) and item.value)
-        return self._register(item) if unfolds else 0
+        return {"variablesReference": self._register(item) if unfolds else 0}
 
     def text(self, item: Item) -> str:
-        shown = self.show(item.value, item.depth)
+        shown = self.show(self.worded(item.value, item.place, item.type), item.depth)
         if item.claim:
             return item.claim.beside(shown)
         if isinstance(item.value, Pointer) and is_valid_pointer(item.value):
-            return f"{shown} → {self.show(content(item.value), item.depth)}"
+            return f"{shown} → {self.show(self.worded(content(item.value), item.value), item.depth)}"
         return shown
+
+    def worded(self, value: Value | None, place: Pointer | None, found: Type | None = None) -> Value | None:
+        types = self.debuggee.types
+        return in_words(value, (place and type_at(place, types)) or found) if types.is_sip else value
 
     def show(self, value: Value | None, depth: int) -> str:
         if isinstance(value, int):
@@ -182,4 +225,4 @@ class Inspector:
 
 
 def _operand(expression: str) -> str:
-    return expression if expression.isidentifier() else f"({expression})"
+    return expression if _POSTFIXED.fullmatch(expression) else f"({expression})"

@@ -73,6 +73,9 @@ class Types:
         )
         """False if a limit or a crash may have hidden a type error."""
 
+    def has(self, unit: Unit) -> bool:
+        return unit.resolved in self._index
+
     def findings(self, unit: Unit) -> tuple[Finding, ...]:
         return self._findings.get(unit.resolved, ())
 
