@@ -102,7 +102,12 @@ class Search:
                 later = set(read[visit.sightings[-1].read :]) or set(read[count_read:])
                 fixed = later.pop() if later else None
                 is_useless = fixed is not None and (later or not effort.may_read or key in found)
-                if is_useless or (picture, fixed) in self._failed or len(self._failed) >= effort.proofs:
+                if (
+                    is_useless
+                    or not picture.suits_engine
+                    or (picture, fixed) in self._failed
+                    or len(self._failed) >= effort.proofs
+                ):
                     continue
                 if self._probes.never_ends(function, index, self._moment(picture, visit.suspect), fixed, effort.share):
                     return _endless(visit, read[:count_read], [] if fixed is None else [fixed], 0)

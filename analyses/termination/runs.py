@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from analyses.semantics.core.expressions import Address, Slot
 from analyses.semantics.interpreter.machine import Machine
-from analyses.semantics.interpreter.memory import Cell, Pointer, Site, Value
+from analyses.semantics.interpreter.memory import Array, Cell, Pointer, Site, Value
 from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Outcome
 from analyses.semantics.program import Program
 from analyses.syntax import tree
@@ -43,6 +43,8 @@ class Picture:
     variables: dict[Slot, Datum]
     cells: list[tuple[Site, Datum]]
     originals: set[Cell] = field(compare=False)
+    suits_engine: bool
+    """False if it has arrays, or temporaries that the engine's body numbers in another way."""
 
 
 class Sighting(NamedTuple):
@@ -79,7 +81,7 @@ class Repetition(Exception):
 
 
 class _NoPicture(Exception):
-    """The state is too large, or holds what a picture cannot: a dangling pointer, or an array."""
+    """The state is too large, or holds what a picture cannot: a dangling pointer."""
 
 
 class Runner(Machine):
@@ -164,6 +166,7 @@ class Runner(Machine):
 
     def _picture(self, suspect: Suspect) -> Picture:
         frame, numbers, cells, left = self.frames[-1], dict[Cell, int](), list[Cell](), _LARGEST_MOMENT
+        arrays: dict[Array, int] = {}
 
         def copied(value: Value | None) -> Datum:
             nonlocal left
@@ -172,6 +175,9 @@ class Runner(Machine):
                 return value
             if isinstance(value, dict) and left > 0:
                 return {name: copied(inner) for name, inner in value.items()}
+            if isinstance(value, Array):
+                identity = {"#": arrays.setdefault(value, len(arrays))}
+                return identity | {str(index): copied(Pointer(cell)) for index, cell in enumerate(value.cells)}
             if not isinstance(value, Pointer) or left <= 0 or (value.cell and not value.cell.alive):
                 raise _NoPicture
             if value.cell is None:
@@ -181,13 +187,18 @@ class Runner(Machine):
                 cells.append(value.cell)
             return Reference(numbers[value.cell], value.fields)
 
+        slots, count = suspect.slots, len(frame.cells)
+        is_aligned = max(slots, default=0) < count or suspect.size == count + frame.routine.temporaries
+        if not is_aligned:
+            slots = {position: slot for position, slot in slots.items() if position < count}
+            slots |= {count + offset: Slot(offset) for offset in range(frame.routine.temporaries)}
         variables: dict[Slot, Datum] = {}
-        for position, slot in suspect.slots.items():
-            if position >= len(frame.cells):
-                if suspect.size != len(frame.cells) + frame.routine.temporaries:
-                    raise _NoPicture
-                value = self.stack[frame.base + position - len(frame.cells)]
+        for position, slot in slots.items():
+            if position >= count:
+                value = self.stack[frame.base + position - count]
             else:
                 value = Pointer(frame.cells[position]) if isinstance(slot, Address) else frame.cells[position].value
             variables[slot] = int if slot in suspect.idle and value is not None else copied(value)
-        return Picture(variables, [(cell.site, copied(cell.value)) for cell in cells], set(cells))
+        contents = [(cell.site, copied(cell.value)) for cell in cells]
+        has_elements = arrays or any(not isinstance(site.node, tree.Name | tree.Alloc) for site, _ in contents)
+        return Picture(variables, contents, set(cells), is_aligned and not has_elements)

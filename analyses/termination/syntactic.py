@@ -67,6 +67,8 @@ def operands_of(points: Sequence[st.Instruction | st.Test]) -> Iterator[Expressi
         match each := pending.pop():
             case Operation() | Comparison():
                 pending += each.right, each.left
+            case ex.ElementAddress():
+                pending += each.index, ex.Length(each.array)
             case ex.RecordValue():
                 pending += [value for _, value in each.fields]
             case Load():

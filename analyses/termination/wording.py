@@ -27,9 +27,12 @@ class Wording:
         self._loop = None if index is None else syntactic.loop_at(body, index)
         self._prelude: list[st.Move] = []
         """What the loop's own statement sets before the first test, as a `for` does."""
+        self._has_effects = any(isinstance(x, st.Invoke | st.Store) for x in (self._loop.head if self._loop else ()))
+        """Cells may change between reaching the loop and its first test."""
         while index and not body.points[index].starts_statement:
             index -= 1
             self._prelude += [point] if isinstance(point := body.points[index], st.Move) else []
+            self._has_effects |= isinstance(point, st.Invoke | st.Store)
 
     def ends(self, ranking: Ranking) -> str:
         measures = [self._piece(each) for each in ranking.measures]
@@ -39,6 +42,8 @@ class Wording:
             return f"it never gets to round {ranking.stride + 1}"
         if not measures:
             return f"its calls never nest more than {ranking.stride} deep"
+        if ranking.step and "…" in measures[0]:
+            return "its limit is fixed when it starts, and each round gets closer to that"
         if len(measures) > 1 or ranking.measures[0].where:
             order = "in lexicographic order, with a negative part taken as 0"
             return f"({', '.join(measures)}) goes down with {turn}, {order}{self._turns(ranking)}"
@@ -76,9 +81,8 @@ class Wording:
     def _linear_bound(self, ranking: Ranking) -> str | None:
         if not ranking.measures:
             return str(ranking.stride)
-        (terms, constant, _), step, head = ranking.measures[0], ranking.step, self._loop.head if self._loop else []
-        has_effects = any(isinstance(x, st.Invoke | st.Store) for x in head)
-        if not step or any(has_effects and (each.links or each.expression.loads) for each, _ in terms):
+        (terms, constant, _), step = ranking.measures[0], ranking.step
+        if not step or any(self._has_effects and (each.links or each.expression.loads) for each, _ in terms):
             return None
         text = self.measure(Measure(terms, constant + step - 1), self._prelude)
         if text.lstrip("-").isdigit():
@@ -94,6 +98,8 @@ class Wording:
         """Variables that the `moves` set are replaced by their values; by default only those that no user sees."""
         terms, constant = list(measure.terms), measure.constant
         for move in self._hidden_moves() if moves is None else moves:
+            length = Quantity(ex.Length(move.target))
+            terms = [(Quantity(ex.Length(move.value)) if each == length else each, k) for each, k in terms]
             if factor := sum([factor for each, factor in terms if each == Quantity(move.target)]):
                 parts, offset = syntactic.linear(move.value)
                 terms = [term for term in terms if term[0] != Quantity(move.target)]
@@ -136,6 +142,9 @@ class Wording:
                 if expression.slot not in names and not isinstance(expression.slot, ex.Local):
                     return "…"
                 return ".".join([names.get(expression.slot, expression.slot), *expression.path])
+            case ex.Length():
+                array = self._text(expression.array)
+                return f"#{array}" if array.isidentifier() else f"#({array})"
             case Load(pointer=Variable(slot=ex.Address() as address)):
                 return ".".join([self._body.cells[address].variable, *expression.path])
             case Load():

@@ -52,6 +52,11 @@ def audit_endings(snapshot: Snapshot) -> Report:
     return report
 
 
+def _variables_in(measures: tuple[Measure, ...]) -> list[ex.Variable]:
+    parts = ex.parts(*[quantity.expression for each in measures for quantity, _ in each.terms])
+    return [each for each in parts if isinstance(each, ex.Variable)]
+
+
 def _inputs(seed: int) -> Iterator[int]:
     chance = random.Random(seed)
     reach = (3, 8, 30)[seed % 3]
@@ -97,8 +102,10 @@ class _Auditor(Machine):
             rounds.append(now := self._measured(ranking.measures, frame))
             earlier = rounds[-1 - ranking.stride] if len(rounds) > ranking.stride else None
             self.report.counts.update({"rounds": 1, "bounded rounds": bool(bound)})
-            self._expect(earlier is None or now < earlier, "ranking", frame, node)
-            if ranking.step:
+            # The interpreter numbers its temporaries in its own way, so of such a ranking only the bound is checked.
+            is_hidden = any(isinstance(x.slot, ex.Temporary) for x in _variables_in(ranking.measures))
+            self._expect(is_hidden or earlier is None or now < earlier, "ranking", frame, node)
+            if ranking.step and not is_hidden:
                 fall = earlier and max(ranking.step, (earlier[0] + 1) // 2 * ranking.halves)
                 self._expect(now[0] > 0 and (not earlier or now[0] + fall <= earlier[0]), "step", frame, node)
             self._expect(not bound or len(rounds) <= (self.limits[frame, node] or 0), "bound", frame, node)
@@ -151,6 +158,8 @@ class _Auditor(Machine):
                 if expression.symbol in "/%" and not right:
                     raise _Undefined
                 return OPERATORS[expression.symbol](left, right)
+            case ex.Length():
+                return self._value(expression.array, frame).length
             case ex.Variable(slot=ex.Address()):
                 return Pointer(frame.variables[expression.slot[1:]])
             case ex.Variable(slot=Argument()) if int(expression.slot[1:]) < len(frame.unit.tree.parameters):

@@ -153,3 +153,34 @@ def test_a_proof_can_be_cancelled():
     watch.cancel()
     with pytest.raises(Cancelled):
         prove(snapshot, watch, refute=True)
+
+
+@pytest.mark.parametrize(
+    ("body", "bound"),
+    [
+        ("a = [1, 2, 3]; for (b : a) a = [b, b];", "#a"),
+        ("for (a : x .. 2 * x by 2) x = x + 1;", "(x + 1) / 2"),
+        ("p = &a; a = 0; for (a : x .. y) output *p;", None),
+    ],
+)
+def test_the_bound_of_a_for_loop_is_in_the_values_before_it(body, bound):
+    proof, warnings = examined(body)
+    assert (proof.terminates, warnings) == ("yes", [])
+    assert [each.bound for each in proof.obligations if each.kind == ENDLESS] == [bound]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "for (a : 0 .. 10 by x) output a;",
+        "p = [1, 2]; a = 0; b = 0; while (a < #p) b = b + p[a];",
+        "p = [1, 2, 0]; a = 0; while (a != 3) a = p[a];",
+    ],
+)
+def test_an_endless_loop_in_sip(body):
+    assert len(examined(body)[1]) == 1
+
+
+def test_the_elements_of_an_array_are_no_measure():
+    follow = "f(p, i) { if (p[i] != i) i = f(p, p[i]); return i; }"
+    assert examined("p = [9 of 0]; for (a : 0 .. 9) p[a] = input; b = f(p, x);", follow)[0].terminates == "unknown"

@@ -147,6 +147,10 @@ def _operations(body: st.Body, source: SourceMap) -> Iterator[tuple[str, Node]]:
             yield "uninitialized-read", node
         elif role is Role.VALUE and isinstance(node, tree.Binary) and node.operator in ("/", "%"):
             yield "division-by-zero", node
+        elif role is Role.VALUE and isinstance(node, tree.Index):
+            yield "index-out-of-bounds", node
+        elif role is Role.RESULT and isinstance(node, tree.ArrayOf):
+            yield "negative-length", node
 
 
 def _kinds(obligation: st.Obligation, node: Node) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The integers that a ranking function is made of, read from a state; and the state of one moment of a run."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from analyses.lattices.bounds import LARGEST
@@ -68,7 +69,12 @@ def quantities_in(state: State, expression: Expression, is_steady: bool) -> Iter
     if not _is_defined(expression, state):
         return
     for path, value in leaves(evaluate(expression, state)):
-        part = ex.with_fields(expression, expression.path + path) if isinstance(expression, LValue) else expression
+        # An array is kept as a record whose fields no program can name. Of those, only its length is one integer.
+        fields = tuple(takewhile(str.isidentifier, path))
+        part = ex.with_fields(expression, expression.path + fields) if isinstance(expression, LValue) else expression
+        if fields != path:
+            yield Quantity(ex.Length(part))
+            continue
         if value.numbers:
             yield Quantity(part)
         segment = value.pointers.segment
