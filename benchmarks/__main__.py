@@ -52,8 +52,8 @@ def _parse() -> argparse.Namespace:
         parser.error(f"there is no part {unknown[0]}; choose from {', '.join(PARTS)}")
     if arguments.lines < 100 or arguments.edits < 20:
         parser.error("it takes at least 100 lines and 20 edits")
-    if empty := [folder for folder in arguments.programs if not any(folder.rglob("*.tip"))]:
-        parser.error(f"{empty[0]} has no .tip files")
+    if empty := [folder for folder in arguments.programs if not any(folder.rglob("*.[ts]ip"))]:
+        parser.error(f"{empty[0]} has no .tip or .sip files")
     if sys.platform != "linux":
         parser.error("it reads memory use from /proc, and so needs Linux")
     return arguments

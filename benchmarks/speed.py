@@ -153,12 +153,12 @@ def small(setup: Setup) -> Iterator[Row]:
 def programs(setup: Setup) -> Iterator[Row]:
     """The diagnostics and the first hover of the small programs in the folders given."""
     for folder in setup.folders:
-        unit, times = _timed(
-            setup, [path.read_text(encoding="utf-8") for path in sorted(folder.rglob("*.tip"))], _ROUNDS
-        )
+        paths = sorted(folder.rglob("*.[ts]ip"))
+        unit, times = _timed(setup, [path.read_text(encoding="utf-8") for path in paths], _ROUNDS)
         diagnostics, hovers = zip(*times, strict=True)
         yield Row("Eva on the C twin, 100 lines", duration(unit) if unit else "not measured")
-        goals = ("diagnostics, median", median(diagnostics), 0.07), ("diagnostics, slowest", max(diagnostics), 1)
+        typical = 0.3 if all(path.suffix == ".sip" for path in paths) else 0.07
+        goals = ("diagnostics, median", median(diagnostics), typical), ("diagnostics, slowest", max(diagnostics), 1)
         for statistic, seconds, must in (*goals, ("first hover, slowest", max(hovers), 1)):
             yield _in_units(f"{len(times)} programs, `{folder.name}`: {statistic}", seconds, unit, must)
 

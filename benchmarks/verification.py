@@ -1,7 +1,7 @@
 """Counts what the engine proves of programs that are known to be safe: `python -m benchmarks.verification FOLDER…`.
 
-A program is proved if it gets nothing but hints. If a folder has a `peers.tsv`, with a row for each program and a
-column for each other tool, their counts of `safe` are printed too.
+A program is proved if it gets nothing but hints and notes on compilers. If a folder has a `peers.tsv`, with a
+row for each program and a column for each other tool, their counts of `safe` are printed too.
 """
 
 import argparse
@@ -13,13 +13,15 @@ from analyses.findings import Severity
 from analyses.snapshot import Dialect, analyze
 from analyses.syntax import tree
 
+_ABOUT_COMPILERS = "non-portable-syntax", "compiler-dependent"
+
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.verification", description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
     for folder in parser.parse_args().folders:
-        if not (paths := sorted(folder.glob("*.tip"))):
-            parser.error(f"{folder} has no .tip files")
+        if not (paths := sorted(folder.glob("*.[ts]ip"))):
+            parser.error(f"{folder} has no .tip or .sip files")
         _report(folder, paths)
     return 0
 
@@ -27,8 +29,10 @@ def main() -> int:
 def _report(folder: Path, paths: list[Path]) -> None:
     proved = warned = checks = open_checks = 0
     for path in paths:
-        snapshot = analyze(path.read_text(encoding="utf-8"), Dialect.EXTENDED)
+        dialect = Dialect.SIP if path.suffix == ".sip" else Dialect.EXTENDED
+        snapshot = analyze(path.read_text(encoding="utf-8"), dialect)
         alarms = [each for each in snapshot.diagnostics if each.severity is not Severity.HINT]
+        alarms = [each for each in alarms if each.code not in _ABOUT_COMPILERS]
         nodes = [node for unit in snapshot.program.units for node in tree.walk(unit.tree)]
         proved += not alarms
         warned += any(each.severity is not Severity.INFO for each in alarms)

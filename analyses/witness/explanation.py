@@ -187,7 +187,7 @@ class _Wording:
         return f", as {' and '.join(known)}" if known else ""
 
     def _value(self, value: Value | None) -> str:
-        shown = show_value(value, self._unit, self._lines).removesuffix(" (dangling)")
+        shown = show_value(value, self._unit, self._lines, elements=False).removesuffix(" (dangling)")
         return shown if isinstance(value, int) else f"`{shown}`"
 
     def _quote(self, node: Node, otherwise: str) -> str:

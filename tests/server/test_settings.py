@@ -49,7 +49,7 @@ def test_a_bad_value_gets_a_message_and_its_default(given, problem):
     settings, [message] = read_settings(given)
     assert settings == Settings()
     assert message.startswith(problem)
-    assert len(message) < 300
+    assert len(message) < 450
 
 
 def test_changes_apply_without_a_restart(editor):

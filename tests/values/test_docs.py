@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from analyses.checks.rules import RULES
 from analyses.snapshot import analyze
 from analyses.values.precision import LEVELS
 
@@ -29,4 +30,4 @@ def test_the_table_of_levels_is_current(title, budget):
 
 @pytest.mark.parametrize("program", re.findall(r"```tip\n(.*?)```", PAGE, re.DOTALL))
 def test_each_example_of_lost_precision_still_gets_its_warning(program):
-    assert {diagnostic.severity for diagnostic in analyze(program).diagnostics} == {"warning"}
+    assert {each.severity for each in analyze(program).diagnostics if RULES[each.code].fault} == {"warning"}

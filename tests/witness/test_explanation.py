@@ -15,6 +15,7 @@ from analyses.text import LineIndex
 from analyses.watch import Watch
 from analyses.witness.explanation import explain_run
 from analyses.witness.search import find_witness
+from tests.generator.arrays import generate_array_program
 from tests.generator.programs import generate, inputs
 from tests.generator.structures import generate_structure_program
 
@@ -34,7 +35,7 @@ class Log(Observer):
         self.lines, self.entries, self.units = snapshot.lines, [], []
 
     def add(self, unit, node, value):
-        shown = show_value(value, unit, self.lines).removesuffix(" (dangling)")
+        shown = show_value(value, unit, self.lines, elements=False).removesuffix(" (dangling)")
         truth = {f"truth {'true' if value else 'false'}"} if isinstance(value, int) else set()
         self.entries.append((unit.span(node), {shown, *truth}))
 
@@ -69,13 +70,15 @@ def check_against_the_run(snapshot, numbers, notes):
     for note in notes[:-1]:
         sentence = re.sub(r"^\d+\. (\(.*? later\) )?", "", note.message)
         claims = [prefix + found[1] for pattern, prefix in CLAIMS.items() if (found := re.search(pattern, sentence))]
-        assert claims or re.search("is called here|is declared here|is the address", sentence), sentence
+        assert claims or re.search("is called here|is declared here|is the address|array has length", sentence), (
+            sentence
+        )
         assert any(span == note.span and {*claims[:1]} <= values for span, values in entries), (note, snapshot.text)
 
 
 def test_each_step_happens_in_the_run_in_that_order_with_that_value():
-    faults = set()
-    for text in [*map(generate, range(150)), *map(generate_structure_program, range(60))]:
+    faults, arrays = set(), map(generate_array_program, range(100))
+    for text in [*map(generate, range(150)), *map(generate_structure_program, range(60)), *arrays]:
         reading, program, types = Analyzer().read(text, Dialect.AUTO, Watch())
         snapshot = Snapshot(text, LineIndex(text), Dialect.AUTO, reading, program, types, None, (), False)
         for seed in range(3):

@@ -113,8 +113,6 @@ def _about_loop(snapshot: Snapshot, offset: int, markdown: bool) -> Hover | None
     if not snapshot.values.reaches(unit, loop):
         return Hover(keyword, "\n".join([*lines, _NEVER_RUNS]))
     ending = page.lines(loop_ending(snapshot, unit, loop))
-    if not isinstance(loop, tree.While):
-        return Hover(keyword, "\n".join(lines + ending))
     lines += _listing("invariant", [page.code(str(each)) for each in snapshot.values.invariant(unit, loop)], None)
     return Hover(keyword, "\n\n---\n".join(["\n".join(lines + ending), _INVARIANT if lines[1:] else _NO_INVARIANT]))
 

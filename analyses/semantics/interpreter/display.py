@@ -17,21 +17,26 @@ def quote(unit: Unit, node: Node) -> str:
     return f"`{source}`" if len(source) <= _QUOTED_CHARACTERS and source.isprintable() else "This expression"
 
 
-def show_value(value: Value | None, unit: Unit, lines: LineIndex, depth: int = 0) -> str:
-    """Cells have the names that a hover in `unit` gives them, but a recorded heap cell goes by its number."""
+def show_value(value: Value | None, unit: Unit, lines: LineIndex, depth: int = 0, *, elements: bool = True) -> str:
+    """Cells have the names that a hover in `unit` gives them, but a recorded heap cell goes by its number.
+
+    A value from earlier in a run is shown without `elements`, since those may have changed.
+    """
     if value is None:
         return "uninitialized"
     if isinstance(value, str):
         return value
     if isinstance(value, int):
         return show_number(value)
+    if isinstance(value, Array) and not elements:
+        return f"[{len(value.cells)} of …]"
     if isinstance(value, Array):
         shown = [show_value(x.value, unit, lines, depth + 1) for x in value.cells[: _MAX_FIELDS if depth < 2 else 0]]
         return f"[{', '.join(shown if len(shown) == len(value.cells) else [*shown, '…'])}]"
     if isinstance(value, Pointer):
         return _show_pointer(value, unit, lines)
     names = sorted(value)[: _MAX_FIELDS if depth < _MAX_RECORD_DEPTH else 0]
-    fields = [f"{name}: {show_value(value[name], unit, lines, depth + 1)}" for name in names]
+    fields = [f"{name}: {show_value(value[name], unit, lines, depth + 1, elements=elements)}" for name in names]
     return "{" + ", ".join(fields if len(names) == len(value) else [*fields, "…"]) + "}"
 
 

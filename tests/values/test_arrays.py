@@ -1,0 +1,89 @@
+"""Indices proved in bounds, and what is said where they are not."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from analyses.semantics.interpreter.machine import Machine
+from analyses.snapshot import analyze
+from analyses.watch import Watch
+from analyses.witness.search import find_witness
+from tip_lsp.features.hover import hover
+
+PROGRAMS = Path(__file__).parent / "programs" / "sip"
+WITH_A_WARNING = ["bfs_distances", "minesweeper", "pascal_rows", "spiral_fill", "warshall_closure"]
+
+
+def warnings(text):
+    found = [each for each in analyze(text).diagnostics if each.code != "non-portable-syntax"]
+    return [each for each in found if each.severity in ("error", "warning")]
+
+
+def program(body):
+    return f"main(n) {{ var a, b, i, x; if (n < 1) n = 1; a = [n of 0]; {body} return 0; }}"
+
+
+def test_correct_programs_are_quiet():
+    paths = sorted((PROGRAMS / "safe").glob("*.sip"))
+    assert [path.stem for path in paths if warnings(path.read_text(encoding="utf-8"))] == WITH_A_WARNING
+
+
+@pytest.mark.parametrize("path", sorted((PROGRAMS / "buggy").glob("*.sip")), ids=lambda path: path.stem)
+def test_each_known_bug_has_a_warning_and_a_witness(path):
+    snapshot = analyze(path.read_text(encoding="utf-8"))
+    code, numbers = re.match(r"// fails: (\S+) with input ([-\d ]+) \(", snapshot.text).groups()
+    span = Machine(snapshot.program).run([*map(int, numbers.split()), *[0] * 200]).span
+    (found,) = [each for each in snapshot.diagnostics if (each.code, each.span) == (code, span)]
+    outcome = Machine(snapshot.program).run(find_witness(snapshot, found, Watch()).inputs)
+    assert (outcome.fault, outcome.span) == (code, span)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "for (i : 0 .. #a) a[#a - 1 - i] = i;",
+        "for (i : 0 .. n) a[i] = i; for (x : a) output a[x];",
+        "for (i : 0 .. n) a[i] = i + 1; for (x : a) output 9 / x;",
+        "b = [n of []]; for (i : 0 .. n) b[i] = [3 of 0]; for (i : 0 .. n) output b[i][2];",
+        "x = 0; while (input) { a[x] = 1; x = (x + 1) % n; }",
+        "b = [n * n of 0]; for (i : 0 .. n) for (x : 0 .. n) b[i * n + x] = 1;",
+        "i = input; output i >= 0 and i < #a ? a[i] : 0;",
+        "b = [1000000 of 0]; for (i : 0 .. #b) b[i] = i; output b[b[999999]];",
+    ],
+)
+def test_proved(body):
+    assert warnings(program(body)) == []
+
+
+@pytest.mark.parametrize(
+    ("body", "severity", "message"),
+    [
+        ("for (i : 0 .. n + 1) a[i] = 1;", "warning", "`i` may equal `#a`."),
+        ("for (i : 0 .. n) output a[i - 1];", "error", "`i - 1` is -1, so it is out of bounds."),
+        ("output a[n];", "error", "`n` equals `#a`, so it is out of bounds."),
+        ("b = [n - 1 of 0]; output b[0];", "warning", "`b` may be empty, and then it has no index 0."),
+        ("b = [n - 2 of 0];", "warning", "The length `n - 2` may be negative."),
+    ],
+)
+def test_a_warning_names_the_bound(body, severity, message):
+    assert [(each.severity, each.message) for each in warnings(program(body))] == [(severity, message)]
+
+
+def test_an_index_guarded_by_and_gets_a_fix():
+    text = program("i = 0; while (i < #a and a[i] == 0) i++;")
+    (found,) = warnings(text)
+    assert "`and` evaluates both sides" in found.message
+    ((edit,),) = [fix.edits for fix in found.fixes]
+    assert warnings(text[: edit.span.start] + edit.text + text[edit.span.end :]) == []
+
+
+def test_hovers():
+    def lines(body):
+        text = program(body)
+        return hover(analyze(text.replace("$", "")), text.index("$"), markdown=False).text.splitlines()
+
+    assert {"- length: [1, +∞]", "- elements: [7, 7]"} <= {*lines("for (i : 0 .. n) a[i] = 7; output #$a;")}
+    assert "- constant: true" in lines("b = n > 0 and true; if ($b) output 1;")
+    assert any("i < #a" in line for line in lines("for (i : 0 .. #a) a[$i] = 1;"))
+    assert any(line.startswith("- invariant: ") for line in lines("x = 0; $for (i : 0 .. n) x = x + 2; output x;"))
