@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from analyses.checks import bad_values, indices
 from analyses.checks.evidence import Evidence
+from analyses.checks.guards import with_guard_advice
 from analyses.checks.paths import Explanation, PathFinder
 from analyses.checks.wording import numbered, quoted
 from analyses.findings import Finding, Note
@@ -38,6 +39,9 @@ class _Alarm:
     def finding(self, message: str, path: Explanation, last: str, certain: bool = False) -> Finding:
         notes = numbered([*path, Note(self.node.span, last, self.resolved.name)])
         return Finding(self.rule, self.node.span, message, notes, certain=certain)
+
+    def advised(self, finding: Finding, guarded: Node) -> Finding:
+        return with_guard_advice(finding, self.resolved, guarded, self.evidence.ancestors(self.context, self.node))
 
 
 def faults(contexts: Sequence[Context], evidence: Evidence) -> Iterator[Finding]:
@@ -89,7 +93,8 @@ def _bad_dereference(alarm: _Alarm) -> Finding:
         alarm.context, pointer, bad_values.NULL if is_null else bad_values.DANGLING
     )
     last = f"{name} is then {'null' if is_null else 'dangling'}, and is dereferenced."
-    return alarm.finding(message, path, last, certain)
+    finding = alarm.finding(message, path, last, certain)
+    return alarm.advised(finding, pointer) if is_null else finding
 
 
 def _division_by_zero(alarm: _Alarm) -> Finding:
@@ -100,7 +105,8 @@ def _division_by_zero(alarm: _Alarm) -> Finding:
     name = quoted(alarm.resolved, divisor, "")
     subject = f"The divisor {name}" if name and not isinstance(divisor, tree.Number) else "The divisor"
     path = PathFinder(alarm.evidence).to_value(alarm.context, divisor, bad_values.ZERO)
-    return alarm.finding(f"{subject} {'is' if certain else 'may be'} 0 here.", path, f"{subject} is then 0.", certain)
+    message = f"{subject} {'is' if certain else 'may be'} 0 here."
+    return alarm.advised(alarm.finding(message, path, f"{subject} is then 0.", certain), divisor)
 
 
 def _negative_length(alarm: _Alarm) -> Finding:
@@ -122,7 +128,7 @@ def _index_out_of_bounds(alarm: _Alarm) -> Finding:
     bad = bad_values.NEGATIVE if margins.beyond < 1 else bad_values.ANY_VALUE
     path = PathFinder(evidence).to_value(alarm.context, node.index, bad)
     finding = alarm.finding(message, path, "The index is then outside the array.", not margins.may_pass)
-    return indices.with_guard_advice(finding, alarm.resolved, node, evidence.ancestors(alarm.context, node))
+    return alarm.advised(finding, node)
 
 
 def _error_reached(alarm: _Alarm) -> Finding:
