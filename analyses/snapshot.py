@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter, itemgetter
 
-from analyses.checks.diagnostics import Reporter, refusal
+from analyses.checks.diagnostics import Reporter, Selection, refusal
 from analyses.findings import Diagnostic
 from analyses.limits import allow_deep_recursion
 from analyses.semantics.names import Resolver
@@ -18,7 +18,7 @@ from analyses.values.engine import Engine
 from analyses.values.queries import Values
 from analyses.watch import Watch
 
-__all__ = ["Analyzer", "Dialect", "Snapshot", "analyze"]
+__all__ = ["Analyzer", "Dialect", "Selection", "Snapshot", "analyze"]
 
 
 @dataclass(frozen=True, slots=True, weakref_slot=True, eq=False)
@@ -67,9 +67,11 @@ class Analyzer:
         self._engine = Engine()
         self._reporter = Reporter()
 
-    def analyze(self, text: str, dialect: Dialect = Dialect.AUTO, watch: Watch | None = None) -> Snapshot:
+    def analyze(
+        self, text: str, dialect: Dialect = Dialect.AUTO, watch: Watch | None = None, selection: Selection | None = None
+    ) -> Snapshot:
         """Raises `Cancelled` once `watch` is cancelled; the work finished by then is kept."""
-        watch = watch or Watch()
+        watch, selection = watch or Watch(), selection or Selection()
         refused = refusal(text)
         reading, program, types = self.read("" if refused else text, dialect, watch)
         lines = self._lines = self._lines.revised(text)
@@ -77,7 +79,9 @@ class Analyzer:
         values = self._engine.run(
             program, types, watch, preview and (lambda rough: preview(snapshot(rough, (), False)))
         )
-        diagnostics = (refused,) if refused else self._reporter.report(lines, dialect, program, types, values, watch)
+        diagnostics = (
+            (refused,) if refused else self._reporter.report(lines, dialect, program, types, values, watch, selection)
+        )
         return snapshot(values, diagnostics, refused is not None)
 
     def read(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
@@ -103,6 +107,6 @@ class Analyzer:
         return self._resolvers[reading].resolve(self._parser.parse(text, reading, watch), watch)
 
 
-def analyze(text: str, dialect: Dialect = Dialect.AUTO) -> Snapshot:
+def analyze(text: str, dialect: Dialect = Dialect.AUTO, selection: Selection | None = None) -> Snapshot:
     """Analyses a text once."""
-    return Analyzer().analyze(text, dialect)
+    return Analyzer().analyze(text, dialect, selection=selection)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from analyses.checks.diagnostics import Selection
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Severity
 from analyses.syntax.parsed import Dialect
@@ -32,6 +33,11 @@ class Settings:
     whole_states: bool = False
     round_hints: bool = False
     proof_lens: bool = True
+
+    @property
+    def selection(self) -> Selection:
+        """To give a rule a severity is to enable it."""
+        return Selection(frozenset(code for code, severity in self.severities.items() if severity))
 
     def without_spoilers(self) -> "Settings":
         """For a worksheet. What is faded out would give away live variables and unreachable nodes."""

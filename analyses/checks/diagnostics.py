@@ -1,15 +1,16 @@
 """Gathers every stage's findings and places them in the file."""
 
-import re
 from collections.abc import Iterator
-from functools import cache
+from typing import NamedTuple
 
 from analyses.checks import compilers
 from analyses.checks.clues import Clues
 from analyses.checks.endless import endless_loops
 from analyses.checks.functions import FunctionChecks
 from analyses.checks.hints import unused_function
+from analyses.checks.overflow import OVERFLOW, machine_bits, overflows
 from analyses.checks.rules import RULES
+from analyses.checks.silencing import UNUSED_IGNORE, silenced
 from analyses.findings import Diagnostic, Edit, Finding, Fix, Note, Severity
 from analyses.limits import MAX_FILE_CHARACTERS, MAX_NULS
 from analyses.semantics.program import Program
@@ -20,7 +21,13 @@ from analyses.text import LineIndex, Span
 from analyses.values.queries import Values
 from analyses.watch import Watch
 
-IGNORE_COMMENT = re.compile(r"//.*?tip:\s*ignore\[([^\]]*)\]")
+
+class Selection(NamedTuple):
+    """Which diagnostics are wanted."""
+
+    enabled: frozenset[str] = frozenset()
+    """Codes of rules that are off by default."""
+    heeds_ignores: bool = True
 
 
 class Reporter:
@@ -29,14 +36,22 @@ class Reporter:
         self._endless = EndlessLoops()
 
     def report(
-        self, lines: LineIndex, dialect: Dialect, program: Program, types: Types, values: Values, watch: Watch
+        self,
+        lines: LineIndex,
+        dialect: Dialect,
+        program: Program,
+        types: Types,
+        values: Values,
+        watch: Watch,
+        selection: Selection,
     ) -> tuple[Diagnostic, ...]:
         self._endless.note(values)
         later = [(program.functions[name], found) for name, found in self._checks.findings(values, watch).items()]
         clues = Clues(program)
         findings = [*_front_end_findings(dialect, program, types, clues)]
+        can_run = types.fully_checked and not any(_stops_a_run(finding) for _, finding in findings)
         if values.used:
-            if types.fully_checked and not any(_stops_a_run(finding) for _, finding in findings):
+            if can_run:
                 later += endless_loops(self._endless, values, watch)
             unused = [program.functions[name] for name in program.functions.keys() - values.used]
             later += [(unit, (unused_function(unit.resolved),)) for unit in unused]
@@ -44,13 +59,18 @@ class Reporter:
             later += [(unit, tuple(compilers.shared_records(unit.resolved))) for unit in program.units]
         with_sip = [unit for unit in program.units if unit.resolved.parsed.sip_notice] if types.is_sip else []
         later += [(unit, tuple(compilers.in_sip_constructs(unit, values))) for unit in with_sip]
+        if OVERFLOW in selection.enabled:
+            bits = machine_bits(dialect, types.is_sip)
+            later += [(unit, tuple(overflows(unit, values, bits, watch))) for unit in program.functions.values()]
         findings += [
             (unit.start, each) for unit, found in later for each in found if not clues.explain_away(each, unit)
         ]
         placed = [_place(finding, start, program) for start, finding in findings]
-        if "ignore[" in lines.text:
-            silenced = cache(lambda line: _silenced_on(lines.line(line)))
-            placed = [each for each in placed if each.code not in silenced(lines.line_of(each.span.start))]
+        if selection.heeds_ignores and "ignore[" in lines.text:
+            # An error or a limit may hide what a comment is there for. A rule with no example is not checked here.
+            is_whole = can_run and all(map(values.knows, program.functions.values()))
+            checked = {x.code for x in RULES.values() if x.example and (x.code in selection.enabled or not x.is_off)}
+            placed = silenced(placed, lines, checked - {UNUSED_IGNORE} if is_whole else set())
         return tuple(sorted(placed, key=lambda diagnostic: (diagnostic.span, diagnostic.code, diagnostic.message)))
 
 
@@ -96,7 +116,3 @@ def _place(finding: Finding, start: int, program: Program) -> Diagnostic:
     severity = Severity.ERROR if finding.certain else finding.severity or RULES[finding.code].severity
     span = finding.span.shifted(start)
     return Diagnostic(finding.code, severity, span, finding.message, tuple(notes), tuple(fixes), finding.witness)
-
-
-def _silenced_on(line: str) -> set[str]:
-    return {code for codes in IGNORE_COMMENT.findall(line) for code in re.findall(r"[\w-]+", codes)}

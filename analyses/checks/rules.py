@@ -17,6 +17,12 @@ class Rule:
     """A run stops here."""
     unnecessary: bool = False
     """Editors fade the code out."""
+    is_off: bool = False
+    """It is checked only where a user enables it."""
+
+    @property
+    def has_witnesses(self) -> bool:
+        return self.fault or self.code == "integer-overflow"
 
 
 _RULES = (
@@ -117,6 +123,16 @@ _RULES = (
         fault=True,
     ),
     Rule(
+        "integer-overflow",
+        Severity.WARNING,
+        "The result of an operation may not fit in 32 bits, or in 64 under `tipc` and `sip`.",
+        "TIP's integers are unbounded, but a compiled program's are not. Inputs are taken to fit, and so is every "
+        "earlier result: a warning stands where the first overflow of a run may be. Enable it with "
+        "`check --enable integer-overflow`, or give it a severity in the setting `tip.diagnostics`.",
+        "main(low, high) {\n  return (low + high) / 2;\n}\n",
+        is_off=True,
+    ),
+    Rule(
         "escaping-stack-cell",
         Severity.WARNING,
         "The address of a variable outlives its function.",
@@ -193,6 +209,14 @@ _RULES = (
         "Nothing that `main` uses names this function.",
         "It can never run, so it is analysed for unknown arguments. A file without `main` gets no such hint.",
         "square(n) { return n * n; }\n\nmain() {\n  return 0;\n}\n",
+        unnecessary=True,
+    ),
+    Rule(
+        "unused-ignore",
+        Severity.HINT,
+        "A `tip: ignore` comment silences nothing.",
+        "The code is misspelt, or no such diagnostic starts on that line. Left there, it could hide a later mistake.",
+        "main(n) {\n  return n / 2;  // tip: ignore[division-by-zero]\n}\n",
         unnecessary=True,
     ),
     Rule(

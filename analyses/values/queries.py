@@ -13,11 +13,11 @@ from analyses.syntax.tree import Node
 from analyses.text import Span
 from analyses.values.calls.contexts import Context
 from analyses.values.calls.inspection import Inspection
-from analyses.values.domains import numbers
+from analyses.values.domains import numbers, overflow
 from analyses.values.domains.expressions import content
 from analyses.values.domains.heap.shapes import Shape, shape_of
 from analyses.values.domains.numbers import ANY, Numbers
-from analyses.values.domains.replay import Margins, shown
+from analyses.values.domains.replay import Margins, shown, states_at
 from analyses.values.domains.state import State
 from analyses.values.domains.value import NOTHING, Value, initialized, join_all, meet
 from analyses.values.facts import ContextFact, Fact, Place
@@ -160,6 +160,19 @@ class Values:
         states = self._testing(self.solved.in_order(self.solved.contexts(unit.name)), test)
         wanted = {term for node in tree.walk(test.condition) if (term := term_of(node))}
         return self._relations(unit, states, wanted).refuting(test.condition, truth)
+
+    def overflows(self, unit: Unit, node: Node, machine: range) -> list[str]:
+        """On which sides, `>` and `<`, one of the source map's `arithmetic` may be the first to leave the range."""
+        sides = [">", "<"] if self.knows(unit) else []
+        for view in self._views(unit):
+            cases = [
+                (expr, state, each.code)
+                for each in view
+                for point, expr in self.solved.source(each).arithmetic.get(node, ())
+                for state in states_at(point, expr, each.code, each.seen)
+            ]
+            sides = [x for x in sides if any(overflow.may_pass(e, x, state, code, machine) for e, state, code in cases)]
+        return sides
 
     def probes(self, watch: Watch) -> Probes | None:
         """For the termination prover. A preview has none."""

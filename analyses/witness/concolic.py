@@ -37,7 +37,7 @@ class Explorer:
         """The smallest input seen for each fault."""
         self.paths = Paths()
         self.some_run_returned = False
-        self._tracer = Tracer(program, watch=watch)
+        self.tracer = Tracer(program, watch=watch)
         self._watch = watch
         self._use_solver = use_solver
         self._seed_numbers = seed_numbers
@@ -103,7 +103,7 @@ class Explorer:
         return LocalSearch(relevant(trace.decisions[: position + 1]), trace.inputs, sorted(hints, key=abs))
 
     def _count(self, count: Count) -> None:
-        outcome, trace = self._tracer.trace(chain(count.inputs, self._mutator.filler()), count.allowance)
+        outcome, trace = self.tracer.trace(chain(count.inputs, self._mutator.filler()), count.allowance)
         self._record(outcome, trace)
         if _ended(outcome):
             self._counts.go_on(count, outcome.steps)
@@ -130,16 +130,16 @@ class Explorer:
         self._run([changes.get(position, number) for position, number in enumerate(trace.inputs)])
 
     def _run_zeros(self) -> None:
-        outcome, trace = self._tracer.trace(repeat(0), budgets.LONG_RUN)
+        outcome, trace = self.tracer.trace(repeat(0), budgets.LONG_RUN)
         if outcome.steps >= budgets.LONG_RUN and not trace.decisions:
-            outcome, trace = self._tracer.trace(repeat(0), budgets.ONLY_RUN)
+            outcome, trace = self.tracer.trace(repeat(0), budgets.ONLY_RUN)
         self._long_steps += max(0, outcome.steps - budgets.SHORT_RUN)
         self._record(outcome, trace)
 
     def _run(self, inputs: Iterable[int]) -> None:
         short = budgets.SHORT_RUN + 2 * (self._quickest or 0)
         limit = max(short, budgets.LONG_RUN) if 2 * self._long_steps <= self._steps else short
-        outcome, trace = self._tracer.trace(chain(inputs, self._mutator.filler()), min(limit, budgets.LONG_RUN))
+        outcome, trace = self.tracer.trace(chain(inputs, self._mutator.filler()), min(limit, budgets.LONG_RUN))
         self._long_steps += max(0, outcome.steps - short)
         self._record(outcome, trace)
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, repeat
+from math import isqrt
 from weakref import WeakKeyDictionary
 
+from analyses.checks.overflow import OVERFLOW, integers_of, machine_bits
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Note
 from analyses.semantics.interpreter.display import show_value
@@ -18,6 +20,7 @@ from analyses.witness import budgets
 from analyses.witness.concolic import Explorer, Fault
 from analyses.witness.explanation import explain_run
 from analyses.witness.mutation import seed_numbers
+from analyses.witness.overflow import trap_overflows
 from analyses.witness.shrinking import shrink
 
 _NUMBERS_IN_SUMMARY = 12
@@ -54,7 +57,11 @@ def find_witness(snapshot: Snapshot, diagnostic: Diagnostic, watch: Watch) -> Ve
     if diagnostic.witness is not None:
         return Verdict(f"Never ends with {_input_in_words(diagnostic.witness, snapshot)}", diagnostic.witness)
     if snapshot not in _verdicts:
-        _verdicts[snapshot] = search(snapshot, possible_faults(snapshot), watch)
+        overflows = [(each.code, each.span) for each in snapshot.diagnostics if each.code == OVERFLOW]
+        bits = machine_bits(snapshot.dialect, snapshot.is_sip)
+        # Only their search stops at an overflow, so enabling that rule changes no other verdict.
+        of_overflows = search(snapshot, overflows, watch, bits=bits) if overflows else {}
+        _verdicts[snapshot] = search(snapshot, possible_faults(snapshot), watch) | of_overflows
     return _verdicts[snapshot].get((diagnostic.code, diagnostic.span), _NONE_FOUND)
 
 
@@ -62,7 +69,9 @@ def possible_faults(snapshot: Snapshot) -> list[Fault]:
     return [(each.code, each.span) for each in snapshot.diagnostics if RULES[each.code].fault]
 
 
-def search(snapshot: Snapshot, faults: list[Fault], watch: Watch, use_solver: bool = True) -> dict[Fault, Verdict]:
+def search(
+    snapshot: Snapshot, faults: list[Fault], watch: Watch, use_solver: bool = True, bits: int | None = None
+) -> dict[Fault, Verdict]:
     program = snapshot.program
     if obstacles(program, snapshot.types):
         return dict.fromkeys(faults, Verdict("No input was tried, because the file has errors and cannot run"))
@@ -81,10 +90,15 @@ def search(snapshot: Snapshot, faults: list[Fault], watch: Watch, use_solver: bo
         return verdicts
 
     nearest_first = {unit.name: unit for unit in (*wanted.values(), *used.values())}.values()
-    explorer = Explorer(program, seed_numbers(snapshot, nearest_first, watch), use_solver, watch)
+    seeds = seed_numbers(snapshot, nearest_first, watch)
+    if bits:
+        integers = integers_of(bits)
+        seeds += [isqrt(integers[-1]) + 1, integers[-1], integers[0]]
+    explorer, machine = Explorer(program, seeds, use_solver, watch), Machine(program, watch=watch)
+    trap_overflows(explorer.tracer, bits)
+    trap_overflows(machine, bits)
     explorer.explore(wanted)
     share = min(budgets.SHRINK_STEPS, budgets.SHRINK_TOTAL_STEPS // max(1, len(explorer.found)))
-    machine = Machine(program, watch=watch)
     for fault in wanted:
         if fault in explorer.found:
             inputs = _shrunk(machine, fault, explorer.found[fault], share)
@@ -146,6 +160,9 @@ def _replay(snapshot: Snapshot, machine: Machine, fault: Fault, inputs: list[int
         return _NONE_FOUND
     frame = outcome.frames[-1]
     variables = [(name, show_value(cell.value, frame.unit, snapshot.lines)) for name, cell in frame.variables.items()]
+    if outcome.fault == OVERFLOW:
+        summary = f"Overflows with {_input_in_words(inputs, snapshot)}"
+        return Verdict(summary, tuple(inputs), variables=tuple(variables), path=(Note(outcome.span, outcome.message),))
     summary = f"Fails with {_input_in_words(inputs, snapshot)}"
     return Verdict(summary, tuple(inputs), variables=tuple(variables), path=explain_run(snapshot, inputs, watch))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from analyses.checks.rules import RULES
-from analyses.snapshot import analyze
+from analyses.snapshot import Selection, analyze
 
 ROOT = Path(__file__).parents[2]
 SNAPSHOTS = Path(__file__).with_name("snapshots")
@@ -52,7 +52,8 @@ def test_the_transcripts_in_the_manual_are_current(tip, monkeypatch):
 
 @pytest.mark.parametrize("code", [code for code, rule in RULES.items() if rule.example])
 def test_the_example_of_a_rule_gets_its_diagnostic(code):
-    assert code in {diagnostic.code for diagnostic in analyze(RULES[code].example).diagnostics}
+    snapshot = analyze(RULES[code].example, selection=Selection(frozenset([code])))
+    assert code in {diagnostic.code for diagnostic in snapshot.diagnostics}
 
 
 @pytest.mark.parametrize(

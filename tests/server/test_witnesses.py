@@ -116,3 +116,13 @@ def test_after_the_search_a_fault_shows_its_run_or_that_it_has_none():
         ]
         assert [each["code"] for each in again] == ["division-by-zero"] * 3
         assert again[2]["message"].endswith(("so this is unconfirmed.", "may expose it."))
+
+
+def test_a_severity_enables_overflows_and_their_witnesses(editor):
+    uri = editor.open("main(n) { return n + 1; }")
+    assert editor.diagnostics(uri) == []
+    editor.configure(diagnostics={"integer-overflow": "warning"})
+    while not (found := editor.diagnostics(uri)) or "relatedInformation" not in found[0]:
+        pass
+    assert [each["code"] for each in found] == ["integer-overflow"]
+    assert "Overflows with input 2147483647" in editor.hover(uri, 0, 19)

@@ -7,6 +7,9 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from functools import partial
 
+from analyses.checks.rules import RULES
+from analyses.findings import Severity
+from analyses.snapshot import Selection
 from tip_lsp.cli.formats import github_annotation, json_document, sarif_document
 from tip_lsp.cli.parallel import on_all_cores
 from tip_lsp.cli.reports import CheckOptions, Report, check_source, counted, exit_status, tally
@@ -27,6 +30,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format", choices=("text", "json", "sarif", "github"), default="text", help="what to print (default: text)"
     )
     parser.add_argument("--witness", action="store_true", help="search for an input that causes each possible fault")
+    parser.add_argument(
+        "--fail-on",
+        choices=("error", "warning", "info"),
+        default="warning",
+        help="the least severity that gives status 1 (default: warning)",
+    )
+    off = ", ".join(code for code, rule in RULES.items() if rule.is_off)
+    parser.add_argument(
+        "--enable", action="append", default=[], type=_code, metavar="CODE", help=f"check a rule that is off: {off}"
+    )
+    parser.add_argument("--no-ignore", action="store_true", help="heed no `tip: ignore` comment")
+
+
+def _code(text: str) -> str:
+    if text not in RULES:
+        raise argparse.ArgumentTypeError(f"there is no code {text!r}. `tip-lsp explain` lists them all")
+    return text
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -34,7 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
     sources = [_read(path) for path in find_sources(arguments.paths)]
     reports: list[Report] = []
     failures: list[SourceError] = []
-    with closing(check_all(sources, CheckOptions(arguments.dialect, arguments.witness, palette))) as results:
+    selection = Selection(frozenset(arguments.enable), not arguments.no_ignore)
+    with closing(check_all(sources, CheckOptions(arguments.dialect, arguments.witness, palette, selection))) as results:
         for result in results:
             if isinstance(result, SourceError):
                 failures.append(result)
@@ -57,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
         skipped = f"; {len(failures):,} not checked" if failures else ""
         skipped += f"; {incomplete:,} only in part" if incomplete else ""
         print(f"{tally(severities)} in {counted(len(reports), 'file')}{skipped}.")
-    return 2 if failures else 1 if incomplete else exit_status(severities)
+    return 2 if failures else 1 if incomplete else exit_status(severities, Severity(arguments.fail_on))
 
 
 def _read(path: str | SourceError) -> Source | SourceError:

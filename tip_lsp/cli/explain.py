@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 from analyses.checks.rules import RULES, Rule
 from analyses.findings import Severity
-from analyses.snapshot import analyze
+from analyses.snapshot import Selection, analyze
 from tip_lsp.cli.excerpts import SEVERITY_STYLES, render
 from tip_lsp.cli.terminal import Palette, Style, complain, palette_for
 
@@ -50,12 +50,12 @@ def _advice(code: str) -> str:
 def _severity(rule: Rule) -> str:
     if rule.fault and rule.severity is Severity.WARNING:
         return "warning, or error if it fails every time that it is reached"
-    return rule.severity
+    return f"off until enabled, then {rule.severity}" if rule.is_off else rule.severity
 
 
 def _example_output(rule: Rule, example: str, palette: Palette) -> str:
     """What `check` really says about the example, so that the documentation cannot drift from it."""
-    snapshot = analyze(example)
+    snapshot = analyze(example, selection=Selection(frozenset([rule.code])))
     found = [diagnostic for diagnostic in snapshot.diagnostics if diagnostic.code == rule.code]
     return "\n\n".join(render(diagnostic, "example.tip", snapshot.lines, palette) for diagnostic in found)
 

@@ -84,7 +84,7 @@ def _rule(rule: Rule) -> _Object:
         "shortDescription": _message(rule.what),
         "fullDescription": _message(f"{rule.what} {rule.why}"),
         "help": _message(rule.why),
-        "defaultConfiguration": {"level": _LEVELS[rule.severity]},
+        "defaultConfiguration": {"level": _LEVELS[rule.severity]} | ({"enabled": False} if rule.is_off else {}),
     }
 
 

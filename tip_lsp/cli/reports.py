@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Severity
-from analyses.snapshot import Dialect, Snapshot, analyze
+from analyses.snapshot import Dialect, Selection, Snapshot, analyze
 from analyses.text import LineIndex, Span
 from analyses.watch import Watch
 from tip_lsp.cli.excerpts import render
@@ -58,6 +58,7 @@ class CheckOptions:
     witnesses: bool
     excerpts: Palette | None
     """How to draw them; None for no excerpts."""
+    selection: Selection | None = None
 
 
 def check_source(source: Source | SourceError, options: CheckOptions) -> Report | SourceError:
@@ -65,7 +66,9 @@ def check_source(source: Source | SourceError, options: CheckOptions) -> Report 
     if isinstance(source, SourceError):
         return source
     try:
-        snapshot = with_answers_checked(analyze(source.text, options.dialect.for_file(source.name)))
+        selection = options.selection or Selection()
+        snapshot = analyze(source.text, options.dialect.for_file(source.name), selection)
+        snapshot = with_answers_checked(snapshot, selection.heeds_ignores)
         entries = tuple(_entry(found, source, snapshot, options) for found in snapshot.diagnostics)
         return Report(source.path, entries, snapshot.is_complete)
     except Exception as error:
@@ -80,7 +83,7 @@ def _entry(diagnostic: Diagnostic, source: Source, snapshot: Snapshot, options: 
     remarks: tuple[str, ...] = ()
     if diagnostic.witness is not None:
         witness = Witness(diagnostic.witness, diagnostic.message)
-    elif options.witnesses and RULES[diagnostic.code].fault:
+    elif options.witnesses and RULES[diagnostic.code].has_witnesses:
         from analyses.witness.search import find_witness
 
         verdict = find_witness(snapshot, diagnostic, Watch())
@@ -113,5 +116,6 @@ def tally(severities: Iterable[Severity]) -> str:
     return ", ".join(parts) or "No problems"
 
 
-def exit_status(severities: Iterable[Severity]) -> int:
-    return int(not {Severity.ERROR, Severity.WARNING}.isdisjoint(severities))
+def exit_status(severities: Iterable[Severity], least: Severity = Severity.WARNING) -> int:
+    gravest_first = list(Severity)
+    return int(any(gravest_first.index(each) <= gravest_first.index(least) for each in severities))

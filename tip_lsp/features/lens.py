@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from analyses.checks.diagnostics import IGNORE_COMMENT
 from analyses.checks.rules import RULES
+from analyses.checks.silencing import IGNORE_COMMENT
 from analyses.findings import Diagnostic
 from analyses.framework.results import InContexts, NodeInfo, Result, State, show_set, show_state
 from analyses.framework.shapes.dataflow import defines

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from analyses.checks.diagnostics import IGNORE_COMMENT
+from analyses.checks.silencing import IGNORE_COMMENT
 from analyses.findings import Diagnostic, Edit, Fix
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
@@ -33,7 +33,11 @@ def quick_fixes(snapshot: Snapshot, diagnostics: Iterable[Diagnostic], selection
     ]
     if all(diagnostic.span != selection for diagnostic in diagnostics):
         found += [QuickFix(fix, None) for fix in _constant(snapshot, _trimmed(snapshot.text, selection))]
-    found += [QuickFix(_silencing(snapshot, each), each) for each in diagnostics if each.code != "syntax-error"]
+    found += [
+        QuickFix(_silencing(snapshot, each), each)
+        for each in diagnostics
+        if each.code not in ("syntax-error", "unused-ignore")
+    ]
     distinct: dict[Fix, QuickFix] = {}
     for each in found:
         distinct.setdefault(each.fix, each)

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from analyses.checks.overflow import OVERFLOW, machine_bits
 from analyses.findings import Diagnostic
 from analyses.limits import MAX_LITERAL_DIGITS
 from analyses.semantics.interpreter.machine import Machine
@@ -11,7 +12,8 @@ from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget, Ending
 from analyses.snapshot import Snapshot
 from analyses.watch import Watch
-from analyses.witness.search import Verdict
+from analyses.witness.overflow import trap_overflows
+from analyses.witness.search import Verdict, find_witness
 from tip_lsp.features.hover import Hover
 
 REPLAY_BUDGET = Budget(steps=2_000_000, digits=MAX_LITERAL_DIGITS, calls=100_000, variables=1_000_000)
@@ -55,7 +57,10 @@ def replay(snapshot: Snapshot, inputs: Sequence[int], watch: Watch) -> str:
     if "main" not in snapshot.program.functions:
         return "The program has no function `main`, so there is nothing to run."
     outputs: deque[int] = deque(maxlen=_SHOWN_OUTPUTS + 1)
-    outcome = Machine(snapshot.program, watch=watch).run(inputs, outputs.append, REPLAY_BUDGET)
+    machine = Machine(snapshot.program, watch=watch)
+    if any(x.code == OVERFLOW and find_witness(snapshot, x, watch).inputs == (*inputs,) for x in snapshot.diagnostics):
+        trap_overflows(machine, machine_bits(snapshot.dialect, snapshot.is_sip))
+    outcome = machine.run(inputs, outputs.append, REPLAY_BUDGET)
     given = f"With input {_numbers(inputs)}" if inputs else "With no input"
     printed = f" Output: {_numbers(list(outputs))}." if outputs else ""
     if outcome.ending is Ending.RETURNED:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from analyses.checks.diagnostics import IGNORE_COMMENT
 from analyses.checks.rules import RULES
+from analyses.checks.silencing import IGNORE_COMMENT
 from analyses.findings import Diagnostic, Edit, Fix
 from analyses.framework.options import Refusal
 from analyses.framework.results import State
@@ -33,7 +33,8 @@ class Symbol(NamedTuple):
 class Worksheet:
     """One text, marked. `subject` is that text as a whole program."""
 
-    def __init__(self, text: str, header: Header, subject: Subject, watch: Watch) -> None:
+    def __init__(self, text: str, header: Header, subject: Subject, watch: Watch, heeds_ignores: bool = True) -> None:
+        self._heeds_ignores = heeds_ignores
         self._text, self._header = text, header
         self._marks: list[Mark] = []
         try:
@@ -45,7 +46,7 @@ class Worksheet:
 
     def _diagnostics(self, mark: Mark) -> Iterator[Diagnostic]:
         answer = mark.answer
-        silenced = IGNORE_COMMENT.search(self._text, *answer.comment)
+        silenced = IGNORE_COMMENT.search(self._text, *answer.comment) if self._heeds_ignores else None
         if mark.message and not (silenced and "wrong-answer" in silenced[1]):
             yield _diagnostic("wrong-answer", answer.span, mark.message)
         if hints := self._marking.hints(mark):

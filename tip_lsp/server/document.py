@@ -195,7 +195,7 @@ class Document:
     def _analyse(self, revision: Revision, watch: Watch) -> tuple[Snapshot | None, Encoded]:
         """Runs in a worker, not on the message loop."""
         try:
-            snapshot = self._analyzer.analyze(revision.text, revision.dialect, watch)
+            snapshot = self._analyzer.analyze(revision.text, revision.dialect, watch, revision.settings.selection)
             return snapshot, self._encode(revision, snapshot.lines, _diagnostics(revision, snapshot, watch))
         except Exception as error:
             logger.exception("The analysis of %s crashed", self.uri)

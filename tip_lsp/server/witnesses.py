@@ -36,7 +36,7 @@ class Witnesses:
         """Fills `revision.verdicts`, sets `revision.searched`, and has the diagnostics published again."""
         snapshot, settings = revision.snapshot, revision.settings
         shown = settings.shown(snapshot.diagnostics) if snapshot and settings.witnesses else []
-        faults = [diagnostic for diagnostic in shown if RULES[diagnostic.code].fault or diagnostic.witness is not None]
+        faults = [each for each in shown if RULES[each.code].has_witnesses or each.witness is not None]
         if snapshot and (faults or _is_tallied(revision, snapshot)):
             self._searches[revision.uri] = asyncio.create_task(self._search(revision, snapshot, faults, publish))
         else:

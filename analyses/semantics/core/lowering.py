@@ -287,7 +287,8 @@ class _Lowering:
             return
         nodes, place = self.place(target)
         self.check_types(node, old := self.held(nodes, place))
-        self.write(nodes, place, ex.Operation(symbol, old, step))
+        self.write(nodes, place, new := ex.Operation(symbol, old, step))
+        self.map.steps.append((node, len(self.body.points) - 1, new))
 
     def assignment(self, written: tree.Expr, source: tree.Expr | Expression) -> None:
         def value() -> Expression:

@@ -38,6 +38,13 @@ class Mark(NamedTuple):
     """It has the node's value: after the instruction for a result or a target, and else before."""
 
 
+def is_arithmetic(node: Node) -> bool:
+    """A remainder is left out, as it is never larger than its operands."""
+    return isinstance(node, tree.Number) or (
+        isinstance(node, tree.Binary | tree.Unary) and node.operator in ("+", "-", "*", "/")
+    )
+
+
 @dataclass(eq=False)
 class SourceMap:
     resolved: Resolved
@@ -47,6 +54,17 @@ class SourceMap:
     """In the order of evaluation."""
     sites: list[Node] = field(default_factory=list)
     """The nodes that cells come from. Their positions in this list outlive more edits than their points do."""
+    steps: list[tuple[Node, int, Expression]] = field(default_factory=list)
+    """Each `++`, `--` and `for` over a range, with the point that steps its variable, and the new value."""
+
+    @cached_property
+    def arithmetic(self) -> dict[Node, list[tuple[int, Expression]]]:
+        """The nodes that make a new integer, each with its value and the points where it has that."""
+        made = [(x.node, x.point, x.expression) for x in self.marks if x.role is Role.VALUE and is_arithmetic(x.node)]
+        found: dict[Node, list[tuple[int, Expression]]] = {}
+        for node, point, value in made + self.steps:
+            found.setdefault(node, []).append((point, value))
+        return found
 
     def marks_of(self, node: Node) -> list[Mark]:
         return self._by_node.get(node, [])

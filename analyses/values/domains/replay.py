@@ -6,7 +6,7 @@ from typing import NamedTuple, assert_never
 
 from analyses.lattices.bounds import Bound
 from analyses.semantics.core import statements as st
-from analyses.semantics.core.expressions import Comparison, LValue, Operation, with_fields
+from analyses.semantics.core.expressions import Comparison, Expression, LValue, Operation, with_fields
 from analyses.semantics.core.source_map import Mark, Role
 from analyses.values.budget import StepBudget
 from analyses.values.code import Code
@@ -69,6 +69,14 @@ def margins_at(index: int, code: Code, seen: Observations) -> Margins:
             [beyond, *[(evaluate(excess, each).numbers or ANY).high + 1 for _, fails in sides for each in fails]]
         )
     return Margins(may_pass, least, beyond)
+
+
+def states_at(point: int, expr: Expression, code: Code, seen: Observations) -> Iterator[State]:
+    """Copies of the states before the point, with the expression's loads in focus."""
+    transfer = _transfer(code, seen)
+    for state in seen.states.get(point, ()):
+        transfer.budget.spend(1)
+        yield from transfer.focused(expr.loads, state.copy())
 
 
 def _transfer(code: Code, seen: Observations) -> Transfer:
