@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
+from analyses.lattices.bounds import Bounds
+from analyses.semantics.core.expressions import Expression
 from analyses.semantics.core.source_map import Role
 from analyses.semantics.program import Unit
 from analyses.semantics.types.checker import Types
@@ -14,10 +16,11 @@ from analyses.text import Span
 from analyses.values.calls.contexts import Context
 from analyses.values.calls.inspection import Inspection
 from analyses.values.domains import numbers, overflow
-from analyses.values.domains.expressions import content
+from analyses.values.domains.expressions import content, evaluate, is_vague
 from analyses.values.domains.heap.shapes import Shape, shape_of
 from analyses.values.domains.numbers import ANY, Numbers
 from analyses.values.domains.replay import Margins, shown, states_at
+from analyses.values.domains.sharing import Footprint, footprints
 from analyses.values.domains.state import State
 from analyses.values.domains.value import NOTHING, Value, initialized, join_all, meet
 from analyses.values.facts import ContextFact, Fact, Place
@@ -173,6 +176,32 @@ class Values:
             ]
             sides = [x for x in sides if any(overflow.may_pass(e, x, state, code, machine) for e, state, code in cases)]
         return sides
+
+    def bounds(self, unit: Unit, point: int, expr: Expression) -> Bounds:
+        """Of an integer expression of the core, whenever a run gets to the point."""
+        low, high = ANY.bounds
+        for view in self._views(unit):
+            found = [evaluate(expr, state) for x in view for state in states_at(point, expr, x.code, x.seen)]
+            if not any(map(is_vague, found)) and (known := join_all(found).numbers):
+                low, high = max(low, known.low), min(high, known.high)
+        return low, high
+
+    def sharing(self, unit: Unit, node: tree.Name) -> dict[str, bool]:
+        """Whether each other variable may lead to a cell that the one at `node` leads to.
+
+        Those that lead to no cell are left out, and so are those that the engine no longer follows.
+        """
+        kinds = {name: self._types.of_variable(unit, name).kind for name in unit.resolved.variables}
+        names = [name for name, kind in kinds.items() if kind in ("pointer", "array", "record", "unknown")]
+        found: dict[str, bool] = {}
+        for view in self._views(unit) if node.name in names else ():
+            cases = [(x.code.body.variables, state) for x in view for state, _ in self.solved.cases(x, node)]
+            known = {name: footprints([(places[name], state) for places, state in cases]) for name in names}
+            filled = {name: each for name, each in known.items() if each and not all(x.is_empty for x in each)}
+            ours = filled.pop(node.name, [])
+            for name, theirs in filled.items() if ours else ():
+                found[name] = found.get(name, True) and any(map(Footprint.meets, ours, theirs))
+        return found
 
     def probes(self, watch: Watch) -> Probes | None:
         """For the termination prover. A preview has none."""

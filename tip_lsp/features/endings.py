@@ -9,14 +9,14 @@ from analyses.termination.verdicts import Prover
 from analyses.watch import Watch, current_watch
 
 
-def _prover(snapshot: Snapshot, unit: Unit) -> Prover | None:
+def prover_for(snapshot: Snapshot, unit: Unit) -> Prover | None:
     watch, values = current_watch.get() or Watch(), snapshot.values
     return Prover(values, snapshot.types, watch) if values.knows(unit) and values.probes(watch) else None
 
 
 def rounds_of(snapshot: Snapshot, unit: Unit, loop: Node) -> str | None:
     """At most how many, in the values on reaching the loop."""
-    if (prover := _prover(snapshot, unit)) and (index := prover.index_of(unit.name, loop)) is not None:
+    if (prover := prover_for(snapshot, unit)) and (index := prover.index_of(unit.name, loop)) is not None:
         ranking = prover.ranking(unit.name, index)
         return prover.wording(unit.name, index).rounds(ranking) if ranking else None
     return None
@@ -24,7 +24,7 @@ def rounds_of(snapshot: Snapshot, unit: Unit, loop: Node) -> str | None:
 
 def loop_ending(snapshot: Snapshot, unit: Unit, loop: Node) -> list[str]:
     """Lines of Markdown."""
-    if not (prover := _prover(snapshot, unit)) or (index := prover.index_of(unit.name, loop)) is None:
+    if not (prover := prover_for(snapshot, unit)) or (index := prover.index_of(unit.name, loop)) is None:
         return []
     body = prover.probes.code(unit.name).body
     points = syntactic.points_in(syntactic.loop_at(body, index), body)[1:]
@@ -39,7 +39,7 @@ def loop_ending(snapshot: Snapshot, unit: Unit, loop: Node) -> list[str]:
 
 def recursion_ending(snapshot: Snapshot, unit: Unit) -> list[str]:
     """Lines of Markdown; none for a function that is not recursive."""
-    if not (prover := _prover(snapshot, unit)) or not prover.probes.plan(unit.name).callee.convention.is_recursive:
+    if not (prover := prover_for(snapshot, unit)) or not prover.probes.plan(unit.name).callee.convention.is_recursive:
         return []
     if not (members := prover.recursion(unit.name)):
         return []

@@ -10,6 +10,7 @@ from analyses.syntax import tree
 from analyses.text import Span
 from analyses.values.queries import ANY, ContextFact, Fact
 from tip_lsp.features.endings import loop_ending, recursion_ending
+from tip_lsp.features.heap import allocation, sharing
 from tip_lsp.features.markdown import paragraph
 from tip_lsp.features.phrases import (
     beyond_interval,
@@ -88,7 +89,7 @@ def hover(snapshot: Snapshot, offset: int, *, markdown: bool = True, uri: str | 
     page = _Page(snapshot, subject.unit, markdown, _link_base(uri))
     facts, details = _about_function(page, subject, subject.function) if subject.function else _about(page, subject)
     if subject.function and facts != [_NEVER_RUNS]:
-        facts += page.lines(recursion_ending(snapshot, subject.function))
+        facts += page.lines(recursion_ending(snapshot, subject.function) + allocation(snapshot, subject.function))
     if subject.function and (comment := comment_above(snapshot, subject.function)):
         details = [page.prose(comment), *details]
     text = "\n".join([page.heading(f"{subject.label}: {subject.type}"), *facts])
@@ -140,9 +141,10 @@ def _about(page: _Page, subject: Subject) -> tuple[list[str], list[str]]:
         relations = [page.code(str(each)) for each in values.relations(unit, subject.node)]
         if kind == "pointer" and isinstance(subject.node, tree.Expr) and (shape := values.shape(unit, subject.node)):
             details.insert(0, shape_in_words(shape))
-        return [
-            *_facts(page, kind, fact, relations, subject.type.target.kind if kind == "array" else "")
-        ], details + _call_result(page, subject)
+        facts = [*_facts(page, kind, fact, relations, subject.type.target.kind if kind == "array" else "")]
+        if kind in ("pointer", "array") and isinstance(subject.node, tree.Name):
+            facts += page.lines(sharing(page.snapshot, unit, subject.node))
+        return facts, details + _call_result(page, subject)
     if _is_declaration(subject):
         is_first = unit.resolved.variables[subject.label] is subject.node
         return [], [_NEVER_HELD] if is_first and _is_local_declaration(subject) else []
