@@ -221,7 +221,7 @@ def _count(total: Sum | None, divisor: int) -> Polynomial:
     if total is None:
         raise _NoBound
     if total.keys() <= {""}:
-        return +Counter({(): total.get("", 0) // divisor})
+        return Counter({(): cells}) if (cells := total.get("", 0) // divisor) > 0 else Counter()
     return Counter({(Count(tuple(sorted(total.items())), divisor),): 1})
 
 

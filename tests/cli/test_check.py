@@ -53,7 +53,7 @@ def test_each_bad_path_gets_one_line_and_the_rest_is_checked(tip):
 
 def test_a_crash_costs_only_its_file(tip, monkeypatch):
     analyze = reports.analyze
-    monkeypatch.setattr(reports, "analyze", lambda text, dialect: 1 / 0 if text == FINE else analyze(text, dialect))
+    monkeypatch.setattr(reports, "analyze", lambda text, *rest: 1 / 0 if text == FINE else analyze(text, *rest))
     write(a=FINE, b=TWICE)
     status, out, err = tip("check", ".")
     assert status == 2

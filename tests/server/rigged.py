@@ -34,7 +34,7 @@ def hold(watch):
 
 
 class RiggedAnalyzer(Analyzer):
-    def analyze(self, text, dialect, watch):
+    def analyze(self, text, dialect, watch, selection):
         log.append(["started", text[:40]])
         if "// crash" in text:
             raise KeyError("planted")
@@ -48,7 +48,7 @@ class RiggedAnalyzer(Analyzer):
         if "// preview" in text:
             self._preview = lambda snapshot: (preview(snapshot), hold(watch))
         try:
-            return super().analyze(text, dialect, watch)
+            return super().analyze(text, dialect, watch, selection)
         finally:
             self._preview = preview
 
