@@ -100,7 +100,8 @@ def _typing(instance: Instance, types: Types, instances: Mapping[Node, str]) -> 
         if isinstance(node, tree.Alloc):
             cells[node] = _cell_type(_closure(types.of_expression(unit, node).target, substitution))
         elif isinstance(node, tree.ArrayOf | tree.ArrayLiteral):
-            cells[node] = _cell_type(_closure(types.of_expression(unit, node), substitution))
+            # The block of elements is not of the type of a cell that holds a reference to it.
+            cells[node] = CellType(f"[{_cell_type(_closure(types.of_expression(unit, node), substitution)).name}]")
     integers = frozenset([name for name, each in variables.items() if each.type.kind == "int"])
     arrays = frozenset([name for name, each in variables.items() if each.type.kind == "array"])
     result = _closure(types.of_function(unit).result, substitution)
