@@ -32,8 +32,7 @@ class Machine(Runtime):
         untyped: bool = False,
         warn: Warn | None = None,
     ) -> None:
-        super().__init__(program, observer, untyped, warn)
-        self._watch = watch or Watch()
+        super().__init__(program, observer, watch or Watch(), untyped, warn)
         self._routines: dict[str, Routine] = {}
 
     def run(

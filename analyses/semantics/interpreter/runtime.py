@@ -27,6 +27,7 @@ from analyses.semantics.program import Program
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
+from analyses.watch import Watch
 
 OPERATORS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -48,8 +49,10 @@ Warn = Callable[[Span, str], object]
 class Runtime:
     """Every number passes through `compute` and every decision through `holds`, so a subclass can trace them."""
 
-    def __init__(self, program: Program, observer: Observer | None, untyped: bool, warn: Warn | None) -> None:
-        self.program, self.observer, self.warn = program, observer, warn
+    def __init__(
+        self, program: Program, observer: Observer | None, watch: Watch, untyped: bool, warn: Warn | None
+    ) -> None:
+        self.program, self.observer, self._watch, self.warn = program, observer, watch, warn
         self.is_dynamic = untyped or warn is not None
         self.new_cell: Callable[[Site, Value | None], Cell] = Cell
         self.frames: list[Frame] = []
@@ -171,7 +174,9 @@ class Runtime:
             message = f"An array of {show_number(length)} elements does not fit: a run may hold {limit:,} values."
             raise Stop(Ending.OVER_BUDGET, site.node, message)
         self._steps += length
-        if self._budget.steps is not None and length > self._budget.steps:
+        # The machine looks at these only every so many instructions, and each of those may make an array.
+        self._watch.check()
+        if self._budget.steps is not None and self._steps > self._budget.steps:
             raise self.out_of_steps(site.node)
         self.reserve(site.node, length)
         return Array(site, [self.new_cell(site, x) for x in (values if len(values) > 1 else values * length)], length)
