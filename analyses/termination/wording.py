@@ -31,7 +31,10 @@ class Wording:
         """Cells may change between reaching the loop and its first test."""
         while index and not body.points[index].starts_statement:
             index -= 1
-            self._prelude += [point] if isinstance(point := body.points[index], st.Move) else []
+            point = body.points[index]
+            # A move in an arm of `? :` need not happen.
+            if isinstance(point, st.Move) and self._loop and point.guard == self._loop.guard:
+                self._prelude.append(point)
             self._has_effects |= isinstance(point, st.Invoke | st.Store)
 
     def ends(self, ranking: Ranking) -> str:
@@ -82,7 +85,8 @@ class Wording:
         if not ranking.measures:
             return str(ranking.stride)
         (terms, constant, _), step = ranking.measures[0], ranking.step
-        if not step or any(self._has_effects and (each.links or each.expression.loads) for each, _ in terms):
+        reads_cells = any(x.links or x.expression.loads for x, _ in terms) or any(x.value.loads for x in self._prelude)
+        if not step or (self._has_effects and reads_cells):
             return None
         text = self.measure(Measure(terms, constant + step - 1), self._prelude)
         if text.lstrip("-").isdigit():
@@ -105,10 +109,11 @@ class Wording:
                 terms = [term for term in terms if term[0] != Quantity(move.target)]
                 terms += [(Quantity(part), factor * weight) for part, weight in parts]
                 constant += factor * offset
-        weights = Counter[str]()
-        for each, factor in terms:
-            weights[self._quantity(each)] += factor
-        signed = [(k, x if abs(k) == 1 else f"{abs(k)}*{_operand(x)}") for x, k in weights.items() if k]
+        weights = Counter[tuple[str, int]]()
+        for position, (each, factor) in enumerate(terms, 1):
+            # Two values that have no name are not the same, and must not cancel.
+            weights[name := self._quantity(each), position if "…" in name else 0] += factor
+        signed = [(k, x if abs(k) == 1 else f"{abs(k)}*{_operand(x)}") for (x, _), k in weights.items() if k]
         signed.sort(key=lambda term: term[0] < 0)
         leads = constant > 0 and all(factor < 0 for factor, _ in signed)
         signed.insert(0 if leads else len(signed), (constant, str(abs(constant))))
