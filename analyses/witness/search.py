@@ -55,7 +55,8 @@ _verdicts: WeakKeyDictionary[Snapshot, Mapping[Fault, Verdict]] = WeakKeyDiction
 def find_witness(snapshot: Snapshot, diagnostic: Diagnostic, watch: Watch) -> Verdict:
     """The first call for a snapshot searches for all of its faults, so no verdict depends on which are asked for."""
     if diagnostic.witness is not None:
-        return Verdict(f"Never ends with {_input_in_words(diagnostic.witness, snapshot)}", diagnostic.witness)
+        given = f" with {_input_in_words(diagnostic.witness, snapshot)}" if diagnostic.witness else ""
+        return Verdict(f"Never ends{given}", diagnostic.witness)
     if snapshot not in _verdicts:
         overflows = [(each.code, each.span) for each in snapshot.diagnostics if each.code == OVERFLOW]
         bits = machine_bits(snapshot.dialect, snapshot.is_sip)
