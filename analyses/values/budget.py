@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from math import ceil
 
 from analyses.values.precision import MAX_CASES, PRECISE, STEPS_PER_STATEMENT, Precision
 from analyses.watch import Watch
@@ -130,7 +131,7 @@ class StepBudget:
 
 
 class Allowance:
-    """What many precise regions may take together. Once it runs low each gets a small budget, and at last none."""
+    """What many precise regions may take together. Once it runs low each gets a smaller budget, and at last none."""
 
     def __init__(self, statements: int) -> None:
         self.spent = 0
@@ -142,7 +143,7 @@ class Allowance:
         left = (
             max(3 * self._fixed // 2, _SLICES * STEPS_PER_STATEMENT * self._statements - 3 * self._fixed) - self.spent
         )
-        return 1 if left >= self._fixed else MAX_CASES if left > 0 else None
+        return min(MAX_CASES, ceil(self._fixed / left)) if left > 0 else None
 
     def charge(self, steps: int | None) -> None:
         """For a region that took `steps`, or else all that it had."""

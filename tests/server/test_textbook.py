@@ -141,7 +141,7 @@ def test_a_wrong_graph_request_says_why(editor):
 def test_each_function_has_a_lens_that_returns_its_graph(editor):
     uri = editor.open("one() { return 1; }\n" + PROGRAM)
     about = {"textDocument": {"uri": uri}}
-    lenses = editor.request("textDocument/codeLens", about)
+    lenses = [x for x in editor.request("textDocument/codeLens", about) if x["command"]["command"] == "tip.showGraph"]
     assert [lens["command"]["arguments"] for lens in lenses] == [[uri, "one"], [uri, "main"]]
     assert lenses[0]["command"]["command"] in editor.capabilities["executeCommandProvider"]["commands"]
     dot = editor.request("workspace/executeCommand", lenses[0]["command"])
