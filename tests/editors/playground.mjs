@@ -24,7 +24,7 @@ export async function program() {
   const lines = await find("#editor .cm-line").evaluateAll((all) =>
     all.map((line) => {
       const copy = line.cloneNode(true);
-      for (const hint of copy.querySelectorAll(".inlay")) hint.remove();
+      for (const hint of copy.querySelectorAll(".inlay, .proof")) hint.remove();
       return copy.textContent;
     }),
   );

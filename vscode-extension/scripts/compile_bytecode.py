@@ -33,7 +33,8 @@ def write_library(target: Path) -> None:
     with zipfile.ZipFile(library) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
             if (path := f"{library}/{name}") in loaded:
-                new.writestr(f"{name}c", UNCHECKED_HEADER + marshal.dumps(compile(old.read(name), path, "exec")))
+                code = compile(old.read(name), path, "exec", optimize=2)  # Docstrings only add to the download.
+                new.writestr(f"{name}c", UNCHECKED_HEADER + marshal.dumps(code))
             else:
                 new.writestr(name, old.read(name))
 
