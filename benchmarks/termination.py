@@ -24,13 +24,15 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0, help="the seed of the first; the others count up from it")
     arguments = parser.parse_args()
     for folder in arguments.folders:
-        _measure(folder)
+        if not (paths := sorted(folder.glob("*.[ts]ip"))):
+            parser.error(f"{folder} has no .tip or .sip files")
+        _measure(folder, paths)
     return 0 if arguments.folders else _audit(range(arguments.seed, arguments.seed + arguments.programs))
 
 
-def _measure(folder: Path) -> None:
+def _measure(folder: Path, paths: list[Path]) -> None:
     counts, seconds = Counter[str](), []
-    for path in sorted([*folder.glob("*.tip"), *folder.glob("*.sip")]):
+    for path in paths:
         began = time.process_time()
         snapshot = analyze(path.read_text(encoding="utf-8"), Dialect.AUTO.for_file(path.name))
         verdict = prove(snapshot, Watch(), refute=True).terminates

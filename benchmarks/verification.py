@@ -1,6 +1,6 @@
 """Counts what the engine proves of programs that are known to be safe: `python -m benchmarks.verification FOLDER…`.
 
-A program is proved if it gets nothing but hints and notes on compilers. If a folder has a `peers.tsv`, with a
+A program is proved if no fault is left open; it need not end. If a folder has a `peers.tsv`, with a
 row for each program and a column for each other tool, their counts of `safe` are printed too.
 """
 
@@ -13,7 +13,7 @@ from analyses.findings import Severity
 from analyses.snapshot import Dialect, analyze
 from analyses.syntax import tree
 
-_ABOUT_COMPILERS = "non-portable-syntax", "compiler-dependent"
+_NOT_ABOUT_FAULTS = "non-portable-syntax", "compiler-dependent", "endless-loop"
 
 
 def main() -> int:
@@ -32,7 +32,7 @@ def _report(folder: Path, paths: list[Path]) -> None:
         dialect = Dialect.SIP if path.suffix == ".sip" else Dialect.EXTENDED
         snapshot = analyze(path.read_text(encoding="utf-8"), dialect)
         alarms = [each for each in snapshot.diagnostics if each.severity is not Severity.HINT]
-        alarms = [each for each in alarms if each.code not in _ABOUT_COMPILERS]
+        alarms = [each for each in alarms if each.code not in _NOT_ABOUT_FAULTS]
         nodes = [node for unit in snapshot.program.units for node in tree.walk(unit.tree)]
         proved += not alarms
         warned += any(each.severity is not Severity.INFO for each in alarms)
