@@ -65,7 +65,7 @@ class Typist:
                 functions.append([])
             if _CONSTANT.search(line):
                 functions[-1].append(number)
-        self._functions = [lines for lines in functions if lines]
+        self._functions = [lines for lines in functions if any(_NAME.search(self._lines[each]) for each in lines)]
         self._edited: list[int] = []
 
     def edit(self, session: Session) -> float:
