@@ -1,5 +1,6 @@
 """The way from a core body to what the user wrote, and back."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
@@ -70,12 +71,15 @@ class SourceMap:
         return self._by_node.get(node, [])
 
     def statement_at(self, point: int) -> Node:
-        starts = [mark.node for mark in self.marks if mark.point <= point and isinstance(mark.node, tree.Stmt)]
-        return starts[-1]
+        return self._statements[bisect_right(self._statements, point, key=lambda mark: mark.point) - 1].node
 
     def last_point_of(self, node: Node) -> int:
         """For an `if` or a `while`, that is its test."""
         return self._last_points[node]
+
+    @cached_property
+    def _statements(self) -> list[Mark]:
+        return [mark for mark in self.marks if isinstance(mark.node, tree.Stmt)]
 
     @cached_property
     def _last_points(self) -> dict[Node, int]:
