@@ -62,7 +62,7 @@ def suspect(function: str, index: int | None, probes: Probes) -> tuple[Node, Sus
         slots: dict[int, Slot] = {position: Local(name) for position, name in enumerate(body.parameters)}
         idle = syntactic.idle_variables(body.points, body)
         return source.resolved.tree, Suspect(function, None, slots, idle, len(body.slots))
-    loop, live = syntactic.loop_at(body, index), probes.live_at_test(function, index)
+    loop, live = st.loop_at(body, index), probes.live_at_test(function, index)
     slots = {position: slot for position, slot in enumerate(body.slots) if live >> position & 1}
     idle = syntactic.idle_variables(syntactic.points_in(loop, body), body)
     return source.nodes[index], Suspect(function, index, slots, idle, len(body.slots))

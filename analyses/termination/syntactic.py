@@ -21,12 +21,6 @@ def loops_in(body: st.Body) -> list[st.Loop]:
     return [point for point in body.points if isinstance(point, st.Loop)]
 
 
-def loop_at(body: st.Body, index: int) -> st.Loop:
-    loop = body.points[index]
-    assert isinstance(loop, st.Loop)
-    return loop
-
-
 def points_in(loop: st.Loop, body: st.Body) -> list[st.Instruction | st.Test]:
     return body.points[loop.index : loop.end]
 

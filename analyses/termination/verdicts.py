@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
+from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Expression, Variable
 from analyses.semantics.types.checker import Types
 from analyses.solvers.budget import OutOfBudget, WorkBudget
@@ -93,7 +94,7 @@ class Prover:
 
     def _of_loop(self, function: str, index: int) -> Ranking | None:
         body = self.probes.code(function).body
-        loop = syntactic.loop_at(body, index)
+        loop = st.loop_at(body, index)
         if ranking := syntactic.counting(loop, body):
             return ranking
         points = syntactic.points_in(loop, body)

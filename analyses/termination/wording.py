@@ -24,7 +24,7 @@ class Wording:
 
     def __init__(self, body: st.Body, index: int | None, recursion: Sequence[str] = ()) -> None:
         self._body, self._others = body, recursion
-        self._loop = None if index is None else syntactic.loop_at(body, index)
+        self._loop = None if index is None else st.loop_at(body, index)
         self._prelude: list[st.Move] = []
         """What the loop's own statement sets before the first test, as a `for` does."""
         self._has_effects = any(isinstance(x, st.Invoke | st.Store) for x in (self._loop.head if self._loop else ()))

@@ -96,7 +96,7 @@ class Probes:
 
     def live_at_test(self, function: str, index: int) -> int:
         """A bit for each slot."""
-        return _live_at_test(code := self.code(function), _loop(code, index))
+        return _live_at_test(code := self.code(function), st.loop_at(code.body, index))
 
     def callees(self, function: str) -> dict[int, set[str]]:
         """The functions that each of its calls may reach, by the call's point."""
@@ -119,7 +119,7 @@ class Probes:
         """
         found, starts = Transitions([]), []
         for code, contexts in _by_instance(self._view(function)):
-            loop, piece = _loop(code, index), _Piece(self, code, PRECISE, share=2)
+            loop, piece = st.loop_at(code.body, index), _Piece(self, code, PRECISE, share=2)
             piece.domain.unrelated = idle
             piece.set_recording(False)
             live = _live_at_test(code, loop)
@@ -190,7 +190,7 @@ class Probes:
             ending = piece.results(piece.domain.begin(CallState(state)))
         else:
             piece.domain.unrelated = {slot for slot, datum in moment.variables.items() if datum is int}
-            ending = piece.leaving_after(_loop(code, index), state)
+            ending = piece.leaving_after(st.loop_at(code.body, index), state)
         contexts = piece.contexts()
         reads = any(isinstance(each.code.body.points[x], st.ReadInput) for each in contexts for x in each.seen.states)
         return not (ending or (reads and fixed is None) or any(each.failure or each.seen.alarms for each in contexts))
@@ -257,12 +257,6 @@ class _Piece(FunctionIterator[State]):
     def contexts(self) -> list[Context]:
         self._root.calls = list(self._calls.final)
         return Region(self._root).contexts
-
-
-def _loop(code: Code, index: int) -> st.Loop:
-    loop = code.body.points[index]
-    assert isinstance(loop, st.Loop)
-    return loop
 
 
 def _live_at_test(code: Code, loop: st.Loop) -> int:

@@ -27,7 +27,7 @@ def loop_ending(snapshot: Snapshot, unit: Unit, loop: Node) -> list[str]:
     if not (prover := prover_for(snapshot, unit)) or (index := prover.index_of(unit.name, loop)) is None:
         return []
     body = prover.probes.code(unit.name).body
-    points = syntactic.points_in(syntactic.loop_at(body, index), body)[1:]
+    points = syntactic.points_in(st.loop_at(body, index), body)[1:]
     if ranking := prover.ranking(unit.name, index):
         rounds = rounds_of(snapshot, unit, loop)
         proviso = "if the loops and calls in it do; " * any(isinstance(x, st.Loop | st.Invoke) for x in points)

@@ -288,3 +288,9 @@ def _subjects(obligation: Obligation) -> list[Expression]:
         case WellTyped():
             return [*obligation.operands]
     assert_never(obligation)
+
+
+def loop_at(body: Body, index: int) -> Loop:
+    loop = body.points[index]
+    assert isinstance(loop, Loop)
+    return loop
