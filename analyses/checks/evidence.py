@@ -1,13 +1,14 @@
 """The engine's facts as one function's checks see them. Queries about other functions are logged, for the cache."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from analyses.semantics.program import Resolved
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from analyses.values.queries import Context, Fact, Place, Solved, Values
+from analyses.values.queries import Context, Fact, LossFinder, Place, Solved, Values
 
 Queries = dict[tuple[Callable[..., object], tuple[object, ...]], object]
 """From a method of `Solved` and its arguments to its answer."""
@@ -20,6 +21,10 @@ class Evidence:
     def __init__(self, values: Values) -> None:
         self.values, self.solved = values, values.solved
         self.queries: Queries = {}
+
+    @cached_property
+    def losses(self) -> LossFinder | None:
+        return self.values.losses(self)
 
     def _ask(self, method: Callable[..., _T], *arguments: object) -> _T:
         self.queries[method, arguments] = answer = method(self.solved, *arguments)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from analyses.checks import bad_values, indices
+from analyses.checks.doubts import Doubt, required, why_not
 from analyses.checks.evidence import Evidence
 from analyses.checks.guards import with_guard_advice
 from analyses.checks.paths import Explanation, PathFinder
@@ -36,9 +37,26 @@ class _Alarm:
         fact = values.roughly_at(values.program.functions[self.resolved.name], node)
         return replace(fact, uninitialized=False) if fact else _NO_VALUE
 
-    def finding(self, message: str, path: Explanation, last: str, certain: bool = False) -> Finding:
-        notes = numbered([*path, Note(self.node.span, last, self.resolved.name)])
-        return Finding(self.rule, self.node.span, message, notes, certain=certain)
+    @property
+    def point(self) -> int:
+        nodes = self.evidence.solved.source(self.context).nodes
+        return min([at for rule, at in self.context.seen.alarms if rule == self.rule and nodes[at] is self.node])
+
+    def needs(self, what: str, *subjects: Node) -> Doubt:
+        return why_not(self.evidence, self.context, self.point, self.rule, what, subjects)
+
+    def compares(self, node: Node, rest: str, otherwise: str) -> Doubt:
+        """It needs `node` followed by `rest`."""
+        text = quoted(self.resolved, node, "")
+        is_loose = isinstance(node, tree.Ternary) or (isinstance(node, tree.Binary) and node.operator not in "+-*/%")
+        return self.needs(f"{text[:-1]} {rest}`" if text and not is_loose else otherwise, node)
+
+    def finding(
+        self, message: str, path: Explanation, last: str, doubt: Doubt | None, certain: bool = False
+    ) -> Finding:
+        text, losses = doubt or Doubt("")
+        notes = losses + numbered([*path, Note(self.node.span, last, self.resolved.name)])
+        return Finding(self.rule, self.node.span, message + text, notes, certain=certain)
 
     def advised(self, finding: Finding, guarded: Node) -> Finding:
         return with_guard_advice(finding, self.resolved, guarded, self.evidence.ancestors(self.context, self.node))
@@ -73,7 +91,8 @@ def _uninitialized_read(alarm: _Alarm) -> Finding:
         if not isinstance(parent, tree.FieldAccess):
             break
     path = PathFinder(alarm.evidence).to_unset(alarm.context, node)
-    return alarm.finding(message, path, f"Here {variable} is used, and still has no value.", certain)
+    doubt = None if certain else alarm.needs("a value on every path; here only some are known to assign one")
+    return alarm.finding(message, path, f"Here {variable} is used, and still has no value.", doubt, certain)
 
 
 def _bad_dereference(alarm: _Alarm) -> Finding:
@@ -93,7 +112,8 @@ def _bad_dereference(alarm: _Alarm) -> Finding:
         alarm.context, pointer, bad_values.NULL if is_null else bad_values.DANGLING
     )
     last = f"{name} is then {'null' if is_null else 'dangling'}, and is dereferenced."
-    finding = alarm.finding(message, path, last, certain)
+    doubt = alarm.compares(pointer, "!= null", "a pointer to a cell") if is_null and not certain else None
+    finding = alarm.finding(message, path, last, doubt, certain)
     return alarm.advised(finding, pointer) if is_null else finding
 
 
@@ -106,7 +126,8 @@ def _division_by_zero(alarm: _Alarm) -> Finding:
     subject = f"The divisor {name}" if name and not isinstance(divisor, tree.Number) else "The divisor"
     path = PathFinder(alarm.evidence).to_value(alarm.context, divisor, bad_values.ZERO)
     message = f"{subject} {'is' if certain else 'may be'} 0 here."
-    return alarm.advised(alarm.finding(message, path, f"{subject} is then 0.", certain), divisor)
+    doubt = None if certain else alarm.compares(divisor, "!= 0", "a divisor other than 0")
+    return alarm.advised(alarm.finding(message, path, f"{subject} is then 0.", doubt, certain), divisor)
 
 
 def _negative_length(alarm: _Alarm) -> Finding:
@@ -115,9 +136,9 @@ def _negative_length(alarm: _Alarm) -> Finding:
     certain = bool(known and known.high < 0)
     subject = f"The length {quoted(alarm.resolved, length, 'of this array')}"
     path = PathFinder(alarm.evidence).to_value(alarm.context, length, bad_values.NEGATIVE)
-    return alarm.finding(
-        f"{subject} {'is' if certain else 'may be'} negative.", path, f"{subject} is then negative.", certain
-    )
+    message = f"{subject} {'is' if certain else 'may be'} negative."
+    doubt = None if certain else alarm.compares(length, ">= 0", "a length of 0 or more")
+    return alarm.finding(message, path, f"{subject} is then negative.", doubt, certain)
 
 
 def _index_out_of_bounds(alarm: _Alarm) -> Finding:
@@ -127,7 +148,10 @@ def _index_out_of_bounds(alarm: _Alarm) -> Finding:
     message = indices.describe(alarm.resolved, node, margins, alarm.overall(node.index), alarm.overall(node.array))
     bad = bad_values.NEGATIVE if margins.beyond < 1 else bad_values.ANY_VALUE
     path = PathFinder(evidence).to_value(alarm.context, node.index, bad)
-    finding = alarm.finding(message, path, "The index is then outside the array.", not margins.may_pass)
+    doubt = None
+    if margins.may_pass:
+        doubt = alarm.needs(indices.required(alarm.resolved, node, margins), node.index, node.array)
+    finding = alarm.finding(message, path, "The index is then outside the array.", doubt, not margins.may_pass)
     return alarm.advised(finding, node)
 
 
@@ -136,18 +160,25 @@ def _error_reached(alarm: _Alarm) -> Finding:
     message = "A run may get to this `error`, and stop here."
     if alarm.node in function.body:
         message = f"This `error` stops every run of `{function.name.name}` that gets this far."
-    return alarm.finding(
-        message, PathFinder(alarm.evidence).to_statement(alarm.context, alarm.node), "The run stops here."
-    )
+    doubt = None
+    if guard := alarm.context.code.body.points[alarm.point].guard:
+        point, outcome = guard
+        test = alarm.evidence.solved.source(alarm.context).nodes[point]
+        if isinstance(test, tree.If | tree.While):
+            needs = required(alarm.resolved, test.condition, not outcome)
+            doubt = why_not(alarm.evidence, alarm.context, point, alarm.rule, needs, [test.condition], outcome)
+    path = PathFinder(alarm.evidence).to_statement(alarm.context, alarm.node)
+    return alarm.finding(message, path, "The run stops here.", doubt)
 
 
 def _assertion_failure(alarm: _Alarm) -> Finding:
     assert isinstance(alarm.node, tree.Assert)
     known = alarm.overall(alarm.node.condition).numbers
-    message = f"This assertion {'fails every time' if known and known.constant == 0 else 'may fail'}."
-    return alarm.finding(
-        message, PathFinder(alarm.evidence).to_statement(alarm.context, alarm.node), "The run stops here."
-    )
+    always = known and known.constant == 0
+    doubt = None if always else alarm.needs(required(alarm.resolved, alarm.node.condition), alarm.node.condition)
+    path = PathFinder(alarm.evidence).to_statement(alarm.context, alarm.node)
+    message = f"This assertion {'fails every time' if always else 'may fail'}."
+    return alarm.finding(message, path, "The run stops here.", doubt)
 
 
 def too_many_digits(node: Node) -> Finding:

@@ -29,3 +29,14 @@ def describe(resolved: Resolved, node: tree.Index, margins: Margins, index: Fact
         verb, rest = ways[0].split(" ", 1)
         return f"{subject} {'is' if verb == 'be' else f'{verb}s'} {rest}, so it is out of bounds."
     return f"{subject} may {', or '.join(ways) or 'be out of bounds'}."
+
+
+def required(resolved: Resolved, node: tree.Index, margins: Margins) -> str:
+    """The bounds that are not proved."""
+    index, array = quoted(resolved, node.index, "")[1:-1], quoted(resolved, node.array, "")[1:-1]
+    is_loose = isinstance(node.index, tree.Ternary) or not isinstance(node.array, tree.Name | tree.Index)
+    if is_loose or not (index and array):
+        return "an index within the array"
+    if margins.beyond < 1:
+        return f"`{index} >= 0`"
+    return f"`{'0 <= ' * (margins.least < 0)}{index} < #{array}`"

@@ -24,6 +24,7 @@ from analyses.values.domains.sharing import Footprint, footprints
 from analyses.values.domains.state import State
 from analyses.values.domains.value import NOTHING, Value, initialized, join_all, meet
 from analyses.values.facts import ContextFact, Fact, Place
+from analyses.values.losses import Loss, LossFinder, Neighbours
 from analyses.values.probes import Probes
 from analyses.values.relations import Relations
 from analyses.values.solved import Solved
@@ -35,6 +36,8 @@ __all__ = [
     "Context",
     "ContextFact",
     "Fact",
+    "Loss",
+    "LossFinder",
     "Margins",
     "Numbers",
     "Place",
@@ -163,6 +166,21 @@ class Values:
         states = self._testing(self.solved.in_order(self.solved.contexts(unit.name)), test)
         wanted = {term for node in tree.walk(test.condition) if (term := term_of(node))}
         return self._relations(unit, states, wanted).refuting(test.condition, truth)
+
+    def known(self, unit: Unit, context: Context, point: int, terms: Collection[Term]) -> list[Relation]:
+        """Relations between the terms, or else between them and others, whenever a run gets to a point of a context."""
+        contexts = self.solved.in_order(self.solved.contexts(unit.name))
+        if any(each.code.name != context.code.name for each in contexts):
+            return []  # The instances of a `poly` function need not agree on their points.
+        states = [(each, state) for each in contexts for state in each.seen.states.get(point, ())]
+        for wanted, most in ((terms, 2), (None, 1)):
+            if found := [x for x in self._relations(unit, states, wanted).about(terms, MOST_RELATIONS) if x.is_plain]:
+                return found[:most]
+        return []
+
+    def losses(self, neighbours: Neighbours) -> LossFinder | None:
+        """A preview has none."""
+        return LossFinder(self.solved, self._inspection, neighbours) if self._inspection else None
 
     def overflows(self, unit: Unit, node: Node, machine: range) -> list[str]:
         """On which sides, `>` and `<`, one of the source map's `arithmetic` may be the first to leave the range."""

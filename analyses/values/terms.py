@@ -36,6 +36,12 @@ class Relation(NamedTuple):
     right: Sum
     constant: int = 0
 
+    @property
+    def is_plain(self) -> bool:
+        """An equation, or a comparison of one term with another."""
+        factors = [[factor for _, factor in side] for side in (self.left, self.right)]
+        return self.symbol == "==" or (factors == [[1], [1]] and abs(self.constant) <= 1)
+
     def __str__(self) -> str:
         tail = f" {'+' if self.constant > 0 else '-'} {abs(self.constant)}" if self.constant else ""
         return f"{_text(self.left)} {self.symbol} {_text(self.right) + tail if self.right else self.constant}"

@@ -67,7 +67,8 @@ def test_proved(body):
     ],
 )
 def test_a_warning_names_the_bound(body, severity, message):
-    assert [(each.severity, each.message) for each in warnings(program(body))] == [(severity, message)]
+    (found,) = warnings(program(body))
+    assert (found.severity, found.message.partition(" It needs ")[0]) == (severity, message)
 
 
 def test_an_index_guarded_by_and_gets_a_fix():

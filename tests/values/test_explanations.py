@@ -9,7 +9,7 @@ from tests.generator.programs import generate
 
 def explanation(text):
     (fault,) = [diagnostic for diagnostic in analyze(text).diagnostics if RULES[diagnostic.code].fault]
-    return [(text[slice(*part.span)], part.message) for part in (fault, *fault.notes)]
+    return [(text[slice(*part.span)], part.message.partition(" It needs ")[0]) for part in (fault, *fault.notes)]
 
 
 def test_a_null_is_followed_up_and_down_the_calls():

@@ -1,10 +1,12 @@
 """All that must hold for a program to end without a fault, each with its verdict."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal, NamedTuple, assert_never
 
+from analyses.checks.doubts import WHY_NOT
 from analyses.checks.endless import heading_of
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.source_map import Role, SourceMap
@@ -131,8 +133,19 @@ def _faults(snapshot: Snapshot, unit: Unit, prover: Prover) -> Iterator[Obligati
     for kind, node in alarms | dict.fromkeys(_operations(prover.probes.code(unit.name).body, source)):
         verdict, reason = Status.PROVED, _GUARANTEES.get(kind, "No run has this fault here.")
         if (kind, node) in alarms:
-            verdict, reason = Status.UNKNOWN, "The analysis cannot rule this fault out."
+            verdict, reason = Status.UNKNOWN, _doubt(snapshot, kind, unit.span(node))
         yield Obligation(kind, unit.name, unit.span(node), verdict, reason)
+
+
+def _doubt(snapshot: Snapshot, kind: str, span: Span) -> str:
+    """What its diagnostic says, unless that is silenced."""
+    found = snapshot.diagnostics
+    for each in found[bisect_left(found, (span, kind), key=lambda x: (x.span, x.code)) :][:1]:
+        if (each.span, each.code) == (span, kind):
+            losses = [note for note in each.notes if note.message.startswith(WHY_NOT)]
+            lines = [f"Line {snapshot.lines.line_of(x.span.start) + 1}: {x.message[len(WHY_NOT) :]}" for x in losses]
+            return " ".join([each.message, *lines])
+    return "The analysis cannot rule this fault out."
 
 
 def _operations(body: st.Body, source: SourceMap) -> Iterator[tuple[str, Node]]:

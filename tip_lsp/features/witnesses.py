@@ -35,10 +35,10 @@ def with_verdicts(
 
 
 def with_verdict(diagnostic: Diagnostic, verdict: Verdict | None) -> Diagnostic:
-    """Once the search has ended, a fault shows its run, or says that it has none."""
-    if verdict and verdict.inputs is None:
-        return replace(diagnostic, message=f"{diagnostic.message} {verdict.remark}.")
-    return verdict.explained(diagnostic) if verdict else diagnostic
+    """Once the search has ended, a fault shows the input and the run that cause it, or says that it has none."""
+    if verdict is None or diagnostic.witness is not None:
+        return diagnostic
+    return replace(verdict.explained(diagnostic), message=f"{diagnostic.message} {verdict.remark}.")
 
 
 def _section(fault: Diagnostic, verdict: Verdict, markdown: bool) -> str:
