@@ -1,7 +1,7 @@
 """A core body, with what the engine works out from its text before it runs it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cached_property
 
 from analyses.semantics.core import expressions as ex
@@ -58,6 +58,20 @@ class Code:
             points = self.body.points[loop.index : loop.end]
             self._loops[loop.index] = _assigned(points), _comparisons(points)
         return self._loops[loop.index]
+
+    def counter(self, loop: st.Loop, ignored: Container[Slot]) -> tuple[st.Move, int] | None:
+        """The move that steps the loop towards its limit, and by how much, if no other variable carries over."""
+        carried = [
+            x
+            for x in self.body.points[loop.index : loop.end]
+            if isinstance(x, st.Definition) and x.target.reads & self.live.before[loop.index]
+        ]
+        match loop.test.condition, [x for x in carried if x.target.slot not in ignored]:
+            case Comparison(symbol="<" | "<=" | ">" | ">=") as test, [
+                st.Move(value=Operation(symbol="+" | "-" as sign, left=old, right=Constant(step))) as move
+            ] if old == move.target and old in (test.left, test.right) and any(x is move for x in loop.body):
+                return (move, step if sign == "+" else -step) if step and not move.target.path else None
+        return None
 
     def overwritten_by(self, call: st.Invoke) -> Load | None:
         """Where the result is stored at once, so that the old content is not needed after the call."""
@@ -132,6 +146,7 @@ class Code:
         guards = {
             x.guard[0] for x in points if x.guard and isinstance(x, st.Check) and isinstance(x.obligation, st.Unreached)
         }
+        arrays = {each.target.slot for each in definitions if isinstance(each, st.AllocateArray)}
         needed = stored = 0
         sources: defaultdict[Slot, int] = defaultdict(int)
         for point, reads in zip(points, self.live.reads, strict=True):
@@ -145,7 +160,7 @@ class Code:
                 case st.ReadElement():
                     pass
                 case st.Invoke() if self.has_arrays and all(
-                    x in integers or isinstance(x, ex.Temporary) for x in self.slots_in(reads)
+                    x in integers or (isinstance(x, ex.Temporary) and x not in arrays) for x in self.slots_in(reads)
                 ):
                     sources[point.target.slot] |= reads
                 case st.Test() if self.has_arrays and (point.index not in guards or _has_product(point.condition)):
@@ -172,6 +187,11 @@ class Code:
     @cached_property
     def assigned(self) -> set[Slot]:
         return _assigned(self.body.points)
+
+    @cached_property
+    def moving(self) -> set[Slot]:
+        """The variables that a loop assigns."""
+        return {slot for point in self.body.points if isinstance(point, st.Loop) for slot in self.in_loop(point)[0]}
 
     @cached_property
     def comparisons(self) -> list[Comparison]:

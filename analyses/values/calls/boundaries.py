@@ -6,7 +6,7 @@ from dataclasses import replace
 from analyses.values.budget import Allowance
 from analyses.values.calls.contexts import Answer, Environment, Key
 from analyses.values.code import Code
-from analyses.values.domains.entries import converted, says_nothing
+from analyses.values.domains.entries import converted, has_arrays, ordered, says_nothing
 from analyses.values.domains.partition import Partition
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.state_lattice import StateLattice
@@ -76,6 +76,8 @@ class Entries:
         key, is_covered = partition.place(entry.state)
         if not is_covered:
             partition.grow(key, entry.state)
+            if has_arrays(entry):
+                partition.states[key] = ordered(partition.states[key], keeps_sums=group != code.name or bool(start))
         if key not in frames or not is_covered:
             frames[key] = CallState(partition.states[key])
         return frames[key]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from analyses.values.budget import StepBudget
 from analyses.values.calls.boundaries import Boundary, Entries
 from analyses.values.calls.contexts import Answer, Context, Environment, Key, Region, Results, interpret
-from analyses.values.domains.entries import abstracted, has_cells, is_exact, may_end
+from analyses.values.domains.entries import abstracted, covers, has_arrays, has_cells, is_exact, may_end
 from analyses.values.domains.observations import Observations
 from analyses.values.domains.partition import Partition
 from analyses.values.domains.state import CallState, State
@@ -58,13 +58,15 @@ class SummarySolver:
         budget.spend(self._level.states // 2)
         most = budget.precision.contexts
         if self._boundary.is_crossed(code, site, callee, entry):
+            most = 0 if not is_final and has_arrays(entry) else most
             return self._boundary.cross(site, callee, self._entries.limited(code, site, callee, entry, most))
-        progress = self._progress.get((callee, entry))
+        progress = self._progress.get((callee, entry)) or self._covering(callee, entry, is_final)
         if progress is None:
             running, is_followed = self._running.get(callee), False
             if running:
                 # A structure that is built exactly is only a burden where other values are unknown.
                 may_pay = self._environment.code(callee).body.returns_integer or is_exact(self._start.entry)
+                may_pay &= is_exact(entry) or not has_arrays(entry)
                 has_room = budget.may_follow() and len(running) < 2 * MAX_CELLS
                 is_followed = may_pay and has_room and may_end(running[-1], entry)
                 if is_followed:
@@ -74,6 +76,13 @@ class SummarySolver:
             elif has_cells(entry) and not is_final and self._environment.plan(callee).callee.is_iterative:
                 # While a loop around the call is still growing, a summary for each of its rounds would be wasted.
                 entry = self._widened(callee, entry, None)
+            elif self._environment.plan(code.name).callee.convention.is_recursive and self._is_costly(callee, entry):
+                # Nor for each round of a recursion, if one for them all raises no alarm.
+                general = self._widened(callee, entry, None)
+                if not Region((self._progress.get((callee, general)) or self._solve(callee, general)).context).alarms:
+                    entry = general
+                else:
+                    entry = self._entries.limited(code, site, callee, entry, most)
             elif not (is_final and budget.may_follow() and is_exact(entry)):
                 entry = self._entries.limited(code, site, callee, entry, most)
             progress = self._progress.get((callee, entry)) or self._solve(callee, entry)
@@ -82,6 +91,19 @@ class SummarySolver:
         progress.guess_was_used |= progress.is_running
         caller.rests_on = min(caller.rests_on, progress.rests_on)
         return progress.results, progress.context
+
+    def _is_costly(self, callee: str, entry: CallState) -> bool:
+        return self._environment.plan(callee).callee.is_iterative and has_arrays(entry) and not is_exact(entry)
+
+    def _covering(self, callee: str, entry: CallState, is_final: bool) -> Progress | None:
+        """A costly helper for arrays is not solved again if a more general entry has raised no alarm."""
+        if not self._is_costly(callee, entry):
+            return None
+        for (name, general), progress in self._progress.items():
+            is_fit = name == callee and progress.rests_on == _SETTLED and covers(general, entry)
+            if is_fit and not (is_final and Region(progress.context).alarms):
+                return progress
+        return None
 
     def _widened(self, callee: str, entry: CallState, outer: CallState | None) -> CallState:
         return self._entries.widened(

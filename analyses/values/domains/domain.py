@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from functools import reduce
+from math import inf
 
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Ghost, Local, Operation, Path, Slot, Temporary, Variable
@@ -10,23 +11,25 @@ from analyses.values.code import Code
 from analyses.values.domains import numbers
 from analyses.values.domains.callees import Callees
 from analyses.values.domains.expressions import evaluate, location_of
-from analyses.values.domains.heap import access, frames
+from analyses.values.domains.heap import access, arrays, frames
 from analyses.values.domains.heap.canonical import canonicalize
 from analyses.values.domains.heap.frames import Convention
 from analyses.values.domains.heap.graph import reachable
-from analyses.values.domains.linear import Dimension, variable
+from analyses.values.domains.linear import Constraint, Dimension, variable
 from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.numeric import project, top
 from analyses.values.domains.observations import Observations
 from analyses.values.domains.protocol import Merge
-from analyses.values.domains.slots import PRODUCT, RESULT, Old, argument, twin
+from analyses.values.domains.slots import LENGTH, PRODUCT, RESULT, Old, argument, twin
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.state_lattice import StateLattice
 from analyses.values.domains.transfer import Transfer
-from analyses.values.domains.value import BROKEN, NOTHING, UNINITIALIZED, UNKNOWN, Value, leaves, pointer_to
+from analyses.values.domains.value import BROKEN, NOTHING, UNINITIALIZED, UNKNOWN, Value, integer, leaves, pointer_to
 from analyses.values.precision import MAX_CASES, MAX_CELLS
 
 _Targets = tuple[dict[Convention, list[str]], list[str]]
+_STRIDE = Variable(Temporary("%stride"), 0)
+"""How far a counter has gone, after any number of rounds."""
 
 
 class StateDomain(Transfer, StateLattice):
@@ -105,6 +108,17 @@ class StateDomain(Transfer, StateLattice):
                 state.numeric = state.with_bounds([(slot, ()) for slot in factors])
                 Linearizer(state, self.code).product(*[variable((slot, ())) for slot in factors])
 
+    def accelerate(self, loop: st.Loop, state: State) -> None:
+        found = self.code.counter(loop, () if self.seen.detailed else self.code.faint) if self.code.has_arrays else None
+        if not found or arrays.may_count(state):
+            return
+        move, step = found
+        low, high = (0, inf) if step > 0 else (-inf, 0)
+        state.store[_STRIDE.slot] = integer(numbers.between(low, high, abs(step)))
+        value = Operation("+", move.target, _STRIDE)
+        self._write(move.index, (move.target.slot, ()), value, evaluate(value, state), state)
+        state.remove([_STRIDE.slot])
+
     def leave_loop(self, loop: st.Loop, before: list[State], after: list[State]) -> None:
         coarsened = [state for state in after if state.numeric is None]
         if not (coarsened and self.budget.precision.polyhedra):
@@ -126,6 +140,8 @@ class StateDomain(Transfer, StateLattice):
         if not precision.polyhedra:
             state.numeric = None
         self._drop_dead(state, live)
+        if abstract:
+            self._uncap(state)
         if state.origins:
             canonicalize(state, precision, abstract)
 
@@ -143,6 +159,22 @@ class StateDomain(Transfer, StateLattice):
 
     def set_recording(self, recording: bool) -> None:
         self.seen.recording = recording
+
+    def _uncap(self, state: State) -> None:
+        """Leaves a cap on a size, as in `n <= 20`, to the intervals. Each would double the polyhedron's vertices."""
+        if not (self.code.has_arrays and (numeric := state.numeric)):
+            return
+
+        def is_cap(constraint: Constraint) -> bool:
+            (size, factor), *others = constraint.form.terms
+            if others or factor > 0 or constraint.is_equality or constraint.form.constant < 2:
+                return False
+            is_size = LENGTH in size[1] or not (size[0] in self.code.moving or size[0] in state.origins)
+            return is_size and any(LENGTH in path for _, path in numeric.related(size))
+
+        constraints = numeric.constraints()
+        if len(kept := [each for each in constraints if not is_cap(each)]) < len(constraints):
+            state.numeric = top().assume(kept)
 
     def _name_as_old(self, state: State) -> None:
         """Gives the dimensions of the parameters that have no twins the names of those."""
@@ -201,6 +233,7 @@ class StateDomain(Transfer, StateLattice):
         overwritten = location_of(place, state) if (place := self.code.overwritten_by(call)) else None
         exposed = self.escapes.exposed(state) if self.escapes and self.seen.recording else None
         self._drop_dead(state, self.code.live.after[call.index], target)
+        self._uncap(state)
         for convention, names in targets.items():
             waiting = state.copy() if len(targets) > 1 else state
             caller = frames.split(waiting, len(passed), convention, self.budget.precision, overwritten)

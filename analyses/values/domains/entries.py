@@ -1,9 +1,13 @@
 """What the solvers of calls need to know about a call's states, without opening them."""
 
+from itertools import permutations
+
 from analyses.values.domains.heap.canonical import canonicalize, is_concrete
 from analyses.values.domains.heap.segments import dissolve_all
+from analyses.values.domains.lattice import leq
+from analyses.values.domains.linear import Linear, at_least, variable
 from analyses.values.domains.numeric import top
-from analyses.values.domains.slots import RESULT, Argument, argument
+from analyses.values.domains.slots import LENGTH, RESULT, Argument, argument
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.value import ANY_NUMBER, UNKNOWN, Value, leaves
 from analyses.values.precision import Precision
@@ -44,6 +48,33 @@ def abstracted(frame: CallState, level: Precision) -> CallState:
 
 def has_cells(frame: CallState) -> bool:
     return bool(frame.state.origins)
+
+
+def has_arrays(frame: CallState) -> bool:
+    return any(LENGTH in path for value in frame.state.store.values() for path, _ in leaves(value))
+
+
+def covers(general: CallState, entry: CallState) -> bool:
+    return general.state.origins.keys() == entry.state.origins.keys() and leq(entry.state, general.state)
+
+
+def ordered(state: State, keeps_sums: bool) -> State:
+    """With no inequalities but signs and the order of two integers. There are few of those, so entries soon repeat."""
+    if not state.numeric:
+        return state
+    numeric, state = state.with_bounds(sorted(state.numeric.dimensions())), state.copy()
+    kept = [each for each in numeric.constraints() if each.is_equality or (keeps_sums and _is_sum(each.form))]
+    forms = [Linear(), *map(variable, sorted(numeric.dimensions()))]
+    for one, other in permutations(forms, 2):
+        if (gap := numeric.bounds(one.minus(other))[0]) >= (-1 if one.terms else 0):
+            kept.append(at_least(one, other, int(min(gap, 1))))
+    state.numeric = top().assume(kept)
+    return state
+
+
+def _is_sum(form: Linear) -> bool:
+    """As in `start + count <= #a`."""
+    return sorted([factor for _, factor in form.terms]) == [-1, -1, 1]
 
 
 def has_links(frame: CallState) -> bool:

@@ -18,6 +18,8 @@ from analyses.values.domains.linear import Constraint, Dimension, Linear, at_lea
 from analyses.values.domains.numbers import Numbers
 from analyses.values.domains.numeric import NumericDomain
 from analyses.values.domains.slots import (
+    ELEMENT,
+    LENGTH,
     PRODUCT,
     SCRATCH,
     AbstractCell,
@@ -201,6 +203,9 @@ class State:
             return
         low = known.low if abs(known.low) < LARGEST_COEFFICIENT else -inf
         high = known.high if abs(known.high) < LARGEST_COEFFICIENT else inf
+        is_capped = known.step and 1 < high < most and (LENGTH in dimension[1] or ELEMENT not in dimension[1])
+        if is_capped and any(LENGTH in path for _, path in self.numeric.related(dimension)):
+            high = inf  # An index is bounded by its length. A cap as well would double the polyhedron's vertices.
         if least < low or high < most:
             self.numeric = self.numeric.assume(within(form, low, high)) or self.numeric
 

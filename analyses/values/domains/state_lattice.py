@@ -40,7 +40,9 @@ class StateLattice:
         if self.level.shapes:
             comparisons, literals = code.comparisons, guesses(code.literals, self.limits)
         # A round of a recursion costs more than one of a loop.
-        thresholds = thresholds_for(comparisons, literals, moving, new, rounds if loop else 2 * rounds)
+        thresholds = thresholds_for(
+            comparisons, literals, moving, new, rounds if loop or code.has_arrays else 2 * rounds
+        )
         if code.has_arrays and new.numeric:
             # Each threshold costs a round, and the polyhedra know the bounds of an index anyway.
             limits = thresholds.numbers

@@ -17,7 +17,7 @@ from analyses.values.domains import arithmetic, numbers
 from analyses.values.domains.heap import access
 from analyses.values.domains.linear import Linear, variable
 from analyses.values.domains.numeric import expand, fold
-from analyses.values.domains.slots import BLOCK, ELEMENT, LENGTH, AbstractCell
+from analyses.values.domains.slots import BLOCK, ELEMENT, LENGTH, AbstractCell, UniqueCell
 from analyses.values.domains.state import State
 from analyses.values.domains.value import NOTHING, Value, field, integer, join, join_all, leaves, leq, with_path
 
@@ -97,6 +97,17 @@ def close_prefix(state: State, cell: AbstractCell) -> None:
 def has_prefix(state: State, cell: AbstractCell) -> bool:
     content = state.store[cell]
     return bool(content.fields) and content.fields[0][0] == REST[0]
+
+
+def may_count(state: State) -> bool:
+    """Whether the heap has an integer that gets strong updates, and so may keep step with the counter of a loop."""
+    return any(
+        leaf is integer(numbers.ONE)
+        if path[-1:] == (LENGTH,)
+        else isinstance(slot, UniqueCell) and ELEMENT not in path and (leaf.numbers or slot.type.links)
+        for slot, value in state.store.items()
+        for path, leaf in leaves(value)
+    )
 
 
 def give_up_prefix(state: State, cell: AbstractCell) -> None:
