@@ -34,3 +34,8 @@ class Watch:
 
 current_watch: ContextVar[Watch | None] = ContextVar("current_watch", default=None)
 """That of the running job. A question to a snapshot takes no watch, yet may start an analysis on demand."""
+
+
+def check_current_watch() -> None:
+    if watch := current_watch.get():
+        watch.check()

@@ -18,6 +18,7 @@ from analyses.findings import Note
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.values.queries import Context, Fact, Place, numbers, term_of
+from analyses.watch import check_current_watch
 
 _MOST_STEPS = 1_500
 _MOST_COMPUTATIONS = 2
@@ -273,6 +274,7 @@ class PathFinder:
         return _Crossing(None, later, may_overwrite)
 
     def _cross(self, at: Visit, node: Node, holder: _Holder, bad: BadValue) -> _Crossing:
+        check_current_watch()
         self._steps -= isinstance(node, tree.Stmt)
         if self._steps < 0 or isinstance(node, tree.Error):
             return _Crossing()

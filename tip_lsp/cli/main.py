@@ -153,10 +153,11 @@ def _serve(arguments: argparse.Namespace) -> int:
 def _run(arguments: argparse.Namespace) -> int:
     from tip_lsp.cli.terminal import complain
     from tip_lsp.sources import SourceError
+    from tip_lsp.stack import in_one_chunk
 
     collect_rarely()
     try:
-        status: int = import_module(f"tip_lsp.cli.{arguments.command}").run(arguments)
+        status: int = in_one_chunk(lambda: import_module(f"tip_lsp.cli.{arguments.command}").run(arguments))
     except SourceError as error:
         complain(error)
         return 2

@@ -16,6 +16,7 @@ from analyses.text import LineIndex, Span
 from analyses.watch import Cancelled, Watch
 from tip_lsp.server.buffer import Buffer
 from tip_lsp.server.client import Client
+from tip_lsp.server.collector import no_collections
 from tip_lsp.server.connection import Connection, Encoded
 from tip_lsp.server.diagnostics import DiagnosticWriter
 from tip_lsp.server.lens import finished_lens, lens_findings
@@ -159,7 +160,7 @@ class Document:
             revision, watch = self._running = self._queue.pop(0), host.workers.watch()
             lane = Lane.LARGE_ANALYSES if revision.large else Lane.SMALL_ANALYSES
             try:
-                with progress(host.connection, host.client, f"Analysing {self.name}", watch):
+                with progress(host.connection, host.client, f"Analysing {self.name}", watch), no_collections():
                     revision.snapshot, diagnostics = await host.workers.run(
                         lane, partial(self._analyse, revision, watch), watch
                     )

@@ -9,6 +9,7 @@ from functools import partial
 from typing import TypeVar
 
 from analyses.watch import Cancelled, Watch, current_watch
+from tip_lsp.stack import in_one_chunk
 
 T = TypeVar("T")
 
@@ -84,7 +85,7 @@ def _attempt(job: Callable[[], T], watch: Watch) -> list[T]:
     token = current_watch.set(watch)
     try:
         watch.check()
-        return [job()]
+        return [in_one_chunk(job)]
     except Cancelled:
         return []
     finally:

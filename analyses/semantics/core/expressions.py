@@ -70,11 +70,15 @@ class BrokenValue(_Literal):
 
 
 @dataclass(slots=True)
-class _Compound:
+class _Sized:
     size: int = field(init=False, compare=False)
     """The number of operations in it."""
     reads: int = field(init=False, compare=False)
     """A bit for each of the body's `slots` that it mentions."""
+
+
+@dataclass(slots=True)
+class _Compound(_Sized):
     loads: tuple[Load, ...] = field(init=False, compare=False)
     """Its reads of memory, innermost first."""
 
@@ -91,14 +95,20 @@ class Variable:
 
 
 @dataclass(slots=True)
-class Load(_Compound):
+class Load(_Sized):
     """What a pointer leads to, or a field of that."""
 
     pointer: Expression
     path: Path = ()
+    _inner: tuple[Load, ...] = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
-        self.size, self.reads, self.loads = self.pointer.size + 1, self.pointer.reads, (*self.pointer.loads, self)
+        self.size, self.reads, self._inner = self.pointer.size + 1, self.pointer.reads, self.pointer.loads
+
+    @property
+    def loads(self) -> tuple[Load, ...]:
+        """Not stored, as only the garbage collector frees what refers to itself."""
+        return *self._inner, self
 
 
 @dataclass(slots=True)

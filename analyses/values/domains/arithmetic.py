@@ -2,10 +2,10 @@
 
 import operator
 from collections.abc import Callable
-from functools import lru_cache
 from math import gcd, inf
 
 from analyses.lattices import bounds
+from analyses.memo import memoized
 from analyses.values.domains.numbers import ANY, NONZERO, ONE, ZERO, Numbers, between, constant, exactly, join, meet
 
 _CONCRETE: dict[str, Callable[[int, int], int]] = {
@@ -21,7 +21,7 @@ NEGATED = {">": "<=", "<=": ">", "<": ">=", ">=": "<", "==": "!=", "!=": "=="}
 Operands = tuple[Numbers, Numbers]
 
 
-@lru_cache(maxsize=8192)
+@memoized
 def apply(symbol: str, a: Numbers, b: Numbers) -> Numbers | None:
     """The results of `a symbol b`; None if it always divides by zero."""
     if a.members and b.members:
@@ -48,7 +48,6 @@ def apply_to_itself(symbol: str, a: Numbers) -> Numbers | None:
     return apply("*", constant(2), a) if symbol == "+" else ONE if symbol == "/" else ZERO
 
 
-@lru_cache(maxsize=8192)
 def assume(symbol: str, a: Numbers, b: Numbers) -> Operands | None:
     """The members of `a` and of `b` for which the comparison can hold; None if it cannot."""
     if symbol == "==":

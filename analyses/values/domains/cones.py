@@ -8,11 +8,12 @@ algorithm both intersects with constraints and takes the hull with generators.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
 from math import gcd, inf
 from operator import itemgetter, mul
 
 from analyses.lattices.bounds import Bound, Bounds
+from analyses.memo import memoized
+from analyses.watch import check_current_watch
 
 Vector = tuple[int, ...]
 Rows = tuple[Vector, ...]
@@ -21,7 +22,6 @@ _Description = tuple[Rows, Rows]
 
 MAX_ROWS = 64
 """A cube in n dimensions has 2ⁿ vertices, so an operation stops once it has more generators or constraints."""
-_CACHED = 4096
 
 
 class TooLarge(Exception):
@@ -59,18 +59,18 @@ class Cone:
         )
 
 
-@lru_cache(maxsize=256)
+@memoized
 def _unit(width: int, column: int) -> Vector:
     return (0,) * column + (1,) + (0,) * (width - column - 1)
 
 
-@lru_cache(maxsize=64)
+@memoized
 def universe(width: int) -> Cone:
     origin = (_unit(width, 0),)
     return Cone(width, ((), origin), (tuple([_unit(width, column) for column in range(1, width)]), origin))
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def intersection(cone: Cone, equalities: Rows, inequalities: Rows) -> Cone | None:
     """None if no point with integer coordinates is left, as far as each equality shows."""
     constraints, generators = _refine(
@@ -82,7 +82,7 @@ def intersection(cone: Cone, equalities: Rows, inequalities: Rows) -> Cone | Non
     return None if any(gcd(*row[1:]) != 1 for row in result.equalities) else result
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def hull(cone: Cone, lines: Rows, rays: Rows) -> Cone:
     generators, constraints = _refine(
         cone.width, (cone.lines, cone.rays), (cone.equalities, cone.inequalities), lines, rays
@@ -90,7 +90,7 @@ def hull(cone: Cone, lines: Rows, rays: Rows) -> Cone:
     return Cone(cone.width, _canonical(*constraints), _canonical(*generators))
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def projection(cone: Cone, kept: tuple[int, ...]) -> Cone:
     """Only the columns `kept`, in that order. The first is column 0, and there is another."""
     dropped = tuple([_unit(cone.width, column) for column in range(cone.width) if column not in kept])
@@ -103,7 +103,7 @@ def projection(cone: Cone, kept: tuple[int, ...]) -> Cone:
     return Cone(len(kept), constraints, generators)
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def substitution(cone: Cone, column: int, form: Vector) -> Cone:
     """The image under the assignment of `form` to `column`, which the form mentions: an invertible map."""
     factor = form[column]
@@ -122,7 +122,7 @@ def substitution(cone: Cone, column: int, form: Vector) -> Cone:
     return Cone(cone.width, constraints, _canonical(map(generator, cone.lines), map(generator, cone.rays)))
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def extension(cone: Cone, column: int, form: Vector) -> Cone:
     """With a new column, which is inserted at `column` and equals `form`."""
     equalities, inequalities = [
@@ -135,7 +135,7 @@ def extension(cone: Cone, column: int, form: Vector) -> Cone:
     return Cone(cone.width + 1, _canonical(equalities, inequalities), _canonical(lines, rays))
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def product(width: int, factors: tuple[tuple[Cone, tuple[int, ...]], ...]) -> Cone:
     """The Cartesian product, with each factor at the given columns. Other columns are unconstrained."""
     origin = _unit(width, 0)
@@ -161,7 +161,7 @@ def product(width: int, factors: tuple[tuple[Cone, tuple[int, ...]], ...]) -> Co
     return Cone(width, (tuple(equalities), tuple(sorted(inequalities))), (tuple(lines), (*vertices, *directions)))
 
 
-@lru_cache(maxsize=4 * _CACHED)
+@memoized
 def extent(cone: Cone, form: Vector) -> Bounds:
     """The least and the greatest integer that `form` can be."""
     for line in cone.lines:
@@ -182,7 +182,7 @@ def extent(cone: Cone, form: Vector) -> Bounds:
     return low, high
 
 
-@lru_cache(maxsize=256)
+@memoized
 def _spreader(width: int, columns: tuple[int, ...]) -> Callable[[Rows], list[Vector]]:
     """Moves the entries of each row from column 1 on to `columns`, and fills the others with 0."""
     pick = itemgetter(0, *[columns.index(each) + 1 if each in columns else -1 for each in range(1, width)])
@@ -208,6 +208,7 @@ def _refine(
     width: int, own: _Description, dual: _Description, equalities: Rows, inequalities: Rows
 ) -> tuple[tuple[list[Vector], list[Vector]], ...]:
     """Adds rows to one description and updates the other, leaving neither canonical. The names suit constraints."""
+    check_current_watch()  # One step of the budget may take many of these.
     fixed, rows = list(own[0]), list(own[1])
     lines, rays = list(dual[0]), list(dual[1])
     saturated: list[int] = []

@@ -3,6 +3,7 @@
 from typing import assert_never
 
 from analyses.limits import MAX_RECORD_DEPTH
+from analyses.memo import memoized
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core.expressions import Comparison, Expression, Load, LValue, Operation, Variable
 from analyses.semantics.core.instances import are_twins
@@ -24,7 +25,6 @@ from analyses.values.domains.value import (
     field,
     integer,
     meet,
-    memoized,
     within_limits,
 )
 

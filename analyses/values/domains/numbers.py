@@ -1,12 +1,12 @@
 """Sets of integers: the reduced product of intervals, congruences, a not-zero bit and small sets."""
 
 from collections.abc import Collection, Iterable
-from functools import lru_cache
 from math import gcd, inf
 from typing import NamedTuple
 
 from analyses.lattices import bounds
 from analyses.lattices.bounds import LARGEST, Bound, Bounds
+from analyses.memo import memoized
 
 MAX_MEMBERS = 8
 _SMALL_STEP = 64
@@ -111,7 +111,7 @@ ONE = constant(1)
 BOOLEAN = certainly(exactly((0, 1)))
 
 
-@lru_cache(maxsize=4096)
+@memoized
 def join(a: Numbers, b: Numbers) -> Numbers:
     if a.members and b.members:
         return certainly(exactly(a.members + b.members))
@@ -119,7 +119,7 @@ def join(a: Numbers, b: Numbers) -> Numbers:
     return certainly(between(min(a.low, b.low), max(a.high, b.high), step, a.offset, a.has_zero or b.has_zero))
 
 
-@lru_cache(maxsize=4096)
+@memoized
 def meet(a: Numbers, b: Numbers) -> Numbers | None:
     if a.members:
         return exactly(filter(b.admits, a.members))

@@ -1,8 +1,8 @@
 """What a state says about the terms that a user can write."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 
+from analyses.memo import memoized
 from analyses.semantics.core.expressions import Load, Slot
 from analyses.semantics.types.links import is_list, links_of
 from analyses.semantics.types.view import Type
@@ -67,7 +67,7 @@ def projected(state: State, terms: Sequence[tuple[Term, Linear]]) -> NumericDoma
     return _in_terms(state.numeric or top(), bounds, tuple(state.known_differences()), tuple(terms))
 
 
-@lru_cache(maxsize=512)
+@memoized
 def _in_terms(
     whole: NumericDomain,
     bounds: tuple[tuple[Dimension, Numbers], ...],

@@ -1,7 +1,6 @@
 """Widening with thresholds: the bounds at which a growing integer may stop are those that the program tests."""
 
 from collections.abc import Collection, Iterable
-from functools import cache
 
 from analyses.semantics.core.expressions import Comparison, Expression, Length, Load, Operation, Slot, Variable, parts
 from analyses.values.domains.expressions import linear_form
@@ -28,7 +27,6 @@ def thresholds_for(
         return Thresholds(lambda _: (), None, keeps_relations=rounds < 2 * MAX_ROUNDS)
     comparisons = comparisons[:MAX_CELLS]
 
-    @cache
     def limits(slot: Slot) -> Collection[int]:
         ends = {
             end

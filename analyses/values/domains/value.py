@@ -6,12 +6,12 @@ In a well-typed program only the factor of the expression's type is ever set.
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
-from functools import lru_cache
 from threading import Lock
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 from analyses.limits import MAX_RECORD_DEPTH, MAX_RECORD_FIELDS
+from analyses.memo import memoized as memoized
 from analyses.semantics.core.expressions import Path
 from analyses.semantics.core.statements import CellType, Origin
 from analyses.semantics.types.links import children
@@ -23,8 +23,6 @@ from analyses.values.precision import FEW
 Target = tuple[AbstractCell, Path]
 Fields = tuple[tuple[str, "Value"], ...]
 """Sorted by name."""
-
-memoized = lru_cache(maxsize=8192)
 
 
 class Segment(NamedTuple):

@@ -8,7 +8,7 @@ from analyses.values.budget import StepBudget
 from analyses.values.code import Code
 from analyses.values.domains.partition import coarsened, maximal
 from analyses.values.domains.protocol import Domain, S
-from analyses.values.precision import FEW, MAX_CASES
+from analyses.values.precision import FALLBACK, FEW, MAX_CASES, MAX_CELLS
 
 
 class BlockIterator(ABC, Generic[S]):
@@ -65,6 +65,8 @@ class BlockIterator(ABC, Generic[S]):
                     before, states, is_lookup = states, [], index in self.code.lookups
                     for state in before:
                         weight = domain.weight(state)
+                        if weight > 2 * MAX_CELLS and self._is_unbudgeted_allocation(instruction):
+                            domain.canonicalize(state, live.before[index], abstract=False)
                         self.budget.spend(1 + weight // FEW if is_lookup else (1 + live.sizes[index] // FEW) * weight)
                         states += domain.execute(instruction, state)
         return states
@@ -97,6 +99,10 @@ class BlockIterator(ABC, Generic[S]):
     def set_recording(self, recording: bool) -> None:
         self.recording = recording
         self.domain.set_recording(recording)
+
+    def _is_unbudgeted_allocation(self, instruction: st.Instruction) -> bool:
+        """Cells pile up until the next merge. In a long run without a branch, nothing else would stop that."""
+        return self.budget.precision is FALLBACK and isinstance(instruction, st.Allocate)
 
     def _few_outcomes(self, outcomes: list[S]) -> list[S]:
         return self._few(outcomes, -1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from analyses.memo import memoized
 from analyses.semantics.core.expressions import Path
 from analyses.semantics.core.statements import Origin
 from analyses.values.domains.heap.graph import reachable
@@ -30,7 +31,6 @@ from analyses.values.domains.value import (
     initialized,
     join,
     join_all,
-    memoized,
     pointer_to,
     with_path,
     within_limits,

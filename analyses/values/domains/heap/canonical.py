@@ -6,6 +6,7 @@ variable join the summary cell of their allocation site, which keeps the number 
 
 from collections.abc import Mapping
 
+from analyses.memo import memoized
 from analyses.semantics.core.expressions import Address, Slot
 from analyses.semantics.core.statements import Origin
 from analyses.values.domains.heap.arrays import close_prefix
@@ -24,7 +25,7 @@ from analyses.values.domains.slots import (
     unique_cell,
 )
 from analyses.values.domains.state import State
-from analyses.values.domains.value import Value, join, leaves, map_pointers, memoized
+from analyses.values.domains.value import Value, join, leaves, map_pointers
 from analyses.values.precision import MAX_CELLS, Precision
 
 Renaming = Mapping[AbstractCell, AbstractCell]

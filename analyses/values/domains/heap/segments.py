@@ -4,6 +4,7 @@ A doubly linked segment runs from a unique cell A to null or to a unique cell B.
 the segment's last cell, but is written as a pointer to A; `segment_before` recognises it.
 """
 
+from analyses.memo import memoized
 from analyses.semantics.core.expressions import Path
 from analyses.values.domains.slots import AbstractCell, Location, UniqueCell, summary_cell
 from analyses.values.domains.state import State
@@ -19,7 +20,6 @@ from analyses.values.domains.value import (
     join,
     join_all,
     leaves,
-    memoized,
     pointer_to,
     with_path,
 )
