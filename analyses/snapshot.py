@@ -8,9 +8,11 @@ from operator import attrgetter, itemgetter
 from analyses.checks.diagnostics import Reporter, Selection, refusal
 from analyses.findings import Diagnostic
 from analyses.limits import allow_deep_recursion
+from analyses.semantics.contracts import ContractChecker
 from analyses.semantics.names import Resolver
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import TypeChecker, Types
+from analyses.syntax.contracts import MARKER
 from analyses.syntax.parsed import Dialect, Reading
 from analyses.syntax.parser import Parser
 from analyses.text import LineIndex
@@ -64,6 +66,7 @@ class Analyzer:
         self._parser = Parser()
         self._resolvers = {reading: Resolver() for reading in Reading}
         self._checkers = {(reading, is_sip): TypeChecker(is_sip) for reading in Reading for is_sip in (False, True)}
+        self._contracts = ContractChecker()
         self._engine = Engine()
         self._reporter = Reporter()
 
@@ -86,6 +89,10 @@ class Analyzer:
 
     def read(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
         """The front end alone, for those who need no values."""
+        reading, program, types = self._typed(text, dialect, watch)
+        return reading, self._contracts.check(program, types, watch) if MARKER in text else program, types
+
+    def _typed(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
         reading = Reading.STAR_FIRST if dialect is Dialect.AARHUS else Reading.FIELD_FIRST
         program = self._resolve(text, reading, watch)
         if dialect not in (Dialect.AUTO, Dialect.EXTENDED):

@@ -8,6 +8,7 @@ from typing import NamedTuple, cast, get_args
 from analyses.findings import Finding, Note
 from analyses.semantics.program import Program, Resolved, Unit
 from analyses.syntax import tree
+from analyses.syntax.contracts import free_names
 from analyses.syntax.mistakes import foreign_name
 from analyses.syntax.parsed import Parsed
 from analyses.syntax.tree import Expr, Function, Name, Node
@@ -114,7 +115,8 @@ def _resolve(parsed: Parsed, function: Function, program: set[str], redefined: b
     free = [use for name, use in mentions.items() if name not in variables]
     if not function.broken_header:
         findings += [_undefined(parsed, use) for use in free if use.name not in program and use not in guessed]
-    local_names = declared[len(function.parameters) :]
+    specified = {name.name for each in parsed.contracts if each.subject is not function for name in free_names(each)}
+    local_names = [name for name in declared[len(function.parameters) :] if name.name not in specified]
     resolved = Resolved(
         parsed,
         function,

@@ -3,11 +3,12 @@
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from analyses.findings import Finding
 from analyses.syntax.parsed import Parsed
-from analyses.syntax.tree import Function, Name, Node
+from analyses.syntax.tree import Call, Contract, Function, Name, Node
 from analyses.text import Span
 
 
@@ -62,6 +63,48 @@ class Unit(NamedTuple):
         return self.resolved.labels.get(node) or self.resolved.parsed.text[node.start : node.end]
 
 
+@dataclass(frozen=True)
+class Specification:
+    """The contracts that are written in and before one function, without those that are left out."""
+
+    resolved: Resolved
+    contracts: tuple[Contract, ...] = ()
+    links: Mapping[Node, str] = field(default_factory=dict)
+    """For each `length(list)`, the field that it follows."""
+    findings: tuple[Finding, ...] = ()
+
+    def on(self, subject: Node, *keywords: str) -> list[Contract]:
+        """With no keyword, all."""
+        return [each for each in self._by_subject.get(subject, ()) if not keywords or each.keyword in keywords]
+
+    @property
+    def measure(self) -> Contract | None:
+        """The `decreases` of the function itself."""
+        return next(iter(self.on(self.resolved.tree, "decreases")), None)
+
+    @cached_property
+    def _by_subject(self) -> dict[Node, list[Contract]]:
+        found: dict[Node, list[Contract]] = {}
+        for each in self.contracts:
+            found.setdefault(each.subject, []).append(each)
+        return found
+
+
+class Callee(NamedTuple):
+    specification: Specification
+    is_measured: bool
+    """It may call its caller again, and both have a `decreases`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Contracts:
+    """All that bear on one function."""
+
+    own: Specification
+    callees: Mapping[Call, Sequence[Callee]] = field(default_factory=dict)
+    """For each call, the functions with a contract that it may reach."""
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Program:
     pieces: Sequence[tuple[int, Parsed]]
@@ -70,6 +113,8 @@ class Program:
     """Every function in source order, second definitions of a name too."""
     functions: Mapping[str, Unit]
     """The first definition of each name."""
+    contracts: Mapping[Resolved, Contracts] = field(default_factory=dict)
+    """Filled in once the types are known."""
 
     def unit_at(self, offset: int) -> Unit | None:
         index = bisect_right(self.units, offset, key=lambda unit: unit.start) - 1

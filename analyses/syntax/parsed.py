@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 
 from analyses.findings import Finding
-from analyses.syntax.tree import BrokenExpr, Function, If, While, walk
+from analyses.syntax.tree import BrokenExpr, Contract, Function, If, While, walk
 from analyses.text import Span
 
 _FAULTS = frozenset({"null-dereference", "dangling-dereference", "division-by-zero", "uninitialized-read"})
@@ -49,6 +49,9 @@ class Parsed:
     """The statements that may be half typed."""
     sip_notice: Finding | None = None
     """If it has a construct that only SIP has: what says so, where that makes the file SIP."""
+    contracts: tuple[Contract, ...] = ()
+    """Those that parse. The text starts with the ones before the function."""
+    contract_findings: tuple[Finding, ...] = ()
 
     @cached_property
     def name(self) -> str | None:

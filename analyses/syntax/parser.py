@@ -8,6 +8,7 @@ from operator import attrgetter
 
 from analyses.findings import Finding
 from analyses.limits import MAX_FUNCTIONS, allow_deep_recursion
+from analyses.syntax.contracts import MARKER, contract_comments, read_contracts
 from analyses.syntax.grammar import SHADOWABLE, Grammar, Mismatch
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.size import MAX_RECOVERED_TOKENS, too_deep, within_limits
@@ -43,13 +44,16 @@ class Parser:
     def parse(self, text: str, reading: Reading, watch: Watch) -> Sequence[tuple[int, Parsed]]:
         """Each piece with its offset. A file with too many functions is one piece, which is not read."""
         self._splitter.update(text, watch)
-        starts, pieces = self._splitter.starts, self._updated(self._splitter.sources, watch)
+        starts, sources = self._splitter.starts, self._splitter.sources
+        if MARKER in text:
+            starts, sources = _with_leading_contracts(text, starts, sources)
+        pieces = self._updated(sources, watch)
         if self._splitter.is_past_limit:
             message = f"This file is not analysed: it has more than {MAX_FUNCTIONS:,} functions, which is the limit."
             return [(0, Parsed(text, None, (Finding("analysis-limit", Span(0, 0), message),)))]
         if (shadowed := self._declared | SHADOWABLE.intersection(map(attrgetter("name"), pieces))) != self._shadowed:
             self._shadowed, self._sources, self._pieces = shadowed, [], []
-            pieces = self._updated(self._splitter.sources, watch)
+            pieces = self._updated(sources, watch)
         if reading is Reading.STAR_FIRST:
             pieces = self._read_star_first(pieces, watch)
         return list(zip(starts, pieces, strict=True))
@@ -77,10 +81,25 @@ class Parser:
         return list(map(known.get, pieces, pieces))
 
 
+def _with_leading_contracts(text: str, starts: list[int], sources: list[str]) -> tuple[list[int], list[str]]:
+    """Moves the start of each function back to the first contract before it."""
+    starts, sources, end = starts.copy(), sources.copy(), 0
+    for index, (start, source) in enumerate(zip(starts, sources, strict=True)):
+        if (found := contract_comments(text[end:start])) and starts_function(source):
+            starts[index] = end + found[0].start
+            sources[index] = text[starts[index] : start + len(source)]
+        end = start + len(source)
+    return starts, sources
+
+
 def _parse_piece(text: str, grammar: Grammar) -> Parsed:
     grammar.watch.redo("parse")
     try:
-        return _parse(text, grammar)
+        parsed = _parse(text, grammar)
+        if not (parsed.function and MARKER in text):
+            return parsed
+        contracts, findings = read_contracts(text, parsed.function, grammar)
+        return replace(parsed, contracts=contracts, contract_findings=findings)
     except Exception as crash:
         message = f"This is not analysed: tip-lsp crashed while parsing it ({crash!r}). This is a bug in tip-lsp."
         return Parsed(text, None, (Finding("internal-error", Span(0, 1), message),))

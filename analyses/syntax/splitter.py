@@ -106,7 +106,7 @@ class Splitter:
 
 def starts_function(text: str) -> bool:
     """Whether a piece is a function, however broken, and not stray text."""
-    return _HEADER_START.match(mask(text)) is not None
+    return _HEADER_START.match(mask(text).lstrip()) is not None
 
 
 def is_fragment(text: str) -> bool:

@@ -291,7 +291,29 @@ class Function(Node):
     """The parameter list did not parse, so the number of parameters is a guess."""
 
 
-_AnyNode = Expr | Stmt | FieldName | VarDeclaration | Function
+@dataclass(frozen=True, slots=True, eq=False)
+class Forall(Node):
+    """`forall (variable : low .. high) body`. Only a contract has one, where an expression may stand."""
+
+    variable: Name
+    low: Expr
+    high: Expr
+    body: Expr
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Contract(Node):
+    """A `//@` comment. In it, `old` and `length` are unary operators, and `&&`, `||` and `==>` binary ones."""
+
+    keyword: str
+    parts: tuple[Expr, ...]
+    """Only `decreases` may have several."""
+    subject: Node
+    """The function or the statement that it stands before, or with `at_end` the block that it ends."""
+    at_end: bool
+
+
+_AnyNode = Expr | Stmt | FieldName | VarDeclaration | Function | Forall | Contract
 
 
 def children(node: Node) -> tuple[Node, ...]:
@@ -345,6 +367,10 @@ def children(node: Node) -> tuple[Node, ...]:
             return node.target, node.array, node.body
         case ForRange():
             return node.target, node.low, node.high, *filter(None, [node.step]), node.body
+        case Forall():
+            return node.variable, node.low, node.high, node.body
+        case Contract():
+            return node.parts
         case FieldName() | Input() | Null() | Boolean():
             return ()
         case _:

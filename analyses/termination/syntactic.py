@@ -18,7 +18,7 @@ WHOLE_CELL = ""
 
 
 def loops_in(body: st.Body) -> list[st.Loop]:
-    return [point for point in body.points if isinstance(point, st.Loop)]
+    return [point for point in body.points if isinstance(point, st.Loop) and not point.is_quantifier]
 
 
 def points_in(loop: st.Loop, body: st.Body) -> list[st.Instruction | st.Test]:

@@ -1,5 +1,6 @@
 """Keeps the core bodies of a program up to date with its text."""
 
+from collections.abc import Mapping
 from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from analyses.semantics.core.instances import Typing, typings
 from analyses.semantics.core.lowering import lower, lower_as_broken
 from analyses.semantics.core.source_map import SourceMap
 from analyses.semantics.core.statements import Body
-from analyses.semantics.program import Program, Resolved
+from analyses.semantics.program import Contracts, Program, Resolved
 from analyses.semantics.types.checker import Types
 from analyses.values.code import Code, Failure
 from analyses.watch import Watch
@@ -35,11 +36,13 @@ class Bodies:
         self._resolved: set[Resolved] = set()
         self._solution: object = None
         self._polymorphic: set[str] = set()
+        self._contracts: Mapping[Resolved, Contracts] = {}
 
     def update(self, program: Program, types: Types, watch: Watch) -> tuple[list[str], set[str]]:
         """Returns the instances whose code is new or gone, and the functions whose source maps are."""
         resolved = set(map(itemgetter(1), program.functions.values()))
-        new = resolved - self._resolved
+        new, contracts = resolved - self._resolved, program.contracts
+        new.update([x for x in {*contracts, *self._contracts} & resolved if contracts.get(x) != self._contracts.get(x)])
         polymorphic = {each.name for each in new if each.tree.poly}
         polymorphic |= {name for name in self._polymorphic if (unit := program.functions.get(name)) and unit.tree.poly}
         units = [program.functions[each.name] for each in new]
@@ -76,6 +79,7 @@ class Bodies:
                 self.codes[name] = Code(body, partial(_stand_in, name, sources[name]), failure)
                 changed.append(name)
         self._sources |= sources
+        self._contracts = contracts
         self._resolved, self._solution, self._polymorphic = resolved, types.solution, polymorphic
         return changed, moved
 

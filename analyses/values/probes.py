@@ -192,8 +192,11 @@ class Probes:
             piece.domain.unrelated = {slot for slot, datum in moment.variables.items() if datum is int}
             ending = piece.leaving_after(st.loop_at(code.body, index), state)
         contexts = piece.contexts()
-        reads = any(isinstance(each.code.body.points[x], st.ReadInput) for each in contexts for x in each.seen.states)
-        return not (ending or (reads and fixed is None) or any(each.failure or each.seen.alarms for each in contexts))
+        met = [each.code.body.points[x] for each in contexts for x in each.seen.states]
+        reads = fixed is None and any(isinstance(x, st.ReadInput) for x in met)
+        # An assumption that fails raises no alarm, but it ends the run.
+        assumes = any(isinstance(x, st.Check) and x.standing is st.Standing.ASSUMED for x in met)
+        return not (ending or reads or assumes or any(each.failure or each.seen.alarms for each in contexts))
 
     def _view(self, function: str) -> Sequence[Context]:
         known = self._solved.contexts(function)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from analyses.limits import MAX_INSTANCES, MAX_TYPE_PARTS
 from analyses.semantics.core.statements import CellType
-from analyses.semantics.program import Program, Unit
+from analyses.semantics.program import Contracts, Program, Unit
 from analyses.semantics.types.checker import Types
 from analyses.semantics.types.links import backwardness
 from analyses.semantics.types.view import Type, equivalence_classes
@@ -24,7 +24,7 @@ _INT = CellType("int")
 
 @dataclass(frozen=True, slots=True)
 class Typing:
-    """All that the lowering knows of the types in one instance of a function. A run needs none of it."""
+    """All that the lowering knows of the types in one instance of a function. A run needs only the contracts."""
 
     ill_typed: frozenset[tree.Expr] = frozenset()
     integers: frozenset[str] = frozenset()
@@ -38,6 +38,7 @@ class Typing:
     """An element that is read again is taken from a ghost variable, so that a test of it is remembered."""
     is_dynamic: bool = False
     """Nothing is known, so each operation must check its operands."""
+    contracts: Contracts | None = None
 
 
 class _Substitution(dict[Type, "_Closure"]):
@@ -86,10 +87,11 @@ def typings(
             elif used.name not in names:
                 names.add(used.name)
                 pending.append(used)
-        yield instance, _typing(instance, types, {node: used.name for node, used in uses.items()})
+        instances = {node: used.name for node, used in uses.items()}
+        yield instance, _typing(instance, types, instances, program.contracts.get(instance.unit.resolved))
 
 
-def _typing(instance: Instance, types: Types, instances: Mapping[Node, str]) -> Typing:
+def _typing(instance: Instance, types: Types, instances: Mapping[Node, str], contracts: Contracts | None) -> Typing:
     _, unit, substitution = instance
     resolved = unit.resolved
     variables = {name: _closure(types.of_variable(unit, name), substitution) for name in resolved.variables}
@@ -105,7 +107,8 @@ def _typing(instance: Instance, types: Types, instances: Mapping[Node, str]) -> 
     integers = frozenset([name for name, each in variables.items() if each.type.kind == "int"])
     arrays = frozenset([name for name, each in variables.items() if each.type.kind == "array"])
     result = _closure(types.of_function(unit).result, substitution)
-    return Typing(types.ill_typed(unit), integers, arrays, result.type.kind in ("int", "bool"), cells, instances, True)
+    is_integer = result.type.kind in ("int", "bool")
+    return Typing(types.ill_typed(unit), integers, arrays, is_integer, cells, instances, True, contracts=contracts)
 
 
 def _uses(instance: Instance, program: Program, types: Types) -> Iterator[tuple[Node, Instance]]:

@@ -39,6 +39,32 @@ class Mark(NamedTuple):
     """It has the node's value: after the instruction for a result or a target, and else before."""
 
 
+class Purpose(Enum):
+    """Why a contract is evaluated at a place."""
+
+    HOLDS = auto()
+    ON_ENTRY = auto()
+    """An invariant, before its loop."""
+    PRESERVED = auto()
+    """An invariant, after a round."""
+    NOT_NEGATIVE = auto()
+    FALLS = auto()
+
+
+class Clause(NamedTuple):
+    """What a check of a contract was made for."""
+
+    contract: tree.Contract
+    owner: Resolved
+    """The function in whose text the nodes of this clause are."""
+    purpose: Purpose
+    node: Node
+    """The condition that must hold, or the operation that must not fault."""
+    is_condition: bool
+    is_guarded: bool
+    """A run may pass the contract without making this check."""
+
+
 def is_arithmetic(node: Node) -> bool:
     """A remainder is left out, as it is never larger than its operands."""
     return isinstance(node, tree.Number) or (
@@ -57,6 +83,10 @@ class SourceMap:
     """The nodes that cells come from. Their positions in this list outlive more edits than their points do."""
     steps: list[tuple[Node, int, Expression]] = field(default_factory=list)
     """Each `++`, `--` and `for` over a range, with the point that steps its variable, and the new value."""
+    clauses: dict[int, Clause] = field(default_factory=dict)
+    """By the point of each check of a contract."""
+    assumptions: list[tuple[tree.Contract, int, int]] = field(default_factory=list)
+    """Each `assume` and `requires` of the function, with its first point and the point after it."""
 
     @cached_property
     def arithmetic(self) -> dict[Node, list[tuple[int, Expression]]]:

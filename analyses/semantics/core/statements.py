@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple, assert_never
 
 from analyses.semantics.core.expressions import (
@@ -98,6 +99,20 @@ class WellTyped:
 Obligation = Followable | Readable | Assignable | Nonzero | InBounds | Unreached | WellTyped
 
 
+CONTRACT_FAILURE = "contract-failure"
+
+
+class Standing(Enum):
+    """How a check of a contract counts. A run makes them all, and stops with `CONTRACT_FAILURE` at one that fails."""
+
+    CLAIMED = auto()
+    """It is to be proved."""
+    ASSUMED = auto()
+    """Only the runs in which it holds count."""
+    KNOWN = auto()
+    """It cannot fail, as it was claimed on every way here. It only reminds the engine."""
+
+
 @dataclass(slots=True)
 class Point:
     """A place in a body, at which a run has a state."""
@@ -116,6 +131,8 @@ class Check(Point):
     """Stops the run with a fault unless the obligation is met. Nothing else in the core can fail."""
 
     obligation: Obligation
+    standing: Standing | None = None
+    """None outside a contract."""
 
 
 @dataclass(slots=True)
@@ -157,6 +174,15 @@ class ReadElement(Point):
 
     target: Variable
     element: ElementAddress
+
+
+@dataclass(slots=True)
+class CountCells(Point):
+    """The length of a list, or -1 if the link does not lead from cell to cell to `null`."""
+
+    target: Variable
+    pointer: Expression
+    link: str
 
 
 @dataclass(slots=True)
@@ -214,9 +240,11 @@ class Loop(Point):
     """The index of the first point after it."""
     height: int = field(init=False)
     """How deep the loops inside it nest."""
+    is_quantifier: bool = False
+    """It is the `forall` of a contract, and no loop of the user's."""
 
 
-Definition = Move | ReadInput | Allocate | AllocateArray | ReadElement | Invoke
+Definition = Move | ReadInput | Allocate | AllocateArray | ReadElement | CountCells | Invoke
 """An instruction that writes a variable."""
 Instruction = Definition | Check | Store | Print | Skip | Havoc | Leave | Conditional | Loop
 
@@ -270,6 +298,8 @@ def operands(point: Instruction | Test) -> list[Expression]:
             return [point.length, *point.values]
         case ReadElement():
             return [point.element]
+        case CountCells():
+            return [point.pointer]
         case ReadInput() | Loop():
             return []
     assert_never(point)

@@ -10,6 +10,7 @@ from analyses.lattices.bounds import quotient, remainder
 from analyses.semantics.interpreter.display import quote, show_number
 from analyses.semantics.interpreter.memory import (
     BITS_IN_A_VALUE,
+    NULL,
     ZERO,
     Array,
     Cell,
@@ -164,6 +165,18 @@ class Runtime:
                 f"has the indices 0 to {size - 1:,}" if size > 1 else "has only the index 0" if size else "is empty"
             )
             raise fault("index-out-of-bounds", node, f"The index is {show_number(index)}, but the array {extent}.")
+
+    def count_cells(self, pointer: Value | None, link: str) -> int:
+        met: set[Pointer] = set()
+        while isinstance(pointer, Pointer) and pointer.cell and pointer.cell.alive and pointer not in met:
+            met.add(pointer)
+            value = pointer.cell.value
+            for name in (*pointer.fields, link):
+                value = value.get(name) if isinstance(value, dict) else None
+            pointer = value
+        self._steps += len(met)
+        self._watch.check()
+        return len(met) if pointer == NULL else -1
 
     def element(self, array: Array, index: int) -> Pointer:
         return array.cells[index].address()

@@ -9,12 +9,13 @@ from typing import Any, assert_never
 
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
+from analyses.semantics.core.failures import clause_failure
 from analyses.semantics.core.instances import Typing
 from analyses.semantics.core.lowering import lower
-from analyses.semantics.core.source_map import Mark, Role
+from analyses.semantics.core.source_map import Clause, Mark, Role
 from analyses.semantics.interpreter.kinds import check_operands
 from analyses.semantics.interpreter.memory import NULL, ZERO, Pointer, Site, Value, Writer
-from analyses.semantics.interpreter.outcomes import Action, Frame, Kind, Operation, Routine
+from analyses.semantics.interpreter.outcomes import Action, Frame, Kind, Operation, Routine, Stop, fault
 from analyses.semantics.interpreter.runtime import Runtime
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
@@ -34,7 +35,8 @@ def translate(unit: Unit, runtime: Runtime, pausing: bool) -> Routine:
 class _Translator:
     def __init__(self, unit: Unit, runtime: Runtime, pausing: bool) -> None:
         self.unit, self.runtime, self.pausing = unit, runtime, pausing
-        self.body, self.map = lower(unit.resolved, Typing(is_dynamic=runtime.is_dynamic))
+        typing = Typing(is_dynamic=runtime.is_dynamic, contracts=runtime.program.contracts.get(unit.resolved))
+        self.body, self.map = lower(unit.resolved, typing)
         self.positions = {slot: position for position, slot in enumerate(self.body.slots)}
         self.variables = len(self.body.variables)
         self.short_lived = [at for at, x in enumerate(self.body.slots[self.variables :]) if not isinstance(x, ex.Ghost)]
@@ -93,6 +95,8 @@ class _Translator:
     def instruction(self, instruction: st.Instruction, node: Node) -> None:
         runtime, steps = self.runtime, _steps(instruction)
         match instruction:
+            case st.Check() if clause := self.map.clauses.get(instruction.index):
+                self.emit("do", node, self.check_clause(instruction.obligation, clause, node), steps)
             case st.Check():
                 self.emit("do", node, self.check(instruction.obligation, node), steps)
                 self.after(instruction)
@@ -129,6 +133,9 @@ class _Translator:
                 ):
                     self.emit("do", node, lambda frame: observer.read(frame, node, element(frame)), 0)
                 self.take_result(instruction, node)
+            case st.CountCells():
+                write, head, link = self.write(instruction.target), self.value(instruction.pointer), instruction.link
+                self.emit("do", node, lambda frame: write(frame, runtime.count_cells(head(frame), link)), steps)
             case st.Invoke():
                 parts = [self.value(each) for each in (instruction.callee, *instruction.arguments)]
                 self.emit("call", node, lambda frame: [part(frame) for part in parts], steps)
@@ -196,6 +203,26 @@ class _Translator:
                     node, [each(frame) for each in operands], runtime.frames, runtime.program
                 )
         assert_never(obligation)
+
+    def check_clause(self, obligation: st.Obligation, clause: Clause, node: Node) -> Action:
+        """Whatever goes wrong in a contract makes it false."""
+        runtime, check = self.runtime, self.check(obligation, clause.node)
+        value = self.value(obligation.value) if isinstance(obligation, st.Nonzero) else None
+        address = self.address(obligation.place) if isinstance(obligation, st.Readable) else None
+
+        def passes(frame: Frame) -> bool:
+            if value:
+                return runtime.holds(clause.node, value(frame))
+            try:
+                return runtime.follow(clause.node, address(frame)).value is not None if address else not check(frame)
+            except Stop:
+                return False
+
+        def action(frame: Frame) -> None:
+            if not passes(frame):
+                raise fault(st.CONTRACT_FAILURE, node, clause_failure(clause, certain=True))
+
+        return action
 
     def write(self, target: ex.LValue) -> Write:
         runtime, stack, node = self.runtime, self.runtime.stack, self.statement

@@ -14,9 +14,8 @@ class Traced(Protocol):
 
 S = TypeVar("S", bound=Traced)
 Merge = Callable[[list[S]], Sequence[S]]
-Simple = (
-    st.Check | st.Move | st.Store | st.ReadInput | st.Allocate | st.AllocateArray | st.ReadElement | st.Print | st.Skip
-)
+_Computation = st.Move | st.ReadInput | st.Allocate | st.AllocateArray | st.ReadElement | st.CountCells
+Simple = _Computation | st.Check | st.Store | st.Print | st.Skip
 """The instructions that run no other code."""
 
 

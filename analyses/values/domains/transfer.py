@@ -36,7 +36,8 @@ from analyses.values.domains.expressions import (
 )
 from analyses.values.domains.heap import access, arrays
 from analyses.values.domains.heap.materialization import focus, materialize
-from analyses.values.domains.heap.segments import dissolve_all
+from analyses.values.domains.heap.segments import dissolve_all, segment_before
+from analyses.values.domains.heap.shapes import chain
 from analyses.values.domains.linear import Linear
 from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.observations import Observations
@@ -46,6 +47,7 @@ from analyses.values.domains.state import State
 from analyses.values.domains.value import (
     ANY_NUMBER,
     NOTHING,
+    NULL,
     Value,
     field,
     initialized,
@@ -102,6 +104,8 @@ class Transfer:
                     slot = instruction.target.slot
                     arrays.read(case, self._access(instruction.element, case), slot, slot not in self.unrelated)
                     case.drop_scratch()
+            case st.CountCells():
+                cases = self._count_cells(instruction, state)
             case st.ReadInput():
                 fixed = self.seen.level.input
                 read = ANY_NUMBER if fixed is None else integer(numbers.constant(fixed))
@@ -252,6 +256,31 @@ class Transfer:
         state.differences = known or state.differences
         state.drop_scratch()
 
+    def _count_cells(self, count: st.CountCells, state: State) -> list[State]:
+        for case in (cases := self.focused(count.pointer.loads, state)):
+            pointer, target = evaluate(count.pointer, case), (count.target.slot, ())
+            location = location_of(count.pointer, case)
+            is_plain = location and case.numeric and not segment_before(case, location)
+            found = chain(case, pointer, location, count.link) if location and is_plain else None
+            if pointer is NULL:
+                case.write(target, integer(numbers.ZERO))
+            elif found and found.end is None:
+                case.numeric = case.with_bounds(found.length.dimensions)
+                case.write(target, integer(numbers.between(0, numbers.ANY.high)), {(): found.length})
+                case.reduce([target])
+            else:
+                case.write(target, pointer if pointer is NOTHING else integer(numbers.between(-1, numbers.ANY.high)))
+        return cases
+
+    def _standing(self, point: int) -> st.Standing | None:
+        check = self.code.body.points[point]
+        return check.standing if isinstance(check, st.Check) else None
+
+    def _alarm(self, fault: str, point: int) -> None:
+        """A fault in a contract makes that false."""
+        if (standing := self._standing(point)) in (None, st.Standing.CLAIMED):
+            self.seen.alarm(st.CONTRACT_FAILURE if standing else fault, point)
+
     def _split(
         self, point: int, condition: Expression, state: State, only: bool | None, blames_broken: bool = True
     ) -> conditions.Sides:
@@ -302,7 +331,7 @@ class Transfer:
                 return cases
             case st.Unreached():
                 if guard is None or guard in self._taken:
-                    self.seen.alarm("error-reached", point)
+                    self._alarm("error-reached", point)
                 return []
             case st.WellTyped():
                 return [state]
@@ -311,9 +340,9 @@ class Transfer:
     def _follow(self, point: int, expr: Expression, state: State) -> Value:
         pointer = evaluate(expr, state)
         if pointer.pointers.null:
-            self.seen.alarm("null-dereference", point)
+            self._alarm("null-dereference", point)
         if pointer.pointers.dangling:
-            self.seen.alarm("dangling-dereference", point)
+            self._alarm("dangling-dereference", point)
         if (valid := followable(pointer)) is not pointer:
             restrict(expr, valid, state)
         return valid
@@ -321,14 +350,14 @@ class Transfer:
     def _has_value(self, point: int, place: LValue, is_read: bool, state: State) -> list[State]:
         if isinstance(place, Variable):
             if (held := content(place, state)).uninitialized:
-                self.seen.alarm("uninitialized-read", point)
+                self._alarm("uninitialized-read", point)
                 state.store[place.slot] = initialized(held)
             return [state]
         pointer = self._follow(point, place.pointer, state) if is_read else evaluate(place.pointer, state)
         needed = [cell for cell, path in pointer.pointers.targets if is_read or path or place.path]
         if not any(state.content(cell).uninitialized for cell in needed):
             return [state]
-        self.seen.alarm("uninitialized-read", point)
+        self._alarm("uninitialized-read", point)
         for case in (cases := self.focused([], state, place)):
             if (target := access.sole_target(evaluate(place.pointer, case))) and (is_read or target[1] or place.path):
                 case.store[target[0]] = initialized(case.store[target[0]])
@@ -341,7 +370,7 @@ class Transfer:
         if self.seen.recording and (obligation.fault, point) not in self.seen.alarms:
             is_related = known.step and state.numeric
             if not is_related or conditions.split(expr, state.copy(), self.code, MAX_CASES, only=False)[1]:
-                self.seen.alarm(obligation.fault, point)
+                self._alarm(obligation.fault, point)
         # Narrowing a computed value that is always 0 would wipe out every variable in it.
         if known.step or not isinstance(expr, Operation | Comparison):
             restrict(expr, integer(numbers.NONZERO), state)
@@ -354,10 +383,12 @@ class Transfer:
         return self._assert(point, "index-out-of-bounds", bound, state)
 
     def _assert(self, point: int, fault: str, condition: Expression, state: State) -> list[State]:
-        is_assertion = fault == "assertion-failure"
-        holding, failing = self._split(point, condition, state, None, blames_broken=is_assertion)
+        is_assertion = fault in ("assertion-failure", st.CONTRACT_FAILURE)
+        if self._standing(point) in (st.Standing.ASSUMED, st.Standing.KNOWN):
+            return self._split(point, condition, state, True)[0]
+        holding, failing = self._split(point, condition, state, None, blames_broken=fault == "assertion-failure")
         if failing and (point, False) in self._taken:
-            self.seen.alarm(fault, point)
+            self._alarm(fault, point)
         if holding:
             return holding
         # It always fails. Go on as if it had held, without the values that contradict it.
