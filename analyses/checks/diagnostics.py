@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from analyses.checks import compilers
+from analyses.checks import compilers, contracts
 from analyses.checks.clues import Clues
 from analyses.checks.endless import endless_loops
 from analyses.checks.functions import FunctionChecks
@@ -15,6 +15,7 @@ from analyses.findings import Diagnostic, Edit, Finding, Fix, Note, Severity
 from analyses.limits import MAX_FILE_CHARACTERS, MAX_NULS
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import Types
+from analyses.syntax.contracts import MARKER
 from analyses.syntax.parsed import Dialect
 from analyses.termination.suspects import EndlessLoops
 from analyses.text import LineIndex, Span
@@ -65,6 +66,10 @@ class Reporter:
         findings += [
             (unit.start, each) for unit, found in later for each in found if not clues.explain_away(each, unit)
         ]
+        if MARKER in lines.text:
+            findings += contracts.left_out(lines.text, program, types)
+            if any(each.message.startswith(contracts.CONTRADICTION) for _, each in findings):
+                findings = [(start, each) for start, each in findings if each.code != "unreachable-code"]
         placed = [_place(finding, start, program) for start, finding in findings]
         if selection.heeds_ignores and "ignore[" in lines.text:
             # An error or a limit may hide what a comment is there for. A rule with no example is not checked here.

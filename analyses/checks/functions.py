@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from analyses.checks import hints
+from analyses.checks import contracts, hints
 from analyses.checks.evidence import Evidence, Queries, have_same_answers
 from analyses.checks.faults import faults, too_many_digits
 from analyses.checks.proofs import Prover
@@ -73,3 +73,4 @@ def _check(resolved: Resolved, contexts: Sequence[Context], evidence: Evidence) 
     yield from hints.unreachable_code(function, reached, Prover(contexts, evidence).prove)
     yield from hints.dead_stores(evidence.solved.dead_stores(contexts[0]), reached)
     yield from faults(contexts, evidence)
+    yield from contracts.failures(contexts, evidence)

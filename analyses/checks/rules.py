@@ -172,6 +172,22 @@ _RULES = (
         fault=True,
     ),
     Rule(
+        "contract-failure",
+        Severity.WARNING,
+        "A contract may be false, or an assumption can never hold.",
+        "A run stops at the first `//@` contract that is false, and a fault inside one makes it false. A `requires` is "
+        "reported at the call. An `invariant` must hold on entry to its loop, and each round must preserve it.",
+        "//@ ensures result >= 0\nmagnitude(n) {\n  return 0 - n;\n}\n",
+        fault=True,
+    ),
+    Rule(
+        "invalid-contract",
+        Severity.WARNING,
+        "A contract cannot be read, stands in the wrong place, or has a wrong name or type.",
+        "It is left out: nothing checks it, and nothing relies on it. The rest of the file is not affected.",
+        "//@ requires result > 0\nmain(n) {\n  return n;\n}\n",
+    ),
+    Rule(
         "endless-loop",
         Severity.WARNING,
         "A loop or a recursion is proved to go on for ever, on some input.",

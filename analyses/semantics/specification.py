@@ -153,7 +153,7 @@ class _Checker:
             case tree.AddressOf():
                 return _Made("pointer", self.place(node.target, scope))
             case _:
-                raise _Invalid(node, f"A contract cannot {_FORBIDDEN[type(node)]}")  # type: ignore[index]
+                raise _Invalid(node, f"A contract cannot {_FORBIDDEN[type(node)]}")
         return _NUMBER
 
     def name(self, node: tree.Name, scope: _Scope) -> _Type:

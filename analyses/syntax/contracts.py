@@ -21,9 +21,12 @@ MARKER = "//@"
 KEYWORDS = "requires", "ensures", "invariant", "decreases", "assert", "assume"
 SHORT_CIRCUITS = "==>", "||", "&&"
 """The weakest first."""
+BUILT_IN = "old", "length", "forall"
+"""They are names unless a `(` follows."""
 INVALID = "invalid-contract"
 
 START = re.compile(rf"{MARKER}[ \t]*({'|'.join(KEYWORDS)})\b")
+_PARENTHESIS = re.compile(r"\s*\(")
 _CODE = re.compile(r"\S")
 _PLACES = {
     "requires": "before a function",
@@ -45,8 +48,13 @@ def tokens_of(text: str, comment: Span) -> Iterator[Token]:
     keyword = START.match(text, comment.start)
     assert keyword
     arrow_end = 0
-    for token in scan(text[keyword.end() : comment.end], keyword.end()):
-        if token.text == "==" and text.startswith(">", token.end):
+    # Without a `;` after it, a last `#a` would be taken for a comment in the style of Python.
+    for token in scan(text[keyword.end() : comment.end] + ";", keyword.end()):
+        if token.start == comment.end:
+            return
+        if token.text in BUILT_IN and _PARENTHESIS.match(text, token.end, comment.end):
+            yield token._replace(kind=TokenKind.KEYWORD, type=token.text)
+        elif token.text == "==" and text.startswith(">", token.end):
             yield Token(TokenKind.SYMBOL, "==>", token.start, arrow_end := token.end + 1, "==>")
         elif token.text in SHORT_CIRCUITS:
             yield token._replace(kind=TokenKind.SYMBOL, type=token.text)
@@ -147,7 +155,7 @@ class _ContractGrammar(Grammar):
         return tree.Binary(start, self.end, operator.text, left, right, operator.start)
 
     def _atom(self, first: Token) -> Expr:
-        if first.text not in ("old", "length", "forall") or self.peek().type != "(":
+        if first.type not in BUILT_IN:
             return super()._atom(first)
         self.take()
         if first.text != "forall":

@@ -12,7 +12,7 @@ from analyses.syntax.tree import Node
 from analyses.values.calls.context_graph import ContextGraph, Edge
 from analyses.values.calls.contexts import Context
 from analyses.values.domains.numbers import ANY
-from analyses.values.domains.replay import Case, Margins, cases_at, margins_at, shown
+from analyses.values.domains.replay import Case, Margins, cases_at, margins_at, may_hold, shown
 from analyses.values.domains.slots import BLOCK, ELEMENT, LENGTH, AbstractCell, SiteCell
 from analyses.values.domains.value import NOTHING, Value, join_all
 from analyses.values.facts import Fact, Place
@@ -85,13 +85,19 @@ class Solved:
         return [each for each in contexts if each.seen.alarms or each.seen.escapes or each.seen.overflows]
 
     def alarms(self, context: Context) -> Iterator[tuple[str, Node]]:
-        """Diagnostic codes, each with the node where it may apply."""
+        """Diagnostic codes, each with the node where it may apply. Contracts are left out."""
         source = self.source(context)
         for fault, point in sorted(context.seen.alarms):
-            yield fault, source.nodes[point]
+            if point not in source.clauses:
+                yield fault, source.nodes[point]
         for point, operation in context.seen.overflows:
             marks = [mark for mark in source.marks if mark.point <= point and mark.expression == operation]
-            yield "analysis-limit", marks[-1].node
+            yield "analysis-limit", marks[-1].node if marks else source.nodes[point]
+
+    @staticmethod
+    def may_hold(context: Context, point: int) -> bool:
+        """Whether a run may pass the check of a condition."""
+        return may_hold(point, context.code, context.seen)
 
     def margins(self, contexts: Sequence[Context], node: Node) -> Margins:
         """For the index or the length that is checked at `node`, over all the contexts."""

@@ -11,6 +11,7 @@ from analyses.semantics.interpreter.memory import Cell, Pointer, Value, Writer
 from analyses.semantics.interpreter.outcomes import Budget, Frame, Outcome
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
+from analyses.syntax.contracts import free_names
 from analyses.syntax.tree import Node
 from analyses.watch import Watch
 from analyses.witness import budgets
@@ -41,7 +42,8 @@ def events_of_run(snapshot: Snapshot, inputs: Sequence[int], watch: Watch) -> tu
     if outcome.fault is None:
         return outcome, []
     frame = outcome.frames[-1]
-    fault = outcome.node
+    fault = outcome.node.subject if isinstance(outcome.node, tree.Contract) else outcome.node
+    fault = fault.result if isinstance(fault, tree.Function) else fault
     data, guard = _data_flow(run, outcome, fault), run.guard(frame, fault)
     chosen = {event for event in data if _is_worth_a_step(run, event, outcome.fault)}
     array = run.last(frame, fault.array)[1] if isinstance(fault, tree.Index) else None
@@ -70,6 +72,8 @@ def _data_flow(run: Provenance, outcome: Outcome, fault: Node) -> list[Event]:
             last = Event(
                 Kind.USED, run.time + 1, frame, fault, None, run.origin(cell) if cell else None, None, cell=cell
             )
+        case _ if outcome.fault == "contract-failure":
+            last = _last_input_to(outcome, run)
         case tree.Deref():
             last = run.last(frame, fault.pointer)[1]
         case tree.Binary():
@@ -93,6 +97,19 @@ def _data_flow(run: Provenance, outcome: Outcome, fault: Node) -> list[Event]:
             break
         events.append(event)
     return events
+
+
+def _last_input_to(outcome: Outcome, run: Provenance) -> Event | None:
+    """The newest of the values that a contract speaks of."""
+    frame, node = outcome.frames[-1], outcome.node
+    if isinstance(node, tree.Contract):
+        names = {each.name for each in free_names(node)}
+        returned: Sequence[Node] = [frame.unit.tree.result.value] if node.keyword == "ensures" and "result" in names else []
+        events = [run.origin(cell) for name, cell in frame.variables.items() if name in names and not returned]
+    else:
+        returned, events = tree.children(node)[1:], []
+    events += [run.last(frame, each)[1] for each in returned]
+    return max(filter(None, events), key=lambda event: event.time, default=None)
 
 
 def _unwritten_cell(run: Provenance, frame: Frame, fault: Node) -> Cell | None:

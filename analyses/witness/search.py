@@ -100,11 +100,13 @@ def search(
     trap_overflows(machine, bits)
     explorer.explore(wanted)
     share = min(budgets.SHRINK_STEPS, budgets.SHRINK_TOTAL_STEPS // max(1, len(explorer.found)))
+    # Assumptions that contradict each other would rule out every fault.
+    is_vacuous = not explorer.some_run_returned and any(code == "contract-failure" for code, _ in explorer.found)
     for fault in wanted:
         if fault in explorer.found:
             inputs = _shrunk(machine, fault, explorer.found[fault], share)
             verdicts[fault] = _replay(snapshot, machine, fault, inputs, watch)
-        elif explorer.paths.covered:
+        elif explorer.paths.covered and not is_vacuous:
             verdicts[fault] = Verdict(_impossibility(explorer), impossible=True)
         else:
             verdicts[fault] = _NONE_FOUND

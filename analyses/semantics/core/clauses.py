@@ -233,7 +233,7 @@ class ContractLowering(OperandLowering):
         self.site = outer
 
     def holds(self, node: tree.Expr | tree.Forall) -> None:
-        """Checks a condition part by part, so that the engine can use each, and a message can name the one that fails."""
+        """Checks a condition part by part, so that the engine can use each, and a message can name one."""
         match node:
             case tree.Binary(operator="&&" | "and"):
                 self.holds(node.left)

@@ -5,6 +5,7 @@ This module has the statements, `operands.py` the expressions, and `clauses.py` 
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import assert_never
 
 from analyses.semantics.core import expressions as ex
@@ -67,10 +68,8 @@ class _Lowering(ContractLowering):
                     self.statement(inner)
                 self.before(node, at_end=True)
             case tree.If():
-                condition, otherwise = self.condition(node, node.condition), node.otherwise
-                self.branch(
-                    node, condition, lambda: self.statement(node.then), lambda: otherwise and self.statement(otherwise)
-                )
+                condition = self.condition(node, node.condition)
+                self.branch(node, condition, *[partial(self.statement, x) for x in (node.then, node.otherwise) if x])
             case tree.While():
                 self.repeat(node, lambda: self.condition(node, node.condition), lambda: self.statement(node.body))
             case tree.Increment():

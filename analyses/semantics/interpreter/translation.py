@@ -134,8 +134,8 @@ class _Translator:
                     self.emit("do", node, lambda frame: observer.read(frame, node, element(frame)), 0)
                 self.take_result(instruction, node)
             case st.CountCells():
-                write, head, link = self.write(instruction.target), self.value(instruction.pointer), instruction.link
-                self.emit("do", node, lambda frame: write(frame, runtime.count_cells(head(frame), link)), steps)
+                write, start, link = self.write(instruction.target), self.value(instruction.pointer), instruction.link
+                self.emit("do", node, lambda frame: write(frame, runtime.count_cells(start(frame), link)), steps)
             case st.Invoke():
                 parts = [self.value(each) for each in (instruction.callee, *instruction.arguments)]
                 self.emit("call", node, lambda frame: [part(frame) for part in parts], steps)

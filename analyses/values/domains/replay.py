@@ -71,6 +71,11 @@ def margins_at(index: int, code: Code, seen: Observations) -> Margins:
     return Margins(may_pass, least, beyond)
 
 
+def may_hold(point: int, code: Code, seen: Observations) -> bool:
+    [condition] = st.operands(code.body.points[point])
+    return any(split(condition, x, code, MAX_CASES, only=True)[0] for x in states_at(point, condition, code, seen))
+
+
 def states_at(point: int, expr: Expression, code: Code, seen: Observations) -> Iterator[State]:
     """Copies of the states before the point, with the expression's loads in focus."""
     transfer = _transfer(code, seen)

@@ -1,0 +1,92 @@
+"""Findings for contracts: those that are left out, may fail, or can never hold."""
+
+from collections.abc import Iterator, Sequence
+
+from analyses.checks.evidence import Evidence
+from analyses.checks.paths import PathFinder
+from analyses.checks.wording import numbered
+from analyses.findings import Finding, Note
+from analyses.semantics.core.failures import clause_failure
+from analyses.semantics.core.source_map import Clause, Purpose
+from analyses.semantics.core.statements import CONTRACT_FAILURE
+from analyses.semantics.program import Program
+from analyses.semantics.types.checker import Types
+from analyses.syntax import tree
+from analyses.syntax.contracts import contract_comments, misplaced
+from analyses.syntax.tree import Node
+from analyses.values.queries import Context, Solved
+
+CONTRADICTION = "No run can satisfy this"
+"""The start of the message for an assumption that never holds."""
+
+
+def left_out(text: str, program: Program, types: Types) -> Iterator[tuple[int, Finding]]:
+    """Each with its offset. In a function with an error, that may be all that is wrong with its contracts."""
+    for unit in program.units:
+        resolved, contracts = unit.resolved, program.contracts.get(unit.resolved)
+        if contracts and not (resolved.parsed.findings or resolved.findings or resolved in types.faulty):
+            yield from ((unit.start, finding) for finding in contracts.own.findings)
+    start, last = program.pieces[-1] if program.pieces else (0, None)
+    if not (last and last.findings):
+        rest = text[(end := start + len(last.text) if last else 0) :]
+        yield from ((end, misplaced(rest, comment)) for comment in contract_comments(rest))
+
+
+def failures(contexts: Sequence[Context], evidence: Evidence) -> Iterator[Finding]:
+    """Of one function: at most one for each of its contracts, and for each of its calls."""
+    solved = evidence.solved
+    open_checks: dict[Node, dict[Clause, list[tuple[Context, int]]]] = {}
+    for context in solved.alarming(contexts):
+        source = solved.source(context)
+        for point in sorted([point for fault, point in context.seen.alarms if fault == CONTRACT_FAILURE]):
+            places = open_checks.setdefault(source.nodes[point], {}).setdefault(source.clauses[point], [])
+            places.append((context, point))
+    for node, clauses in open_checks.items():
+        yield _failure(node, clauses, contexts, evidence)
+    yield from _contradictions(contexts, solved)
+
+
+def _failure(
+    node: Node, clauses: dict[Clause, list[tuple[Context, int]]], contexts: Sequence[Context], evidence: Evidence
+) -> Finding:
+    certain = next((each for each in clauses if _always_fails(node, each, contexts, evidence.solved)), None)
+    clause = certain or min(clauses, key=lambda each: (each.purpose.value, each.node.start, each.node.end))
+    context = evidence.first([*dict.fromkeys([each for each, _ in clauses[clause]])])
+    message = clause_failure(clause, certain is not None)
+    if clause.purpose is Purpose.PRESERVED:
+        message = message.replace("The invariant", "The invariant holds on entry, but", 1)
+    elif not certain and any(each.purpose is Purpose.PRESERVED for each in clauses):
+        message += " It may not be preserved either."
+    is_call = not isinstance(node, tree.Contract)
+    path = PathFinder(evidence).to_node(context, node.subject if isinstance(node, tree.Contract) else node)
+    last = Note(clause.node.span, f"This is {'required' if is_call else 'checked'} here.", clause.owner.name)
+    return Finding(CONTRACT_FAILURE, node.span, message, numbered([*path, last]), certain=certain is not None)
+
+
+def _always_fails(node: Node, clause: Clause, contexts: Sequence[Context], solved: Solved) -> bool:
+    """Whether no run gets past the contract. One that fails only after a round has been passed before."""
+    if clause.is_guarded or not clause.is_condition or clause.purpose not in (Purpose.HOLDS, Purpose.ON_ENTRY):
+        return False
+    return not any(
+        solved.may_hold(context, point)
+        for context in contexts
+        for source in [solved.source(context)]
+        for point, other in source.clauses.items()
+        if other == clause and source.nodes[point] is node
+    )
+
+
+def _contradictions(contexts: Sequence[Context], solved: Solved) -> Iterator[Finding]:
+    """If the calls of a function never meet its `requires`, the fault is theirs."""
+    reached: dict[tree.Contract, bool] = {}
+    for context in contexts:
+        for contract, first, after in solved.source(context).assumptions:
+            if first in context.seen.states:
+                reached[contract] = reached.get(contract, False) or after in context.seen.states
+    for contract, is_passed in reached.items():
+        if not is_passed and (contract.keyword == "assume" or any(map(solved.is_root, contexts))):
+            message = (
+                f"{CONTRADICTION} {'assumption' if contract.keyword == 'assume' else 'precondition'}: it contradicts "
+                "itself or what holds before it. So nothing that follows it counts as proved."
+            )
+            yield Finding(CONTRACT_FAILURE, contract.span, message, certain=True)
