@@ -104,7 +104,9 @@ def _last_input_to(outcome: Outcome, run: Provenance) -> Event | None:
     frame, node = outcome.frames[-1], outcome.node
     if isinstance(node, tree.Contract):
         names = {each.name for each in free_names(node)}
-        returned: Sequence[Node] = [frame.unit.tree.result.value] if node.keyword == "ensures" and "result" in names else []
+        returned: Sequence[Node] = (
+            [frame.unit.tree.result.value] if node.keyword == "ensures" and "result" in names else []
+        )
         events = [run.origin(cell) for name, cell in frame.variables.items() if name in names and not returned]
     else:
         returned, events = tree.children(node)[1:], []

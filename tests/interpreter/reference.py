@@ -81,13 +81,20 @@ class Reference:
                 low, high = self.evaluate(node.low, cells), self.evaluate(node.high, cells)
                 step = self.evaluate(node.step, cells) if node.step else 1
                 self.assign(node.target, low, cells)
-                while self.evaluate(node.target, cells) < high:
-                    self.execute(node.body, cells)
-                    self.add(node.target, step, cells)
+                self.repeat(
+                    node,
+                    cells,
+                    lambda: self.evaluate(node.target, cells) < high,
+                    lambda: (self.execute(node.body, cells), self.add(node.target, step, cells)),
+                )
             case tree.ForEach():
-                for element in self.evaluate(node.array, cells).cells:
-                    self.assign(node.target, element.value, cells)
-                    self.execute(node.body, cells)
+                left = self.evaluate(node.array, cells).cells[::-1]
+                self.repeat(
+                    node,
+                    cells,
+                    lambda: left,
+                    lambda: (self.assign(node.target, left.pop().value, cells), self.execute(node.body, cells)),
+                )
             case tree.Block():
                 for statement in node.statements:
                     self.execute(statement, cells)
@@ -95,8 +102,9 @@ class Reference:
                 if branch := node.then if self.evaluate(node.condition, cells) else node.otherwise:
                     self.execute(branch, cells)
             case tree.While():
-                while self.evaluate(node.condition, cells):
-                    self.execute(node.body, cells)
+                self.repeat(
+                    node, cells, lambda: self.evaluate(node.condition, cells), lambda: self.execute(node.body, cells)
+                )
             case tree.Output():
                 self.events.append(("output", self.evaluate(node.value, cells)))
             case tree.Error():
@@ -107,6 +115,10 @@ class Reference:
                     raise Fault("assertion-failure", node)
             case _:
                 raise TypeError(node)
+
+    def repeat(self, _loop, _cells, goes_on, body):
+        while goes_on():
+            body()
 
     def assign(self, target, value, cells):
         cell, path = self.address(target, cells)

@@ -11,6 +11,7 @@ from analyses.snapshot import Analyzer, Dialect
 from analyses.watch import Watch
 from tests.generator.programs import inputs
 from tests.interpreter.reference import Reference
+from tests.interpreter.reference_contracts import ContractReference
 from tests.soundness.campaign import GENERATORS
 
 
@@ -23,7 +24,7 @@ def agree(text, seed):
     outcome = Machine(program).run(numbers, lambda x: events.append(("output", x)), Budget(steps=5_000, digits=100))
     if outcome.ending is Ending.OVER_BUDGET:
         return False
-    reference = Reference(program, iter(inputs(seed)))
+    reference = (ContractReference if program.contracts else Reference)(program, iter(inputs(seed)))
     assert (reference.run(), reference.events) == (outcome.fault and (outcome.fault, outcome.node), events), text
     return True
 

@@ -131,6 +131,7 @@ class _Auditor(Observer):
                     self.violate("variable", frame.unit.span(node), f"`{name}` is not in {fact}")
         if node not in self.begun:
             self.begun.add(node)
+            self.pass_contracts(frame, node)
             span = frame.unit.span(node)
             if any(dead.start <= span.start and span.end <= dead.end for dead in self.unreachable):
                 self.violate("unreachable-code", span, "it runs")
@@ -158,7 +159,7 @@ class _Auditor(Observer):
         self.admit("assigned", frame, node.target, value)
         self.relate(frame, node.target, value)
         self.survive(frame, tree.base_of(node.target))
-        if isinstance(node, tree.ForRange) and self.is_due(node):
+        if isinstance(node, tree.ForRange) and not frame.unit.resolved.parsed.contracts and self.is_due(node):
             self.check_all("invariant", frame, node, self.invariant(frame.unit, node))
         assert place.cell is not None
         owner, site = place.cell.site
@@ -178,10 +179,23 @@ class _Auditor(Observer):
         self.report.counts.update({"runs": 1, "steps": outcome.steps, outcome.fault or outcome.ending.name.lower(): 1})
         if outcome.fault is None:
             return
+        if isinstance(contract := outcome.node, tree.Contract) and (
+            contract.keyword == "assume" or (contract.keyword == "requires" and len(outcome.frames) == 1)
+        ):
+            return  # Such a run does not count.
         if not any((each.code, each.span) == (outcome.fault, outcome.span) for each in self.snapshot.diagnostics):
             self.violate(f"missed {outcome.fault}", outcome.span, outcome.message)
         if outcome.fault == "uninitialized-read":
             self.admit("uninitialized", outcome.frames[-1], outcome.node, None)
+
+    def pass_contracts(self, frame: Frame, node: Node) -> None:
+        """Those that a run has passed when the node starts."""
+        loop = self.parents[node]
+        for contract in frame.unit.resolved.parsed.contracts:
+            is_before = contract.subject is node and contract.keyword in ("assert", "assume") and not contract.at_end
+            is_invariant = contract.subject is loop and contract.keyword == "invariant"
+            if (is_before or is_invariant) and frame.unit.span(contract) in self.certain:
+                self.violate("certain contract", frame.unit.span(contract), "a run gets past it")
 
     def is_due(self, node: Node) -> bool:
         """The first visits of a run, and then ever fewer."""

@@ -7,6 +7,7 @@ from analyses.snapshot import Analyzer
 from analyses.values.engine import Engine
 from analyses.values.precision import LEVELS, PRECISE
 from tests.generator.arrays import generate_array_program
+from tests.generator.contracts import generate_contract_program
 from tests.generator.generics import generate_generic_program, generate_mixed_recursion
 from tests.generator.integers import generate_integer_program
 from tests.generator.programs import generate
@@ -17,6 +18,7 @@ from tests.soundness.audit import NOT_WELL_FORMED, Report, audit
 
 GENERATORS = {
     "arrays": generate_array_program,
+    "contracts": generate_contract_program,
     "general": generate,
     "generics": generate_generic_program,
     "recursion": generate_mixed_recursion,

@@ -211,7 +211,8 @@ class ContractLowering(OperandLowering):
         found: dict[Node, _Earlier] = {}
         for node in nodes:
             outer = self.block, self.guard, self.assigned
-            ghost, is_defined = self.ghost(), self.ghost() if any(map(_may_fault, tree.walk(node))) else None
+            is_lenient = any(map(_may_fault, tree.walk(node))) and not _evaluates_all(site.contract)
+            ghost, is_defined = self.ghost(), self.ghost() if is_lenient else None
             with self.evaluating(site):
                 if is_defined:
                     self.emit(st.Move(is_defined, ex.ZERO), node)
@@ -263,10 +264,17 @@ class ContractLowering(OperandLowering):
         def body() -> None:
             with self.evaluating(replace(site, bound={**site.bound, node.variable.name: counter}), site.guard):
                 lower()
+            if site.standing is Standing.ASSUMED:
+                self.write_back(counter, node)
             self.emit(st.Move(counter, ex.Operation("+", counter, _ONE)), node)
 
         test = Comparison("<", counter, limit)
         self.loop(node, lambda: test if goes_on is _ONE else ex.Operation("*", test, truth(goes_on)), body, True)
+
+    def write_back(self, index: Variable, node: Node) -> None:
+        """This changes nothing, but to the engine the loop now fills the array with values that meet the assumption."""
+        for element, value in [each for each in self.elements if each[0].index is index]:
+            self.emit(st.Store(ex.Load(element), value), node)
 
     def integer(self, node: tree.Expr) -> Expression:
         return self.operand(tree.Assert(node.start, node.end, node), node)
@@ -344,6 +352,19 @@ def _olds(contract: Contract) -> list[tree.Expr]:
 
 def _assigned_by(node: Node) -> Node | None:
     return tree.base_of(node.target) if isinstance(node, tree.WithTarget) else None
+
+
+def _evaluates_all(contract: Contract) -> bool:
+    """Whether every call that returns evaluates all of it, unless it is false anyway."""
+    parts = [*contract.parts]
+    for part in parts:
+        parts += (part.left, part.right) if isinstance(part, tree.Binary) and part.operator == "&&" else ()
+    choices = [x for x in tree.walk(contract) if isinstance(x, tree.Binary) and x.operator in SHORT_CIRCUITS]
+    return (
+        contract.keyword == "ensures"
+        and all(x in parts and x.operator == "&&" for x in choices)
+        and not any(isinstance(x, tree.Ternary | tree.Forall) for x in tree.walk(contract))
+    )
 
 
 def _reads(node: Node) -> bool:

@@ -22,7 +22,7 @@ from analyses.semantics.core.expressions import (
 )
 from analyses.values.budget import StepBudget
 from analyses.values.code import Code
-from analyses.values.domains import conditions, differences, numbers
+from analyses.values.domains import conditions, differences, lengths, numbers
 from analyses.values.domains.differences import Differences
 from analyses.values.domains.escapes import Escapes
 from analyses.values.domains.expressions import (
@@ -36,8 +36,7 @@ from analyses.values.domains.expressions import (
 )
 from analyses.values.domains.heap import access, arrays
 from analyses.values.domains.heap.materialization import focus, materialize
-from analyses.values.domains.heap.segments import dissolve_all, segment_before
-from analyses.values.domains.heap.shapes import chain
+from analyses.values.domains.heap.segments import dissolve_all
 from analyses.values.domains.linear import Linear
 from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.observations import Observations
@@ -47,7 +46,6 @@ from analyses.values.domains.state import State
 from analyses.values.domains.value import (
     ANY_NUMBER,
     NOTHING,
-    NULL,
     Value,
     field,
     initialized,
@@ -105,7 +103,8 @@ class Transfer:
                     arrays.read(case, self._access(instruction.element, case), slot, slot not in self.unrelated)
                     case.drop_scratch()
             case st.CountCells():
-                cases = self._count_cells(instruction, state)
+                for case in (cases := self.focused(instruction.pointer.loads, state)):
+                    lengths.count(instruction, case)
             case st.ReadInput():
                 fixed = self.seen.level.input
                 read = ANY_NUMBER if fixed is None else integer(numbers.constant(fixed))
@@ -255,22 +254,6 @@ class Transfer:
         state.write((slot, ()), array, {(LENGTH,): form} if form else None)
         state.differences = known or state.differences
         state.drop_scratch()
-
-    def _count_cells(self, count: st.CountCells, state: State) -> list[State]:
-        for case in (cases := self.focused(count.pointer.loads, state)):
-            pointer, target = evaluate(count.pointer, case), (count.target.slot, ())
-            location = location_of(count.pointer, case)
-            is_plain = location and case.numeric and not segment_before(case, location)
-            found = chain(case, pointer, location, count.link) if location and is_plain else None
-            if pointer is NULL:
-                case.write(target, integer(numbers.ZERO))
-            elif found and found.end is None:
-                case.numeric = case.with_bounds(found.length.dimensions)
-                case.write(target, integer(numbers.between(0, numbers.ANY.high)), {(): found.length})
-                case.reduce([target])
-            else:
-                case.write(target, pointer if pointer is NOTHING else integer(numbers.between(-1, numbers.ANY.high)))
-        return cases
 
     def _standing(self, point: int) -> st.Standing | None:
         check = self.code.body.points[point]

@@ -1,0 +1,173 @@
+"""What is proved, reported and left out."""
+
+from random import Random
+
+import pytest
+
+from analyses.semantics.interpreter.machine import Machine
+from analyses.snapshot import Analyzer, analyze
+from analyses.watch import Watch
+from analyses.witness.search import find_witness
+from tests.generator.contracts import generate_contract_program
+
+
+def program(text):
+    """`|` ends a line, unless it is doubled."""
+    return text.replace("||", "\0").replace("|", "\n").replace("\0", "||")
+
+
+def found(text):
+    return [x for x in analyze(program(text)).diagnostics if x.severity != "hint" and x.code != "non-portable-syntax"]
+
+
+def shown(text):
+    return [(x.code, x.severity, program(text)[x.span.start : x.span.end]) for x in found(text)]
+
+
+PROVED = {
+    "requires clears a warning": "//@ requires d > 0|f(d) { return 9 / d; } main() { return f(3); }",
+    "with no caller": "//@ requires d != 0;|f(d) { return 9 / d; }",
+    "on main": "//@ requires n > 0|main(n) { return 9 / n; }",
+    "assume": "main(n) {|//@ assume n > 0 || n < 0|return 9 / n; }",
+    "a parameter is its first value": "//@ ensures result == n + 1|main(n) { n = n + 1; return n; }",
+    "a local named result": "//@ ensures result == 2|main() { var result; result = 1; return result + 1; }",
+    "old of a cell": "//@ ensures *p == old(*p) + 1|f(p) { *p = *p + 1; return 0; } main(n) { return f(&n); }",
+    "old that is not needed": "//@ ensures p != null ==> result == old(*p)|f(p) { var r; r = 0; "
+    "if (p != null) r = *p; return r; } main(n) { return f(null) + f(&n); }",
+    "short circuits": "main(n) { var p; p = null; if (n > 0) p = alloc 1;|//@ assert p == null || *p == 1|return 0; }",
+    "cases": "//@ ensures (x >= 0 && result == x) || (x < 0 && result == -x)|main(x) { if (0 > x) x = 0 - x; return x; }",
+    "an invariant as a hint": "main(n) { var x, y; x = 0; y = 0;|//@ invariant x == 0 || x == 7 || x == 1000|"
+    "while (n > y) { y = y + 1; if (input) x = 7; if (input) x = 1000; } return 1 / (x - 8); }",
+    "at the end of a block": "main(n) { if (n > 0) { n = n + 1;|//@ assert n > 1|} return 0; }",
+    "after code": "main(n) { n = 1; //@ assert n == 1 // and a comment|return n; }",
+    "a filled prefix": "//@ requires n > 0|main(n) { var a, i; a = [n of 0];|//@ invariant forall (k : 0 .. i) a[k] > 0|"
+    "for (i : 0 .. n) a[i] = 1; return 0; }",
+    "an assumption on all elements": "//@ requires n > 0|main(n) { var a, i; a = [n of 0]; for (i : 0 .. n) a[i] = input;|"
+    "//@ assume forall (k : 0 .. #a) a[k] > 0|return 9 / a[n - 1]; }",
+    "mutual recursion": "//@ decreases n|f(n) { if (n > 0) n = g(n - 1); return 0; }|"
+    "//@ decreases n|g(n) { if (n > 0) n = f(n - 1); return 0; } main(n) { return f(n); }",
+    "a measure that faults in the base case": "//@ decreases *p|f(p) { var r; r = 0; if (p != null) r = 1; return r; } "
+    "main() { return f(null); }",
+    "poly": "//@ ensures result == x|id(x) poly { return x; } main(n) { return id(n); }",
+    "other comments": "//@author me|//@ requirement: none|/* //@ requires 0 */ main() { return 0; }",
+}
+
+
+@pytest.mark.parametrize("name", PROVED)
+def test_proved(name):
+    assert shown(PROVED[name]) == []
+
+
+LOOP = "main(n) { var i; i = 0;|//@ %s|while (n > i) i = i + 1; return i; }"
+REFUTED = {
+    "//@ requires d > 0|f(d) { return 9 / d; } main(n) { return f(n); }": ("f(n)", "precondition of `f` may fail"),
+    "//@ requires d > 0|f(d) { return 9 / d; } main(n) { var g; g = f; return g(n); }": ("g(n)", "precondition"),
+    "//@ requires n >= 0|f(n) { if (n > 0) n = f(n - 2); return 0; } main() { return f(9); }": ("f(n - 2)", "`n >= 0`"),
+    "//@ ensures result > n|main(n) { return n * 2; }": ("//@ ensures result > n", "postcondition"),
+    LOOP % "invariant i < 3": ("//@ invariant i < 3", "holds on entry, but may not be preserved"),
+    LOOP % "invariant i <= n": ("//@ invariant i <= n", "may fail on entry"),
+    LOOP % "decreases i": ("//@ decreases i", "may not fall"),
+    LOOP % "decreases 3 - i": ("//@ decreases 3 - i", "may be negative before a round"),
+    "main(n) {|//@ assert 1 / n < 2|return 0; }": ("//@ assert 1 / n < 2", "divides by 0"),
+    "main(n) { var p; p = alloc {next: null}; if (n) (*p).next = p;|//@ assert length(p) > 0|return 0; }": (
+        "//@ assert length(p) > 0",
+        "is not a list",
+    ),
+}
+
+
+@pytest.mark.parametrize("text", REFUTED)
+def test_a_failure_has_one_diagnostic_and_a_witness(text):
+    snapshot, (place, words) = analyze(program(text)), REFUTED[text]
+    (failure,) = [each for each in snapshot.diagnostics if each.severity in ("error", "warning")]
+    assert (failure.code, snapshot.text[failure.span.start : failure.span.end]) == ("contract-failure", place)
+    assert words in failure.message
+    outcome = Machine(snapshot.program).run(find_witness(snapshot, failure, Watch()).inputs)
+    assert (outcome.fault, outcome.span) == (failure.code, failure.span)
+
+
+def test_a_certain_failure_is_an_error_and_greys_nothing_out():
+    text = program("//@ requires d > 0|f(d) { return 9 / d; } main() { output f(0); return 1; }")
+    assert [(x.code, x.severity) for x in analyze(text).diagnostics] == [("contract-failure", "error")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "main(a, b) {|//@ assume a + b > 0|//@ assume a + b < 0|if (a) error 1; return 0; }",
+        "//@ requires a > 0 && a < 0|main(a) { if (a) error 1; return 0; }",
+        "//@ requires a > 0 && a < 0|f(a) { if (a) error 1; return 0; }",
+    ],
+)
+def test_a_contradiction_is_an_error_and_proves_nothing(text):
+    (only,) = analyze(program(text)).diagnostics
+    assert (only.code, only.severity) == ("contract-failure", "error")
+    assert "No run can satisfy" in only.message
+
+
+def test_a_run_checks_assumptions_too():
+    snapshot = analyze(program("main(n) {|//@ assume n > 0|return n; }"))
+    assert [Machine(snapshot.program).run([n]).fault for n in (0, 1)] == ["contract-failure", None]
+
+
+def test_a_loop_that_an_assumption_stops_is_not_endless():
+    assert shown("main(n) { while (n > 0) { n = n + 1;|//@ assume n < 1000000|} return 0; }") == []
+
+
+INVALID = {
+    "assert q > 0": "q",
+    "assert p > 0": "p",
+    "assert *n == 1": "n",
+    "assert p == 1": "1",
+    "assert (*p).kee > 0": "kee",
+    "assert input > 0": "input",
+    "assert main(1) > 0": "main(1)",
+    "assert result > 0": "result",
+    "assert old(p) == null": "p",
+    "assert length(n) > 0": "n",
+    "assert length(p) > 0": "p",
+    "assert p == &n": "n",
+    "assert n = 1": "=",
+    "assert n >": "//@ assert n >",
+    "assert": "//@ assert",
+    "invariant n > 0": "//@ invariant n > 0",
+    "requires n > 0": "//@ requires n > 0",
+}
+
+
+@pytest.mark.parametrize("contract", INVALID)
+def test_an_invalid_contract_is_left_out(contract):
+    text = f"main(n) {{ var p; p = alloc {{key: n}};|//@ {contract}|return (*p).key; }}"
+    assert shown(text) == [("invalid-contract", "warning", INVALID[contract])]
+    assert Machine(analyze(program(text)).program).run([0]).fault is None
+
+
+def test_a_contract_after_the_last_function_is_invalid():
+    assert shown("main() { return 0; }|//@ ensures 1") == [("invalid-contract", "warning", "//@ ensures 1")]
+
+
+def test_each_function_of_a_recursion_needs_a_measure():
+    (only,) = found("//@ decreases n|f(n) { if (n > 0) n = g(n); return 0; } g(n) { return f(n - 1); }")
+    assert (only.code, "through `g`" in only.message) == ("invalid-contract", True)
+
+
+@pytest.mark.parametrize("condition", [" * ".join("n" * 50), " + ".join("n" * 1_000), "(" * 50_000, "9" * 9_000])
+def test_a_huge_contract_gets_a_limit(condition):
+    assert [each.code for each in found(f"//@ ensures result == {condition}|main(n) {{ return n; }}")] == [
+        "analysis-limit"
+    ]
+
+
+def test_a_variable_that_only_a_contract_reads_is_in_use():
+    assert analyze(program("main(n) { var first; first = n;|//@ assert first == n|return n; }")).diagnostics == ()
+
+
+def test_an_edit_gives_what_a_fresh_analysis_gives():
+    random = Random(0)
+    for seed in range(6):
+        analyzer, lines = Analyzer(), generate_contract_program(seed).split("\n")
+        for _ in range(4):
+            at = random.choice([index for index, line in enumerate(lines) if "//" in line] or [0])
+            lines[at] = random.choice([lines[at].replace(">", "<"), lines[at][:-1], "//", "//@ requires 0"])
+            text = "\n".join(lines)
+            assert analyzer.analyze(text).diagnostics == analyze(text).diagnostics
