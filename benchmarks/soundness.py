@@ -12,7 +12,9 @@ from itertools import repeat
 from tests.soundness.campaign import GENERATORS, PRECISIONS, examine, explain
 
 _HOVERS_EVERY = 5
-_MIX = ("relations", "structures") * 6 + ("generics", "recursion", "integers", "arrays") * 3 + ("general", "general")
+_MIX: tuple[str, ...] = (
+    ("relations", "structures") * 6 + ("generics", "recursion", "integers", "arrays") * 3 + ("general", "general")
+)
 _MIX += ("contracts",) * 4
 
 

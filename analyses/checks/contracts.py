@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from analyses.checks.doubts import Doubt, why_not
 from analyses.checks.evidence import Evidence
 from analyses.checks.paths import PathFinder
 from analyses.checks.wording import numbered
@@ -10,9 +11,10 @@ from analyses.semantics.core.failures import clause_failure
 from analyses.semantics.core.source_map import Clause, Purpose
 from analyses.semantics.core.statements import CONTRACT_FAILURE
 from analyses.semantics.program import Program
+from analyses.semantics.specification import RESULT
 from analyses.semantics.types.checker import Types
 from analyses.syntax import tree
-from analyses.syntax.contracts import contract_comments, misplaced
+from analyses.syntax.contracts import contract_comments, free_names, misplaced
 from analyses.syntax.tree import Node
 from analyses.values.queries import Context, Solved
 
@@ -38,12 +40,12 @@ def failures(contexts: Sequence[Context], evidence: Evidence) -> Iterator[Findin
     open_checks: dict[Node, dict[Clause, list[tuple[Context, int]]]] = {}
     for context in solved.alarming(contexts):
         source = solved.source(context)
-        for point in sorted([point for fault, point in context.seen.alarms if fault == CONTRACT_FAILURE]):
+        for point in solved.open_contracts(context):
             places = open_checks.setdefault(source.nodes[point], {}).setdefault(source.clauses[point], [])
             places.append((context, point))
     for node, clauses in open_checks.items():
         yield _failure(node, clauses, contexts, evidence)
-    yield from _contradictions(contexts, solved)
+    yield from contradictions(contexts, solved)
 
 
 def _failure(
@@ -60,7 +62,30 @@ def _failure(
     is_call = not isinstance(node, tree.Contract)
     path = PathFinder(evidence).to_node(context, node.subject if isinstance(node, tree.Contract) else node)
     last = Note(clause.node.span, f"This is {'required' if is_call else 'checked'} here.", clause.owner.name)
-    return Finding(CONTRACT_FAILURE, node.span, message, numbered([*path, last]), certain=certain is not None)
+    doubt = Doubt("")
+    if not certain:
+        point = next(at for each, at in clauses[clause] if each is context)
+        doubt = why_not(evidence, context, point, CONTRACT_FAILURE, "", _subjects(node, clause))
+    notes = doubt.notes + numbered([*path, last])
+    return Finding(CONTRACT_FAILURE, node.span, message + doubt.text, notes, certain=certain is not None)
+
+
+def _subjects(node: Node, clause: Clause) -> list[Node]:
+    """The expressions of the function that have the values which the clause speaks of."""
+    function, contract = clause.owner.tree, clause.contract
+    earlier = {
+        x
+        for old in tree.walk(contract)
+        if isinstance(old, tree.Unary) and old.operator == "old"
+        for x in tree.walk(old)
+    }
+    names = [x for x in free_names(contract) if clause.node.start <= x.start < clause.node.end and x not in earlier]
+    if isinstance(node, tree.Call):
+        passed = zip(function.parameters, node.arguments, strict=True)
+        return [argument for parameter, argument in passed if any(x.name == parameter.name for x in names)]
+    if contract.keyword == "ensures":
+        return [function.result.value] if any(x.name == RESULT for x in names) else []
+    return [] if contract.subject is function else [*names]
 
 
 def _always_fails(node: Node, clause: Clause, contexts: Sequence[Context], solved: Solved) -> bool:
@@ -76,17 +101,19 @@ def _always_fails(node: Node, clause: Clause, contexts: Sequence[Context], solve
     )
 
 
-def _contradictions(contexts: Sequence[Context], solved: Solved) -> Iterator[Finding]:
+def contradictions(contexts: Sequence[Context], solved: Solved) -> list[Finding]:
     """If the calls of a function never meet its `requires`, the fault is theirs."""
     reached: dict[tree.Contract, bool] = {}
     for context in contexts:
         for contract, first, after in solved.source(context).assumptions:
             if first in context.seen.states:
                 reached[contract] = reached.get(contract, False) or after in context.seen.states
-    for contract, is_passed in reached.items():
-        if not is_passed and (contract.keyword == "assume" or any(map(solved.is_root, contexts))):
-            message = (
-                f"{CONTRADICTION} {'assumption' if contract.keyword == 'assume' else 'precondition'}: it contradicts "
-                "itself or what holds before it. So nothing that follows it counts as proved."
-            )
-            yield Finding(CONTRACT_FAILURE, contract.span, message, certain=True)
+    message = (
+        f"{CONTRADICTION} assumption: it contradicts itself or what holds before it. "
+        "So nothing that follows it counts as proved."
+    )
+    return [
+        Finding(CONTRACT_FAILURE, contract.span, message, certain=True)
+        for contract, is_passed in reached.items()
+        if not is_passed and (contract.keyword == "assume" or any(map(solved.is_root, contexts)))
+    ]

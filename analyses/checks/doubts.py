@@ -45,11 +45,12 @@ def why_not(
 ) -> Doubt:
     """For the check at a point of a context that has its alarm, or else for a test that must not have the `outcome`.
 
-    `needs` is in words or quoted, and `subjects` are the expressions in it.
+    `needs` is in words, quoted, or empty if the message says it, and `subjects` are the expressions in it.
     """
     here = _known(evidence, context, point, subjects) if subjects else ""
     loss = evidence.losses.find(context, point, outcome, fault) if evidence.losses else None
-    return Doubt(f" It needs {needs}{f'; here {here}' if here else ''}.", (_note(evidence, loss),) if loss else ())
+    text = f" It needs {needs}{f'; here {here}' if here else ''}." if needs else here and f" Here {here}."
+    return Doubt(text, (_note(evidence, loss),) if loss else ())
 
 
 def required(resolved: Resolved, condition: Node, truth: bool = True) -> str:
@@ -71,6 +72,8 @@ def _known(evidence: Evidence, context: Context, point: int, subjects: Sequence[
     unbounded: list[str] = []
     for node in [atom for each in subjects for atom in _atoms(each)]:
         name, fact = quoted(unit.resolved, node, "")[1:-1], evidence.values.roughly_at(unit, node)
+        if not fact and isinstance(node, tree.Name):  # The names in a contract have no values of their own.
+            fact = evidence.solved.variable_at(unit.name, point, node.name)
         if name and fact and (words := _described(name, fact)):
             facts.append(words)
         elif name and fact and fact.numbers:

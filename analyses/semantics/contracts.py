@@ -45,7 +45,7 @@ class ContractChecker:
         found = graph.with_comparable_measures(found)
         outward = {name: each for name, each in found.items() if each.on(each.resolved.tree)}
         is_value = bool(outward) and not graph.values.isdisjoint(outward)
-        contracts = {each.resolved: Contracts(each) for each in found.values()}
+        contracts = {each.resolved: Contracts(each, {}) for each in found.values()}
         for name, unit in program.functions.items() if outward else ():
             if is_value or not outward.keys().isdisjoint(unit.resolved.functions):
                 own = found.get(name) or Specification(unit.resolved)

@@ -96,12 +96,11 @@ class Callee(NamedTuple):
     """It may call its caller again, and both have a `decreases`."""
 
 
-@dataclass(frozen=True, slots=True)
-class Contracts:
+class Contracts(NamedTuple):
     """All that bear on one function."""
 
     own: Specification
-    callees: Mapping[Call, Sequence[Callee]] = field(default_factory=dict)
+    callees: Mapping[Call, Sequence[Callee]]
     """For each call, the functions with a contract that it may reach."""
 
 

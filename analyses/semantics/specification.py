@@ -189,9 +189,10 @@ class _Checker:
         if self.type_of(node, scope).kind == "array":
             raise _Invalid(node, "`length` is for lists; the length of an array is written with `#`")
         pointer = self.expect("pointer", node, scope)
-        if pointer.target.kind == "unknown" and not self.unit.tree.poly:
-            return ""
-        if len(links := children(links_of(pointer)) if isinstance(pointer, Type) else ()) != 1:
+        links = children(links_of(pointer)) if isinstance(pointer, Type) else ()
+        if not links and (pointer.target.kind == "unknown" or pointer.target.open) and not self.unit.tree.poly:
+            return ""  # No run makes such a cell.
+        if len(links) != 1:
             raise _Invalid(node, f"{self.quoted(node)} is no list: its cells need one field that leads to the next")
         return links[0]
 

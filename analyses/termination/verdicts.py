@@ -9,6 +9,7 @@ from analyses.semantics.core.expressions import Expression, Variable
 from analyses.semantics.types.checker import Types
 from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.solvers.reachability import components, reachable
+from analyses.syntax.tokens import single_spaced
 from analyses.syntax.tree import Node
 from analyses.termination import syntactic
 from analyses.termination.endless import THOROUGH, Endless, Search
@@ -77,6 +78,25 @@ class Prover:
             found = is_analysed and (self._of_calls(members) if index is None else self._of_loop(function, index))
             self._known[key] = found or None
         return self._known[key]
+
+    def why_it_ends(self, function: str, index: int | None) -> str | None:
+        ranking = self.ranking(function, index)
+        return self.wording(function, index).ends(ranking) if ranking else self._by_contract(function, index)
+
+    def _by_contract(self, function: str, index: int | None) -> str | None:
+        """Why it ends by the user's own `decreases`, if that is proved."""
+        program, solved = self._values.program, self._values.solved
+        written = []
+        for name in self.recursion(function) if index is None else [function]:
+            unit, source = program.functions[name], self.probes.source(name)
+            own = program.contracts[unit.resolved].own if unit.resolved in program.contracts else None
+            found = own.on(unit.tree if index is None else source.nodes[index], "decreases") if own else []
+            failing = [solved.source(x).nodes[at] for x in solved.contexts(name) for at in solved.open_contracts(x)]
+            if not (found and self._is_analysed(name)) or found[0] in failing:
+                return None
+            written += [", ".join(map(unit.source, found[0].parts))] * (name == function)
+        step = "recursive call" if index is None else "round"
+        return f"`{single_spaced(written[0])}` falls with each {step}, as its contract says" if written else None
 
     def endless(self, repeaters: Collection[Repeater]) -> dict[Repeater, Endless]:
         """Those of them for which a thorough search finds a witness. The program must be able to run."""

@@ -11,6 +11,7 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.values.calls.context_graph import ContextGraph, Edge
 from analyses.values.calls.contexts import Context
+from analyses.values.domains.expressions import content
 from analyses.values.domains.numbers import ANY
 from analyses.values.domains.replay import Case, Margins, cases_at, margins_at, may_hold, shown
 from analyses.values.domains.slots import BLOCK, ELEMENT, LENGTH, AbstractCell, SiteCell
@@ -78,6 +79,19 @@ class Solved:
     def fact_in(self, context: Context, node: Node) -> Fact | None:
         value = self.value(context, node)
         return None if value is None else self.fact(value)
+
+    def variable_at(self, function: str, point: int, name: str) -> Fact | None:
+        """What it holds whenever a run gets to the point, if the states there still have it."""
+        contexts = self.contexts(function)
+        if len({each.code for each in contexts}) != 1 or not (place := contexts[0].code.body.variables.get(name)):
+            return None
+        cases = [(state, content(place, state)) for each in contexts for state in each.seen.states.get(point, ())]
+        value = shown(cases) if all(value is not NOTHING for _, value in cases) else None
+        return None if value is None else self.fact(value)
+
+    def open_contracts(self, context: Context) -> list[int]:
+        """The points of the checks in contracts that may fail."""
+        return sorted([point for fault, point in context.seen.alarms if fault == st.CONTRACT_FAILURE])
 
     @staticmethod
     def alarming(contexts: Sequence[Context]) -> list[Context]:

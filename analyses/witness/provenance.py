@@ -74,11 +74,13 @@ class Provenance(Observer):
     def __init__(self) -> None:
         self.decisions: deque[Event] = deque(maxlen=_DECISIONS_KEPT)
         self.time = 0
-        self._calls: dict[Frame, _Call] = {}
+        self._calls: dict[Frame | None, _Call] = {}
         self._stack: list[Frame] = []
         self._memory: dict[Cell, History] = {}
         self._loaded: History = None
         self._result: History = None
+        self._returning: Frame | None = None
+        """Its call is kept a little longer, as an `ensures` may still fail."""
         self._parents: dict[Node, Node] = {}
         self._guarded_by: dict[Node, Node | None] = {}
         self._mapped: set[str] = set()
@@ -142,7 +144,8 @@ class Provenance(Observer):
             self.decisions.append(decision)
         elif isinstance(parent, tree.Return):
             self._result = self._extended(history, Kind.RETURNED, frame, parent, value, frame.unit.name)
-            del self._calls[self._stack.pop()]
+            self._calls.pop(self._returning, None)
+            self._returning = self._stack.pop()
 
     def stored(self, frame: Frame, node: Writer, place: Pointer, value: Value) -> None:
         assert place.cell

@@ -1,14 +1,16 @@
 """What is proved, reported and left out."""
 
+from pathlib import Path
 from random import Random
 
 import pytest
 
 from analyses.semantics.interpreter.machine import Machine
-from analyses.snapshot import Analyzer, analyze
+from analyses.snapshot import Analyzer, Dialect, analyze
 from analyses.watch import Watch
 from analyses.witness.search import find_witness
 from tests.generator.contracts import generate_contract_program
+from tip_lsp.features.obligations import prove
 
 
 def program(text):
@@ -35,14 +37,17 @@ PROVED = {
     "old that is not needed": "//@ ensures p != null ==> result == old(*p)|f(p) { var r; r = 0; "
     "if (p != null) r = *p; return r; } main(n) { return f(null) + f(&n); }",
     "short circuits": "main(n) { var p; p = null; if (n > 0) p = alloc 1;|//@ assert p == null || *p == 1|return 0; }",
-    "cases": "//@ ensures (x >= 0 && result == x) || (x < 0 && result == -x)|main(x) { if (0 > x) x = 0 - x; return x; }",
+    "cases": "//@ ensures (x >= 0 && result == x) || (x < 0 && result == -x)|"
+    "main(x) { if (0 > x) x = 0 - x; return x; }",
     "an invariant as a hint": "main(n) { var x, y; x = 0; y = 0;|//@ invariant x == 0 || x == 7 || x == 1000|"
     "while (n > y) { y = y + 1; if (input) x = 7; if (input) x = 1000; } return 1 / (x - 8); }",
     "at the end of a block": "main(n) { if (n > 0) { n = n + 1;|//@ assert n > 1|} return 0; }",
     "after code": "main(n) { n = 1; //@ assert n == 1 // and a comment|return n; }",
-    "a filled prefix": "//@ requires n > 0|main(n) { var a, i; a = [n of 0];|//@ invariant forall (k : 0 .. i) a[k] > 0|"
+    "a filled prefix": "//@ requires n > 0|main(n) { var a, i; a = [n of 0];|"
+    "//@ invariant forall (k : 0 .. i) a[k] > 0|"
     "for (i : 0 .. n) a[i] = 1; return 0; }",
-    "an assumption on all elements": "//@ requires n > 0|main(n) { var a, i; a = [n of 0]; for (i : 0 .. n) a[i] = input;|"
+    "an assumption on all elements": "//@ requires n > 0|main(n) { var a, i; a = [n of 0]; "
+    "for (i : 0 .. n) a[i] = input;|"
     "//@ assume forall (k : 0 .. #a) a[k] > 0|return 9 / a[n - 1]; }",
     "mutual recursion": "//@ decreases n|f(n) { if (n > 0) n = g(n - 1); return 0; }|"
     "//@ decreases n|g(n) { if (n > 0) n = f(n - 1); return 0; } main(n) { return f(n); }",
@@ -171,3 +176,40 @@ def test_an_edit_gives_what_a_fresh_analysis_gives():
             lines[at] = random.choice([lines[at].replace(">", "<"), lines[at][:-1], "//", "//@ requires 0"])
             text = "\n".join(lines)
             assert analyzer.analyze(text).diagnostics == analyze(text).diagnostics
+
+
+EXAMPLES = sorted((Path(__file__).parents[2] / "examples" / "contracts").iterdir())
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_each_example_is_proved_in_full(path):
+    snapshot = analyze(path.read_text(encoding="utf-8"), Dialect.AUTO.for_file(path.name))
+    proof = prove(snapshot, Watch(), refute=False)
+    assert (snapshot.diagnostics, proof.terminates) == ((), "yes")
+    assert {each.verdict for each in proof.obligations} == {"proved"}
+    assert any(each.kind == "contract-failure" for each in proof.obligations)
+
+
+def verdicts(text):
+    obligations = prove(analyze(program(text)), Watch(), refute=True).obligations
+    return [(x.kind, x.verdict) for x in obligations if x.kind != "uninitialized-read"]
+
+
+def test_prove_refutes_a_contract_and_lists_no_assumption():
+    assert verdicts("//@ requires n > 0|//@ ensures result > 0|//@ ensures result > 1|main(n) { return n; }") == [
+        ("contract-failure", "proved"),
+        ("contract-failure", "refuted"),
+    ]
+
+
+@pytest.mark.parametrize("assumption", ["n > 0 && n < 0", "n * n == 2", "n >"])
+def test_nothing_is_proved_from_a_contradiction_or_an_invalid_contract(assumption):
+    found = verdicts(f"main(n) {{|//@ assume {assumption}|//@ assert n == 77|return n; }}")
+    assert found
+    assert "proved" not in [verdict for _, verdict in found]
+
+
+def test_a_proved_measure_shows_that_a_loop_ends():
+    text = "main(n) { var i; i = 0;|%s|while (n * n > i) i = i + 1 + i / 7; return i; }"
+    assert ("endless-loop", "unknown") in verdicts(text % "//@ decreases i")
+    assert {verdict for _, verdict in verdicts(text % "//@ decreases n * n - i")} == {"proved"}

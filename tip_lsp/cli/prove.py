@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from analyses.snapshot import Dialect, Snapshot, analyze
+from analyses.syntax.contracts import MARKER
 from analyses.watch import Watch
 from tip_lsp.cli.reports import counted
 from tip_lsp.cli.terminal import Palette, Style, complain, palette_for, printable
@@ -16,6 +17,7 @@ from tip_lsp.sources import Source, SourceError, find_sources, read_source
 
 _STYLES = {Status.PROVED: Style.GREEN, Status.REFUTED: Style.RED, Status.UNKNOWN: Style.YELLOW}
 _ENDINGS = {"yes": "Every run ends.", "no": "Some run never ends.", "unknown": "Whether every run ends is not known."}
+_LISTED = ENDLESS, "contract-failure"
 _LONGEST_QUOTE = 50
 
 
@@ -65,7 +67,7 @@ def _rows(snapshot: Snapshot, proof: Proof) -> list[dict[str, object]]:
 
 
 def _summary(name: str, snapshot: Snapshot, proof: Proof, palette: Palette) -> Iterator[str]:
-    """A row for each loop and for all that is left. The faults that are ruled out are only counted."""
+    """A row for each loop, each contract and all that is left. The faults that are ruled out are only counted."""
     title = palette.paint(printable(name), Style.BOLD)
     if proof.obstacle:
         yield f"{title}: nothing is proved. {proof.obstacle} `tip-lsp check` tells more."
@@ -74,14 +76,14 @@ def _summary(name: str, snapshot: Snapshot, proof: Proof, palette: Palette) -> I
     ending = _ENDINGS[proof.terminates] if "main" in snapshot.program.functions else "There is no `main` to run."
     yield f"{title}: {len(proved):,} of {counted(len(proof.obligations), 'obligation')} proved. {ending}"
     for each in proof.obligations:
-        if each.kind == ENDLESS or each.verdict is not Status.PROVED:
-            quote = printable(one_line(snapshot.text[slice(*each.span)], _LONGEST_QUOTE))
+        if each.kind in _LISTED or each.verdict is not Status.PROVED:
+            quote = printable(one_line(snapshot.text[slice(*each.span)].removeprefix(MARKER), _LONGEST_QUOTE))
             verdict, line = (
                 palette.paint(f"{each.verdict:7}", _STYLES[each.verdict]),
                 snapshot.lines.line_of(each.span.start),
             )
             yield f"  {verdict}  line {line + 1}: {quote}" + f"  [{each.kind}]" * (each.verdict is not Status.PROVED)
             yield f"           {each.reason}" + (f" Rounds: at most `{each.rounds}`." if each.rounds else "")
-    if counts := Counter([each.kind for each in proved if each.kind != ENDLESS]):
+    if counts := Counter([each.kind for each in proved if each.kind not in _LISTED]):
         listed = ", ".join([f"{kind} at {counted(count, 'place')}" for kind, count in counts.most_common()])
         yield f"  {palette.paint('proved ', Style.GREEN)}  no {listed}"

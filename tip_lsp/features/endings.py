@@ -28,11 +28,10 @@ def loop_ending(snapshot: Snapshot, unit: Unit, loop: Node) -> list[str]:
         return []
     body = prover.probes.code(unit.name).body
     points = syntactic.points_in(st.loop_at(body, index), body)[1:]
-    if ranking := prover.ranking(unit.name, index):
+    if why := prover.why_it_ends(unit.name, index):
         rounds = rounds_of(snapshot, unit, loop)
         proviso = "if the loops and calls in it do; " * any(isinstance(x, st.Loop | st.Invoke) for x in points)
-        ends = f"- ends: {proviso}{prover.wording(unit.name, index).ends(ranking)}"
-        return [ends, f"- rounds: at most `{rounds}`" if rounds else "- rounds: not known"]
+        return [f"- ends: {proviso}{why}", f"- rounds: at most `{rounds}`" if rounds else "- rounds: not known"]
     reads = "; it may depend on the input that it reads" * any(isinstance(x, st.ReadInput) for x in points)
     return [_refutation(snapshot, unit.span(loop).start) or f"- ends: not known{reads}", "- rounds: not known"]
 
@@ -43,8 +42,8 @@ def recursion_ending(snapshot: Snapshot, unit: Unit) -> list[str]:
         return []
     if not (members := prover.recursion(unit.name)):
         return []
-    if ranking := prover.ranking(unit.name, None):
-        return [f"- ends: {prover.wording(unit.name, None).ends(ranking)}"]
+    if why := prover.why_it_ends(unit.name, None):
+        return [f"- ends: {why}"]
     units = [snapshot.program.functions[name] for name in members]
     calls = [
         x.start + prover.probes.source(x.name).nodes[site].start

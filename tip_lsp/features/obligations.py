@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal, NamedTuple, assert_never
 
+from analyses.checks.contracts import contradictions
 from analyses.checks.doubts import WHY_NOT
 from analyses.checks.endless import heading_of
+from analyses.checks.rules import RULES
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.source_map import Role, SourceMap
 from analyses.semantics.interpreter.obstacles import obstacles
@@ -31,6 +33,12 @@ _GUARANTEES = {
     "negative-length": "The length is never negative.",
     "error-reached": "No run gets here.",
     "assertion-failure": "It always holds.",
+}
+_PROMISES = {
+    "ensures": "It holds on every return.",
+    "invariant": "It holds on entry, and each round preserves it.",
+    "decreases": "It falls each time, and is not negative before.",
+    "assert": "It always holds.",
 }
 
 
@@ -69,7 +77,12 @@ def prove(snapshot: Snapshot, watch: Watch, *, refute: bool) -> Proof:
     functions, prover = snapshot.program.functions, Prover(snapshot.values, snapshot.types, watch)
     obstacle = "The file has errors." if obstacles(snapshot.program, snapshot.types) else None
     obstacle = obstacle or (None if snapshot.is_complete else "A limit or a crash left some of the file unanalysed.")
+    if any(
+        contradictions(snapshot.values.solved.contexts(name), snapshot.values.solved) for name in _specified(snapshot)
+    ):
+        obstacle = obstacle or "An assumption can never hold, so any proof would be empty."
     faults = [each for unit in functions.values() for each in _faults(snapshot, unit, prover)]
+    faults += [each for name in _specified(snapshot) for each in _contracts(snapshot, functions[name])]
     endings = {x: _ending(snapshot, prover, x, not obstacle) for name in functions for x in prover.repeaters(name)}
     if obstacle:
         unknown = [replace(each, verdict=Status.UNKNOWN, reason=obstacle) for each in (*faults, *endings.values())]
@@ -119,11 +132,11 @@ def _ending(snapshot: Snapshot, prover: Prover, repeater: Repeater, may_prove: b
     unit, wording = snapshot.program.functions[function], prover.wording(*repeater)
     node = unit.tree.name if index is None else prover.probes.source(function).nodes[index]
     span = heading_of(unit, node).shifted(unit.start)
-    if not (may_prove and (ranking := prover.ranking(*repeater))):
+    if not (may_prove and (why := prover.why_it_ends(*repeater))):
         return Obligation(ENDLESS, function, span, Status.UNKNOWN, "No ranking function was found.")
-    bound, rounds = (None, None) if index is None else (wording.bound(ranking), wording.rounds(ranking))
-    reason = f"It ends: {wording.ends(ranking)}."
-    return Obligation(ENDLESS, function, span, Status.PROVED, reason, bound=bound, rounds=rounds)
+    ranking = None if index is None else prover.ranking(*repeater)
+    bound, rounds = (wording.bound(ranking), wording.rounds(ranking)) if ranking else (None, None)
+    return Obligation(ENDLESS, function, span, Status.PROVED, f"It ends: {why}.", bound=bound, rounds=rounds)
 
 
 def _faults(snapshot: Snapshot, unit: Unit, prover: Prover) -> Iterator[Obligation]:
@@ -135,6 +148,33 @@ def _faults(snapshot: Snapshot, unit: Unit, prover: Prover) -> Iterator[Obligati
         if (kind, node) in alarms:
             verdict, reason = Status.UNKNOWN, _doubt(snapshot, kind, unit.span(node))
         yield Obligation(kind, unit.name, unit.span(node), verdict, reason)
+
+
+def _specified(snapshot: Snapshot) -> list[str]:
+    return [
+        each.name for each in snapshot.program.contracts if snapshot.values.knows(snapshot.program.functions[each.name])
+    ]
+
+
+def _contracts(snapshot: Snapshot, unit: Unit) -> Iterator[Obligation]:
+    """A `requires` is an obligation of each call. An assumption is none, unless no run can meet it."""
+    solved, (own, callees) = snapshot.values.solved, snapshot.program.contracts[unit.resolved]
+    contexts = solved.contexts(unit.name)
+    failing = {solved.source(each).nodes[point] for each in contexts for point in solved.open_contracts(each)}
+    claims: dict[Node, str] = {x: _PROMISES[x.keyword] for x in own.contracts if x.keyword in _PROMISES}
+    for call, targets in callees.items():
+        if any(x.specification.on(x.specification.resolved.tree, "requires") for x in targets):
+            claims[call] = "The precondition always holds."
+    for node, reason in claims.items():
+        span = unit.span(node)
+        if node in failing:
+            yield Obligation(
+                st.CONTRACT_FAILURE, unit.name, span, Status.UNKNOWN, _doubt(snapshot, st.CONTRACT_FAILURE, span)
+            )
+        else:
+            yield Obligation(st.CONTRACT_FAILURE, unit.name, span, Status.PROVED, reason)
+    for each in (*own.findings, *contradictions(contexts, solved)):
+        yield Obligation(each.code, unit.name, each.span.shifted(unit.start), Status.UNKNOWN, each.message)
 
 
 def _doubt(snapshot: Snapshot, kind: str, span: Span) -> str:
@@ -151,7 +191,7 @@ def _doubt(snapshot: Snapshot, kind: str, span: Span) -> str:
 def _operations(body: st.Body, source: SourceMap) -> Iterator[tuple[str, Node]]:
     """Each that could fault, with the code of that fault."""
     for point in body.points:
-        if isinstance(point, st.Check):
+        if isinstance(point, st.Check) and not point.standing:
             node = source.nodes[point.index]
             yield from ((kind, node) for kind in _kinds(point.obligation, node))
     # The lowering leaves out the checks that it can see to pass.
@@ -187,7 +227,11 @@ def _kinds(obligation: st.Obligation, node: Node) -> tuple[str, ...]:
 
 
 def _refuted(snapshot: Snapshot, faults: list[Obligation], watch: Watch) -> list[Obligation]:
-    if not (doubts := [(each.kind, each.span) for each in faults if each.verdict is Status.UNKNOWN]):
+    if not (
+        doubts := [
+            (each.kind, each.span) for each in faults if each.verdict is Status.UNKNOWN and RULES[each.kind].fault
+        ]
+    ):
         return faults
     from analyses.witness.search import search
 
