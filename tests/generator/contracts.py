@@ -27,7 +27,7 @@ _HOSTS = (
 _ATTEMPTS = 20
 
 
-def generate_contract_program(seed):
+def generate_contract_program(seed: int) -> str:
     random = Random(f"contracts {seed}")
     text = random.choice(_HOSTS)(seed)
     _, program, types = Analyzer().read(text, Dialect.AUTO, Watch())
