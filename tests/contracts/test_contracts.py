@@ -213,3 +213,11 @@ def test_a_proved_measure_shows_that_a_loop_ends():
     text = "main(n) { var i; i = 0;|%s|while (n * n > i) i = i + 1 + i / 7; return i; }"
     assert ("endless-loop", "unknown") in verdicts(text % "//@ decreases i")
     assert {verdict for _, verdict in verdicts(text % "//@ decreases n * n - i")} == {"proved"}
+
+
+def test_true_alarms_in_a_callee_do_not_cost_the_caller_its_precision():
+    text = (
+        "f(n) { return 1 / n + 2 / (n + 1); } main(n) { var i, s; output f(input); i = 0; s = 0; "
+        "while (n > i) { i = i + 1; s = s + 2; }|//@ assert s == 2 * i|return 0; }"
+    )
+    assert [code for code, _, _ in shown(text)] == ["division-by-zero"] * 2

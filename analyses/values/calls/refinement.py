@@ -1,6 +1,7 @@
 """Spends precision where it is needed: a region is solved again, precisely, if an alarm depends on it."""
 
 from analyses.semantics.core import statements as st
+from analyses.solvers.reachability import reachable
 from analyses.values.budget import Allowance
 from analyses.values.calls.cache import Cache, CachedRegion, Solution
 from analyses.values.calls.contexts import Context, Key, Region
@@ -48,8 +49,16 @@ class Refiner:
         record.refinements.append(attempt)
         region = attempt.region
         self._allowance.charge(region.steps if region else None)
-        # A region that had to be coarsened may do worse than the cheap one.
-        return region if region and not region.has_failed and len(region.alarms) <= len(self._alarms(record)) else None
+        if not region or region.has_failed:
+            return None
+        # A region that had to be coarsened may do worse than the cheap one, with all that this calls.
+        found, known = region.alarms, self._alarms(record)
+        if len(found) > len(known):
+            below = reachable(
+                [record], lambda x: [self._cache.get(key, x) for key in (x.region.exits if x.region else ())]
+            )
+            known = known | (found & {alarm for each in below if each.region for alarm in each.region.alarms})
+        return region if len(found) <= len(known) else None
 
     def _alarms(self, record: CachedRegion) -> set[tuple[str, object]]:
         if record.alarms is None:
