@@ -147,10 +147,14 @@ class Code:
             x.guard[0] for x in points if x.guard and isinstance(x, st.Check) and isinstance(x.obligation, st.Unreached)
         }
         arrays = {each.target.slot for each in definitions if isinstance(each, st.AllocateArray)}
+        used = Liveness(self.body, with_output=False).after if self.has_arrays else None
+        idle = {each.index for each in definitions if used and not used[each.index] & each.target.reads}
         needed = stored = 0
         sources: defaultdict[Slot, int] = defaultdict(int)
         for point, reads in zip(points, self.live.reads, strict=True):
             match point:
+                case st.Move() if point.index in idle:
+                    pass
                 case st.Move():
                     sources[point.target.slot] |= reads
                 case st.Store(target=Load(pointer=Variable() as owner)) if owner.slot in owners:
@@ -164,15 +168,24 @@ class Code:
                 ):
                     sources[point.target.slot] |= reads
                 case st.Test() if self.has_arrays and (point.index not in guards or _has_product(point.condition)):
-                    for part in _atoms(point.condition):
+                    for part in [x for x in _atoms(point.condition) if not _compares_data(x)]:
                         for slot in self.slots_in(part.reads):
                             sources[slot] |= part.reads
                 case st.Print() | st.Skip() | st.Check(obligation=st.Readable() | st.Assignable() | st.Followable()):
                     pass
                 case _ if not (isinstance(point, st.Leave) and self.name == "main"):
                     needed |= reads
-        for each in definitions:
-            sources[each.target.slot] |= stored if isinstance(each, st.ReadElement) else 0
+        numbers = sum([bit for slot, bit in self.bits.items() if slot in integers])
+        for read in [each for each in definitions if isinstance(each, st.ReadElement)]:
+            # Temporaries serve many ends, so the first use says what the element is for.
+            use = next((x for x in points[read.index + 1 :] if self.live.reads[x.index] & read.target.reads), read)
+            is_row = any(
+                isinstance(x, ex.ElementAddress) and x.array == read.target for x in ex.parts(*st.operands(use))
+            )
+            is_data = isinstance(use, st.Print) or (
+                isinstance(use, st.Move) and (use.index in idle or use.target.slot not in integers)
+            )
+            sources[read.target.slot] |= stored & ~numbers if is_row or is_data else stored
         pending = self.slots_in(needed)
         for slot in pending:
             pending += self.slots_in(sources[slot] & ~needed)
@@ -251,6 +264,11 @@ class Code:
         return {(x, y): (at[x], at[y]) for x, y in self.products[:FEW] if x in at and y in at}
 
     @property
+    def is_formula(self) -> bool:
+        """It only combines its arguments, as `row * width + column` does, and leaves their bounds to its caller."""
+        return bool(self.passed_products) and not (self.has_checks or self.has_loops or self.has_calls)
+
+    @property
     def _may_be_truths(self) -> set[Slot]:
         """A function with arrays is SIP, which has a type for truth values."""
         return (
@@ -309,6 +327,12 @@ def _has_product(expression: Expression) -> bool:
     return any(
         isinstance(x, Operation) and x.symbol == "*" and x.left.reads and x.right.reads for x in ex.parts(expression)
     )
+
+
+def _compares_data(atom: Expression) -> bool:
+    """It is not linear, or equates two sums. Neither bounds an index."""
+    is_equation = isinstance(atom, Comparison) and atom.symbol in ("==", "!=")
+    return _has_product(atom) or (is_equation and atom.reads.bit_count() > 3)
 
 
 def _atoms(condition: Expression) -> list[Expression]:

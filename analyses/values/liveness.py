@@ -7,7 +7,7 @@ from analyses.semantics.core.expressions import Address
 class Liveness:
     """Each set has a bit for each of the body's slots."""
 
-    def __init__(self, body: st.Body) -> None:
+    def __init__(self, body: st.Body, with_output: bool = True) -> None:
         self.reads = [0] * len(body.points)
         """By point, as are the next two."""
         self.before, self.after = self.reads.copy(), self.reads.copy()
@@ -15,7 +15,7 @@ class Liveness:
         """The number of operands and operations at each point."""
         self.ever_read = 0
         for point in body.points:
-            for operand in st.operands(point):
+            for operand in st.operands(point) if with_output or not isinstance(point, st.Print) else ():
                 self.reads[point.index] |= operand.reads
                 self.sizes[point.index] += operand.size + 1
             self.ever_read |= self.reads[point.index]

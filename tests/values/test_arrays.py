@@ -12,7 +12,7 @@ from analyses.witness.search import find_witness
 from tip_lsp.features.hover import hover
 
 PROGRAMS = Path(__file__).parent / "programs" / "sip"
-WITH_A_WARNING = ["bfs_distances", "pascal_rows", "warshall_closure"]
+WITH_A_WARNING = ["bfs_distances", "pascal_rows"]
 
 
 def warnings(text):

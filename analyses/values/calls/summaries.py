@@ -45,6 +45,8 @@ class SummarySolver:
         self._entries = Entries(start.precision, self._limits)
         self._progress: dict[tuple[str, CallState], Progress] = {}
         self._running: dict[str, list[CallState]] = {}
+        self._alarms: set[tuple[str, object]] = set()
+        """Those that costly helpers have raised on entries that were not generalised."""
         self._started = 0
         self._provisional: list[Progress] = []
         self._guesses: dict[tuple[str, CallState], Partition[State]] = {}
@@ -62,7 +64,7 @@ class SummarySolver:
             return self._boundary.cross(site, callee, self._entries.limited(code, site, callee, entry, most))
         progress = self._progress.get((callee, entry)) or self._covering(callee, entry, is_final)
         if progress is None:
-            running, is_followed = self._running.get(callee), False
+            running, is_followed, asked = self._running.get(callee), False, entry
             if running:
                 # A structure that is built exactly is only a burden where other values are unknown.
                 may_pay = self._environment.code(callee).body.returns_integer or is_exact(self._start.entry)
@@ -79,18 +81,25 @@ class SummarySolver:
             elif self._environment.plan(code.name).callee.convention.is_recursive and self._is_costly(callee, entry):
                 # Nor for each round of a recursion, if one for them all raises no alarm.
                 general = self._widened(callee, entry, None)
-                if not Region((self._progress.get((callee, general)) or self._solve(callee, general)).context).alarms:
-                    entry = general
-                else:
-                    entry = self._entries.limited(code, site, callee, entry, most)
+                is_harmless = self._adds_no_alarm(self._solved(callee, general))
+                entry = general if is_harmless else self._entries.limited(code, site, callee, entry, most)
             elif not (is_final and budget.may_follow() and is_exact(entry)):
                 entry = self._entries.limited(code, site, callee, entry, most)
-            progress = self._progress.get((callee, entry)) or self._solve(callee, entry)
+            progress = self._solved(callee, entry)
+            if entry is asked and is_final and self._is_costly(callee, entry):
+                self._alarms |= Region(progress.context).alarms
             if is_followed:
                 budget.book_as_exact(caller.start)
         progress.guess_was_used |= progress.is_running
         caller.rests_on = min(caller.rests_on, progress.rests_on)
         return progress.results, progress.context
+
+    def _solved(self, callee: str, entry: CallState) -> Progress:
+        return self._progress.get((callee, entry)) or self._solve(callee, entry)
+
+    def _adds_no_alarm(self, progress: Progress) -> bool:
+        """Or else there is no room for another try."""
+        return 2 * self._budget.taken > self._budget.limit or Region(progress.context).alarms <= self._alarms
 
     def _is_costly(self, callee: str, entry: CallState) -> bool:
         return self._environment.plan(callee).callee.is_iterative and has_arrays(entry) and not is_exact(entry)
@@ -101,7 +110,7 @@ class SummarySolver:
             return None
         for (name, general), progress in self._progress.items():
             is_fit = name == callee and progress.rests_on == _SETTLED and covers(general, entry)
-            if is_fit and not (is_final and Region(progress.context).alarms):
+            if is_fit and (not is_final or self._adds_no_alarm(progress)):
                 return progress
         return None
 

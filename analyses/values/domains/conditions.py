@@ -13,6 +13,7 @@ from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.state import State
 
 Sides = tuple[list[State], list[State]]
+_ONE = Constant(1)
 
 
 def split(condition: Expression, state: State, code: Code, room: int, only: bool | None = None) -> Sides:
@@ -71,7 +72,10 @@ def _substituted(expr: Expression, old: Expression, new: Expression) -> Expressi
     if expr is old:
         return new
     if isinstance(expr, Operation | Comparison) and expr.size > 1:
-        return type(expr)(expr.symbol, _substituted(expr.left, old, new), _substituted(expr.right, old, new))
+        left, right = _substituted(expr.left, old, new), _substituted(expr.right, old, new)
+        if expr.symbol == "*" and left in (ZERO, _ONE) and isinstance(right, Comparison):
+            return left if left == ZERO else right  # What is left of a conjunction is not evaluated again and again.
+        return expr if left is expr.left and right is expr.right else type(expr)(expr.symbol, left, right)
     return expr
 
 

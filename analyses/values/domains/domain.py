@@ -140,7 +140,10 @@ class StateDomain(Transfer, StateLattice):
         if not precision.polyhedra:
             state.numeric = None
         self._drop_dead(state, live)
-        if abstract:
+        if abstract and state.numeric and self.code.has_arrays:
+            # The product in an index is as quickly found again as it is kept.
+            tied = {x for each in state.numeric.constraints() if each.is_equality for x in each.form.dimensions}
+            state.numeric = project(state.numeric, lambda x: x[0] is not PRODUCT or x in tied)
             self._uncap(state)
         if state.origins:
             canonicalize(state, precision, abstract)

@@ -1,6 +1,6 @@
 """What the solvers of calls need to know about a call's states, without opening them."""
 
-from itertools import permutations
+from itertools import combinations, permutations
 
 from analyses.values.domains.heap.canonical import canonicalize, is_concrete
 from analyses.values.domains.heap.segments import dissolve_all
@@ -10,7 +10,7 @@ from analyses.values.domains.numeric import top
 from analyses.values.domains.slots import LENGTH, RESULT, Argument, argument
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.value import ANY_NUMBER, UNKNOWN, Value, leaves
-from analyses.values.precision import Precision
+from analyses.values.precision import MAX_CASES, Precision
 
 
 def entry_of(count: int, value: Value, level: Precision) -> CallState:
@@ -62,19 +62,18 @@ def ordered(state: State, keeps_sums: bool) -> State:
     """With no inequalities but signs and the order of two integers. There are few of those, so entries soon repeat."""
     if not state.numeric:
         return state
-    numeric, state = state.with_bounds(sorted(state.numeric.dimensions())), state.copy()
-    kept = [each for each in numeric.constraints() if each.is_equality or (keeps_sums and _is_sum(each.form))]
+    passed = [(x, path) for x, value in state.store.items() if isinstance(x, Argument) for path, _ in leaves(value)]
+    numeric, state = state.with_bounds(sorted({*state.numeric.dimensions(), *passed})), state.copy()
+    kept = [each for each in numeric.constraints() if each.is_equality]
     forms = [Linear(), *map(variable, sorted(numeric.dimensions()))]
-    for one, other in permutations(forms, 2):
+    lengths = [variable(x) for x in sorted(numeric.dimensions()) if x[1] == (LENGTH,) and keeps_sums]
+    integers = [variable(x) for x in sorted(numeric.dimensions()) if not x[1]]
+    sums = [(length, x.plus(y)) for length in lengths for x, y in combinations(integers[:MAX_CASES], 2)]
+    for one, other in [*permutations(forms, 2), *sums]:
         if (gap := numeric.bounds(one.minus(other))[0]) >= (-1 if one.terms else 0):
             kept.append(at_least(one, other, int(min(gap, 1))))
     state.numeric = top().assume(kept)
     return state
-
-
-def _is_sum(form: Linear) -> bool:
-    """As in `start + count <= #a`."""
-    return sorted([factor for _, factor in form.terms]) == [-1, -1, 1]
 
 
 def has_links(frame: CallState) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from analyses.semantics.core.expressions import Slot
 from analyses.values.domains import differences
 from analyses.values.domains import value as values
-from analyses.values.domains.heap.arrays import give_up_prefix, has_prefix
+from analyses.values.domains.heap.arrays import WHOLE, give_up_prefix, has_prefix, may_count
 from analyses.values.domains.heap.segments import dissolve, mismatched, segments_in
 from analyses.values.domains.linear import Constraint, Dimension, Linear, number
 from analyses.values.domains.numeric import NumericDomain, top
@@ -70,7 +70,9 @@ def widen(a: State, b: State, thresholds: Thresholds | None, unrelated: Containe
         for slot in changed:
             if slot not in unrelated and not isinstance(slot, SummaryCell):
                 old, new = a.store[slot], b.store[slot]
-                differing.update([(slot, x) for x, leaf in values.leaves(old) if leaf is not values.at_path(new, x)])
+                paths = [x for x, leaf in values.leaves(old) if leaf is not values.at_path(new, x)]
+                # That an array has gained a constant is no step that a counter could keep pace with.
+                differing.update([(slot, x) for x in paths if x != WHOLE or may_count(a)])
         ours, theirs = _aligned(a, b, sorted(differing)), _aligned(b, a, sorted(differing))
         if thresholds is None:
             numeric = ours.join(theirs)

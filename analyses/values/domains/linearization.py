@@ -102,7 +102,7 @@ class Linearizer:
     def _corners(self, factor: Linear) -> Bounds:
         """For an index, the sign is enough. Each further bound would double the vertices of the polyhedron."""
         low, high = self._bounds(factor)
-        return (min(low, 1), inf) if self._code.has_arrays and low >= 0 else (low, high)
+        return (min(low, 1), inf) if (self._code.has_arrays or self._code.is_formula) and low >= 0 else (low, high)
 
     def _multiples(self, x: Slot, y: Slot) -> list[Constraint]:
         """`x < z` and `y >= 0` give `x*y + y <= z*y`, for each product `z*y` that is known already."""

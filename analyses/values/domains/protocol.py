@@ -54,6 +54,9 @@ class Domain(Lattice[S], Protocol):
     def enter_loop(self, loop: st.Loop, state: S, forget: bool) -> None:
         """With `forget`, the integers that the loop assigns become unknown."""
 
+    def accelerate(self, loop: st.Loop, state: S) -> None:
+        """If the loop only counts, lets its counter have gone any number of steps, which spares the rounds between."""
+
     def leave_loop(self, loop: st.Loop, before: list[S], after: list[S]) -> None:
         """Restores what a coarsened loop gave up about the variables that it leaves alone."""
 

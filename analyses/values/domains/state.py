@@ -203,9 +203,13 @@ class State:
             return
         low = known.low if abs(known.low) < LARGEST_COEFFICIENT else -inf
         high = known.high if abs(known.high) < LARGEST_COEFFICIENT else inf
-        is_capped = known.step and 1 < high < most and (LENGTH in dimension[1] or ELEMENT not in dimension[1])
-        if is_capped and any(LENGTH in path for _, path in self.numeric.related(dimension)):
-            high = inf  # An index is bounded by its length. A cap as well would double the polyhedron's vertices.
+        for length in self.numeric.related(dimension) if known.step and 1 < high < most else ():
+            # A cap that follows from that of a length would only double the polyhedron's vertices.
+            cap = LENGTH in length[1] and self.read(length).numbers
+            is_element = ELEMENT in dimension[1] and LENGTH not in dimension[1]
+            if cap and (not is_element or cap.high <= high + self.numeric.bounds(variable(length).minus(form))[0]):
+                high = inf
+                break
         if least < low or high < most:
             self.numeric = self.numeric.assume(within(form, low, high)) or self.numeric
 

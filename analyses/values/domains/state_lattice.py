@@ -45,9 +45,11 @@ class StateLattice:
         )
         if code.has_arrays and new.numeric:
             # Each threshold costs a round, and the polyhedra know the bounds of an index anyway.
-            limits = thresholds.numbers
+            # Only a recursion over arrays of a constant length may need one for an argument.
+            is_open = code.name not in code.body.mentions or any(LENGTH in x for _, x in new.numeric.dimensions())
+            limits, plain = thresholds.numbers, (Ghost, Argument) if is_open else (Ghost,)
             thresholds = thresholds._replace(
-                numbers=lambda x: (-1, 0) if x in code.body.integers or isinstance(x, Ghost | Argument) else limits(x)
+                numbers=lambda x: (-1, 0) if x in code.body.integers or isinstance(x, plain) else limits(x)
             )
         return lattice.widen(old, new, thresholds, self.unrelated)
 

@@ -21,6 +21,7 @@ class FunctionIterator(BlockIterator[S]):
         self._unrolled = 0
         self._depth = 0
         self._invariants: dict[int, Partition[S]] = {}
+        self._ascents: dict[Hashable, list[S]] = {}
 
     def loop(self, loop: Loop, states: list[S]) -> list[S]:
         before = _copies(states) if self.budget.precision.polyhedra else []
@@ -87,23 +88,17 @@ class FunctionIterator(BlockIterator[S]):
         """The states that leave after one round or more. Only the last round is recorded."""
         recording, precision = self.recording, self.budget.precision
         self.set_recording(False)
-        invariant = Partition(self.domain, precision, precision.delay, loop)
-        changed = invariant.add(_copies(seeds))
-        rounds: list[tuple[set[Hashable], list[S]]] = []
-        while changed:
-            heads = [invariant.states[key].copy() for key in changed]
-            returning = self._round(loop, self._entering(loop, heads))
-            rounds = [(keys, states) for old, states in rounds if (keys := old.difference(changed))]
-            rounds.append((set(changed), returning))
-            self.spend(returning, 4)
-            if self.budget.precision is precision:
-                changed = invariant.add(_copies(returning))
-            else:
-                # The budget has coarsened this loop, which goes on from what it has found so far.
-                precision, found = self.budget.precision, [*invariant.states.values(), *returning]
-                invariant, rounds = Partition(self.domain, precision, 0, loop), []
-                changed = invariant.add(self._at_head(loop, _copies(found)))
-        returning = [state for _, states in rounds for state in states]
+        # Where alarms count, the first round is taken as it is: a check that fails there is a certain fault.
+        is_first = recording and not is_peeled
+        starts = _copies(seeds) if is_first else self._accelerated(loop, seeds)
+        if self._depth == 1:
+            returning = self._ascend(loop, starts, is_first)
+        else:
+            # The last round of an outer loop mostly repeats the one before it.
+            key = loop.index, precision, *[(self.domain.identity(state), state.trace) for state in _copies(starts)]
+            if key not in self._ascents:
+                self._ascents[key] = self._ascend(loop, starts, is_first)
+            returning = _copies(self._ascents[key])
         self.set_recording(recording)
         if recording or is_peeled:
             # What comes back from an invariant is one too, and often a tighter one: that is narrowing.
@@ -114,6 +109,33 @@ class FunctionIterator(BlockIterator[S]):
         if recording:
             returning = self._round(loop, self._entering(loop, returning)) + (seeds if is_peeled else [])
         return self._leaving(loop, returning)
+
+    def _ascend(self, loop: Loop, starts: list[S], is_first: bool) -> list[S]:
+        """Finds an invariant, and returns what comes back from a round on it."""
+        precision = self.budget.precision
+        invariant = Partition(self.domain, precision, precision.delay, loop)
+        changed = invariant.add(starts)
+        rounds: list[tuple[set[Hashable], list[S]]] = []
+        while changed:
+            heads = [invariant.states[key].copy() for key in changed]
+            returning = self._round(loop, self._entering(loop, heads))
+            rounds = [(keys, states) for old, states in rounds if (keys := old.difference(changed))]
+            rounds.append((set(changed), returning))
+            self.spend(returning, 4)
+            if self.budget.precision is precision:
+                changed = invariant.add(self._accelerated(loop, returning) if is_first else _copies(returning))
+                is_first = False
+            else:
+                # The budget has coarsened this loop, which goes on from what it has found so far.
+                precision, found = self.budget.precision, [*invariant.states.values(), *returning]
+                invariant, rounds = Partition(self.domain, precision, 0, loop), []
+                changed = invariant.add(self._at_head(loop, _copies(found)))
+        return [state for _, states in rounds for state in states]
+
+    def _accelerated(self, loop: Loop, states: list[S]) -> list[S]:
+        for state in (copies := _copies(states)):
+            self.domain.accelerate(loop, state)
+        return copies
 
     def _resume(self, loop: Loop, states: list[S], forget: bool) -> list[S]:
         """Goes on from the invariant of the last visit, so that a deep nest does not cost a power of its depth.

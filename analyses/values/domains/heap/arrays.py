@@ -25,6 +25,8 @@ WHOLE: Path = ELEMENT, "whole"
 PREFIX: Path = ELEMENT, "prefix"
 SUFFIX: Path = ELEMENT, "suffix"
 REST = ("#rest",)
+WIDTH: Path = "#width", LENGTH
+"""A ghost field of a table: the length of its first row. Where the others are as long, it says so to any helper."""
 Forms = Mapping[Path, Linear]
 
 
@@ -40,6 +42,7 @@ def new(state: State, origin: Origin, length: Value, element: Value, forms: Form
     """The reference to a new array. If that is empty, `element` stands for no element, and so does no harm."""
     inner = forms and {WHOLE + path: form for path, form in forms.items()}
     block = access.alloc(state, origin, with_path(NOTHING, WHOLE, element), inner)
+    _note_width(state, block.cells[0], element, forms)
     return Value(fields=((LENGTH, length), (BLOCK, block)))
 
 
@@ -91,7 +94,7 @@ def close_prefix(state: State, cell: AbstractCell) -> None:
         state.forget((cell, SUFFIX))
         state.forget((cell, REST))
         _rename(state, cell, PREFIX, WHOLE)
-        state.store[cell] = with_path(NOTHING, WHOLE, state.read((cell, PREFIX)))
+        _make_whole(state, cell, state.read((cell, PREFIX)))
 
 
 def has_prefix(state: State, cell: AbstractCell) -> bool:
@@ -121,7 +124,17 @@ def give_up_prefix(state: State, cell: AbstractCell) -> None:
             state.numeric = numeric.rename({prefix: (cell, WHOLE + path)})
     for part in (PREFIX, SUFFIX, REST, *([] if paths else [WHOLE])):
         state.forget((cell, part))
-    state.store[cell] = with_path(NOTHING, WHOLE, whole)
+    _make_whole(state, cell, whole)
+
+
+def _make_whole(state: State, cell: AbstractCell, elements: Value) -> None:
+    width, block = state.read((cell, WIDTH)), with_path(NOTHING, WHOLE, elements)
+    state.store[cell] = block if width is NOTHING else with_path(block, WIDTH, width)
+
+
+def _note_width(state: State, cell: AbstractCell, row: Value, forms: Forms | None) -> None:
+    if forms and (form := forms.get((LENGTH,))) and form.terms:
+        state.write((cell, WIDTH), field(row, LENGTH), {(): form})
 
 
 def _sole_block(state: State, array: Value) -> AbstractCell | None:
@@ -158,8 +171,10 @@ def _is_start(at: Access, old: Value, new: Value, forms: Forms | None) -> bool:
 def _start_prefix(state: State, cell: AbstractCell, at: Access, value: Value, forms: Forms | None) -> None:
     assert at.length
     _rename(state, cell, WHOLE, SUFFIX)
+    state.forget((cell, WIDTH))
     state.store[cell] = with_path(NOTHING, SUFFIX, state.read((cell, WHOLE)))
     state.write((cell, PREFIX), value, forms)
+    _note_width(state, cell, value, forms)
     state.write((cell, REST), _less_one(field(at.array, LENGTH)), {(): at.length.shifted(-1)})
 
 
