@@ -15,9 +15,10 @@ from analyses.semantics.core.expressions import Expression, Load
 from analyses.syntax.tree import Node
 from analyses.values.budget import OutOfSteps, StepBudget
 from analyses.values.calls.contexts import Answer, Calls, Context, Environment
+from analyses.values.code import Code
 from analyses.values.domains import lattice
 from analyses.values.domains.domain import StateDomain
-from analyses.values.domains.entries import abstracted, converted
+from analyses.values.domains.entries import abstracted, converted, has_cells
 from analyses.values.domains.expressions import evaluate
 from analyses.values.domains.numbers import ANY
 from analyses.values.domains.observations import Observations
@@ -75,8 +76,10 @@ class LossFinder:
 
     def find(self, context: Context, point: int, outcome: bool, fault: str) -> Loss | None:
         """None if some path fails by itself. A loss is called sure only if every path has been seen to its end."""
-        sure = doubtful = None
+        sure, doubtful = None, list[tuple[Loss, _Path]]()
         paths: list[_Path] = [(_Step(context, point, outcome),)]
+        crossed: set[Code] = set()
+        """The callees through which a path fails from their start. Their recursion is not to blame."""
         is_complete = True
         try:
             while paths:
@@ -86,32 +89,38 @@ class LossFinder:
                 if not isinstance(ways, Loss):
                     paths += [way for way in ways[::-1] if way not in paths]
                     is_complete &= bool(ways)
+                    if path[0].point == 0 and any(step.leaves for step in path):
+                        crossed.add(path[0].context.code)
                 elif ways.kind in ("loop", "recursion"):
-                    doubtful = doubtful or self._summary(path, "cells") or ways
+                    doubtful.append((ways, path))
                 else:
                     sure, is_complete = sure or ways, is_complete and len({x[:2] for x in path}) == len(path)
         except (OutOfSteps, TooComplex):
-            is_complete = False
-        return doubtful or (sure if is_complete else None)
+            doubtful, is_complete = [each for each in doubtful if each[0].kind == "loop"], False
+        for loss, path in doubtful:
+            if loss.kind == "loop" or loss.context.code not in crossed:
+                return self._summary(path, "cells") or loss
+        return sure if is_complete and not doubtful else None
 
     def _back(self, path: _Path, fault: str) -> list[_Path] | Loss | None:
         """The longer paths that may still fail, or the loss at its start. None if nothing before it can be blamed."""
-        context, point = path[0][:2]
+        context, point = (first := path[0])[:2]
         self._spend(1)
         edges, merger = self._flow(context).into[point]
         ways: list[_Path] = [(_Step(context, *edge), *path) for edge in edges]
         kind: Kind = "invariant" if isinstance(context.code.body.points[merger], st.Loop) else "join"
         call = ways[0][0].instruction if len(ways) == 1 else None
-        if isinstance(path[0].instruction, st.Invoke) and path[0].leaves is None and self._recurs(path):
-            return None if _reads_input(path) else self._loss("recursion", context, point)
-        if isinstance(path[0].instruction, st.ReadInput) and _slice(path)[0][-1] is path[0]:
+        if isinstance(first.instruction, st.Invoke) and self._recurs(path):
+            is_cause = first.enters or self._matters(path, 1)
+            return None if _reads_input(path) else self._loss("recursion", context, point) if is_cause else []
+        if isinstance(first.instruction, st.ReadInput) and _slice(path)[0][-1] is first:
             return None
         if point == 0:
             if back := next((index for index, step in enumerate(path) if step.leaves), 0):
                 return [(path[back]._replace(leaves=None), *path[back + 1 :])]
             ways, kind = [(step, *path) for step in self._calls_to(context)], "entry"
         elif len(ways) == 1:
-            if isinstance(call, st.Invoke) and not self._recurs(ways[0]):
+            if isinstance(call, st.Invoke) and not self._recurs(ways[0]) and self._matters(ways[0], 1):
                 step = ways[0][0]
                 exits = [
                     (_Step(callee, each.index), step._replace(leaves=callee), *path)
@@ -123,11 +132,13 @@ class LossFinder:
             return ways
         if not (ways and self._fails(path, fault)):
             return None
-        if kind == "invariant" and any(step[:2] == (context, point) for step in path[1:]):
+        if kind == "invariant" and (lap := next((i for i, x in enumerate(path) if i and x[:2] == first[:2]), 0)):
             if (fails := self._fails(ways[0], fault)) is None:
                 return None if _reads_input(path) else []
-            return ways[:1] if fails else self._loss("loop", context, merger)
-        return [way for way in ways if self._fails(way, fault)] or self._loss(kind, context, merger, point)
+            return ways[:1] if fails else self._loss("loop", context, merger) if self._matters(path, lap) else []
+        ways = [way for way in ways if self._fails(way, fault)]
+        outer = [way for way in ways if not (way[0].enters and self._recurs(way))]
+        return outer or ways or self._loss(kind, context, merger, point)
 
     def _recurs(self, path: _Path) -> bool:
         """Whether it starts with a call of a function that it has come out of, or gone up from, already."""
@@ -135,6 +146,16 @@ class LossFinder:
         if first.enters:
             return first.context.code in {step.enters.code for step in path if step.enters}
         return any(callee.code in open_ for callee in self._callees(first))
+
+    def _matters(self, path: _Path, count: int) -> bool:
+        """Whether one of its first steps makes a value of the check, or has to do with cells."""
+        steps = _slice(path)[0]
+        return any(
+            isinstance(step.instruction, st.Store)
+            or (isinstance(step.instruction, st.Definition) and step in steps)
+            or (isinstance(step.instruction, st.Invoke) and any(has_cells(x.entry) for x in self._callees(step)))
+            for step in path[:count]
+        )
 
     def _loss(self, kind: Kind, context: Context, point: int, after: int | None = None) -> Loss:
         states = context.seen.states.get(point if after is None else after, ())
@@ -284,6 +305,9 @@ def _slice(path: _Path) -> tuple[list[_Step], int]:
             needed &= ~point.target.reads
             needed |= 0 if isinstance(point, st.ReadElement) else _reads(st.operands(point))
             steps.append(step)
+            context = step.leaves or context
+        elif step.context is context and isinstance(point, st.Leave):
+            needed = point.value.reads
         elif step.context is context and isinstance(point, st.Test) and point.condition.reads & needed:
             steps.append(step)
     return steps, needed

@@ -6,6 +6,7 @@ from itertools import chain, islice, repeat
 from math import isqrt
 from weakref import WeakKeyDictionary
 
+from analyses.checks.doubts import WHY_NOT
 from analyses.checks.overflow import OVERFLOW, integers_of, machine_bits
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Note
@@ -43,8 +44,9 @@ class Verdict:
         return f"{self.summary}, so this is unconfirmed" if self is _NONE_FOUND else self.summary
 
     def explained(self, diagnostic: Diagnostic) -> Diagnostic:
-        """With the path of the real run, if there is one, for the abstract path."""
-        return replace(diagnostic, notes=self.path) if self.path else diagnostic
+        """With the path of the real run, if there is one, for the abstract path. A failure is no loss of precision."""
+        kept = [note for note in diagnostic.notes if self.inputs is None or not note.message.startswith(WHY_NOT)]
+        return replace(diagnostic, notes=self.path or tuple(kept))
 
 
 _NONE_FOUND = Verdict("No failing input was found")

@@ -8,7 +8,7 @@ from analyses.snapshot import Analyzer, analyze
 from analyses.values.engine import Engine
 from analyses.values.precision import CHEAP
 from analyses.watch import Watch
-from analyses.witness.search import find_witness
+from analyses.witness.search import Verdict, find_witness
 from tip_lsp.features.obligations import Status, prove
 from tip_lsp.features.witnesses import with_verdict
 
@@ -63,6 +63,11 @@ def test_a_certain_fault_needs_nothing():
         (f"main() {{ var x; x = 0; {DIGITS} return 1 / (x - 8); }}", "input > 2000", "where they join"),
         (DOUBLE + "test(x) { assert(x != 600); return x; } main(n) { return test(double(n)); }", "n > 0", "widening"),
         ("f(n) { return n > 0 ? f(n - 1) + n : 0; } main(n) { return 1 / (f(n) - 50); }", "f(n - 1)", "recursive"),
+        (
+            DOUBLE + "f(n) { return n > 0 ? f(n - 1) : 0; } main(n) { var d; d = double(n); return f(n) / (d - 600); }",
+            "n > 0",
+            "one round",
+        ),
         ("main() { var a; a = [1, 0]; return 1 / a[0]; }", "a[0]", "all elements"),
         (
             """main(n) {
@@ -80,6 +85,11 @@ def test_a_certain_fault_needs_nothing():
 def test_a_note_says_where_it_was_lost(text, place, words):
     ((found, message),) = losses(text)
     assert found == place and words in message and "budget" not in message
+
+
+def test_a_loop_that_has_no_part_in_it_is_not_blamed():
+    text = DOUBLE + "main(n) { var d, i; d = double(n); for (i : 0 .. n) output i; return 1 / (d - 600); }"
+    assert "i" not in dict(losses(text))
 
 
 def test_a_budget_is_named_where_it_has_cost_precision():
@@ -114,6 +124,11 @@ def test_a_witness_ends_the_talk_of_lost_precision():
     shown = with_verdict(fault, find_witness(snapshot, fault, Watch()))
     assert losses(COUNTDOWN, fault) and not losses(COUNTDOWN, shown)
     assert shown.message.endswith("here `d <= 10`. Fails with input 10.")
+
+
+def test_so_does_one_whose_run_is_too_long_to_show():
+    fault = fault_in(analyze(COUNTDOWN))
+    assert Verdict("Fails with input 10", (10,)).explained(fault).notes == fault.notes[1:]
 
 
 def test_the_reason_of_an_open_obligation_says_the_same():
