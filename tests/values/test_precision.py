@@ -30,7 +30,6 @@ UNPROVED = {
         "avl",
         "bst_find",
         "divmod",
-        "factorize",
         "gcd_lcm",
         "isqrt",
         "josephus",

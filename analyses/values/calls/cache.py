@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from analyses.values.algebra.theorems import refined
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.boundaries import Boundary
 from analyses.values.calls.contexts import Key, Region, Version
@@ -115,7 +116,8 @@ class Cache:
         try:
             if key.precision is FALLBACK:
                 raise OutOfSteps
-            record.region = SummarySolver(key, environment, Boundary(key, environment)).solve()
+            region = SummarySolver(key, environment, Boundary(key, environment)).solve()
+            record.region = refined(region, key.share, self.watch) if key.precision.polyhedra else region
         except OutOfSteps:
             record.region = None if key.precision.shapes else FallbackSolver(key, environment).solve()
         record.is_solved = True

@@ -25,6 +25,8 @@ class Observations:
     """After each call."""
     alarms: set[tuple[str, int]] = field(default_factory=set)
     """Diagnostic codes, each with the check that may fail."""
+    decided: dict[int, bool] = field(default_factory=dict)
+    """The tests and checks that algebra has shown to go one way, though their states admit both."""
     escapes: set[tuple[int, str]] = field(default_factory=set)
     """Each with the variable whose address gets out there."""
     overflows: list[tuple[int, Operation]] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""Finds and proves polynomial invariants, where the polyhedra leave a check open."""

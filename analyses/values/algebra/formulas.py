@@ -1,0 +1,291 @@
+"""Conjunctions of polynomial constraints over the integers, and the search for a contradiction in one.
+
+Equalities are rewrite rules, which Buchberger's algorithm completes. Inequalities are linear in their monomials, and
+Fourier-Motzkin elimination decides those.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from copy import copy
+from functools import cached_property
+from itertools import combinations, combinations_with_replacement
+from typing import NamedTuple
+
+from analyses.values.algebra.polynomials import (
+    ONE,
+    Monomial,
+    Polynomial,
+    TooLarge,
+    cancelled,
+    divides,
+    number,
+    rank,
+    symbol,
+    times,
+    without,
+)
+from analyses.values.budget import OutOfSteps
+from analyses.values.precision import FEW, MAX_CASES
+from analyses.watch import Watch
+
+_MOST_ROWS = 120
+"""Of inequalities during an elimination. Further ones are left out."""
+
+
+class Atom(NamedTuple):
+    """`polynomial symbol 0`, where the symbol is `==`, `!=` or `>=`."""
+
+    polynomial: Polynomial
+    symbol: str = "=="
+
+    @property
+    def negated(self) -> Atom:
+        if self.symbol == ">=":
+            return Atom(-self.polynomial - ONE, ">=")
+        return Atom(self.polynomial, "!=" if self.symbol == "==" else "==")
+
+
+def compared(left: Polynomial, symbol: str, right: Polynomial) -> Atom:
+    if symbol in ("==", "!="):
+        return Atom(left - right, symbol)
+    difference = left - right if symbol[0] == ">" else right - left
+    return Atom(difference if symbol[-1] == "=" else difference - ONE, ">=")
+
+
+class Effort:
+    """A step is about one operation on one term."""
+
+    def __init__(self, steps: int, watch: Watch) -> None:
+        self.left, self.watch = steps, watch
+
+    def spend(self, steps: int) -> None:
+        self.left -= steps
+        self.watch.check()
+        if self.left < 0:
+            raise OutOfSteps
+
+
+class _Contradiction(Exception):
+    pass
+
+
+class Formula:
+    """Immutable. None stands for one that has no solution."""
+
+    def __init__(self, effort: Effort) -> None:
+        self._effort = effort
+        self.parent: Formula | None = None
+        """The one that it adds to."""
+        self._solved: dict[int, Polynomial] = {}
+        """Symbols that the equalities give in terms of the others. They occur nowhere else."""
+        self._rules: list[Polynomial] = []
+        """The other equalities. Each rewrites its leading monomial."""
+        self._bounds: dict[Polynomial, int] = {}
+        """`key + value >= 0`."""
+        self._nonzero: list[Polynomial] = []
+
+    def expanded(self, polynomial: Polynomial) -> Polynomial:
+        """The same value, without the symbols that are solved for."""
+        result = polynomial.substituted(self._solved.get)
+        self._effort.spend(1 if result is polynomial else FEW * (len(polynomial.terms) + len(result.terms)))
+        return result
+
+    def reduced(self, polynomial: Polynomial) -> Polynomial:
+        """The normal form of a positive multiple of it."""
+        polynomial = self.expanded(polynomial)
+        while self._rules:
+            self._effort.spend(len(polynomial.terms) * (1 + len(self._rules) // 2))
+            monomials = sorted(polynomial.terms, key=rank, reverse=True)
+            match = next(((m, rule) for m in monomials for rule in self._rules if divides(rule.leading, m)), None)
+            if match is None:
+                break
+            polynomial = cancelled(polynomial, *match)
+        return polynomial
+
+    def assume(self, *atoms: Atom) -> Formula | None:
+        """It sees only plain contradictions. An atom that grows too large is left out."""
+        result = self
+        for atom in atoms:
+            extended = copy(result)
+            extended.__dict__.pop("saturated", None)
+            extended.parent = result
+            try:
+                extended._add(atom)
+                result = extended
+            except TooLarge:
+                continue
+            except _Contradiction:
+                return None
+        return result
+
+    def branch(self, atom: Atom) -> Formula | None:
+        """`assume`, with a look at the inequalities as a whole."""
+        result = self.assume(atom)
+        return None if result is None or (result._bounds != self._bounds and result._excludes()) else result
+
+    def implies(self, atom: Atom) -> bool:
+        with suppress(TooLarge):
+            if atom.symbol == "==" and not self.reduced(atom.polynomial):
+                return True
+        opposite = self.branch(atom.negated)
+        return opposite is None or opposite.is_contradictory()
+
+    def is_contradictory(self) -> bool:
+        """Tries all that it can."""
+        known = self.saturated
+        if known is None or known._excludes(*known._products()):
+            return True
+        factors = known._nonzero + [row + ONE for row in known._rows if len(row.terms) <= FEW]
+        for each in known._nonzero[-2:]:
+            # A product of integers that are not 0 is not 0.
+            for factor in factors if known._rules else ():
+                with suppress(TooLarge):
+                    if not known.reduced(each * factor):
+                        return True
+            sides = (known.assume(Atom(side - ONE, ">=")) for side in (each, -each))
+            if all(side is None or side._excludes(*side._products()) for side in sides):
+                return True
+        return False
+
+    @cached_property
+    def saturated(self) -> Formula | None:
+        """With what the inequalities imply for the equalities, and with the critical pairs of those."""
+        known: Formula | None = self
+        paired: set[tuple[Polynomial, Polynomial]] = set()
+        for _ in range(FEW):
+            assert known
+            if known._excludes():
+                return None
+            rows, sides = known._rows, [side for each in known._nonzero for side in (each, -each)]
+            found = [Atom(row) for row in rows if known._excludes(row - ONE)]
+            found += [Atom(x - ONE, ">=") for x in sides if not known._has_bound(x - ONE) and known._excludes(-x - ONE)]
+            for a, b in combinations(known._rules[:MAX_CASES], 2):
+                if (rest := without(b.leading, a.leading)) != b.leading and (a, b) not in paired:
+                    paired.add((a, b))
+                    with suppress(TooLarge):
+                        found.append(Atom(cancelled(a.scaled(1, rest), times(a.leading, rest), b)))
+            if not (found and (known := known.assume(*found))):
+                break
+        return known
+
+    @property
+    def _rows(self) -> list[Polynomial]:
+        return [key + number(constant) for key, constant in self._bounds.items()]
+
+    def _has_bound(self, row: Polynomial) -> bool:
+        """Whether a single inequality says that it is at least 0."""
+        return self._bounds.get(row - number(row.constant), row.constant + 1) <= row.constant
+
+    def _add(self, atom: Atom) -> None:
+        self._solved, self._rules = self._solved.copy(), self._rules.copy()
+        self._bounds, self._nonzero = self._bounds.copy(), self._nonzero.copy()
+        pending = [atom]
+        while pending:
+            polynomial, relation = pending.pop()
+            polynomial = self.reduced(polynomial)
+            self._effort.spend(FEW * len(polynomial.terms))
+            content, constant = polynomial.content, polynomial.constant
+            if relation == ">=" and content:
+                pending += self._add_bound(polynomial.divided(content))
+            elif relation == ">=" or not content or constant % content:
+                # It is a constant, or no integers make it 0.
+                if not (constant >= 0 if relation == ">=" else bool(constant) == (relation == "!=")):
+                    raise _Contradiction
+            elif relation == "==":
+                pending = self._add_equality(polynomial.divided(content), pending)
+            else:
+                pending += self._add_nonzero(polynomial.divided(content))
+
+    def _add_bound(self, row: Polynomial) -> list[Atom]:
+        """Like the next two, it returns what is then left to add."""
+        if self._has_bound(row):
+            return []
+        key, constant = row - number(row.constant), row.constant
+        self._bounds[key] = constant
+        if (room := constant + self._bounds.get(-key, 1 - constant)) < 0:
+            raise _Contradiction
+        return [Atom(row)] if room == 0 else [Atom(row - ONE, ">=") for x in (row, -row) if x in self._nonzero]
+
+    def _add_nonzero(self, polynomial: Polynomial) -> list[Atom]:
+        for side in (polynomial, -polynomial):
+            if self._has_bound(side):
+                return [Atom(side - ONE, ">=")]
+        self._nonzero.append(polynomial)
+        return []
+
+    def _add_equality(self, polynomial: Polynomial, pending: list[Atom]) -> list[Atom]:
+        uses = Counter([each for monomial in polynomial.terms for each in monomial])
+        solvable = [x for x, count in uses.items() if count == 1 and abs(polynomial.terms.get((x,), 0)) == 1]
+        rewritten: Monomial = (max(solvable),) if solvable else polynomial.leading
+
+        def is_stale(other: Polynomial) -> bool:
+            return rewritten[0] in other.symbols and any(divides(rewritten, each) for each in other.terms)
+
+        stale = [Atom(each, "!=") for each in self._nonzero[::-1] if is_stale(each)]
+        for key in [key for key in self._bounds if is_stale(key)]:
+            stale.append(Atom(key + number(self._bounds.pop(key)), ">="))
+        rules = [Atom(each) for each in self._rules if is_stale(each)]
+        self._nonzero = [each for each in self._nonzero if not is_stale(each)]
+        self._rules = [each for each in self._rules if not is_stale(each)]
+        if solvable:
+            solution = {rewritten[0]: symbol(rewritten[0]) - polynomial.scaled(polynomial.terms[rewritten])}
+            self._solved = {name: value.substituted(solution.get) for name, value in self._solved.items()} | solution
+        else:
+            self._rules.append(polynomial)
+        return stale + pending + rules
+
+    def _products(self) -> list[Polynomial]:
+        """Squares and products of inequalities (Handelman), as far as they bring in no new monomial."""
+        rows = self._rows
+        present = {monomial for each in (*rows, *self._rules) for monomial in each.terms if len(monomial) > 1}
+        small = [row for row in rows if len(row.terms) <= FEW][-2 * MAX_CASES :] if present else []
+        pairs = [x for x in combinations_with_replacement(small, 2) if times(x[0].leading, x[1].leading) in present]
+        for monomial in sorted(present):
+            odd = [each for each in sorted(set(monomial)) if monomial.count(each) % 2]
+            if all(self._excludes(-symbol(each) - ONE) for each in odd):
+                pairs.append((Polynomial({monomial: 1}), ONE))
+            if len(monomial) == 2:
+                x, y = map(symbol, monomial)
+                pairs += [(x, x + ONE), (x, x - ONE)] if x == y else [(x + y, x + y), (x - y, x - y)]
+        products = []
+        for a, b in pairs:
+            with suppress(TooLarge):
+                product = self.reduced(a * b)
+                products += [product] if all(len(each) < 2 or each in present for each in product.terms) else []
+        return products
+
+    def _excludes(self, *rows: Polynomial) -> bool:
+        """Whether the inequalities have no solution in which `rows` are at least 0."""
+        try:
+            return _is_infeasible([*rows, *self._rows], self._effort)
+        except TooLarge:
+            return False
+
+
+def _is_infeasible(rows: Iterable[Polynomial], effort: Effort) -> bool:
+    """Fourier-Motzkin elimination of the monomials. Each is an integer, so constants are rounded as it goes."""
+    while True:
+        tightest: dict[frozenset[tuple[Monomial, int]], Polynomial] = {}
+        for row in rows:
+            if content := row.content:
+                row = row.divided(content)
+                key = frozenset([term for term in row.terms.items() if term[0]])
+                if key not in tightest or row.constant < tightest[key].constant:
+                    tightest[key] = row
+            elif row.constant < 0:
+                return True
+        signs = Counter([(monomial, coefficient > 0) for key in tightest for monomial, coefficient in key])
+        effort.spend(signs.total())
+        # A monomial that is bounded on one side only can always be chosen to satisfy its rows.
+        kept = [row for key, row in tightest.items() if all(signs[m, a < 0] for m, a in key)]
+        if not kept:
+            return False
+        kept = sorted(kept, key=lambda row: len(row.terms))[:_MOST_ROWS]
+        _, chosen = min([(count * signs[m, False], m) for (m, up), count in signs.items() if up and signs[m, False]])
+        lower, upper = [[row for row in kept if row.terms.get(chosen, 0) * sign > 0] for sign in (1, -1)]
+        effort.spend(FEW * len(lower) * len(upper))
+        rows = [row for row in kept if chosen not in row.terms]
+        rows += [a.scaled(-b.terms[chosen]) + b.scaled(a.terms[chosen]) for a in lower for b in upper]

@@ -1,0 +1,74 @@
+"""Puts the prover to work on the alarms that a region has left."""
+
+from contextlib import suppress
+
+from analyses.semantics.core import expressions as ex
+from analyses.semantics.core import statements as st
+from analyses.values.algebra.formulas import Effort
+from analyses.values.algebra.premises import Outcome, Premises
+from analyses.values.algebra.prover import Prover
+from analyses.values.budget import OutOfSteps
+from analyses.values.calls.contexts import Context, Region
+from analyses.values.code import Code
+from analyses.watch import Watch
+
+_STEPS = 1_200_000
+"""For one region. No one attempt gets more than half."""
+_STEPS_PER_ENGINE_STEP = 30
+
+
+def is_nonlinear(code: Code) -> bool:
+    """Whether it multiplies two variables, or compares one with a quotient or a remainder of two."""
+    for part in ex.parts(*[operand for point in code.body.points for operand in st.operands(point)]):
+        if isinstance(part, ex.Operation) and part.symbol == "*" and _varies(part.left) and _varies(part.right):
+            return True
+        if isinstance(part, ex.Comparison) and part.symbol in ("==", "!=") and part.left.reads and part.right.reads:
+            sides = [side for side in (part.left, part.right) if isinstance(side, ex.Operation)]
+            if any(side.symbol in "/%" and side.right.reads for side in sides):
+                return True
+    return False
+
+
+def _varies(factor: ex.Expression) -> bool:
+    """A product of truth values is a conjunction."""
+    if isinstance(factor, ex.Operation):
+        return _varies(factor.left) or _varies(factor.right)
+    return bool(factor.reads) and not isinstance(factor, ex.Comparison)
+
+
+def refined(region: Region, share: int, watch: Watch) -> Region:
+    """Without the alarms and the branches that algebra rules out. The contexts are changed in place."""
+    codes = {context.code for context in region.contexts}
+    if region.has_failed or not (region.alarms and any(map(is_nonlinear, codes))):
+        return region
+    root = region.contexts[0]
+    premises, left = Premises([root]), _STEPS // share
+    pending, impossible = set(premises.goals), set[Outcome]()
+    # Calls are followed from the root. A function that this leaves out is tried by itself.
+    for name in dict.fromkeys([root.code.name, *sorted({name for name, _, _ in pending})]):
+        is_root = name == root.code.name
+        if goals := {goal for goal in pending if is_root or goal[0] == name}:
+            effort = Effort(given := min(left, _STEPS // share // 2), watch)
+            with suppress(OutOfSteps):
+                prover = Prover(premises, premises.codes[name], effort)
+                covered = {goal for goal in goals if goal[0] == name or goal[0] not in prover.skipped}
+                impossible |= covered - prover.possible
+                pending -= covered
+            left -= given - effort.left
+    for context in region.contexts:
+        _prune(context, {(point, truth) for name, point, truth in impossible if name == context.code.name})
+    return Region(root, region.steps + (_STEPS // share - left) // _STEPS_PER_ENGINE_STEP)
+
+
+def _prune(context: Context, impossible: set[tuple[int, bool]]) -> None:
+    seen, dead = context.seen, set[int]()
+    for point in context.code.body.points if impossible else ():
+        if point.guard and (point.guard in impossible or point.guard[0] in dead):
+            dead.add(point.index)
+            seen.states.pop(point.index, None)
+            seen.returned.pop(point.index, None)
+    seen.decided = {point: not truth for point, truth in sorted(impossible)}
+    seen.alarms = {(fault, point) for fault, point in seen.alarms if point not in dead and point not in seen.decided}
+    seen.escapes = {each for each in seen.escapes if each[0] not in dead}
+    seen.overflows = [each for each in seen.overflows if each[0] not in dead]
+    context.calls = [each for each in context.calls if each[0] not in dead]
