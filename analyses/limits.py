@@ -14,7 +14,9 @@ MAX_LITERAL_DIGITS = 4_000
 MAX_CONSTANT_DIGITS = 300
 """A bound must compare and add with the float infinity, which fails past 308 digits."""
 MAX_CONTRACT_TOKENS = 500
-MAX_CONTRACT_DEGREE = 12
+MAX_DEGREE = 12
+MAX_TERMS = 200
+"""Of a polynomial, once it is multiplied out. To the algebra, a larger one is an unknown number."""
 MAX_TYPE_CHARACTERS = 1_000
 MAX_RECORD_FIELDS = 1_000
 """In one record value, counting those of the records inside it."""

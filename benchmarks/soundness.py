@@ -15,7 +15,7 @@ _HOVERS_EVERY = 5
 _MIX: tuple[str, ...] = (
     ("relations", "structures") * 6 + ("generics", "recursion", "integers", "arrays") * 3 + ("general", "general")
 )
-_MIX += ("contracts",) * 4
+_MIX += ("contracts", "contracts", "polynomials") * 2
 
 
 def main() -> int:

@@ -10,7 +10,7 @@ from analyses.findings import Note
 from analyses.semantics.program import Resolved
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
-from analyses.values.queries import Context, Fact, Loss, Relation, term_of
+from analyses.values.queries import Context, Fact, Loss, Relation, Term, term_of
 
 WHY_NOT = "Not proved: "
 """The start of each note about a loss."""
@@ -85,7 +85,7 @@ def _known(evidence: Evidence, context: Context, point: int, subjects: Sequence[
 
 def _index_first(relation: Relation) -> Relation:
     left, symbol, right, constant = relation
-    is_backwards = right and left[0][0].measure == "#"
+    is_backwards = right and isinstance(first := left[0][0], Term) and first.measure == "#"
     return Relation(right, symbol.translate(str.maketrans("<>", "><")), left, -constant) if is_backwards else relation
 
 

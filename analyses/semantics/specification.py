@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from analyses.findings import Finding
-from analyses.limits import MAX_CONTRACT_DEGREE
+from analyses.limits import MAX_DEGREE
 from analyses.semantics.program import Program, Specification, Unit
 from analyses.semantics.types.checker import Types
 from analyses.semantics.types.links import children, links_of
@@ -70,8 +70,8 @@ def specify(unit: Unit, program: Program, types: Types) -> Specification:
         except _Invalid as invalid:
             findings.append(invalid.finding)
             continue
-        if (degree := max(map(_degree, contract.parts))) > MAX_CONTRACT_DEGREE:
-            message = f"This contract is not checked: it has degree {degree}, and the limit is {MAX_CONTRACT_DEGREE}."
+        if (degree := max(map(_degree, contract.parts))) > MAX_DEGREE:
+            message = f"This contract is not checked: it has degree {degree}, and the limit is {MAX_DEGREE}."
             findings.append(Finding("analysis-limit", contract.span, message))
         else:
             valid.append(contract)
@@ -83,7 +83,7 @@ def _degree(node: Node) -> int:
     degrees = [_degree(child) for child in tree.children(node)]
     if isinstance(node, tree.Binary) and node.operator == "*":
         return sum(degrees)
-    if isinstance(node, tree.Binary) and node.operator in tree.COMPARISONS and max(degrees) <= MAX_CONTRACT_DEGREE:
+    if isinstance(node, tree.Binary) and node.operator in tree.COMPARISONS and max(degrees) <= MAX_DEGREE:
         return 0  # Plain TIP multiplies comparisons to say "and".
     return max(degrees, default=int(isinstance(node, tree.Name)))
 

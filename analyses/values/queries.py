@@ -13,6 +13,7 @@ from analyses.semantics.types.links import links_of
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
+from analyses.values.algebra.equations import Equations
 from analyses.values.calls.contexts import Context
 from analyses.values.calls.inspection import Inspection
 from analyses.values.domains import numbers, overflow
@@ -44,6 +45,7 @@ __all__ = [
     "Relation",
     "Shape",
     "Solved",
+    "Term",
     "Values",
     "numbers",
     "term_of",
@@ -69,6 +71,7 @@ class Values:
         self._joined: dict[Node, Value | None] = {}
         self._rows: dict[Node, list[ContextFact]] = {}
         self._related: dict[Node, list[Relation]] = {}
+        self._algebra: dict[str, Equations] = {}
         self._mentions: dict[str, dict[Node, list[Node]]] = {}
 
     def knows(self, unit: Unit) -> bool:
@@ -135,7 +138,9 @@ class Values:
             cases = [(each, *case) for each in self._inspected(unit) for case in self.solved.cases(each, node)]
             states = [(each, state) for each, state, value in cases if initialized(value) is not NOTHING]
             subjects = term, term._replace(measure="length"), term._replace(measure="#")
-            self._related[node] = self._relations(unit, states).about(subjects, MOST_RELATIONS)
+            relations = self._relations(unit, states)
+            found = self._equations(unit).at(node, [term], relations.terms) + relations.about(subjects, MOST_RELATIONS)
+            self._related[node] = found[:MOST_RELATIONS]
         return self._related[node]
 
     def invariant(self, unit: Unit, loop: tree.While | tree.ForRange | tree.ForEach) -> list[Relation]:
@@ -153,7 +158,10 @@ class Values:
             or DEREFERENCE in term.steps
             or (term.variable in may_change and term.measure != "old")
         ]
-        return relations.about(changing, MOST_IN_INVARIANT, with_bounds=True)
+        found = self._equations(unit).in_loop(loop, changing, relations.terms)
+        linear = relations.about(changing, MOST_IN_INVARIANT, with_bounds=True)
+        # Beside the equation of a curve, its tangents are noise.
+        return [*found, *[each for each in linear if not found or each.is_plain or not each.right]][:MOST_IN_INVARIANT]
 
     def shape(self, unit: Unit, node: tree.Expr) -> Shape | None:
         """The list, cycle or tree that the pointer at `node` leads to."""
@@ -229,6 +237,11 @@ class Values:
         if self._inspection and self.knows(unit):
             return self._inspection.view(unit.name, self.solved.contexts(unit.name))
         return []
+
+    def _equations(self, unit: Unit) -> Equations:
+        if unit.name not in self._algebra:
+            self._algebra[unit.name] = Equations(self._inspected(unit), self.solved)
+        return self._algebra[unit.name]
 
     def _views(self, unit: Unit) -> list[Sequence[Context]]:
         """Each covers every run, so what either of them excludes cannot happen."""

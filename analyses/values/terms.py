@@ -24,7 +24,14 @@ class Term(NamedTuple):
         return f"{self.measure}({text})" if self.measure.isalpha() else self.measure + text
 
 
-Sum = tuple[tuple[Term, int], ...]
+class Product(NamedTuple):
+    factors: tuple[Term, ...]
+
+    def __str__(self) -> str:
+        return "*".join(map(str, self.factors))
+
+
+Sum = tuple[tuple[Term | Product, int], ...]
 """With positive factors."""
 
 

@@ -10,6 +10,7 @@ from tests.generator.arrays import generate_array_program
 from tests.generator.contracts import generate_contract_program
 from tests.generator.generics import generate_generic_program, generate_mixed_recursion
 from tests.generator.integers import generate_integer_program
+from tests.generator.polynomials import generate_polynomial_program
 from tests.generator.programs import generate
 from tests.generator.reduce import reduce
 from tests.generator.relations import generate_relational_program
@@ -23,6 +24,7 @@ GENERATORS = {
     "generics": generate_generic_program,
     "recursion": generate_mixed_recursion,
     "integers": generate_integer_program,
+    "polynomials": generate_polynomial_program,
     "relations": generate_relational_program,
     "structures": generate_structure_program,
 }

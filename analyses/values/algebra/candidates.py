@@ -49,7 +49,7 @@ def guess(code: Code, cut: int, samples: Sequence[Sample], all_variables: bool, 
     known = {index for index in known if all(each[index] is not None for each in samples)}
     related = known if cut < 0 or _is_in_nest(body, cut) else known & _connected(code, changing & known)
     found = [Atom(each) for each in equalities(samples, sorted(related)[: 2 * MAX_CASES], effort)]
-    found = _independent(found, effort)
+    found = independent(found, effort)
     for atom in stated(code):
         effort.spend(len(atom.polynomial.terms))
         if atom.polynomial.symbols <= known and atom not in found and all(_holds(atom, each) for each in samples):
@@ -111,7 +111,7 @@ def _holds(atom: Atom, sample: Sample) -> bool:
     return bool(OPERATORS[atom.symbol](value, 0))
 
 
-def _independent(atoms: list[Atom], effort: Effort) -> list[Atom]:
+def independent(atoms: list[Atom], effort: Effort) -> list[Atom]:
     kept: list[Atom] = []
     known: Formula | None = Formula(effort)
     for atom in atoms:

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from copy import copy
 from functools import cached_property
 from itertools import combinations, combinations_with_replacement
 from typing import NamedTuple
@@ -87,6 +86,13 @@ class Formula:
         """`key + value >= 0`."""
         self._nonzero: list[Polynomial] = []
 
+    def charged_to(self, effort: Effort) -> Formula:
+        """A copy that spends that effort."""
+        other = Formula(effort)
+        other._solved, other._rules = self._solved.copy(), self._rules.copy()
+        other._bounds, other._nonzero = self._bounds.copy(), self._nonzero.copy()
+        return other
+
     def expanded(self, polynomial: Polynomial) -> Polynomial:
         """The same value, without the symbols that are solved for."""
         result = polynomial.substituted(self._solved.get)
@@ -109,8 +115,7 @@ class Formula:
         """It sees only plain contradictions. An atom that grows too large is left out."""
         result = self
         for atom in atoms:
-            extended = copy(result)
-            extended.__dict__.pop("saturated", None)
+            extended = result.charged_to(self._effort)
             extended.parent = result
             try:
                 extended._add(atom)
@@ -180,8 +185,6 @@ class Formula:
         return self._bounds.get(row - number(row.constant), row.constant + 1) <= row.constant
 
     def _add(self, atom: Atom) -> None:
-        self._solved, self._rules = self._solved.copy(), self._rules.copy()
-        self._bounds, self._nonzero = self._bounds.copy(), self._nonzero.copy()
         pending = [atom]
         while pending:
             polynomial, relation = pending.pop()

@@ -6,11 +6,8 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from math import gcd
 
-from analyses.limits import MAX_CONSTANT_DIGITS
+from analyses.limits import MAX_CONSTANT_DIGITS, MAX_DEGREE, MAX_TERMS
 from analyses.values.budget import OutOfSteps
-
-MAX_DEGREE = 12
-MAX_TERMS = 200
 
 Monomial = tuple[int, ...]
 """Its symbols in descending order, each as often as its exponent says."""

@@ -165,7 +165,7 @@ class Prover:
                 return [x.assigned(index_of(each.target), v) for old in paths for x, v in self._values(each.value, old)]
             case st.Invoke():
                 return [new for old in paths for new in self._call(code, each, old)]
-            case st.Move() | st.ReadInput() | st.Allocate() | st.AllocateArray() | st.ReadElement():
+            case st.Move() | st.ReadInput() | st.Allocate() | st.AllocateArray() | st.ReadElement() | st.CountCells():
                 return [path.assigned(index_of(each.target), self._fresh()) for path in paths]
             case st.Check(obligation=st.Nonzero(value=condition)):
                 self._outcome(code, each.index, condition, False, paths, is_needed=False)

@@ -11,11 +11,12 @@ from math import gcd, lcm
 from random import Random
 
 from analyses.lattices.bounds import LARGEST
+from analyses.limits import MAX_DEGREE
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.values.algebra.formulas import Effort
-from analyses.values.algebra.polynomials import MAX_DEGREE, Monomial, Polynomial, divides
+from analyses.values.algebra.polynomials import Monomial, Polynomial, divides
 from analyses.values.algebra.premises import Premises, frame_size, index_of, parameters
 from analyses.values.code import Code
 from analyses.values.domains.numbers import ANY

@@ -12,7 +12,7 @@ from analyses.values.calls.contexts import Context, Region
 from analyses.values.code import Code
 from analyses.watch import Watch
 
-_STEPS = 1_200_000
+STEPS = 1_200_000
 """For one region. No one attempt gets more than half."""
 _STEPS_PER_ENGINE_STEP = 30
 
@@ -42,13 +42,13 @@ def refined(region: Region, share: int, watch: Watch) -> Region:
     if region.has_failed or not (region.alarms and any(map(is_nonlinear, codes))):
         return region
     root = region.contexts[0]
-    premises, left = Premises([root]), _STEPS // share
+    premises, left = Premises([root]), STEPS // share
     pending, impossible = set(premises.goals), set[Outcome]()
     # Calls are followed from the root. A function that this leaves out is tried by itself.
     for name in dict.fromkeys([root.code.name, *sorted({name for name, _, _ in pending})]):
         is_root = name == root.code.name
         if goals := {goal for goal in pending if is_root or goal[0] == name}:
-            effort = Effort(given := min(left, _STEPS // share // 2), watch)
+            effort = Effort(given := min(left, STEPS // share // 2), watch)
             with suppress(OutOfSteps):
                 prover = Prover(premises, premises.codes[name], effort)
                 covered = {goal for goal in goals if goal[0] == name or goal[0] not in prover.skipped}
@@ -57,7 +57,7 @@ def refined(region: Region, share: int, watch: Watch) -> Region:
             left -= given - effort.left
     for context in region.contexts:
         _prune(context, {(point, truth) for name, point, truth in impossible if name == context.code.name})
-    return Region(root, region.steps + (_STEPS // share - left) // _STEPS_PER_ENGINE_STEP)
+    return Region(root, region.steps + (STEPS // share - left) // _STEPS_PER_ENGINE_STEP)
 
 
 def _prune(context: Context, impossible: set[tuple[int, bool]]) -> None:

@@ -11,7 +11,7 @@ from analyses.semantics.core.source_map import Mark, Role
 from analyses.values.budget import StepBudget
 from analyses.values.code import Code
 from analyses.values.domains.conditions import by_cases, split
-from analyses.values.domains.expressions import content, evaluate, is_vague
+from analyses.values.domains.expressions import FALSE, TRUE, content, evaluate, is_vague
 from analyses.values.domains.heap.access import by_origin
 from analyses.values.domains.numbers import ANY
 from analyses.values.domains.observations import Observations
@@ -30,10 +30,18 @@ def cases_at(mark: Mark, code: Code, seen: Observations) -> Iterator[Case]:
     if isinstance(point, st.Invoke) and mark.role in (Role.RESULT, Role.TARGET):
         yield from ((state, evaluate(expr, state)) for state in seen.returned.get(mark.point, ()))
         return
-    transfer = _transfer(code, seen)
+    transfer, truth = _transfer(code, seen), seen.decided.get(mark.point)
     for state in seen.states.get(mark.point, ()):
         transfer.budget.spend(1)
-        yield from _cases(mark, point, state.copy(), transfer)
+        if (
+            truth is not None
+            and mark.role is Role.VALUE
+            and isinstance(expr, Comparison)
+            and [expr] == st.operands(point)
+        ):
+            yield state, TRUE if truth else FALSE
+        else:
+            yield from _cases(mark, point, state.copy(), transfer)
 
 
 class Margins(NamedTuple):

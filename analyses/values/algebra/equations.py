@@ -1,0 +1,84 @@
+"""The polynomial equalities that a hover shows."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+
+from analyses.semantics.core.source_map import Role
+from analyses.syntax import tree
+from analyses.values.algebra.candidates import independent
+from analyses.values.algebra.formulas import Atom, Effort
+from analyses.values.algebra.polynomials import Polynomial, rank
+from analyses.values.algebra.premises import Premises, parameters
+from analyses.values.algebra.prover import Prover
+from analyses.values.algebra.theorems import STEPS, is_nonlinear
+from analyses.values.budget import OutOfSteps
+from analyses.values.calls.contexts import Context
+from analyses.values.precision import FEW
+from analyses.values.solved import Solved
+from analyses.values.terms import Product, Relation, Sum, Term
+from analyses.watch import Watch, current_watch
+
+
+class Equations:
+    """Of one function, if it has a product, or one of its callers or of the functions below it has."""
+
+    def __init__(self, view: Sequence[Context], solved: Solved) -> None:
+        self._prover: Prover | None = None
+        if len({each.code for each in view}) != 1:
+            return  # The instances of a `poly` function need not agree on their points.
+        self._code, self._source, premises = view[0].code, solved.source(view[0]), Premises(view)
+        callers = {x.code for each in solved.contexts(self._code.function) for x, _ in solved.calls_to(each)}
+        if not premises.has_failed and any(map(is_nonlinear, {*callers, *premises.codes.values()})):
+            with suppress(OutOfSteps):
+                effort = Effort(STEPS // FEW, current_watch.get() or Watch())
+                self._prover = Prover(premises, self._code, effort, all_variables=True)
+
+    def at(self, node: tree.Node, subjects: Collection[Term], terms: Collection[Term]) -> list[Relation]:
+        """Each is about one of the subjects, and has only the given terms."""
+        marks = self._source.marks_of(node) if self._prover else []
+        return self._holding([(mark.point, mark.role is Role.TARGET) for mark in marks], subjects, terms)
+
+    def in_loop(self, loop: tree.Node, subjects: Collection[Term], terms: Collection[Term]) -> list[Relation]:
+        return self._holding([(self._source.last_point_of(loop), False)], subjects, terms) if self._prover else []
+
+    def _holding(
+        self, points: list[tuple[int, bool]], subjects: Collection[Term], terms: Collection[Term]
+    ) -> list[Relation]:
+        if not (self._prover and (paths := [path for point in points for path in self._prover.paths[point]])):
+            return []
+        body, found = self._code.body, list[Atom]()
+        names = {index: Term(slot) for index, slot in enumerate(body.slots)}
+        names |= {first: Term(body.slots[index], (), "old") for _, index, first in parameters(body)}
+        # Each question has an effort of its own, so that no answer depends on those before it.
+        effort = Effort(STEPS // FEW**2, current_watch.get() or Watch())
+        paths = [path._replace(formula=path.formula.charged_to(effort)) for path in paths]
+        with suppress(OutOfSteps):
+            for atom in self._prover.equalities(self._code):
+                named = [names.get(each) for each in atom.polynomial.symbols]
+                is_wanted = all(x in terms for x in named) and any(x in subjects for x in named)
+                if is_wanted and _is_telling(atom.polynomial) and all(x.satisfies(atom) for x in paths):
+                    found = independent([*found, atom], effort)
+        return [_relation(atom.polynomial, names) for atom in found[: FEW - 1]]
+
+
+def _is_telling(polynomial: Polynomial) -> bool:
+    """The polyhedra show what is linear. A common factor only says that some variable may be 0."""
+    has_common_factor = any(all(each in monomial for monomial in polynomial.terms) for each in polynomial.symbols)
+    return (
+        polynomial.degree > 1 < len(polynomial.symbols) and len(polynomial.terms) <= 2 * FEW and not has_common_factor
+    )
+
+
+def _relation(polynomial: Polynomial, names: dict[int, Term]) -> Relation:
+    """With no minus sign, and with the terms of highest degree on the right."""
+    if polynomial.terms[polynomial.leading] > 0:
+        polynomial = -polynomial
+
+    def side(sign: int) -> Sum:
+        monomials = [
+            m for m in sorted(polynomial.terms, key=rank, reverse=True) if m and polynomial.terms[m] * sign > 0
+        ]
+        return tuple([(Product(tuple([names[x] for x in m[::-1]])), polynomial.terms[m] * sign) for m in monomials])
+
+    left, right = side(1), side(-1)
+    return Relation(left, "==", right, -polynomial.constant) if left else Relation(right, "==", (), polynomial.constant)
