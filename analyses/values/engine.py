@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import Types
+from analyses.values.algebra.theorems import refined
 from analyses.values.bodies import Bodies
 from analyses.values.budget import Allowance
 from analyses.values.calls import graph
@@ -25,7 +26,7 @@ class Engine:
         """Tests may force one level of precision. Where that runs out of steps, the cheap one takes over."""
         self._forced = forced
         self._bodies = Bodies()
-        self._cache = Cache()
+        self._cache = Cache(refined)
         self._statements = 0
         self._used: frozenset[str] = frozenset()
         self._reached, self._unreached, self._previewed = GraphUpdater(), GraphUpdater(), GraphUpdater()

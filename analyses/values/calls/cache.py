@@ -7,10 +7,9 @@ backwards from the functions that it changed, so it never looks at the rest of t
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from analyses.values.algebra.theorems import refined
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.boundaries import Boundary
 from analyses.values.calls.contexts import Key, Region, Version
@@ -54,7 +53,9 @@ class CachedRegion:
 
 
 class Cache:
-    def __init__(self) -> None:
+    def __init__(self, refine: Callable[[Region, int, Watch], Region]) -> None:
+        """`refine` gets each precise region and its share, and may rule out more of its alarms."""
+        self._refine = refine
         self.version = Version({}, {})
         self.watch = Watch()
         self._records: dict[Key, CachedRegion] = {}
@@ -117,7 +118,7 @@ class Cache:
             if key.precision is FALLBACK:
                 raise OutOfSteps
             region = SummarySolver(key, environment, Boundary(key, environment)).solve()
-            record.region = refined(region, key.share, self.watch) if key.precision.polyhedra else region
+            record.region = self._refine(region, key.share, self.watch) if key.precision.polyhedra else region
         except OutOfSteps:
             record.region = None if key.precision.shapes else FallbackSolver(key, environment).solve()
         record.is_solved = True
