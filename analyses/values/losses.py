@@ -196,17 +196,18 @@ class LossFinder:
         point, entries = step.instruction, list[State]()
 
         def answer(site: int, name: str, entry: CallState, is_final: bool) -> Answer:
-            fitting = [each for each in self._callees(step) if each.code.name == name and _covers(each, entry)]
+            named = [each for each in self._callees(step) if each.code.name == name]
+            fitting = [each for each in named if _covers(each, entry)]
             fitting.sort(key=lambda each: each.entry != entry)
             level = _level(step.context)
             if step.enters and step.enters.code.name == name:
                 entries.append(self._domain(step.enters).begin(converted(entry, _level(step.enters))))
             if step.enters or step.leaves:
                 results = [CallState(each) for each in states if step.leaves in fitting[:1]]
-            elif not fitting:
+            elif not fitting and any(has_cells(each.entry) for each in named):
                 raise OutOfSteps  # No summary was made for this entry, and none is made for an explanation.
             else:
-                results = [*fitting[0].results]
+                results = [result for each in fitting[:1] or named for result in each.results]
             return tuple([converted(each, level) for each in results]), None
 
         domain, found = self._domain(step.context, answer), list[State]()
