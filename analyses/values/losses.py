@@ -76,6 +76,8 @@ class LossFinder:
 
     def find(self, context: Context, point: int, outcome: bool, fault: str) -> Loss | None:
         """None if some path fails by itself. A loss is called sure only if every path has been seen to its end."""
+        if context.seen.level is FALLBACK or self._environment.plan(context.code.name).is_tangled:
+            return None  # It has more paths than the search could see to their end.
         sure, doubtful = None, list[tuple[Loss, _Path]]()
         paths: list[_Path] = [(_Step(context, point, outcome),)]
         crossed: set[Code] = set()

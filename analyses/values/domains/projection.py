@@ -32,7 +32,7 @@ def terms_in(state: State, code: Code, entry: CallState, types: Mapping[str, Typ
             yield from _terms_at(state, Term(name), location, kind)
     for position, name in enumerate(body.parameters):
         known, may_change = entry.state.store[argument(position)].numbers, isinstance(body.variables[name], Load)
-        if known and types[name].kind == "int" and (may_change or name in code.assigned):
+        if known and name in types and types[name].kind == "int" and (may_change or name in code.assigned):
             old = variable((twin(Old, argument(position)), ()))
             yield Term(name, (), "old"), old if known.step else number(known.offset)
 
