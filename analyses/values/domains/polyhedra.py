@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import lru_cache
 from itertools import chain, compress
 from math import gcd, inf
 from typing import NamedTuple
 
 from analyses.lattices.bounds import Bound, Bounds
+from analyses.memo import memoized
 from analyses.values.domains import cones
 from analyses.values.domains.cones import Cone, Rows, TooLarge, Vector
 from analyses.values.domains.linear import Constraint, Dimension, Linear, equal, variable
@@ -18,7 +18,6 @@ MAX_DIMENSIONS = 20
 _LARGEST_ENTRY = 1 << 96
 _GENTLE_SLOPE = 2
 _FEW_RAYS = 16
-_CACHED = 4096
 _COLUMN_BITS = (0, *[1 << column for column in range(1, MAX_DIMENSIONS + 1)])
 
 
@@ -221,7 +220,7 @@ def _vector(block: _Block, form: Linear) -> Vector:
     return (form.constant, *[coefficients.get(each, 0) for each in block.dimensions])
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def _renamed(cone: Cone, names: tuple[Dimension, ...]) -> _Block:
     dimensions = tuple(sorted(names))
     if dimensions == names:
@@ -229,7 +228,7 @@ def _renamed(cone: Cone, names: tuple[Dimension, ...]) -> _Block:
     return _Block(dimensions, cones.projection(cone, (0, *[names.index(each) + 1 for each in dimensions])))
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def _constraints(block: _Block) -> tuple[Constraint, ...]:
     return tuple(
         Constraint(Linear(terms, row[0]), is_equality)
@@ -256,7 +255,7 @@ def _parts(dimensions: tuple[Dimension, ...], cone: Cone) -> tuple[_Block, ...]:
     return tuple([_Block(tuple([dimensions[i - 1] for i in columns]), part) for columns, part in factors])
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def _factors(cone: Cone) -> list[tuple[Sequence[int], Cone]]:
     """The independent parts of a cone, each with its columns. Constraints with huge numbers are left out."""
     equalities, inequalities = cone.equalities, cone.inequalities
@@ -314,7 +313,7 @@ def _relaxed(blocks: Sequence[_Block], keep: Callable[[Vector], bool]) -> Sequen
     ]
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def _intersect(blocks: tuple[_Block, ...], form: Linear, is_equality: bool) -> tuple[_Block, ...] | None:
     divisor = gcd(*[coefficient for _, coefficient in form.terms])
     if is_equality and form.constant % divisor:
@@ -331,7 +330,7 @@ def _intersect(blocks: tuple[_Block, ...], form: Linear, is_equality: bool) -> t
     return blocks
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def _extended(blocks: tuple[_Block, ...], dimension: Dimension, form: Linear) -> tuple[_Block, ...]:
     """With a new dimension that equals `form`. Empty unless that is simple, as it is for a copy of a variable."""
     if (
@@ -346,7 +345,7 @@ def _extended(blocks: tuple[_Block, ...], dimension: Dimension, form: Linear) ->
     )
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def _projected(block: _Block, kept: tuple[Dimension, ...]) -> tuple[_Block, ...]:
     if not kept:
         return ()
@@ -358,7 +357,7 @@ def _projected(block: _Block, kept: tuple[Dimension, ...]) -> tuple[_Block, ...]
         return _parts(kept, cones.projection(affine, columns)) if affine else ()
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def _hull(ours: tuple[_Block, ...], theirs: tuple[_Block, ...]) -> tuple[_Block, ...]:
     dimensions = [each for block in ours + theirs for each in block.dimensions]
     for keep in _RELAXATIONS:
@@ -379,7 +378,7 @@ def _simpler(cone: Cone) -> Cone:
     return _only(cone, [row for index, row in enumerate(rows) if index < most // 2 or _is_gentle(row)])
 
 
-@lru_cache(maxsize=_CACHED)
+@memoized
 def _gentle(block: _Block) -> tuple[_Block, ...]:
     try:
         return _parts(block.dimensions, _only(block.cone, [*filter(_is_gentle, block.cone.inequalities)]))
