@@ -35,6 +35,7 @@ class Reporter:
     def __init__(self) -> None:
         self._checks = FunctionChecks()
         self._endless = EndlessLoops()
+        self._places: dict[tuple[int, int], tuple[Finding, Diagnostic]] = {}
 
     def report(
         self,
@@ -70,13 +71,23 @@ class Reporter:
             findings += contracts.left_out(lines.text, program, types)
             if any(each.message.startswith(contracts.CONTRADICTION) for _, each in findings):
                 findings = [(start, each) for start, each in findings if each.code != "unreachable-code"]
-        placed = [_place(finding, start, program) for start, finding in findings]
+        placed = self._placed(findings, program)
         if selection.heeds_ignores and "ignore[" in lines.text:
             # An error or a limit may hide what a comment is there for. A rule with no example is not checked here.
             is_whole = can_run and all(map(values.knows, program.functions.values()))
             checked = {x.code for x in RULES.values() if x.example and (x.code in selection.enabled or not x.is_off)}
             placed = silenced(placed, lines, checked - {UNUSED_IGNORE} if is_whole else set())
         return tuple(sorted(placed, key=lambda diagnostic: (diagnostic.span, diagnostic.code, diagnostic.message)))
+
+    def _placed(self, findings: list[tuple[int, Finding]], program: Program) -> list[Diagnostic]:
+        """A finding that has not moved keeps its diagnostic, unless a note names a function, which may have."""
+        old, self._places, placed = self._places, {}, []
+        for start, finding in findings:
+            known = old.get(key := (start, id(finding)))
+            placed.append(known[1] if known else _place(finding, start, program))
+            if known or not any(note.function for note in finding.notes):
+                self._places[key] = known or (finding, placed[-1])
+        return placed
 
 
 def _stops_a_run(finding: Finding) -> bool:

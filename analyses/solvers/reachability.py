@@ -59,4 +59,5 @@ def components(roots: Iterable[N], successors: Callable[[N], Iterable[N]]) -> li
     for root in roots:
         if root not in lowest:
             visit(root)
+    del visit  # It refers to itself, and would keep the whole graph alive until the next garbage collection.
     return found

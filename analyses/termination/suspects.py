@@ -78,6 +78,8 @@ class EndlessLoops:
         self._codes: dict[str, object] = {}
         """What each outline was made from."""
         self._relinked: Counter[str] = Counter()
+        self._used: frozenset[str] = frozenset()
+        self._recursive: list[str] = []
         self._found: list[Endless] = []
         self._basis: dict[str, object] = {}
 
@@ -90,9 +92,9 @@ class EndlessLoops:
         probes = values.probes(watch)
         assert probes
         self._update(values, probes)
-        if not any(
-            self._open(name, probes) for name in {*self._outlines, *probes.recursive()}.intersection(values.used)
-        ):
+        if values.used is not self._used:  # Both are made anew with the call graph.
+            self._used, self._recursive = values.used, probes.recursive()
+        if not any(self._open(name, probes) for name in values.used.intersection([*self._outlines, *self._recursive])):
             return []
         functions = values.program.functions
         if not self._basis or any(x not in functions or self._stamp(x, probes) != y for x, y in self._basis.items()):

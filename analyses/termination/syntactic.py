@@ -25,11 +25,6 @@ def points_in(loop: st.Loop, body: st.Body) -> list[st.Instruction | st.Test]:
     return body.points[loop.index : loop.end]
 
 
-def written_by(points: Sequence[st.Point]) -> int:
-    """A bit for each slot."""
-    return sum({point.target.reads for point in points if isinstance(point, st.Definition)})
-
-
 def idle_variables(points: Sequence[st.Instruction | st.Test], body: st.Body) -> set[Slot]:
     """The integers on which no test, check, call or cell among the points depends: those outside their slice."""
     needed, moves = 0, []
@@ -74,21 +69,23 @@ def operands_of(points: Sequence[st.Instruction | st.Test]) -> Iterator[Expressi
 
 def counting(loop: st.Loop, body: st.Body) -> Ranking | None:
     """For a loop that needs `a < b`, where every round brings the two closer by adding literals to variables."""
-    points = points_in(loop, body)
-    written, may_store = written_by(points), any(isinstance(x, st.Store | st.Invoke | st.Havoc) for x in points)
-    for test in _conjuncts(loop.test.condition) if not written_by(loop.head) & loop.test.condition.reads else ():
+    for test in _conjuncts(loop.test.condition) if not st.written_by(loop.head) & loop.test.condition.reads else ():
         if test.symbol in ("==", "!="):
             continue
         low, high = (test.left, test.right) if test.symbol[0] == "<" else (test.right, test.left)
         terms, constant = linear(Operation("-", high, low))
-        counters = {x.slot: factor for x, factor in terms if isinstance(x, Variable) and not x.path}
+        counters = {x.reads: factor for x, factor in terms if isinstance(x, Variable) and not x.path}
         others = [x for x, _ in terms if not isinstance(x, Variable) or x.path]
-        if not any(each.reads & written or (each.loads and may_store) for each in others):
+        if not any(each.reads & loop.written or (each.loads and _may_store(loop, body)) for each in others):
             growth = _growth(loop.head + loop.body, counters)
             if growth < 0 and max(-growth, abs(constant), *[abs(factor) for _, factor in terms]) < LARGEST:
                 measure = Measure(tuple([(Quantity(x), k) for x, k in terms]), constant + (test.symbol[-1] == "="))
                 return Ranking((measure,), step=-int(growth))
     return None
+
+
+def _may_store(loop: st.Loop, body: st.Body) -> bool:
+    return any(isinstance(x, st.Store | st.Invoke | st.Havoc) for x in points_in(loop, body))
 
 
 def _conjuncts(condition: Expression) -> list[Comparison]:
@@ -120,18 +117,18 @@ def linear(expression: Expression) -> tuple[list[tuple[Expression, int]], int]:
     return terms, constant
 
 
-def _growth(block: list[st.Instruction], counters: Mapping[Slot, int]) -> float:
-    """The most that the block adds to the weighted sum of the counters."""
+def _growth(block: list[st.Instruction], counters: Mapping[int, int]) -> float:
+    """The most that the block adds to the weighted sum of the counters, which go by their bits."""
     total = 0
     for each in block:
         most: float = 0
         if isinstance(each, st.Conditional):
             most = max(_growth(each.then, counters), _growth(each.otherwise, counters))
-        elif isinstance(each, st.Loop):
+        elif isinstance(each, st.Loop) and each.written & sum(counters):
             most = 0 if max(_growth(each.head, counters), _growth(each.body, counters)) <= 0 else inf
-        elif isinstance(each, st.Definition) and each.target.slot in counters:
+        elif isinstance(each, st.Definition) and each.target.reads in counters:
             terms, constant = linear(each.value) if isinstance(each, st.Move) else ([], 0)
-            most = counters[each.target.slot] * constant if terms == [(each.target, 1)] else inf
+            most = counters[each.target.reads] * constant if terms == [(each.target, 1)] else inf
         if most == inf:
             return inf
         total += int(most)

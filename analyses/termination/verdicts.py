@@ -125,7 +125,7 @@ class Prover:
                 more = int(not syntactic.needs_a_cell(loop, pointer))
                 return Ranking((_cells(pointer, descent.links, more),), step=1)
         idle = syntactic.idle_variables(points, body)
-        hidden = syntactic.written_by([x for x in points if x.index < loop.test.index])
+        hidden = st.written_by(loop.head)
         read = [
             each
             for each in syntactic.operands_of(points)

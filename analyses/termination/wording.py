@@ -121,7 +121,7 @@ class Wording:
         return ("-" if text[1] == "-" else "") + text[3:] if text else "0"
 
     def _hidden_moves(self) -> list[st.Move]:
-        written = syntactic.written_by(syntactic.points_in(self._loop, self._body)) if self._loop else 0
+        written = self._loop.written if self._loop else 0
         return [
             move
             for move in self._prelude
@@ -173,10 +173,10 @@ class Wording:
         used = ex.parts(*tests, *[x for each in (loop.head if loop else ()) for x in st.operands(each)])
         names = [name for name, place in body.variables.items() if any(x.reads == place.reads for x in used)]
         names = [name for name in names if loop or name in body.parameters][:_SHOWN_NAMES]
-        if loop and not any(each.loads for each in used) and not syntactic.written_by(loop.head):
+        if loop and not any(each.loads for each in used) and not st.written_by(loop.head):
             if not names:
                 return "its condition is always true"
-            if not syntactic.written_by(syntactic.points_in(loop, body)) & loop.test.condition.reads:
+            if not loop.written & loop.test.condition.reads:
                 return f"{_listed([f'`{name}`' for name in names])} never change{'s' * (len(names) == 1)} in this loop"
         trails = {name: [row[[*body.variables].index(name)] for row in first] for name in names}
         last = endless.visit.sightings[-1].picture.variables
@@ -188,7 +188,7 @@ class Wording:
         if moving and isinstance(trails[moving[0]][-1], Pointer) and endless.period:
             return f"`{moving[0]}` goes round and round a cycle of cells"
         if endless.period == 1:
-            written = syntactic.written_by(syntactic.points_in(loop, body)) if loop else -1
+            written = loop.written if loop else -1
             stuck = [
                 f"`{x}` at {_numbers([value])}" for x, value in numbers.items() if body.variables[x].reads & written
             ]
@@ -215,7 +215,7 @@ class Wording:
         """What the variable is tested for equality with."""
         pairs = [(x.left, x.right) for x in ex.parts(*tests) if isinstance(x, Comparison) and x.symbol in ("==", "!=")]
         others = [b for pair in pairs for a, b in (pair, pair[::-1]) if a == self._body.variables[name]]
-        written = syntactic.written_by(syntactic.points_in(self._loop, self._body)) if self._loop else -1
+        written = self._loop.written if self._loop else -1
         return [(x.value, str(x.value)) for x in others if isinstance(x, Constant)] + [
             (numbers[x.slot], f"`{x.slot}`")
             for x in others

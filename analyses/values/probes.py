@@ -126,17 +126,16 @@ class Probes:
             heads = [measuring.detached(x) for each in contexts for x in each.seen.states.get(loop.test.index, ())]
             if not all(measuring.holds_all(x, code.slots_in(live)) for x in heads):
                 raise OutOfSteps
-            written = sum({x.target.reads for x in code.body.points[index : loop.end] if isinstance(x, st.Definition)})
             measurable = [each for each in read if not each.reads & ~live]
             for state in piece.test(loop.test, piece.merge(heads, live), only=True)[0]:
                 starts.append((piece, loop, state))
                 for each in measurable:
-                    found.quantities += measuring.quantities_in(state, each, not each.reads & written)
+                    found.quantities += measuring.quantities_in(state, each, not each.reads & loop.written)
             found.quantities = _distinct(found.quantities)
             found.fixed = {
                 position
                 for position, (each, links) in enumerate(found.quantities)
-                if not (links or each.loads or each.reads & written)
+                if not (links or each.loads or each.reads & loop.written)
             }
         for piece, loop, start in starts:
             for state in measuring.remembered(start, found.quantities, found.fixed, piece.code):

@@ -61,10 +61,14 @@ class Solved:
 
     def reached(self, contexts: Sequence[Context]) -> set[Node]:
         """The statements and the conditions that may start."""
-        found: set[Node] = set()
+        found, start = set[Node](), Role.START
         for code in {context.code for context in contexts}:
-            met = set[int]().union(*[context.seen.states for context in contexts if context.code is code])
-            found.update([x.node for x in self._maps[code.name].marks if x.role is Role.START and x.point in met])
+            starts = [mark for mark in self._maps[code.name].marks if mark.role is start]
+            unmet = {mark.point for mark in starts}
+            for context in contexts:  # A helper may have thousands, of which the first few reach everything.
+                if context.code is code and not (unmet := unmet.difference(context.seen.states)):
+                    break
+            found.update([mark.node for mark in starts if mark.point not in unmet])
         return found
 
     def cases(self, context: Context, node: Node) -> list[Case]:
@@ -96,7 +100,7 @@ class Solved:
     @staticmethod
     def alarming(contexts: Sequence[Context]) -> list[Context]:
         """Those that have `alarms` or `escapes`."""
-        return [each for each in contexts if each.seen.alarms or each.seen.escapes or each.seen.overflows]
+        return [each for each in contexts if each.is_alarming]
 
     def alarms(self, context: Context) -> Iterator[tuple[str, Node]]:
         """Diagnostic codes, each with the node where it may apply. Contracts are left out."""

@@ -130,5 +130,6 @@ class Builder:
         elements = self.elements
         loop.body = self.nested(body, loop.test, True)
         loop.end, loop.height = len(self.body.points), self.loop_height
+        loop.written = st.written_by(loop.head + loop.body)
         self.block, self.assigned, self.elements = outer, assigned, elements
         self.loops, self.loop_height = self.loops - 1, max(height, loop.height + 1)

@@ -240,6 +240,8 @@ class Loop(Point):
     """The index of the first point after it."""
     height: int = field(init=False)
     """How deep the loops inside it nest."""
+    written: int = field(init=False, compare=False)
+    """A bit for each slot that it assigns."""
     is_quantifier: bool = False
     """It is the `forall` of a contract, and no loop of the user's."""
 
@@ -318,6 +320,19 @@ def _subjects(obligation: Obligation) -> list[Expression]:
         case WellTyped():
             return [*obligation.operands]
     assert_never(obligation)
+
+
+def written_by(block: list[Instruction]) -> int:
+    """A bit for each slot that it assigns."""
+    written = 0
+    for each in block:
+        if isinstance(each, Definition):
+            written |= each.target.reads
+        elif isinstance(each, Conditional):
+            written |= written_by(each.then) | written_by(each.otherwise)
+        elif isinstance(each, Loop):
+            written |= each.written
+    return written
 
 
 def loop_at(body: Body, index: int) -> Loop:

@@ -44,6 +44,8 @@ class Context:
     """What its final states call, each with the point of the call. A key is a call out of the region."""
     failure: Failure | None = None
     """Set if this only stands in for an analysis that stopped."""
+    is_alarming: bool = False
+    """Whether it has seen anything to report."""
 
 
 class Region:
@@ -156,4 +158,4 @@ def _interpret(context: Context, code: Code, environment: Environment, ask: Ask,
     for state in results:
         state.trace = path_of(state.trace)
     context.results = tuple([CallState(state) for state in results])
-    context.calls = list(calls.final)
+    context.calls, context.is_alarming = list(calls.final), bool(seen.alarms or seen.escapes or seen.overflows)
