@@ -41,23 +41,24 @@ def cycle_heads(roots: Iterable[N], successors: Callable[[N], Iterable[N]]) -> s
 def components(roots: Iterable[N], successors: Callable[[N], Iterable[N]]) -> list[list[N]]:
     """The strongly connected components, each after all that it leads to (Tarjan's algorithm)."""
     found: list[list[N]] = []
-    stack: list[N] = []
     lowest: dict[N, float] = {}
-
-    def visit(node: N) -> None:
-        depth = lowest[node] = len(stack)
-        stack.append(node)
-        for successor in successors(node):
-            if successor not in lowest:
-                visit(successor)
-            lowest[node] = min(lowest[node], lowest[successor])
-        if lowest[node] == depth:
-            found.append(stack[depth:])
-            lowest.update(dict.fromkeys(stack[depth:], inf))
-            del stack[depth:]
-
     for root in roots:
         if root not in lowest:
-            visit(root)
-    del visit  # It refers to itself, and would keep the whole graph alive until the next garbage collection.
+            _visit(root, successors, [], lowest, found)
     return found
+
+
+def _visit(
+    node: N, successors: Callable[[N], Iterable[N]], stack: list[N], lowest: dict[N, float], found: list[list[N]]
+) -> None:
+    """Not a closure, which would refer to itself and keep the whole graph until the next garbage collection."""
+    depth = lowest[node] = len(stack)
+    stack.append(node)
+    for successor in successors(node):
+        if successor not in lowest:
+            _visit(successor, successors, stack, lowest, found)
+        lowest[node] = min(lowest[node], lowest[successor])
+    if lowest[node] == depth:
+        found.append(stack[depth:])
+        lowest.update(dict.fromkeys(stack[depth:], inf))
+        del stack[depth:]

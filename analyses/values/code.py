@@ -55,8 +55,16 @@ class Code:
     def in_loop(self, loop: st.Loop) -> tuple[set[Slot], list[Comparison]]:
         """The variables that it assigns, and its comparisons."""
         if loop.index not in self._loops:
-            points = self.body.points[loop.index : loop.end]
-            self._loops[loop.index] = _assigned(points), _comparisons(points)
+            assigned, comparisons, index = set[Slot](), [], loop.index + 1
+            while index < loop.end:
+                point = self.body.points[index]
+                if isinstance(point, st.Loop):
+                    (slots, tests), index = self.in_loop(point), point.end
+                else:
+                    slots, tests, index = _assigned([point]), _comparisons([point]), index + 1
+                assigned |= slots
+                comparisons += tests
+            self._loops[loop.index] = assigned, comparisons
         return self._loops[loop.index]
 
     def counter(self, loop: st.Loop, ignored: Container[Slot]) -> tuple[st.Move, int] | None:
@@ -342,9 +350,10 @@ def _atoms(condition: Expression) -> list[Expression]:
 
 
 def _is_flag(move: st.Move) -> bool:
-    def is_truth(value: Expression) -> bool:
-        if isinstance(value, Operation):
-            return value.symbol == "*" and is_truth(value.left) and is_truth(value.right)
-        return isinstance(value, Constant | Comparison)
+    return not move.target.path and _is_truth(move.value)
 
-    return not move.target.path and is_truth(move.value)
+
+def _is_truth(value: Expression) -> bool:
+    if isinstance(value, Operation):
+        return value.symbol == "*" and _is_truth(value.left) and _is_truth(value.right)
+    return isinstance(value, Constant | Comparison)

@@ -1,6 +1,7 @@
 """Quick fixes for names and variables. Spans are relative to the function, as in a finding."""
 
 from collections.abc import Iterator
+from typing import assert_never, cast
 
 from analyses.findings import Edit, Fix
 from analyses.semantics.program import Unit
@@ -104,7 +105,7 @@ def can_be_dropped(snapshot: Snapshot, unit: Unit, expression: Expr) -> bool:
     values = snapshot.values
     unread: set[Node] = set()
     for node in tree.walk(expression):
-        match node:
+        match node := cast(Expr | tree.FieldName, node):
             case tree.Call() | tree.Input() | tree.BrokenExpr() | tree.Index() | tree.ArrayOf():
                 return False
             case tree.AddressOf():
@@ -117,6 +118,16 @@ def can_be_dropped(snapshot: Snapshot, unit: Unit, expression: Expr) -> bool:
                 pointer = values.at(unit, node.pointer)
                 if not pointer or pointer.null or pointer.dangling or pointer.unknown:
                     return False
+            case (
+                Name() | tree.FieldName() | tree.Number() | tree.Null() | tree.Boolean() | tree.Unary() | tree.Binary()
+            ):
+                pass
+            case (
+                tree.Alloc() | tree.Record() | tree.FieldAccess() | tree.ArrayLiteral() | tree.Length() | tree.Ternary()
+            ):
+                pass
+            case _:
+                assert_never(node)
         is_read = isinstance(node, tree.Deref) or (isinstance(node, Name) and node.name in unit.resolved.variables)
         if is_read and node not in unread and (not (fact := values.at(unit, node)) or fact.uninitialized):
             return False

@@ -37,10 +37,11 @@ class StateDomain(Transfer, StateLattice):
         StateLattice.__init__(self, code, seen.level)
         Transfer.__init__(self, code, budget, seen)
         self._callees = callees
-        has_summary = seen.level.polyhedra and code.name != "main"
-        self._constants = {x: at for x, at in code.constants.items() if has_summary and x not in self.unrelated}
+        constants = code.constants if seen.level.polyhedra and code.name != "main" else {}
+        self._constants = {x: at for x, at in constants.items() if x not in self.unrelated}
         """These parameters need no twin: they are kept to the end, and are their own first values."""
-        self._products = [each for each in code.passed_products.items() if self._constants.keys() >= {*each[0]}]
+        products = code.passed_products if constants else {}
+        self._products = [each for each in products.items() if self._constants.keys() >= {*each[0]}]
         self._kept = sum([code.bits[slot] for slot in self._constants])
         self._known_targets: dict[tuple[frozenset[str], int], _Targets] = {}
 
@@ -99,7 +100,7 @@ class StateDomain(Transfer, StateLattice):
         return results
 
     def enter_loop(self, loop: st.Loop, state: State, forget: bool) -> None:
-        for slot in sorted(self.code.in_loop(loop)[0]) if forget else ():
+        for slot in sorted(self.code.in_loop(loop)[0].intersection(state.store)) if forget else ():
             if (value := state.read((slot, ()))).numbers:
                 state.write((slot, ()), value.with_numbers(numbers.ANY))
         # A product can be part of the invariant only if it has a dimension from the start. An index needs none.

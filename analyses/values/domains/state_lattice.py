@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Hashable, Iterable
 
+from analyses.memo import memoized
 from analyses.semantics.core.expressions import Ghost, Slot, Temporary
 from analyses.semantics.core.statements import Loop
 from analyses.values.code import Code
@@ -11,7 +12,7 @@ from analyses.values.domains.protocol import COARSEST
 from analyses.values.domains.slots import LENGTH, Argument, Result, UniqueCell
 from analyses.values.domains.state import State
 from analyses.values.domains.thresholds import guesses, thresholds_for
-from analyses.values.domains.value import NULL, Value, leaves, memoized
+from analyses.values.domains.value import NULL, Value, leaves
 from analyses.values.precision import Precision
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 from analyses.limits import MAX_RECORD_DEPTH, MAX_RECORD_FIELDS
-from analyses.memo import memoized as memoized
+from analyses.memo import memoized
 from analyses.semantics.core.expressions import Path
 from analyses.semantics.core.statements import CellType, Origin
 from analyses.semantics.types.links import children
