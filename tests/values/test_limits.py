@@ -6,10 +6,14 @@ from random import Random
 import pytest
 
 from analyses.checks import hints
+from analyses.checks.bad_values import ZERO
+from analyses.checks.evidence import Evidence
+from analyses.checks.paths import PathFinder
 from analyses.limits import MAX_FILE_CHARACTERS, MAX_INSTANCES, MAX_NESTING, MAX_RECORD_DEPTH
 from analyses.snapshot import analyze
 from analyses.values import bodies, budget, precision
-from analyses.values.domains import transfer
+from analyses.values.domains import cones, transfer
+from analyses.watch import Cancelled, Watch, current_watch
 from benchmarks.adversarial import KINDS
 from tests.generator.programs import inputs
 from tests.soundness.audit import audit
@@ -142,3 +146,27 @@ def test_a_costly_loop_is_coarsened_and_the_rest_keeps_its_relations(monkeypatch
     (context,) = snapshot.values.solved.contexts("main")
     assert any(state.numeric is None for states in context.seen.states.values() for state in states)
     assert loud(snapshot) == []
+
+
+def test_cells_do_not_pile_up_in_a_long_run_without_a_branch():
+    text = f"main() {{ var p; p = null; {'p = alloc {next: p};' * 1_500} while (input) p = (*p).next; return 0; }}"
+    snapshot = analyze(text)
+    (context,) = snapshot.values.solved.contexts("main")
+    assert max(len(x.origins) for states in context.seen.states.values() for x in states) < 3 * precision.MAX_CELLS
+    assert [code for code, _ in loud(snapshot)] == ["null-dereference"]
+
+
+def test_a_join_of_polyhedra_and_the_search_for_a_path_can_be_cancelled():
+    snapshot, watch = analyze("main() { var x; x = 0; output 1; return 1 / x; }"), Watch()
+    (context,), evidence = snapshot.values.solved.contexts("main"), Evidence(snapshot.values)
+    divisor = snapshot.program.functions["main"].tree.result.value.right
+    assert PathFinder(evidence).to_value(context, divisor, ZERO)  # From now on its facts are known.
+    watch.cancel()
+    token = current_watch.set(watch)
+    try:
+        with pytest.raises(Cancelled):
+            PathFinder(evidence).to_value(context, divisor, ZERO)
+        with pytest.raises(Cancelled):
+            cones.hull(cones.universe(2), (), ((1, 987_654_321),))
+    finally:
+        current_watch.reset(token)
