@@ -78,7 +78,7 @@ class EndlessLoops:
         self._codes: dict[str, object] = {}
         """What each outline was made from."""
         self._relinked: Counter[str] = Counter()
-        self._used: frozenset[str] = frozenset()
+        self._used: Collection[str] = ()
         self._recursive: list[str] = []
         self._found: list[Endless] = []
         self._basis: dict[str, object] = {}
@@ -94,7 +94,7 @@ class EndlessLoops:
         self._update(values, probes)
         if values.used is not self._used:  # Both are made anew with the call graph.
             self._used, self._recursive = values.used, probes.recursive()
-        if not any(self._open(name, probes) for name in values.used.intersection([*self._outlines, *self._recursive])):
+        if not any(self._open(name, probes) for name in [*self._outlines, *self._recursive] if name in values.used):
             return []
         functions = values.program.functions
         if not self._basis or any(x not in functions or self._stamp(x, probes) != y for x, y in self._basis.items()):
