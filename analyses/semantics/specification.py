@@ -16,7 +16,7 @@ from analyses.semantics.types.checker import Types
 from analyses.semantics.types.links import children, links_of
 from analyses.semantics.types.view import Type
 from analyses.syntax import tree
-from analyses.syntax.contracts import INVALID
+from analyses.syntax.contracts import INVALID, free_names
 from analyses.syntax.tree import Node
 
 RESULT = "result"
@@ -38,6 +38,7 @@ class _Made:
 
 _Type = Type | _Made
 _NUMBER, _NO_VALUE = _Made("int"), _Made("unknown")
+_ORDERINGS = tree.COMPARISONS - {"==", "!="}
 _ARTICLES = {"int": "an integer", "bool": "a truth value", "array": "an array"}
 _FORBIDDEN = {
     tree.Call: "call a function",
@@ -122,11 +123,17 @@ class _Checker:
             case tree.Null():
                 return _Made("pointer")
             case tree.Unary(operator="old"):
+                if bound := [x for x in free_names(node) if scope.names.get(x.name) is _NUMBER]:
+                    raise _Invalid(bound[0], f"`old` may name only parameters, and `{bound[0].name}` is of a `forall`")
                 return self.type_of(node.operand, self.entry)
             case tree.Unary(operator="length"):
                 self.links[node] = self.link(node.operand, scope)
             case tree.Binary(operator="==" | "!="):
                 self.alike(node.left, node.right, scope)
+            case tree.Binary(left=tree.Binary() as left) if (
+                {node.operator, left.operator} <= _ORDERINGS and left.start == node.start
+            ):
+                raise _Invalid(node, "Comparisons do not chain: `a < b < c` is written `a < b && b < c`")
             case tree.Binary() | tree.Unary() | tree.Number() | tree.Boolean():
                 for operand in tree.children(node):
                     self.expect("int", operand, scope)
@@ -190,8 +197,12 @@ class _Checker:
             raise _Invalid(node, "`length` is for lists; the length of an array is written with `#`")
         pointer = self.expect("pointer", node, scope)
         links = children(links_of(pointer)) if isinstance(pointer, Type) else ()
-        if not links and (pointer.target.kind == "unknown" or pointer.target.open) and not self.unit.tree.poly:
-            return ""  # No run makes such a cell.
+        if not links and not self.unit.tree.poly:
+            cell = pointer.target
+            if cell.open or any(each.kind == "unknown" for each in (cell, *cell.fields.values())):
+                return ""  # No run makes such a cell.
+            # A field that is only ever `null` ends a list of one cell.
+            links = tuple([x for x, to in cell.fields.items() if to.kind == "pointer" and to.target.kind == "unknown"])
         if len(links) != 1:
             raise _Invalid(node, f"{self.quoted(node)} is no list: its cells need one field that leads to the next")
         return links[0]

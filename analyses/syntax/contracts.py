@@ -36,6 +36,8 @@ _PLACES = {
     "assert": "where a statement may",
     "assume": "where a statement may",
 }
+_FOREIGN = {"=": "==", "===": "==", "!==": "!=", "=>": "==>", "->": "==>", "=<": "<=", "<>": "!=", "<==>": "=="}
+_FOREIGN |= {"≤": "<=", "≥": ">=", "≠": "!=", "\\result": "result", "return": "result", "\\old": "old"}
 
 
 def contract_comments(text: str) -> list[Span]:
@@ -179,8 +181,12 @@ def _mistake(keyword: str, tokens: list[Token], index: int) -> str:
         is_open = sum([{"(": 1, ")": -1}.get(each.text, 0) for each in tokens]) > 0
         return "A `)` is missing" if is_open else "The line ends before the expression does"
     word = tokens[index].text
-    if meant := {"=": "==", "===": "==", "!==": "!=", "=>": "==>", "->": "==>", "=<": "<=", "<>": "!="}.get(word):
-        return f"`{word}` is written `{meant}` here"
+    for start in (index - 1, index):
+        for end in (index + 2, index + 1):
+            if meant := _FOREIGN.get(written := "".join([each.text for each in tokens[start:end]])):
+                return f"`{written}` is written `{meant}` here"
+    if any(each.text == "exists" for each in tokens[:index]):
+        return "There is no `exists`: write `not forall (k : low .. high) not condition`"
     if any(each.text == "forall" for each in tokens[max(0, index - 2) : index + 1]) and word != "forall":
         return "A quantifier is written `forall (k : low .. high) condition`"
     return f"{f'`{word}`' if word.isprintable() and '`' not in word and len(word) < 40 else 'This'} does not fit here"

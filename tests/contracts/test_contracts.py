@@ -10,6 +10,7 @@ from analyses.snapshot import Analyzer, Dialect, analyze
 from analyses.watch import Watch
 from analyses.witness.search import find_witness
 from tests.generator.contracts import generate_contract_program
+from tip_lsp.cli.main import main
 from tip_lsp.features.obligations import prove
 
 
@@ -54,6 +55,7 @@ PROVED = {
     "a measure that faults in the base case": "//@ decreases *p|f(p) { var r; r = 0; if (p != null) r = 1; return r; } "
     "main() { return f(null); }",
     "poly": "//@ ensures result == x|id(x) poly { return x; } main(n) { return id(n); }",
+    "a list of one cell": "main() { var p; p = alloc {key: 1, next: null};|//@ assert length(p) == 1|return 0; }",
     "other comments": "//@author me|//@ requirement: none|/* //@ requires 0 */ main() { return 0; }",
 }
 
@@ -69,6 +71,10 @@ REFUTED = {
     "//@ requires d > 0|f(d) { return 9 / d; } main(n) { var g; g = f; return g(n); }": ("g(n)", "precondition"),
     "//@ requires n >= 0|f(n) { if (n > 0) n = f(n - 2); return 0; } main() { return f(9); }": ("f(n - 2)", "`n >= 0`"),
     "//@ ensures result > n|main(n) { return n * 2; }": ("//@ ensures result > n", "postcondition"),
+    "//@ ensures old(9 / n) < 10|f(n) { return 0; } main(n) { return f(n); }": (
+        "//@ ensures old(9 / n) < 10",
+        "divides by 0",
+    ),
     LOOP % "invariant i < 3": ("//@ invariant i < 3", "holds on entry, but may not be preserved"),
     LOOP % "invariant i <= n": ("//@ invariant i <= n", "may fail on entry"),
     LOOP % "decreases i": ("//@ decreases i", "may not fall"),
@@ -133,6 +139,8 @@ INVALID = {
     "assert length(p) > 0": "p",
     "assert p == &n": "n",
     "assert n = 1": "=",
+    "assert 0 <= n < 9": "0 <= n < 9",
+    "assert forall (n : 0 .. 3) old(n) > 0": "n",
     "assert n >": "//@ assert n >",
     "assert": "//@ assert",
     "invariant n > 0": "//@ invariant n > 0",
@@ -145,6 +153,26 @@ def test_an_invalid_contract_is_left_out(contract):
     text = f"main(n) {{ var p; p = alloc {{key: n}};|//@ {contract}|return (*p).key; }}"
     assert shown(text) == [("invalid-contract", "warning", INVALID[contract])]
     assert Machine(analyze(program(text)).program).run([0]).fault is None
+
+
+@pytest.mark.parametrize("written", ["n <==> n", "\\result > 0", "n ≥ 0", "exists (k : 0 .. n) k"])
+def test_the_notation_of_other_verifiers_is_translated(written):
+    (invalid,) = found(f"//@ ensures {written}|main(n) {{ return n; }}")
+    assert any(f"`{meant}" in invalid.message for meant in ("==` here", "result` here", ">=` here", "not forall"))
+
+
+@pytest.mark.parametrize("condition", ["x > 0", "*p > 0", "*(*q) > 0", "9 / d > 0"])
+def test_an_assumption_that_always_faults_is_a_contradiction(condition):
+    text = f"main() {{ var x, p, q, d; p = &x; q = alloc null; d = 0;|//@ assume {condition}|return 0; }}"
+    assert shown(text) == [("contract-failure", "error", f"//@ assume {condition}")]
+
+
+@pytest.mark.parametrize(("argument", "words"), [("0", "does not hold"), ("alloc 1", "wrong kind of value")])
+def test_an_untyped_run_checks_contracts(argument, words, tmp_path, capsys):
+    path = tmp_path / "untyped.tip"
+    path.write_text(program(f"//@ requires d > 0|f(d) {{ return d + 1; }} main() {{ return f({argument}) + null; }}"))
+    assert main(["run", str(path), "--untyped"]) == 1
+    assert words in capsys.readouterr().err
 
 
 def test_a_contract_after_the_last_function_is_invalid():

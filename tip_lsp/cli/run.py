@@ -101,8 +101,6 @@ def run(arguments: argparse.Namespace) -> int:
         complain(f"{source.name} has no function `main`, so there is nothing to run")
         return 2
 
-    if types.error_count:
-        program = replace(program, contracts={})  # They are checked against the types.
     warn = partial(_report, source, lines, "uninitialized-read", severity=Severity.WARNING)
     kind = _TellingMachine if arguments.tell_loops else Machine
     machine = kind(program, untyped=arguments.untyped, warn=warn if arguments.dialect is Dialect.TIPC else None)

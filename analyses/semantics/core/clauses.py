@@ -142,8 +142,7 @@ class ContractLowering(OperandLowering):
             return emit()
         self.calling(node, callees[0], call.arguments, self.guard)
         other, promises = callees[0].specification, []
-        # What a pointer leads to may end with the call, so only what is said of values is still known after it.
-        for contract in [x for x in other.on(other.resolved.tree, "ensures") if not any(map(_reads, tree.walk(x)))]:
+        for contract in filter(_serves_callers, other.on(other.resolved.tree, "ensures")):
             kept = [self.saved(x, node) if x.reads & call.target.reads else x for x in call.arguments]
             site = _Site(other, contract, Standing.KNOWN, node, _parameters(other, kept))
             names = {**_parameters(other, kept), RESULT: call.target}
@@ -365,6 +364,12 @@ def _evaluates_all(contract: Contract) -> bool:
         and all(x in parts and x.operator == "&&" for x in choices)
         and not any(isinstance(x, tree.Ternary | tree.Forall) for x in tree.walk(contract))
     )
+
+
+def _serves_callers(ensures: Contract) -> bool:
+    """What a pointer leads to may end with the call. And before the call, nothing has claimed that an `old` is safe."""
+    early = [node for old in _olds(ensures) for node in tree.walk(old)]
+    return not (any(map(_reads, tree.walk(ensures))) or any(map(_may_fault, early)))
 
 
 def _reads(node: Node) -> bool:

@@ -13,14 +13,16 @@ _FAULTS = {
 }
 
 
-def clause_failure(clause: Clause, certain: bool) -> str:
+def clause_failure(clause: Clause, certain: bool, is_ill_typed: bool = False) -> str:
     contract, node, name = clause.contract, clause.node, clause.owner.name
     does_not, fails = ("does not", "fails") if certain else ("may not", "may fail")
     text = clause.owner.parsed.text[node.start : node.end]
     fits = len(text) <= _LONGEST_QUOTE and text.isprintable() and "`" not in text
     subject = f"`{text}`" if fits else "its condition" if clause.is_condition else "a part of it"
     step = "recursive call" if contract.subject is clause.owner.tree else "round"
-    if not clause.is_condition:
+    if is_ill_typed:
+        cause = f"{subject} meets the wrong kind of value"
+    elif not clause.is_condition:
         problem = "is not a list that ends in `null`" if _is_length(node) else _FAULTS.get(type(node), "faults")
         subject = subject.replace("length(", "", 1).replace(")`", "`") if _is_length(node) else subject
         cause = f"{subject} {problem}" if certain else f"it may be that {subject} {problem}"

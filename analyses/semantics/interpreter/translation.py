@@ -220,7 +220,8 @@ class _Translator:
 
         def action(frame: Frame) -> None:
             if not passes(frame):
-                raise fault(st.CONTRACT_FAILURE, node, clause_failure(clause, certain=True))
+                message = clause_failure(clause, certain=True, is_ill_typed=isinstance(obligation, st.WellTyped))
+                raise fault(st.CONTRACT_FAILURE, node, message)
 
         return action
 

@@ -70,6 +70,8 @@ class Transfer:
 
     def execute(self, instruction: Simple, state: State) -> list[State]:
         match instruction:
+            case st.Check(standing=st.Standing.ASSUMED):
+                return self._assume(instruction, state)
             case st.Check():
                 return self._check(instruction.index, instruction.obligation, instruction.guard, state)
             case st.Move():
@@ -286,6 +288,13 @@ class Transfer:
         if len(holding) + len(failing) > 2:
             self._charged(holding + failing[1:], condition.size)
         return holding, failing
+
+    def _assume(self, check: st.Check, state: State) -> list[State]:
+        """No alarm tells of a certain fault in an assumption, so the analysis must not go on as if it had passed."""
+        operands = [check.obligation.place] if isinstance(check.obligation, st.Readable) else st.operands(check)
+        is_blamed = any(state.read((x.slot, ())) is NOTHING for x in parts(*operands) if isinstance(x, Variable))
+        cases = self._check(check.index, check.obligation, check.guard, state)
+        return [each for each in cases if is_blamed or all(evaluate(x, each) is not NOTHING for x in operands)]
 
     def _check(
         self, point: int, obligation: st.Obligation, guard: tuple[int, bool] | None, state: State
