@@ -5,21 +5,24 @@ from collections.abc import Iterator, Sequence
 from analyses.checks.doubts import Doubt, why_not
 from analyses.checks.evidence import Evidence
 from analyses.checks.paths import PathFinder
-from analyses.checks.wording import numbered
+from analyses.checks.wording import numbered, quoted
 from analyses.findings import Finding, Note
-from analyses.semantics.core.failures import clause_failure
+from analyses.semantics.core.failures import clause_failure, is_length
 from analyses.semantics.core.source_map import Clause, Purpose
 from analyses.semantics.core.statements import CONTRACT_FAILURE
-from analyses.semantics.program import Program
+from analyses.semantics.program import Program, Resolved
 from analyses.semantics.specification import RESULT
 from analyses.semantics.types.checker import Types
 from analyses.syntax import tree
 from analyses.syntax.contracts import contract_comments, free_names, misplaced
 from analyses.syntax.tree import Node
-from analyses.values.queries import Context, Solved
+from analyses.termination.verdicts import Prover
+from analyses.values.queries import Context, Solved, Values
+from analyses.watch import Watch
 
 CONTRADICTION = "No run can satisfy this"
 """The start of the message for an assumption that never holds."""
+_UNREACHED = " Until `main` calls this function, nothing is known of the cells behind its parameters."
 
 
 def left_out(text: str, program: Program, types: Types) -> Iterator[tuple[int, Finding]]:
@@ -66,6 +69,10 @@ def _failure(
     if not certain:
         point = next(at for each, at in clauses[clause] if each is context)
         doubt = why_not(evidence, context, point, CONTRACT_FAILURE, "", _subjects(node, clause))
+        resolved, body = evidence.resolved(context), context.code.body
+        message += _passing(node, clause, resolved) if doubt.text else ""
+        is_blind = not (evidence.solved.is_reached(resolved.name) or body.integers.issuperset(body.parameters))
+        doubt = doubt._replace(text=doubt.text + _UNREACHED * (is_blind and _reads_cells(clause.node)))
     notes = doubt.notes + numbered([*path, last])
     return Finding(CONTRACT_FAILURE, node.span, message + doubt.text, notes, certain=certain is not None)
 
@@ -86,6 +93,20 @@ def _subjects(node: Node, clause: Clause) -> list[Node]:
     if contract.keyword == "ensures":
         return [function.result.value] if any(x.name == RESULT for x in names) else []
     return [] if contract.subject is function else [*names]
+
+
+def _passing(node: Node, clause: Clause, caller: Resolved) -> str:
+    """The clause is in the callee's names, and what is known is in the caller's."""
+    if not isinstance(node, tree.Call):
+        return ""
+    names = dict(zip(node.arguments, clause.owner.tree.parameters, strict=True))
+    passed = [(quoted(caller, each, ""), f"`{names[each].name}`") for each in names if each in _subjects(node, clause)]
+    shown = [f"{argument} for {name}" for argument, name in passed if argument not in ("", name)]
+    return f" This call passes {' and '.join(shown)}." if shown else ""
+
+
+def _reads_cells(node: Node) -> bool:
+    return any(isinstance(x, tree.Deref | tree.Index) or is_length(x) for x in tree.walk(node))
 
 
 def _always_fails(node: Node, clause: Clause, contexts: Sequence[Context], solved: Solved) -> bool:
@@ -109,7 +130,7 @@ def contradictions(contexts: Sequence[Context], solved: Solved) -> list[Finding]
             if first in context.seen.states:
                 reached[contract] = reached.get(contract, False) or after in context.seen.states
     message = (
-        f"{CONTRADICTION} assumption: it contradicts itself or what holds before it. "
+        f"{CONTRADICTION} assumption: it faults, or contradicts itself or what holds before it. "
         "So nothing that follows it counts as proved."
     )
     return [
@@ -117,3 +138,29 @@ def contradictions(contexts: Sequence[Context], solved: Solved) -> list[Finding]
         for contract, is_passed in reached.items()
         if not is_passed and (contract.keyword == "assume" or any(map(solved.is_root, contexts)))
     ]
+
+
+def vacuity(values: Values, types: Types, watch: Watch) -> list[tuple[int, Finding]]:
+    """If no run returns, faults or goes on for ever, each stops at an assumption, though it may pass that at first."""
+    solved, functions = values.solved, values.program.functions
+    if any(len(x.code.body.points) - 1 in x.seen.states for x in solved.contexts("main")):  # Its `return` is last.
+        return []
+    reached = [name for name in functions if solved.is_reached(name)]
+    if any(
+        any(x.failure or x.seen.alarms for x in contexts) or contradictions(contexts, solved)
+        for contexts in map(solved.contexts, reached)
+    ):
+        return []
+    met = [
+        (after not in context.seen.states, contract.keyword == "assume", functions[name].start, contract.span)
+        for name in reached
+        for context in solved.contexts(name)
+        for contract, first, after in solved.source(context).assumptions
+        if first in context.seen.states and (contract.keyword == "assume" or name == "main")
+    ]
+    prover = Prover(values, types, watch)
+    if not met or not all(prover.why_it_ends(*each) for name in reached for each in prover.repeaters(name)):
+        return []
+    *_, start, span = max(met)
+    message = f"{CONTRADICTION} and every other assumption up to the end of `main`, so nothing counts as proved."
+    return [(start, Finding(CONTRACT_FAILURE, span, message))]

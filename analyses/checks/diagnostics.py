@@ -69,6 +69,7 @@ class Reporter:
         ]
         if MARKER in lines.text:
             findings += contracts.left_out(lines.text, program, types)
+            findings += contracts.vacuity(values, types, watch) if can_run and values.used else []
             if any(each.message.startswith(contracts.CONTRADICTION) for _, each in findings):
                 findings = [(start, each) for start, each in findings if each.code != "unreachable-code"]
         placed = self._placed(findings, program)

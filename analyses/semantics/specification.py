@@ -38,7 +38,6 @@ class _Made:
 
 _Type = Type | _Made
 _NUMBER, _NO_VALUE = _Made("int"), _Made("unknown")
-_ORDERINGS = tree.COMPARISONS - {"==", "!="}
 _ARTICLES = {"int": "an integer", "bool": "a truth value", "array": "an array"}
 _FORBIDDEN = {
     tree.Call: "call a function",
@@ -130,9 +129,7 @@ class _Checker:
                 self.links[node] = self.link(node.operand, scope)
             case tree.Binary(operator="==" | "!="):
                 self.alike(node.left, node.right, scope)
-            case tree.Binary(left=tree.Binary() as left) if (
-                {node.operator, left.operator} <= _ORDERINGS and left.start == node.start
-            ):
+            case tree.Binary() if _is_ordering(node) and _is_ordering(node.left) and node.left.start == node.start:
                 raise _Invalid(node, "Comparisons do not chain: `a < b < c` is written `a < b && b < c`")
             case tree.Binary() | tree.Unary() | tree.Number() | tree.Boolean():
                 for operand in tree.children(node):
@@ -222,6 +219,10 @@ class _Checker:
                 )
             pairs += [pair for x in parts[0] if x in parts[1] and (pair := (parts[0][x], parts[1][x])) not in pairs]
         return types[isinstance(left, tree.Null)]
+
+
+def _is_ordering(node: Node) -> bool:
+    return isinstance(node, tree.Binary) and node.operator in ("<", "<=", ">", ">=")
 
 
 def _parts(whole: _Type) -> Mapping[str, _Type]:

@@ -116,6 +116,29 @@ def test_a_contradiction_is_an_error_and_proves_nothing(text):
     assert "No run can satisfy" in only.message
 
 
+VACUOUS = [
+    "f(n) {|//@ assume n > 0|return n; } main() { return f(1) + f(0); }",
+    "main() { var n; for (n : 1 .. 9) {|//@ assume n < 5|}|//@ assert 0|return 0; }",
+]
+
+
+@pytest.mark.parametrize("text", VACUOUS)
+def test_assumptions_that_stop_every_run_prove_nothing(text):
+    ((code, severity, place),) = shown(text)
+    assert (code, severity, place[:12]) == ("contract-failure", "warning", "//@ assume n")
+
+
+def test_an_assumption_in_a_loop_that_may_go_on_is_no_contradiction():
+    assert shown("main() { var x; while (1) { x = input;|//@ assume x > 0|output 9 / x; } return 0; }") == []
+
+
+def test_a_doubt_says_whose_names_it_uses_and_what_an_uncalled_function_lacks():
+    (call,) = found("//@ requires n > 0|f(n) { return n; }|//@ requires n > 0|main(n) { return f(n - 1); }")
+    assert call.message.endswith("This call passes `n - 1` for `n`. Here `n >= 1`.")
+    (promise,) = found("//@ ensures *p == 1|f(p) { *p = 1; return 0; }")
+    assert "Until `main` calls" in promise.message
+
+
 def test_a_run_checks_assumptions_too():
     snapshot = analyze(program("main(n) {|//@ assume n > 0|return n; }"))
     assert [Machine(snapshot.program).run([n]).fault for n in (0, 1)] == ["contract-failure", None]

@@ -15,6 +15,7 @@ from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.builder import AnyPoint, Lower
 from analyses.semantics.core.expressions import Comparison, Expression, Variable
+from analyses.semantics.core.failures import is_length
 from analyses.semantics.core.instances import Typing
 from analyses.semantics.core.operands import OperandLowering, truth
 from analyses.semantics.core.source_map import Clause, Purpose, Role
@@ -373,7 +374,7 @@ def _serves_callers(ensures: Contract) -> bool:
 
 
 def _reads(node: Node) -> bool:
-    return isinstance(node, tree.Deref) or (isinstance(node, tree.Unary) and node.operator == "length")
+    return isinstance(node, tree.Deref) or is_length(node)
 
 
 def _may_fault(node: Node) -> bool:

@@ -23,8 +23,8 @@ def clause_failure(clause: Clause, certain: bool, is_ill_typed: bool = False) ->
     if is_ill_typed:
         cause = f"{subject} meets the wrong kind of value"
     elif not clause.is_condition:
-        problem = "is not a list that ends in `null`" if _is_length(node) else _FAULTS.get(type(node), "faults")
-        subject = subject.replace("length(", "", 1).replace(")`", "`") if _is_length(node) else subject
+        problem = "is not a list that ends in `null`" if is_length(node) else _FAULTS.get(type(node), "faults")
+        subject = subject.replace("length(", "", 1).replace(")`", "`") if is_length(node) else subject
         cause = f"{subject} {problem}" if certain else f"it may be that {subject} {problem}"
     elif clause.purpose is Purpose.NOT_NEGATIVE:
         cause = f"{subject} {'is' if certain else 'may be'} negative before a {step}"
@@ -45,5 +45,5 @@ def clause_failure(clause: Clause, certain: bool, is_ill_typed: bool = False) ->
     return f"{heading}: {cause}."
 
 
-def _is_length(node: tree.Node) -> bool:
+def is_length(node: tree.Node) -> bool:
     return isinstance(node, tree.Unary) and node.operator == "length"
