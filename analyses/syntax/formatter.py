@@ -3,9 +3,11 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
+from itertools import pairwise
 
 from analyses.findings import Edit
 from analyses.syntax import tree
+from analyses.syntax.contracts import MARKER, tokens_of
 from analyses.syntax.layout import apply, newline_of
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.parser import Parser
@@ -18,6 +20,8 @@ _Part = Stmt | tree.VarDeclaration
 
 _CLOSERS = (")", "}", "]")
 _SPACED = NAMES | {":"}
+_WITH_KEYWORDS = tree.Assert | tree.Binary | tree.Unary | tree.Ternary | tree.ArrayOf | tree.DerivedStmt | tree.Forall
+_CALLED = (*_CLOSERS, "input", "null", "old", "length")
 
 INDENT = "  "
 _DEEPEST_INDENT = 40
@@ -36,15 +40,28 @@ def format_edits(text: str, pieces: Sequence[tuple[int, Parsed]], watch: Watch, 
     """A piece with a mistake is left alone, and so is the white space on both sides of it."""
     lines = LineIndex(text)
     tokens = tokenize(text)
-    plan = _Plan(lines, tokens)
+    plan, edits = _Plan(lines, tokens), list[Edit]()
     for start, parsed in pieces:
         watch.check()
         if parsed.function and not parsed.findings:
             plan.add_function(start, parsed.function)
+            edits += [edit for each in parsed.contracts for edit in _spaced(lines, start, each)]
         else:
             plan.broken.append(Span(start, start + len(parsed.text)))
-            plan.places[start] = _Break.AS_WRITTEN, 0
-    return [edit for edit in _Spacer(plan, indent).edits(watch) if text[edit.span.start : edit.span.end] != edit.text]
+            plan.places[start + (parsed.function.start if parsed.function else 0)] = _Break.AS_WRITTEN, 0
+    edits = sorted([*_Spacer(plan, indent).edits(watch), *edits], key=lambda edit: edit.span)
+    return [edit for edit in edits if text[edit.span.start : edit.span.end] != edit.text]
+
+
+def _spaced(lines: LineIndex, start: int, contract: tree.Contract) -> Iterator[Edit]:
+    """The gaps in a contract, but for those that hold a comment."""
+    text, span = lines.text, contract.span.shifted(start)
+    plan = _Plan(lines, [*tokens_of(text, span)])
+    plan.add_operators(start, contract)
+    keyword = text.index(contract.keyword, span.start)
+    gaps = [(span.start + len(MARKER), keyword, True), (keyword + len(contract.keyword), plan.tokens[0].start, True)]
+    gaps += [(before.end, token.start, plan.wants_space(before, token)) for before, token in pairwise(plan.tokens)]
+    return (Edit(Span(first, last), " " * wide) for first, last, wide in gaps if not text[first:last].strip())
 
 
 def format_part(text: str, part: Span, indent: str) -> str:
@@ -87,25 +104,46 @@ class _Plan:
         }
         self._base = 0
 
-    def add_function(self, start: int, function: Function) -> None:
+    def add_operators(self, start: int, root: Node) -> None:
         self._base = start
-        for node in tree.walk(function):
+        for node in tree.walk(root):
             if isinstance(node, tree.Binary):
                 self.binary_operators.add(start + node.operator_start)
             elif isinstance(node, tree.Increment) and node.operator == "--":
                 sign = next(token for token in self._after(node.target.end) if token.text == "-")
                 self.decrements.update((sign.start, sign.end))
-            if isinstance(
-                node, tree.Assert | tree.Binary | tree.Unary | tree.Ternary | tree.ArrayOf | tree.DerivedStmt
-            ):
+            elif isinstance(node, tree.Forall):
+                body = next(token for token in self._after(node.high.end) if token.text != ")")
+                self.places[body.start] = _Break.NEVER, 0
+            if isinstance(node, _WITH_KEYWORDS):
                 self.keywords.update(token.start for token in self._own_tokens(node) if token.type in _SPACED)
+
+    def add_function(self, start: int, function: Function) -> None:
+        self.add_operators(start, function)
         parts: tuple[_Part, ...] = (*function.declarations, *function.body, function.result)
-        is_short = len(parts) == 1 and self._on_one_line(0, function.end)
-        self._place(0, _Break.ALWAYS, 0)
+        is_short = len(parts) == 1 and self._on_one_line(function.start, function.end)
+        self._place(function.start, _Break.ALWAYS, 0)
         self._braces(function.body_start, parts, function.end, 0, is_short)
-        is_short |= self._is_silenced(0) and self._on_one_line(0, function.end)
-        self.function_starts[start] = self.function_ends[start + function.end] = is_short
+        is_short |= self._is_silenced(function.start) and self._on_one_line(function.start, function.end)
+        self.function_starts[start + function.start] = self.function_ends[start + function.end] = is_short
         self._place(function.body_start, _Break.NEVER, 0)
+
+    def wants_space(self, before: Token, token: Token) -> bool:
+        if before.kind is TokenKind.COMMENT:
+            return token.text not in (")", "]", ",", ";")
+        if token.start in self.places:
+            return True
+        if before.text == "assert" and before.start in self.keywords and token.text == "(":
+            return token.start > before.end
+        if before.start in self.keywords or (token.start in self.keywords and token.text != "not"):
+            return True
+        is_tight = token.text in (*_CLOSERS, ",", ";", ":", ".", "++") or before.text in ("(", "{", "[", ".", "#")
+        if is_tight or token.start in self.decrements:
+            return False
+        if before.text in ("*", "&", "-", "!") and before.start not in self.binary_operators:
+            return before.text == token.text and token.text in "&-"
+        is_operand = before.kind in (TokenKind.NAME, TokenKind.NUMBER) or before.text in _CALLED
+        return not (token.text in ("(", "[") and is_operand)
 
     def _place(self, offset: int, wish: _Break, level: int) -> None:
         if wish is _Break.ALWAYS and self._is_silenced(offset):
@@ -238,7 +276,7 @@ class _Spacer:
         if wish is _Break.NEVER or (wish is _Break.AS_WRITTEN and not ends):
             if token.kind is TokenKind.COMMENT:
                 return written if written and not written.strip(" ") else " "  # Comments may be in a column.
-            return " " * self._wants_space(before, token)
+            return " " * plan.wants_space(before, token)
         ends = ends or [self.newline]
         if (
             before.end in plan.function_ends
@@ -259,24 +297,6 @@ class _Spacer:
         if self.brackets:
             return self.brackets[-1] + (token.text not in _CLOSERS)
         return self.statement_level + 1
-
-    def _wants_space(self, before: Token, token: Token) -> bool:
-        plan = self.plan
-        if before.kind is TokenKind.COMMENT:
-            return token.text not in (")", "]", ",", ";")
-        if token.start in plan.places:
-            return True
-        if before.text == "assert" and before.start in plan.keywords and token.text == "(":
-            return token.start > before.end
-        if before.start in plan.keywords or (token.start in plan.keywords and token.text != "not"):
-            return True
-        is_tight = token.text in (*_CLOSERS, ",", ";", ":", ".", "++") or before.text in ("(", "{", "[", ".", "#")
-        if is_tight or token.start in plan.decrements:
-            return False
-        if before.text in ("*", "&", "-", "!") and before.start not in plan.binary_operators:
-            return before.text == token.text and token.text in "&-"
-        is_operand = before.kind in (TokenKind.NAME, TokenKind.NUMBER) or before.text in (*_CLOSERS, "input", "null")
-        return not (token.text in ("(", "[") and is_operand)
 
 
 def _next_code(tokens: list[Token]) -> list[Token | None]:

@@ -7,11 +7,15 @@ from enum import StrEnum, auto
 
 from analyses.findings import Edit
 from analyses.semantics.program import Unit
+from analyses.semantics.specification import RESULT
 from analyses.semantics.types.view import Type, show_together
 from analyses.snapshot import Dialect, Snapshot
 from analyses.syntax import tree
-from analyses.syntax.tokens import TokenKind
+from analyses.syntax.contracts import MARKER, START
+from analyses.syntax.layout import next_token
+from analyses.syntax.tokens import TokenKind, comments
 from analyses.text import LINE_END, Span
+from tip_lsp.features.contracts import marked_comment_at, read
 from tip_lsp.features.cursor import Cursor, Role, cursor_at, expects_operand, open_call
 from tip_lsp.features.fragments import operand_before, receiver_type
 from tip_lsp.features.symbols import Field, occurrence_at, occurrences_in, occurrences_of
@@ -73,16 +77,57 @@ _SIP_LOOPS = (
 _SIP_OPERANDS = (_keyword("true"), _keyword("false"), _keyword("not"))
 _FUNCTION = Completion("function", Sort.SNIPPET, "a new function", "${1:name}($2) {\n\t$0\n\treturn ${3:0};\n}")
 _MAIN = Completion("main", Sort.SNIPPET, "where the program starts", "main() {\n\t$0\n\treturn 0;\n}")
+_IN_CONTRACTS = (
+    _keyword("old", "old($1)"),
+    _keyword("length", "length($1)"),
+    _keyword("forall", "forall (${1:k} : ${2:0} .. ${3:n}) $0"),
+    _keyword("null"),
+)
 
+_FIRST_WORD = re.compile(rf"{MARKER}[ \t]*(\w*)")
+_LOOP = re.compile(r"(?:while|for)\b")
 _CALLED = re.compile(r"[ \t]*\(")
 _REST_IS_BLANK = re.compile(r"[ \t]*(?://|\}|[\r\n]|\Z)")
 
 
 def completions(snapshot: Snapshot, offset: int) -> Completions:
+    if (comment := marked_comment_at(snapshot, offset)) and offset > comment.start:
+        return _in_contract(snapshot, comment, offset)
     cursor = cursor_at(snapshot, offset)
     if cursor is None or snapshot.text[cursor.word.start : offset][:1].isdigit():
         return Completions(Span(offset, offset), ())
     return Completions(cursor.word, [*_items(snapshot, cursor)])
+
+
+def _in_contract(snapshot: Snapshot, comment: Span, offset: int) -> Completions:
+    text, unit, word = snapshot.text, snapshot.program.unit_at(offset), Span(offset, offset)
+    first = _FIRST_WORD.match(text, comment.start)
+    if first and comment.start + len(MARKER) <= offset <= first.end():
+        words = ["requires", "ensures", "decreases"]
+        if unit and unit.tree.body_start < offset - unit.start < unit.tree.end:
+            words = ["invariant", "decreases"] * bool(_LOOP.match(text, next_token(text, comment.start)))
+            words += ["assert", "assume"]
+        return Completions(Span(*first.span(1)) if offset >= first.start(1) else word, [*map(_keyword, words)])
+    inside = comment.start + len(MARKER)
+    if not (unit and START.match(text, comment.start)) or offset < inside:
+        return Completions(word, ())
+    if any(x.end == offset - inside for x in comments(text[inside:offset])):
+        return Completions(word, ())
+    contract = read(text, comment, unit)
+    tokens = [token for token in contract.as_code(unit) if token.start < offset]
+    if tokens and tokens[-1].end >= offset and re.match(r"\w", tokens[-1].text):
+        word = tokens.pop().span
+    cursor, scope = Cursor(unit, tokens, word, (), None), contract.scopes[len(tokens)]
+    if text[word.start : offset][:1].isdigit() or [token.text for token in tokens[-2:]] == ["forall", "("]:
+        return Completions(word, ())
+    if cursor.previous == ".":
+        return Completions(word, [*_fields(snapshot, unit, cursor)])
+    names = [each.name for each in unit.tree.parameters] if scope.is_at_entry else unit.resolved.variables
+    types = {name: snapshot.types.of_variable(unit, name) for name in names}
+    types |= {RESULT: snapshot.types.of_function(unit).result} if scope.has_result else {}
+    shown = dict(zip(types, show_together([*types.values()]), strict=True)) | dict.fromkeys(scope.bound, "int")
+    items = [Completion(name, Sort.VARIABLE, detail) for name, detail in shown.items()]
+    return Completions(word, [*items, *_IN_CONTRACTS, *_SIP_OPERANDS * snapshot.is_sip])
 
 
 def _items(snapshot: Snapshot, cursor: Cursor) -> Iterator[Completion]:

@@ -3,7 +3,7 @@
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.text import Span
-from tip_lsp.features.symbols import Access, Field, FunctionSymbol, Variable, occurrence_at, occurrences_of
+from tip_lsp.features.symbols import Access, Field, FunctionSymbol, Quantified, Variable, occurrence_at, occurrences_of
 from tip_lsp.features.targets import call_targets
 
 
@@ -32,6 +32,8 @@ def _declarations(snapshot: Snapshot, offset: int) -> list[Span]:
     match occurrence and occurrence.symbol:
         case Variable(unit=unit, declaration=declaration):
             return [unit.span(declaration)]
+        case Quantified(declaration=span):
+            return [span]
         case FunctionSymbol(unit=unit):
             return [unit.span(unit.tree.name)]
         case Field() as field:

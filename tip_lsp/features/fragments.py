@@ -78,6 +78,8 @@ def _type_of(snapshot: Snapshot, unit: Unit, expr: Expr) -> Type | None:
             return pointer.target if pointer.kind == "pointer" else None
         case tree.Index() if array := _type_of(snapshot, unit, expr.array):
             return array.target if array.kind == "array" else None
+        case tree.Ternary():
+            return _type_of(snapshot, unit, expr.then) or _type_of(snapshot, unit, expr.otherwise)
         case tree.FieldAccess() if record := _type_of(snapshot, unit, expr.record):
             return record.fields.get(expr.field.name)
         case tree.Call() if (callee := _type_of(snapshot, unit, expr.callee)) and callee.kind == "function":

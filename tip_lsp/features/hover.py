@@ -7,8 +7,10 @@ from analyses.lattices import bounds
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
+from analyses.syntax.contracts import START
 from analyses.text import Span
 from analyses.values.queries import ANY, ContextFact, Fact
+from tip_lsp.features.contracts import marked_comment_at, promises, read
 from tip_lsp.features.endings import loop_ending, recursion_ending
 from tip_lsp.features.heap import allocation, sharing
 from tip_lsp.features.markdown import paragraph
@@ -24,6 +26,7 @@ from tip_lsp.features.phrases import (
     truth_in_brief,
 )
 from tip_lsp.features.subjects import Subject, subject_at
+from tip_lsp.features.symbols import Field, FunctionSymbol, Quantified, Variable, occurrence_at
 from tip_lsp.features.targets import name_span
 
 MAX_ROWS = 8
@@ -41,6 +44,8 @@ _SECOND_DEFINITION = "The values of this function are unknown: an earlier one ha
 _OVER_ITS_LIFE = "These are all the values that it ever holds."
 _INVARIANT = "The invariant holds whenever the condition is tested: before the first round, and after each."
 _NO_INVARIANT = "No linear invariant was found for this loop."
+_AT_ENTRY = "These are its values when the function is entered."
+_ONCE_HELD = "These are its values once the contracts here have held."
 _NEVER_HELD = "It never holds a value."
 _NEVER_ASSIGNED = "Nothing has been assigned to it here."
 
@@ -83,6 +88,9 @@ class _Page:
 
 def hover(snapshot: Snapshot, offset: int, *, markdown: bool = True, uri: str | None = None) -> Hover | None:
     """With the document's `uri`, variables, cells and functions in Markdown link to their places."""
+    comment, unit = marked_comment_at(snapshot, offset), snapshot.program.unit_at(offset)
+    if comment and unit and offset > comment.start and START.match(snapshot.text, comment.start):
+        return _in_contract(_Page(snapshot, unit, markdown, _link_base(uri)), comment, offset)
     subject = subject_at(snapshot, offset)
     if subject is None:
         return _about_loop(snapshot, offset, markdown)
@@ -90,10 +98,54 @@ def hover(snapshot: Snapshot, offset: int, *, markdown: bool = True, uri: str | 
     facts, details = _about_function(page, subject, subject.function) if subject.function else _about(page, subject)
     if subject.function and facts != [_NEVER_RUNS]:
         facts += page.lines(recursion_ending(snapshot, subject.function) + allocation(snapshot, subject.function))
-    if subject.function and (comment := comment_above(snapshot, subject.function)):
-        details = [page.prose(comment), *details]
+    if contracts := _contracts(snapshot, subject):
+        details = [page.heading("\n".join(contracts)), *details]
+    if subject.function and (remark := comment_above(snapshot, subject.function)):
+        details = [page.prose(remark), *details]
     text = "\n".join([page.heading(f"{subject.label}: {subject.type}"), *facts])
     return Hover(subject.span, "\n\n---\n".join([text, "\n\n".join(details)]) if details else text)
+
+
+def _contracts(snapshot: Snapshot, subject: Subject) -> list[str]:
+    """Those of a function, or of the targets of a call."""
+    if function := subject.function:
+        return [*promises(snapshot, [function.name])] if snapshot.program.functions[function.name] == function else []
+    call = _call_of(subject) if snapshot.program.contracts else None
+    targets = snapshot.values.targets(subject.unit, call) if call else ()
+    return [*promises(snapshot, targets, named=len(targets) > 1)]
+
+
+def _in_contract(page: _Page, comment: Span, offset: int) -> Hover | None:
+    """A name in a contract has no values of its own, so it gets those of a place in the code."""
+    snapshot, unit, values, types = page.snapshot, page.unit, page.snapshot.values, page.snapshot.types
+    contract = read(snapshot.text, comment, unit)
+    touched = [i for i, x in enumerate(contract.tokens) if x.span.touches(offset) and x.text.isidentifier()]
+    if not touched:
+        return None
+    token, scope = contract.tokens[touched[0]], contract.scopes[touched[0]]
+    occurrence, fact, details = occurrence_at(snapshot, token.start), None, []
+    match occurrence and occurrence.symbol:
+        case None if contract.is_result(touched[0]):
+            found, fact = types.of_function(unit).result, values.at(unit, unit.tree.result.value)
+        case Variable(declaration=declaration):
+            found = types.of_variable(unit, token.text)
+            if scope.is_at_entry and declaration in unit.tree.parameters:
+                fact, details = values.at(unit, declaration), [_AT_ENTRY]
+            for each in () if scope.is_at_entry else unit.resolved.parsed.contracts:
+                is_in_for = isinstance(each.subject, tree.ForLoop) and each.keyword in ("invariant", "decreases")
+                if unit.span(each).start == comment.start and not (each.at_end or is_in_for):
+                    fact, details = values.variable(unit, each.subject, token.text), [_ONCE_HELD]
+        case Field(record=record) if record and token.text in record.fields:
+            found = record.fields[token.text]
+        case FunctionSymbol(unit=function):
+            found = types.of_function(function)
+        case Quantified():
+            return Hover(token.span, page.heading(f"{token.text}: int"))
+        case _:
+            return None
+    facts = [*_facts(page, found.kind, fact, (), found.target.kind)] if fact else []
+    text = "\n".join([page.heading(f"{token.text}: {found}"), *facts])
+    return Hover(token.span, "\n\n---\n".join([text, *details]) if facts else text)
 
 
 def _about_loop(snapshot: Snapshot, offset: int, markdown: bool) -> Hover | None:

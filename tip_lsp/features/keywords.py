@@ -4,8 +4,10 @@ import re
 
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
-from analyses.syntax.tokens import comments
+from analyses.syntax.contracts import START
+from analyses.syntax.tokens import TokenKind, comments
 from analyses.text import Span
+from tip_lsp.features.contracts import marked_comment_at, read
 from tip_lsp.features.hover import Hover
 
 MEANINGS = {
@@ -38,6 +40,22 @@ _IN_SIP = {
     "if": "`if (E) S` runs `S` if the boolean `E` is true. An `else` may follow.",
     "while": "`while (E) S` runs `S` again and again, until the boolean `E` is false.",
 }
+_IN_CONTRACTS = {
+    "requires": "`requires C`: each call must establish `C`, and the function may rely on it.",
+    "ensures": "`ensures C`: `C` holds when the function returns. A parameter in it means its value at entry.",
+    "invariant": "`invariant C`: `C` holds each time that the loop's condition is about to be tested.",
+    "decreases": "`decreases E, …`: this falls with each round or recursive call, and is not negative before one. "
+    "Several parts are compared in order.",
+    "assert": "`assert C`: `C` must hold here.",
+    "assume": "`assume C`: only the runs in which `C` holds here count.",
+    "result": "`result` is the value that the function returns.",
+    "old": "`old(E)` is the value that `E` had when the function was entered.",
+    "length": "`length(p)` is the number of cells in the list at `p`, which must end in `null`.",
+    "forall": "`forall (k : a .. b) C` holds if `C` does for each `k` from `a` up to, but not including, `b`.",
+    "==>": "`A ==> B` holds unless `A` does and `B` does not. `B` is evaluated only if `A` holds.",
+    "&&": "`A && B` holds if both do. `B` is evaluated only if `A` holds.",
+    "||": "`A || B` holds if either does. `B` is evaluated only if `A` does not hold.",
+}
 
 _WORD = re.compile(rf"\b(?:{'|'.join(MEANINGS)})\b")
 _LONGEST_WORD = max(map(len, MEANINGS))
@@ -45,12 +63,31 @@ _LONGEST_WORD = max(map(len, MEANINGS))
 
 def with_keyword(hover: Hover | None, snapshot: Snapshot, offset: int, *, markdown: bool) -> Hover | None:
     """Adds the meaning of the keyword at `offset`, after what is known of its values."""
-    span = _keyword_at(snapshot, offset)
-    if span is None:
+    if span := _keyword_at(snapshot, offset):
+        meaning = (MEANINGS | _IN_SIP if snapshot.is_sip else MEANINGS)[snapshot.text[span.start : span.end]]
+    elif found := _in_contract(snapshot, offset):
+        span, meaning = found
+    else:
         return hover
-    meaning = (MEANINGS | _IN_SIP if snapshot.is_sip else MEANINGS)[snapshot.text[span.start : span.end]]
     text = meaning if markdown else meaning.replace("`", "")
     return Hover(hover.span, f"{hover.text}\n\n---\n{text}") if hover else Hover(span, text)
+
+
+def _in_contract(snapshot: Snapshot, offset: int) -> tuple[Span, str] | None:
+    comment, unit = marked_comment_at(snapshot, offset), snapshot.program.unit_at(offset)
+    if not (comment and unit and START.match(snapshot.text, comment.start)):
+        return None
+    contract = read(snapshot.text, comment, unit)
+    if contract.keyword.span.touches(offset):
+        from tip_lsp.features.obligations import standing
+
+        parsed = next((x for x in unit.resolved.parsed.contracts if unit.span(x).start == comment.start), None)
+        return contract.keyword.span, f"{_IN_CONTRACTS[contract.keyword.text]}\n\n{standing(snapshot, unit, parsed)[1]}"
+    for index, token in enumerate(contract.tokens):
+        is_special = token.kind is not TokenKind.NAME or contract.is_result(index)
+        if token.start <= offset < token.end and is_special and token.text in _IN_CONTRACTS:
+            return token.span, _IN_CONTRACTS[token.text]
+    return None
 
 
 def _keyword_at(snapshot: Snapshot, offset: int) -> Span | None:

@@ -75,12 +75,7 @@ class Proof(NamedTuple):
 def prove(snapshot: Snapshot, watch: Watch, *, refute: bool) -> Proof:
     """With `refute`, it searches for a witness against each obligation that is not proved."""
     functions, prover = snapshot.program.functions, Prover(snapshot.values, snapshot.types, watch)
-    obstacle = "The file has errors." if obstacles(snapshot.program, snapshot.types) else None
-    obstacle = obstacle or (None if snapshot.is_complete else "A limit or a crash left some of the file unanalysed.")
-    if any(
-        contradictions(snapshot.values.solved.contexts(name), snapshot.values.solved) for name in _specified(snapshot)
-    ):
-        obstacle = obstacle or "An assumption can never hold, so any proof would be empty."
+    obstacle = _obstacle(snapshot)
     faults = [each for unit in functions.values() for each in _faults(snapshot, unit, prover)]
     faults += [each for name in _specified(snapshot) for each in _contracts(snapshot, functions[name])]
     endings = {x: _ending(snapshot, prover, x, not obstacle) for name in functions for x in prover.repeaters(name)}
@@ -99,6 +94,34 @@ def prove(snapshot: Snapshot, watch: Watch, *, refute: bool) -> Proof:
     is_endless = any(each.verdict is Status.REFUTED for each in endings.values())
     ordered = sorted([*faults, *endings.values()], key=_order)
     return Proof("no" if is_endless else "yes" if running and not left else "unknown", ordered)
+
+
+def _obstacle(snapshot: Snapshot) -> str | None:
+    solved = snapshot.values.solved
+    if obstacles(snapshot.program, snapshot.types):
+        return "The file has errors."
+    if not snapshot.is_complete:
+        return "A limit or a crash left some of the file unanalysed."
+    if any(contradictions(solved.contexts(name), solved) for name in _specified(snapshot)):
+        return "An assumption can never hold, so any proof would be empty."
+    return None
+
+
+def standing(snapshot: Snapshot, unit: Unit, contract: tree.Contract | None) -> tuple[bool, str]:
+    """Whether a contract is proved, and a sentence on that. None is one that does not parse."""
+    contracts, solved = snapshot.program.contracts.get(unit.resolved), snapshot.values.solved
+    if not (contract and contracts and contract in contracts.own.contracts):
+        return False, "This one is left out: it is neither checked nor relied on."
+    if obstacle := _obstacle(snapshot):
+        return False, f"This one is open. {obstacle}"
+    if contract.keyword == "assume" or (contract.keyword, unit.name) == ("requires", "main"):
+        return False, "This one is an assumption: proofs rely on it, and only a run checks it."
+    for context in [each for name in _specified(snapshot) for each in solved.contexts(name)]:
+        source = solved.source(context)
+        if any(contract in (source.nodes[at], source.clauses[at].contract) for at in solved.open_contracts(context)):
+            where = f" at a call in `{source.resolved.name}`" * (contract.keyword == "requires")
+            return False, f"This one is open: the analysis cannot rule out that it fails{where}."
+    return True, f"This one is proved. {_PROMISES.get(contract.keyword, 'Every call in this file establishes it.')}"
 
 
 class Tally(NamedTuple):

@@ -7,6 +7,7 @@ from math import inf
 from analyses.lattices import bounds
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
+from analyses.syntax.contracts import START
 from analyses.syntax.tokens import ANY_COMMENT, single_spaced
 from analyses.values.queries import Fact, Numbers, Place, Shape
 
@@ -76,7 +77,7 @@ def comment_above(snapshot: Snapshot, function: Unit) -> str:
         trails_code = before and lines.line_of(comment.start()) == lines.line_of(start)
         if trails_code or lines.line_of(end) - lines.line_of(comment.end()) > 1:
             break
-        words[:0] = _COMMENT_FRAME.sub(" ", comment[0]).split()
+        words[:0] = () if START.match(comment[0]) else _COMMENT_FRAME.sub(" ", comment[0]).split()
         end = comment.start()
     text = " ".join(word for word in words if word.isprintable())
     return text if len(text) <= _MAX_COMMENT_CHARACTERS else f"{text[:_MAX_COMMENT_CHARACTERS]}…"

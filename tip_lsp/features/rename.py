@@ -3,22 +3,27 @@
 import re
 
 from analyses.findings import Edit
+from analyses.semantics.specification import RESULT
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
+from analyses.syntax.contracts import MARKER
 from analyses.syntax.grammar import SHADOWABLE
 from analyses.syntax.parser import Parser
 from analyses.syntax.tokens import scan
 from analyses.syntax.tree import KEYWORDS
 from analyses.watch import Watch
+from tip_lsp.features.contracts import marked_comment_at
 from tip_lsp.features.failure import RequestFailed
 from tip_lsp.features.phrases import one_line
 from tip_lsp.features.symbols import (
     Field,
     FunctionSymbol,
     Occurrence,
+    Quantified,
     Symbol,
     Undefined,
     Variable,
+    contracts_in,
     occurrence_at,
     occurrences_in,
     occurrences_named,
@@ -51,7 +56,8 @@ def rename(snapshot: Snapshot, offset: int, name: str) -> list[Edit]:
     if name == symbol.name:
         return []
     occurrences = occurrences_of(snapshot, symbol)
-    if objection := _invalid(snapshot, symbol, name) or _clash(snapshot, symbol, occurrences, name):
+    objection = _invalid(snapshot, symbol, name) or _clash(snapshot, symbol, occurrences, name)
+    if objection := objection or _in_contracts(snapshot, symbol, occurrences, name):
         raise RequestFailed(objection)
     return [Edit(each.span, name) for each in occurrences]
 
@@ -82,7 +88,7 @@ def _invalid(snapshot: Snapshot, symbol: Symbol, name: str) -> str | None:
     if (
         name in SHADOWABLE
         and not isinstance(symbol, Field)
-        and any(token.text == name for token in scan(snapshot.text))
+        and any(token.text == name for token in scan(snapshot.text.replace(MARKER, "")))
     ):
         return f"This file already has `{name}`, which would come to mean what is now `{symbol.name}`."
     # The parser takes some words of other languages, such as `for`, as a learner's mistake.
@@ -98,7 +104,7 @@ def _clash(snapshot: Snapshot, symbol: Symbol, occurrences: list[Occurrence], na
         return _field_clash(snapshot, occurrences, name)
     if name in snapshot.program.functions:
         return f"There is already a function `{name}`."
-    is_local = isinstance(symbol, Variable)
+    is_local = isinstance(symbol, Variable | Quantified)
     in_scope = occurrences_in(snapshot, symbol.unit, name) if is_local else occurrences_named(snapshot, name)
     for span, other, _ in in_scope:
         line = snapshot.lines.line_of(span.start) + 1
@@ -106,6 +112,27 @@ def _clash(snapshot: Snapshot, symbol: Symbol, occurrences: list[Occurrence], na
             return f"`{other.unit.name}` already has a variable `{name}`, on line {line}."
         if isinstance(other, Undefined):
             return f"The undeclared `{name}` on line {line} would come to mean what is now `{symbol.name}`."
+    return None
+
+
+def _in_contracts(snapshot: Snapshot, symbol: Symbol, occurrences: list[Occurrence], name: str) -> str | None:
+    """A `forall` and `result` hide other names. A field that is left behind would make its contract invalid."""
+    renamed = {each.span for each in occurrences}
+    if isinstance(symbol, Field):
+        for span, other, _ in occurrences_named(snapshot, symbol.name):
+            if other == Field(symbol.name, None) and span not in renamed and marked_comment_at(snapshot, span.start):
+                line = snapshot.lines.line_of(span.start) + 1
+                return f"It is unclear which record's `{symbol.name}` the contract on line {line} means."
+        return None
+    for unit in snapshot.program.units if isinstance(symbol, FunctionSymbol) else [symbol.unit]:
+        for contract in contracts_in(snapshot, unit, symbol.name):
+            for token, scope in zip(contract.tokens, contract.scopes, strict=False):
+                line, outer = snapshot.lines.line_of(token.start) + 1, scope.bound.get(symbol.name)
+                if token.span in renamed and name == RESULT and scope.has_result:
+                    return f"In the contract on line {line}, `result` means the value returned."
+                is_hidden = token.text == name and outer and outer.span in renamed
+                if name in scope.bound and (token.span in renamed or is_hidden):
+                    return f"The `forall` on line {line} already has a variable `{name}`."
     return None
 
 

@@ -18,7 +18,11 @@ def selections(snapshot: Snapshot, offset: int) -> list[Span]:
     spans = [Span(0, len(snapshot.text))]
     if unit := snapshot.program.unit_at(offset):
         function = unit.tree
-        for node in tree.path_to(function, offset - unit.start):
+        place = offset - unit.start
+        around = [each for each in unit.resolved.parsed.contracts if each.span.touches(place)]
+        for node in [node for root in (function, *around) for node in tree.path_to(root, place)]:
+            if not node.span.touches(place) and place < function.start:
+                continue
             span = unit.span(node)
             spans += [_with_parentheses(snapshot.text, span), span]
             if node is function and offset >= unit.start + function.body_start:

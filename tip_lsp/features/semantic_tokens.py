@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
-from analyses.syntax.tokens import KEYWORDS_BY_PLACE, TokenKind, scan
+from analyses.syntax.contracts import MARKER, START
+from analyses.syntax.tokens import KEYWORDS_BY_PLACE, Token, TokenKind, comments, scan
 from analyses.text import Span
 from analyses.watch import Watch
-from tip_lsp.features.symbols import Access, Field, FunctionSymbol, Occurrence, Variable, occurrences_in
+from tip_lsp.features.contracts import read
+from tip_lsp.features.symbols import Access, Field, FunctionSymbol, Occurrence, Quantified, Variable, occurrences_in
 
 
 class Category(StrEnum):
@@ -51,7 +53,7 @@ def semantic_tokens(snapshot: Snapshot, span: Span, watch: Watch) -> Iterator[Co
     # The span itself may begin or end in a comment; a function never does.
     start = _end_of(units[first_unit - 1]) if first_unit else 0
     stop = units[next_unit].start if next_unit < len(units) else len(snapshot.text)
-    for kind, text, first, last, _ in scan(snapshot.text[start:stop], start):
+    for kind, text, first, last, _ in _with_contracts(snapshot, scan(snapshot.text[start:stop], start)):
         if first >= span.end:
             break
         if last <= span.start:
@@ -71,6 +73,21 @@ def semantic_tokens(snapshot: Snapshot, span: Span, watch: Watch) -> Iterator[Co
             yield Colored(first, last, Category.KEYWORD)
 
 
+def _with_contracts(snapshot: Snapshot, tokens: Iterator[Token]) -> Iterator[Token]:
+    """A contract is taken apart. Only its marker, and the comments in it, stay comments."""
+    for token in tokens:
+        if token.kind is not TokenKind.COMMENT or not START.match(token.text):
+            yield token
+            continue
+        contract, inside = read(snapshot.text, token.span, None), token.start + len(MARKER)
+        remarks = [Span(token.start, inside), *[x.shifted(inside) for x in comments(token.text[len(MARKER) :])]]
+        parts = [contract.keyword, *[token._replace(start=start, end=end) for start, end in remarks]]
+        for index, part in enumerate(contract.tokens):
+            if part.kind is not TokenKind.COMMENT and part.end <= token.end:
+                parts.append(part._replace(kind=TokenKind.KEYWORD) if contract.is_result(index) else part)
+        yield from sorted(parts, key=lambda part: part.start)
+
+
 def _end_of(unit: Unit) -> int:
     return unit.start + len(unit.resolved.parsed.text)
 
@@ -79,6 +96,8 @@ def _category(occurrence: Occurrence) -> Category | None:
     match occurrence.symbol:
         case Variable(unit=unit, declaration=declaration):
             return Category.PARAMETER if declaration.end <= unit.tree.parameters_end else Category.VARIABLE
+        case Quantified():
+            return Category.VARIABLE
         case FunctionSymbol():
             return Category.FUNCTION
         case Field():

@@ -8,6 +8,7 @@ from analyses.semantics.types.view import Type, show_together
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.text import Span
+from tip_lsp.features.contracts import promises
 from tip_lsp.features.cursor import OpenCall, cursor_at, open_call
 from tip_lsp.features.phrases import one_line
 
@@ -24,6 +25,7 @@ class Signature:
     """Past the last parameter if the call has too many arguments."""
     targets: Sequence[str]
     """The functions that an indirect call may reach, where these are known."""
+    contracts: Sequence[str] = ()
 
 
 def signature_help(snapshot: Snapshot, offset: int) -> Signature | None:
@@ -44,7 +46,8 @@ def signature_help(snapshot: Snapshot, offset: int) -> Signature | None:
         text = f"{parameter}: {shown}"
         spans.append(Span(len(label), len(label) + len(text)))
         label += text
-    return Signature(f"{label}) -> {result}", spans, call.bracket.commas, targets)
+    contracts = [*promises(snapshot, [name] if direct else targets, named=len(targets) > 1)]
+    return Signature(f"{label}) -> {result}", spans, call.bracket.commas, targets, contracts)
 
 
 def _targets(snapshot: Snapshot, unit: Unit, call: OpenCall) -> Sequence[str]:

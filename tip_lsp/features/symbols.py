@@ -10,9 +10,11 @@ from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
-from analyses.syntax.tokens import Token, TokenKind, scan
+from analyses.syntax.contracts import contract_comments
+from analyses.syntax.tokens import KEYWORDS_BY_PLACE, Token, TokenKind, scan
 from analyses.syntax.tree import FieldName, Name, Node
 from analyses.text import Span
+from tip_lsp.features.contracts import Written, read
 from tip_lsp.features.fragments import receiver_type
 
 
@@ -21,6 +23,15 @@ class Variable:
     name: str
     unit: Unit
     declaration: Name
+
+
+@dataclass(frozen=True, slots=True)
+class Quantified:
+    """The variable of a `forall`."""
+
+    name: str
+    unit: Unit
+    declaration: Span
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +55,7 @@ class Undefined:
     unit: Unit
 
 
-Symbol = Variable | FunctionSymbol | Field | Undefined
+Symbol = Variable | Quantified | FunctionSymbol | Field | Undefined
 
 
 class Access(StrEnum):
@@ -132,7 +143,34 @@ def occurrences_in(snapshot: Snapshot, unit: Unit, name: str | None = None) -> l
                 guessed.update(node.names)
     if unit.resolved.parsed.findings:
         found.update(_unparsed(snapshot, unit, name, set(found)))
+    for contract in contracts_in(snapshot, unit, name):
+        named = [i for i, token in enumerate(contract.tokens) if name in (None, token.text)]
+        code = contract.as_code(unit)
+        found |= {x.span.start - unit.start: x for i in named if (x := _in_contract(snapshot, unit, contract, code, i))}
     return [found[start] for start in sorted(found)]
+
+
+def contracts_in(snapshot: Snapshot, unit: Unit, name: str | None = None) -> list[Written]:
+    """With a `name`, those that may have it."""
+    spans = [each.shifted(unit.start) for each in contract_comments(unit.resolved.parsed.text)]
+    return [read(snapshot.text, each, unit) for each in spans if snapshot.text.find(name or "", *each) >= 0]
+
+
+def _in_contract(snapshot: Snapshot, unit: Unit, contract: Written, code: list[Token], index: int) -> Occurrence | None:
+    token, bound = contract.tokens[index], contract.scopes[index].bound
+    if token.kind is not TokenKind.NAME or contract.is_result(index):
+        return None
+    if _text_at(code, index - 1) == ".":
+        record = _record_in(receiver_type(snapshot, unit, code, index - 1))
+        return Occurrence(token.span, Field(token.text, record), Access.READ)
+    if contract.is_field(index):
+        return Occurrence(token.span, Field(token.text, None), Access.READ)
+    if declaration := bound.get(token.text):
+        access = Access.DECLARATION if declaration is token else Access.READ
+        return Occurrence(token.span, Quantified(token.text, unit, declaration.span), access)
+    symbol = _meaning(snapshot, unit, token.text)
+    is_keyword = isinstance(symbol, Undefined) and token.text in KEYWORDS_BY_PLACE
+    return None if is_keyword else Occurrence(token.span, symbol, Access.READ)
 
 
 def _meaning(snapshot: Snapshot, unit: Unit, name: str) -> Symbol:

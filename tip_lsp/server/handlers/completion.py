@@ -64,6 +64,13 @@ def on_signature_help(file: File, params: lsp.SignatureHelpParams) -> lsp.Signat
         parameters = [lsp.ParameterInformation((width(label[:a]), width(label[:b]))) for a, b in signature.parameters]
     else:
         parameters = [lsp.ParameterInformation(label[start:end]) for start, end in signature.parameters]
-    documentation = f"May call: {', '.join(signature.targets)}" if signature.targets else None
+    lines = [f"May call: {', '.join(signature.targets)}"] * bool(signature.targets)
+    text = "\n".join([*lines, *signature.contracts])
+    documentation: str | lsp.MarkupContent | None = text or None
+    formats = "textDocument.signatureHelp.signatureInformation.documentationFormat"
+    kind = file.client.preferred(formats, list(lsp.MarkupKind), lsp.MarkupKind.PlainText)
+    if signature.contracts and kind is lsp.MarkupKind.Markdown:
+        lines = [f"`{line}`" for line in lines]
+        documentation = lsp.MarkupContent(kind, "\n".join([*lines, "```tip", *signature.contracts, "```"]))
     information = lsp.SignatureInformation(label, documentation, parameters)
     return lsp.SignatureHelp([information], active_signature=0, active_parameter=signature.active)

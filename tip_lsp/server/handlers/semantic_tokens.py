@@ -1,5 +1,6 @@
 """Semantic tokens. Editors ask for all of them after every edit, so those of unchanged functions are kept."""
 
+import re
 from array import array
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 from lsprotocol import types as lsp
 
+from analyses.syntax.contracts import MARKER
 from analyses.text import Span
 from tip_lsp.server.feature import File, feature
 
@@ -15,6 +17,7 @@ _LEGEND = lsp.SemanticTokensLegend(
     ["declaration", "modification"],
 )
 _TYPES = {category: index for index, category in enumerate(_LEGEND.token_types)}
+_WORD = re.compile(r"\w+")
 _MODIFIERS = {"read": 0, "declaration": 0b01, "write": 0b10}
 
 
@@ -38,7 +41,9 @@ def on_full(file: File, params: lsp.SemanticTokensParams) -> lsp.SemanticTokens:
     used: dict[Hashable, _Run] = {}
     runs = []
     for start, end, functions in zip(starts, [*starts[1:], len(snapshot.text)], named, strict=True):
-        key = snapshot.text[start:end], functions, snapshot.reading
+        text = snapshot.text[start:end]
+        specified = [x for x in _WORD.findall(text) if x in snapshot.program.functions] if MARKER in text else ()
+        key = text, functions, snapshot.reading, *specified
         used[key] = known.get(key) or _run(file, Span(start, end))
         runs.append((start, used[key]))
     known.clear()
