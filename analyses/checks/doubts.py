@@ -15,7 +15,7 @@ from analyses.values.queries import Context, Fact, Loss, Relation, Term, term_of
 WHY_NOT = "Not proved: "
 """The start of each note about a loss."""
 _MOST_FACTS = 3
-_OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _LOSSES = {
     "join": "the check passes after each branch of this. That is lost where they join.",
     "invariant": "the check passes before this loop and after each round. That is lost where widening merges them.",
@@ -57,10 +57,10 @@ def required(resolved: Resolved, condition: Node, truth: bool = True) -> str:
     """That the condition is `truth`, as code if that reads well."""
     if not (text := quoted(resolved, condition, "")):
         return f"its condition to be {'true' if truth else 'false'}"
-    if not (isinstance(condition, tree.Binary) and condition.operator in _OPPOSITE):
+    if not (isinstance(condition, tree.Binary) and condition.operator in OPPOSITE):
         return f"{text} to be {'true' if truth else 'false'}"
     start, operator = condition.operator_start - condition.start + 1, condition.operator
-    return text if truth else text[:start] + _OPPOSITE[operator] + text[start + len(operator) :]
+    return text if truth else text[:start] + OPPOSITE[operator] + text[start + len(operator) :]
 
 
 def _known(evidence: Evidence, context: Context, point: int, subjects: Sequence[Node]) -> str:

@@ -22,6 +22,8 @@ from analyses.semantics.cfg import CfgNode
 from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.syntax import tree
 from analyses.textbook.registry import ANALYSES, Entry
+from analyses.syntax.contracts import MARKER
+from analyses.textbook.transforms.rewriter import drop_stale_contracts
 from analyses.watch import Watch
 
 MAX_WORK = 6_000_000
@@ -86,6 +88,8 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
     try:
         with guarded(entry, task):
             solved = entry.run(task)
+            if result.program is not None and MARKER in subject.text:
+                result.program = drop_stale_contracts(task, result.program)
             if options.view and result.diagram is None:
                 result.diagram = solved_diagram(result)
     except OutOfBudget:

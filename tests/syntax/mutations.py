@@ -6,6 +6,7 @@ from pathlib import Path
 
 from analyses.snapshot import Analyzer, analyze
 from analyses.syntax import tree
+from analyses.syntax.contracts import START
 from analyses.syntax.formatter import format_edits
 from analyses.syntax.grammar import Grammar
 from analyses.syntax.layout import apply
@@ -92,7 +93,8 @@ def check_formatting(text):
 
 
 def _words(text):
-    return [token.text.rstrip(" \t") for token in tokenize(text)]
+    """A contract is spaced like code."""
+    return ["".join(x.text.split()) if START.match(x.text) else x.text.rstrip(" \t") for x in tokenize(text)]
 
 
 def _outline(snapshot):

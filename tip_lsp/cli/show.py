@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic
 from analyses.snapshot import Snapshot, analyze
-from analyses.syntax.tokens import tokenize
+from analyses.syntax.contracts import contract_comments
+from analyses.syntax.tokens import TokenKind, tokenize
 from analyses.syntax.tree import KEYWORDS
 from analyses.text import Span
 from analyses.textbook.worksheet.sheet import header_of
@@ -18,6 +19,7 @@ from tip_lsp.cli.excerpts import MAX_LINE_CHARACTERS, SEVERITY_STYLES, Gutter, R
 from tip_lsp.cli.reports import exit_status, tally
 from tip_lsp.cli.terminal import Palette, Style, palette_for, printable
 from tip_lsp.cli.worksheets import with_answers_checked
+from tip_lsp.features.contracts import read
 from tip_lsp.features.inlay_hints import Hint, inlay_hints
 from tip_lsp.features.phrases import one_line
 from tip_lsp.sources import read_source
@@ -114,6 +116,10 @@ def _styles(snapshot: Snapshot) -> list[Style]:
         for token in tokenize(snapshot.text)
         if token.text in KEYWORDS or token.text.startswith(("//", "/*"))
     ]
+    for comment in contract_comments(snapshot.text):
+        contract = read(snapshot.text, comment, None)
+        words = [contract.keyword, *contract.tokens]
+        spans += [(x.span, Style.MAGENTA if x.kind is TokenKind.KEYWORD else Style.PLAIN) for x in words]
     spans += [(found.span, Style.FAINT) for found in snapshot.diagnostics if RULES[found.code].unnecessary]
     styles = [Style.PLAIN] * len(snapshot.text)
     for (start, end), style in spans:

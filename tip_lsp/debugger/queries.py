@@ -6,6 +6,7 @@ from typing import cast
 from analyses.semantics.interpreter.evaluation import EvaluationError
 from analyses.semantics.interpreter.memory import RecordedCell
 from analyses.syntax import tree
+from analyses.syntax.contracts import free_names
 from tip_lsp.debugger.messages import Arguments, Json
 from tip_lsp.debugger.picture import Picture
 from tip_lsp.debugger.session import code_of
@@ -73,7 +74,9 @@ def _inline_values(inspector: Inspector, arguments: Arguments) -> Json:
     unit, nodes = frame.unit, set(tree.walk(frame.unit.tree))
     here = unit.start + inspector.node(depth).start
     line = file.lines.span(file.lines.line_of(here))
-    names = sorted((node for node in nodes if isinstance(node, tree.Name)), key=lambda name: -name.start)
+    names = [node for node in nodes if isinstance(node, tree.Name)]
+    names += [name for each in unit.resolved.parsed.contracts for name in free_names(each)]
+    names.sort(key=lambda name: -name.start)
     on_line = {name.name: unit.start + name.start for name in names if line.touches(unit.start + name.start)}
     shown = []
     for item, cell in zip(inspector.variables(depth), frame.cells, strict=True):
@@ -98,7 +101,13 @@ def _expression_at(inspector: Inspector, arguments: Arguments) -> Json:
     if offset is None:
         return {}
     unit = inspector.frame(_depth(inspector, arguments)).unit
-    for node in reversed(tree.path_to(unit.tree, offset - unit.start)):
+    place = offset - unit.start
+    # A function's own contracts, and `old`, speak of other moments than this one.
+    inner = [x for x in unit.resolved.parsed.contracts if x.subject is not unit.tree and x.span.touches(place)]
+    path = tree.path_to(inner[0] if inner else unit.tree, place)
+    if inner and (path[-1] not in free_names(inner[0]) or any(getattr(x, "operator", "") == "old" for x in path)):
+        return {}
+    for node in reversed(path):
         is_function = isinstance(node, tree.Name) and node.name not in unit.resolved.variables
         if isinstance(node, tree.Expr) and not is_function:
             start, end = map(inspector.debuggee.file.position, unit.span(node))

@@ -72,7 +72,7 @@ class SourceFile:
         """Where a breakpoint stops: at the next statement of its line, else at the one around it or after it."""
         line = self.lines.span(self.lines.line_of(offset))
         for unit in self._program.units:
-            if unit.start + unit.tree.start <= line.end and offset <= unit.start + unit.tree.result.end:
+            if unit.start <= line.end and offset <= unit.start + unit.tree.result.end:
                 statements = list(filter(_is_step, tree.walk(unit.tree)))
                 index = bisect_left(statements, offset - unit.start, key=lambda statement: statement.start)
                 if index == len(statements) or unit.start + statements[index].start > line.end:
@@ -84,7 +84,9 @@ class SourceFile:
 
 
 def statement_around(unit: Unit, node: Node) -> Node | None:
-    return next((each for each in reversed(tree.path_to(unit.tree, node.start)) if _is_step(each)), None)
+    """A contract stands between statements."""
+    path = [] if isinstance(node, tree.Contract) else tree.path_to(unit.tree, node.start)
+    return next((each for each in reversed(path) if _is_step(each)), None)
 
 
 def _is_step(node: Node) -> bool:

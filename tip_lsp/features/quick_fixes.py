@@ -11,7 +11,10 @@ from analyses.syntax import tree
 from analyses.syntax.layout import apart, insertion, replacing
 from analyses.syntax.tree import Node
 from analyses.text import Span
+from analyses.watch import Watch
 from tip_lsp.features import sip_fixes, syntax_fixes, variable_fixes
+from tip_lsp.features.contract_actions import contract_actions
+from tip_lsp.features.restructuring import keeping_contracts
 
 _LONGEST_CONSTANT = 40
 
@@ -23,14 +26,19 @@ class QuickFix(NamedTuple):
     is_preferred: bool = False
 
 
-def quick_fixes(snapshot: Snapshot, diagnostics: Iterable[Diagnostic], selection: Span) -> list[QuickFix]:
-    """What mends `diagnostics`, then what applies to the selection, then what silences them."""
+def quick_fixes(snapshot: Snapshot, diagnostics: Iterable[Diagnostic], selection: Span, watch: Watch | None = None) -> list[QuickFix]:
+    """What mends `diagnostics`, then what applies to the selection, then what silences them.
+
+    With a `watch`, it also offers contracts, which takes analyses of their own.
+    """
     diagnostics = list(diagnostics)
     found = [
         QuickFix(fix, diagnostic, is_preferred=index == 0)
         for diagnostic in diagnostics
         for index, fix in enumerate(_mending(snapshot, diagnostic))
     ]
+    if watch:
+        found += [QuickFix(*each) for each in contract_actions(snapshot, diagnostics, selection.start, watch)]
     if all(diagnostic.span != selection for diagnostic in diagnostics):
         found += [QuickFix(fix, None) for fix in _constant(snapshot, _trimmed(snapshot.text, selection))]
     found += [
@@ -48,7 +56,7 @@ def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
     unit = snapshot.program.unit_at(diagnostic.span.start)
     path = _path(unit, diagnostic.span) if unit else []
     if diagnostic.code == "syntax-error" and unit and diagnostic.span.start < unit.span(unit.tree).end:
-        yield from _placed(unit, syntax_fixes.for_mistake(snapshot, unit, path, diagnostic.span.shifted(-unit.start)))
+        yield from _placed(snapshot, unit, syntax_fixes.for_mistake(snapshot, unit, path, diagnostic.span.shifted(-unit.start)))
         return
     yield from diagnostic.fixes
     if diagnostic.code == "syntax-error":
@@ -58,28 +66,28 @@ def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
     parent, node = path[-2:]
     if diagnostic.code == "type-mismatch":
         near = [note.span for note in diagnostic.notes if snapshot.program.unit_at(note.span.start) == unit]
-        yield from _placed(unit, sip_fixes.for_mismatch(snapshot, unit, [path, *(_path(unit, each) for each in near)]))
+        yield from _placed(snapshot, unit, sip_fixes.for_mismatch(snapshot, unit, [path, *(_path(unit, each) for each in near)]))
     match diagnostic.code, node:
         case "undefined-name", tree.Name():
-            yield from _placed(unit, variable_fixes.for_undefined_name(snapshot, unit, node))
+            yield from _placed(snapshot, unit, variable_fixes.for_undefined_name(snapshot, unit, node))
         case "absent-field", _ if isinstance(
             access := parent if isinstance(node, tree.FieldName) else node, tree.FieldAccess
         ):
-            yield from _placed(unit, variable_fixes.for_absent_field(snapshot, unit, access))
+            yield from _placed(snapshot, unit, variable_fixes.for_absent_field(snapshot, unit, access))
         case "type-mismatch", tree.Call(callee=tree.Input(), arguments=()):
             yield replacing("Write `input`", diagnostic.span, apart(snapshot.text, diagnostic.span.start, "input"))
         case "type-mismatch", tree.FieldAccess():
-            yield from _placed(unit, variable_fixes.for_field_of_pointer(snapshot, unit, node))
+            yield from _placed(snapshot, unit, variable_fixes.for_field_of_pointer(snapshot, unit, node))
         case "non-portable-syntax", _:
-            yield from _placed(unit, sip_fixes.in_plain_tip(snapshot, unit, path))
+            yield from _placed(snapshot, unit, sip_fixes.in_plain_tip(snapshot, unit, path))
         case "uninitialized-read", tree.Name():
-            yield from _placed(unit, variable_fixes.initializing(snapshot, unit, node.name))
+            yield from _placed(snapshot, unit, variable_fixes.initializing(snapshot, unit, node.name))
         case "uninitialized-read", tree.Deref() if pointer := snapshot.values.at(unit, node.pointer):
             yield from _initializing_all(snapshot, {(place.function, place.variable) for place in pointer.places})
         case "unused-variable", tree.Name():
-            yield from _placed(unit, variable_fixes.for_unused_variable(unit, node))
+            yield from _placed(snapshot, unit, variable_fixes.for_unused_variable(unit, node))
         case "dead-store", tree.Assign():
-            yield from _placed(unit, variable_fixes.for_dead_store(snapshot, unit, node, parent))
+            yield from _placed(snapshot, unit, variable_fixes.for_dead_store(snapshot, unit, node, parent))
 
 
 def _initializing_all(snapshot: Snapshot, variables: set[tuple[str, str | None]]) -> Iterator[Fix]:
@@ -87,7 +95,7 @@ def _initializing_all(snapshot: Snapshot, variables: set[tuple[str, str | None]]
     fixes: list[Fix] = []
     for function, name in sorted((function, name) for function, name in variables if name):
         owner = snapshot.program.functions[function]
-        fixes += _placed(owner, variable_fixes.initializing(snapshot, owner, name))
+        fixes += _placed(snapshot, owner, variable_fixes.initializing(snapshot, owner, name))
     if len(fixes) > 1:
         fixes = [Fix("Initialise the variables that this may point to", tuple(e for fix in fixes for e in fix.edits))]
     yield from fixes
@@ -145,6 +153,6 @@ def _path(unit: Unit, span: Span) -> list[Node]:
     return [function, *[node for node in inner if end <= node.end]]
 
 
-def _placed(unit: Unit, fixes: Iterable[Fix]) -> Iterator[Fix]:
-    for fix in fixes:
+def _placed(snapshot: Snapshot, unit: Unit, fixes: Iterable[Fix]) -> Iterator[Fix]:
+    for fix in filter(None, [keeping_contracts(snapshot, unit, each) for each in fixes]):
         yield Fix(fix.title, tuple(Edit(edit.span.shifted(unit.start), edit.text) for edit in fix.edits))

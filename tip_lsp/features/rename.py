@@ -1,12 +1,13 @@
 """Rename. It refuses whatever would change the meaning of a name."""
 
 import re
+from itertools import chain
 
 from analyses.findings import Edit
 from analyses.semantics.specification import RESULT
 from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
-from analyses.syntax.contracts import MARKER
+from analyses.syntax.contracts import contract_comments, tokens_of
 from analyses.syntax.grammar import SHADOWABLE
 from analyses.syntax.parser import Parser
 from analyses.syntax.tokens import scan
@@ -85,11 +86,8 @@ def _invalid(snapshot: Snapshot, symbol: Symbol, name: str) -> str | None:
         return f"`{quoted}` is not a name: use letters, digits and `_`, and do not start with a digit."
     if name in KEYWORDS:
         return f"`{name}` is a keyword, so it cannot be a name."
-    if (
-        name in SHADOWABLE
-        and not isinstance(symbol, Field)
-        and any(token.text == name for token in scan(snapshot.text.replace(MARKER, "")))
-    ):
+    tokens = chain(scan(snapshot.text), *[tokens_of(snapshot.text, each) for each in contract_comments(snapshot.text)])
+    if name in SHADOWABLE and not isinstance(symbol, Field) and any(token.text == name for token in tokens):
         return f"This file already has `{name}`, which would come to mean what is now `{symbol.name}`."
     # The parser takes some words of other languages, such as `for`, as a learner's mistake.
     header = f"{name}()" if isinstance(symbol, FunctionSymbol) else f"f({name})"

@@ -33,7 +33,7 @@ addPyodide();
 fs.writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices([forNode, forPages], "dist/server/packages"));
 fs.cpSync("../examples", "dist/examples", {
   recursive: true,
-  filter: (name) => /examples$|\.(tip|sip|py)$/.test(name),
+  filter: (name) => /(examples|contracts)$|\.(tip|sip|py)$/.test(name),
 });
 fs.cpSync("../course", "dist/course", { recursive: true });
 fs.copyFileSync("../LICENSE", "LICENSE");

@@ -8,10 +8,11 @@ const NEXT_COMMANDS = ["tip.debug", "tip.openWorkbench"];
 
 function examples(context: vscode.ExtensionContext) {
   const folder = context.asAbsolutePath("dist/examples");
-  return fs.readdirSync(folder).map((file) => {
+  const files = fs.readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => path.extname(file));
+  return files.map((file) => {
     const text = fs.readFileSync(path.join(folder, file), "utf8");
     const [label, language] = file.endsWith(".py") ? [file, "python"] : [path.parse(file).name, "tip"];
-    return { label, detail: /^(?:\/\/ |""")(.*?)(?:""")?$/m.exec(text)?.[1], text, language };
+    return { label, description: path.parse(file).dir, detail: /^(?:\/\/ |""")(.*?)(?:""")?$/m.exec(text)?.[1], text, language };
   });
 }
 

@@ -40,6 +40,12 @@ const CASES = {
   "x = $true;": "constant.language.boolean",
   "x = y$1;": "variable.other",
   "x = 1; // $if": "comment.line.double-slash",
+  "//@ $requires n > 0": "keyword.control",
+  "//@ invariant $old(n) > 0": "keyword.other",
+  "//@ ensures $length > 0": "variable.other",
+  "//@ assert a ==$> b": "keyword.operator",
+  "//@ assert a // $why": "comment.line.double-slash",
+  "//@ $required reading": "comment.line.double-slash",
   "/* /* */ $var x;": "storage.type",
 };
 

@@ -11,6 +11,7 @@ from analyses.semantics.program import Unit
 from analyses.solvers.reachability import reachable
 from analyses.syntax import layout, tree
 from analyses.syntax.formatter import format_edits
+from analyses.text import Span
 from analyses.textbook import normalize
 from analyses.textbook.transforms.rewriter import fresh_name, names_in
 from analyses.watch import Watch
@@ -70,7 +71,7 @@ def inline(task: Task) -> None:
     functions = step.program.functions
     kept = reachable(functions.keys() - (inlined - {"main"}), lambda name: functions[name].resolved.functions)
     text = step.subject.text
-    gone = [layout.removal(text, unit.span(unit.tree)) for unit in step.units if unit.name not in kept]
+    gone = [layout.removal(text, Span(unit.start, unit.span(unit.tree).end)) for unit in step.units if unit.name not in kept]
     step = task.on(layout.apply(text, layout.without_overlap(gone)))
     layouts = format_edits(step.subject.text, step.program.pieces, Watch()) if inlined else []
     task.result.program = layout.apply(step.subject.text, layouts)

@@ -8,6 +8,7 @@ from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode
 from analyses.semantics.program import Unit
 from analyses.syntax import layout, tree
+from analyses.syntax.contracts import contract_comments
 from analyses.text import Span
 
 
@@ -22,6 +23,18 @@ def fresh_name(wanted: str, taken: set[str]) -> str:
     name = next(name for name in chain([wanted], (f"{wanted}{n}" for n in count(2))) if name not in taken)
     taken.add(name)
     return name
+
+
+def drop_stale_contracts(task: Task, text: str) -> str:
+    """The book's analyses do not read contracts. So in a body that they changed, one may no longer hold."""
+    before, stale = {unit.resolved.parsed.text for unit in task.subject.program.units}, list[Span]()
+    for unit in task.on(text).program.units:
+        if (own := unit.resolved.parsed.text) not in before:
+            stale += [each.shifted(unit.start) for each in contract_comments(own) if each.start > unit.tree.start]
+    text = layout.apply(text, [layout.removal(text, each) for each in stale])
+    if stale or len(contract_comments(text)) < len(contract_comments(task.subject.text)):
+        task.note("The contracts in the code that was rewritten are left out, as they might no longer hold.")
+    return text
 
 
 class Rewriter:

@@ -33,7 +33,8 @@ def on_code_action(file: File, params: lsp.CodeActionParams) -> list[dict[str, o
         # Others name none, and a cursor seldom sits on the one character that marks a missing `;`.
         line = file.snapshot.lines.span(file.snapshot.lines.line_of(selection.start))
         diagnostics = [each for each in shown if line.start <= each.span.start <= line.end]
-    fixes = quick_fixes(file.snapshot, diagnostics[:_MOST_DIAGNOSTICS], selection)
+    trials = None if file.revision.hides_values else file.watch  # A contract would give a worksheet's answer away.
+    fixes = quick_fixes(file.snapshot, diagnostics[:_MOST_DIAGNOSTICS], selection, trials)
     if sheet := worksheet_of(file.revision, file.snapshot, file.watch):
         lines = file.snapshot.lines
         first, last = (lines.span(lines.line_of(offset)) for offset in selection)
