@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from analyses.findings import Edit, Fix
 from analyses.syntax import tree
 from analyses.syntax.layout import apart, insertion, next_token, replacing
-from analyses.syntax.tree import Expr, Function, Node
+from analyses.syntax.tree import Expr, Node
 
 LONGEST_REWRITE = 1_000
 """Each operator of a chain would quote the whole chain before it, which takes quadratic room."""
 _LONGEST_TITLE = 50
 
 
-def with_parents(function: Function) -> Iterator[tuple[Node, Node]]:
-    for parent in tree.walk(function):
+def with_parents(root: Node) -> Iterator[tuple[Node, Node]]:
+    for parent in tree.walk(root):
         for child in tree.children(parent):
             yield child, parent
 

@@ -21,8 +21,8 @@ from analyses.limits import MAX_FILE_CHARACTERS
 from analyses.semantics.cfg import CfgNode
 from analyses.solvers.budget import OutOfBudget, WorkBudget
 from analyses.syntax import tree
-from analyses.textbook.registry import ANALYSES, Entry
 from analyses.syntax.contracts import MARKER
+from analyses.textbook.registry import ANALYSES, Entry
 from analyses.textbook.transforms.rewriter import drop_stale_contracts
 from analyses.watch import Watch
 

@@ -148,9 +148,7 @@ class Values:
         view = self._inspected(unit)
         states = self._starting(view, loop.condition) if isinstance(loop, tree.While) else self._testing(view, loop)
         relations = self._relations(unit, states)
-        stores = [node.target for node in tree.walk(loop) if isinstance(node, tree.Assign | tree.DerivedStmt)]
-        assigned = {base.name for target in stores if isinstance(base := tree.base_of(target), tree.Name)}
-        may_change = assigned | unit.resolved.address_taken
+        may_change = _changed_in(unit, loop)
         changing = [
             term
             for term in relations.terms
@@ -162,6 +160,19 @@ class Values:
         linear = relations.about(changing, MOST_IN_INVARIANT, with_bounds=True)
         # Beside the equation of a curve, its tangents are noise.
         return [*found, *[each for each in linear if not found or each.is_plain or not each.right]][:MOST_IN_INVARIANT]
+
+    def postcondition(self, unit: Unit, result: tree.Name) -> list[Relation]:
+        """Conditions on a variable that is returned, in what the parameters held at entry."""
+        parameters, changed = [each.name for each in unit.tree.parameters], _changed_in(unit, unit.tree)
+        subjects, *kept = [
+            [Term(name), Term(name, (), "length"), Term(name, (), "#")]
+            for name in (result.name, *[x for x in parameters if x not in changed])
+        ]
+        wanted = {*subjects, *[term for terms in kept for term in terms], *[Term(x, (), "old") for x in parameters]}
+        states = [(each, state) for each in self._inspected(unit) for state, _ in self.solved.cases(each, result)]
+        relations = self._relations(unit, states, wanted)
+        found = self._equations(unit).at(result, subjects, relations.terms)
+        return found + relations.about(subjects, MOST_IN_INVARIANT, with_bounds=True)
 
     def shape(self, unit: Unit, node: tree.Expr) -> Shape | None:
         """The list, cycle or tree that the pointer at `node` leads to."""
@@ -320,6 +331,11 @@ class Values:
     def _row(self, chain: _Chain, value: Value) -> ContextFact:
         caller, call = chain[0] if chain else (None, None)
         return ContextFact(caller, call, self.solved.fact(value), tuple(outer for _, outer in chain[1:]))
+
+
+def _changed_in(unit: Unit, code: Node) -> set[str]:
+    stores = [node.target for node in tree.walk(code) if isinstance(node, tree.Assign | tree.DerivedStmt)]
+    return {base.name for x in stores if isinstance(base := tree.base_of(x), tree.Name)} | unit.resolved.address_taken
 
 
 def _joined(visits: list[_Visit]) -> Value:

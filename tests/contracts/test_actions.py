@@ -28,12 +28,12 @@ def offered(marked):
 @pytest.mark.parametrize(
     ("marked", "contract"),
     [
-        (SUM.replace("STEP", "2"), "invariant s == 2 * i"),
-        (SUM.replace("STEP", "i"), "invariant 2 * s == i * i + i"),
+        (SUM.replace("STEP", "2"), "invariant 2 * i == s"),
+        (SUM.replace("STEP", "n").replace("return s", "return s - n * n"), "invariant s == n * i"),
         ("$0f(n) { return 2 * n; } main() { return f(3); }", "ensures result == 2 * n"),
         ("$0f(n) { n = n + 1; return n; }", "ensures result == n + 1"),
         ("$0f(n) { return n * n + 1; }", "ensures result == n * n + 1"),
-        ("$0f(a, b) { if (b > a) a = b; return a; }", "ensures result >= a && result >= b"),
+        ("$0f(a, b) { if (b > a) a = b; return a; }", "ensures result >= b && result >= a"),
         ("$0f() { return alloc 1; }", "ensures result != null"),
         ("$0f(n) { return [n of 0]; }", "ensures #result == n"),
         ("$0f(g) { return g(); } one() { return 1; } main() { return f(one); }", "ensures result == 1"),

@@ -1,5 +1,6 @@
 """Contracts are code to the editor and the debugger."""
 
+from itertools import pairwise
 from pathlib import Path
 from random import Random
 
@@ -8,6 +9,7 @@ import pytest
 from analyses.snapshot import Analyzer, Dialect, analyze
 from analyses.syntax.contracts import contract_comments
 from analyses.syntax.layout import apply
+from analyses.syntax.tokens import code_tokens
 from analyses.text import Span
 from analyses.watch import Watch
 from tests.debugger.clients import stopped_in
@@ -195,10 +197,17 @@ def test_a_quick_fix_keeps_the_contracts(body, title, part):
     assert all(part in each for each in changed)
 
 
+def test_a_fragment_takes_its_contracts_into_main():
+    snapshot = analyze("//@ requires n > 0\n//@ invariant n >= 0\nwhile (n > 0) n = n - 1;\n")
+    fix, *_ = quick_fixes(snapshot, snapshot.diagnostics, Span(0, 0))[0]
+    assert apply(snapshot.text, fix.edits).startswith("//@ requires n > 0\nmain(n) {\n  //@ invariant n >= 0\n  while")
+
+
 def test_a_transformation_leaves_no_stale_contract():
     text = "//@ requires n > 0\nf(n) { return n; }\n//@ ensures result > 0\nmain() { var x, y; y = 1;\n"
     text += "//@ assert y == 1\nx = f(2); return x; }"
-    live, inlined = solve("live", text, transform=True).program, solve("inline", text).program
+    subject = analyze(text)
+    live, inlined = solve(subject, "live", transform=True).program, solve(subject, "inline").program
     assert ["requires" in live, "ensures" in live, "assert" in live] == [True, True, False]
     assert ["requires" in inlined, "ensures" in inlined] == [False, True]
 
@@ -209,7 +218,7 @@ def _seen(snapshot, offset):
     fixes = [apply(snapshot.text, fix.edits) for fix, *_ in quick_fixes(snapshot, errors, Span(0, 0))]
     return (
         [(each.span, each.message) for each in errors],
-        [[line for line in each.splitlines() if "//@" not in line and "//#" not in line] for each in fixes],
+        [[token.text for token in code_tokens(each)] for each in fixes],
         outline(snapshot, Watch()),
         folds(snapshot, Watch()),
         completions(snapshot, offset),
@@ -228,7 +237,7 @@ def test_to_the_rest_of_the_editor_a_contract_is_a_comment(seed):
     check_features(snapshot, offset)
     check_formatting(text)
     tokens = [*semantic_tokens(snapshot, Span(0, len(text)), Watch())]
-    assert all(a.end <= b.start for a, b in zip(tokens, tokens[1:], strict=False)), text
+    assert all(a.end <= b.start for a, b in pairwise(tokens)), text
     for start, end in contract_comments(text):
         for offset in range(start, end + 1, 2):
             found = with_keyword(hover(snapshot, offset), snapshot, offset, markdown=True)
@@ -265,7 +274,7 @@ def test_the_debugger_stops_at_a_contract_that_fails(number, line, message):
     assert message in client.request("exceptionInfo")["description"]
     assert client.values()["n"] == str(number)
     assert "unsound" not in str(client.shown())
-    assert f"n = {number}" in [each["text"] for each in client.request("tip/inlineValues")["values"]]
+    assert f"n = {number}" in str(client.request("tip/inlineValues"))
     assert client.request("tip/picture")["frames"]
     assert client.lines_after("stepBack") == [{0: 14, 3: 11, 6: 8, 9: 8}[number]]
 

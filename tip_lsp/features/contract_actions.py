@@ -1,4 +1,4 @@
-"""Code actions that write what the engine found as a contract. Each is tried on a copy of the file before it is offered."""
+"""Code actions that write what the engine found as a contract. Each is first tried on a copy of the file."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,6 +15,7 @@ from analyses.syntax.layout import apply, indentation, insertion, newline_of, st
 from analyses.syntax.tokens import single_spaced
 from analyses.syntax.tree import Node
 from analyses.text import Span
+from analyses.values.queries import Relation
 from analyses.watch import Watch
 from tip_lsp.features.phrases import one_line
 from tip_lsp.features.preconditions import conjuncts, needs
@@ -46,7 +47,7 @@ def contract_actions(
     if function.start <= place <= function.body_start:
         found = trials.postcondition(unit)
     elif loops and place <= loops[-1].body.start + 1:
-        found = trials.proved(unit, loops[-1], "invariant", [*map(str, snapshot.values.invariant(unit, loops[-1]))])
+        found = trials.proved(unit, loops[-1], "invariant", _telling(snapshot.values.invariant(unit, loops[-1])))
     else:
         return
     yield from [(found, None)] if found else ()
@@ -88,12 +89,19 @@ class _Trials:
         """What holds for any arguments says more than what holds for those of this file, so it comes first."""
         functions, text = self.snapshot.program.functions, unit.resolved.parsed.text
         name, last = fresh_name(self.snapshot, unit, "returned"), unit.tree.result
+        is_formula = all(isinstance(each, tree.Name | tree.Number | tree.Binary) for each in tree.walk(last.value))
+        if is_formula and "*" in (code := single_spaced(unit.source(last.value))):  # No linear relation says this.
+            is_sum = isinstance(last.value, tree.Binary) and last.value.operator in tree.ARITHMETIC
+            if is_sum and (fix := self.proved(unit, unit.tree, "ensures", [f"{RESULT} == {code}"])):
+                return fix
         # The result gets a variable, about which the engine can be asked.
         code = f"{name} = {text[last.start + len('return') : last.end]} return {name};"
         probe = apply(text, [declaring(unit, name), Edit(last.span, code)])
         needed = reachable([unit.name], lambda each: functions[each].resolved.functions)
         for names in dict.fromkeys([tuple(x for x in functions if x in needed), tuple(functions)]):
-            trial = self.analyze("\n".join(probe if x == unit.name else functions[x].resolved.parsed.text for x in names))
+            trial = self.analyze(
+                "\n".join(probe if x == unit.name else functions[x].resolved.parsed.text for x in names)
+            )
             found = [re.sub(rf"(?<![.\w]){name}\b", RESULT, each) for each in _promises(trial, unit.name)]
             if fix := self.proved(unit, unit.tree, "ensures", found):
                 return fix
@@ -128,6 +136,12 @@ class _Trials:
         return insertion(offset, lines if starts_line(text, offset) or offset == 0 else gap + lines)
 
 
+def _telling(relations: list[Relation]) -> list[str]:
+    """The slanted faces of a convex hull are true, but nobody would write them."""
+    upright = [x for x in relations if len(x.left) == 1 and all(factor == 1 for _, factor in x.left + x.right)]
+    return [str(each) for each in relations if each.symbol == "==" or each in upright]
+
+
 def _promises(snapshot: Snapshot, function: str) -> list[str]:
     """What is known of the variable that the function returns."""
     unit = snapshot.program.functions[function]
@@ -135,7 +149,7 @@ def _promises(snapshot: Snapshot, function: str) -> list[str]:
     if not isinstance(variable, tree.Name) or not (fact := values.at(unit, variable)) or fact.unknown:
         return []
     kind, name = snapshot.types.of_function(unit).result.kind, variable.name
-    found = [re.sub(r"\bold\((\w+)\)", r"\1", str(each)) for each in values.postcondition(unit, variable)]
+    found = [re.sub(r"\bold\((\w+)\)", r"\1", each) for each in _telling(values.postcondition(unit, variable))]
     if kind == "int" and fact.numbers and fact.numbers.constant is not None:
         return [f"{name} == {fact.numbers.constant}"]
     if kind == "int" and fact.numbers and fact.numbers.sign == "≠0":

@@ -57,12 +57,16 @@ def _conditions(snapshot: Snapshot, unit: Unit, code: str, node: Node, names: Ma
             yield f"{said(node.length)} >= 0"
         case "index-out-of-bounds", tree.Index():
             array = _said(unit, node.array, names)
-            made = [x.value for x in tree.walk(unit.tree) if isinstance(x, tree.Assign) and _same(unit, x.target, node.array)]
+            made = [
+                x.value
+                for x in tree.walk(unit.tree)
+                if isinstance(x, tree.Assign) and _same(unit, x.target, node.array)
+            ]
             length = said(made[0].length) if made and isinstance(made[0], tree.ArrayOf) else f"#{_grouped(array)}"
             limits = [limit for loop in around for limit in _limits(unit, loop, node.index)]
             yield f"0 <= {said(node.index)}"
             yield f"{said(limits[-1])} <= {length}" if limits else f"{said(node.index)} < {length}"
-        case "assertion-failure", tree.Assert() | tree.Expr():
+        case "assertion-failure", _:
             condition = node.condition if isinstance(node, tree.Assert) else node
             yield from (_said(unit, part, names) for part in conjuncts(condition))
         case "error-reached", tree.Error() if tests := [each for each in around if isinstance(each, tree.If)]:
@@ -81,7 +85,9 @@ def _conditions(snapshot: Snapshot, unit: Unit, code: str, node: Node, names: Ma
         case "contract-failure", tree.Call():
             for callee, _ in snapshot.program.contracts[unit.resolved].callees.get(node, ()):
                 other = snapshot.program.functions[callee.resolved.name]
-                passed = {x.name: _said(unit, y, names) for x, y in zip(other.tree.parameters, node.arguments, strict=True)}
+                passed = {
+                    x.name: _said(unit, y, names) for x, y in zip(other.tree.parameters, node.arguments, strict=True)
+                }
                 for contract in callee.on(other.tree, "requires"):
                     yield from (_said(other, part, passed) for part in conjuncts(contract.parts[0]))
 

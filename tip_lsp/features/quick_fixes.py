@@ -26,7 +26,9 @@ class QuickFix(NamedTuple):
     is_preferred: bool = False
 
 
-def quick_fixes(snapshot: Snapshot, diagnostics: Iterable[Diagnostic], selection: Span, watch: Watch | None = None) -> list[QuickFix]:
+def quick_fixes(
+    snapshot: Snapshot, diagnostics: Iterable[Diagnostic], selection: Span, watch: Watch | None = None
+) -> list[QuickFix]:
     """What mends `diagnostics`, then what applies to the selection, then what silences them.
 
     With a `watch`, it also offers contracts, which takes analyses of their own.
@@ -56,7 +58,9 @@ def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
     unit = snapshot.program.unit_at(diagnostic.span.start)
     path = _path(unit, diagnostic.span) if unit else []
     if diagnostic.code == "syntax-error" and unit and diagnostic.span.start < unit.span(unit.tree).end:
-        yield from _placed(snapshot, unit, syntax_fixes.for_mistake(snapshot, unit, path, diagnostic.span.shifted(-unit.start)))
+        yield from _placed(
+            snapshot, unit, syntax_fixes.for_mistake(snapshot, unit, path, diagnostic.span.shifted(-unit.start))
+        )
         return
     yield from diagnostic.fixes
     if diagnostic.code == "syntax-error":
@@ -66,7 +70,9 @@ def _mending(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
     parent, node = path[-2:]
     if diagnostic.code == "type-mismatch":
         near = [note.span for note in diagnostic.notes if snapshot.program.unit_at(note.span.start) == unit]
-        yield from _placed(snapshot, unit, sip_fixes.for_mismatch(snapshot, unit, [path, *(_path(unit, each) for each in near)]))
+        yield from _placed(
+            snapshot, unit, sip_fixes.for_mismatch(snapshot, unit, [path, *(_path(unit, each) for each in near)])
+        )
     match diagnostic.code, node:
         case "undefined-name", tree.Name():
             yield from _placed(snapshot, unit, variable_fixes.for_undefined_name(snapshot, unit, node))

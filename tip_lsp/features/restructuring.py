@@ -9,7 +9,16 @@ from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.syntax.contracts import contract_comments, free_names
 from analyses.syntax.formatter import INDENT, format_part
-from analyses.syntax.layout import apply, indentation, insertion, newline_of, next_token, removal, starts_line, statement_after
+from analyses.syntax.layout import (
+    apply,
+    indentation,
+    insertion,
+    newline_of,
+    next_token,
+    removal,
+    starts_line,
+    statement_after,
+)
 from analyses.syntax.parsed import Parsed
 from analyses.syntax.parser import Parser
 from analyses.syntax.tokens import scan
@@ -19,7 +28,7 @@ from analyses.watch import Watch
 
 def fresh_name(snapshot: Snapshot, unit: Unit, stem: str) -> str:
     taken = {token.text for token in scan(unit.resolved.parsed.text)} | snapshot.program.functions.keys()
-    taken |= {name.name for each in unit.resolved.parsed.contracts for name in free_names(each)}
+    taken |= {name.name for x in unit.resolved.parsed.contracts if x.subject is not unit.tree for name in free_names(x)}
     return next(name for number in count(1) if (name := f"{stem}{number if number > 1 else ''}") not in taken)
 
 
@@ -29,7 +38,7 @@ def after(text: str, offset: int, code: str) -> Edit:
 
 
 def keeping_contracts(snapshot: Snapshot, unit: Unit, fix: Fix) -> Fix | None:
-    """A loop's contracts follow it past the statements that the fix puts before it. None if a contract would be lost."""
+    """A loop's contracts follow it past the statements that the fix puts before it. None if one would be lost."""
     text, contracts = unit.resolved.parsed.text, unit.resolved.parsed.contracts
 
     def parsed(code: str) -> Parsed:
@@ -38,7 +47,9 @@ def keeping_contracts(snapshot: Snapshot, unit: Unit, fix: Fix) -> Fix | None:
     changed = apply(text, fix.edits)
     if not contracts or len((new := parsed(changed)).contracts) >= len(contracts):
         return fix
-    loops = [x.start for x in tree.walk(new.function) if isinstance(x, tree.While | tree.ForLoop)] if new.function else []
+    loops = (
+        [x.start for x in tree.walk(new.function) if isinstance(x, tree.While | tree.ForLoop)] if new.function else []
+    )
     placed, moves = {each.start for each in new.contracts}, []
     sources = {unit.source(each) for each in contracts}
     for span in contract_comments(changed):
@@ -47,7 +58,7 @@ def keeping_contracts(snapshot: Snapshot, unit: Unit, fix: Fix) -> Fix | None:
             moves += [removal(changed, span), insertion(loop, code + newline_of(text) + indentation(changed, loop))]
     changed = apply(changed, moves)
     if len(parsed(changed).contracts) < len(contracts):
-        return None
+        return fix if unit.resolved.parsed.findings else None  # Mending a syntax error comes first.
     first, last = common_ends(text, changed)
     return Fix(fix.title, (Edit(Span(first, len(text) - last), changed[first : len(changed) - last]),))
 

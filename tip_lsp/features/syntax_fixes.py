@@ -1,5 +1,6 @@
 """The fixes for syntax errors that need more than the parser knows: types, and the rest of the file."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from analyses.findings import Diagnostic, Edit, Fix
@@ -19,6 +20,8 @@ from tip_lsp.features.condition_fixes import for_connective
 from tip_lsp.features.restructuring import fresh_name
 from tip_lsp.features.return_fixes import for_early_return
 from tip_lsp.features.variable_fixes import declaring, default_result, first_value, new_cell
+
+_STATEMENT_CONTRACT = re.compile(r"//@[ \t]*(?:invariant|decreases|assert|assume)\b")
 
 
 def for_mistake(snapshot: Snapshot, unit: Unit, path: Sequence[Node], span: Span) -> Iterator[Fix]:
@@ -81,19 +84,21 @@ def for_fragment(snapshot: Snapshot, diagnostic: Diagnostic) -> Iterator[Fix]:
     variables = [name for name in new if name not in parameters]
     values = {name: first_value(main, name, kind) for name, kind in assumed.items() if name not in parameters}
     newline = newline_of(text)
-    opening = next(end - start for start, end in whole.added if start == main.start)
+    opening = next(end - main.start for start, end in whole.added if start == main.span(main.tree).start)
     split = fragment.start + (*main.tree.body, main.tree.result)[0].start - opening
+    # The contracts of the first statement go with it.
+    inner = _STATEMENT_CONTRACT.search(main.resolved.parsed.text, 0, main.tree.start)
+    first = fragment.start - (main.tree.start - inner.start() if inner else 0)
     end = statement_after(text + newline, fragment.end, newline, "").span.start
     lines = [
         f"main({', '.join(parameters)}) {{",
         f"var {', '.join(variables)};" * bool(variables),
         text[fragment.start : split]
         + "".join(f"{name} = {value}; " for name, value in values.items() if value)
+        + text[first : fragment.start]
         + text[split:end],
         "return 0;" * is_added(main.tree.result),
         "}",
     ]
     code = newline.join(filter(None, lines))
-    yield replacing(
-        "Wrap the statements in `main`", Span(fragment.start, end), format_part(code, Span(0, len(code)), INDENT)
-    )
+    yield replacing("Wrap the statements in `main`", Span(first, end), format_part(code, Span(0, len(code)), INDENT))

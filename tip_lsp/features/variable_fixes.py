@@ -94,7 +94,8 @@ def for_dead_store(snapshot: Snapshot, unit: Unit, store: Assign, parent: Node) 
     text, function = unit.resolved.parsed.text, unit.tree
     edit = Edit(store.span, "{ }") if not isinstance(parent, tree.Block | tree.Function) else removal(text, store.span)
     inside = {node for node in tree.walk(store) if isinstance(node, Name)}
-    mentions = [node for part in (*function.body, function.result) for node in tree.walk(part)]
+    parts = *function.body, function.result, *unit.resolved.parsed.contracts
+    mentions = [node for part in parts for node in tree.walk(part)]
     elsewhere = {node.name for node in mentions if isinstance(node, Name) and node not in inside}
     edits = (*_undeclaring(unit, {node.name for node in inside} - elsewhere), edit)
     yield Fix("Remove the assignment", without_overlap(edits))

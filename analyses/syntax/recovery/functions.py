@@ -82,7 +82,7 @@ def _header_only(cursor: TokenCursor, stop: Span) -> Parsed:
     """Callers still see a function, with an unknown result."""
     header = read_header(cursor)
     # As the body may do anything with the arguments, it names them all.
-    body = tree.BrokenStmt(0, header.end, tuple(map(replace, header.parameters)))
+    body = tree.BrokenStmt(header.start, header.end, tuple(map(replace, header.parameters)))
     message = (
         f"`{header.name.name}` is not analysed: parsing stopped here, and it has more than {MAX_RECOVERED_TOKENS:,} "
         "tokens, too many to look for the cause."

@@ -1,6 +1,6 @@
 """The header of a function: all before the `{` of its body."""
 
-from analyses.syntax.layout import replacing
+from analyses.syntax.layout import next_token, replacing
 from analyses.syntax.mistakes import Mistake
 from analyses.syntax.recovery.braces import phantom
 from analyses.syntax.recovery.cursor import OPEN, STATEMENT_KEYWORDS, TokenCursor, name_of, span_of, split
@@ -44,7 +44,7 @@ def read_header(cursor: TokenCursor) -> Function:
         fixes = [replacing("Correct the header", span_of(tokens[:end]), code)] if is_mendable else []
         cursor.report(*mistakes[0], *fixes)
     header, end = (name_of(name), tuple(parameters), parameters_end, poly, cursor.tokens[0].start), len(cursor.text)
-    return Function(0, end, *header, (), (), Return(end, end, BrokenExpr(end, end)), is_guess)
+    return Function(next_token(cursor.text, 0), end, *header, (), (), Return(end, end, BrokenExpr(end, end)), is_guess)
 
 
 def _name(cursor: TokenCursor, mistakes: list[_Mistake]) -> tuple[Token, int]:

@@ -71,7 +71,9 @@ def inline(task: Task) -> None:
     functions = step.program.functions
     kept = reachable(functions.keys() - (inlined - {"main"}), lambda name: functions[name].resolved.functions)
     text = step.subject.text
-    gone = [layout.removal(text, Span(unit.start, unit.span(unit.tree).end)) for unit in step.units if unit.name not in kept]
+    gone = [
+        layout.removal(text, Span(unit.start, unit.span(unit.tree).end)) for unit in step.units if unit.name not in kept
+    ]
     step = task.on(layout.apply(text, layout.without_overlap(gone)))
     layouts = format_edits(step.subject.text, step.program.pieces, Watch()) if inlined else []
     task.result.program = layout.apply(step.subject.text, layouts)
