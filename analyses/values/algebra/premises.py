@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
 
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
@@ -57,10 +56,11 @@ class Premises:
         self.has_failed = any(context.failure for context in pending)
         self.goals = {goal for context in pending for goal in _goals(context)}
         """The outcomes that lead to an alarm."""
-        self.below = cache(self._below)
-        self.followed = cache(self._followed)
-        self.reached = cache(lambda name: set[int]().union(*[x.seen.states for x in self.contexts[name]]))
+        self._below: dict[str, set[str]] = {}
         self._linear: dict[tuple[str, int, bool], list[Atom]] = {}
+
+    def reaches(self, name: str, point: int) -> bool:
+        return any(point in each.seen.states for each in self.contexts[name])
 
     def reached_from(self, name: str, site: int) -> set[str]:
         """The functions that a call may run."""
@@ -77,16 +77,17 @@ class Premises:
             self._linear[key] = _hull(code, live, states, effort) if len(states) <= MAX_CELLS else []
         return self._linear[key]
 
-    def _below(self, name: str) -> set[str]:
+    def below(self, name: str) -> set[str]:
         """The functions that it calls, directly or not."""
-        found: set[str] = set()
-        for caller in (pending := [name]):
+        pending = [] if name in self._below else [name]
+        found = self._below.setdefault(name, set())
+        for caller in pending:
             new = {each for targets in self._targets[caller].values() for each in targets if each} - found
             found |= new
             pending += new
         return found
 
-    def _followed(self, name: str, site: int) -> Code | None:
+    def followed(self, name: str, site: int) -> Code | None:
         """The callee, if the call names it and passes no cells."""
         call, targets = self.codes[name].body.points[site], self._targets[name][site]
         assert isinstance(call, st.Invoke)

@@ -149,7 +149,7 @@ class Prover:
 
     def _run(self, code: Code, block: list[st.Instruction], paths: list[Path], exits: list[Path]) -> list[Path]:
         for each in block:
-            if not paths or each.index not in self._premises.reached(code.name):
+            if not paths or not self._premises.reaches(code.name, each.index):
                 return []
             if len(paths) > (MAX_CASES // 2 if isinstance(each, st.Loop) else 2 * MAX_CASES):
                 paths = self._informed(code, each.index, self._joined(code, paths))
