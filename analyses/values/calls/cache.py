@@ -89,7 +89,7 @@ class Cache:
 
     def sweep(self, roots: Iterable[Key]) -> None:
         """Forgets what `roots` do not lead to, whenever enough has been added to make the look worth it."""
-        if len(self._records) <= self._size_after_sweep * 5 // 4:
+        if len(self._records) <= self._size_after_sweep * 9 // 8:
             return
         pending = [self._records[key] for key in roots]
         kept = set(pending)
