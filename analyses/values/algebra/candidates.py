@@ -10,7 +10,7 @@ from analyses.semantics.core import statements as st
 from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.values.algebra.formulas import Atom, Effort, Formula, compared
 from analyses.values.algebra.polynomials import ONE, Polynomial, TooLarge, number, symbol
-from analyses.values.algebra.premises import frame_size, index_of, parameters
+from analyses.values.algebra.premises import Premises, frame_size, index_of, parameters, rounds_index
 from analyses.values.algebra.samples import ENTRY, EXIT, Sample, equalities
 from analyses.values.code import Code
 from analyses.values.precision import MAX_CASES
@@ -32,7 +32,9 @@ def written_in(code: Code, loop: st.Loop) -> set[int]:
     return {index_of(x.target) for x in code.body.points[loop.index : loop.end] if isinstance(x, st.Definition)}
 
 
-def guess(code: Code, cut: int, samples: Sequence[Sample], all_variables: bool, effort: Effort) -> list[Candidate]:
+def guess(
+    premises: Premises, code: Code, cut: int, samples: Sequence[Sample], all_variables: bool, effort: Effort
+) -> list[Candidate]:
     """Variables that are no longer needed count only with `all_variables`."""
     body, inputs = code.body, parameters(code.body)
     changing = {index for _, index, _ in inputs}
@@ -46,11 +48,14 @@ def guess(code: Code, cut: int, samples: Sequence[Sample], all_variables: bool, 
         changing, live = written_in(code, st.loop_at(body, cut)), code.live.before[cut]
         known |= {i for i, x in enumerate(body.slots) if live >> i & 1 or (all_variables and x in body.integers)}
         known -= {i for i in changing if not (live >> i & 1 or all_variables)}
+        # With it, `a == old(a) - rounds*b` says that `b` divides what was taken from `a`.
+        known.add(rounds_index(body))
+        changing.add(rounds_index(body))
     known = {index for index in known if all(each[index] is not None for each in samples)}
     related = known if cut < 0 or _is_in_nest(body, cut) else known & _connected(code, changing & known)
     found = [Atom(each) for each in equalities(samples, sorted(related)[: 2 * MAX_CASES], effort)]
     found = independent(found, effort)
-    for atom in stated(code):
+    for atom in stated(code) + (_expected(premises, code) if cut == EXIT else []):
         effort.spend(len(atom.polynomial.terms))
         if atom.polynomial.symbols <= known and atom not in found and all(_holds(atom, each) for each in samples):
             found.append(atom)
@@ -75,7 +80,7 @@ def stated(code: Code) -> list[Atom]:
             with suppress(TooLarge):
                 value = _polynomial(point.value, held) if isinstance(point, st.Move) else None
             if type(point.target.slot) is ex.Temporary:
-                held[target] = value
+                held[target] = symbol(target) if isinstance(point, st.Invoke) else value
             elif value and value.degree == 1 and value - number(value.constant) == symbol(value.leading[0]):
                 # After `low = middle + 1`, what was tested of `middle` holds of `low - 1`.
                 copies.append({value.leading[0]: symbol(target) - number(value.constant)})
@@ -85,6 +90,20 @@ def stated(code: Code) -> list[Atom]:
             with suppress(TooLarge):
                 variants.append(Atom(atom.polynomial.substituted(copy.get), atom.symbol))
     return list(dict.fromkeys(variants))
+
+
+def _expected(premises: Premises, callee: Code) -> list[Atom]:
+    """What its callers state about its arguments and its result."""
+    found = []
+    for caller, call in premises.calls_to(callee.name)[:MAX_CASES]:
+        names = {index_of(call.target): symbol(frame_size(callee.body) - 1)}
+        for position, index, first in parameters(callee.body):
+            if isinstance(argument := call.arguments[position], ex.Variable):
+                is_assigned = callee.body.slots[index] in callee.assigned
+                names.setdefault(index_of(argument), symbol(first if is_assigned else index))
+        atoms = [each for each in stated(caller) if each.polynomial.symbols <= names.keys()]
+        found += [Atom(each.polynomial.substituted(names.get), each.symbol) for each in atoms]
+    return found
 
 
 def _variants(atom: Atom) -> list[Atom]:

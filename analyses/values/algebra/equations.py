@@ -63,10 +63,8 @@ class Equations:
 
 def _is_telling(polynomial: Polynomial) -> bool:
     """The polyhedra show what is linear. A common factor only says that some variable may be 0."""
-    has_common_factor = any(all(each in monomial for monomial in polynomial.terms) for each in polynomial.symbols)
-    return (
-        polynomial.degree > 1 < len(polynomial.symbols) and len(polynomial.terms) <= 2 * FEW and not has_common_factor
-    )
+    is_short = len(polynomial.terms) <= 2 * FEW
+    return polynomial.degree > 1 and len(polynomial.symbols) > 1 and is_short and not polynomial.common
 
 
 def _relation(polynomial: Polynomial, names: dict[int, Term]) -> Relation:

@@ -30,6 +30,7 @@ from analyses.values.budget import OutOfSteps
 from analyses.values.precision import FEW, MAX_CASES
 from analyses.watch import Watch
 
+_STEPS_BETWEEN_CHECKS = 500
 _MOST_ROWS = 120
 """Of inequalities during an elimination. Further ones are left out."""
 
@@ -58,11 +59,14 @@ class Effort:
     """A step is about one operation on one term."""
 
     def __init__(self, steps: int, watch: Watch) -> None:
-        self.left, self.watch = steps, watch
+        self.left = self._checked = steps
+        self.watch = watch
 
     def spend(self, steps: int) -> None:
         self.left -= steps
-        self.watch.check()
+        if self._checked - self.left > _STEPS_BETWEEN_CHECKS:
+            self._checked = self.left
+            self.watch.check()
         if self.left < 0:
             raise OutOfSteps
 
@@ -150,10 +154,15 @@ class Formula:
                 with suppress(TooLarge):
                     if not known.reduced(each * factor):
                         return True
-            sides = (known.assume(Atom(side - ONE, ">=")) for side in (each, -each))
-            if all(side is None or side._excludes(*side._products()) for side in sides):
+            # A multiple of `b` that lies between `-b` and `b` is 0, as the sign of the other factor shows.
+            cofactors = [Polynomial({without(m, (x,)): a for m, a in each.terms.items()}) for x in each.common]
+            if any(map(known._fails_by_sign, [each, *cofactors[:2]] if each.degree > 1 else [each])):
                 return True
         return False
+
+    def _fails_by_sign(self, polynomial: Polynomial) -> bool:
+        signs = Atom(polynomial - ONE, ">="), Atom(-polynomial - ONE, ">="), Atom(polynomial)
+        return all(case is None or case._excludes(*case._products()) for case in map(self.assume, signs))
 
     @cached_property
     def saturated(self) -> Formula | None:

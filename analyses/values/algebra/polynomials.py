@@ -79,6 +79,11 @@ class Polynomial:
         return frozenset().union(*self.terms)
 
     @property
+    def common(self) -> list[int]:
+        """The symbols that are in every term."""
+        return [each for each in sorted(self.symbols) if all(each in monomial for monomial in self.terms)]
+
+    @property
     def degree(self) -> int:
         return len(self.leading)
 

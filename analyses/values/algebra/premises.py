@@ -23,12 +23,16 @@ Outcome = tuple[str, int, bool]
 
 
 def index_of(place: ex.Variable) -> int:
-    """A frame is a list: the body's slots, what each parameter held at the start, and the result."""
     return place.reads.bit_length() - 1
 
 
 def frame_size(body: st.Body) -> int:
-    return len(body.slots) + len(body.parameters) + 1
+    """A frame has the body's slots, each parameter's first value, the rounds of the current loop, and the result."""
+    return len(body.slots) + len(body.parameters) + 2
+
+
+def rounds_index(body: st.Body) -> int:
+    return frame_size(body) - 2
 
 
 def parameters(body: st.Body) -> list[tuple[int, int, int]]:
@@ -65,6 +69,11 @@ class Premises:
     def reached_from(self, name: str, site: int) -> set[str]:
         """The functions that a call may run."""
         return {x for each in self._targets[name][site] if each for x in (each, *self.below(each))}
+
+    def calls_to(self, callee: str) -> list[tuple[Code, st.Invoke]]:
+        """Those that are followed."""
+        calls = [(code, x) for code in self.codes.values() for x in code.body.points if isinstance(x, st.Invoke)]
+        return [(code, x) for code, x in calls if self.followed(code.name, x.index) is self.codes[callee]]
 
     def linear(self, name: str, point: int, effort: Effort, has_returned: bool = False) -> list[Atom]:
         """What holds of a frame before the point, or after the call there."""

@@ -16,7 +16,7 @@ from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.values.algebra.candidates import Candidate, Multiple, guess, stated, written_in
 from analyses.values.algebra.formulas import Atom, Effort, Formula, compared
 from analyses.values.algebra.polynomials import ONE, ZERO, Polynomial, TooLarge, divides, number, symbol
-from analyses.values.algebra.premises import Outcome, Premises, frame_size, index_of, parameters
+from analyses.values.algebra.premises import Outcome, Premises, frame_size, index_of, parameters, rounds_index
 from analyses.values.algebra.samples import ENTRY, EXIT, Cut, Sample, sample
 from analyses.values.code import Code
 from analyses.values.precision import FEW, MAX_CASES
@@ -84,8 +84,8 @@ class Prover:
         self._premises, self._root, self._effort, self._all_variables = premises, root, effort, all_variables
         self._symbols = count()
         self._invariants: dict[Cut, list[Candidate]] = {}
-        self._applications: dict[tuple[Polynomial, ...], Polynomial] = {}
-        """The symbol for a length by its array, and for a quotient by its operands."""
+        self._applications: dict[tuple[Polynomial | str, ...], Polynomial] = {}
+        """A length by its array, a quotient by its operands, and a field by its record and its name."""
         self._has_dropped = True
         while self._has_dropped:
             self._has_dropped = False
@@ -128,7 +128,9 @@ class Prover:
 
     def _candidates(self, code: Code, cut: int) -> list[Candidate]:
         if (key := (code.name, cut)) not in self._invariants:
-            self._invariants[key] = guess(code, cut, self._samples.get(key, []), self._all_variables, self._effort)
+            self._invariants[key] = guess(
+                self._premises, code, cut, self._samples.get(key, []), self._all_variables, self._effort
+            )
         return self._invariants[key]
 
     def _establish(self, code: Code, cut: int, paths: list[Path]) -> None:
@@ -196,14 +198,17 @@ class Prover:
             self.paths[loop.test.index, False] += paths if code is self._root else []
             return self._outcome(code, loop.test.index, loop.test.condition, truth, paths)
 
+        written, counter, rounds = written_in(code, loop), rounds_index(code.body), self._fresh()
+        paths = [path.assigned(counter, ZERO) for path in paths]
         self._establish(code, loop.index, paths)
-        written = written_in(code, loop)
         heads = [
             path._replace(frame=tuple([self._fresh() if i in written else x for i, x in enumerate(path.frame)]))
             for path in paths
         ]
+        heads = [path.assigned(counter, rounds) for path in heads]
         heads = self._informed(code, loop.index + 1, self._assume(code, loop.index, heads))
         returning = self._run(code, loop.body, tested(heads, True), exits)
+        returning = [path.assigned(counter, rounds + ONE) for path in returning]
         self._establish(code, loop.index, returning)
         # What took products to prove is then there as a plain inequality.
         bounds = [x for x in self._candidates(code, loop.index) if isinstance(x, Atom) and x.symbol == ">="]
@@ -265,8 +270,17 @@ class Prover:
         """By cases. What is not a polynomial, or too large a one, gets a new symbol."""
         if isinstance(expr, ex.Constant):
             return [(path, number(expr.value))]
-        if isinstance(expr, ex.Variable) and not expr.path:
-            return [(path, path.frame[index_of(expr)])]
+        if isinstance(expr, ex.Variable):
+            value = path.frame[index_of(expr)]
+            for name in expr.path:
+                value = self._applications.setdefault((value, name), self._fresh())
+            return [(path, value)]
+        if isinstance(expr, ex.RecordValue):
+            record = self._fresh()
+            for name, inner in expr.fields:
+                if len(cases := self._values(inner, path)) == 1 and cases[0][0] is path:
+                    self._applications[record, name] = cases[0][1]
+            return [(path, record)]
         if isinstance(expr, ex.Length):
             return [(x, self._applications.setdefault((v,), self._fresh())) for x, v in self._values(expr.array, path)]
         found: list[tuple[Path, Polynomial]] = []

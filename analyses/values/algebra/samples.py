@@ -7,6 +7,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import count, takewhile
 from math import gcd, lcm
 from random import Random
 
@@ -17,7 +18,7 @@ from analyses.semantics.core import statements as st
 from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.values.algebra.formulas import Effort
 from analyses.values.algebra.polynomials import Monomial, Polynomial, divides
-from analyses.values.algebra.premises import Premises, frame_size, index_of, parameters
+from analyses.values.algebra.premises import Premises, frame_size, index_of, parameters, rounds_index
 from analyses.values.code import Code
 from analyses.values.domains.numbers import ANY
 from analyses.values.domains.slots import argument
@@ -42,9 +43,10 @@ class _Stop(Exception):
 def sample(premises: Premises, root: Code, effort: Effort) -> dict[Cut, list[Sample]]:
     """The frames that were seen at each cut. Any prefix of a list draws on all runs alike."""
     random, spent = Random(0), 0
+    limits = sorted({each for code in premises.codes.values() for each in code.limits})
     ranks: defaultdict[Cut, dict[Sample, float]] = defaultdict(dict)
     while spent < _STEPS:
-        run = _Run(premises, random)
+        run = _Run(premises, random, limits)
         entry = random.choice(premises.contexts[root.name]).entry.state
         bounds = [(entry.read((argument(i), ())).numbers or ANY).bounds for i in range(len(root.body.parameters))]
         with suppress(_Stop, ZeroDivisionError):
@@ -57,14 +59,16 @@ def sample(premises: Premises, root: Code, effort: Effort) -> dict[Cut, list[Sam
 
 
 class _Run:
-    def __init__(self, premises: Premises, random: Random) -> None:
-        self._premises, self._random = premises, random
+    def __init__(self, premises: Premises, random: Random, limits: list[int]) -> None:
+        """Some inputs lie near the `limits`, so as to get past the tests for those."""
+        self._premises, self._random, self._limits = premises, random, limits
         self.seen: defaultdict[Cut, list[Sample]] = defaultdict(list)
         self.steps = 0
 
     def number(self, low: float = ANY.low, high: float = ANY.high) -> int:
         most = self._random.choice(_MAGNITUDES)
         offset = self._random.randrange(-most // 8, most)
+        offset += self._random.choice(self._limits) if self._limits and self._random.random() < 0.2 else 0
         return int(max(low, min(high, offset + max(low, 0) + min(high, 0))))
 
     def call(self, code: Code, arguments: list[int]) -> int:
@@ -89,7 +93,8 @@ class _Run:
             elif isinstance(each, st.Conditional):
                 self._run(code, each.then if self._value(each.condition, frame) else each.otherwise, frame, checks)
             elif isinstance(each, st.Loop):
-                while frame[-1] is None:
+                for rounds in takewhile(lambda _: frame[-1] is None, count()):
+                    frame[rounds_index(code.body)] = rounds
                     self.seen[code.name, each.index].append(tuple(frame))
                     self._run(code, each.head, frame, False)
                     if not self._value(each.test.condition, frame):
