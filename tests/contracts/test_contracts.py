@@ -47,6 +47,8 @@ PROVED = {
     "a filled prefix": "//@ requires n > 0|main(n) { var a, i; a = [n of 0];|"
     "//@ invariant forall (k : 0 .. i) a[k] > 0|"
     "for (i : 0 .. n) a[i] = 1; return 0; }",
+    "filled with any value": "//@ ensures forall (k : 0 .. #a) a[k] == v|fill(a, v) { var i; "
+    "for (i : 0 .. #a) a[i] = v; return 0; }|//@ requires n >= 0|main(n, v) { return fill([n of 0], v); }",
     "an assumption on all elements": "//@ requires n > 0|main(n) { var a, i; a = [n of 0]; "
     "for (i : 0 .. n) a[i] = input;|"
     "//@ assume forall (k : 0 .. #a) a[k] > 0|return 9 / a[n - 1]; }",
@@ -126,6 +128,7 @@ VACUOUS = [
 def test_assumptions_that_stop_every_run_prove_nothing(text):
     ((code, severity, place),) = shown(text)
     assert (code, severity, place[:12]) == ("contract-failure", "warning", "//@ assume n")
+    assert prove(analyze(program(text)), Watch(), refute=False).obstacle
 
 
 def test_an_assumption_in_a_loop_that_may_go_on_is_no_contradiction():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal, NamedTuple, assert_never
 
-from analyses.checks.contracts import contradictions
+from analyses.checks.contracts import contradictions, vacuity
 from analyses.checks.doubts import WHY_NOT
 from analyses.checks.endless import heading_of
 from analyses.checks.rules import RULES
@@ -104,6 +104,8 @@ def _obstacle(snapshot: Snapshot) -> str | None:
         return "A limit or a crash left some of the file unanalysed."
     if any(contradictions(solved.contexts(name), solved) for name in _specified(snapshot)):
         return "An assumption can never hold, so any proof would be empty."
+    if snapshot.program.contracts and snapshot.values.used and vacuity(snapshot.values, snapshot.types, Watch()):
+        return "No run meets all assumptions, so any proof would be empty."
     return None
 
 

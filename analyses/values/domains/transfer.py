@@ -225,10 +225,18 @@ class Transfer:
         element = store.target.pointer
         if not (
             isinstance(element, ElementAddress)
-            and arrays.write(state, self._access(element, state), path, value, forms, store.index in self.code.fills)
+            and arrays.write(state, self._access(element, state), path, value, forms, self._fills(store, value))
         ):
             access.store(state, pointer, path, value, forms)
         state.drop_scratch()
+
+    def _fills(self, store: st.Store, value: Value) -> bool:
+        """Whether a prefix may pay. With any number at all, it does only if that is the same in each round."""
+        if store.index not in self.code.fills or value is not ANY_NUMBER:
+            return store.index in self.code.fills
+        earlier = reversed(self.code.body.points[: store.index])
+        loop = next(each for each in earlier if isinstance(each, st.Loop) and each.end > store.index)
+        return isinstance(store.value, Variable) and not store.value.reads & st.written_by([loop])
 
     def _access(self, element: ElementAddress, state: State) -> arrays.Access:
         array = evaluate(element.array, state)

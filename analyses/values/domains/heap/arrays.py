@@ -165,7 +165,7 @@ def _distance_from_prefix(state: State, cell: AbstractCell, at: Access) -> Bound
 def _is_start(at: Access, old: Value, new: Value, forms: Forms | None) -> bool:
     """A prefix says no more than the whole if its value covers the old one, and is related to nothing."""
     is_useless = new.numbers and new.numbers.step and leq(old, new) and not forms
-    return bool(at.length and at.position == Linear() and not is_useless and new is not integer(numbers.ANY))
+    return bool(at.length and at.position == Linear() and not is_useless)
 
 
 def _start_prefix(state: State, cell: AbstractCell, at: Access, value: Value, forms: Forms | None) -> None:
