@@ -67,7 +67,7 @@ class StepBudget:
         if self._unchecked > MAX_CASES:
             self._unchecked = 0
             self.watch.check()
-            while self.taken * _SLICES > self.limit * (self._slice + 1) and self._is_limited:
+            while self._counted * _SLICES > self.limit * (self._slice + 1) and self._is_limited:
                 self._end_slice()
 
     def may_follow(self, steps: int = 0) -> bool:
@@ -77,6 +77,11 @@ class StepBudget:
     @property
     def total(self) -> int:
         return self.taken + self._exact_steps
+
+    @property
+    def _counted(self) -> int:
+        """Exact runs bring on no coarsening, but they leave a region that is coarsened anyway less room to finish."""
+        return self.total if self._slice > _SLICES - len(self._level.coarsenings) + 1 else self.taken
 
     def book_as_exact(self, since: int) -> None:
         """Such steps have a budget of their own, so that a long loop leaves enough for the rest."""
@@ -146,5 +151,5 @@ class Allowance:
         return min(MAX_CASES, ceil(self._fixed / left)) if left > 0 else None
 
     def charge(self, steps: int | None) -> None:
-        """For a region that took `steps`, or else all that it had."""
-        self.spent += self._fixed // (self.share or 1) if steps is None else steps
+        """For a region that took `steps`, or else all that it had, with its reserves for exact runs and to finish."""
+        self.spent += 2 * self._fixed // (self.share or 1) if steps is None else steps

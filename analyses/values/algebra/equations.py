@@ -26,6 +26,8 @@ class Equations:
         self._prover: Prover | None = None
         if len({each.code for each in view}) != 1:
             return  # The instances of a `poly` function need not agree on their points.
+        if not all(state.numeric for each in view for states in each.seen.states.values() for state in states):
+            return  # What was too much for the polyhedra is too much for algebra.
         self._code, self._source, premises = view[0].code, solved.source(view[0]), Premises(view)
         callers = {x.code for each in solved.contexts(self._code.function) for x, _ in solved.calls_to(each)}
         if not premises.has_failed and any(map(is_nonlinear, {*callers, *premises.codes.values()})):

@@ -10,11 +10,13 @@ from analyses.values.algebra.prover import Prover
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.contexts import Context, Region
 from analyses.values.code import Code
+from analyses.values.precision import FEW
 from analyses.watch import Watch
 
 STEPS = 1_200_000
 """For one region. No one attempt gets more than half."""
 _STEPS_PER_ENGINE_STEP = 30
+_OF_OPERATIONS = ("division-by-zero", "index-out-of-bounds", "negative-length", "null-dereference")
 
 
 def is_nonlinear(code: Code) -> bool:
@@ -42,6 +44,9 @@ def refined(region: Region, share: int, watch: Watch) -> Region:
     if region.has_failed or not (region.alarms and any(map(is_nonlinear, codes))):
         return region
     root = region.contexts[0]
+    # What a user asserts may rest on any identity. A divisor or an index rests on a simple one, or on none.
+    if all(alarm in _OF_OPERATIONS for context in region.contexts for alarm, _ in context.seen.alarms):
+        share *= 2 * FEW
     premises, left = Premises([root]), STEPS // share
     pending, impossible = set(premises.goals), set[Outcome]()
     # Calls are followed from the root. A function that this leaves out is tried by itself.
