@@ -54,7 +54,7 @@ def sample(premises: Premises, root: Code, effort: Effort) -> dict[Cut, list[Sam
         for cut, seen in run.seen.items():
             ranks[cut] |= {each: random.random() * len(seen) for each in seen}
         spent += run.steps + len(_MAGNITUDES)
-        effort.spend(run.steps)
+        effort.spend(3 * run.steps)
     return {cut: sorted(seen, key=seen.__getitem__)[: _MOST_MONOMIALS + MAX_DEGREE] for cut, seen in ranks.items()}
 
 
@@ -145,7 +145,7 @@ def equalities(samples: Sequence[Sample], indices: Sequence[int], effort: Effort
         column = [1] * len(samples)
         if monomial:
             column = [a * (x[monomial[-1]] or 0) % _PRIME for a, x in zip(values[monomial[:-1]], samples, strict=True)]
-        effort.spend(len(samples) * (8 + len(values)) // 32)
+        effort.spend(len(samples) * (8 + len(values)) // 12)
         if (factors := span.combination(column)) is None:
             values[monomial] = column
             pending += [(*monomial, index) for index in sorted(indices) if not monomial or index <= monomial[-1]]

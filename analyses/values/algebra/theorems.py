@@ -10,7 +10,7 @@ from analyses.values.algebra.prover import Prover
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.contexts import Context, Region
 from analyses.values.code import Code
-from analyses.values.precision import FEW
+from analyses.values.precision import MAX_CASES
 from analyses.watch import Watch
 
 STEPS = 1_200_000
@@ -45,15 +45,15 @@ def refined(region: Region, share: int, watch: Watch) -> Region:
         return region
     root = region.contexts[0]
     # What a user asserts may rest on any identity. A divisor or an index rests on a simple one, or on none.
-    if all(alarm in _OF_OPERATIONS for context in region.contexts for alarm, _ in context.seen.alarms):
-        share *= 2 * FEW
-    premises, left = Premises([root]), STEPS // share
+    is_asserted = any(alarm not in _OF_OPERATIONS for each in region.contexts for alarm, _ in each.seen.alarms)
+    allowed = STEPS // share // (1 if is_asserted else MAX_CASES)
+    premises, left = Premises([root]), allowed
     pending, impossible = set(premises.goals), set[Outcome]()
     # Calls are followed from the root. A function that this leaves out is tried by itself.
     for name in dict.fromkeys([root.code.name, *sorted({name for name, _, _ in pending})]):
         is_root = name == root.code.name
         if goals := {goal for goal in pending if is_root or goal[0] == name}:
-            effort = Effort(given := min(left, STEPS // share // 2), watch)
+            effort = Effort(given := min(left, allowed // 2), watch)
             with suppress(OutOfSteps):
                 prover = Prover(premises, premises.codes[name], effort)
                 covered = {goal for goal in goals if goal[0] == name or goal[0] not in prover.skipped}
@@ -62,7 +62,7 @@ def refined(region: Region, share: int, watch: Watch) -> Region:
             left -= given - effort.left
     for context in region.contexts:
         _prune(context, {(point, truth) for name, point, truth in impossible if name == context.code.name})
-    return Region(root, region.steps + (STEPS // share - left) // _STEPS_PER_ENGINE_STEP)
+    return Region(root, region.steps + (allowed - left) // _STEPS_PER_ENGINE_STEP)
 
 
 def _prune(context: Context, impossible: set[tuple[int, bool]]) -> None:

@@ -6,7 +6,7 @@ from analyses.values.budget import Allowance
 from analyses.values.calls.cache import Cache, CachedRegion, Solution
 from analyses.values.calls.contexts import Context, Key, Region
 from analyses.values.domains.entries import converted
-from analyses.values.precision import MAX_CASES, PRECISE
+from analyses.values.precision import FEW, MAX_CASES, PRECISE
 
 
 class Refiner:
@@ -43,6 +43,8 @@ class Refiner:
         )
         if is_hopeless or not (self._allowance and (share := self._allowance.share)):
             return None
+        # Where many functions call each other on many paths, a larger budget is only coarsened later.
+        share = max(share, 2) if plan.is_tangled and plan.functions > FEW else share
         attempt = self._cache.get(
             Key(record.key.function, converted(record.key.entry, PRECISE), PRECISE, share), record
         )

@@ -149,6 +149,7 @@ class FunctionIterator(BlockIterator[S]):
         invariant.add(self._at_head(loop, states))
         while True:
             returning = self._round(loop, self._entering(loop, _copies([*invariant.states.values()])))
+            self.spend(returning, 4 * self.budget.precision.polyhedra)
             if not invariant.add(_copies(returning)):
                 return skipping + self._leaving(loop, returning)
 
