@@ -46,6 +46,7 @@ def offered(marked):
         ("main(n) { return #[n of 0]; }", "requires n >= 0"),
         ("main(n) { if (0 > n) error 1; return n; }", "requires 0 <= n"),
         ("//@ requires d > 0\nf(d) { return d; } main(n) { return f(n - 1); }", "requires n - 1 > 0"),
+        ("main(n) {\n//@ assert old(n) > 0\nreturn n; }", "requires n > 0"),
         ("//@ ensures result > 0\nmain(n) { return n + 1; }", "requires n + 1 > 0"),
         ("main(n) { var i; i = 0;\n//@ invariant i <= n\nwhile (n > i) i = i + 1; return i; }", "requires 0 <= n"),
     ],

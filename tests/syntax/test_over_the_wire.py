@@ -32,3 +32,17 @@ def test_folding_and_selection(editor):
     assert editor.request("textDocument/foldingRange", document) == [{"startLine": 0, "endLine": 1}]
     (selection,) = editor.request("textDocument/selectionRange", {**document, "positions": [position(1, 9)]})
     assert (selection["range"], selection["parent"]["range"]) == (span((1, 9), (1, 10)), span((1, 2), (1, 11)))
+
+
+def test_a_contract_is_not_sought_for_lines_that_nobody_asked_about(editor):
+    document = {"textDocument": {"uri": editor.open("main(n) {\n  return 1 / n;\n}\n")}}
+    for start, trigger, is_offered in [((1, 11), 2, True), ((0, 9), 1, True), ((0, 9), 2, False)]:
+        params = {**document, "range": span(start, (1, 11)), "context": {"triggerKind": trigger}}
+        titles = [action["title"] for action in editor.request("textDocument/codeAction", params)]
+        assert ("Add `requires n != 0`" in titles) == is_offered
+
+
+def test_signature_help_has_the_contracts(editor):
+    uri = editor.open("//@ requires n > 0\nf(n) { return n; }\nmain() { return f(1); }\n")
+    found = editor.request("textDocument/signatureHelp", {"textDocument": {"uri": uri}, "position": position(2, 18)})
+    assert "//@ requires n > 0" in str(found["signatures"][0]["documentation"])

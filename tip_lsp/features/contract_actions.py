@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from zlib import crc32
 
+from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Edit, Fix, Severity
 from analyses.semantics.program import Unit
 from analyses.semantics.specification import RESULT
@@ -17,6 +18,7 @@ from analyses.syntax.tree import Node
 from analyses.text import Span
 from analyses.values.queries import Relation
 from analyses.watch import Watch
+from tip_lsp.features.obligations import obstacle_to_proof
 from tip_lsp.features.phrases import one_line
 from tip_lsp.features.preconditions import conjuncts, needs
 from tip_lsp.features.restructuring import fresh_name
@@ -36,7 +38,7 @@ def contract_actions(
     if len(snapshot.text) > LARGEST_FILE:
         return
     trials = _Trials(snapshot, watch)
-    for diagnostic in diagnostics[:_MOST_WARNINGS]:
+    for diagnostic in [each for each in diagnostics if RULES[each.code].fault][:_MOST_WARNINGS]:
         unit = snapshot.program.unit_at(diagnostic.span.start)
         if unit and _is_sound(snapshot, unit) and (fix := trials.precondition(unit, diagnostic)):
             yield fix, diagnostic
@@ -116,7 +118,10 @@ class _Trials:
             owner = trial.program.functions[unit.name]
             remains = any((each.code, each.span) == (warning.code, span) for each in trial.diagnostics)
             is_valid = all(_accepted(trial, owner, edit)) and trial.values.knows(owner)
-            return _fix("requires", conditions, edit) if is_valid and not remains else None
+            is_cleared = (
+                is_valid and not remains and obstacle_to_proof(trial) in (None, obstacle_to_proof(self.snapshot))
+            )
+            return _fix("requires", conditions, edit) if is_cleared else None
 
         conditions = needs(self.snapshot, unit, warning)
         fix = clearing(conditions) if conditions else None

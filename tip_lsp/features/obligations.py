@@ -75,7 +75,7 @@ class Proof(NamedTuple):
 def prove(snapshot: Snapshot, watch: Watch, *, refute: bool) -> Proof:
     """With `refute`, it searches for a witness against each obligation that is not proved."""
     functions, prover = snapshot.program.functions, Prover(snapshot.values, snapshot.types, watch)
-    obstacle = _obstacle(snapshot)
+    obstacle = obstacle_to_proof(snapshot)
     faults = [each for unit in functions.values() for each in _faults(snapshot, unit, prover)]
     faults += [each for name in _specified(snapshot) for each in _contracts(snapshot, functions[name])]
     endings = {x: _ending(snapshot, prover, x, not obstacle) for name in functions for x in prover.repeaters(name)}
@@ -96,7 +96,7 @@ def prove(snapshot: Snapshot, watch: Watch, *, refute: bool) -> Proof:
     return Proof("no" if is_endless else "yes" if running and not left else "unknown", ordered)
 
 
-def _obstacle(snapshot: Snapshot) -> str | None:
+def obstacle_to_proof(snapshot: Snapshot) -> str | None:
     solved = snapshot.values.solved
     if obstacles(snapshot.program, snapshot.types):
         return "The file has errors."
@@ -114,7 +114,7 @@ def standing(snapshot: Snapshot, unit: Unit, contract: tree.Contract | None) -> 
     contracts, solved = snapshot.program.contracts.get(unit.resolved), snapshot.values.solved
     if not (contract and contracts and contract in contracts.own.contracts):
         return False, "This one is left out: it is neither checked nor relied on."
-    if obstacle := _obstacle(snapshot):
+    if obstacle := obstacle_to_proof(snapshot):
         return False, f"This one is open. {obstacle}"
     if contract.keyword == "assume" or (contract.keyword, unit.name) == ("requires", "main"):
         return False, "This one is an assumption: proofs rely on it, and only a run checks it."

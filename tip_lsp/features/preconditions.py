@@ -1,5 +1,6 @@
 """Guesses at what a check needs of its function's parameters. Only an analysis can tell whether they suffice."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 from analyses.checks.doubts import OPPOSITE
@@ -18,6 +19,7 @@ _MOST_CONDITIONS = 4
 _LONGEST = 200
 _UNKNOWN = "@"
 """Stands for a value that cannot be said in the parameters."""
+_OLD = re.compile(r"\bold\((?:(\w+)\))?")
 _EFFECTS = tree.Call | tree.Input | tree.Alloc | tree.ArrayOf | tree.ArrayLiteral
 
 
@@ -39,6 +41,7 @@ def needs(snapshot: Snapshot, unit: Unit, warning: Diagnostic) -> list[str]:
             names[name] = _said(unit, each.value if isinstance(each, tree.Assign) else each.low, names)
     found = [each for node in nodes for each in _conditions(snapshot, unit, warning.code, node, names)]
     found = [x for x in found if _UNKNOWN not in x and any(token.text in parameters for token in scan(f"{x};"))]
+    found = [_OLD.sub(lambda old: old[1] or "(", each) for each in found]
     return [*dict.fromkeys(found)][:_MOST_CONDITIONS]
 
 

@@ -152,7 +152,9 @@ def _code_action_context(context: Json, _: type) -> lsp.CodeActionContext:
         for each in map(_object, _members(context.get("diagnostics")))
         if isinstance(code := each.get("code"), str) and (place := _range(each.get("range")))
     ]
-    return lsp.CodeActionContext(diagnostics, [kind for kind in _members(context.get("only")) if isinstance(kind, str)])
+    only, automatic = _members(context.get("only")), lsp.CodeActionTriggerKind.Automatic
+    trigger = automatic if context.get("triggerKind") == automatic else None
+    return lsp.CodeActionContext(diagnostics, [kind for kind in only if isinstance(kind, str)], trigger)
 
 
 def _reference_context(context: Json, _: type) -> lsp.ReferenceContext:

@@ -12,7 +12,13 @@ function examples(context: vscode.ExtensionContext) {
   return files.map((file) => {
     const text = fs.readFileSync(path.join(folder, file), "utf8");
     const [label, language] = file.endsWith(".py") ? [file, "python"] : [path.parse(file).name, "tip"];
-    return { label, description: path.parse(file).dir, detail: /^(?:\/\/ |""")(.*?)(?:""")?$/m.exec(text)?.[1], text, language };
+    return {
+      label,
+      description: path.parse(file).dir,
+      detail: /^(?:\/\/ |""")(.*?)(?:""")?$/m.exec(text)?.[1],
+      text,
+      language,
+    };
   });
 }
 

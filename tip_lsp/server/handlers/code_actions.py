@@ -33,7 +33,10 @@ def on_code_action(file: File, params: lsp.CodeActionParams) -> list[dict[str, o
         # Others name none, and a cursor seldom sits on the one character that marks a missing `;`.
         line = file.snapshot.lines.span(file.snapshot.lines.line_of(selection.start))
         diagnostics = [each for each in shown if line.start <= each.span.start <= line.end]
-    trials = None if file.revision.hides_values else file.watch  # A contract would give a worksheet's answer away.
+    # Contracts take analyses of their own, and would give a worksheet's answers away.
+    is_wide = params.range.start.line < params.range.end.line
+    is_unasked = is_wide and params.context.trigger_kind is lsp.CodeActionTriggerKind.Automatic
+    trials = None if is_unasked or file.revision.hides_values else file.watch
     fixes = quick_fixes(file.snapshot, diagnostics[:_MOST_DIAGNOSTICS], selection, trials)
     if sheet := worksheet_of(file.revision, file.snapshot, file.watch):
         lines = file.snapshot.lines

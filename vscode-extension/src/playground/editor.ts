@@ -17,6 +17,7 @@ import { type Server, textDocument, toOffset, toPosition, toSpan, URI, wholeOf }
 import type { Place } from "./transcript";
 
 const MOST_LISTED = 200;
+const AUTOMATIC: lsp.CodeActionTriggerKind = 2;
 
 export interface EditorHost {
   parent: HTMLElement;
@@ -57,6 +58,7 @@ export class Editor {
         { key: "Mod-Enter", run },
         { key: "F8", run: nextDiagnostic },
         { key: "F9", run: () => this.slice(false), shift: () => this.slice(true), preventDefault: true },
+        { key: "Mod-.", run: () => this.writeContract() },
         { key: "Escape", run: () => this.clearSlice() },
       ]),
       keymap.of([...defaultKeymap, ...historyKeymap]),
@@ -169,12 +171,25 @@ export class Editor {
   }
 
   /** On a worksheet. It tells whether the cursor's line had a hint left. */
-  async takeHint(): Promise<boolean> {
+  takeHint(): Promise<boolean> {
+    return this.applyAction(/^Hint/);
+  }
+
+  private writeContract(): true {
+    const nothing = "No contract was found to add here. Try a warning, or the first line of a loop or a function.";
+    this.applyAction(/^Add `(?:requires|ensures|invariant) /).then(
+      (isApplied) => showBanner("notice", isApplied ? undefined : nothing),
+      () => undefined,
+    );
+    return true;
+  }
+
+  private async applyAction(wanted: RegExp): Promise<boolean> {
     const { text } = this;
     const start = toPosition(text, this.view.state.selection.main.head);
     const params = { textDocument, range: { start, end: start } };
     const actions = await this.server.request<lsp.CodeAction[] | null>("textDocument/codeAction", params);
-    const edits = actions?.find(({ title }) => title.startsWith("Hint"))?.edit?.changes?.[URI];
+    const edits = actions?.find(({ title }) => wanted.test(title))?.edit?.changes?.[URI];
     if (edits && text === this.text) this.view.dispatch({ changes: toChanges(text, edits) });
     this.view.focus();
     return edits !== undefined;
@@ -229,7 +244,7 @@ export class Editor {
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- It says what the method answers.
   private ask<T>(method: string, show: (answer: T[]) => void): void {
     const { signal } = this.requests;
-    const params = { textDocument, range: wholeOf(this.text) };
+    const params = { textDocument, range: wholeOf(this.text), context: { diagnostics: [], triggerKind: AUTOMATIC } };
     // A question that was asked under earlier settings may be answered last.
     this.latestQuestions.set(method, params);
     this.server.request<T[] | null>(`textDocument/${method}`, params, signal).then(
