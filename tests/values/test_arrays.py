@@ -29,6 +29,29 @@ def test_correct_programs_are_quiet():
     assert [path.stem for path in paths if warnings(path.read_text(encoding="utf-8"))] == WITH_A_WARNING
 
 
+@pytest.mark.parametrize("path", sorted((PROGRAMS.parent / "tables").glob("*.sip")), ids=lambda path: path.stem)
+def test_helpers_and_recursions_over_tables_are_quiet(path):
+    assert warnings(path.read_text(encoding="utf-8")) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        ("life", "x < w", "x <= w"),
+        ("queens", "row == n", "row > n"),
+        ("flood_fill", "c >= 0 and ", ""),
+        ("bottom_up_merge", "min(lo + 2 * width, n)", "lo + 2 * width"),
+        ("written_rows", "g[r][c] = 1;", "g[r] = [c of 1];"),
+        ("transpose", "make(#(g[0]), #g)", "make(#g, #g)"),
+        ("permutations", "n / 2", "n + 1"),
+        ("sudoku", "p == 81", "p == 82"),
+    ],
+)
+def test_a_shared_summary_hides_no_mistake(name, right, wrong):
+    text = (PROGRAMS.parent / "tables" / f"{name}.sip").read_text(encoding="utf-8")
+    assert {each.code for each in warnings(text.replace(right, wrong))} == {"index-out-of-bounds"}
+
+
 @pytest.mark.parametrize("path", sorted((PROGRAMS / "buggy").glob("*.sip")), ids=lambda path: path.stem)
 def test_each_known_bug_has_a_warning_and_a_witness(path):
     snapshot = analyze(path.read_text(encoding="utf-8"))

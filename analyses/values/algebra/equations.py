@@ -32,7 +32,7 @@ class Equations:
         callers = {x.code for each in solved.contexts(self._code.function) for x, _ in solved.calls_to(each)}
         if not premises.has_failed and any(map(is_nonlinear, {*callers, *premises.codes.values()})):
             with suppress(OutOfSteps):
-                effort = Effort(STEPS // FEW, current_watch.get() or Watch())
+                effort = Effort(STEPS // FEW ** (1 + self._code.has_arrays), current_watch.get() or Watch())
                 self._prover = Prover(premises, self._code, effort, all_variables=True)
 
     def at(self, node: tree.Node, subjects: Collection[Term], terms: Collection[Term]) -> list[Relation]:

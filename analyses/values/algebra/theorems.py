@@ -10,7 +10,7 @@ from analyses.values.algebra.prover import Prover
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.contexts import Context, Region
 from analyses.values.code import Code
-from analyses.values.precision import MAX_CASES
+from analyses.values.precision import FEW
 from analyses.watch import Watch
 
 STEPS = 1_200_000
@@ -44,9 +44,10 @@ def refined(region: Region, share: int, watch: Watch) -> Region:
     if region.has_failed or not (region.alarms and any(map(is_nonlinear, codes))):
         return region
     root = region.contexts[0]
-    # What a user asserts may rest on any identity. A divisor or an index rests on a simple one, or on none.
+    # What a user asserts may rest on any identity. A divisor or an index rests on a simple one, or on none;
+    # and beside arrays, most of what is asserted is about elements, of which algebra knows nothing.
     is_asserted = any(alarm not in _OF_OPERATIONS for each in region.contexts for alarm, _ in each.seen.alarms)
-    allowed = STEPS // share // (1 if is_asserted else MAX_CASES)
+    allowed = STEPS // share // (1 if is_asserted and not any(code.has_arrays for code in codes) else 2 * FEW)
     premises, left = Premises([root]), allowed
     pending, impossible = set(premises.goals), set[Outcome]()
     # Calls are followed from the root. A function that this leaves out is tried by itself.

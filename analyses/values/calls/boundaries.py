@@ -77,7 +77,9 @@ class Entries:
         if not is_covered:
             partition.grow(key, entry.state)
             if has_arrays(entry):
-                partition.states[key] = ordered(partition.states[key], keeps_sums=group != code.name or bool(start))
+                # The checks of a recursion, or of a call site with too many entries, get no second try.
+                is_last_word = bool(start) or group != code.name
+                partition.states[key] = ordered(partition.states[key], keeps_sums=is_last_word)
         if key not in frames or not is_covered:
             frames[key] = CallState(partition.states[key])
         return frames[key]

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from analyses.values.budget import StepBudget
 from analyses.values.calls.boundaries import Boundary, Entries
 from analyses.values.calls.contexts import Answer, Context, Environment, Key, Region, Results, interpret
-from analyses.values.domains.entries import abstracted, covers, has_arrays, has_cells, is_exact, may_end
+from analyses.values.code import Code
+from analyses.values.domains.entries import abstracted, covers, has_arrays, has_cells, is_exact, may_end, without_data
 from analyses.values.domains.observations import Observations
 from analyses.values.domains.partition import Partition
 from analyses.values.domains.state import CallState, State
@@ -58,59 +59,68 @@ class SummarySolver:
     def _call(self, caller: Progress, site: int, callee: str, entry: CallState, is_final: bool) -> Answer:
         code, budget = caller.context.code, self._budget
         budget.spend(self._level.states // 2)
-        most = budget.precision.contexts
         if self._boundary.is_crossed(code, site, callee, entry):
-            most = 0 if not is_final and has_arrays(entry) else most
+            most = 0 if not is_final and has_arrays(entry) else budget.precision.contexts
             return self._boundary.cross(site, callee, self._entries.limited(code, site, callee, entry, most))
+        only_reads = self._environment.plan(callee).callee.convention.only_reads
+        if only_reads and self._level.polyhedra and not self._detailed and has_arrays(entry):
+            entry = without_data(entry, self._environment.code(callee))
         progress = self._progress.get((callee, entry)) or self._covering(callee, entry, is_final)
-        if progress is None:
-            running, is_followed, asked = self._running.get(callee), False, entry
-            if running:
-                # A structure that is built exactly is only a burden where other values are unknown.
-                may_pay = self._environment.code(callee).body.returns_integer or is_exact(self._start.entry)
-                may_pay &= is_exact(entry) or not has_arrays(entry)
-                has_room = budget.may_follow() and len(running) < 2 * MAX_CELLS
-                is_followed = may_pay and has_room and may_end(running[-1], entry)
-                if is_followed:
-                    budget.book_as_exact(caller.start)
-                else:
-                    entry = self._widened(callee, entry, running[-1])
-            elif has_cells(entry) and not is_final and self._environment.plan(callee).callee.is_iterative:
-                # While a loop around the call is still growing, a summary for each of its rounds would be wasted.
-                entry = self._widened(callee, entry, None)
-            elif self._environment.plan(code.name).callee.convention.is_recursive and self._is_costly(callee, entry):
-                # Nor for each round of a recursion, if one for them all raises no alarm.
-                general = self._widened(callee, entry, None)
-                is_harmless = self._adds_no_alarm(self._solved(callee, general))
-                entry = general if is_harmless else self._entries.limited(code, site, callee, entry, most)
-            elif not (is_final and budget.may_follow() and is_exact(entry)):
-                entry = self._entries.limited(code, site, callee, entry, most)
-            progress = self._solved(callee, entry)
-            if entry is asked and is_final and self._is_costly(callee, entry):
+        if progress is None and (running := self._running.get(callee)):
+            progress = self._recur(caller, callee, entry, running)
+        elif progress is None:
+            chosen = self._entry_for(code, site, callee, entry, is_final)
+            progress = self._solved(callee, chosen)
+            if chosen is entry and is_final and self._is_costly(callee, entry):
                 self._alarms |= Region(progress.context).alarms
-            if is_followed:
-                budget.book_as_exact(caller.start)
         progress.guess_was_used |= progress.is_running
         caller.rests_on = min(caller.rests_on, progress.rests_on)
         return progress.results, progress.context
 
+    def _recur(self, caller: Progress, callee: str, entry: CallState, running: list[CallState]) -> Progress:
+        """Follows the recursion exactly where that may pay, and else widens its entry."""
+        # A structure that is built exactly is only a burden where other values are unknown.
+        may_pay = self._environment.code(callee).body.returns_integer or is_exact(self._start.entry)
+        has_room = self._budget.may_follow() and len(running) < 2 * MAX_CELLS
+        if self._is_costly(callee, entry) or not (may_pay and has_room and may_end(running[-1], entry)):
+            return self._solved(callee, self._widened(callee, entry, running[-1]))
+        self._budget.book_as_exact(caller.start)
+        progress = self._solved(callee, entry)
+        self._budget.book_as_exact(caller.start)
+        return progress
+
+    def _entry_for(self, code: Code, site: int, callee: str, entry: CallState, is_final: bool) -> CallState:
+        plan = self._environment.plan
+        if has_cells(entry) and not is_final and plan(callee).callee.is_iterative:
+            # While a loop around the call is still growing, a summary for each of its rounds would be wasted.
+            return self._widened(callee, entry, None)
+        if self._is_costly(callee, entry) and plan(code.name).callee.convention.is_recursive:
+            # So would one for each round of a recursion.
+            general = self._widened(callee, entry, None)
+            if self._will_do(self._solved(callee, general)):
+                return general
+        elif is_final and self._budget.may_follow() and is_exact(entry):
+            return entry
+        return self._entries.limited(code, site, callee, entry, self._budget.precision.contexts)
+
     def _solved(self, callee: str, entry: CallState) -> Progress:
         return self._progress.get((callee, entry)) or self._solve(callee, entry)
 
-    def _adds_no_alarm(self, progress: Progress) -> bool:
-        """Or else there is no room for another try."""
-        return 2 * self._budget.taken > self._budget.limit or Region(progress.context).alarms <= self._alarms
+    def _will_do(self, general: Progress) -> bool:
+        """In place of a call's own entry: if it adds no alarm, or there is no room for another try."""
+        return 2 * self._budget.taken > self._budget.limit or Region(general.context).alarms <= self._alarms
 
     def _is_costly(self, callee: str, entry: CallState) -> bool:
+        """It loops or recurs over arrays, and is not followed exactly."""
         return self._environment.plan(callee).callee.is_iterative and has_arrays(entry) and not is_exact(entry)
 
     def _covering(self, callee: str, entry: CallState, is_final: bool) -> Progress | None:
-        """A costly helper for arrays is not solved again if a more general entry has raised no alarm."""
+        """A summary that is finished already, for a more general entry."""
         if not self._is_costly(callee, entry):
             return None
         for (name, general), progress in self._progress.items():
             is_fit = name == callee and progress.rests_on == _SETTLED and covers(general, entry)
-            if is_fit and (not is_final or self._adds_no_alarm(progress)):
+            if is_fit and (not is_final or self._will_do(progress)):
                 return progress
         return None
 

@@ -2,12 +2,14 @@
 
 from itertools import combinations, permutations
 
+from analyses.semantics.core.statements import ReadElement
+from analyses.values.code import Code
 from analyses.values.domains.heap.canonical import canonicalize, is_concrete
 from analyses.values.domains.heap.segments import dissolve_all
 from analyses.values.domains.lattice import leq
 from analyses.values.domains.linear import Linear, at_least, variable
-from analyses.values.domains.numeric import top
-from analyses.values.domains.slots import LENGTH, RESULT, Argument, argument
+from analyses.values.domains.numeric import project, top
+from analyses.values.domains.slots import ELEMENT, LENGTH, RESULT, Argument, argument
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.value import ANY_NUMBER, UNKNOWN, Value, leaves
 from analyses.values.precision import MAX_CASES, Precision
@@ -58,8 +60,25 @@ def covers(general: CallState, entry: CallState) -> bool:
     return general.state.origins.keys() == entry.state.origins.keys() and leq(entry.state, general.state)
 
 
+def without_data(entry: CallState, code: Code) -> CallState:
+    """For a helper that only reads: without relations for the arguments and the elements that are faint in it."""
+    if not (numeric := entry.state.numeric):
+        return entry
+    faint = {argument(position) for slot, position in code.constants.items() if slot in code.faint}
+    reads = [each.target.slot for each in code.body.points if isinstance(each, ReadElement)]
+    has_indices = code.has_calls or not code.faint.issuperset(reads)
+    state = entry.state.copy()
+    state.numeric = project(
+        numeric, lambda x: LENGTH in x[1] or (has_indices if ELEMENT in x[1] else x[0] not in faint)
+    )
+    return CallState(state)
+
+
 def ordered(state: State, keeps_sums: bool) -> State:
-    """With no inequalities but signs and the order of two integers. There are few of those, so entries soon repeat."""
+    """With no inequalities but signs and the order of two integers. There are few of those, so entries soon repeat.
+
+    If it `keeps_sums`, a length may also bound the sum of two arguments, as in `start + count <= #a`.
+    """
     if not state.numeric:
         return state
     passed = [(x, path) for x, value in state.store.items() if isinstance(x, Argument) for path, _ in leaves(value)]
