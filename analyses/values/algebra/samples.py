@@ -30,6 +30,8 @@ Cut = tuple[str, int]
 ENTRY, EXIT = -1, -2
 
 _STEPS, _STEPS_OF_A_RUN = 16_000, 500
+_SHARE = 8
+"""No cut takes more than this part of the effort that is left, so that enough remains for the proof."""
 _MAGNITUDES = 8, 40, 40, 600
 _MOST_MONOMIALS = 130
 _PRIME = 2**61 - 1
@@ -135,10 +137,10 @@ def equalities(samples: Sequence[Sample], indices: Sequence[int], effort: Effort
     It takes the monomials in order, and finds those whose values are a combination of the values of earlier ones.
     """
     found: list[Polynomial] = []
-    span = _Span(len(samples))
+    span, reserve = _Span(len(samples)), effort.left - effort.left // _SHARE
     values: dict[Monomial, list[int]] = {}
     for monomial in (pending := list[Monomial]([()])):
-        if len(values) >= min(_MOST_MONOMIALS, len(samples) - 2) or len(monomial) > MAX_DEGREE:
+        if len(values) >= min(_MOST_MONOMIALS, len(samples) - 2) or len(monomial) > MAX_DEGREE or effort.left < reserve:
             break
         if any(divides(each.leading, monomial) for each in found):
             continue
