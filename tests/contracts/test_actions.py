@@ -70,8 +70,9 @@ def test_what_is_not_offered(marked):
     assert offered(marked) == []
 
 
-def test_a_contract_is_laid_out_like_its_neighbours():
-    text = formatted(SUM.replace("STEP", "2").replace("$0", "\n//@ decreases n - i\n")).replace("\n", "\r\n")
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_a_contract_is_laid_out_like_its_neighbours(newline):
+    text = formatted(SUM.replace("STEP", "2").replace("$0", "\n//@ decreases n - i\n")).replace("\n", newline)
     ((fix, _),) = contract_actions(analyze(text), [], text.index("while"), Watch())
     changed = apply(text, fix.edits)
     assert formatted(changed) == changed

@@ -149,7 +149,8 @@ def _telling(relations: list[Relation]) -> list[str]:
 
 def _promises(snapshot: Snapshot, function: str) -> list[str]:
     """What is known of the variable that the function returns."""
-    unit = snapshot.program.functions[function]
+    if not (unit := snapshot.program.functions.get(function)):
+        return []  # A broken function before it has swallowed it.
     variable, values = unit.tree.result.value, snapshot.values
     if not isinstance(variable, tree.Name) or not (fact := values.at(unit, variable)) or fact.unknown:
         return []
@@ -168,7 +169,7 @@ def _accepted(trial: Snapshot, unit: Unit, edit: Edit) -> Iterator[tree.Contract
     """For each line that was written, its contract if that is valid and has no diagnostic."""
     contracts = trial.program.contracts.get(unit.resolved)
     valid: Mapping[int, tree.Contract] = {unit.span(x).start: x for x in contracts.own.contracts} if contracts else {}
-    for line in re.finditer(f"{MARKER}.*", edit.text):
+    for line in re.finditer(rf"{MARKER}[^\r\n]*", edit.text):
         span = Span(*line.span()).shifted(edit.span.start)
         is_doubted = any(span.start <= each.span.start < span.end for each in trial.diagnostics)
         yield None if is_doubted else valid.get(span.start)

@@ -44,8 +44,7 @@ def keeping_contracts(snapshot: Snapshot, unit: Unit, fix: Fix) -> Fix | None:
     def parsed(code: str) -> Parsed:
         return Parser(snapshot.program.functions).parse(code, snapshot.reading, Watch())[0][1]
 
-    changed = apply(text, fix.edits)
-    if not contracts or len((new := parsed(changed)).contracts) >= len(contracts):
+    if not contracts or len((new := parsed(changed := apply(text, fix.edits))).contracts) >= len(contracts):
         return fix
     loops = (
         [x.start for x in tree.walk(new.function) if isinstance(x, tree.While | tree.ForLoop)] if new.function else []
