@@ -1,5 +1,7 @@
 """The code actions that write contracts."""
 
+from pathlib import Path
+
 import pytest
 
 from analyses.semantics.interpreter.machine import Machine
@@ -77,6 +79,11 @@ def test_a_contract_is_laid_out_like_its_neighbours(newline):
     changed = apply(text, fix.edits)
     assert formatted(changed) == changed
     assert changed.index("invariant") < changed.index("decreases")
+
+
+def test_a_reversal_is_found_to_keep_the_length():
+    text = (Path(__file__).parents[2] / "examples" / "contracts" / "reverse.tip").read_text().replace("//@", "//")
+    assert offered(text.replace("\nreverse(", "\n$0reverse(")) == ["ensures length(result) == old(length(list))"]
 
 
 def test_a_trial_can_be_cancelled():

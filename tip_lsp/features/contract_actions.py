@@ -8,6 +8,7 @@ from analyses.checks.rules import RULES
 from analyses.findings import Diagnostic, Edit, Fix, Severity
 from analyses.semantics.program import Unit
 from analyses.semantics.specification import RESULT
+from analyses.semantics.types.links import is_list
 from analyses.snapshot import Analyzer, Snapshot
 from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
@@ -162,6 +163,10 @@ def _promises(snapshot: Snapshot, function: str) -> list[str]:
         found.append(f"{name} != 0")
     if kind == "array" and fact.length and fact.length.constant is not None:
         return [f"#{name} == {fact.length.constant}"]
+    # The engine keeps the first length of a list only if a contract asks for it, so these are guesses.
+    lists = [x.name for x in unit.tree.parameters if is_list(snapshot.types.of_variable(unit, x.name))]
+    size = name if kind == "int" else f"length({name})"
+    found += [f"{size} == old(length({each}))" for each in lists if kind in ("int", "pointer")]
     return [f"{name} != null"] * (kind == "pointer" and not fact.null) + found
 
 

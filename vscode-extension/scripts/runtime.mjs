@@ -12,5 +12,7 @@ export function addPyodide() {
   const { info } = JSON.parse(fs.readFileSync("node_modules/pyodide/pyodide-lock.json", "utf8"));
   fs.writeFileSync("dist/pyodide/pyodide-lock.json", JSON.stringify({ info, packages: {} }));
   const folders = ["dist/server/packages", "dist/pyodide"].map((folder) => path.resolve(folder));
-  execFileSync(process.execPath, ["dist/python.js", "scripts/compile_bytecode.py", ...folders], { stdio: "inherit" });
+  // Tracebacks keep their lines. The columns would only add to the download.
+  const options = { stdio: "inherit", env: { ...process.env, PYTHONNODEBUGRANGES: "1" } };
+  execFileSync(process.execPath, ["dist/python.js", "scripts/compile_bytecode.py", ...folders], options);
 }

@@ -7,7 +7,16 @@ import { mountDrives, mountedPath, mountRoot } from "./files";
 import { type Host, type Loader, loadPython, type Python, runScript } from "./python";
 import { type Start, type Stream, Streams } from "./streams";
 
-const VARIABLES = ["NO_COLOR", "FORCE_COLOR", "TERM", "COLUMNS", "TIP_LSP_TERMINAL", "PYTHONDEVMODE", "PYTHONHASHSEED"];
+const VARIABLES = [
+  "PYTHONNODEBUGRANGES",
+  "NO_COLOR",
+  "FORCE_COLOR",
+  "TERM",
+  "COLUMNS",
+  "TIP_LSP_TERMINAL",
+  "PYTHONDEVMODE",
+  "PYTHONHASHSEED",
+];
 
 const start = workerData as Start;
 const streams = new Streams(start);
