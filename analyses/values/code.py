@@ -9,6 +9,7 @@ from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Comparison, Constant, Expression, Load, Operation, Slot, Variable
 from analyses.values.liveness import Liveness
 from analyses.values.precision import FEW
+from analyses.values.premises import Premise, premises
 
 Failure = tuple[str, str]
 """The code and the cause of a diagnostic which says that a function is not analysed."""
@@ -129,6 +130,14 @@ class Code:
     def is_peeled(self, loop: st.Loop) -> bool:
         """Whether its first round is kept apart. Beside arrays, that pays only where it starts to fill one."""
         return not self.has_arrays or bool(_sure_stores(loop.body))
+
+    @cached_property
+    def premises(self) -> dict[int, list[Premise]]:
+        return premises(self.body) if self.has_checks and not self.has_arrays else {}
+
+    @cached_property
+    def cuts(self) -> dict[Slot, list[int]]:
+        return {each[0].variable.slot: [x.cut for x in each] for each in self.premises.values()}
 
     @cached_property
     def dead_stores(self) -> list[int]:

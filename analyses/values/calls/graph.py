@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from analyses.semantics.core import statements as st
+from analyses.semantics.core.expressions import FunctionValue
 from analyses.solvers.reachability import components
 from analyses.values.code import Code
 from analyses.values.domains.callees import Callee
@@ -21,6 +23,8 @@ class Plan(NamedTuple):
     is_tangled: bool
     """The call paths below it are too many to give each its own summaries."""
     may_write: bool
+    may_call_back: bool
+    """It leads to a call whose target is not named."""
 
     @property
     def is_large(self) -> bool:
@@ -35,16 +39,17 @@ class _Reach(NamedTuple):
     paths: int
     height: int
     may_write: bool
+    may_call_back: bool
 
 
 def outline(code: Code) -> object:
     """The plans of other functions depend on no more of a function than this."""
-    return code.body.mentions, code.has_calls, code.may_write
+    return code.body.mentions, code.has_calls, code.may_write, _calls_indirectly(code)
 
 
 def replanned(code: Code, old: Plan) -> Plan:
     """After an edit that left the function's outline as it was."""
-    return old._replace(callee=_callee(code, old.may_write, old.callee.convention.is_recursive))
+    return old._replace(callee=_callee(code, old.may_write, old.may_call_back, old.callee.convention.is_recursive))
 
 
 def plan(codes: Mapping[str, Code]) -> dict[str, Plan]:
@@ -67,23 +72,32 @@ def plan(codes: Mapping[str, Code]) -> dict[str, Plan]:
             rounds * (has_calls * len(component) + sum(count * reach.paths for reach, count in below)),
             max([reach.height + 1 for reach, _ in below], default=int(has_calls)),
             any(code.may_write for code in members) or any(reach.may_write for reach, _ in below),
+            any(map(_calls_indirectly, members)) or any(reach.may_call_back for reach, _ in below),
         )
         count = functions.bit_count()
         for code in members:
             reaches[code.name] = reach
             plans[code.name] = Plan(
-                _callee(code, reach.may_write, is_recursive),
+                _callee(code, reach.may_write, reach.may_call_back, is_recursive),
                 reach.height,
                 count if count <= MANY_FUNCTIONS else 1 << count.bit_length(),
                 is_tangled=reach.paths > MAX_CASES * count,
                 may_write=reach.may_write,
+                may_call_back=reach.may_call_back,
             )
     return plans
 
 
-def _callee(code: Code, may_write: bool, is_recursive: bool) -> Callee:
+def _calls_indirectly(code: Code) -> bool:
+    calls = [each for each in code.body.points if isinstance(each, st.Invoke | st.Havoc)] if code.has_calls else []
+    return not all(isinstance(each, st.Invoke) and isinstance(each.callee, FunctionValue) for each in calls)
+
+
+def _callee(code: Code, may_write: bool, may_call_back: bool, is_recursive: bool) -> Callee:
     body = code.body
     # A helper that only tests its cells must return them, or its caller would learn nothing from the test.
     is_test = not code.has_calls and not code.has_loops
-    convention = Convention(body.returns_integer and not may_write and not is_test, code.has_cells, is_recursive)
+    only_reads = body.returns_integer and not may_write and not is_test
+    is_plain = not (is_recursive or may_call_back or code.has_loops)
+    convention = Convention(only_reads, code.has_cells, is_recursive, is_plain)
     return Callee(convention, None if body.has_broken_header else len(body.parameters), is_recursive or code.has_loops)

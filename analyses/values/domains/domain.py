@@ -95,7 +95,7 @@ class StateDomain(Transfer, StateLattice):
                 if self.escapes and self.seen.recording:
                     self.seen.escapes |= self.escapes.at_return(instruction.index, each)
                 self._name_as_old(each)
-                frames.leave(each, self.budget.precision)
+                frames.leave(each, self._callees.describe(self.code.name).convention, self.budget.precision)
                 results.append(each)
         return results
 

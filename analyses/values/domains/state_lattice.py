@@ -75,6 +75,10 @@ class StateLattice:
                 )
                 if not known.step and (is_truth or slot in code.flags):
                     parts.append((slot, known.offset))
+                elif self.level.polyhedra and slot in code.cuts:
+                    parts.append(
+                        (slot, *[known.low > cut for cut in code.cuts[slot]], slot in code.divisors and known.has_zero)
+                    )
                 elif not known.has_zero and slot in code.divisors:
                     parts.append(slot)
                 elif coarseness == 0 and known.step % 2 == 0 and (slot, 2) in code.quotients:

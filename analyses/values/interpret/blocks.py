@@ -45,6 +45,9 @@ class BlockIterator(ABC, Generic[S]):
                 count = len(states)
             for state in states if instruction.starts_statement and self.code.has_arrays else ():
                 domain.forget_temporaries(state, live.before[index])
+            for premise in self.code.premises.get(index, ()) if self.budget.precision.polyhedra else ():
+                holding, failing = self.test(premise.test_at(index), states)
+                count = len(states := holding + failing)
             if self.recording:
                 domain.reach(instruction, states)
             match instruction:

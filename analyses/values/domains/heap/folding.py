@@ -58,6 +58,8 @@ class _Folder:
         cell = sole_cell(pointer)
         if cell is None or cell == location[0] or self.references[cell] > 2 or not (location[1] or with_owner):
             return False
+        if not (with_owner or location[0].type.links or pointer.pointers.segment or ELEMENT in location[1]):
+            return False  # A header's field is to its first cell what a variable is, so that cell stays too.
         content = state.store[cell]
         is_chained = location[0].type == cell.type and len(location[1]) == 1
         back = self.back_field(location, content) if is_chained else ""

@@ -54,6 +54,8 @@ class Convention(NamedTuple):
     has_cells: bool
     """It takes the address of a variable. Then what its arguments point to must stay in sight, to see it escape."""
     is_recursive: bool
+    is_plain: bool
+    """It has no loop, and can never call itself. So the cells that it gets and returns need not be folded."""
 
 
 @dataclass(slots=True)
@@ -93,7 +95,7 @@ def split(
         cutpoints = _add_cutpoints(local, state, cells, convention)
     if state.numeric:
         local.numeric = _mark_kept(state.numeric, state, local) if state.origins else state.numeric
-    is_folded = _abstract(local, precision)
+    is_folded = _abstract(local, convention, precision)
     if numeric := local.numeric:
         local.numeric = project(numeric, lambda each: each[0] in local.store)
         numeric = project(numeric, lambda x: x[0] not in local.origins or (is_folded and ELEMENT not in x[1]))
@@ -102,10 +104,10 @@ def split(
     return Suspended(state, CallState(local), cutpoints, origins, only_reads, is_folded)
 
 
-def _abstract(state: State, precision: Precision) -> bool:
-    """Returns whether it is folded, as all are but the state of one run."""
+def _abstract(state: State, convention: Convention, precision: Precision) -> bool:
+    """Returns whether it is as folded as it will get, as all are but the state of one run."""
     folds = not (state.origins and is_concrete(state))
-    canonicalize(state, precision, abstract=folds)
+    canonicalize(state, precision, abstract=folds and not convention.is_plain)
     return folds
 
 
@@ -161,14 +163,14 @@ def remember_entry(state: State, unrelated: Container[Slot]) -> None:
                 state.numeric = numeric.assign((twin(Old, slot), path), variable((slot, path)))
 
 
-def leave(state: State, precision: Precision) -> None:
+def leave(state: State, convention: Convention, precision: Precision) -> None:
     """Reduces the state to what the caller can see: `RESULT`, the cutpoints, and the cells that they reach."""
     own = [value for slot, value in state.store.items() if isinstance(slot, Address)]
     if own:
         _end_lifetimes(state, own)
     state.differences = differences.NONE
     state.remove([slot for slot in state.store if not isinstance(slot, _VISIBLE)])
-    _abstract(state, precision)
+    _abstract(state, convention, precision)
 
 
 def _end_lifetimes(state: State, own: list[Value]) -> None:
