@@ -24,7 +24,8 @@ def thresholds_for(
     The bounds of the `moving` variables are no thresholds, or two counters would chase each other.
     """
     if rounds >= MAX_ROUNDS:
-        return Thresholds(lambda _: (), None, keeps_relations=rounds < 2 * MAX_ROUNDS)
+        # However long the other integers have taken, a counter keeps its sign.
+        return Thresholds(lambda _: SIGN_CHANGES, None, keeps_relations=rounds < 2 * MAX_ROUNDS)
     comparisons = comparisons[:MAX_CELLS]
 
     def limits(slot: Slot) -> Collection[int]:
