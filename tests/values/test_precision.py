@@ -34,10 +34,23 @@ UNPROVED = {
         "isqrt",
         "josephus",
         "list_remove",
-        "power",
         "tree_stats",
     ],
     "more": ["treap", "tree_iterative"],
+    "counters": [
+        "choose",
+        "elevator",
+        "fibonacci_calls",
+        "grade_report",
+        "playlist",
+        "range_list",
+        "savings",
+        "sort_swaps",
+        "symbol_table",
+        "take_drop",
+        "tree_remove_min",
+        "waiting_room",
+    ],
     "loops": ["parity_clock", "parity_round_up", "rec_even_odd"],
 }
 
@@ -83,6 +96,21 @@ def test_a_counter_stops_where_its_helper_does(step, never, reached):
 
     assert codes(never) == []
     assert codes(reached) == ["division-by-zero"]
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        ("stack_peek", "top(s) != x", "top(s) != y"),
+        ("queue_front", "dequeue(q) != first", "dequeue(q) != n"),
+        ("list_header", "get(h, 0) != x", "get(h, 0) != n"),
+        ("repeated_addition", "if (a > 0)", "if (a > -1)"),
+        ("repeated_addition", "if (0 > a)", "if (2 > a)"),
+        ("hanoi_moves", "0 > *moves", "1 > *moves"),
+    ],
+)
+def test_a_check_that_is_almost_right_is_not_proved(name, right, wrong):
+    assert "error-reached" in [code for _, code, _ in verdicts(texts("counters")[name].replace(right, wrong))]
 
 
 def test_rewording_a_correct_program_brings_no_new_warning():
