@@ -25,7 +25,7 @@ from analyses.values.domains.observations import Observations
 from analyses.values.domains.slots import SummaryCell
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.value import TooComplex
-from analyses.values.precision import CHEAP, FALLBACK, MAX_CELLS, PRECISE, Precision
+from analyses.values.precision import CHEAP, FALLBACK, MAX_CASES, MAX_CELLS, PRECISE, Precision
 from analyses.values.solved import Solved
 
 _STEPS = 5_000
@@ -243,6 +243,7 @@ class LossFinder:
 
     def _callees(self, step: _Step) -> list[Context]:
         callees = self._neighbours.callees(step.context, self._solved.source(step.context).nodes[step.point])
+        self._spend(len(callees) // MAX_CASES)
         if any(callee.failure for callee in callees):
             raise OutOfSteps
         return callees

@@ -35,6 +35,7 @@ class Solved:
         self._values: dict[tuple[Context, Node], Value | None] = {}
         self._facts: dict[Value, Fact] = {}
         self._callers: dict[str, dict[Context, list[Edge]]] = {}
+        self._callees: dict[Context, dict[Node, list[Context]]] = {}
 
     def contexts(self, function: str) -> tuple[Context, ...]:
         """Its analyses, one for each entry state. What `main` does not reach never blurs the facts of what it does."""
@@ -156,10 +157,14 @@ class Solved:
         return sorted(calls, key=lambda call: self._rank(call[0])) if len(calls) > 1 else calls
 
     def callees(self, context: Context, call: Node) -> list[Context]:
-        graph = self._graph(context)
-        if context not in graph.contexts.get(context.code.function, ()):
-            graph = self._unreached
-        return [callee for site, callee in graph.callees(context) if self._call_at(context, site) is call]
+        if context not in self._callees:
+            graph, found = self._graph(context), dict[Node, list[Context]]()
+            if context not in graph.contexts.get(context.code.function, ()):
+                graph = self._unreached
+            for site, callee in graph.callees(context):
+                found.setdefault(self._call_at(context, site), []).append(callee)
+            self._callees[context] = found
+        return self._callees[context].get(call, [])
 
     def is_root(self, context: Context) -> bool:
         """Whether it is analysed by itself, as `main` is."""

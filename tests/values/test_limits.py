@@ -12,6 +12,7 @@ from analyses.checks.paths import PathFinder
 from analyses.limits import MAX_FILE_CHARACTERS, MAX_INSTANCES, MAX_NESTING, MAX_RECORD_DEPTH
 from analyses.snapshot import analyze
 from analyses.values import bodies, budget, precision
+from analyses.values.calls.context_graph import ContextGraph
 from analyses.values.domains import cones, transfer
 from analyses.watch import Cancelled, Watch, current_watch
 from benchmarks.adversarial import KINDS
@@ -170,3 +171,13 @@ def test_a_join_of_polyhedra_and_the_search_for_a_path_can_be_cancelled():
             cones.hull(cones.universe(2), (), ((1, 987_654_321),))
     finally:
         current_watch.reset(token)
+
+
+def test_explanations_list_the_calls_of_a_context_once(monkeypatch):
+    listed, callees = [], ContextGraph.callees
+    monkeypatch.setattr(ContextGraph, "callees", lambda graph, x: listed.append(x.code.name) or callees(graph, x))
+    functions = "".join(f"f{i}(n) {{ return n + {i}; }}" for i in range(30))
+    choices = "".join(f"if (input) g = f{i};" for i in range(30))
+    snapshot = analyze(f"{functions} main() {{ var g, x; g = f0; x = 0; {choices} {'x = g(x);' * 30} return 1 / x; }}")
+    assert loud(snapshot) == [("division-by-zero", "1 / x")]
+    assert 0 < listed.count("main") <= 2 + len(snapshot.program.functions)
