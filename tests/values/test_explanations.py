@@ -158,6 +158,7 @@ def test_a_proof_names_its_fact(body, fact, needs_unbounded):
 
 def test_every_fault_says_why():
     texts = [*map(generate, range(25)), "main() { var a; a = [input of 0]; return a[input]; }"]
+    texts.append("//@ ensures result > 0\nmain(n) { return n; }")
     faults = [d for text in texts for d in analyze(text).diagnostics if RULES[d.code].fault]
     assert len({fault.code for fault in faults}) == sum(rule.fault for rule in RULES.values())
     assert all(fault.notes for fault in faults)
