@@ -25,7 +25,7 @@ def meaning(marked):
 @pytest.mark.parametrize("word", sorted({*KEYWORDS, "poly", "assert"}))
 def test_each_keyword_says_what_it_does(word):
     for cut in (0, len(word) - 1):
-        assert meaning(PROGRAM.replace(word, f"{word[:cut]}$0{word[cut:]}")) == MEANINGS[word]
+        assert meaning(PROGRAM.replace(word, f"{word[:cut]}$0{word[cut:]}")).split("\n\n")[0] == MEANINGS[word]
 
 
 @pytest.mark.parametrize(
@@ -53,3 +53,12 @@ def test_it_follows_what_is_known_of_the_values():
 def test_it_works_in_a_statement_that_is_still_being_typed(editor):
     _, params = editor.open_at("main() {\n  out$0put \n  return 0;\n}")
     assert editor.request("textDocument/hover", params)["contents"]["value"].endswith(MEANINGS["output"])
+
+
+@pytest.mark.parametrize(
+    ("body", "is_proved"),
+    [("$0assert n < n + 1;", True), ("$0assert n > 0;", False), ("if (n > n) $0error 1;", True), ("$0error 1;", False)],
+)
+def test_a_proved_check_says_so(body, is_proved):
+    found = with_keyword(None, *at_cursor(f"main(n) {{ {body} return 0; }}"), markdown=True)
+    assert ("proved" in found.text) is is_proved

@@ -65,12 +65,26 @@ def with_keyword(hover: Hover | None, snapshot: Snapshot, offset: int, *, markdo
     """Adds the meaning of the keyword at `offset`, after what is known of its values."""
     if span := _keyword_at(snapshot, offset):
         meaning = (MEANINGS | _IN_SIP if snapshot.is_sip else MEANINGS)[snapshot.text[span.start : span.end]]
+        meaning += _verdict(snapshot, span)
     elif found := _in_contract(snapshot, offset):
         span, meaning = found
     else:
         return hover
     text = meaning if markdown else meaning.replace("`", "")
     return Hover(hover.span, f"{hover.text}\n\n---\n{text}") if hover else Hover(span, text)
+
+
+def _verdict(snapshot: Snapshot, keyword: Span) -> str:
+    """For an `assert` or an `error` that is proved. One that is not has its diagnostic."""
+    unit = snapshot.program.unit_at(keyword.start)
+    node = unit and tree.path_to(unit.tree, keyword.start - unit.start)[-1]
+    if not (unit and isinstance(node, tree.Assert | tree.Error) and snapshot.values.knows(unit)):
+        return ""
+    from tip_lsp.features.obligations import obstacle_to_proof
+
+    solved = snapshot.values.solved
+    is_open = any(place is node for each in solved.contexts(unit.name) for _, place in solved.alarms(each))
+    return "" if is_open or obstacle_to_proof(snapshot) else "\n\nThis one is proved: no run stops here."
 
 
 def _in_contract(snapshot: Snapshot, offset: int) -> tuple[Span, str] | None:
