@@ -29,14 +29,14 @@ Sum = dict[str, int]
 _Terms = list[tuple[ex.Expression, int]]
 
 
-class Count(NamedTuple):
+class CountFormula(NamedTuple):
     """A sum over a divisor, or 0 if that is negative."""
 
     terms: tuple[tuple[str, int], ...]
     divisor: int
 
 
-Polynomial = Counter[tuple[Count, ...]]
+Polynomial = Counter[tuple[CountFormula, ...]]
 """A multiple of each product of counts."""
 
 
@@ -222,7 +222,7 @@ def _count(total: Sum | None, divisor: int) -> Polynomial:
         raise _NoBound
     if total.keys() <= {""}:
         return Counter({(): cells}) if (cells := total.get("", 0) // divisor) > 0 else Counter()
-    return Counter({(Count(tuple(sorted(total.items())), divisor),): 1})
+    return Counter({(CountFormula(tuple(sorted(total.items())), divisor),): 1})
 
 
 def _times(a: Polynomial, b: Polynomial) -> Polynomial:

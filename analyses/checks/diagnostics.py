@@ -1,6 +1,7 @@
 """Gathers every stage's findings and places them in the file."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from analyses.checks import compilers, contracts
@@ -78,7 +79,7 @@ class Reporter:
             is_whole = can_run and all(map(values.knows, program.functions.values()))
             checked = {x.code for x in RULES.values() if x.example and (x.code in selection.enabled or not x.is_off)}
             placed = silenced(placed, lines, checked - {UNUSED_IGNORE} if is_whole else set())
-        return tuple(sorted(placed, key=lambda diagnostic: (diagnostic.span, diagnostic.code, diagnostic.message)))
+        return tuple(sorted(placed, key=attrgetter("span", "code", "message")))
 
     def _placed(self, findings: list[tuple[int, Finding]], program: Program) -> list[Diagnostic]:
         """A finding that has not moved keeps its diagnostic, unless a note names a function, which may have."""

@@ -26,7 +26,7 @@ class Proof(NamedTuple):
     """An operation behind the fact whose result the other TIP tools might wrap around."""
 
 
-class Prover:
+class ProofFinder:
     def __init__(self, contexts: Sequence[Context], evidence: Evidence) -> None:
         self._contexts, self._evidence = contexts, evidence
         self._unit = evidence.values.program.functions[contexts[0].code.function]

@@ -11,7 +11,7 @@ from analyses.semantics.core.expressions import Constant, parts
 from analyses.semantics.interpreter.memory import Site
 from analyses.semantics.program import Program
 from analyses.syntax.tree import Node
-from analyses.termination.runs import FIRST_ROUNDS, Picture, Runner, Suspect, Visit
+from analyses.termination.runs import FIRST_ROUNDS, Execution, Picture, Runner, Suspect
 from analyses.values.domains.slots import argument
 from analyses.values.probes import Moment, Probes
 
@@ -22,7 +22,7 @@ _LENGTH = 12
 """Of the start of an input. What follows repeats."""
 
 
-class Effort(NamedTuple):
+class SearchLimits(NamedTuple):
     steps: int
     """Of all runs together."""
     longest: int
@@ -36,15 +36,15 @@ class Effort(NamedTuple):
     """Whether a run counts that goes on only for as long as it is fed input."""
 
 
-QUICK = Effort(steps=8_000, longest=2_000, runs=16, proofs=3, share=8, may_read=False)
-THOROUGH = Effort(steps=150_000, longest=4_000, runs=1_500, proofs=12, share=4, may_read=True)
+QUICK = SearchLimits(steps=8_000, longest=2_000, runs=16, proofs=3, share=8, may_read=False)
+THOROUGH = SearchLimits(steps=150_000, longest=4_000, runs=1_500, proofs=12, share=4, may_read=True)
 
 
 @dataclass(frozen=True, slots=True)
 class Endless:
     """On the input `witness`, followed by `repeat` again and again, the visit never ends and never faults."""
 
-    visit: Visit
+    visit: Execution
     witness: tuple[int, ...]
     repeat: tuple[int, ...]
     period: int
@@ -60,7 +60,7 @@ class Search:
         self._probes = probes
         self._failed: list[tuple[Picture, int | None]] = []
 
-    def run(self, effort: Effort, wanted: int | None = None) -> list[Endless]:
+    def run(self, effort: SearchLimits, wanted: int | None = None) -> list[Endless]:
         """One for each suspect at most. It stops early once it has the `wanted` number that read nothing."""
         found: dict[tuple[str, int | None], Endless] = {}
         steps = effort.steps
@@ -79,15 +79,15 @@ class Search:
         return list(found.values())
 
     def _attempt(
-        self, start: list[int], rest: list[int], steps: int, effort: Effort, found: _Found
+        self, start: list[int], rest: list[int], steps: int, effort: SearchLimits, found: _Found
     ) -> tuple[int, Endless | None]:
         taken, outcome = self.runner.attempt(start, rest, steps)
-        if not isinstance(outcome, Visit):
+        if not isinstance(outcome, Execution):
             return taken, self._proved(effort, found)
         read, last = self.runner.read, outcome.sightings[-1]
         return taken, _endless(outcome, read[: last.read], read[last.read :], outcome.rounds - last.round)
 
-    def _proved(self, effort: Effort, found: _Found) -> Endless | None:
+    def _proved(self, effort: SearchLimits, found: _Found) -> Endless | None:
         """Asks about the visits that were still making rounds when the run was cut off, the longest first."""
         read, clock = self.runner.read, self.runner.clock
         visits = [each for each in self.runner.visits.values() if each.sightings and 2 * each.last_began > clock]
@@ -148,7 +148,7 @@ class Search:
                 yield numbers[: chance.choice((2, 4, _LENGTH))], numbers[-chance.choice((1, 1, 2, 3)) :]
 
 
-def _endless(visit: Visit, witness: list[int], repeat: list[int], period: int) -> Endless:
+def _endless(visit: Execution, witness: list[int], repeat: list[int], period: int) -> Endless:
     """With the shortest way to write that input."""
     size = len(repeat)
     repeat = next((repeat[:k] for k in range(1, size) if repeat[:k] * (size // k) == repeat), repeat)

@@ -58,7 +58,7 @@ class Sighting(NamedTuple):
 
 
 @dataclass(eq=False)
-class Visit:
+class Execution:
     """One execution of a loop, or the open calls of one function."""
 
     suspect: Suspect
@@ -76,7 +76,7 @@ class Visit:
 class Repetition(Exception):
     """The visit is back at its last picture."""
 
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, visit: Execution) -> None:
         self.visit = visit
 
 
@@ -96,14 +96,16 @@ class Runner(Machine):
         self.clock = 0
         self.has_overflowed = False
         """If the run was cut off, that was for the size of a number."""
-        self.visits: dict[tuple[Frame | None, Node], Visit] = {}
+        self.visits: dict[tuple[Frame | None, Node], Execution] = {}
         """Those that are open, outermost first."""
 
-    def attempt(self, start: Sequence[int], rest: Sequence[int], steps: int) -> tuple[int, Visit | Outcome]:
+    def attempt(self, start: Sequence[int], rest: Sequence[int], steps: int) -> tuple[int, Execution | Outcome]:
         """The steps that it took, and the visit that repeats or else the outcome. The input goes on with `rest`."""
         self.read, self.visits, self.clock = [], {}, 0
         try:
-            outcome: Visit | Outcome = self.run(self._noted(chain(start, cycle(rest))), budget=Budget(steps, digits=60))
+            outcome: Execution | Outcome = self.run(
+                self._noted(chain(start, cycle(rest))), budget=Budget(steps, digits=60)
+            )
         except Repetition as repetition:
             outcome = repetition.visit
         if isinstance(outcome, Outcome) and outcome.ending is not Ending.OVER_BUDGET:
@@ -121,7 +123,7 @@ class Runner(Machine):
         if suspect := self.suspects.get(node):
             key = self.frames[-1], node
             if number:
-                self._begin_round(self.visits.get(key) or self.visits.setdefault(key, Visit(suspect)), node)
+                self._begin_round(self.visits.get(key) or self.visits.setdefault(key, Execution(suspect)), node)
             else:
                 self.visits.pop(key, None)
         return number != 0
@@ -133,7 +135,7 @@ class Runner(Machine):
         frame = super()._enter(name, arguments, call, resume)
         if suspect := self.suspects.get(node := frame.routine.unit.tree):
             self._begin_round(
-                self.visits.get((None, node)) or self.visits.setdefault((None, node), Visit(suspect)), call
+                self.visits.get((None, node)) or self.visits.setdefault((None, node), Execution(suspect)), call
             )
         return frame
 
@@ -145,7 +147,7 @@ class Runner(Machine):
                 visit.sightings.pop()
         return super()._leave()
 
-    def _begin_round(self, visit: Visit, node: Node | None) -> None:
+    def _begin_round(self, visit: Execution, node: Node | None) -> None:
         self.begun.add(visit.suspect[:2])
         visit.rounds = rounds = visit.rounds + 1
         visit.last_began = self.clock = self.clock + 1

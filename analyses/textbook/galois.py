@@ -24,7 +24,7 @@ _SETS = [(), (-2,), (0,), (3,), (1, 4), (-3, -1), (0, 2), (-2, 3)]
 _MOST_MEMBERS = 7
 
 
-class Connection:
+class GaloisConnection:
     def __init__(self, analysis: ValueAnalysis[Any]) -> None:
         self.analysis, self.lattice, self.show = analysis, analysis.lattice, analysis.show_entry
         self._abstract = cache(analysis.value_of)
@@ -60,7 +60,7 @@ def show(task: Task, solution: Solution[Any]) -> None:
     analysis = next(iter(solution.analyses.values()), None)
     if not isinstance(analysis, ValueAnalysis):
         return
-    task.at, galois = None, Connection(analysis)
+    task.at, galois = None, GaloisConnection(analysis)
     alpha, gamma, leq, name, elements = galois.alpha, galois.gamma, galois.lattice.leq, galois.show, galois.elements()
 
     def add(key: str, title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

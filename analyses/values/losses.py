@@ -43,7 +43,7 @@ class Loss(NamedTuple):
     """A budget left less than the full precision there."""
 
 
-class Neighbours(Protocol):
+class CallEdges(Protocol):
     def callers(self, context: Context) -> list[tuple[Context, Node]]: ...
 
     def callees(self, context: Context, call: Node) -> list[Context]: ...
@@ -69,7 +69,7 @@ _Path = tuple[_Step, ...]
 
 
 class LossFinder:
-    def __init__(self, solved: Solved, environment: Environment, neighbours: Neighbours) -> None:
+    def __init__(self, solved: Solved, environment: Environment, neighbours: CallEdges) -> None:
         self._solved, self._environment, self._neighbours = solved, environment, neighbours
         self._budget = StepBudget(PRECISE, environment.watch, share=None)
         self._flows: dict[str, _Flow] = {}

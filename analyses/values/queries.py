@@ -25,7 +25,7 @@ from analyses.values.domains.sharing import Footprint, footprints
 from analyses.values.domains.state import State
 from analyses.values.domains.value import NOTHING, Value, initialized, join_all, meet
 from analyses.values.facts import ContextFact, Fact, Place
-from analyses.values.losses import Loss, LossFinder, Neighbours
+from analyses.values.losses import CallEdges, Loss, LossFinder
 from analyses.values.probes import Probes
 from analyses.values.relations import Relations
 from analyses.values.solved import Solved
@@ -200,7 +200,7 @@ class Values:
                 return found[:most]
         return []
 
-    def losses(self, neighbours: Neighbours) -> LossFinder | None:
+    def losses(self, neighbours: CallEdges) -> LossFinder | None:
         """A preview has none."""
         return LossFinder(self.solved, self._inspection, neighbours) if self._inspection else None
 

@@ -26,7 +26,7 @@ _BACKSTOP_MILLISECONDS = 2_000
 """Parts of z3's non-linear arithmetic do not count their work."""
 
 
-class Answer(NamedTuple):
+class SolverReply(NamedTuple):
     changes: Changes | None = None
     impossible: bool = False
 
@@ -37,20 +37,20 @@ class Solver:
         self._context = z3.Context()
         if hasattr(z3, "Z3_enable_concurrent_dec_ref"):
             z3.Z3_enable_concurrent_dec_ref(self._context.ref())
-        self._answers: dict[str, Answer] = {}
+        self._answers: dict[str, SolverReply] = {}
         self._units = 0
 
-    def negate(self, decisions: list[Decision]) -> Answer:
+    def negate(self, decisions: list[Decision]) -> SolverReply:
         """Asks for inputs that make the last of `decisions` go the other way, and the others as before."""
         script = _Script(decisions)
         if script.text not in self._answers:
             spent = len(self._answers) >= budgets.SOLVER_QUERIES or self._units >= budgets.SOLVER_TOTAL_UNITS
             if spent or script.degree > budgets.SOLVER_DEGREE:
-                return Answer()
+                return SolverReply()
             self._answers[script.text] = self._ask(script)
         return self._answers[script.text]
 
-    def _ask(self, script: "_Script") -> Answer:
+    def _ask(self, script: "_Script") -> SolverReply:
         solver = z3.SimpleSolver(ctx=self._context)
         solver.set(rlimit=budgets.SOLVER_QUERY_UNITS, timeout=_BACKSTOP_MILLISECONDS, ctrl_c=False)
         solver.from_string(script.text)
@@ -60,15 +60,15 @@ class Solver:
         if result == z3.unknown and solver.reason_unknown() == "timeout":
             self._units = budgets.SOLVER_TOTAL_UNITS
         if result != z3.sat:
-            return Answer(impossible=result == z3.unsat)
+            return SolverReply(impossible=result == z3.unsat)
         model = solver.model()
         digits = {
             position: model.eval(z3.Int(f"x{position}", self._context), model_completion=True).as_string()
             for position in script.positions
         }
         if any(len(text) > budgets.DIGITS for text in digits.values()):
-            return Answer()
-        return Answer({position: int(text) for position, text in digits.items()})
+            return SolverReply()
+        return SolverReply({position: int(text) for position, text in digits.items()})
 
 
 class _Script:

@@ -30,7 +30,7 @@ _WORTH_SHARING = 20
 _COUNTS = ("right", "total", "imprecise", "wrong", "blank", "unreadable", "followed")
 
 
-class Result(NamedTuple):
+class MarkedAnswer(NamedTuple):
     line: int
     verdict: Verdict
     follows: bool = False
@@ -39,10 +39,10 @@ class Result(NamedTuple):
     hints: int = 0
 
 
-class Row(NamedTuple):
+class MarkedFile(NamedTuple):
     path: str
     total: int
-    answers: Sequence[Result] = ()
+    answers: Sequence[MarkedAnswer] = ()
     message: str | None = None
     """Why it has no marks."""
 
@@ -113,30 +113,34 @@ def _handout(source: Source, dialect: Dialect) -> Handout:
     return Handout(header.words, code_of(source.text), lines)
 
 
-def _row(source: Source | SourceError, handout: Handout | None, dialect: Dialect, plugins: Mapping[str, bytes]) -> Row:
+def _row(
+    source: Source | SourceError, handout: Handout | None, dialect: Dialect, plugins: Mapping[str, bytes]
+) -> MarkedFile:
     """With a handout, its questions count: one that a student has deleted is blank."""
     total = len(handout.questions) if handout else 0
     if isinstance(source, SourceError):
-        return Row(source.path, total, message=source.cause)
+        return MarkedFile(source.path, total, message=source.cause)
     try:
         for path in plugins.keys() - {entry.path for entry in ANALYSES.values()}:  # A worker may start afresh.
             load_plugin(path, plugins[path])
         marking = _marking(source.text, dialect.for_file(source.name), handout)
     except Refusal as refusal:
-        return Row(source.path, total, message=str(refusal))
+        return MarkedFile(source.path, total, message=str(refusal))
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        return Row(source.path, total, message=f"not marked, because of a bug in tip-lsp: {error!r}")
+        return MarkedFile(source.path, total, message=f"not marked, because of a bug in tip-lsp: {error!r}")
     marks = [mark for mark in marking.marks if not handout or mark.question in handout.questions]
-    answers = [Result(m.answer.line, m.verdict, m.follows, m.answer.text, m.message, m.answer.hints) for m in marks]
+    answers = [
+        MarkedAnswer(m.answer.line, m.verdict, m.follows, m.answer.text, m.message, m.answer.hints) for m in marks
+    ]
     for question, line in handout.questions.items() if handout else ():
         if question not in marking.by_question:
-            answers.append(Result(marking.problem.line_of(question) or line, Verdict.BLANK))
-    return Row(source.path, len(answers), sorted(answers))
+            answers.append(MarkedAnswer(marking.problem.line_of(question) or line, Verdict.BLANK))
+    return MarkedFile(source.path, len(answers), sorted(answers))
 
 
-def _print_json(rows: Sequence[Row]) -> None:
+def _print_json(rows: Sequence[MarkedFile]) -> None:
     files = [
         {"path": row.path, **row.counts, "message": row.message, "answers": [each._asdict() for each in row.answers]}
         for row in rows
@@ -144,11 +148,11 @@ def _print_json(rows: Sequence[Row]) -> None:
     print(json.dumps({"files": files}, ensure_ascii=False, indent=2))
 
 
-def _print_csv(rows: Sequence[Row]) -> None:
+def _print_csv(rows: Sequence[MarkedFile]) -> None:
     print_csv([["path", *_COUNTS, "message"], *([row.path, *row.counts.values(), row.message or ""] for row in rows)])
 
 
-def _print_text(rows: Sequence[Row]) -> None:
+def _print_text(rows: Sequence[MarkedFile]) -> None:
     """One file also gets its feedback."""
     for answer in rows[0].answers if len(rows) == 1 else ():
         if answer.message:

@@ -12,7 +12,7 @@ from tip_lsp.features.symbols import FunctionSymbol, occurrence_at
 from tip_lsp.features.targets import call_targets, names_function
 
 
-class Calls(NamedTuple):
+class CallSites(NamedTuple):
     function: Unit
     """The other end: the caller of incoming calls, the callee of outgoing ones."""
     callees: list[Span]
@@ -34,21 +34,21 @@ def function_named(snapshot: Snapshot, name: str, near: int) -> Unit | None:
     return unit if unit and unit.name == name else snapshot.program.functions.get(name)
 
 
-def incoming_calls(snapshot: Snapshot, function: Unit, watch: Watch) -> list[Calls]:
+def incoming_calls(snapshot: Snapshot, function: Unit, watch: Watch) -> list[CallSites]:
     found = []
     for caller in snapshot.program.units:
         watch.check()
         if spans := [span for callee, span in _calls(snapshot, caller) if callee == function]:
-            found.append(Calls(caller, sorted(spans)))
+            found.append(CallSites(caller, sorted(spans)))
     return found
 
 
-def outgoing_calls(snapshot: Snapshot, function: Unit) -> list[Calls]:
+def outgoing_calls(snapshot: Snapshot, function: Unit) -> list[CallSites]:
     """The callees of `function`, in the order of the first call of each."""
     spans: dict[Unit, list[Span]] = {}
     for callee, span in sorted(_calls(snapshot, function), key=lambda call: call[1]):
         spans.setdefault(callee, []).append(span)
-    return [Calls(callee, found) for callee, found in spans.items()]
+    return [CallSites(callee, found) for callee, found in spans.items()]
 
 
 def _calls(snapshot: Snapshot, unit: Unit) -> Iterator[tuple[Unit, Span]]:

@@ -1,6 +1,6 @@
 """What hovers say about the heap: how much of it a call allocates, and which variables share a part of it."""
 
-from analyses.checks.allocation import Allocations, Count, may_allocate
+from analyses.checks.allocation import Allocations, CountFormula, may_allocate
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
@@ -21,7 +21,7 @@ def allocation(snapshot: Snapshot, unit: Unit) -> list[str]:
     return [f"- allocates: at most `{text}` {'cell' if text == '1' else 'cells'}"] if bound else []
 
 
-def _count(count: Count) -> str:
+def _count(count: CountFormula) -> str:
     terms = sorted(count.terms, key=lambda term: (term[1] < 0, not term[0]))
     parts = [(k, f"{abs(k)}*{name}".removeprefix("1*") if name else str(abs(k))) for name, k in terms]
     text = "".join(f" {'-' if k < 0 else '+'} {part}" for k, part in parts)

@@ -28,7 +28,7 @@ class Goal(NamedTuple):
     """The exit through which the search has entered this function, if it has."""
 
 
-class Search:
+class DemandSearch:
     def __init__(self, run: Tabulation) -> None:
         self.run, self.icfg = run, run.icfg
         self.facts = self._columns()
@@ -102,7 +102,7 @@ def answer(task: Task, run: object) -> None:
     ]
     if not here:
         raise Refusal("--demand needs --line" if line is None else f"there is no statement on line {line}")
-    node, search = here[0].first, Search(run)
+    node, search = here[0].first, DemandSearch(run)
     known = {run.name(node, fact): fact for fact in (*node.unit.resolved.variables, *search.facts[node.function])}
     if name not in known:
         raise Refusal(f"--demand: `{node.function}` has no fact `{name}`; it has {', '.join(known)}")

@@ -35,7 +35,7 @@ class Activation(NamedTuple):
     state: Any
 
 
-class Paths:
+class PathFollower:
     """Follows the paths with the fewest rounds first. Two that bring the same state to a node go on as one."""
 
     def __init__(self, task: Task, solution: Solution[Any], shape: type[Analysis]) -> None:
@@ -171,7 +171,7 @@ def _walked(task: Task, shape: type[Analysis], solved: object) -> tuple[Mapping[
         starts = [node for node in task.nodes if not node.successors]
     else:
         starts = [node for node in task.nodes if node.kind is Kind.ENTRY]
-    paths = Paths(task, solved, shape)
+    paths = PathFollower(task, solved, shape)
     rounds = paths.follow(starts)
     return {task.ids[node]: paths.point(node) for node in task.nodes}, rounds
 

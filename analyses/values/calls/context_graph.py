@@ -1,7 +1,7 @@
 """The contexts that count for one version of a program, and the calls between them."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -17,11 +17,11 @@ class ContextGraph:
     """All that some solutions lead to. The order in its tuples says nothing."""
 
     roots: tuple[Solution, ...] = ()
-    contexts: Mapping[str, tuple[Context, ...]] = field(default_factory=dict)
+    contexts: dict[str, tuple[Context, ...]] = field(default_factory=dict)
     """By the name of their function in the source."""
-    calling: Mapping[str, tuple[Context, ...]] = field(default_factory=dict)
+    calling: dict[str, tuple[Context, ...]] = field(default_factory=dict)
     """Likewise, those that call the function."""
-    solutions: Mapping[Key, Solution] = field(default_factory=dict)
+    solutions: dict[Key, Solution] = field(default_factory=dict)
 
     def callees(self, context: Context) -> list[Edge]:
         return [
@@ -66,7 +66,7 @@ class GraphUpdater:
     def update(self, roots: list[Solution]) -> set[str]:
         """Returns the functions whose contexts have changed."""
         old, changed = self.graph, set[str]()
-        contexts, calling, solutions = {**old.contexts}, {**old.calling}, {**old.solutions}
+        contexts, calling, solutions = old.contexts.copy(), old.calling.copy(), old.solutions.copy()
         for pending, step in ((list(roots), 1), (list(old.roots), -1)):
             for solution in pending:
                 if not self._crosses_zero(solution, step):

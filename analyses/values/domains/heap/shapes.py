@@ -27,7 +27,7 @@ class Shape:
     """The fields that lead on. In a doubly linked structure, the first leads on and the second back."""
 
 
-class Chain(NamedTuple):
+class Spine(NamedTuple):
     """The cells that one link leads through."""
 
     cells: list[AbstractCell]
@@ -39,7 +39,7 @@ class Chain(NamedTuple):
     """The cell that it comes back to; None if it ends in null."""
 
 
-def chain(state: State, pointer: Value, location: Location | None, link: str) -> Chain | None:
+def chain(state: State, pointer: Value, location: Location | None, link: str) -> Spine | None:
     """None unless every step is certain. A pointer with a segment needs its `location`."""
     cells: list[AbstractCell] = []
     length, fewest = number(0), 0
@@ -57,7 +57,7 @@ def chain(state: State, pointer: Value, location: Location | None, link: str) ->
             fewest, most = fewest + int(segment.length.low), most + segment.length.high
         cell = sole_cell(pointer)
         if cell is None or cell in cells:
-            return Chain(cells, length, fewest, most, cell) if cell or end_of(pointer) == NULL else None
+            return Spine(cells, length, fewest, most, cell) if cell or end_of(pointer) == NULL else None
         cells.append(cell)
         length, fewest, most = length.shifted(1), fewest + 1, most + 1
         location = cell, (link,)
@@ -109,7 +109,7 @@ def _linear(state: State, pointer: Value, links: tuple[str, ...]) -> Shape | Non
     return Shape("doubly linked cycle" if is_double else "cycle", fewest, most, False, links[: 1 + is_double])
 
 
-def _is_linked_back(state: State, found: Chain, link: str, back: str) -> bool:
+def _is_linked_back(state: State, found: Spine, link: str, back: str) -> bool:
     for cell in found.cells:
         onward = state.read((cell, (link,)))
         if onward.pointers.segment and onward.pointers.segment.back != back:
