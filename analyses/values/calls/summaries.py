@@ -30,6 +30,8 @@ class Progress:
     """The number of the oldest unfinished context whose guess it used, as in Tarjan's algorithm."""
     start: int
     """The steps taken before it."""
+    steps: int = 0
+    """Those that it took, once it has finished."""
     is_running: bool = True
     guess_was_used: bool = False
 
@@ -108,7 +110,8 @@ class SummarySolver:
 
     def _will_do(self, general: Progress) -> bool:
         """In place of a call's own entry: if it adds no alarm, or there is no room for another try."""
-        return 2 * self._budget.taken > self._budget.limit or Region(general.context).alarms <= self._alarms
+        has_room = 3 * (self._budget.total + general.steps) <= 2 * self._budget.limit
+        return not has_room or Region(general.context).alarms <= self._alarms
 
     def _is_costly(self, callee: str, entry: CallState) -> bool:
         """It loops or recurs over arrays, and is not followed exactly."""
@@ -137,7 +140,7 @@ class SummarySolver:
         )
         running = self._running.setdefault(function, [])
         running.append(entry)
-        first_provisional = len(self._provisional)
+        first_provisional, start = len(self._provisional), self._budget.total
         while True:
             interpret(context, self._environment, lambda *call: self._call(progress, *call), self._budget)
             if not (progress.guess_was_used and self._improve_guess(context)):
@@ -147,6 +150,7 @@ class SummarySolver:
                 del self._progress[stale.context.code.name, stale.context.entry]
             del self._provisional[first_provisional:]
         running.pop()
+        progress.steps = self._budget.total - start
         progress.results, progress.is_running = context.results, False
         self._settle(progress, number, first_provisional)
         return progress

@@ -153,6 +153,9 @@ class StateDomain(Transfer, StateLattice):
         if state.numeric:
             state.remove([x for x in state.store if isinstance(x, Temporary) and not self.code.bits[x] & live])
 
+    def has_faulted(self, state: State) -> bool:
+        return any(value is NOTHING and isinstance(slot, Local) for slot, value in state.store.items())
+
     def identity(self, state: State) -> Hashable:
         return CallState(State(state.store, state.origins, state.numeric, state.differences))
 

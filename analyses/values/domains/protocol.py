@@ -66,6 +66,9 @@ class Domain(Lattice[S], Protocol):
     def forget_temporaries(self, state: S, live: int) -> None:
         """Between two statements."""
 
+    def has_faulted(self, state: S) -> bool:
+        """No run is in it: it only goes on from a certain fault, so that the code after that is analysed too."""
+
     def identity(self, state: S) -> Hashable:
         """Equal for equal states."""
 

@@ -175,6 +175,9 @@ class FunctionIterator(BlockIterator[S]):
         return self._at_head(loop, returning)
 
     def _at_head(self, loop: Loop, states: list[S]) -> list[S]:
+        if self.code.has_arrays and len(states) > 1:
+            # An index that is off by one fails on some paths of every round, and each would get an invariant.
+            states = [state for state in states if not self.domain.has_faulted(state)] or states
         self.spend(states)
         for state in states:
             self.domain.canonicalize(state, self.live.before[loop.index], abstract=True)
