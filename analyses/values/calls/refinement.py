@@ -23,6 +23,7 @@ class Refiner:
             dependent.refinements.append(record)
         if solution := record.solution or self._solutions.get(record):
             return solution
+        self._cache.watch.check()
         record.refinements = []
         is_needed = key.precision.calls and bool(self._alarms(record))
         precise = self._precise(record) if is_needed else None
