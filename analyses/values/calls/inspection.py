@@ -57,7 +57,8 @@ class Inspection:
     def _from_main(self) -> Region | None:
         """A program of ordinary size is looked at whole, so that a function knows what its callers do."""
         (main,) = self._reached.roots
-        is_too_much = self.plan("main").is_large or main.is_too_hard or 2 * main.region.steps > (PRECISE.steps or 0)
+        steps = sum([each.region.steps for each in (main, *main.callees.values())])
+        is_too_much = self.plan("main").is_large or main.is_too_hard or 2 * steps > (PRECISE.steps or 0)
         return None if is_too_much else self._solve("main", main.key.entry, lambda site: None, share=2)
 
     def _alone(self, known: tuple[Context, ...]) -> list[Context]:
