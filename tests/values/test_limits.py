@@ -137,7 +137,7 @@ def test_programs_that_multiply_cases_are_analysed_whole_and_soundly(kind):
 
 
 def test_a_costly_loop_is_coarsened_and_the_rest_keeps_its_relations(monkeypatch):
-    monkeypatch.setitem(vars(precision.PRECISE), "steps", 20_000)
+    monkeypatch.setitem(vars(precision.PRECISE), "steps", 10_000)
     steps = " ".join(f"if (x{i} != x{(i * 3 + 1) % 9}) {{ x{i} = x{i} + x{(i + 4) % 9} * n; }}" for i in range(9))
     names = [f"x{i}" for i in range(9)]
     costly = f"while (input) {{ while (input) {{ {steps} while (input) {{ {steps} }} }} }}"
