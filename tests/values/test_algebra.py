@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from analyses.checks.contracts import CONTRADICTION
 from analyses.checks.rules import RULES
 from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.snapshot import Analyzer, analyze
@@ -90,6 +91,34 @@ def test_contracts_are_proved():
     main(n) { return n < 0 ? 0 : root(sum(n)); }"""
     assert alarms(text) == []
     assert alarms(text.replace("2 * r + 1", "2 * r")) == ["contract-failure"]
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "//@ requires a * a + b * b < 2 * a * b;\nmain(a, b) {",
+        "//@ requires a * b > 0 && a > 0;\n//@ requires b < 0;\nmain(a, b) {",
+        "//@ requires a * a + b * b < 2 * a * b || a * a + b * b + 2 * a * b < 0;\nmain(a, b) {",
+        "//@ requires a * a + b * b <= 2 * a * b;\nmain(a, b) {\n//@ assume a * a + b * b != 2 * a * b;",
+        "main(a) { var i, s; i = 0; s = 0; while (i < a) { i++; s = s + i; }\n//@ assume 2 * s != i * i + i;",
+        "//@ requires a * b > 9 && a > 0;\nmain(a, b) { var i, s; i = 0; s = 0;\n"
+        "while (i < a) { i++; s = s + b;\n//@ assume s < 5;\n}",
+        "main() { return 0; }\n//@ requires a * a + b * b < 2 * a * b;\nunused(a, b) {",
+        "//@ requires (forall (k : 0 .. 2) k < a) || b > 0;\n//@ requires a * a + b * b < 2 * a * b;\nunused(a, b) {",
+    ],
+)
+def test_assumptions_that_only_algebra_sees_to_contradict_are_reported(code):
+    found = [each for each in analyze(code + "\nassert a == 7; return 0; }").diagnostics if RULES[each.code].fault]
+    assert [each.message.startswith(CONTRADICTION) for each in found] == [True]
+
+
+def test_an_assumption_that_no_run_gets_to_is_no_contradiction():
+    text = """read(a) {
+      //@ assume a > 0 || a < 0 - 5;
+      return a;
+    }
+    main(a, b) { if ((a + 1) * b != a * b + b) output read(a); assert a * b != 7; return 0; }"""
+    assert alarms(text) == ["assertion-failure"]
 
 
 def test_a_loop_shows_its_equation_first():

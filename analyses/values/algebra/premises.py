@@ -1,7 +1,7 @@
 """What the prover takes from the engine: the calls, the code that may run, linear relations, and the open checks."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
@@ -19,7 +19,7 @@ from analyses.values.precision import FEW, MAX_CASES, MAX_CELLS
 from analyses.values.terms import Term
 
 Outcome = tuple[str, int, bool]
-"""A function, a test or a check in it, and whether that succeeds."""
+"""A function, a test, a check or the `return` in it, and whether that succeeds."""
 
 
 def index_of(place: ex.Variable) -> int:
@@ -59,7 +59,12 @@ class Premises:
         self.codes = {name: contexts[0].code for name, contexts in self.contexts.items()}
         self.has_failed = any(context.failure for context in pending)
         self.goals = {goal for context in pending for goal in _goals(context)}
-        """The outcomes that lead to an alarm."""
+        """The outcomes that lead to an alarm, or past assumptions."""
+        self.assumed = {x for code in self.codes.values() for x in _assumed(code, code is starts[0].code)} - self.goals
+        """The ways past assumptions. If there is none, that must be told, as anything could then be proved."""
+        if self.assumed and (main := self.codes.get("main")):
+            self.goals.add(("main", len(main.body.points) - 1, True))  # Each may be passed, and yet not all of them.
+        self.goals |= self.assumed
         self._below: dict[str, set[str]] = {}
         self._linear: dict[tuple[str, int, bool], list[Atom]] = {}
 
@@ -117,6 +122,20 @@ def _goals(context: Context) -> list[Outcome]:
             found.append(guard)
             index = guard[0]
     return [(context.code.name, *each) for each in found if _is_arithmetic(st.operands(points[each[0]])[0])]
+
+
+def _assumed(code: Code, is_root: bool) -> Iterator[Outcome]:
+    """What the root requires is taken on trust as well. It stands before any loop or call."""
+    points, trusts = code.body.points, is_root
+    for point in points:
+        if isinstance(point, st.Invoke) or (isinstance(point, st.Loop) and not point.is_quantifier):
+            trusts = False
+        standing = point.standing if isinstance(point, st.Check) and isinstance(point.obligation, st.Nonzero) else None
+        if standing is st.Standing.ASSUMED or (trusts and standing is st.Standing.KNOWN):
+            yield code.name, point.index, True
+            while guard := point.guard:
+                yield from ((code.name, guard[0], truth) for truth in (True, False))
+                point = points[guard[0]]
 
 
 def _is_arithmetic(condition: ex.Expression) -> bool:

@@ -91,6 +91,8 @@ class Prover:
             self._has_dropped = False
             self.possible: set[Outcome] = set()
             """The goals that it has not ruled out."""
+            self.unmet = set(premises.assumed)
+            """An assumption that no path gets to is not to blame."""
             self.skipped: set[str] = set()
             """The functions that have calls which it has not followed."""
             self.paths: defaultdict[tuple[int, bool], list[Path]] = defaultdict(list)
@@ -181,6 +183,7 @@ class Prover:
             case st.Check() | st.Store() | st.Print() | st.Skip():
                 return paths
             case st.Leave():
+                self._outcome(code, each.index, ex.Constant(1), True, paths, is_needed=False)
                 exits += [x.assigned(len(x.frame) - 1, v) for old in paths for x, v in self._values(each.value, old)]
                 return []
             case st.Conditional():
@@ -242,11 +245,16 @@ class Prover:
         is_open = goal in self._premises.goals and goal not in self.possible
         if not (is_open or is_needed):
             return []
-        paths = [new for old in paths for new in self._where(condition, truth, old)]
-        if is_open and all(path.formula.is_contradictory() for path in self._informed(code, point, paths)):
+        found = [new for old in paths for new in self._where(condition, truth, old)]
+        if is_open and self._are_infeasible(code, point, found):
+            if goal in self.unmet and not self._are_infeasible(code, point, paths):
+                self.unmet.remove(goal)
             return []
         self.possible.add(goal)
-        return paths
+        return found
+
+    def _are_infeasible(self, code: Code, point: int, paths: list[Path]) -> bool:
+        return all(path.formula.is_contradictory() for path in self._informed(code, point, paths))
 
     def _where(self, condition: ex.Expression, truth: bool, path: Path) -> list[Path]:
         found = []

@@ -1,5 +1,6 @@
 """Puts the prover to work on the alarms that a region has left."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from analyses.semantics.core import expressions as ex
@@ -58,7 +59,7 @@ def refined(region: Region, share: int, watch: Watch) -> Region:
             with suppress(OutOfSteps):
                 prover = Prover(premises, premises.codes[name], effort)
                 covered = {goal for goal in goals if goal[0] == name or goal[0] not in prover.skipped}
-                impossible |= covered - prover.possible
+                impossible |= covered - prover.possible - prover.unmet
                 pending -= covered
             left -= given - effort.left
     for context in region.contexts:
@@ -68,13 +69,29 @@ def refined(region: Region, share: int, watch: Watch) -> Region:
 
 def _prune(context: Context, impossible: set[tuple[int, bool]]) -> None:
     seen, dead = context.seen, set[int]()
-    for point in context.code.body.points if impossible else ():
-        if point.guard and (point.guard in impossible or point.guard[0] in dead):
-            dead.add(point.index)
-            seen.states.pop(point.index, None)
-            seen.returned.pop(point.index, None)
+    if impossible:
+        _may_finish(context.code.body.instructions, True, impossible, dead)
+    for index in dead:
+        seen.states.pop(index, None)
+        seen.returned.pop(index, None)
     seen.decided = {point: not truth for point, truth in sorted(impossible)}
     seen.alarms = {(fault, point) for fault, point in seen.alarms if point not in dead and point not in seen.decided}
     seen.escapes = {each for each in seen.escapes if each[0] not in dead}
     seen.overflows = [each for each in seen.overflows if each[0] not in dead]
     context.calls = [each for each in context.calls if each[0] not in dead]
+
+
+def _may_finish(block: Sequence[st.Point], is_live: bool, impossible: set[tuple[int, bool]], dead: set[int]) -> bool:
+    """Adds to `dead` the points that only impossible outcomes lead to."""
+    for each in block:
+        holds, fails = [is_live and (each.index, truth) not in impossible for truth in (True, False)]
+        if not (holds if isinstance(each, st.Leave) else is_live):
+            dead.add(each.index)
+        if isinstance(each, st.Conditional):
+            is_live = _may_finish(each.then, holds, impossible, dead)
+            is_live |= _may_finish(each.otherwise, fails, impossible, dead)
+        elif isinstance(each, st.Loop):
+            _may_finish([*each.head, each.test, *each.body], is_live, impossible, dead)
+        else:
+            is_live = holds
+    return is_live
