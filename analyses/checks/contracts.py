@@ -127,7 +127,7 @@ def contradictions(contexts: Sequence[Context], solved: Solved) -> list[Finding]
     reached: dict[tree.Contract, bool] = {}
     for context in contexts:
         for contract, first, after in solved.source(context).assumptions:
-            if first in context.seen.states:
+            if first in context.seen.states and (contract.keyword == "assume" or solved.is_root(context)):
                 reached[contract] = reached.get(contract, False) or after in context.seen.states
     message = (
         f"{CONTRADICTION} assumption: it faults, or contradicts itself or what holds before it. "
@@ -136,7 +136,7 @@ def contradictions(contexts: Sequence[Context], solved: Solved) -> list[Finding]
     return [
         Finding(CONTRACT_FAILURE, contract.span, message, certain=True)
         for contract, is_passed in reached.items()
-        if not is_passed and (contract.keyword == "assume" or any(map(solved.is_root, contexts)))
+        if not is_passed
     ]
 
 

@@ -112,6 +112,14 @@ def test_assumptions_that_only_algebra_sees_to_contradict_are_reported(code):
     assert [each.message.startswith(CONTRADICTION) for each in found] == [True]
 
 
+def test_a_caller_does_not_hide_a_contradiction_in_what_an_unused_function_requires():
+    text = """//@ requires a * a + b * b < 2 * a * b;
+    //@ ensures result == 42;
+    unused(a, b) { return a; }
+    caller(a, b) { return unused(a, b); }"""
+    assert any(each.message.startswith(CONTRADICTION) for each in analyze(text).diagnostics)
+
+
 def test_an_assumption_that_no_run_gets_to_is_no_contradiction():
     text = """read(a) {
       //@ assume a > 0 || a < 0 - 5;
