@@ -157,6 +157,8 @@ class SummarySolver:
 
     def _settle(self, progress: Progress, number: int, first_provisional: int) -> None:
         """A context is final, with all that it started, once it rests on the guess of no older one."""
+        # That includes a summary which it tried and did not take: another call may yet take it.
+        progress.rests_on = min([each.rests_on for each in (progress, *self._provisional[first_provisional:])])
         if progress.rests_on < number:
             self._provisional.append(progress)
             return
