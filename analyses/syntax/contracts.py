@@ -13,7 +13,7 @@ from analyses.limits import MAX_CONTRACT_TOKENS
 from analyses.syntax import tree
 from analyses.syntax.grammar import Grammar, Mismatch
 from analyses.syntax.size import too_long
-from analyses.syntax.tokens import Token, TokenKind, code_tokens, comments, is_closed_comment, mask, scan
+from analyses.syntax.tokens import Token, TokenKind, comments, is_closed_comment, mask, scan
 from analyses.syntax.tree import Contract, Expr, Node
 from analyses.text import Span
 
@@ -25,7 +25,7 @@ BUILT_IN = "old", "length", "forall"
 """They are names unless a `(` follows."""
 INVALID = "invalid-contract"
 
-START = re.compile(rf"{MARKER}[ \t]*({'|'.join(KEYWORDS)})\b")
+START = re.compile(rf"{MARKER}[^\S\r\n]*({'|'.join(KEYWORDS)})\b")
 _PARENTHESIS = re.compile(r"\s*\(")
 _CODE = re.compile(r"\S")
 _PLACES = {
@@ -107,7 +107,7 @@ def free_names(node: Node, bound: frozenset[str] = frozenset()) -> list[tree.Nam
 
 
 def _keyword(text: str, comment: Span) -> str:
-    return next(code_tokens(text[comment.start + len(MARKER) : comment.end])).text
+    return cast(re.Match[str], START.match(text, comment.start))[1]
 
 
 def _may_precede(keyword: str, subject: Node) -> bool:

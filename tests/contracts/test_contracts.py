@@ -181,6 +181,10 @@ def test_an_invalid_contract_is_left_out(contract):
     assert Machine(analyze(program(text)).program).run([0]).fault is None
 
 
+def test_a_no_break_space_does_not_turn_a_contract_into_a_comment():
+    assert [each.code for each in found("//@\xa0ensures result == 1|main(n) { return n; }")] == ["contract-failure"]
+
+
 @pytest.mark.parametrize("written", ["n <==> n", "\\result > 0", "n ≥ 0", "exists (k : 0 .. n) k"])
 def test_the_notation_of_other_verifiers_is_translated(written):
     (invalid,) = found(f"//@ ensures {written}|main(n) {{ return n; }}")
