@@ -62,6 +62,19 @@ def test_what_holds_only_for_most_numbers_is_not_proved(code):
     assert "assertion-failure" in alarms(f"main(a, b) {{ var i, s; {code} return 0; }}")
 
 
+def test_a_few_rounds_need_no_invariant():
+    text = "main(x) { var c, v; v = 0; for (c : 1 .. 4) v = v * x + c; assert v == x * x + 2 * x + 3; return v; }"
+    assert alarms(text) == []
+    assert alarms(text.replace(".. 4", ".. 5")) == ["assertion-failure"]
+
+
+def test_an_invariant_takes_over_where_the_rounds_give_large_polynomials():
+    text = """main(a, b) { var i, s, p; s = 0; p = 1;
+      for (i : 0 .. 12) { s = s + p; p = p * (a * b + a + 1); }
+      assert s * (a * b + a) == p - 1; return 0; }"""
+    assert alarms(text) == []
+
+
 def test_a_call_that_is_not_followed_counts_too():
     text = """check(a, b) { assert a * a == b; return 0; }
     main(n) { var f; f = check; return check(n, n * n) + f(n, n * n + n); }"""

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple, assert_never
 
+from analyses.limits import MAX_DEGREE
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.interpreter.runtime import OPERATORS
@@ -201,8 +202,14 @@ class Prover:
             self.paths[loop.test.index, False] += paths if code is self._root else []
             return self._outcome(code, loop.test.index, loop.test.condition, truth, paths)
 
+        leaving, done = list[Path](), 0
+        while done <= MAX_CASES and self._is_worth_unrolling(loop, paths):
+            leaving += tested(paths, False)
+            if not (paths := self._run(code, loop.body, tested(paths, True), exits)):
+                return leaving
+            done += 1
         written, counter, rounds = written_in(code, loop), rounds_index(code.body), self._fresh()
-        paths = [path.assigned(counter, ZERO) for path in paths]
+        paths = [path.assigned(counter, number(done)) for path in paths]
         self._establish(code, loop.index, paths)
         heads = [
             path._replace(frame=tuple([self._fresh() if i in written else x for i, x in enumerate(path.frame)]))
@@ -215,7 +222,18 @@ class Prover:
         self._establish(code, loop.index, returning)
         # What took products to prove is then there as a plain inequality.
         bounds = [x for x in self._candidates(code, loop.index) if isinstance(x, Atom) and x.symbol == ">="]
-        return tested([new for old in paths + returning for new in old.assume(bounds)], False)
+        return leaving + tested([new for old in paths + returning for new in old.assume(bounds)], False)
+
+    def _is_worth_unrolling(self, loop: st.Loop, paths: list[Path]) -> bool:
+        """A few straight rounds need no invariant, and may have no polynomial one. A hover wants one all the same."""
+        test = loop.test.condition
+        if self._all_variables or len(paths) > 1 or not isinstance(test, ex.Comparison):
+            return False
+        if any(2 * value.degree > MAX_DEGREE for path in paths for value in path.frame):
+            return False
+        gaps = [left - right for path in paths for _, left, right in self._operands(test, path)]
+        is_straight = not any(isinstance(each, st.Conditional | st.Loop | st.Invoke) for each in loop.body)
+        return is_straight and len(gaps) == 1 and not gaps[0].degree and abs(gaps[0].constant) <= MAX_CASES
 
     def _call(self, code: Code, call: st.Invoke, path: Path) -> list[Path]:
         premises, target = self._premises, index_of(call.target)
