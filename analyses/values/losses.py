@@ -28,7 +28,7 @@ from analyses.values.domains.value import TooComplex
 from analyses.values.precision import CHEAP, FALLBACK, MAX_CASES, MAX_CELLS, PRECISE, Precision
 from analyses.values.solved import Solved
 
-_STEPS = 5_000
+_STEPS = 3_000
 """For all the checks of one function."""
 
 Kind = Literal["join", "invariant", "entry", "loop", "recursion", "cells", "elements"]
@@ -73,6 +73,8 @@ class LossFinder:
         self._solved, self._environment, self._neighbours = solved, environment, neighbours
         self._budget = StepBudget(PRECISE, environment.watch, share=None)
         self._flows: dict[str, _Flow] = {}
+        self._untried: set[_Path] = set()
+        """Ways that are replayed only if the search comes back to them."""
 
     def find(self, context: Context, point: int, outcome: bool, fault: str) -> Loss | None:
         """None if some path fails by itself. A loss is called sure only if every path has been seen to its end."""
@@ -85,8 +87,9 @@ class LossFinder:
         is_complete = True
         try:
             while paths:
-                ways = self._back(path := paths.pop(), fault)
-                if ways is None:
+                if (path := paths.pop()) in self._untried and not self._fails(path, fault):
+                    continue
+                if (ways := self._back(path, fault)) is None:
                     return self._summary(path, "elements")
                 if not isinstance(ways, Loss):
                     paths += [way for way in ways[::-1] if way not in paths]
@@ -130,17 +133,26 @@ class LossFinder:
                     for each in callee.code.body.points
                     if isinstance(each, st.Leave)
                 ]
-                return [way for way in exits if self._fails(way, fault)] or ways
+                return self._failing(exits, fault) or ways
             return ways
-        if not (ways and self._fails(path, fault)):
-            return None
         if kind == "invariant" and (lap := next((i for i, x in enumerate(path) if i and x[:2] == first[:2]), 0)):
+            if not self._fails(path, fault):
+                return None
             if (fails := self._fails(ways[0], fault)) is None:
                 return None if _reads_input(path) else []
             return ways[:1] if fails else self._loss("loop", context, merger) if self._matters(path, lap) else []
-        ways = [way for way in ways if self._fails(way, fault)]
-        outer = [way for way in ways if not (way[0].enters and self._recurs(way))]
-        return outer or ways or self._loss(kind, context, merger, point)
+        inner = [way for way in ways if way[0].enters and self._recurs(way)]
+        if failing := self._failing([way for way in ways if way not in inner], fault) or self._failing(inner, fault):
+            return failing
+        return self._loss(kind, context, merger, point) if ways and self._fails(path, fault) else None
+
+    def _failing(self, ways: list[_Path], fault: str) -> list[_Path]:
+        """The first that fails, and those after it."""
+        for index, way in enumerate(ways):
+            if self._fails(way, fault):
+                self._untried.update(ways[index + 1 :])
+                return ways[index:]
+        return []
 
     def _recurs(self, path: _Path) -> bool:
         """Whether it starts with a call of a function that it has come out of, or gone up from, already."""
