@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, proxy
 
 from analyses.semantics.program import Resolved
 from analyses.syntax import tree
@@ -24,7 +24,7 @@ class Evidence:
 
     @cached_property
     def losses(self) -> LossFinder | None:
-        return self.values.losses(self)
+        return self.values.losses(proxy(self))  # A cycle would keep each version's states alive.
 
     def _ask(self, method: Callable[..., _T], *arguments: object) -> _T:
         self.queries[method, arguments] = answer = method(self.solved, *arguments)

@@ -202,5 +202,6 @@ class Runner(Machine):
                 value = Pointer(frame.cells[position]) if isinstance(slot, Address) else frame.cells[position].value
             variables[slot] = int if slot in suspect.idle and value is not None else copied(value)
         contents = [(cell.site, copied(cell.value)) for cell in cells]
+        del copied  # It refers to itself, and to the machine.
         has_elements = arrays or any(not isinstance(site.node, tree.Name | tree.Alloc) for site, _ in contents)
         return Picture(variables, contents, set(cells), is_aligned and not has_elements)

@@ -102,6 +102,7 @@ class EndlessLoops:
             probes.asked.clear()
             search = Search(values.program, probes, lambda name: self._suspects(name, probes))
             self._found = search.run(QUICK)
+            search.runner.release()
             asked = {probes.code(name).function for name in [*probes.asked]}
             self._basis = {name: self._stamp(name, probes) for name in asked | search.runner.entered}
         return self._found

@@ -2,6 +2,7 @@
 
 import gc
 import re
+import weakref
 
 from analyses import memo
 from analyses.snapshot import Analyzer
@@ -26,6 +27,22 @@ def test_edits_and_hovers_leave_nothing_for_the_collector():
         edit(1)
         edit(2)
         assert gc.collect() == 0
+    finally:
+        gc.enable()
+
+
+def test_a_warning_and_a_search_for_endless_loops_keep_no_old_version_alive():
+    analyzer = Analyzer()
+    text = "main(n) { var d; d = n; while (d != 7) { d = d / 2; } return 1 / (n - 14); }"
+    gc.disable()
+    try:
+        first = analyzer.analyze(text)
+        assert [each.code for each in first.diagnostics] == ["endless-loop", "division-by-zero"]
+        old = weakref.ref(first.program.functions["main"].resolved)
+        del first
+        for limit in "89":
+            analyzer.analyze(text.replace("7", limit))
+        assert old() is None
     finally:
         gc.enable()
 

@@ -53,6 +53,10 @@ class Machine(Runtime):
         (result or self.output)(self.stack.pop())
         return self._returned()
 
+    def release(self) -> None:
+        """Its routines refer to it, so until this is called only the garbage collector can free it and its program."""
+        self._routines, self.frames, self.inputs = {}, [], iter(())
+
     def _reset(self, budget: Budget) -> None:
         super()._reset(budget)
         self._position = self._variables = 0
