@@ -158,6 +158,7 @@ class Runner(Machine):
         try:
             picture = self._picture(visit.suspect)
         except _NoPicture:
+            self._steps += _LARGEST_MOMENT
             return
         if visit.sightings and picture == visit.sightings[-1].picture:
             visit.has_new_cells = picture.originals != visit.sightings[-1].picture.originals
@@ -172,7 +173,7 @@ class Runner(Machine):
 
         def copied(value: Value | None) -> Datum:
             nonlocal left
-            left, self._steps = left - 1, self._steps + 1
+            left -= 1
             if value is None or isinstance(value, int | str):
                 return value
             if isinstance(value, dict) and left > 0:
@@ -202,6 +203,6 @@ class Runner(Machine):
                 value = Pointer(frame.cells[position]) if isinstance(slot, Address) else frame.cells[position].value
             variables[slot] = int if slot in suspect.idle and value is not None else copied(value)
         contents = [(cell.site, copied(cell.value)) for cell in cells]
-        del copied  # It refers to itself, and to the machine.
+        self._steps += _LARGEST_MOMENT - left
         has_elements = arrays or any(not isinstance(site.node, tree.Name | tree.Alloc) for site, _ in contents)
         return Picture(variables, contents, set(cells), is_aligned and not has_elements)

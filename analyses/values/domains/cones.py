@@ -45,7 +45,7 @@ class Cone:
         """The `extent` of one column."""
         bounds = self._ranges.get(column)
         if bounds is None:
-            bounds = self._ranges[column] = extent(self, _unit(self.width, column))
+            bounds = self._ranges[column] = _extent(self, itemgetter(column))
         return bounds
 
     def __hash__(self) -> int:
@@ -164,13 +164,16 @@ def product(width: int, factors: tuple[tuple[Cone, tuple[int, ...]], ...]) -> Co
 @memoized
 def extent(cone: Cone, form: Vector) -> Bounds:
     """The least and the greatest integer that `form` can be."""
-    for line in cone.lines:
-        if sum(map(mul, form, line)):
-            return -inf, inf
+    return _extent(cone, lambda generator: sum(map(mul, form, generator)))
+
+
+def _extent(cone: Cone, measure: Callable[[Vector], int]) -> Bounds:
+    if any(map(measure, cone.lines)):
+        return -inf, inf
     low: Bound = inf
     high: Bound = -inf
     for ray in cone.rays:
-        value = sum(map(mul, form, ray))
+        value = measure(ray)
         if ray[0]:
             ceiling, floor = -(-value // ray[0]), value // ray[0]
             low = ceiling if ceiling < low else low
