@@ -72,7 +72,7 @@ def _failure(
         resolved, body = evidence.resolved(context), context.code.body
         message += _passing(node, clause, resolved) if doubt.text else ""
         is_blind = not (evidence.solved.is_reached(resolved.name) or body.integers.issuperset(body.parameters))
-        doubt = doubt._replace(text=doubt.text + _UNREACHED * (is_blind and _reads_cells(clause.node)))
+        doubt = doubt._replace(text=doubt.text + _UNREACHED * (is_blind and _reads_cells(clause)))
     notes = doubt.notes + numbered([*path, last])
     return Finding(CONTRACT_FAILURE, node.span, message + doubt.text, notes, certain=certain is not None)
 
@@ -105,8 +105,10 @@ def _passing(node: Node, clause: Clause, caller: Resolved) -> str:
     return f" This call passes {' and '.join(shown)}." if shown else ""
 
 
-def _reads_cells(node: Node) -> bool:
-    return any(isinstance(x, tree.Deref | tree.Index) or is_length(x) for x in tree.walk(node))
+def _reads_cells(clause: Clause) -> bool:
+    """By its span, since that of a `decreases` has no node in the tree."""
+    nodes = [x for x in tree.walk(clause.contract) if clause.node.start <= x.start and x.end <= clause.node.end]
+    return any(isinstance(x, tree.Deref | tree.Index) or is_length(x) for x in nodes)
 
 
 def _always_fails(node: Node, clause: Clause, contexts: Sequence[Context], solved: Solved) -> bool:

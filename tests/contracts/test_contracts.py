@@ -181,6 +181,13 @@ def test_an_invalid_contract_is_left_out(contract):
     assert Machine(analyze(program(text)).program).run([0]).fault is None
 
 
+@pytest.mark.parametrize(("measure", "is_about_cells"), [("n", False), ("*p", True)])
+def test_a_measure_may_fail_to_fall_in_an_unused_function_with_a_pointer(measure, is_about_cells):
+    (failure,) = found(f"f(p, n) {{|//@ decreases {measure}|while (n > 0) {{ *p = input; n = input; }} return 0; }}")
+    assert failure.code == "contract-failure"
+    assert ("Until `main` calls" in failure.message) == is_about_cells
+
+
 def test_a_no_break_space_does_not_turn_a_contract_into_a_comment():
     assert [each.code for each in found("//@\xa0ensures result == 1|main(n) { return n; }")] == ["contract-failure"]
 
