@@ -6,9 +6,12 @@ import pytest
 
 from analyses.framework.options import Options, Refusal
 from analyses.framework.subject import front_end
+from analyses.syntax.parsed import Dialect
 from analyses.textbook.driver import run_analysis
 from analyses.textbook.registry import ANALYSES
+from analyses.textbook.worksheet.making import worksheet
 from analyses.watch import Watch
+from tip_lsp.features.fading import faded
 
 SCALARS = """\
 twice(k) { return k + k; }
@@ -56,6 +59,40 @@ def test_values():
     assert after(result, "flag = not flag and sum > 0 or n < 0")["flag"] == "[0, 1]"
 
 
+@pytest.mark.parametrize(
+    ("body", "value"),
+    [
+        ("return n > 0 ? 1 : 2;", "[1, 2]"),
+        ("x = 10 + (n > 0 ? (n > 1 ? 1 : 2) * 2 : 3); return x;", "[12, 14]"),
+        ("x = 0; p = &x; *p = n > 0 ? id(4) : 5; return x;", "[0, 5]"),
+        ("x = 0; while ((n > 0 ? x : 9) < 1) x = 7; return x;", "[0, 7]"),
+    ],
+)
+def test_a_choice_inside_an_expression(body, value):
+    result = run(f"id(v) {{ return v; }} main(n) {{ var x, p; {body} }}", "interval", context="call-string:1")
+    assert result.own_state(result.nodes[-1].id)["result"] == value
+
+
+def test_a_choice_in_a_condition_is_made_in_each_round():
+    text = "main() {\nvar x;\nx = 0;\nwhile (x > 0 ? false : true) {\noutput 1;\nx = secret();\n}\nreturn 0; }"
+    assert run(text, "information-flow").remarks
+    assert run(text, "slice", line=5).data["solution"] == {"lines": [3, 4, 5, 6]}
+
+
+@pytest.mark.parametrize("cursor", ["for (i : 0", "sum++", "sum = flag ?"])
+def test_fading_from_a_statement_of_sip(cursor):
+    gone = " ".join(SCALARS[slice(*span)] for span in faded(front_end(SCALARS), SCALARS.index(cursor), False, Watch()))
+    assert "return sum" in gone
+    assert cursor not in gone
+
+
+def test_a_worksheet_asks_nothing_of_a_line_with_several_nodes():
+    sheet = worksheet(SCALARS, ANALYSES["sign"], Options(), Dialect.SIP, Watch()).splitlines()
+    assert [line.strip() for line in sheet[3:] if "//=" not in line] == [
+        *["for (i : 0 .. 10)", "for (i : 1 .. twice(n) by 2) {", "sum = flag ? sum : 0 - sum;", "}"]
+    ]
+
+
 def test_all_elements_are_one_cell():
     assert after(run(ARRAYS, "constant"), "*cells[n] = 5")["y"] == "⊤"
     live = run(ARRAYS, "live")
@@ -84,7 +121,7 @@ def test_every_analysis_answers_or_names_what_it_refuses(name):
 @pytest.mark.parametrize(
     ("statement", "options", "named"),
     [
-        ("n = 1 + (n > 0 ? 1 : 2);", Options(), "`? :`"),
+        ("n = input + (n > 0 ? input : 2);", Options(), "`? :`"),
         ("(*cell(n))++;", Options(), "`++` with a call"),
         ("n--;", Options(transform=True), "--transform does not take `--`"),
     ],

@@ -13,7 +13,7 @@ from tip_lsp.features.runs import Choice, attempt
 
 def faded(subject: Subject, offset: int, forward: bool, watch: Watch) -> list[Span]:
     """`offset` and the spans are in the text as the user wrote it."""
-    line, column = position(subject, _criterion(subject, completed_offset(subject, offset), forward))
+    line, column = _criterion(subject, completed_offset(subject, offset), forward)
     outcome = attempt(subject, Choice("slice", {"line": line, "column": column, "forward": forward}), watch)
     if outcome.result is None or outcome.result.stopped:
         raise RequestFailed((outcome.result and outcome.result.stopped) or outcome.failure)
@@ -22,20 +22,28 @@ def faded(subject: Subject, offset: int, forward: bool, watch: Watch) -> list[Sp
     return [written for span in spans if (written := written_span(subject, span)).start < written.end]
 
 
-def _criterion(subject: Subject, offset: int, forward: bool) -> int:
-    """Where the statement or condition at the cursor starts. In the indentation, that is the next one."""
+def _criterion(subject: Subject, offset: int, forward: bool) -> tuple[int, int | None]:
+    """The line and column of the statement or condition at the cursor. In the indentation, that is the next one."""
     rest = subject.text[offset:]
     offset += len(rest) - len(rest.lstrip(" \t")) if subject.text[offset - 1 : offset].isspace() else 0
     unit = subject.program.unit_at(offset)
     for node in reversed(tree.path_to(unit.tree, offset - unit.start) if unit else ()):
         assert unit
         if isinstance(node, tree.If | tree.While) and offset - unit.start <= node.condition.end + 1:
-            return unit.span(node.condition).start
-        if isinstance(node, tree.SimpleStmt) and is_written(subject, unit.span(node).start):
-            return unit.span(node).start
+            return position(subject, unit.span(node.condition).start)
+        if _is_several_nodes(node, offset - unit.start):
+            return position(subject, unit.span(node).start)[0], None
+        if isinstance(node, tree.SimpleStmt | tree.Increment) and is_written(subject, unit.span(node).start):
+            return position(subject, unit.span(node).start)
         if forward and isinstance(node, tree.Function) and offset - unit.start <= node.parameters_end:
-            return unit.span(node.name).start
+            return position(subject, unit.span(node.name).start)
     raise RequestFailed("Put the cursor on a statement or a condition to slice from.")
+
+
+def _is_several_nodes(node: tree.Node, cursor: int) -> bool:
+    if isinstance(node, tree.ForLoop):
+        return cursor < node.body.start
+    return isinstance(node, tree.Assign | tree.Output) and isinstance(node.value, tree.Ternary)
 
 
 def _outside(unit: Unit, node: tree.Node, kept: Set[Span]) -> Iterator[Span]:

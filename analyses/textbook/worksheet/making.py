@@ -1,11 +1,12 @@
 """Makes a worksheet of a program."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 from analyses.findings import Edit
 from analyses.framework.options import OPTIONS, Options, Refusal
-from analyses.framework.subject import completed, written_offset
+from analyses.framework.subject import Subject, completed, is_written, written_offset
 from analyses.syntax import layout, tree
 from analyses.syntax.parsed import Dialect
 from analyses.syntax.tokens import comments
@@ -30,7 +31,7 @@ def worksheet(text: str, entry: Entry, options: Options, dialect: Dialect, watch
     if not (problem.statements if problem.is_flow_sensitive else problem.judge.solution):
         raise Refusal("the program has nothing to ask about")
     if problem.is_flow_sensitive:
-        text = layout.apply(text, _line_breaks(text, problem))
+        text = layout.apply(text, _line_breaks(text, problem.subject))
         text = layout.apply(text, _blanks(text, Problem(completed(text, dialect), entry, options, watch)))
     else:
         text = newline.join([text.rstrip(), "", *(f"{MARKER} {name}: ?" for name in problem.judge.solution)])
@@ -39,28 +40,31 @@ def worksheet(text: str, entry: Entry, options: Options, dialect: Dialect, watch
     return f"// tip: worksheet {words}{newline}{text.rstrip()}{newline}"
 
 
-def _line_breaks(text: str, problem: Problem) -> Iterator[Edit]:
-    """Gives each node a line of its own."""
-    subject, taken = problem.subject, -1
-    keywords = {
-        unit.span(node.condition).start: unit.span(node).start
-        for unit in subject.program.units
-        for node in tree.walk(unit.tree)
-        if isinstance(node, tree.If | tree.While)
-    }
-    for node in sorted(problem.statements, key=lambda node: node.span):
-        start = keywords.get(node.span.start, node.span.start) if node.kind == "condition" else node.span.start
-        if taken == (taken := subject.lines.line_of(node.span.start)):
-            end = written_offset(subject, start)
-            gap = Span(len(text[:end].rstrip(" \t")), end)
-            before = text[layout.line_start(text, end) : gap.start]
-            deeper = "  " * ("{" in before or not before.endswith(";"))
-            yield Edit(gap, layout.newline_of(text) + layout.indentation(text, end) + deeper)
+def _line_breaks(text: str, subject: Subject) -> Iterator[Edit]:
+    """Gives each statement a line of its own."""
+    taken = -1
+    for unit in subject.program.units:
+        for node in tree.walk(unit.tree):
+            start = unit.span(node).start
+            if isinstance(node, tree.Block) or not isinstance(node, tree.Stmt | tree.VarDeclaration):
+                continue
+            if not is_written(subject, start):
+                continue
+            if subject.lines.line_of(start) == taken:
+                end = written_offset(subject, start)
+                gap = Span(len(text[:end].rstrip(" \t")), end)
+                before = text[layout.line_start(text, end) : gap.start]
+                deeper = "  " * ("{" in before or not before.endswith(";"))
+                yield Edit(gap, layout.newline_of(text) + layout.indentation(text, end) + deeper)
+            head = [part for part in tree.children(node) if not isinstance(part, tree.Stmt)] or [node]
+            taken = subject.lines.line_of(unit.span(head[-1]).end)
 
 
 def _blanks(text: str, problem: Problem) -> Iterator[Edit]:
+    """A line with several nodes, such as the head of a `for`, has no one state to ask for."""
     lines = LineIndex(text)
-    numbers = sorted({problem.subject.lines.line_of(node.span.start) for node in problem.statements})
+    counts = Counter(problem.subject.lines.line_of(node.span.start) for node in problem.statements)
+    numbers = sorted(line for line, count in counts.items() if count == 1)
     open_comments = {lines.line_of(start): start for start, end in comments(text) if "\n" in text[start:end]}
     widths = {line: len(lines.line(line).rstrip()) for line in numbers}
     column = max((width for width in widths.values() if width <= _FARTHEST_COLUMN), default=0) + 2
