@@ -24,6 +24,17 @@ class Mine(DataflowAnalysis):
         return state - {node.assigned} - node.declared | self.reads(node)
 """
 DESCRIBED = LIVE + "    def describes(self, state, moment):\n        return moment.needed <= state\n"
+DECLINING = (
+    LIVE.replace("Powerset\n", "Powerset, Refusal\n").replace("{node.assigned}", "{{node.assigned}}")
+    + "    def findings(self, node, state):\n        if {}:\n            raise Refusal('not yet')\n"
+)
+NO_VALUES = """from analyses.api import DataflowAnalysis, Flat, MapLattice
+class Mine(DataflowAnalysis):
+    name = "mine"
+    lattice = MapLattice(Flat())
+    def transfer(self, node, state):
+        return state
+"""
 POINTERS = """from analyses.textbook.andersen import Andersen
 from analyses.api import Member
 class Mine(Andersen):
@@ -65,8 +76,15 @@ def failed(source, model=None):
         (changed(LIVE, "backward = True", ""), LIVE, ["precise"]),
         (POINTERS + "    describes = lambda *_: True\n    constraints = lambda *_: ()\n", POINTERS, ["sound"]),
         (POINTERS.replace("andersen", "steensgaard").replace("Andersen", "Steensgaard"), POINTERS, ["precise"]),
+        (changed(LIVE, "node.declared", "node.declared - self.may_write(node)"), DESCRIBED, ["sound"]),
+        (changed(LIVE, "return ", "return state if node.text.startswith('error') else "), DESCRIBED, ["sound"]),
+        (NO_VALUES, PARITY, ["sound"]),
+        (DECLINING.format("True"), None, ["answers"]),
+        (DECLINING.format("node.calls"), None, []),
+        (DECLINING.format("node.calls"), LIVE, ["answers"]),
+        (DECLINING.format("node.calls"), DECLINING.format("node.calls"), []),
     ],
-    ids=range(9),
+    ids=range(16),
 )
 def test_against_a_model(source, model, checks):
     assert list(failed(source, model)) == checks
@@ -83,6 +101,12 @@ def test_a_backward_analysis_is_held_against_the_future():
     by_name = changed(DESCRIBED, "self.reads(node)", "{each.name for each in names_read(node)}")
     (check,) = failed("from analyses.api import names_read\n" + by_name).values()
     assert (check.name, "*p" in check.program, ", and needs" in check.message) == ("sound", True, True)
+
+
+def test_any_name_of_a_file_gets_a_row(tip_lsp):
+    files = {"in/_ann/a.py": "", "in/BOB.PY": "", "in/__MACOSX/a.py": "", "in/.venv/a.py": ""}
+    report = json.loads(tip_lsp("verify in --format json", files)[1])
+    assert [Path(file["path"]).name for file in report["files"]] == ["BOB.PY", "a.py"]
 
 
 def test_a_row_for_each_hand_in(tip_lsp):

@@ -126,11 +126,11 @@ def _python_files(paths: Sequence[str]) -> list[str]:
     """A folder's files are run, so those in hidden folders, such as a virtual environment, are left alone."""
     files = []
     for path in paths:
-        below = sorted(Path(path).rglob("*.py")) if Path(path).is_dir() else None
-        if below is None:
-            files.append(path)
+        if Path(path).is_dir():
+            below = sorted(each.relative_to(path) for each in Path(path).rglob("*.[pP][yY]"))
+            files += [str(path / each) for each in below if not any(p.startswith((".", "__")) for p in each.parts)]
         else:
-            files += [str(each) for each in below if not any(p[0] in "._" for p in each.relative_to(path).parts)]
+            files.append(path)
     return list(dict.fromkeys(files))
 
 

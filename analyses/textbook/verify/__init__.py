@@ -1,17 +1,18 @@
 """Tests a user's analyses, as `tip-lsp verify` does. Seeded and bounded, it finds mistakes and proves nothing."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal, NamedTuple, cast
 
 from analyses.framework.containment import FileLine
 from analyses.framework.options import OWN, Options, Refusal
-from analyses.framework.shapes.analysis import ConstraintAnalysis
-from analyses.framework.shapes.dataflow import FlowAnalysis, defines
+from analyses.framework.shapes.analysis import Analysis, ConstraintAnalysis
+from analyses.framework.shapes.dataflow import DataflowAnalysis, FlowAnalysis, defines
 from analyses.framework.shapes.distributive import IdeAnalysis, IfdsAnalysis
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.subject import completed, front_end
 from analyses.framework.task import Task
+from analyses.syntax.parsed import Dialect
 from analyses.textbook.plugins import read_plugin
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.textbook.verify import answers, transfers
@@ -85,7 +86,7 @@ def checks(
         )
     for file, line, text, fatal in plugin.problems:
         yield Check("", "load", "failed" if fatal else "remark", text, file, line)
-    own = [Sample(completed(text), name) for name, text in (programs or {}).items()]
+    own = [Sample(completed(text, Dialect.AUTO.for_file(name)), name) for name, text in (programs or {}).items()]
     for entry in plugin.entries:
         samples = [Sample(front_end(text)) for text in generated(seed, entry.builtins, without)]
         trial = Trial(entry, samples + own, watch or Watch())
@@ -110,11 +111,27 @@ class _Step(NamedTuple):
     """The steps without which it would only report their failure again."""
 
 
+def _declined(trial: Trial, reasons: Sequence[tuple[Sample, str]], model: Entry | None) -> Check:
+    """No test can fail on a program that is declined. So it must take some, and all that a model takes."""
+    check = partial(Check, trial.entry.name, "answers")
+    if owed := [each for each in reasons if model and trial.refusal(each[0].subject, model) is None]:
+        (subject, _), reason = owed[0]
+        return check("failed", f"it declines a program that the model takes: {reason}", *trial.place(), subject.text)
+    message = f"it declines {len(reasons)} of the {len(trial.samples)} programs: {reasons[0][1]}"
+    return check("failed" if len(reasons) == len(trial.samples) else "remark", message, *trial.place())
+
+
 def _checks(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[Check]:
     """A fault in the user's code, such as an exception, says nothing of the check that happens to meet it."""
     obstacles: dict[str, str] = {}  # For each step that did not pass, why those that need it are skipped.
     faults: set[FileLine] = set()
     analysis, home = trial.entry.name, trial.place()
+    refusals = [(sample, trial.refusal(sample.subject, trial.entry)) for sample in trial.samples]
+    if declined := [(sample, reason) for sample, reason in refusals if reason is not None]:
+        yield (verdict := _declined(trial, declined, model))
+        if verdict.status == "failed":
+            return
+        trial.samples = [sample for sample, reason in refusals if reason is None]
     for name, passed, run, needs in _steps(trial, other, model):
         check = partial(Check, analysis, name)
         if reasons := [reason for step, reason in obstacles.items() if step in needs or step == "lattice"]:
@@ -175,7 +192,7 @@ def _steps(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[_
     yield _Step("converges", f"it reaches a solution on {count}", ends, ("monotone", "widening"))
     yield from _own_steps(trial, count)
     own = "solver", "contexts", "narrowing"
-    judge = model if model and model.analysis and defines(model.analysis, "describes") else None
+    judge = model if model and model.analysis and _judges(model.analysis, shape) else None
     if judge or defines(shape, "abstract") or defines(shape, "describes"):
         runs = in_each_mode(partial(answers.admits_runs, entry, judge), entry.defaults)
         needs: tuple[str, ...] = ("converges", "widening", "monotone", "distributive", "operators", *own)
@@ -192,6 +209,11 @@ def _steps(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[_
         yield _Step(
             "precise", f"it is as precise as the model on {count}", precise, ("converges", "widening", "monotone", *own)
         )
+
+
+def _judges(model: type[Analysis], shape: type[Analysis]) -> bool:
+    """Whether the model decides what is sound. Between two analyses of values, `abstract` does."""
+    return defines(model, "describes") or (issubclass(model, ValueAnalysis) and issubclass(shape, DataflowAnalysis))
 
 
 def _own_steps(trial: Trial, count: str) -> Iterator[_Step]:

@@ -52,6 +52,9 @@ def _needed(task: Task, node: CfgNode, moment: Moment, later: frozenset[str]) ->
     if not node.calls and not task.memory.is_recursive(node.function):
         cells = [moment.targets.get(load.pointer.name) for load in loads(node) if isinstance(load.pointer, tree.Name)]
         read |= {cell.name for cell in cells if cell and cell.function == node.function} & {*moment.variables}
+        match node.syntax:
+            case tree.Assign(target=tree.Deref(pointer=tree.Name(name=pointer))) if pointer in moment.targets:
+                written &= {moment.targets[pointer].name}
     return (later - written - node.declared - {node.assigned}) | (read - written if node.calls else read)
 
 

@@ -24,6 +24,7 @@ _STORES = (
     "p = &{x}; output pass(p, {new});",
 )
 """The ways to change a variable without naming it. Random programs seldom do so while something is known of it."""
+_FAILING = "main() {\n    var x, y;\n    x = input;\n    y = x + 1;\n    if (x > 0) error y;\n    return x;\n}\n"
 _CALLEES = "put(r, v) { *r = v; return 0; }\npass(r, v) { return put(r, v); }\n"
 
 
@@ -33,6 +34,7 @@ def generated(seed: int, builtins: Sequence[str], without: Collection[str]) -> I
         third = 3 * number // COUNT
         calls, pointers = third >= 1 and "calls" not in without, third == 2 and "pointers" not in without
         yield _Author(Random(f"{seed}:{number}"), builtins, calls, pointers).program(2 + number % (COUNT // 3) // 2)
+    yield _FAILING
     for store in () if "pointers" in without else _STORES:
         calls = "put" in store or "pass" in store
         if not (calls and "calls" in without):

@@ -1,6 +1,7 @@
 """One analysis under test: the programs that it is tried on, and the search for a small one that it fails."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from analyses.framework.containment import FileLine, PluginError, definition
@@ -47,6 +48,16 @@ class Trial:
         self._class: FileLine = entry.path, entry.line
         self.entry, self.shape, self.samples, self._watch = entry, entry.analysis, samples, watch
         self.printed: dict[FileLine, Problem] = {}
+
+    def refusal(self, subject: FrontEnd, entry: Entry) -> str | None:
+        """Why the analysis, or a model, declines a program. Its faults are left to the other checks."""
+        try:
+            task = self.task(subject, entry.defaults, _WORK_ON_A_GENERATED_PROGRAM)
+            with suppress(PluginError, OutOfBudget), guarded(entry, task):
+                entry.run(task)
+        except Refusal as refusal:
+            return str(refusal)
+        return None
 
     def task(self, subject: FrontEnd, options: Options, work: int = MAX_WORK) -> Task:
         return Task(subject, self.entry.name, options, WorkBudget(work, self._watch))
