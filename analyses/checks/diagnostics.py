@@ -17,6 +17,7 @@ from analyses.limits import MAX_FILE_CHARACTERS, MAX_NULS
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import Types
 from analyses.syntax.contracts import MARKER
+from analyses.syntax.mistakes import worded_for_sip
 from analyses.syntax.parsed import Dialect
 from analyses.termination.suspects import EndlessLoops
 from analyses.text import LineIndex, Span
@@ -101,7 +102,8 @@ def _front_end_findings(
 ) -> Iterator[tuple[int, Finding]]:
     for start, parsed in program.pieces:
         if parsed.findings or parsed.extensions or dialect is Dialect.AARHUS:
-            yield from ((start, finding) for finding in parsed.findings + parsed.portability(dialect, types.is_sip))
+            for finding in parsed.findings + parsed.portability(dialect, types.is_sip):
+                yield start, worded_for_sip(parsed.text, finding) if types.is_sip else finding
     if types.is_sip and dialect is Dialect.AUTO:
         yield next((start, parsed.sip_notice) for start, parsed in program.pieces if parsed.sip_notice)
     for unit in [unit for unit in program.units if unit.resolved.findings or unit.resolved in types.faulty]:

@@ -1,5 +1,6 @@
 """Every syntax error, and its wording. Code tells them apart by their names, never by their messages."""
 
+from dataclasses import replace
 from enum import Enum, unique
 from string import Template
 
@@ -142,6 +143,21 @@ class Mistake(Enum):
     def at(self, text: str, span: Span, *fixes: Fix, **words: str) -> Finding:
         message = Template(self.value).substitute(words, marked=quoted(text[span.start : span.end]))
         return Finding("syntax-error", span, message, fixes=fixes, mistake=self)
+
+
+_IN_SIP = {
+    "&&": "SIP has no `&&`. Write `A and B`, which evaluates both sides, or `A ? B : false`, which may skip `B`.",
+    "||": "SIP has no `||`. Write `A or B`, which evaluates both sides, or `A ? true : B`, which may skip `B`.",
+    **{sign: f"`{sign}` comes after what it changes, in a statement of its own: `x{sign};`." for sign in ("++", "--")},
+    "for": f"SIP has no such loop. {Mistake.MALFORMED_FOR.value}",
+}
+
+
+def worded_for_sip(text: str, finding: Finding) -> Finding:
+    """Advice to do without what TIP lacks is no help in a SIP file."""
+    is_about_tip = finding.mistake in (Mistake.AND, Mistake.OR, Mistake.FOR_LOOP, Mistake.UPDATE, Mistake.FOREIGN_WORD)
+    message = is_about_tip and _IN_SIP.get(text[finding.span.start : finding.span.end])
+    return replace(finding, message=message) if message else finding
 
 
 def quoted(text: str) -> str:

@@ -209,3 +209,30 @@ def test_compiler_dependent(body, marked):
 def test_only_tipc_and_sip_share_records():
     text = "set(r) { r.f = 1; return r; }"
     assert {dialect for dialect in Dialect if found(text, dialect, ["compiler-dependent"])} == {"tipc", "sip"}
+
+
+@pytest.mark.parametrize("comparison", ["x > 0", "x == 0", "x != y", "x <= y + 1"])
+def test_not_before_a_comparison_is_one_mistake(comparison):
+    known = "output x + y; " * (comparison == "x != y")
+    text = f"f(x, y) {{ {known}if (not {comparison}) output y; return x + y; }}\nmain() {{ return f(1, 2); }}"
+    (mistake,) = found(text)
+    assert mistake.message.endswith("a comparison after it needs parentheses.")
+    assert fixed(text, Dialect.SIP) == text.replace(comparison, f"({comparison})")
+
+
+@pytest.mark.parametrize(
+    ("body", "advice"),
+    [
+        ("if (n > 0 && n < 3) output 1;", "`A ? B : false`"),
+        ("if (n > 0 || n < 3) output 1;", "`A ? true : B`"),
+        ("i = 0; ++i;", "`x++;`"),
+        ("i = 0; a = i--;", "`x--;`"),
+        ("for (i = 0; i < n; i++) output i;", "`(i : low .. high)`"),
+        ("for i : 0 .. n { output i; }", "`(i : low .. high)`"),
+        ("a = [1]; output a.length;", "`#a`"),
+    ],
+)
+def test_a_mistake_in_sip_gets_advice_for_sip(body, advice):
+    (mistake,) = found(program(body))
+    assert advice in mistake.message
+    assert "TIP" not in mistake.message

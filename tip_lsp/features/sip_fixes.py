@@ -1,12 +1,14 @@
 """Quick fixes between TIP and SIP: a construct in plain TIP, and a value where SIP wants the other scalar."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from analyses.findings import Edit, Fix
 from analyses.semantics.program import Unit
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.syntax.derived import pattern_of, spelled
+from analyses.syntax.layout import next_token, replacing
 from analyses.syntax.rewriting import LONGEST_REWRITE, operand, rewrite
 from analyses.syntax.tree import Expr, Node
 from tip_lsp.features.restructuring import fresh_name, laid_out
@@ -35,6 +37,12 @@ def in_plain_tip(snapshot: Snapshot, unit: Unit, path: Sequence[Node]) -> Iterat
 def for_mismatch(snapshot: Snapshot, unit: Unit, paths: Sequence[Sequence[Node]]) -> Iterator[Fix]:
     """`paths` lead to the use that is blamed, and then to those that it conflicts with."""
     text = unit.resolved.parsed.text
+    for test, negation in pairwise(paths[0][-3:]):
+        is_negated = isinstance(negation, tree.Unary) and negation.operator in ("not", "!")
+        if is_negated and isinstance(test, tree.Binary) and test.left is negation and test.operator in tree.COMPARISONS:
+            code = f"not ({text[next_token(text, negation.start + len(negation.operator)) : test.end]})"
+            yield replacing("Negate the whole comparison", test.span, code)
+            return
     uses = [(path[-2], node) for path in paths if len(path) > 1 and isinstance(node := path[-1], tree.Expr)]
     for parent, node in uses[:1]:
         kind = snapshot.types.of_expression(unit, node).kind

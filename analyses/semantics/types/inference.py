@@ -1,7 +1,7 @@
 """The type constraints of one function (section 3.2), each solved as it is met."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, assert_never
+from typing import NamedTuple, TypeGuard, assert_never
 
 from analyses.semantics.program import Resolved
 from analyses.semantics.types.terms import (
@@ -245,7 +245,9 @@ class Inference:
 
     def _check_operands(self, expr: tree.Binary | tree.Unary | tree.Boolean | tree.Length) -> None:
         match expr:
-            case tree.Binary(operator="==" | "!="):
+            case tree.Binary(operator="==" | "!=") if not (
+                self._is_negation(expr.left) and scalar_of(expr.right, self.is_sip) == INT
+            ):
                 self._common(expr, (expr.left, expr.right))
             case tree.Binary() | tree.Unary():
                 require = self._require_test if expr.operator in _LOGICAL else self._require_int
@@ -317,8 +319,15 @@ class Inference:
             self._doubtful.append((call, result, function.arguments[RESULT]))
         return result
 
+    def _is_negation(self, expr: Expr) -> TypeGuard[tree.Unary]:
+        return self.is_sip and isinstance(expr, tree.Unary) and expr.operator in _LOGICAL
+
     def _require_int(self, operation: Node, operand: Expr) -> None:
-        if not isinstance(operand, tree.Number) and find(found := self._infer(operand)).constructor != INT:
+        if self._is_negation(operand):
+            self._infer(operand.operand)  # `not a > b` lacks parentheses, so it must not make `a` a boolean.
+            found = self.expressions[operand] = Term(BOOL, origin=Use(self.resolved, operand))
+            self._require(operation, operand, Term(INT, origin=self._demand(operand)), found)
+        elif not isinstance(operand, tree.Number) and find(found := self._infer(operand)).constructor != INT:
             self._require(operation, operand, Term(INT, origin=self._demand(operand)), found)
 
     def _require_test(self, operation: Node, operand: Expr) -> None:
@@ -345,7 +354,8 @@ class Inference:
         operation, subject, expected, found, clash = conflict
         if self._was_refused(subject, expected):
             return False
-        if isinstance(operation, tree.Binary) and self._was_refused(operation.left, found):
+        left = operation.left if isinstance(operation, tree.Binary) else None
+        if left and (self._was_refused(left, found) or (isinstance(left, tree.Unary) and left in self._reported)):
             return False
         text = self.resolved.parsed.text[subject.start : subject.end]
         keys: set[Node | tuple[Node, str]] = {operation, (self._statement, f"{text}.{clash.label}")}

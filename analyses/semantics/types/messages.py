@@ -10,6 +10,7 @@ from analyses.semantics.types.terms import ARRAY, BOOL, FUNCTION, INT, POINTER, 
 from analyses.semantics.types.view import Type, show_together
 from analyses.solvers.unification import Term
 from analyses.syntax import tree
+from analyses.syntax.layout import next_token
 from analyses.syntax.tree import Name, Node
 from analyses.text import Span, clipped
 
@@ -61,7 +62,7 @@ def complain(inference: Inference, conflict: Conflict, advice: str) -> Complaint
     return Complaint(
         "type-mismatch" if absent is None else "absent-field",
         blamed.span,
-        f"{message[0].upper()}{message[1:]}{_tip(conflict) or advice}",
+        f"{message[0].upper()}{message[1:]}{_tip(conflict, inference.resolved.parsed.text) or advice}",
         (_reason(clash.left, conflict), _reason(clash.right, conflict)),
         inference.typed_by.get(variable.name) if isinstance(variable, Name) else None,
     )
@@ -103,8 +104,9 @@ def _sentence(function: Resolved, conflict: Conflict) -> str:
             return f"{fact}, but argument {arguments.index(subject) + 1} of {_quote(function, callee)} must be {need}."
         case tree.Assign(target=target):
             return f"{fact}, but {_quote(function, target)} holds {need}."
-        case tree.Binary(operator="==" | "!=", left=left):
-            return f"{fact}, so it cannot be compared with {_quote(function, left)}, which is {need}."
+        case tree.Binary(operator="==" | "!=", left=left, right=right):
+            other = right if subject is left else left
+            return f"{fact}, so it cannot be compared with {_quote(function, other)}, which is {need}."
         case tree.Binary(operator=operator) | tree.Unary(operator=operator) | tree.Increment(operator=operator):
             return f"{fact}, but `{operator}` needs {need}."
         case tree.Ternary(then=then, otherwise=otherwise) if subject is otherwise:
@@ -128,7 +130,7 @@ def _sentence(function: Resolved, conflict: Conflict) -> str:
     return f"{fact}, but it is used as {need}."
 
 
-def _tip(conflict: Conflict) -> str:
+def _tip(conflict: Conflict, text: str) -> str:
     """What the writer probably meant."""
     operation, subject = conflict.operation, conflict.subject
     expected, found = Type(conflict.expected), Type(conflict.found)
@@ -139,6 +141,11 @@ def _tip(conflict: Conflict) -> str:
             return " The pointer to nothing is written `null`, not `0`."
     if isinstance(subject, tree.Input) and isinstance(operation, tree.Call) and subject is operation.callee:
         return " To read a number, write just `input`."
+    negation = next((x for x in (operation, subject) if isinstance(x, tree.Unary) and x.operator in ("not", "!")), None)
+    if negation and text.startswith(("<", ">", "==", "!="), next_token(text, negation.end)):
+        return f" `{negation.operator}` binds tightly, so a comparison after it needs parentheses."
+    if found.kind == ARRAY and isinstance(operation, tree.FieldAccess):
+        return " An array's length is written `#a`." * (operation.field.name in ("length", "len", "size"))
     if found.kind == POINTER and found.target.kind == RECORD and isinstance(operation, tree.FieldAccess):
         field = operation.field.name
         if field not in found.target.fields and not found.target.open:

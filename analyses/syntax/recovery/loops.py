@@ -75,7 +75,8 @@ def _end_of_head(cursor: TokenCursor) -> int:
         if token.type in (OPEN, CLOSE, "return") or (cursor.on_new_line(index) and cursor.at(index - 1).text != ";"):
             return index
         depth += (token.text == "(") - (token.text == ")")
-        if depth == 0 and (token.text == ":" or (token.text == ")" and cursor.peek().text == "(")):
+        is_as_in_python = token.text == ":" and index != cursor.index + 1
+        if depth == 0 and (is_as_in_python or (token.text == ")" and cursor.peek().text == "(")):
             return index + 1
     return cursor.index
 
