@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from analyses.checks import contracts, hints
 from analyses.checks.evidence import Evidence, Queries, have_same_answers
 from analyses.checks.faults import faults, too_many_digits
-from analyses.checks.proofs import ProofFinder
 from analyses.findings import Finding
 from analyses.lattices.bounds import LARGEST
 from analyses.limits import MAX_CONSTANT_DIGITS
@@ -70,7 +69,7 @@ def _check(resolved: Resolved, contexts: Sequence[Context], evidence: Evidence) 
             too_many_digits(n) for n in tree.walk(function) if isinstance(n, tree.Number) and abs(n.value) > LARGEST
         )
     reached = evidence.solved.reached(contexts)
-    yield from hints.unreachable_code(function, reached, ProofFinder(contexts, evidence).prove)
+    yield from hints.unreachable_code(function, reached, contexts, evidence)
     yield from hints.dead_stores(evidence.solved.dead_stores(contexts[0]), reached)
     yield from faults(contexts, evidence)
     yield from contracts.failures(contexts, evidence)

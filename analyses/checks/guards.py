@@ -1,6 +1,6 @@
 """Advice for a fault that the left side of an `and` or an `or` seems meant to prevent."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import replace
 
 from analyses.findings import Edit, Finding, Fix
@@ -10,7 +10,7 @@ from analyses.syntax.tree import Node
 
 
 def with_guard_advice(
-    finding: Finding, resolved: Resolved, node: Node, ancestors: Iterable[tuple[Node, Node]]
+    finding: Finding, resolved: Resolved, node: Node, ancestors: Iterator[tuple[Node, Node]]
 ) -> Finding:
     """`node` is what needs the guard: an element, a pointer or a divisor."""
     for parent, child in ancestors:
@@ -23,7 +23,8 @@ def with_guard_advice(
             text, operator = resolved.parsed.text, parent.operator
             left = text[parent.start : parent.operator_start].strip()
             right = text[parent.operator_start + len(operator) : parent.end].strip()
-            rewritten = f"({left} ? {right} : false)" if operator == "and" else f"({left} ? true : {right})"
+            rewritten = f"{left} ? {right} : false" if operator == "and" else f"{left} ? true : {right}"
+            rewritten = rewritten if isinstance(next(ancestors)[0], tree.Stmt) else f"({rewritten})"
             advice = f" `{operator}` evaluates both sides, so the test on its left does not prevent that."
             fix = Fix("Evaluate the right side only if needed, with `? :`", (Edit(parent.span, rewritten),))
             fixes = () if "//" in left + right else (fix,)

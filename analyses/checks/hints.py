@@ -1,16 +1,18 @@
 """Findings for code that does nothing: unreachable code, dead stores and unused names."""
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 
-from analyses.checks.proofs import Guard, Proof
+from analyses.checks.evidence import Evidence
+from analyses.checks.proofs import Guard, ProofFinder
 from analyses.findings import Finding, Note
 from analyses.semantics.program import Resolved
 from analyses.syntax import tree
 from analyses.syntax.tree import Node, Stmt
 from analyses.text import Span
+from analyses.values.queries import Context
 
-Prove = Callable[[Guard, bool], Proof]
-"""Explains a condition that always goes one way. Its argument says whether the condition guards an `error`."""
+_NARROWING = "index-out-of-bounds", "assertion-failure"
+"""After these checks, only the runs that pass them go on."""
 
 
 def unused_function(resolved: Resolved) -> Finding:
@@ -35,15 +37,18 @@ def dead_stores(stores: Iterable[tuple[tree.Assign, bool]], reached: Container[N
             yield Finding("dead-store", span, f"The value assigned to `{target.name}` here is never read.")
 
 
-def unreachable_code(function: tree.Function, reached: Container[Node], prove: Prove) -> list[Finding]:
-    findings = []
+def unreachable_code(
+    function: tree.Function, reached: Container[Node], contexts: Sequence[Context], evidence: Evidence
+) -> list[Finding]:
+    findings, proofs = [], ProofFinder(contexts, evidence)
     pending: list[tuple[Sequence[Stmt], Guard | None]] = [((*function.body, function.result), None)]
     for block, guard in pending:
         statements = _flattened(block)
         for index, statement in enumerate(statements):
             if statement not in reached:
                 before = statements[index - 1] if index else None
-                findings.append(_never_runs(statements[index:], before, None if index else guard, prove))
+                if not (before and _may_be_stopped_by_check(before, contexts, evidence)):
+                    findings.append(_never_runs(statements[index:], before, None if index else guard, proofs))
                 break
             if isinstance(statement, tree.If | tree.While):
                 body = statement.then if isinstance(statement, tree.If) else statement.body
@@ -55,14 +60,30 @@ def unreachable_code(function: tree.Function, reached: Container[Node], prove: P
     return findings
 
 
-def _never_runs(statements: list[Stmt], before: Stmt | None, guard: Guard | None, prove: Prove) -> Finding:
+def _may_be_stopped_by_check(statement: Stmt, contexts: Sequence[Context], evidence: Evidence) -> bool:
+    """A loop that always fails a check in its last round has a warning, so what follows it is not greyed out too."""
+    if isinstance(statement, tree.While) and isinstance(statement.condition, tree.Number | tree.Boolean):
+        return False
+    solved, pending, seen = evidence.solved, [(each, set(tree.walk(statement))) for each in contexts], {*contexts}
+    for context, nodes in pending:
+        failing = [node for rule, node in solved.alarms(context) if rule in _NARROWING]
+        failing += [solved.source(context).nodes[point] for point in solved.open_contracts(context)]
+        if any((x.subject if isinstance(x, tree.Contract) else x) in nodes for x in failing):
+            return True
+        callees = {x for call in nodes if isinstance(call, tree.Call) for x in evidence.callees(context, call)} - seen
+        pending += [(each, set(tree.walk(evidence.resolved(each).tree))) for each in callees]
+        seen |= callees
+    return False
+
+
+def _never_runs(statements: list[Stmt], before: Stmt | None, guard: Guard | None, proofs: ProofFinder) -> Finding:
     span = Span(statements[0].start, statements[-1].end)
     if guard is None:
         notes = (Note(before.span, "No run gets past this statement."),) if before else ()
         return Finding("unreachable-code", span, "This code never runs.", notes)
     test, truth = guard
     has_check = any(isinstance(node, tree.Error) for statement in statements for node in tree.walk(statement))
-    proof = prove(guard, has_check)
+    proof = proofs.prove(guard, has_check)
     because = f": {proof.fact}" if proof.fact else ""
     subject = "This `error` is proved never to run" if isinstance(statements[0], tree.Error) else "This code never runs"
     message = f"{subject}{because if has_check else ''}."

@@ -18,7 +18,7 @@ def describe(resolved: Resolved, node: tree.Index, margins: Margins, index: Fact
     if value == 0:
         state = "is empty, so it has" if is_certain else "may be empty, and then it has"
         return f"{name[0].upper()}{name[1:]} {state} no index 0."
-    low = f"be {margins.least}" if margins.least == -1 else "be negative"
+    low = f"be {margins.least}" if margins.least == -1 and not isinstance(node.index, tree.Number) else "be negative"
     high = f"equal {length}" if margins.beyond == 1 else f"be at least {length}"
     if 1 < margins.beyond < inf:
         high = f"lie up to {margins.beyond} past the last index of {name}"

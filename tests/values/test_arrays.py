@@ -111,3 +111,19 @@ def test_hovers():
     assert "- constant: true" in lines("b = n > 0 and true; if ($b) output 1;")
     assert any("i < #a" in line for line in lines("for (i : 0 .. #a) a[$i] = 1;"))
     assert any(line.startswith("- invariant: ") for line in lines("x = 0; $for (i : 0 .. n) x = x + 2; output x;"))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "for (i : 0 .. #a + 1) a[i] = i;",
+        "x = 1; while (x > 0) { i = 0; while (i <= n) { x = a[i]; i++; } }",
+        "x = fill(a);",
+        "i = 0;\n//@ invariant i < n\nwhile (i < n) i++;",
+    ],
+)
+def test_a_fault_in_the_last_round_greys_nothing_out(body):
+    fill = "fill(a) { var i; for (i : 0 .. #a + 1) a[i] = i; return 0; }\n" * ("fill" in body)
+    text = fill + program(f"{body} output n;")
+    assert len(warnings(text)) == 1
+    assert "unreachable-code" not in [each.code for each in analyze(text).diagnostics]
