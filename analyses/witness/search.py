@@ -15,6 +15,7 @@ from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget
 from analyses.semantics.program import Program, Unit
+from analyses.semantics.specification import RESULT
 from analyses.snapshot import Snapshot
 from analyses.watch import Watch
 from analyses.witness import budgets
@@ -38,6 +39,8 @@ class Verdict:
     """Those of the function at the fault, each with its value."""
     path: tuple[Note, ...] = ()
     """The steps of that run which lead to the fault."""
+    cause: str = ""
+    """What that run says as it stops."""
 
     @property
     def remark(self) -> str:
@@ -164,12 +167,13 @@ def _replay(snapshot: Snapshot, machine: Machine, fault: Fault, inputs: list[int
     if (outcome.fault, outcome.span) != fault:
         return _NONE_FOUND
     frame = outcome.frames[-1]
-    variables = [(name, show_value(cell.value, frame.unit, snapshot.lines)) for name, cell in frame.variables.items()]
-    if outcome.fault == OVERFLOW:
-        summary = f"Overflows with {_input_in_words(inputs, snapshot)}"
-        return Verdict(summary, tuple(inputs), variables=tuple(variables), path=(Note(outcome.span, outcome.message),))
-    summary = f"Fails with {_input_in_words(inputs, snapshot)}"
-    return Verdict(summary, tuple(inputs), variables=tuple(variables), path=explain_run(snapshot, inputs, watch))
+    held = [(name, cell.value) for name, cell in frame.variables.items()]
+    held += [(RESULT, result)] if (result := machine.refused_result()) is not None else []
+    variables = tuple((name, show_value(value, frame.unit, snapshot.lines)) for name, value in held)
+    is_overflow = outcome.fault == OVERFLOW
+    summary = f"{'Overflows' if is_overflow else 'Fails'} with {_input_in_words(inputs, snapshot)}"
+    path = (Note(outcome.span, outcome.message),) if is_overflow else explain_run(snapshot, inputs, watch)
+    return Verdict(summary, tuple(inputs), variables=variables, path=path, cause=outcome.message)
 
 
 def _input_in_words(inputs: Sequence[int], snapshot: Snapshot) -> str:

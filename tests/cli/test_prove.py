@@ -64,3 +64,9 @@ def test_run_names_a_recursion(tip, tmp_path):
 def test_steps_must_be_a_positive_number(tip, steps):
     outcome = tip("run", "a.tip", "--steps", steps)
     assert (outcome.status, "is not a positive number of steps" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize(("first", "cause"), [(2, "fails on entry"), (0, "is not preserved")])
+def test_a_refuted_invariant_says_which_step_fails(tip, first, cause):
+    text = f"main() {{\n  var i;\n  i = {first};\n  //@ invariant 2 > i\n  while (5 > i) i = i + 1;\n  return i;\n}}\n"
+    assert f"Fails with no input. The invariant {cause}" in tip("prove", "-", stdin=text).out

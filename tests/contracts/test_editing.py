@@ -12,6 +12,7 @@ from analyses.syntax.layout import apply
 from analyses.syntax.tokens import code_tokens
 from analyses.text import Span
 from analyses.watch import Watch
+from analyses.witness.search import find_witness
 from tests.debugger.clients import stopped_in
 from tests.navigation.markers import at_cursor, bracketed
 from tests.syntax.mutations import ROUNDS, check_features, check_formatting, formatted, mutate
@@ -285,3 +286,25 @@ def test_steps_pass_over_contracts():
     assert client.lines_after("next", "next", "next", "next", "stepBack", "stepBack") == [7, 8, 7, 11, 7, 8]
     assert client.request("tip/expressionAt", line=9, column=16)["expression"] == "n"
     assert client.request("tip/expressionAt", line=2, column=13) == {}
+
+
+@pytest.mark.parametrize(("place", "interval"), [("s >= 0", "[0, 3]"), ("s > 0", "[0, 3]"), ("k < 3", "[-∞, +∞]")])
+def test_every_integer_in_a_contract_has_an_interval(place, interval):
+    text = (
+        "main() {\n  var i, s;\n  s = 0;\n  //@ invariant s >= 0 && forall (k : 0 .. i) k < 3\n"
+        "  for (i : 0 .. 3) {\n    s = i + 1;\n    //@ assert s > 0\n  }\n  return s;\n}\n"
+    )
+    assert f"- interval: `{interval}`" in hover(analyze(text), text.index(place)).text
+
+
+@pytest.mark.parametrize(("argument", "results"), [("alloc 9", ["4"]), ("null", [])])
+def test_a_false_ensures_shows_the_result(argument, results):
+    """A fault in `old` stops the run on entry, where there is no result yet."""
+    text = f"//@ ensures result > old(*p)\nf(p) {{ return 2 + 2; }}\nmain() {{ return f({argument}); }}"
+    client = stopped_in(text)
+    _, *scopes = client.request("scopes", frameId=2)["scopes"]
+    assert [client.unfold(each)["result"]["value"] for each in scopes] == results
+    assert [client.evaluate("result") for _ in scopes] == results
+    snapshot = analyze(text)
+    (failure,) = [each for each in snapshot.diagnostics if each.code == "contract-failure"]
+    assert [value for name, value in find_witness(snapshot, failure, Watch()).variables if name == "result"] == results

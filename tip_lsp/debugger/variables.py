@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.memory import Array, Pointer, Value
 from analyses.semantics.interpreter.outcomes import Frame
+from analyses.semantics.specification import RESULT
 from analyses.semantics.types.inference import scalar_of
 from analyses.semantics.types.view import Type
 from analyses.solvers.unification import Term
@@ -100,7 +101,7 @@ class Inspector:
     def scopes(self, depth: int) -> list[Json]:
         scopes = [self._scope("Locals", "locals", self.variables(depth))]
         if result := self.result(depth):
-            scopes.append(self._scope("Just returned", "returnValue", [result]))
+            scopes.append(self._scope("Result" if self.timeline.outcome else "Just returned", "returnValue", [result]))
         frame, statement = self.frame(depth), self._statement(depth)
         if statement and statement is self.node(depth) and (state := self.debuggee.claims.state(frame.unit, statement)):
             title, text = state
@@ -120,9 +121,11 @@ class Inspector:
         return items
 
     def result(self, depth: int) -> Item | None:
-        """The result of the call that has just returned to this frame."""
-        call = self.timeline.node
-        if depth + 1 < len(self.timeline.frames) or self.timeline.outcome or not isinstance(call, tree.Call):
+        """The result of the call that has just returned to this frame, or the one that its `ensures` has refused."""
+        call, is_innermost = self.timeline.node, depth + 1 == len(self.timeline.frames)
+        if is_innermost and isinstance(call, tree.Contract) and (value := self.timeline.refused_result()) is not None:
+            return Item(RESULT, value, depth, type=self.debuggee.types.of_function(self.frame(depth).unit).result)
+        if not is_innermost or self.timeline.outcome or not isinstance(call, tree.Call):
             return None
         name = " ".join(self.frame(depth).unit.source(call).split())
         name = name if len(name) <= _LONGEST_CALL else f"{name[:_LONGEST_CALL]}…"
@@ -130,6 +133,8 @@ class Inspector:
         return Item(name, self.timeline.operands[-1], depth, type=found)
 
     def evaluate(self, depth: int, expression: str) -> Item:
+        if expression == RESULT and (result := self.result(depth)) and result.name == RESULT:
+            return result
         frame, evaluator = self.frame(depth), self.debuggee.evaluator
         value, place = evaluator.value(frame, expression), evaluator.place(frame, expression)
         found = self._type_of(evaluator.compile(frame.unit, expression).unit.tree.result.value)

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from analyses.lattices import bounds
 from analyses.semantics.program import Unit
+from analyses.semantics.types.terms import INT
+from analyses.semantics.types.view import Type
 from analyses.snapshot import Snapshot
+from analyses.solvers.unification import Term
 from analyses.syntax import tree
 from analyses.syntax.contracts import START
 from analyses.text import Span
@@ -135,17 +138,19 @@ def _in_contract(page: _Page, comment: Span, offset: int) -> Hover | None:
                 is_in_for = isinstance(each.subject, tree.ForLoop) and each.keyword in ("invariant", "decreases")
                 if unit.span(each).start == comment.start and not (each.at_end or is_in_for):
                     fact, details = values.variable(unit, each.subject, token.text), [_ONCE_HELD]
+            if not fact and declaration not in unit.tree.parameters:
+                fact, details = values.at(unit, declaration), [_OVER_ITS_LIFE]
         case Field(record=record) if record and token.text in record.fields:
             found = record.fields[token.text]
         case FunctionSymbol(unit=function):
             found = types.of_function(function)
         case Quantified():
-            return Hover(token.span, page.heading(f"{token.text}: int"))
+            found = Type(Term(INT))
         case _:
             return None
-    facts = [*_facts(page, found.kind, fact, (), found.target.kind)] if fact else []
+    facts = [*_facts(page, found.kind, fact or _ANYTHING, (), found.target.kind)] if fact or found.kind == INT else []
     text = "\n".join([page.heading(f"{token.text}: {found}"), *facts])
-    return Hover(token.span, "\n\n---\n".join([text, *details]) if facts else text)
+    return Hover(token.span, "\n\n---\n".join([text, *details]) if fact and facts else text)
 
 
 def _about_loop(snapshot: Snapshot, offset: int, markdown: bool) -> Hover | None:

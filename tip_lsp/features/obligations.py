@@ -266,7 +266,7 @@ def _refuted(snapshot: Snapshot, faults: list[Obligation], watch: Watch) -> list
             status = (
                 Status.PROVED if verdict.impossible else Status.UNKNOWN if verdict.inputs is None else Status.REFUTED
             )
-            reason = f"{each.reason} " * (status is Status.UNKNOWN) + f"{verdict.summary}."
+            reason = f"{each.reason} " * (status is Status.UNKNOWN) + f"{verdict.summary}. {verdict.cause}".strip()
             found.append(replace(each, verdict=status, reason=reason, witness=verdict.inputs))
         else:
             found.append(each)

@@ -57,6 +57,15 @@ class Machine(Runtime):
         """Its routines refer to it, so until this is called only the garbage collector can free it and its program."""
         self._routines, self.frames, self.inputs = {}, [], iter(())
 
+    def refused_result(self) -> Value | None:
+        """What the innermost call was about to return, if the run has stopped at one of its `ensures`."""
+        frame = self.frames[-1]
+        rest = frame.routine.operations[self._position - 1 :]
+        is_ensures = isinstance(failed := rest[0].node, tree.Contract) and failed.keyword == "ensures"
+        # A fault in `old` stops the run on entry. Then more is left than contracts, which stand before the function.
+        is_at_return = is_ensures and all(each.node.start < frame.unit.tree.start for each in rest[:-1])
+        return rest[-1].action(frame) if is_at_return else None
+
     def _reset(self, budget: Budget) -> None:
         super()._reset(budget)
         self._position = self._variables = 0

@@ -72,5 +72,5 @@ def on_signature_help(file: File, params: lsp.SignatureHelpParams) -> lsp.Signat
     if signature.contracts and kind is lsp.MarkupKind.Markdown:
         lines = [f"`{line}`" for line in lines]
         documentation = lsp.MarkupContent(kind, "\n".join([*lines, "```tip", *signature.contracts, "```"]))
-    information = lsp.SignatureInformation(label, documentation, parameters)
+    information = lsp.SignatureInformation(label, documentation, parameters, signature.active)
     return lsp.SignatureHelp([information], active_signature=0, active_parameter=signature.active)
