@@ -15,8 +15,8 @@ main(total, count) {
 GUARDED = """\
 main(n) {
   var m;
-  m = (n + 1) * n * n - n * n * n - n * n + n;
-  if (n > m) { error 1; }
+  m = n * n - 7;
+  if (m == 0) { error 1; }
   return 0;
 }
 """
@@ -72,7 +72,7 @@ def test_a_client_that_cannot_refresh_gets_the_lens_at_once_and_plain_text():
             editor.diagnostics(guarded)
         assert lenses(editor, guarded) == []
         assert ("No failing input was found" if BUNDLED else "No input can cause this fault") in editor.hover(
-            guarded, 3, 16
+            guarded, 3, 17
         )
 
         editor.configure(witnesses=False)

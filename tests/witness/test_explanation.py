@@ -16,6 +16,7 @@ from analyses.watch import Watch
 from analyses.witness.explanation import explain_run
 from analyses.witness.search import find_witness
 from tests.generator.arrays import generate_array_program
+from tests.generator.contracts import generate_contract_program
 from tests.generator.programs import generate, inputs
 from tests.generator.structures import generate_structure_program
 
@@ -77,8 +78,8 @@ def check_against_the_run(snapshot, numbers, notes):
 
 
 def test_each_step_happens_in_the_run_in_that_order_with_that_value():
-    faults, arrays = set(), map(generate_array_program, range(100))
-    for text in [*map(generate, range(150)), *map(generate_structure_program, range(60)), *arrays]:
+    faults, others = set(), [*map(generate_array_program, range(100)), *map(generate_contract_program, range(30))]
+    for text in [*map(generate, range(150)), *map(generate_structure_program, range(60)), *others]:
         reading, program, types = Analyzer().read(text, Dialect.AUTO, Watch())
         snapshot = Snapshot(text, LineIndex(text), Dialect.AUTO, reading, program, types, None, (), False)
         for seed in range(3):
