@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 from analyses.findings import Finding, Note
 from analyses.semantics.program import Resolved, Unit
+from analyses.solvers.reachability import reachable
 from analyses.syntax import tree
 from analyses.syntax.effects import may_fail
 from analyses.syntax.rewriting import source
@@ -53,12 +54,10 @@ def _repeated_value(array: tree.ArrayOf, unit: Unit, values: Values) -> Iterator
 def _with_callees(expression: Expr, unit: Unit, values: Values) -> Iterator[Node]:
     """Its nodes, and those of the functions that it names, directly or not."""
     functions = values.program.functions
-    nodes = list(tree.walk(expression))
-    yield from nodes
+    yield from (nodes := list(tree.walk(expression)))
     names = [node.name for node in nodes if isinstance(node, Name) and node.name in unit.resolved.functions]
-    for name in names:  # The list grows as callees are met.
+    for name in sorted(reachable(names, lambda each: functions[each].resolved.functions)):
         yield from tree.walk(functions[name].tree)
-        names += [callee for callee in functions[name].resolved.functions if callee not in names]
 
 
 def _written_counter(loop: tree.ForLoop) -> Iterator[Finding]:

@@ -50,13 +50,9 @@ def unreachable_code(
                 if not (before and _may_be_stopped_by_check(before, contexts, evidence)):
                     findings.append(_never_runs(statements[index:], before, None if index else guard, proofs))
                 break
-            if isinstance(statement, tree.If | tree.While):
-                body = statement.then if isinstance(statement, tree.If) else statement.body
-                pending.append(([body], (statement, True)))
-            if isinstance(statement, tree.ForEach | tree.ForRange):
-                pending.append(([statement.body], None))
-            if isinstance(statement, tree.If) and statement.otherwise:
-                pending.append(([statement.otherwise], (statement, False)))
+            bodies = [each for each in tree.children(statement) if isinstance(each, Stmt)]
+            for body, truth in zip(bodies, (True, False), strict=False):
+                pending.append(([body], (statement, truth) if isinstance(statement, tree.If | tree.While) else None))
     return findings
 
 

@@ -14,7 +14,6 @@ from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.obstacles import obstacles
 from analyses.semantics.interpreter.outcomes import Budget
-from analyses.semantics.program import Program, Unit
 from analyses.semantics.specification import RESULT
 from analyses.snapshot import Snapshot
 from analyses.watch import Watch
@@ -83,15 +82,9 @@ def search(
         return dict.fromkeys(faults, Verdict("No input was tried, because the file has errors and cannot run"))
     if "main" not in program.functions:
         return dict.fromkeys(faults, Verdict("No input was tried, because the file has no main function"))
-    used = _used_by_main(program)
-    verdicts = {}
-    wanted: dict[Fault, Unit] = {}
-    for fault in faults:
-        unit = program.unit_at(fault[1].start)
-        if unit and unit.name in used:
-            wanted[fault] = unit
-        else:
-            verdicts[fault] = Verdict("No input was tried, because main does not use this function")
+    used = {name: unit for name, unit in program.functions.items() if name in snapshot.values.used}
+    verdicts = dict.fromkeys(faults, Verdict("No input was tried, because main does not use this function"))
+    wanted = {fault: unit for fault in faults if (unit := program.unit_at(fault[1].start)) and unit.name in used}
     if not wanted:
         return verdicts
 
@@ -125,17 +118,6 @@ def _impossibility(explorer: Explorer) -> str:
     if explorer.found:
         return "No input can cause this fault, though mending the other faults may expose it"
     return "No input can cause this fault"
-
-
-def _used_by_main(program: Program) -> dict[str, Unit]:
-    used = {"main": program.functions["main"]}
-    pending = [used["main"]]
-    for unit in pending:
-        for name in unit.resolved.functions:
-            if name not in used:
-                used[name] = program.functions[name]
-                pending.append(used[name])
-    return used
 
 
 def _shrunk(machine: Machine, fault: Fault, inputs: list[int], steps: int) -> list[int]:

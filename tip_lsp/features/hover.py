@@ -158,9 +158,7 @@ def _about_loop(snapshot: Snapshot, offset: int, markdown: bool) -> Hover | None
     unit = snapshot.program.unit_at(offset)
     loop = unit and tree.path_to(unit.tree, offset - unit.start)[-1]
     word = "while" if isinstance(loop, tree.While) else "for"
-    if not (
-        unit and isinstance(loop, tree.While | tree.ForEach | tree.ForRange) and unit.source(loop).startswith(word)
-    ):
+    if not (unit and isinstance(loop, tree.While | tree.ForLoop) and unit.source(loop).startswith(word)):
         return None
     keyword = Span(unit.start + loop.start, unit.start + loop.start + len(word))
     if not (keyword.touches(offset) and snapshot.values.knows(unit)):

@@ -169,10 +169,7 @@ def _faults(snapshot: Snapshot, unit: Unit, prover: Prover) -> Iterator[Obligati
     contexts = [each for each in solved.contexts(unit.name) if not each.failure]
     alarms = dict.fromkeys([x for each in contexts for x in solved.alarms(each) if x[0] != "analysis-limit"])
     for kind, node in alarms | dict.fromkeys(_operations(prover.probes.code(unit.name).body, source)):
-        verdict, reason = Status.PROVED, _GUARANTEES.get(kind, "No run has this fault here.")
-        if (kind, node) in alarms:
-            verdict, reason = Status.UNKNOWN, _doubt(snapshot, kind, unit.span(node))
-        yield Obligation(kind, unit.name, unit.span(node), verdict, reason)
+        yield _obligation(snapshot, unit, kind, node, None if (kind, node) in alarms else _GUARANTEES[kind])
 
 
 def _specified(snapshot: Snapshot) -> list[str]:
@@ -191,26 +188,20 @@ def _contracts(snapshot: Snapshot, unit: Unit) -> Iterator[Obligation]:
         if any(x.specification.on(x.specification.resolved.tree, "requires") for x in targets):
             claims[call] = "The precondition always holds."
     for node, reason in claims.items():
-        span = unit.span(node)
-        if node in failing:
-            yield Obligation(
-                st.CONTRACT_FAILURE, unit.name, span, Status.UNKNOWN, _doubt(snapshot, st.CONTRACT_FAILURE, span)
-            )
-        else:
-            yield Obligation(st.CONTRACT_FAILURE, unit.name, span, Status.PROVED, reason)
+        yield _obligation(snapshot, unit, st.CONTRACT_FAILURE, node, None if node in failing else reason)
     for each in (*own.findings, *contradictions(contexts, solved)):
         yield Obligation(each.code, unit.name, each.span.shifted(unit.start), Status.UNKNOWN, each.message)
 
 
-def _doubt(snapshot: Snapshot, kind: str, span: Span) -> str:
-    """What its diagnostic says, unless that is silenced."""
-    found = snapshot.diagnostics
-    for each in found[bisect_left(found, (span, kind), key=lambda x: (x.span, x.code)) :][:1]:
+def _obligation(snapshot: Snapshot, unit: Unit, kind: str, node: Node, proof: str | None) -> Obligation:
+    """With no `proof`, the reason is what its diagnostic says, unless that is silenced."""
+    found, span, doubt = snapshot.diagnostics, unit.span(node), "The analysis cannot rule this fault out."
+    for each in () if proof else found[bisect_left(found, (span, kind), key=lambda x: (x.span, x.code)) :][:1]:
         if (each.span, each.code) == (span, kind):
             losses = [note for note in each.notes if note.message.startswith(WHY_NOT)]
             lines = [f"Line {snapshot.lines.line_of(x.span.start) + 1}: {x.message[len(WHY_NOT) :]}" for x in losses]
-            return " ".join([each.message, *lines])
-    return "The analysis cannot rule this fault out."
+            doubt = " ".join([each.message, *lines])
+    return Obligation(kind, unit.name, span, Status.PROVED if proof else Status.UNKNOWN, proof or doubt)
 
 
 def _operations(body: st.Body, source: SourceMap) -> Iterator[tuple[str, Node]]:

@@ -38,8 +38,8 @@ def for_mismatch(snapshot: Snapshot, unit: Unit, paths: Sequence[Sequence[Node]]
     """`paths` lead to the use that is blamed, and then to those that it conflicts with."""
     text = unit.resolved.parsed.text
     for test, negation in pairwise(paths[0][-3:]):
-        is_negated = isinstance(negation, tree.Unary) and negation.operator in ("not", "!")
-        if is_negated and isinstance(test, tree.Binary) and test.left is negation and test.operator in tree.COMPARISONS:
+        is_compared = isinstance(test, tree.Binary) and test.left is negation and test.operator in tree.COMPARISONS
+        if is_compared and isinstance(negation, tree.Unary) and negation.operator in ("not", "!"):
             code = f"not ({text[next_token(text, negation.start + len(negation.operator)) : test.end]})"
             yield replacing("Negate the whole comparison", test.span, code)
             return
