@@ -84,14 +84,14 @@ def canonical(condition: tree.Node) -> tuple[Hashable, bool]:
         case tree.Binary(operator="!=", left=operand, right=tree.Number(value=0)):
             return canonical(operand)
         case tree.Binary(operator="==" | "!=" as operator, left=left, right=right):
-            return frozenset({_shape(left), _shape(right)}), operator == "=="
+            return frozenset({shape_of(left), shape_of(right)}), operator == "=="
         case tree.Binary(operator=operator, left=left, right=right) if operator in tree.COMPARISONS:
             greater, less = (left, right) if operator in (">", "<=") else (right, left)
-            return (">", _shape(greater), _shape(less)), operator in (">", "<")
-    return _shape(condition), True
+            return (">", shape_of(greater), shape_of(less)), operator in (">", "<")
+    return shape_of(condition), True
 
 
-def _shape(node: tree.Node) -> Hashable:
+def shape_of(node: tree.Node) -> Hashable:
     """Equal for the same text, if it has no effects."""
     match node:
         case tree.Name():
@@ -99,7 +99,7 @@ def _shape(node: tree.Node) -> Hashable:
         case tree.Number():
             return node.value
         case tree.Binary() | tree.Unary():
-            return node.operator, *map(_shape, tree.children(node))
+            return node.operator, *map(shape_of, tree.children(node))
     return None if isinstance(node, tree.Null) else node
 
 

@@ -34,7 +34,7 @@ CASES = {
     "affine": {"right": ["{top == -4}", "2top + 8 = 0"], "imprecise": ["{}"], "wrong": ["top = n"]},
     "constant": {"right": ["n: top, top: - 4, p: top"], "wrong": ["n: top, top: 77, p: top"]},
     "live": {"right": ["{n}", "n", "[ n ]"], "imprecise": ["n top", "{top, n, p}"], "wrong": ["{}", "∅", "top"]},
-    "available": {"right": ["{n * 2}", "(n*2)"], "imprecise": ["{ }", "Empty"], "wrong": ["top+n*2, n*2"]},
+    "available": {"right": ["{n * 2}", "(n*2)", "{(n)*(2)}"], "imprecise": ["{ }", "Empty"], "wrong": ["top+n*2, n*2"]},
     "reaching": {"right": ["{top = -4, p = &top}", "p=&top; top=-4;"], "wrong": ["top=-4", "n=1"]},
     "points-to": {
         "right": ["{(p, top)}", "(p,top)", "p -> top", "[p: {main.top}]"],

@@ -1,14 +1,16 @@
 """Reads an answer as an element of an analysis's lattice, by the way in which the lattice is constructed."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, combinations
 from math import inf
 from typing import Any
 
+from analyses.api import parse_expression
 from analyses.framework.containment import checked
+from analyses.framework.predicates import shape_of
 from analyses.framework.shapes.analysis import RESULT
 from analyses.framework.shapes.dataflow import FlowAnalysis, defines
 from analyses.framework.shapes.values import ValueAnalysis
@@ -142,6 +144,8 @@ class StateReader:
                 return [names[squeezed(spelling)]]
         if all(word in names for word in text.split()):
             return [names[word] for word in text.split()]
+        if (shape := _shape(text)) and (same := [each for name, each in names.items() if _shape(name) == shape]):
+            return same[:1]
         if lattice.universe is None:
             pair = re.split(rf"{notation.BINDER}|,", unwrapped(text, "("), maxsplit=1)
             atoms = self._atoms(names.values())
@@ -177,6 +181,14 @@ class StateReader:
                 found += map(show, lattice.elements() or self._values or extremes)
                 found += ["-∞", "+∞"] * isinstance(lattice, Intervals)
         return found
+
+
+@lru_cache(maxsize=4096)
+def _shape(text: str) -> Hashable:
+    """The same for an expression however it is bracketed; None for other text."""
+    with suppress(ValueError):
+        return shape_of(parse_expression(text))
+    return None
 
 
 def _interval(word: str) -> tuple[float, float] | None:
