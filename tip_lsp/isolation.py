@@ -21,7 +21,7 @@ from types import ModuleType
 from typing import Any
 
 from analyses.textbook.plugins import load_plugin
-from analyses.textbook.verify import Check, Verdict, checks
+from analyses.textbook.verify import Check, Report, checks
 from analyses.watch import Watch
 
 HAS_PROCESSES = sys.platform != "emscripten"
@@ -37,12 +37,12 @@ _POLL_SECONDS = 0.05
 
 def verify_apart(
     path: str, source: bytes, plugins: Mapping[str, bytes], watch: Watch, seconds: float = SECONDS, **options: Any
-) -> Verdict:
+) -> Report:
     """As `verify`, with its `options`. The `plugins` are loaded first, for `against` to name."""
     if not HAS_PROCESSES:
         with _changes_undone():
             found = list(import_module(__name__).all_checks(path, source, plugins, options))
-        return Verdict(path, [Check(*each) for each in found])
+        return Report(path, [Check(*each) for each in found])
     command = [sys.executable, *["-I"] * sys.flags.isolated, "-c", _START, *sys.path]
     with TemporaryFile() as request, TemporaryFile() as answer:  # A pipe may outlive the process, in its children.
         pickle.dump((seconds, path, source, plugins, options), request)
@@ -66,7 +66,7 @@ def verify_apart(
             message = f"This code ended Python, with status {process.returncode}. Did it crash, or use up the memory?"
         place = re.search(rf'File "{re.escape(path.encode("ascii", "backslashreplace").decode())}", line (\d+)', text)
         found.append(Check("", "fault", "failed", message, path, int(place[1]) if place else 1))
-    return Verdict(path, found)
+    return Report(path, found)
 
 
 def all_checks(path: str, source: bytes, plugins: Mapping[str, bytes], options: Mapping[str, Any]) -> Iterator[Check]:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from analyses.findings import Edit
+from analyses.framework.memory import direct_callee
 from analyses.framework.options import Refusal
 from analyses.semantics.cfg import evaluation_order
 from analyses.semantics.program import Program
@@ -39,10 +40,7 @@ def _insertions(program: Program, listed: str) -> Iterator[Edit]:
         else:
             yield insertion(unit.start + function.parameters_end - 1, ", " * bool(function.parameters) + listed)
         for call in (part for part in tree.walk(function) if isinstance(part, tree.Call)):
-            is_undefined = isinstance(call.callee, tree.Name) and not (
-                call.callee.name in program.functions or call.callee.name in unit.resolved.variables
-            )
-            if not is_undefined:
+            if (name := direct_callee(unit, call)) is None or name in program.functions:
                 yield insertion(unit.start + call.end - 1, ", " * bool(call.arguments) + listed)
 
 

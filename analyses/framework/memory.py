@@ -8,15 +8,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from analyses.framework.andersen import andersen_rules
-from analyses.framework.operations import (
-    NULL,
-    UNKNOWN,
-    AbstractCell,
-    CellKind,
-    Operations,
-    Store,
-    function_cell,
-)
+from analyses.framework.operations import NULL, UNKNOWN, AbstractCell, CellKind, Operations, Store, function_cell
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.semantics.icfg import Targets
 from analyses.semantics.program import Program, Unit
@@ -110,8 +102,8 @@ class Memory:
         return self._left_in_reach[call]
 
     def targets(self, unit: Unit, call: Call) -> Targets:
-        if isinstance(call.callee, Name) and call.callee.name not in unit.resolved.variables:
-            named, unknown = [call.callee.name], False
+        if name := direct_callee(unit, call):
+            named, unknown = [name], False
         else:
             values = self.points_to(self.operations.holders[call.callee])
             named, unknown = sorted(cell.name for cell in values if cell.kind is CellKind.FUNCTION), UNKNOWN in values
@@ -131,8 +123,8 @@ class Memory:
         """The callers of each function that is called, even if it is not defined."""
         found: dict[str, list[str]] = {}
         for caller, unit in self._program.functions.items():
-            named = {call.callee.name for call in _calls(unit) if isinstance(call.callee, Name)}
-            for callee in sorted(named.difference(unit.resolved.variables).union(self.call_graph[caller])):
+            named = {name for call in _calls(unit) if (name := direct_callee(unit, call))}
+            for callee in sorted(named.union(self.call_graph[caller])):
                 found.setdefault(callee, []).append(caller)
         return found
 
@@ -192,6 +184,12 @@ class Memory:
 
     def may_write(self, node: CfgNode) -> set[str]:
         return self.weakly_written(node) | self.written_by_calls(node.unit, node.calls)
+
+
+def direct_callee(unit: Unit, call: Call) -> str | None:
+    """The function that a call names, which the file need not define. None for an indirect call."""
+    callee = call.callee
+    return callee.name if isinstance(callee, Name) and callee.name not in unit.resolved.variables else None
 
 
 def names_read(node: CfgNode) -> list[Name]:

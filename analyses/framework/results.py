@@ -197,6 +197,11 @@ class Result:
     def show_value(self, values: Sequence[str]) -> str:
         return values[0] if self.single_valued else show_set(values)
 
+    @property
+    def own_side(self) -> str:
+        """Where the book's ⟦v⟧ holds."""
+        return "before" if self.backward else "after"
+
     def own_state(self, node: int) -> State:
         """The book's ⟦v⟧: the state after the node, or before it in a backward analysis."""
         return self.points[node].before if self.backward else self.points[node].after

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import cast
 
-from analyses.framework.memory import Memory
+from analyses.framework.memory import Memory, direct_callee
 from analyses.framework.operations import AbstractCell, CellKind, brief
 from analyses.framework.options import Options, Refusal
 from analyses.framework.results import FlowEdge, NodeInfo, Result, State
@@ -280,9 +280,9 @@ def _features_of(unit: Unit) -> Iterator[Feature]:
         yield Feature.PARAMETERS
     for node in tree.walk(unit.tree):
         match node:
-            case tree.Call(callee=callee):
+            case tree.Call():
                 yield Feature.CALLS
-                if not isinstance(callee, tree.Name) or callee.name in unit.resolved.variables:
+                if not direct_callee(unit, node):
                     yield Feature.FUNCTION_VALUES
             case tree.Deref() | tree.AddressOf() | tree.Alloc() | tree.Null():
                 yield Feature.POINTERS

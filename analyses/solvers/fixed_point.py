@@ -113,7 +113,7 @@ def naive(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N, S]]:
     for number in count(1):
         previous = dict(x)
         for node in system.nodes:
-            yield _update(system, x, node, previous, system.widen)._replace(round=number)
+            yield evaluate(system, x, node, previous, system.widen)._replace(round=number)
         if x == previous:
             return
 
@@ -122,7 +122,7 @@ def round_robin(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N
     for number in count(1):
         previous = dict(x)
         for node in system.nodes:
-            yield _update(system, x, node, x, system.widen)._replace(round=number)
+            yield evaluate(system, x, node, x, system.widen)._replace(round=number)
         if x == previous:
             return
 
@@ -133,7 +133,7 @@ def chaotic(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N, S]
     for number in count(1):
         previous = dict(x)
         for node in sorted(system.nodes, key=lambda _: choice.random()):
-            yield _update(system, x, node, x, system.widen)._replace(round=number)
+            yield evaluate(system, x, node, x, system.widen)._replace(round=number)
         if x == previous:
             return
 
@@ -141,7 +141,7 @@ def chaotic(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N, S]
 def worklist(system: Equations[N, S], x: dict[N, S]) -> Iterator[Evaluation[N, S]]:
     pending = Worklist(system.nodes)
     while pending:
-        step = _update(system, x, pending.remove_next(), x, system.widen)
+        step = evaluate(system, x, pending.remove_next(), x, system.widen)
         if step.changes:
             for dependent in system.dep(step.node):
                 pending.add(dependent)
@@ -171,12 +171,12 @@ def narrow(system: Equations[N, S], x: dict[N, S], rounds: int) -> Iterator[Eval
     for number in range(1, rounds + 1):
         previous = dict(x)
         for node in system.nodes:
-            yield _update(system, x, node, previous, system.narrow)._replace(round=number)
+            yield evaluate(system, x, node, previous, system.narrow)._replace(round=number)
         if x == previous:
             return
 
 
-def _update(
+def evaluate(
     system: Equations[N, S], x: dict[N, S], node: N, seen: Mapping[N, S], widen: Callable[[N, S, S], S]
 ) -> Evaluation[N, S]:
     """Sets x[node] to what its equation gives for the states in `seen`."""

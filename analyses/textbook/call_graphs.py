@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from analyses.framework.diagram import Arrow, Box, Diagram
+from analyses.framework.memory import direct_callee
 from analyses.framework.results import Table, show_set
 from analyses.framework.solving import dispatch
 from analyses.framework.task import Task
-from analyses.semantics.program import Unit
 from analyses.semantics.types.view import Type
 from analyses.syntax import tree
 from analyses.textbook.cfa import Cfa
@@ -31,17 +31,13 @@ def fits(a: Type, b: Type, assumed: set[tuple[Type, Type]]) -> bool:
     return all(fits(*pair, assumed) for pair in parts)
 
 
-def _is_direct(unit: Unit, call: tree.Call) -> bool:
-    return isinstance(call.callee, tree.Name) and call.callee.name not in unit.resolved.variables
-
-
 def by_type(task: Task, calls: Iterable[tree.Call]) -> Targets:
     """Where the program has type errors, only the number of arguments counts."""
     types, targets = task.subject.types, Targets()
     for call in calls:
         unit = task.unit_of[call]
-        task.budget.spend(10 * (1 if _is_direct(unit, call) else len(task.units)))
-        if _is_direct(unit, call):
+        task.budget.spend(10 * (1 if direct_callee(unit, call) else len(task.units)))
+        if direct_callee(unit, call):
             targets[call] = list(task.memory.targets(unit, call).functions)
         else:
             called = task.type_of(unit, call.callee)
@@ -60,7 +56,7 @@ def by_use(task: Task, typed: Targets) -> Targets:
         parts = [part for part, unit in task.unit_of.items() if unit.name in reached and part is not unit.tree.name]
         taken = {part.name for part in parts if isinstance(part, tree.Name) and part not in callees}
         targets = {
-            call: [f for f in typed[call] if f in taken or _is_direct(task.unit_of[call], call)]
+            call: [f for f in typed[call] if f in taken or direct_callee(task.unit_of[call], call)]
             for call in parts
             if isinstance(call, tree.Call) and call in typed
         }
@@ -94,7 +90,7 @@ def run(task: Task) -> None:
         ids = {unit.name: f"n{number}" for number, unit in enumerate(task.units, 1)}
         boxes = [Box(ids[unit.name], [unit.name], unit.span(unit.tree.name), True) for unit in task.units]
         arrows = {
-            Arrow(ids[node.function], ids[target], style="solid" if _is_direct(node.unit, call) else "dashed"): None
+            Arrow(ids[node.function], ids[target], style="solid" if direct_callee(node.unit, call) else "dashed"): None
             for call, node in cfa.calls.items()
             for target in own[call]
         }

@@ -7,13 +7,14 @@ from dataclasses import fields, replace
 
 from analyses.framework import global_variables
 from analyses.framework.containment import PluginError, contained
+from analyses.framework.memory import direct_callee
 from analyses.framework.options import OPTIONS, TABULATION, Options, Refusal, flag_of
 from analyses.framework.results import Problem, Result, show_state
 from analyses.framework.shapes.dataflow import defines
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.solving.dataflow import Solution
 from analyses.framework.solving.drawing import solved_diagram
-from analyses.framework.solving.ide import Phases
+from analyses.framework.solving.ide import IdeSolution
 from analyses.framework.solving.whole_states import WholeMaps
 from analyses.framework.subject import ProgramError, Subject, added_to, globals_of, mistakes
 from analyses.framework.task import Task, caption
@@ -60,14 +61,8 @@ def run_analysis(subject: Subject, name: str, options: Options, watch: Watch, *,
         if error.code == "analysis-limit":
             raise LimitReached(error.message)
     if errors and (options.transform or options.collecting or entry.rewrites or entry.name == "collecting"):
-        verb = (
-            "normalized"
-            if entry.name == "normalize"
-            else "transformed"
-            if options.transform or entry.rewrites
-            else "run"
-        )
-        raise BrokenProgram(f"A program with errors cannot be {verb}.")
+        verb = "transformed" if options.transform or entry.rewrites else "run"
+        raise BrokenProgram(f"A program with errors cannot be {'normalized' if entry.name == 'normalize' else verb}.")
     task = Task(subject, entry.name, options, WorkBudget(MAX_WORK, watch))
     result, spent = task.result, f"The analysis was stopped after {MAX_WORK:,} steps of work."
     if errors:
@@ -147,20 +142,18 @@ def _loose_calls(subject: Subject) -> dict[tuple[int, str], str]:
             match part:
                 case tree.Discard(value=tree.Call()):
                     loose[unit.span(part).start, "syntax-error"] = ""
-                case tree.Call(callee=tree.Name(name=name) as callee):
-                    if name not in unit.resolved.variables and name not in subject.program.functions:
-                        loose[unit.span(callee).start, "undefined-name"] = name
+                case tree.Call() if (name := direct_callee(unit, part)) and name not in subject.program.functions:
+                    loose[unit.span(part.callee).start, "undefined-name"] = name
     return loose
 
 
 def _choices(entry: Entry, options: Options) -> Iterator[str]:
     """The options that change the answer, in words."""
-    context = {"insensitive": "context insensitive", "functional": "functional contexts"}.get(options.context)
-    context = "no contexts" if options.context == "intra" else context
+    contexts = {"intra": "no contexts", "insensitive": "context insensitive", "functional": "functional contexts"}
     widening = {"none": "no widening", "everywhere": "widening at every node"}.get(options.widening)
     words = {
         "solver": f"{options.solver} solver",
-        "context": context or f"call strings of length {options.context.partition(':')[2]}",
+        "context": contexts.get(options.context, f"call strings of length {options.context.partition(':')[2]}"),
         "assertions": "with assertions",
         "widening": widening or f"{options.widening} widening",
         "thresholds": "a chosen B",
@@ -237,7 +230,7 @@ def _admission(entry: Entry, task: Task, solved: object) -> Callable[[int, str, 
     nodes = {number: node for node, number in task.ids.items()}
 
     def holds(node: CfgNode, name: str, number: int) -> bool:
-        if isinstance(solved, Phases):
+        if isinstance(solved, IdeSolution):
             value = (solved.solver.before(node.first) or {}).get(name, solved.values.bottom)
             return solved.values.leq(solved.analysis.abstract(number), value)
         assert isinstance(solved, Solution)

@@ -121,15 +121,8 @@ def options_of(shape: type[Analysis]) -> tuple[str, ...]:
     if issubclass(shape, ConstraintAnalysis):
         return TRACED
     if not issubclass(shape, FlowAnalysis):
-        return (
-            "solver",
-            "context",
-            "function",
-            "bound",
-            "over_paths",
-            *TRACED,
-            *["demand", "line"] * issubclass(shape, IfdsAnalysis),
-        )
+        on_demand = ("demand", "line") if issubclass(shape, IfdsAnalysis) else ()
+        return "solver", "context", "function", "bound", "over_paths", *TRACED, *on_demand
     options = [*SOLVED, "lattice", "context", *ANY_DATAFLOW]
     options += ["assertions", "galois", "collecting", "runs", "input"] if issubclass(shape, ValueAnalysis) else []
     options += ["widening", "narrowing"] if defines(shape, "widen") else []

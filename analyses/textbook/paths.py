@@ -4,17 +4,7 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import Any, ClassVar
 
-from analyses.api import (
-    DataflowAnalysis,
-    Feature,
-    Finding,
-    Map,
-    MapLattice,
-    Node,
-    Powerset,
-    compute,
-    tree,
-)
+from analyses.api import DataflowAnalysis, Feature, Finding, Map, MapLattice, Node, Powerset, compute, tree
 
 Status = frozenset[str]
 Paths = Map[bool, Status]

@@ -5,11 +5,7 @@ from typing import Any, ClassVar
 
 from analyses.api import DataflowAnalysis, Feature, Node, Powerset, notation
 from analyses.api import pointers as ops
-from analyses.api.pointers import (
-    UNKNOWN,
-    AbstractCell,
-    CellKind,
-)
+from analyses.api.pointers import UNKNOWN, AbstractCell, CellKind
 
 Graph = frozenset[tuple[AbstractCell, AbstractCell]]
 

@@ -5,8 +5,8 @@ import re
 from analyses.framework.results import show_set, show_state
 from analyses.framework.subject import completed
 from analyses.textbook.driver import run_analysis
+from analyses.textbook.worksheet.exercise import chosen
 from analyses.textbook.worksheet.marking import Marking
-from analyses.textbook.worksheet.problem import chosen
 from analyses.textbook.worksheet.sheet import header_of
 from analyses.watch import Watch
 from tip_lsp.cli.analysis_json import as_json

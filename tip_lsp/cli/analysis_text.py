@@ -105,7 +105,7 @@ class Parts:
     def _states(self, nodes: list[NodeInfo]) -> list[Sequence[str]]:
         """One column: the book's ⟦v⟧. The state on the other side of a node is the join of its neighbours'."""
         result = self.result
-        rows: list[Sequence[str]] = [("node", "line", "", "state before" if result.backward else "state after")]
+        rows: list[Sequence[str]] = [("node", "line", "", f"state {result.own_side}")]
         for node in nodes:
             rows.append((*self._names(node), show_state(result.own_state(node.id))))
             contexts = result.points[node.id].contexts

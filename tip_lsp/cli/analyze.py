@@ -111,8 +111,8 @@ def _options(arguments: argparse.Namespace, entry: Entry) -> Options:
 
 
 def _worksheet(arguments: argparse.Namespace, entry: Entry, options: Options) -> int:
+    from analyses.textbook.worksheet.exercise import is_asked
     from analyses.textbook.worksheet.making import worksheet
-    from analyses.textbook.worksheet.problem import is_asked
 
     others = [name for name in OPTIONS if name in arguments and not is_asked(name)]
     for name in others + ["format"] * (arguments.format != "text"):

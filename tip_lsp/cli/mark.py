@@ -13,9 +13,9 @@ from analyses.framework.subject import completed
 from analyses.syntax.parsed import Dialect
 from analyses.textbook.plugins import load_plugin
 from analyses.textbook.registry import ANALYSES
+from analyses.textbook.worksheet.exercise import chosen
 from analyses.textbook.worksheet.judge import Verdict
 from analyses.textbook.worksheet.marking import Marking
-from analyses.textbook.worksheet.problem import chosen
 from analyses.textbook.worksheet.sheet import code_of, header_of
 from analyses.watch import Watch
 from tip_lsp.cli.analysis_plugins import load_plugins, read_plugins
@@ -136,7 +136,7 @@ def _row(
     ]
     for question, line in handout.questions.items() if handout else ():
         if question not in marking.by_question:
-            answers.append(MarkedAnswer(marking.problem.line_of(question) or line, Verdict.BLANK))
+            answers.append(MarkedAnswer(marking.exercise.line_of(question) or line, Verdict.BLANK))
     return MarkedFile(source.path, len(answers), sorted(answers))
 
 

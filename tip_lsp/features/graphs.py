@@ -11,7 +11,7 @@ from analyses.text import Span
 from analyses.textbook.registry import ANALYSES
 from analyses.watch import Watch
 from tip_lsp.features.phrases import shortened
-from tip_lsp.features.runs import Choice, attempt, own_side, states_after
+from tip_lsp.features.runs import Choice, attempt, states_after
 
 KINDS = ("cfg", "calls", "points-to")
 MAX_BOXES = 600
@@ -91,7 +91,7 @@ def _control_flow(subject: Subject, blank: Drawing, step: int | None, watch: Wat
         return _stepped(drawing, result)
     description = ""
     if result.points:
-        description = f"{shown.title}: the state {own_side(result)} each node, at the fixed point."
+        description = f"{shown.title}: the state {result.own_side} each node, at the fixed point."
     elif chosen.inline:
         description = f"{chosen.title} is flow-insensitive, so it has no state for each node."
     return _with(drawing, _only(solved_diagram(result), blank.function), description)

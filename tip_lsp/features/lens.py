@@ -14,7 +14,7 @@ from analyses.text import clipped
 from analyses.textbook.registry import ANALYSES
 from tip_lsp.features.inlay_hints import Hint, HintKind, Part
 from tip_lsp.features.phrases import shortened, shortened_list
-from tip_lsp.features.runs import Attempt, Choice, changed_keys, own_side, read_keys, states_after, stepped_side, words
+from tip_lsp.features.runs import Attempt, Choice, changed_keys, read_keys, states_after, stepped_side, words
 
 FINDING = "analysis-finding"
 MAX_CHANGES_CHARACTERS = 60
@@ -121,7 +121,7 @@ class Lens:
                 texts = texts if any(texts) else [self._reads(result, node) for node in nodes]
             if label := "; ".join(dict.fromkeys(filter(None, texts))):
                 tooltip = "\n".join([result.heading, *(line for node in nodes for line in _details(result, node))])
-                yield self._hint(end, f"{own_side(result)}: {label}", tooltip)
+                yield self._hint(end, f"{result.own_side}: {label}", tooltip)
 
     def _changes(self, result: Result, node: NodeInfo) -> str:
         own, (before, after, _) = result.own_state(node.id), result.points[node.id]
@@ -202,4 +202,4 @@ def _details(result: Result, node: NodeInfo) -> Iterator[str]:
     yield f"before: {show_state(before)}"
     yield f"after: {show_state(after)}"
     for context, *sides in contexts if len(contexts) > 1 else ():
-        yield f"{own_side(result)}, in context {context}: {show_state(sides[not result.backward])}"
+        yield f"{result.own_side}, in context {context}: {show_state(sides[not result.backward])}"

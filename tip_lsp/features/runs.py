@@ -96,11 +96,6 @@ def states_after(result: Result, steps: int) -> dict[int, State]:
     return states
 
 
-def own_side(result: Result) -> str:
-    """Where the book's ⟦v⟧ holds."""
-    return "before" if result.backward else "after"
-
-
 def stepped_side(result: Result) -> str:
     """Where the states of the solver's steps hold."""
     return "before" if result.backward != result.steps_enter else "after"

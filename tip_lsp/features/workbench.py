@@ -14,7 +14,7 @@ from analyses.syntax import tree
 from analyses.text import Span
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.watch import Watch
-from tip_lsp.features.runs import Attempt, Choice, attempt, changed_keys, own_side, read_keys, stepped_side
+from tip_lsp.features.runs import Attempt, Choice, attempt, changed_keys, read_keys, stepped_side
 
 Json = dict[str, object]
 
@@ -144,7 +144,7 @@ class Page:
             "graphs": graphs if result.nodes else [],
             "graph": graph,
             "solver": TABULATION if result.solver == "IDE" else result.solver,
-            "sides": [own_side(result), stepped_side(result)] if result.points else None,
+            "sides": [result.own_side, stepped_side(result)] if result.points else None,
             "byContext": any(point.contexts for point in result.points.values()),
             "rows": [*(self._nodes(result) if has_flow else ()), *self._variables(result)],
             "edges": [_flow_edge(*edge) for edge in result.edges if has_flow],

@@ -80,8 +80,8 @@ class Worksheet:
         word = re.search(r"(\?|\w*)$", self._text[mark.answer.comment.start : offset])
         span = Span(offset - len(word[0] if word else ""), offset + self._text.startswith("?", offset))
         try:
-            with self._marking.problem.guard():
-                texts = dict.fromkeys(self._marking.problem.judge.symbols(mark.question))
+            with self._marking.exercise.guard():
+                texts = dict.fromkeys(self._marking.exercise.judge.symbols(mark.question))
         except Refusal:
             return None
         typed = "?" * self._text.startswith("?", span.start)  # An editor offers only what matches the replaced text.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from analyses.framework.containment import Misuse
-from analyses.framework.memory import Memory
+from analyses.framework.memory import Memory, direct_callee
 from analyses.framework.operations import AbstractCell, brief, function_cell, temporary_cell, variable_cell
 from analyses.framework.options import Options
 from analyses.framework.results import Remark
@@ -98,8 +98,8 @@ class Analysis:
     def may_call(self, call: tree.Call, functions: Set[str]) -> bool:
         """Whether `call` may reach one of the `functions`, which the file need not define."""
         unit = self._task.unit_of[call]
-        if isinstance(call.callee, tree.Name) and call.callee.name not in unit.resolved.variables:
-            return call.callee.name in functions
+        if name := direct_callee(unit, call):
+            return name in functions
         targets, unknown = self.memory.targets(unit, call)
         return not functions.isdisjoint(targets) or (unknown and bool(functions - self.functions.keys()))
 

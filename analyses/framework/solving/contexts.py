@@ -121,10 +121,10 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
             for context, inner, _ in self._entries(call, callee, x):
                 if inner in at_exit:
                     self.task.budget.spend(5 + size(states[context]) // 4)
-                    caller.attend(call, states[context])
+                    caller.set_position(call, states[context])
                     yield context, checked(caller.states, resume, call, states[context], at_exit[inner])
         for context, state in states.items() if call in self.icfg.unknown_calls else ():
-            caller.attend(call, state)
+            caller.set_position(call, state)
             yield context, checked(caller.states, caller.analysis.skip, call, state)
 
     def transfer(self, node: CfgNode, state: ByContext[S]) -> ByContext[S]:
@@ -141,7 +141,7 @@ class _Program(FlowEquations[ByContext[S]], Generic[S]):
                 last = state, rules.output(node, state)
             else:
                 inner = self.rules[callee.function]
-                rules.attend(node, state)
+                rules.set_position(node, state)
                 last = state, checked(inner.states, rules.analysis.enter, node, state, inner.analysis)
             self._outputs[node, callee, context] = last
         return last[1]

@@ -51,11 +51,11 @@ class Rules(Generic[S]):
     def text(self, state: S) -> str:
         return show_state(self.analysis.show_state(self.states.element(state)))
 
-    def attend(self, node: CfgNode, state: S) -> None:
+    def set_position(self, node: CfgNode, state: S) -> None:
         self.task.at = node, partial(self.analysis.show_state, state)
 
     def output(self, node: CfgNode, state: S) -> S:
-        self.attend(node, state)
+        self.set_position(node, state)
         return self.analysis.output(node, state)
 
     def widen(self, old: S, new: S, at_head: bool) -> S:
@@ -74,7 +74,7 @@ class Rules(Generic[S]):
 
     def review(self, node: CfgNode, joined: S) -> None:
         if not (self.task.exhausted or self.task.result.stopped):
-            self.attend(node, joined)
+            self.set_position(node, joined)
             record_findings(self.task, node, self.analysis.findings(node, joined))
 
     def variable(self, name: str, state: S) -> Formula:

@@ -13,7 +13,7 @@ from analyses.framework.solving.contexts import solve_program
 from analyses.framework.solving.dataflow import Solution, solve_each
 from analyses.framework.solving.description import describe
 from analyses.framework.solving.exploded import Exploded
-from analyses.framework.solving.ide import Phases, solve_ide
+from analyses.framework.solving.ide import IdeSolution, solve_ide
 from analyses.framework.solving.ifds import Tabulation, solve_ifds
 from analyses.framework.solving.path_contexts import solve_by_paths
 from analyses.framework.solving.whole_states import whole_states
@@ -43,7 +43,7 @@ def solve(task: Task, shape: type[Analysis]) -> Solved:
     assert issubclass(shape, IfdsAnalysis | IdeAnalysis)
     if task.options.solver != TABULATION:
         icfg = task.icfg()
-        problem = Tabulation(task, icfg, shape) if issubclass(shape, IfdsAnalysis) else Phases(task, icfg, shape)
+        problem = Tabulation(task, icfg, shape) if issubclass(shape, IfdsAnalysis) else IdeSolution(task, icfg, shape)
         solution = solve_program(task, whole_states(problem), icfg)
         describe(task, solution.analyses)
         return solution

@@ -18,7 +18,7 @@ from analyses.solvers.supergraph import SummaryEdge
 from analyses.syntax import tree
 
 
-class Phases(Exploded):
+class IdeSolution(Exploded):
     analysis: IdeAnalysis[Any, Any]
     symbol, algorithm = "⊔", "IDE"
     legend = (
@@ -167,9 +167,9 @@ def _joined(parts: list[str]) -> str:
     return " ⊔ ".join(f"({part})" if " " in part else part for part in parts)
 
 
-def solve_ide(task: Task, shape: type[IdeAnalysis[Any, Any]]) -> Phases:
+def solve_ide(task: Task, shape: type[IdeAnalysis[Any, Any]]) -> IdeSolution:
     icfg, result = task.icfg(), task.result
-    run = Phases(task, icfg, shape)
+    run = IdeSolution(task, icfg, shape)
     solver, unknown = run.solver, {cfg.entry: run.unknown_arguments(cfg.entry) for cfg in icfg.cfgs.values()}
     with run.start():
         solver.summarize(((entry, fact) for entry, facts in unknown.items() for fact in facts), run.first)

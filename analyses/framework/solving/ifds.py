@@ -1,6 +1,6 @@
 """Solves an `IfdsAnalysis` by tabulation."""
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ from analyses.framework.formulas import Formula, traced, variable
 from analyses.framework.results import Point, State, about, show_state
 from analyses.framework.shapes.analysis import prepared, record_findings
 from analyses.framework.shapes.distributive import ZERO, IfdsAnalysis
-from analyses.framework.solving.exploded import Exploded, Fact, Path
+from analyses.framework.solving.exploded import Exploded, Fact, Found, Path
 from analyses.framework.task import Task
 from analyses.lattices.constructions import Powerset
 from analyses.semantics.cfg import CfgNode, Kind
@@ -81,15 +81,12 @@ def solve_ifds(task: Task, shape: type[IfdsAnalysis[Any]]) -> Tabulation:
     icfg, result = task.icfg(), task.result
     run = Tabulation(task, icfg, shape)
     seeds = [(entry, fact) for entry in run.roots for fact in (ZERO, *run.boundary(entry))]
+
+    def took(edge: Path, found: Sequence[Found], worklist: Iterable[Path]) -> None:
+        run.took(edge, found, map(run.text, found), worklist)
+
     with run.start():
-        tabulate(
-            icfg,
-            run,
-            seeds,
-            run.facts,
-            task.budget,
-            lambda edge, found, worklist: run.took(edge, found, map(run.text, found), worklist),
-        )
+        tabulate(icfg, run, seeds, run.facts, task.budget, took)
     for node in task.nodes:
         after = None
         if node in run.facts:

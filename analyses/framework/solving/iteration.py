@@ -87,14 +87,11 @@ class Iteration(Generic[S]):
         def update(node: CfgNode) -> bool:
             if not isinstance(node, CfgNode) or node not in x:
                 raise Misuse("`update` takes one of the `nodes`.", analysis.solve)
-            old, joined = x[node], system.join(node, x)
-            output = system.transfer(node, joined)
-            x[node] = new = system.widen(node, old, output)
-            changes = {} if new == old else {node: new}
-            self._follow([fixed_point.Evaluation(node, x, old, joined, output, new, changes)], limit, narrowing=False)
+            step = fixed_point.evaluate(system, x, node, x, system.widen)
+            self._follow([step], limit, narrowing=False)
             if result.stopped:
                 raise _Stopped
-            return x[node] != old
+            return x[node] != step.old
 
         with suppress(_Stopped):
             analysis.solve(list(system.nodes), lambda node: list(system.dep(node)), update)

@@ -209,9 +209,7 @@ def solve_by_paths(task: Task, shape: type[FlowAnalysis[Any]]) -> Solution[Any]:
         before, after = (inner.show_state(s[node]) if node in s else None for s in (solution.before, solution.after))
         result.points[task.ids[node]] = Point(before, after, contexts)  # type: ignore[arg-type]
     describe(task, solution.analyses)
-    result.about = [(key, f"Paths → lift({text})" if key == "lattice" else text) for key, text in result.about]
-    result.about = [
-        (key, f"{text}, and 1 for lift, in each context" if key == "height" else text) for key, text in result.about
-    ]
+    forms = {"lattice": "Paths → lift({})", "height": "{}, and 1 for lift, in each context"}
+    result.about = [(key, forms.get(key, "{}").format(text)) for key, text in result.about]
     result.data["predicates"] = [each.text for each in predicates]
     return solution

@@ -12,7 +12,7 @@ from analyses.framework.results import State
 from analyses.framework.shapes.dataflow import DataflowAnalysis, FlowAnalysis
 from analyses.framework.shapes.distributive import ZERO
 from analyses.framework.solving.exploded import Exploded, Fact
-from analyses.framework.solving.ide import Phases
+from analyses.framework.solving.ide import IdeSolution
 from analyses.framework.solving.ifds import Tabulation
 from analyses.lattices.constructions import Map, MapLattice, Powerset
 from analyses.semantics.cfg import CfgNode
@@ -37,11 +37,9 @@ class WholeStates(DataflowAnalysis[Any]):
     def resumption(self, callee: CfgNode) -> Callable[[CfgNode, Any, Any], Any]:
         def resume(call: CfgNode, state: Any, at_exit: Any) -> Any:
             parts = self.transfer(call, state), self.across("leave", call, callee, at_exit)
-            return (
-                infix(self.lattice.symbol, self.lattice.join, *parts)
-                if Formula in map(type, parts)
-                else self.lattice.join(*parts)
-            )
+            if Formula in map(type, parts):
+                return infix(self.lattice.symbol, self.lattice.join, *parts)
+            return self.lattice.join(*parts)
 
         return resume
 
@@ -67,7 +65,7 @@ class _Sets(WholeStates):
 
 
 class WholeMaps(WholeStates):
-    problem: ClassVar[Phases]
+    problem: ClassVar[IdeSolution]
     lattice: MapLattice[Fact, Any]
 
     def setup(self) -> None:
@@ -94,5 +92,5 @@ class WholeMaps(WholeStates):
 
 
 def whole_states(problem: Exploded) -> type[WholeStates]:
-    base = WholeMaps if isinstance(problem, Phases) else _Sets
+    base = WholeMaps if isinstance(problem, IdeSolution) else _Sets
     return type(base.__name__, (base,), {"problem": problem, "reviews_calls": problem.analysis.reviews_calls})

@@ -22,7 +22,7 @@ from analyses.textbook.verify.trial import Failure, Sample, Test, Trial
 from analyses.textbook.verify.values import ValueTests
 from analyses.watch import Watch
 
-__all__ = ["Check", "Verdict", "checks", "reference", "verify"]
+__all__ = ["Check", "Report", "checks", "reference", "verify"]
 
 Status = Literal["passed", "failed", "remark", "skipped"]
 
@@ -41,7 +41,7 @@ class Check(NamedTuple):
     """The counterexample, if it is a program."""
 
 
-class Verdict(NamedTuple):
+class Report(NamedTuple):
     path: str
     checks: list[Check]
 
@@ -56,8 +56,8 @@ class Verdict(NamedTuple):
         return bool(statuses) and "skipped" not in statuses
 
 
-def verify(path: str, source: str | bytes, **options: Any) -> Verdict:
-    return Verdict(path, list(checks(path, source, **options)))
+def verify(path: str, source: str | bytes, **options: Any) -> Report:
+    return Report(path, list(checks(path, source, **options)))
 
 
 def checks(

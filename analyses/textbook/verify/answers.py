@@ -9,13 +9,13 @@ from analyses.framework.runs import seeded_input, why_not_runnable
 from analyses.framework.shapes.analysis import ConstraintAnalysis, Moment
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.solving.dataflow import Solution
-from analyses.framework.solving.ide import Phases
+from analyses.framework.solving.ide import IdeSolution
 from analyses.framework.solving.ifds import Tabulation
 from analyses.framework.task import Task, caption
 from analyses.lattices.constructions import Map
 from analyses.semantics.cfg import CfgNode, Kind
 from analyses.textbook.registry import Entry
-from analyses.textbook.verify.model import Pair
+from analyses.textbook.verify.model import ModelComparison, paired_nodes
 from analyses.textbook.verify.moments import moments
 from analyses.textbook.verify.trial import Failure, Trial, rule_of
 from analyses.textbook.verify.values import NUMBERS
@@ -39,7 +39,7 @@ def admits_runs(entry: Entry, model: Entry | None, task: Task) -> Failure | None
     solved = entry.run(task)
     if task.result.failed or task.exhausted or task.result.stopped:  # With no solution, it says nothing about runs.
         return None
-    pair = Pair(entry, model, task, solved) if model else None
+    comparison = ModelComparison(entry, model, task, solved) if model else None
     for seed in range(RUNS):
         numbers, visits = moments(task, seeded_input(task, seed))
         for node, moment in visits:
@@ -47,7 +47,7 @@ def admits_runs(entry: Entry, model: Entry | None, task: Task) -> Failure | None
                 continue
             task.at = node, None
             task.budget.spend(1)
-            if fault := _fault(solved, node, moment, pair):
+            if fault := _fault(solved, node, moment, comparison):
                 read = f"on the input {', '.join(map(str, numbers))}" if numbers else "with no input"
                 place = f"before `{node.text}` (line {task.line(node)})"
                 does = fault[1] + _goes_on(task, moment) * task.result.backward
@@ -55,12 +55,12 @@ def admits_runs(entry: Entry, model: Entry | None, task: Task) -> Failure | None
     return None
 
 
-def _fault(solved: object, node: CfgNode, moment: Moment, pair: Pair | None) -> tuple[str, str] | None:
+def _fault(solved: object, node: CfgNode, moment: Moment, comparison: ModelComparison | None) -> tuple[str, str] | None:
     """What the analysis says before `node`, and what the run does, if they do not fit."""
     unreached = "the analysis says that no run gets there", "does"
     describes: Callable[[Moment], bool]
     says: Callable[[], str]
-    if isinstance(solved, Phases):
+    if isinstance(solved, IdeSolution):
         values = solved.solver.before(node.first)
         return unreached if values is None else _misfit(solved.analysis, Map(solved.values.bottom, values), moment)
     if isinstance(solved, ConstraintAnalysis):
@@ -77,11 +77,9 @@ def _fault(solved: object, node: CfgNode, moment: Moment, pair: Pair | None) -> 
         analysis, state = solved.analyses[node.function], solved.before[node]
         if isinstance(analysis, ValueAnalysis) and (misfit := _misfit(analysis, state, moment)):
             return misfit
-        describes, says = (
-            partial(analysis.describes, state),
-            lambda: f"the state is {show_state(analysis.show_state(state))}",
-        )
-    fits = pair.describes(node, moment) if pair else None
+        describes = partial(analysis.describes, state)
+        says = lambda: f"the state is {show_state(analysis.show_state(state))}"  # noqa: E731
+    fits = comparison.describes(node, moment) if comparison else None
     return None if (describes(moment) if fits is None else fits) else (says(), _arrives(moment))
 
 
@@ -117,16 +115,12 @@ def agrees(trial: Trial, other: Entry, task: Task) -> Failure | None:
             if a != b:
                 return Failure(f"differs from {other.name} for `{name}`: it has {show_state(a)}, not {show_state(b)}")
         return None
-    counterparts = {(node.kind, node.syntax, node.holds): node for node in theirs.nodes}
-    for node in reversed(task.nodes) if ours.backward else task.nodes:
-        if (twin := counterparts.get((node.kind, node.syntax, node.holds))) is None:
-            continue
-        a_point, b_point = ours.points[task.ids[node]], reference.points[theirs.ids[twin]]
-        side = "before" if ours.backward else "after"
-        shown = [getattr(point, side) for point in (a_point, b_point)]
+    for node, twin in paired_nodes(task, theirs):
+        points = ours.points[task.ids[node]], reference.points[theirs.ids[twin]]
+        shown = [getattr(point, ours.own_side) for point in points]
         meant = _meaning(solved, node), _meaning(expected, twin)
         if (meant[0] != meant[1]) if None not in meant else shown[0] != shown[1]:
-            place = f"{side} {task.name(node)} `{caption(node)}` (line {task.line(node)})"
+            place = f"{ours.own_side} {task.name(node)} `{caption(node)}` (line {task.line(node)})"
             states = f"it has {show_state(shown[0])}, and {other.name} has {show_state(shown[1])}"
             if ours.backward != reference.backward:
                 states += f"; {other.name} runs {'backward' if reference.backward else 'forward'}, and this does not"

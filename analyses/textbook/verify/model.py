@@ -47,7 +47,14 @@ def counterparts(models: Sequence[Entry], entries: Sequence[Entry]) -> dict[Entr
     return {entry: model for entry in entries if (model := by_name.get(entry.name) or (spare and spare.pop(0)))}
 
 
-class Pair:
+def paired_nodes(task: Task, other: Task) -> list[tuple[CfgNode, CfgNode]]:
+    """The nodes that two runs on one program have in common, in the direction of the first."""
+    theirs = {(node.kind, node.syntax, node.holds): node for node in other.nodes}
+    nodes = reversed(task.nodes) if task.result.backward else task.nodes
+    return [(node, twin) for node in nodes if (twin := theirs.get((node.kind, node.syntax, node.holds)))]
+
+
+class ModelComparison:
     """The hand-in and the model, both solved for one program."""
 
     def __init__(self, entry: Entry, model: Entry, task: Task, solved: Any) -> None:
@@ -57,7 +64,6 @@ class Pair:
         self._entry, self._task, self._ours = entry, task, solved
         self._model_task = Task(task.subject, model.name, options, task.budget)
         self._theirs: Any = model.run(self._model_task)
-        self._twins = {(node.kind, node.syntax, node.holds): node for node in self._model_task.nodes}
         self._reader = cache(self._new_reader)
 
     def _new_reader(self, function: str) -> StateReader:
@@ -97,19 +103,15 @@ class Pair:
             if not {*given} <= {*best} and not (theirs.single_valued and _is_more_general(given, best)):
                 states = f"it has {ours.show_value(given)}, and the model has {theirs.show_value(best)}"
                 return Failure(f"less precise than the model for `{name}`: {states}", rule)
-        for node in () if not ours.points else reversed(self._task.nodes) if ours.backward else self._task.nodes:
-            if twin := self._twins.get((node.kind, node.syntax, node.holds)):
-                given_state, best_state = (
-                    ours.own_state(self._task.ids[node]),
-                    theirs.own_state(self._model_task.ids[twin]),
-                )
-                place = f"{'before' if ours.backward else 'after'} `{caption(node)}` (line {self._task.line(node)})"
-                states = f"it has {show_state(given_state)}, and the model has {show_state(best_state)}"
-                try:
-                    if given_state is not None and not self._is_below(node, twin, given_state, best_state):
-                        return Failure(f"less precise than the model {place}: {states}", rule)
-                except Unreadable:
-                    return Failure(f"it must show its states as the model does, but {place} {states}", rule)
+        for node, twin in paired_nodes(self._task, self._model_task) if ours.points else ():
+            given_state, best_state = ours.own_state(self._task.ids[node]), theirs.own_state(self._model_task.ids[twin])
+            place = f"{ours.own_side} `{caption(node)}` (line {self._task.line(node)})"
+            states = f"it has {show_state(given_state)}, and the model has {show_state(best_state)}"
+            try:
+                if given_state is not None and not self._is_below(node, twin, given_state, best_state):
+                    return Failure(f"less precise than the model {place}: {states}", rule)
+            except Unreadable:
+                return Failure(f"it must show its states as the model does, but {place} {states}", rule)
         return None
 
     def _is_below(self, node: CfgNode, twin: CfgNode, given: State, best: State) -> bool:
@@ -119,12 +121,10 @@ class Pair:
             if isinstance(given, dict) and isinstance(best, dict):
                 return all(value in ("⊥", best.get(key)) or best.get(key) == "⊤" for key, value in given.items())
             return isinstance(given, list) and isinstance(best, list) and {*given} <= {*best}
-        side = "before" if self._task.result.backward else "after"
+        side = self._task.result.own_side
         ours, theirs = self._ours.analyses[node.function], self._theirs.analyses[node.function]
-        state, model_state = (
-            getattr(self._ours, side)[node],
-            getattr(self._theirs, side).get(twin, theirs.states.bottom),
-        )
+        state = getattr(self._ours, side)[node]
+        model_state = getattr(self._theirs, side).get(twin, theirs.states.bottom)
         if isinstance(ours, ValueAnalysis) and isinstance(theirs, ValueAnalysis):
             pairs = {(state[name], model_state[name]) for name in ours.variables}
             return all(_admits_no_more(ours, value, theirs, other) for value, other in pairs)
@@ -150,7 +150,7 @@ def _admits_no_more(ours: ValueAnalysis[Any], value: Any, theirs: ValueAnalysis[
 
 
 def less_precise(entry: Entry, model: Entry, task: Task) -> Failure | None:
-    return Pair(entry, model, task, entry.run(task)).imprecision()
+    return ModelComparison(entry, model, task, entry.run(task)).imprecision()
 
 
 def weaker_operator(entry: Entry, model: Entry, task: Task) -> Failure | None:

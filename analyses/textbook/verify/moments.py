@@ -36,13 +36,11 @@ def moments(task: Task, numbers: Iterable[int]) -> tuple[list[int], list[tuple[C
     run.on(numbers, _STEPS)
     for indices in calls:
         nodes, needed = tuple(visits[index][0] for index in indices), frozenset[str]()
+        returns = nodes[-1].kind is Kind.EXIT
         for place, index in reversed(list(enumerate(indices))):
             node, moment = visits[index]
             needed = _needed(task, node, moment, needed)
-            visits[index] = (
-                node,
-                moment._replace(future=nodes[place:], returns=nodes[-1].kind is Kind.EXIT, needed=needed),
-            )
+            visits[index] = node, moment._replace(future=nodes[place:], returns=returns, needed=needed)
     return run.input, visits
 
 

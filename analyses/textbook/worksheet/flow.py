@@ -9,7 +9,7 @@ from analyses.framework.results import NodeInfo, Result, State, show_state
 from analyses.framework.solving.dataflow import Solution
 from analyses.framework.task import Task
 from analyses.semantics.cfg import CfgNode, Kind
-from analyses.solvers.fixed_point import Worklist
+from analyses.solvers.fixed_point import Worklist, evaluate
 from analyses.solvers.reachability import reachable
 from analyses.textbook.worksheet.elements import StateReader
 from analyses.textbook.worksheet.judge import Comparison, Constraints, Judge, Verdict, look_at
@@ -126,8 +126,8 @@ class FlowJudge(TableJudge):
         while pending:
             self._task.budget.spend(20)
             node = pending.remove_next()
-            old, x[node] = x[node], system.widen(node, x[node], system.transfer(node, system.join(node, x)))
-            for dependent in free.intersection(system.dep(node)) if x[node] != old else ():
+            step = evaluate(system, x, node, x, system.widen)
+            for dependent in free.intersection(system.dep(node)) if step.changes else ():
                 pending.add(dependent)
 
     def _spread(self, node: CfgNode, x: Mapping[CfgNode, Any]) -> Any:

@@ -13,7 +13,7 @@ from analyses.syntax.tokens import comments
 from analyses.text import LineIndex, Span
 from analyses.textbook.driver import flag
 from analyses.textbook.registry import Entry
-from analyses.textbook.worksheet.problem import Problem, is_asked
+from analyses.textbook.worksheet.exercise import Exercise, is_asked
 from analyses.textbook.worksheet.sheet import MARKER, answers_in, header_of
 from analyses.watch import Watch
 
@@ -26,15 +26,15 @@ def worksheet(text: str, entry: Entry, options: Options, dialect: Dialect, watch
     options = replace(entry.defaults, **{name: getattr(options, name) for name in OPTIONS if is_asked(name)})
     old = [answer.comment for answer in answers_in(text)] + ([header.span] if header else [])
     text = layout.apply(text, layout.without_overlap(layout.removal(text, span) for span in sorted(old)))
-    problem = Problem(completed(text, dialect), entry, options, watch)
+    exercise = Exercise(completed(text, dialect), entry, options, watch)
     newline = layout.newline_of(text)
-    if not (problem.statements if problem.is_flow_sensitive else problem.judge.solution):
+    if not (exercise.statements if exercise.is_flow_sensitive else exercise.judge.solution):
         raise Refusal("the program has nothing to ask about")
-    if problem.is_flow_sensitive:
-        text = layout.apply(text, _line_breaks(text, problem.subject))
-        text = layout.apply(text, _blanks(text, Problem(completed(text, dialect), entry, options, watch)))
+    if exercise.is_flow_sensitive:
+        text = layout.apply(text, _line_breaks(text, exercise.subject))
+        text = layout.apply(text, _blanks(text, Exercise(completed(text, dialect), entry, options, watch)))
     else:
-        text = newline.join([text.rstrip(), "", *(f"{MARKER} {name}: ?" for name in problem.judge.solution)])
+        text = newline.join([text.rstrip(), "", *(f"{MARKER} {name}: ?" for name in exercise.judge.solution)])
     changed = [name for name in OPTIONS if getattr(options, name) != getattr(entry.defaults, name)]
     words = " ".join([entry.name, *(flag(name, options) for name in changed)])
     return f"// tip: worksheet {words}{newline}{text.rstrip()}{newline}"
@@ -60,10 +60,10 @@ def _line_breaks(text: str, subject: Subject) -> Iterator[Edit]:
             taken = subject.lines.line_of(unit.span(head[-1]).end)
 
 
-def _blanks(text: str, problem: Problem) -> Iterator[Edit]:
+def _blanks(text: str, exercise: Exercise) -> Iterator[Edit]:
     """A line with several nodes, such as the head of a `for`, has no one state to ask for."""
     lines = LineIndex(text)
-    counts = Counter(problem.subject.lines.line_of(node.span.start) for node in problem.statements)
+    counts = Counter(exercise.subject.lines.line_of(node.span.start) for node in exercise.statements)
     numbers = sorted(line for line, count in counts.items() if count == 1)
     open_comments = {lines.line_of(start): start for start, end in comments(text) if "\n" in text[start:end]}
     widths = {line: len(lines.line(line).rstrip()) for line in numbers}

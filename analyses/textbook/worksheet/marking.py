@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from analyses.framework.subject import Subject
 from analyses.solvers.reachability import reachable
+from analyses.textbook.worksheet.exercise import Exercise, chosen
 from analyses.textbook.worksheet.judge import Verdict
 from analyses.textbook.worksheet.notation import Foreign, Unreadable, quoted
-from analyses.textbook.worksheet.problem import Problem, chosen
 from analyses.textbook.worksheet.sheet import Answer, Header, answers_in
 from analyses.watch import Watch
 
@@ -43,26 +43,26 @@ class Marking:
 
     def __init__(self, text: str, header: Header, subject: Subject, watch: Watch) -> None:
         """`subject` is `text` as a whole program."""
-        self.problem = Problem(subject, *chosen(header.words), watch)
+        self.exercise = Exercise(subject, *chosen(header.words), watch)
         self.by_question: dict[str, Mark] = {}
-        self._has_unknown = any("?" in text for text in self.problem.judge.solution.values())
+        self._has_unknown = any("?" in text for text in self.exercise.judge.solution.values())
         """An analysis may write `?` for unknown code. In any other, an answer with one is still blank."""
-        with self.problem.guard():
+        with self.exercise.guard():
             self.marks = [self._compare(answer) for answer in answers_in(text)]
-            for question in self.problem.judge.following():
+            for question in self.exercise.judge.following():
                 self.by_question[question].follows = True
             self._slips = {name: mark for name, mark in self.by_question.items() if mark.is_slip and not mark.message}
-            self._constraints = {name: self.problem.judge.constraints(name) for name in self._slips}
+            self._constraints = {name: self.exercise.judge.constraints(name) for name in self._slips}
             for name, mark in self._slips.items():
                 mark.message = " ".join(filter(None, self._feedback(name, mark)))
 
     def _compare(self, answer: Answer) -> Mark:
-        mark, judge = Mark(answer), self.problem.judge
-        self.problem.task.budget.spend(10 + len(answer.text))
+        mark, judge = Mark(answer), self.exercise.judge
+        self.exercise.task.budget.spend(10 + len(answer.text))
         try:
             if len(answer.text) > _LONGEST_ANSWER:
                 raise Unreadable("it is too long")
-            question, text = self.problem.question(answer)
+            question, text = self.exercise.question(answer)
             if self.by_question.setdefault(question, mark) is not mark:
                 raise Unreadable(f"line {self.by_question[question].answer.line} answers the same question")
             mark.question = question
@@ -80,15 +80,15 @@ class Marking:
         if mark.left_out:
             yield f"This gives no value for {', '.join(map(quoted, mark.left_out[:5]))}. An answer is the whole state."
             return
-        yield (_OPENINGS_FOR_TYPES if self.problem.task.result.single_valued else _OPENINGS)[mark.verdict]
+        yield (_OPENINGS_FOR_TYPES if self.exercise.task.result.single_valued else _OPENINGS)[mark.verdict]
         if not mark.follows:
             excess = "says more than" if mark.verdict is Verdict.IMPRECISE else "does not satisfy"
-            form = "It is not what you get from {}." if self.problem.is_flow_sensitive else f"It {excess} {{}}."
+            form = "It is not what you get from {}." if self.exercise.is_flow_sensitive else f"It {excess} {{}}."
             yield form.format(listed) if (listed := self._constraint(question)) else ""
             return
         behind = reachable([question], self._slips_read_by) - {question}
         causes = [self._slips[name].answer.line for name in behind if not self._slips[name].follows]
-        if not (causes or self.problem.is_flow_sensitive or mark.verdict is Verdict.IMPRECISE):
+        if not (causes or self.exercise.is_flow_sensitive or mark.verdict is Verdict.IMPRECISE):
             # A conditional constraint that a slip has switched off is not among those read.
             causes = [slip.answer.line for slip in self._slips.values() if not slip.follows]
         if causes:
@@ -96,7 +96,7 @@ class Marking:
         elif mark.verdict is Verdict.IMPRECISE:
             yield "Its constraint holds: your answers are a fixed point here, but not the least one. Start from ⊥."
         else:
-            widens = "widening" in self.problem.entry.options
+            widens = "widening" in self.exercise.entry.options
             yield "It follows from your other answers" + (", but the analysis widens on the way." if widens else ".")
 
     def _slips_read_by(self, question: str) -> set[str]:
@@ -104,7 +104,7 @@ class Marking:
 
         def reads(name: str) -> dict[str, str]:
             if name not in self._constraints:
-                self._constraints[name] = self.problem.judge.constraints(name)
+                self._constraints[name] = self.exercise.judge.constraints(name)
             return self._constraints[name].reads
 
         return reachable(reads(question), lambda name: () if self._given(name) else reads(name)) & self._slips.keys()
@@ -115,15 +115,15 @@ class Marking:
 
     def _constraint(self, question: str) -> str:
         """With the student's own values, and none of the solution's."""
-        texts, reads = self.problem.judge.constraints(question)
+        texts, reads = self.exercise.judge.constraints(question)
         if not texts:
             return ""
         values = []
         for name, variable in reads.items():
             if given := self._given(name):
-                answer = self.problem.question(given.answer)[1]
+                answer = self.exercise.question(given.answer)[1]
                 values.append(f"{variable} is your {quoted(answer)} (line {given.answer.line})")
-            elif line := self.problem.line_of(name):
+            elif line := self.exercise.line_of(name):
                 values.append(f"{variable} is the state at line {line}")
         listed = " and ".join(f"`{text}`" for text in texts)
         return f"the constraint{'s' * (len(texts) > 1)} {listed}{', where ' * bool(values)}{' and '.join(values)}"
@@ -132,8 +132,8 @@ class Marking:
         """Those that were asked for: which variable, then the constraint, then the answer."""
         if mark.question is None or not mark.answer.hints or mark.verdict is Verdict.RIGHT:
             return []
-        judge = self.problem.judge
-        with self.problem.guard():
+        judge = self.exercise.judge
+        with self.exercise.guard():
             reads = judge.constraints(mark.question).reads
             lines = [self.by_question[name].answer.line for name in reads if name in self.by_question]
             start = (

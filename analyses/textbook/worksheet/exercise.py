@@ -49,7 +49,7 @@ def is_asked(option: str) -> bool:
     return option == "function" or not (OPTIONS[option].shows or option in _BESIDE_THE_SOLUTION)
 
 
-class Problem:
+class Exercise:
     """Raises `Refusal` if there is nothing to ask. It holds one student's answers, in its `judge`."""
 
     def __init__(self, subject: Subject, entry: Entry, options: Options, watch: Watch) -> None:
