@@ -40,6 +40,17 @@ from analyses.api import Member
 class Mine(Andersen):
     name = "mine"
 """
+OTHER_VARIABLES = """from analyses.api import Member, SubsetAnalysis
+class Mine(SubsetAnalysis):
+    name = "mine"
+    def constraints(self, node):
+        for cell in self.memory.operations.cells:
+            targets = set(map(str, self.memory.points_to(cell))) - {"null", "?"}
+            yield from (Member(target, str(cell)) for target in sorted(targets))
+    def solution(self):
+        return {str(cell): self.tokens(str(cell)) for cell in self.memory.operations.cells}
+"""
+CALLS = POINTERS.replace("andersen", "cfa").replace("Andersen", "Cfa")
 RANGES = """from analyses.textbook.interval import Interval
 from math import inf
 class Mine(Interval):
@@ -83,8 +94,12 @@ def failed(source, model=None):
         (DECLINING.format("node.calls"), None, []),
         (DECLINING.format("node.calls"), LIVE, ["answers"]),
         (DECLINING.format("node.calls"), DECLINING.format("node.calls"), []),
+        (POINTERS + "    def solution(self): return dict.fromkeys(super().solution(), ())\n", POINTERS, ["sound"]),
+        (OTHER_VARIABLES, POINTERS, []),
+        (CALLS + "    constraints = lambda *_: ()\n", CALLS, ["sound"]),
+        (CALLS, CALLS, []),
     ],
-    ids=range(16),
+    ids=range(20),
 )
 def test_against_a_model(source, model, checks):
     assert list(failed(source, model)) == checks

@@ -17,7 +17,7 @@ from analyses.textbook.plugins import read_plugin
 from analyses.textbook.registry import ANALYSES, Entry
 from analyses.textbook.verify import answers, transfers
 from analyses.textbook.verify.model import counterparts, less_precise, read_model, weaker_operator
-from analyses.textbook.verify.programs import generated
+from analyses.textbook.verify.programs import FUNCTION_VALUES, generated
 from analyses.textbook.verify.trial import Failure, Sample, Test, Trial
 from analyses.textbook.verify.values import ValueTests
 from analyses.watch import Watch
@@ -88,8 +88,10 @@ def checks(
         yield Check("", "load", "failed" if fatal else "remark", text, file, line)
     own = [Sample(completed(text, Dialect.AUTO.for_file(name)), name) for name, text in (programs or {}).items()]
     for entry in plugin.entries:
-        samples = [Sample(front_end(text)) for text in generated(seed, entry.builtins, without)]
-        trial = Trial(entry, samples + own, watch or Watch())
+        texts = list(generated(seed, entry.builtins, without))
+        if entry.analysis and issubclass(entry.analysis, ConstraintAnalysis) and "calls" not in without:
+            texts.append(FUNCTION_VALUES)
+        trial = Trial(entry, [Sample(front_end(text)) for text in texts] + own, watch or Watch())
         yield from _checks(trial, other, pairs.get(entry))
         yield from (Check(entry.name, "print", "remark", each.message, *at) for at, each in trial.printed.items())
 
@@ -128,7 +130,7 @@ def _checks(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[
     analysis, home = trial.entry.name, trial.place()
     refusals = [(sample, trial.refusal(sample.subject, trial.entry)) for sample in trial.samples]
     if declined := [(sample, reason) for sample, reason in refusals if reason is not None]:
-        yield (verdict := _declined(trial, declined, model))
+        yield (verdict := _declined(trial, declined, model or other))
         if verdict.status == "failed":
             return
         trial.samples = [sample for sample, reason in refusals if reason is None]

@@ -13,6 +13,8 @@ from analyses.framework.options import Refusal
 from analyses.framework.results import State, show_state
 from analyses.framework.shapes.analysis import ConstraintAnalysis, Moment
 from analyses.framework.shapes.dataflow import FlowAnalysis
+from analyses.framework.shapes.subsets import SubsetAnalysis
+from analyses.framework.shapes.unification import UnificationAnalysis
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.solving.dataflow import Rules, Solution
 from analyses.framework.solving.ifds import Tabulation
@@ -26,6 +28,7 @@ from analyses.textbook.verify.trial import Failure, rule_of
 from analyses.textbook.verify.values import NUMBERS
 from analyses.textbook.worksheet.elements import StateReader
 from analyses.textbook.worksheet.notation import Unreadable, says
+from analyses.textbook.worksheet.sets import solution_name
 from analyses.textbook.worksheet.terms import is_instance
 
 _OPERANDS = [*((number,) for number in (1, 2, 0, 3, 4, -1, -2, -3)), (), (0, 1), (0, -1), (1, -1), (1, 3), (2, 4)]
@@ -83,7 +86,10 @@ class ModelComparison:
         ours, theirs = self._ours, self._theirs
         if isinstance(ours, ConstraintAnalysis) and isinstance(theirs, ConstraintAnalysis):
             judge = copy(theirs)
-            vars(judge).update({name: vars(ours)[name] for name in ("system", "terms") if name in vars(ours)})
+            if isinstance(theirs, SubsetAnalysis):
+                vars(judge)["tokens"] = self._shared_tokens
+            elif isinstance(ours, UnificationAnalysis):
+                vars(judge)["terms"] = ours.terms
             return bool(judge.describes(node, moment))
         if isinstance(ours, Tabulation) and isinstance(theirs, Tabulation):
             return bool(theirs.analysis.describes(ours.before(node.first), moment))
@@ -91,6 +97,13 @@ class ModelComparison:
             if isinstance(ours, Solution) and isinstance(theirs, Solution):
                 return bool(theirs.analyses[node.function].describes(self._translated(node, ours.before[node]), moment))
         return None
+
+    def _shared_tokens(self, variable: object) -> list[object]:
+        """Those of the model that the hand-in shows too, whatever its own constraint variables are."""
+        model = self._theirs
+        shown = (self._task.result.solution or {}).get(solution_name(model, variable))
+        tokens = model.tokens(variable)
+        return [each for each in tokens if shown is None or str(each) in shown or model.show_token(each) in shown]
 
     def imprecision(self) -> Failure | None:
         ours, theirs, rule = self._task.result, self._model_task.result, rule_of(self._entry)

@@ -25,6 +25,20 @@ _STORES = (
 )
 """The ways to change a variable without naming it. Random programs seldom do so while something is known of it."""
 _FAILING = "main() {\n    var x, y;\n    x = input;\n    y = x + 1;\n    if (x > 0) error y;\n    return x;\n}\n"
+FUNCTION_VALUES = """one(a) { return 1; }
+two(b) { return 2; }
+choose(f) { if (input > 0) f = two; return f; }
+apply(g, n) { return g(n); }
+main() {
+    var h, k, m;
+    h = one;
+    k = choose;
+    m = k(h);
+    output apply(m, 0);
+    return h(0);
+}
+"""
+"""For flow-insensitive analyses, some of which are about nothing else."""
 _CALLEES = "put(r, v) { *r = v; return 0; }\npass(r, v) { return put(r, v); }\n"
 
 

@@ -24,6 +24,12 @@ def resolved(text: str, names: Iterable[str], function: str = "") -> str | None:
     return found[0] if len(found) == 1 else None
 
 
+def solution_name(analysis: SubsetAnalysis[Any, Any], x: object) -> str:
+    """What a solution calls a constraint variable. With contexts, that is a cell and a context."""
+    cell = x[0] if type(x) is tuple and x and isinstance(x[0], AbstractCell) else x
+    return str(cell) if isinstance(cell, AbstractCell) else analysis.name_of(x)
+
+
 def mentioning(task: Task, question: str) -> Constraints:
     """The constraints whose text has the question's variable."""
     variables = variable_texts(task)
@@ -98,9 +104,7 @@ class SubsetJudge(SetJudge):
         """For each variable, the constraints that apply: each with the variable that it reads, and what it gives."""
 
     def _question(self, x: Any) -> str | None:
-        """With contexts, a variable is a cell and a context."""
-        cell = x[0] if type(x) is tuple and x and isinstance(x[0], AbstractCell) else x
-        name = str(cell) if isinstance(cell, AbstractCell) else self._analysis.name_of(x)
+        name = solution_name(self._analysis, x)
         return name if name in self.sets else None
 
     def following(self) -> set[str]:
