@@ -219,6 +219,13 @@ class Code:
         return _assigned(self.body.points)
 
     @cached_property
+    def results(self) -> set[Slot]:
+        """The variables that get what a call returns."""
+        returned = [each.target for each in self.body.points if isinstance(each, st.Invoke)]
+        copies = [each.target for each in self.body.points if isinstance(each, st.Move) and each.value in returned]
+        return {each.slot for each in returned + copies}
+
+    @cached_property
     def moving(self) -> set[Slot]:
         """The variables that a loop assigns."""
         return {slot for point in self.body.points if isinstance(point, st.Loop) for slot in self.in_loop(point)[0]}

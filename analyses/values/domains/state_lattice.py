@@ -11,7 +11,7 @@ from analyses.values.domains.heap.arrays import REST
 from analyses.values.domains.protocol import COARSEST
 from analyses.values.domains.slots import LENGTH, Argument, Result, UniqueCell
 from analyses.values.domains.state import State
-from analyses.values.domains.thresholds import guesses, thresholds_for
+from analyses.values.domains.thresholds import array_sizes, guesses, thresholds_for
 from analyses.values.domains.value import NULL, Value, leaves
 from analyses.values.precision import Precision
 
@@ -52,7 +52,16 @@ class StateLattice:
             thresholds = thresholds._replace(
                 numbers=lambda x: (-1, 0) if x in code.body.integers or isinstance(x, plain) else limits(x)
             )
+        if loop and code.has_calls and self.level.shapes and (sizes := array_sizes(new)):
+            # The test that keeps an index within its array may be in a helper, where no threshold is looked for.
+            own = thresholds.numbers
+            thresholds = thresholds._replace(
+                numbers=lambda x: {*own(x), *sizes} if self._is_set_by_calls(x) else own(x)
+            )
         return lattice.widen(old, new, thresholds, self.unrelated)
+
+    def _is_set_by_calls(self, slot: Slot) -> bool:
+        return slot in self.code.results or isinstance(slot, UniqueCell)
 
     def signature(self, state: State, coarseness: int) -> Hashable:
         """What two states must agree on to be joined. The coarser it is, the more of these it leaves out:

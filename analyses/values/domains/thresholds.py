@@ -6,14 +6,22 @@ from analyses.semantics.core.expressions import Comparison, Expression, Length, 
 from analyses.values.domains.expressions import linear_form
 from analyses.values.domains.lattice import Thresholds
 from analyses.values.domains.numbers import SIGN_CHANGES
-from analyses.values.domains.slots import AbstractCell
+from analyses.values.domains.slots import LENGTH, AbstractCell
 from analyses.values.domains.state import State
+from analyses.values.domains.value import leaves
 from analyses.values.precision import FEW, MAX_CELLS, MAX_ROUNDS
 
 
 def guesses(literals: Iterable[int], limits: Iterable[int]) -> set[int]:
     """The largest `literals` of a function, and the integers around the largest `limits` that its callees test."""
     return {*_largest(literals, FEW - 1), *_around(_largest(limits, FEW // 2))}
+
+
+def array_sizes(state: State) -> set[int]:
+    """The largest of the constant lengths of its arrays, and the last index of each."""
+    lengths = [leaf.numbers for value in state.store.values() for path, leaf in leaves(value) if path[-1:] == (LENGTH,)]
+    constants = {each.offset for each in lengths if each and not each.step}
+    return {size - last for size in _largest(constants, FEW // 2) for last in (0, 1)}
 
 
 def thresholds_for(
