@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
@@ -27,6 +28,8 @@ class Code:
         self.has_calls = self.may_write = self.has_loops = self.has_checks = False
         """It may write if it stores through a pointer, or makes a call whose target is not named."""
         self.has_arrays = body.measured != body.integers
+        self.has_assumptions = False
+        """It relies on a contract, which may contradict what else is known."""
         self.lookups: set[int] = set()
         """The points that mostly just look at a state, as the check of an index does."""
         self.has_cells = bool(body.cells)
@@ -51,6 +54,7 @@ class Code:
                     self.has_loops = True
                 case st.Check(obligation=st.Unreached() | st.Nonzero() | st.InBounds()):
                     self.has_checks = True
+                    self.has_assumptions |= point.standing in (st.Standing.ASSUMED, st.Standing.KNOWN)
         self._loops: dict[int, tuple[set[Slot], list[Comparison]]] = {}
 
     def in_loop(self, loop: st.Loop) -> tuple[set[Slot], list[Comparison]]:
@@ -283,14 +287,21 @@ class Code:
 
     @cached_property
     def passed_products(self) -> dict[tuple[Slot, Slot], tuple[int, int]]:
-        """The products of two `constants`, each with their positions. A caller says what it knows about these."""
+        """The products of two `constants`, each with their positions. A caller may say what it knows about these.
+
+        They are those that it computes and, beside arrays, those that may be a length or the start of a row.
+        """
         at = self.constants
-        return {(x, y): (at[x], at[y]) for x, y in self.products[:FEW] if x in at and y in at}
+        sizes = sorted([x for x in at if x in self.body.integers and x not in self.faint]) if self.has_arrays else []
+        pairs = sorted({*self.products[:FEW], *combinations_with_replacement(sizes[:FEW], 2)})
+        return {(x, y): (at[x], at[y]) for x, y in pairs if x in at and y in at}
 
     @property
     def is_formula(self) -> bool:
         """It only combines its arguments, as `row * width + column` does, and leaves their bounds to its caller."""
-        return bool(self.passed_products) and not (self.has_checks or self.has_loops or self.has_calls)
+        return not (
+            self.has_checks or self.has_loops or self.has_calls or self.passed_products.keys().isdisjoint(self.products)
+        )
 
     @property
     def _may_be_truths(self) -> set[Slot]:

@@ -30,8 +30,10 @@ Cut = tuple[str, int]
 ENTRY, EXIT = -1, -2
 
 _STEPS, _STEPS_OF_A_RUN = 16_000, 500
+_COST = 3
+"""Of one step of a run, in those of the algebra."""
 _SHARE = 8
-"""No cut takes more than this part of the effort that is left, so that enough remains for the proof."""
+"""Neither the runs nor any cut take more than this part of the effort left, so that enough remains for the proof."""
 _MAGNITUDES = 8, 40, 40, 600
 _MOST_MONOMIALS = 130
 _PRIME = 2**61 - 1
@@ -44,10 +46,10 @@ class _Stop(Exception):
 
 def sample(premises: Premises, root: Code, effort: Effort) -> dict[Cut, list[Sample]]:
     """The frames that were seen at each cut. Any prefix of a list draws on all runs alike."""
-    random, spent = Random(0), 0
+    random, spent, steps = Random(0), 0, min(_STEPS, effort.left // (_COST * _SHARE))
     limits = sorted({each for code in premises.codes.values() for each in code.limits})
     ranks: defaultdict[Cut, dict[Sample, float]] = defaultdict(dict)
-    while spent < _STEPS:
+    while spent < steps:
         run = _Run(premises, random, limits)
         entry = random.choice(premises.contexts[root.name]).entry.state
         bounds = [(entry.read((argument(i), ())).numbers or ANY).bounds for i in range(len(root.body.parameters))]
@@ -56,7 +58,7 @@ def sample(premises: Premises, root: Code, effort: Effort) -> dict[Cut, list[Sam
         for cut, seen in run.seen.items():
             ranks[cut] |= {each: random.random() * len(seen) for each in seen}
         spent += run.steps + len(_MAGNITUDES)
-        effort.spend(3 * run.steps)
+        effort.spend(_COST * run.steps)
     return {cut: sorted(seen, key=seen.__getitem__)[: _MOST_MONOMIALS + MAX_DEGREE] for cut, seen in ranks.items()}
 
 

@@ -42,7 +42,7 @@ def _varies(factor: ex.Expression) -> bool:
 def refined(region: Region, share: int, watch: Watch) -> Region:
     """Without the alarms and the branches that algebra rules out. The contexts are changed in place."""
     codes = {context.code for context in region.contexts}
-    if region.has_failed or not (region.alarms and any(map(is_nonlinear, codes))):
+    if region.has_failed or not any(map(is_nonlinear, codes)):
         return region
     root = region.contexts[0]
     # What a user asserts may rest on any identity. A divisor or an index rests on a simple one, or on none;

@@ -1,4 +1,7 @@
-"""Spends precision where it is needed: a region is solved again, precisely, if an alarm depends on it."""
+"""Spends precision where it is needed: a region is solved again, precisely, if an alarm depends on it.
+
+So is one with an assumption, as only the precise level may see that it can never hold.
+"""
 
 from analyses.semantics.core import statements as st
 from analyses.solvers.reachability import reachable
@@ -25,7 +28,8 @@ class Refiner:
             return solution
         self._cache.watch.check()
         record.refinements = []
-        is_needed = key.precision.calls and bool(self._alarms(record))
+        has_assumptions = self._cache.version.codes[key.function].has_assumptions
+        is_needed = key.precision.calls and bool(self._alarms(record) or has_assumptions)
         precise = self._precise(record) if is_needed else None
         region = precise or record.region
         assert region

@@ -144,6 +144,7 @@ class StateDomain(Transfer, StateLattice):
         if abstract and state.numeric and self.code.has_arrays:
             # The product in an index is as quickly found again as it is kept.
             tied = {x for each in state.numeric.constraints() if each.is_equality for x in each.form.dimensions}
+            tied.update([(PRODUCT, pair) for pair, _ in self._products])  # What a caller said cannot be found again.
             state.numeric = project(state.numeric, lambda x: x[0] is not PRODUCT or x in tied)
             self._uncap(state)
         if state.origins:
@@ -196,8 +197,14 @@ class StateDomain(Transfer, StateLattice):
         state.numeric = state.with_bounds(names).rename(names)
 
     def _pass_products(self, call: st.Invoke, callee: str, state: State) -> None:
-        for i, j in self._callees.code(callee).passed_products.values():
+        """Those that the callee computes, and those with a factor that is in a product here."""
+        code, known = self._callees.code(callee), state.numeric.dimensions() if state.numeric else ()
+        products = [sum({self.code.bits[Local(x)] for x in each[1]}) for each in known if each[0] is PRODUCT]
+        for pair, (i, j) in code.passed_products.items():
             product = Operation("*", call.arguments[i], call.arguments[j])
+            is_akin = product.reads in products if i == j else any(product.reads & each for each in products)
+            if not (is_akin or pair in code.products):
+                continue
             if (form := Linearizer(state, self.code).form(product)) and state.numeric:
                 state.numeric = state.numeric.assign((argument(i), _times(j)), form)
             state.drop_scratch()

@@ -59,10 +59,10 @@ class Linearizer:
         symbol, left, right = expr.symbol, self.form(expr.left), self.form(expr.right)
         if not (left and right):
             return None
-        if symbol in "+-" or (symbol == "*" and not (left.terms and right.terms)):
+        if symbol in "+-":
             return combine(symbol, left, right)
         if symbol == "*":
-            return self.product(left, right)
+            return self.product(left, right) if left.terms and right.terms else self._scaled(left, right)
         if right.terms:
             return self._quotient(left, right) if symbol == "/" else self._remainder(left, right)
         if not (right.constant and left.terms):
@@ -80,14 +80,24 @@ class Linearizer:
             self._with_bounds(rest, known.bounds)
         return rest if symbol == "%" else quotient.times(size // right.constant)
 
+    def _scaled(self, left: Linear, right: Linear) -> Linear | None:
+        """One factor is constant, as a row is in the first rounds. It is still ordered among the other's multiples."""
+        result, (row, width) = combine("*", left, right), (right, left) if left.terms else (left, right)
+        for each in width.dimensions if self._code.has_arrays else ():
+            if result and _is_variable(each) and width == variable(each):
+                self._assume(self._multiples(row, each[0], result))
+        return result
+
     def product(self, left: Linear, right: Linear) -> Linear:
         """Bounded by McCormick's envelope, which gives its sign and that it grows with either factor."""
         if all(len(form.terms) <= 2 and all(map(_is_variable, form.dimensions)) for form in (left, right)):
             result = left.times(right.constant).plus(Linear(right.terms), left.constant)
             for (x, _), a in left.terms:
                 for (y, _), b in right.terms:
-                    result = result.plus(variable((PRODUCT, (min(x, y), max(x, y)))), a * b)
-                    self._assume(self._multiples(x, y) + self._multiples(y, x))
+                    result = result.plus(both := variable((PRODUCT, (min(x, y), max(x, y)))), a * b)
+                    self._assume(
+                        self._multiples(variable((x, ())), y, both) + self._multiples(variable((y, ())), x, both)
+                    )
         else:
             result = self._fresh()
         facts = [at_least(result, left), at_least(result, left.times(-1))] if left == right else []
@@ -104,14 +114,14 @@ class Linearizer:
         low, high = self._bounds(factor)
         return (min(low, 1), inf) if (self._code.has_arrays or self._code.is_formula) and low >= 0 else (low, high)
 
-    def _multiples(self, x: Slot, y: Slot) -> list[Constraint]:
+    def _multiples(self, x: Linear, y: Slot, xy: Linear) -> list[Constraint]:
         """`x < z` and `y >= 0` give `x*y + y <= z*y`, for each product `z*y` that is known already."""
         numeric, factor, facts = self._state.numeric, variable((y, ())), []
         others = [each for each in numeric.dimensions() if each[0] is PRODUCT and y in each[1]] if numeric else []
         for other in sorted(others) if others and self._bounds(factor)[0] >= 0 else ():
             z = Local(other[1][other[1][0] == y])
-            low, high = self._bounds(variable((z, ())).minus(variable((x, ()))))
-            gap = variable(other).minus(variable((PRODUCT, (min(x, y), max(x, y)))))
+            low, high = self._bounds(variable((z, ())).minus(x))
+            gap = variable(other).minus(xy)
             facts += [at_least(gap, factor.times(min(low, 1)))] if isinstance(low, int) and low >= 0 else []
             facts += [at_least(factor.times(max(high, -1)), gap)] if isinstance(high, int) and high <= 0 else []
         return facts
