@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count, cycle, islice
 from typing import NamedTuple
 
 from analyses.semantics.core import statements as st
@@ -64,11 +64,13 @@ class Search:
         """One for each suspect at most. It stops early once it has the `wanted` number that read nothing."""
         found: dict[tuple[str, int | None], Endless] = {}
         steps = effort.steps
-        for _, (start, rest) in zip(range(effort.runs), self._inputs(), strict=False):
-            taken, endless = self._attempt(start, rest, effort.longest, effort, found)
+        for turn, (start, rest) in zip(range(effort.runs), self._inputs(), strict=False):
+            # Inputs that never give a loop its sentinel must not take all the steps.
+            inputs = islice(chain(start, cycle(rest)), None if effort.may_read or turn < 2 else 3 * _LENGTH)
+            taken, endless = self._attempt(inputs, effort.longest, effort, found)
             if not (endless or self.runner.read) and self.runner.visits:
                 # The program has no other run, so this one gets all the steps.
-                taken, endless = self._attempt(start, rest, effort.steps, effort, found)
+                taken, endless = self._attempt(inputs, effort.steps, effort, found)
             if endless and (effort.may_read or not endless.repeat):
                 key = endless.visit.suspect[:2]
                 if key not in found or (found[key].repeat and not endless.repeat):
@@ -79,9 +81,9 @@ class Search:
         return list(found.values())
 
     def _attempt(
-        self, start: list[int], rest: list[int], steps: int, effort: SearchLimits, found: _Found
+        self, inputs: Iterator[int], steps: int, effort: SearchLimits, found: _Found
     ) -> tuple[int, Endless | None]:
-        taken, outcome = self.runner.attempt(start, rest, steps)
+        taken, outcome = self.runner.attempt(inputs, steps)
         if not isinstance(outcome, Execution):
             return taken, self._proved(effort, found)
         read, last = self.runner.read, outcome.sightings[-1]
@@ -133,8 +135,11 @@ class Search:
         chance = random.Random(0)
         for turn in count():
             bodies = [self._probes.code(name).body for name in sorted(self.runner.entered)]
-            tests = [x.condition for body in bodies for x in body.points if isinstance(x, st.Test)]
-            limits = sorted({each.value for each in parts(*tests) if isinstance(each, Constant)}) or [0]
+            tests = [x for body in bodies for x in body.points if isinstance(x, st.Test) or _is_contract(x)]
+            compared = parts(*[operand for each in tests for operand in st.operands(each)])
+            limits = sorted({each.value for each in compared if isinstance(each, Constant)}) or [0]
+            if not turn and limits[0] < 0:
+                yield [5, 3, 2, 1], [limits[0]]  # It may be a sentinel.
             if not turn and len(self.runner.begun) < len(self.runner.suspects):
                 yield from (([], [limit + nudge]) for limit in (limits[-1], limits[0]) for nudge in (1, 0, -1))
             for _ in range(FIRST_ROUNDS**turn):
@@ -146,6 +151,10 @@ class Search:
                     for _ in range(_LENGTH)
                 ]
                 yield numbers[: chance.choice((2, 4, _LENGTH))], numbers[-chance.choice((1, 1, 2, 3)) :]
+
+
+def _is_contract(point: st.Point) -> bool:
+    return isinstance(point, st.Check) and point.standing is not None
 
 
 def _endless(visit: Execution, witness: list[int], repeat: list[int], period: int) -> Endless:

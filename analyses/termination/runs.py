@@ -3,9 +3,8 @@
 A moment that comes back is a proof (Brent's cycle detection). The others are for the engine to prove.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain, cycle
 from typing import NamedTuple
 
 from analyses.semantics.core.expressions import Address, Slot
@@ -99,13 +98,11 @@ class Runner(Machine):
         self.visits: dict[tuple[Frame | None, Node], Execution] = {}
         """Those that are open, outermost first."""
 
-    def attempt(self, start: Sequence[int], rest: Sequence[int], steps: int) -> tuple[int, Execution | Outcome]:
-        """The steps that it took, and the visit that repeats or else the outcome. The input goes on with `rest`."""
+    def attempt(self, inputs: Iterator[int], steps: int) -> tuple[int, Execution | Outcome]:
+        """The steps that it took, and the visit that repeats or else the outcome."""
         self.read, self.visits, self.clock = [], {}, 0
         try:
-            outcome: Execution | Outcome = self.run(
-                self._noted(chain(start, cycle(rest))), budget=Budget(steps, digits=60)
-            )
+            outcome: Execution | Outcome = self.run(self._noted(inputs), budget=Budget(steps, digits=60))
         except Repetition as repetition:
             outcome = repetition.visit
         if isinstance(outcome, Outcome) and outcome.ending is not Ending.OVER_BUDGET:

@@ -163,7 +163,7 @@ class Wording:
         what = "This loop" if self._loop else "This recursion"
         if endless.repeat:
             start = f"{_numbers(endless.witness)} and then " if endless.witness else ""
-            return f"{what} ends only if the input lets it: not on {start}{_numbers(endless.repeat)} again and again."
+            return f"{what} never ends if the input is {start}{_numbers(endless.repeat)} again and again."
         given = f" with input {_numbers(endless.witness)}" if endless.witness else ""
         return f"{what} never ends{given}: {self._why(endless)}."
 

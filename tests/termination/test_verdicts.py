@@ -85,6 +85,9 @@ def test_a_recursion_that_ends(functions):
     [
         ("while (x > 0) y = y + 1;", "", "with input 1, 1: `x` never changes in this loop"),
         ("if (x > 1000) while (x > 0) output y;", "", "`x` never changes"),
+        ("a = 0; while (input != 0) a = a + 1; while (a > 0) output a;", "", "`a` never changes"),
+        ("a = 0; while (input != -1) a = a + 1; while (a > 2) output a;", "", "`a` never changes"),
+        ("\n//@ assume x > 50\nwhile (x > 0) output y;", "", "`x` never changes"),
         ("a = 0; while (a != 100) a = a + 3;", "", "`a` goes 0, 3, 6, 9, … and so steps over 100"),
         ("a = 0; while (a < x) a = a * 2;", "", "`a` gets stuck at 0"),
         ("a = 0; while (a < 5) a = (a + 1) % 5;", "", "every 5 rounds, it is back where it was"),

@@ -125,6 +125,12 @@ def test_assumptions_that_only_algebra_sees_to_contradict_are_reported(code):
     assert [each.message.startswith(CONTRADICTION) for each in found] == [True]
 
 
+@pytest.mark.parametrize("assumed", ["a * b > 0 && a > 0 && b < 0", "a + 2 * b > 0 && 2 * a + b < 0 && a > b"])
+def test_a_contradiction_is_reported_though_no_proof_needs_it(assumed):
+    found = analyze(f"//@ requires {assumed};\nmain(a, b) {{ return a; }}").diagnostics
+    assert any(each.message.startswith(CONTRADICTION) for each in found)
+
+
 def test_a_caller_does_not_hide_a_contradiction_in_what_an_unused_function_requires():
     text = """//@ requires a * a + b * b < 2 * a * b;
     //@ ensures result == 42;
@@ -143,6 +149,9 @@ def test_an_assumption_that_no_run_gets_to_is_no_contradiction():
 
 
 def test_a_loop_shows_its_equation_first():
+    assert invariants("main(n) { var i, s; i = 0; s = 0; while (n > i) { i++; s = s + i; } return s; }") == [
+        "2*s == i*i + i"
+    ]
     assert invariants(TEXTS["triangle"]) == ["2*s == i*i + i"]
     assert invariants(TEXTS["division"]) == ["old(a) == b*q + a"]
     assert invariants(TEXTS["grid"]) == ["cells == columns*i", "cells == columns*i + j"]

@@ -127,3 +127,28 @@ def test_a_fault_in_the_last_round_greys_nothing_out(body):
     text = fill + program(f"{body} output n;")
     assert len(warnings(text)) == 1
     assert "unreachable-code" not in [each.code for each in analyze(text).diagnostics]
+
+
+@pytest.mark.parametrize("loop", ["for (i : 0 .. #a + 1) a[i] = i;", "i = 0; while (i < n) { a[i + 1] = i; i++; }"])
+def test_the_code_after_a_loop_that_overruns_its_array_is_still_analysed(loop):
+    found = warnings(program(f"{loop} x = 7; output a[n - 1] / x; output x / (n - 5);"))
+    assert [each.code for each in found] == ["index-out-of-bounds", "division-by-zero"]
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        ("queue", "((*q).head + 1) % #((*q).buf)", "((*q).head + 1) % 6"),
+        ("stack", "== #((*s).items)", "== 21"),
+        ("returned_top", "t = top + 1", "t = top + 3"),
+        ("flat_product", "[m * n of 2]", "[m * m of 2]"),
+        ("flat_transpose", "show(a, h, w);", "show(a, h + 1, w);"),
+        ("row_sums", "rowSum(m, w, r);", "rowSum(m, w, r + 1);"),
+        ("symmetric", "j : 0 .. i)", "j : 0 .. i + 2)"),
+        ("flat_table", "(n + 1) * (m + 1)", "(n + 1) * (m + 1) - 1"),
+    ],
+)
+def test_capacities_and_flattened_sizes_are_known_across_helpers(name, right, wrong):
+    text = (PROGRAMS.parent / "helpers" / f"{name}.sip").read_text(encoding="utf-8")
+    assert warnings(text) == []
+    assert {each.code for each in warnings(text.replace(right, wrong))} == {"index-out-of-bounds"}

@@ -195,7 +195,8 @@ class Runtime:
         return Array(site, [self.new_cell(site, x) for x in (values if len(values) > 1 else values * length)], length)
 
     def out_of_steps(self, node: Node) -> Stop:
-        return Stop(Ending.OVER_BUDGET, node, f"The run has not ended after {self._budget.steps:,} steps.")
+        steps = "1 step" if self._budget.steps == 1 else f"{self._budget.steps:,} steps"
+        return Stop(Ending.OVER_BUDGET, node, f"The run has not ended after {steps}.")
 
     def stop_with_error(self, node: Node, number: int) -> None:
         raise fault("error-reached", node, f"The program stops with error {number}.")

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 
+from analyses.semantics.core import statements as st
 from analyses.semantics.core.source_map import Role
 from analyses.syntax import tree
 from analyses.values.algebra.candidates import independent
@@ -13,14 +14,15 @@ from analyses.values.algebra.prover import Prover
 from analyses.values.algebra.theorems import STEPS, is_nonlinear
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.contexts import Context
-from analyses.values.precision import FEW
+from analyses.values.code import Code
+from analyses.values.precision import FEW, MANY_FUNCTIONS
 from analyses.values.solved import Solved
 from analyses.values.terms import Product, Relation, Sum, Term
 from analyses.watch import Watch, current_watch
 
 
 class Equations:
-    """Of one function, if it has a product, or one of its callers or of the functions below it has."""
+    """Of one function, if it adds up a variable, or if it, a caller or a function below it has a product."""
 
     def __init__(self, view: Sequence[Context], solved: Solved) -> None:
         self._prover: Prover | None = None
@@ -30,9 +32,12 @@ class Equations:
             return  # What was too much for the polyhedra is too much for algebra.
         self._code, self._source, premises = view[0].code, solved.source(view[0]), Premises(view)
         callers = {x.code for each in solved.contexts(self._code.function) for x, _ in solved.calls_to(each)}
-        if not premises.has_failed and any(map(is_nonlinear, {*callers, *premises.codes.values()})):
+        has_product = any(map(is_nonlinear, {*callers, *premises.codes.values()}))
+        has_series = len(solved.program.functions) <= MANY_FUNCTIONS and _adds_up(self._code)
+        if not premises.has_failed and (has_product or has_series):
             with suppress(OutOfSteps):
-                effort = Effort(STEPS // FEW ** (1 + self._code.has_arrays), current_watch.get() or Watch())
+                is_brief = self._code.has_arrays or not has_product
+                effort = Effort(STEPS // FEW ** (1 + is_brief), current_watch.get() or Watch())
                 self._prover = Prover(premises, self._code, effort, all_variables=True)
 
     def at(self, node: tree.Node, subjects: Collection[Term], terms: Collection[Term]) -> list[Relation]:
@@ -61,6 +66,19 @@ class Equations:
                 if is_wanted and _is_telling(atom.polynomial) and all(x.satisfies(atom) for x in paths):
                     found = independent([*found, atom], effort)
         return [_relation(atom.polynomial, names) for atom in found[: FEW - 1]]
+
+
+def _adds_up(code: Code) -> bool:
+    """Whether a loop adds one variable to another, as in `s = s + i`. That is a product in disguise."""
+    points = code.body.points
+    moves = [x for loop in points if isinstance(loop, st.Loop) for x in points[loop.index : loop.end]]
+    return any(
+        isinstance(x, st.Move)
+        and x.value.reads & x.target.reads
+        and not x.value.loads
+        and sum([slot in code.body.integers for slot in code.slots_in(x.value.reads)]) > 1
+        for x in moves
+    )
 
 
 def _is_telling(polynomial: Polynomial) -> bool:

@@ -136,6 +136,11 @@ class StateDomain(Transfer, StateLattice):
         for state in coarsened:
             state.numeric = numeric
 
+    def break_out(self, loop: st.Loop, state: State) -> None:
+        tested = self.code.slots_in(self.code.live.reads[loop.test.index])
+        for slot in sorted(self.code.in_loop(loop)[0].intersection(tested, state.store)):
+            state.write((slot, ()), NOTHING)
+
     def canonicalize(self, state: State, live: int, abstract: bool) -> None:
         precision = self.budget.precision
         if not precision.polyhedra:

@@ -82,10 +82,10 @@ class Linearizer:
 
     def _scaled(self, left: Linear, right: Linear) -> Linear | None:
         """One factor is constant, as a row is in the first rounds. It is still ordered among the other's multiples."""
-        result, (row, width) = combine("*", left, right), (right, left) if left.terms else (left, right)
-        for each in width.dimensions if self._code.has_arrays else ():
-            if result and _is_variable(each) and width == variable(each):
-                self._assume(self._multiples(row, each[0], result))
+        row, width = (right, left) if left.terms else (left, right)
+        if (result := combine("*", left, right)) and self._code.has_arrays:
+            for each in filter(_is_variable, width.dimensions):
+                self._assume(self._multiples(row, each[0], variable(each).times(row.constant)))
         return result
 
     def product(self, left: Linear, right: Linear) -> Linear:

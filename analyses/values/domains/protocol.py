@@ -37,6 +37,9 @@ COARSEST = 4
 class Domain(Lattice[S], Protocol):
     """The transfer functions for one call. Each uses up the state that it is given, and returns the cases."""
 
+    narrowings: int
+    """How often a check has dropped the cases that fail it."""
+
     def execute(self, instruction: Simple, state: S) -> list[S]: ...
 
     def test(self, test: st.Test, state: S, only: bool | None = None) -> tuple[list[S], list[S]]:
@@ -59,6 +62,9 @@ class Domain(Lattice[S], Protocol):
 
     def leave_loop(self, loop: st.Loop, before: list[S], after: list[S]) -> None:
         """Restores what a coarsened loop gave up about the variables that it leaves alone."""
+
+    def break_out(self, loop: st.Loop, state: S) -> None:
+        """Leaves the loop though its condition holds. What it counted with has no value then."""
 
     def canonicalize(self, state: S, live: int, abstract: bool) -> None:
         """Prepares a state for the operations of the lattice. With `abstract`, it may lose detail to be more alike."""

@@ -65,6 +65,7 @@ class Transfer:
         self.code, self.budget, self.seen = code, budget, seen
         self.escapes = Escapes(code.body) if code.body.cells else None
         self.unrelated: Container[Slot] = faint_slots(code) if seen.level.polyhedra and not seen.detailed else ()
+        self.narrowings = 0
         self._taken: set[tuple[int, bool]] = set()
         """The branches that a run may take. After a certain fault a condition goes both ways, but no run does."""
 
@@ -390,6 +391,7 @@ class Transfer:
         if failing and (point, False) in self._taken:
             self._alarm(fault, point)
         if holding:
+            self.narrowings += bool(failing)
             return holding
         # It always fails. Go on as if it had held, without the values that contradict it.
         for case in failing:

@@ -86,7 +86,7 @@ class FunctionIterator(BlockIterator[S]):
 
     def _iterate(self, loop: Loop, seeds: list[S], is_peeled: bool) -> list[S]:
         """The states that leave after one round or more. Only the last round is recorded."""
-        recording, precision = self.recording, self.budget.precision
+        recording, precision, narrowings = self.recording, self.budget.precision, self.domain.narrowings
         self.set_recording(False)
         # Where alarms count, the first round is taken as it is: a check that fails there is a certain fault.
         is_first = recording and not is_peeled
@@ -108,7 +108,13 @@ class FunctionIterator(BlockIterator[S]):
             returning = list(narrowed.states.values())
         if recording:
             returning = self._round(loop, self._entering(loop, returning)) + (seeds if is_peeled else [])
-        return self._leaving(loop, returning)
+        spare = _copies(returning) if self.domain.narrowings > narrowings and self.live.reads[loop.test.index] else []
+        if leaving := self._leaving(loop, returning):
+            return leaving
+        # A check fails in the last round, as an index does that is off by one. The code after it is still analysed.
+        for state in spare:
+            self.domain.break_out(loop, state)
+        return spare
 
     def _ascend(self, loop: Loop, starts: list[S], is_first: bool) -> list[S]:
         """Finds an invariant, and returns what comes back from a round on it."""
