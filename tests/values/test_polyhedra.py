@@ -6,12 +6,13 @@ from random import Random
 
 import pytest
 
+from analyses.semantics.core.expressions import Local
 from analyses.snapshot import analyze
 from analyses.values.domains import numeric
 from analyses.values.domains.linear import Constraint, Linear, at_least, equal, number, variable, within
 from analyses.values.domains.polyhedra import MAX_DIMENSIONS, Polyhedra
 
-NAMES = [(name, ()) for name in "xyz"]
+NAMES = [(Local(name), ()) for name in "xyz"]  # Memo tables would mistake a plain "x" for a program's variable.
 X, Y, Z = map(variable, NAMES)
 GRID = [dict(zip(NAMES, point, strict=True)) for point in product(range(-3, 4), repeat=3)]
 DOMAINS = [*numeric.DOMAINS, lambda: numeric.Product((Polyhedra(), Polyhedra()))]
