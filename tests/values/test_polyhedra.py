@@ -109,7 +109,7 @@ def test_only_integer_points_count():
 
 @pytest.mark.parametrize("count", [10, MAX_DIMENSIONS + 5])
 def test_a_cube_with_too_many_vertices_is_relaxed(count):
-    forms = [variable((f"v{index}", ())) for index in range(count)]
+    forms = [variable((Local(f"v{index}"), ())) for index in range(count)]
     cubes = [Polyhedra().assume([each for form in forms for each in within(form, k, k + 5)]) for k in (3, 4)]
     assert all(cube.leq(cubes[0].join(cubes[1])) for cube in cubes)
 
