@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from analyses.checks.doubts import Doubt, why_not
+from analyses.checks.endless import crash_of
 from analyses.checks.evidence import Evidence
 from analyses.checks.paths import PathFinder
 from analyses.checks.wording import numbered, quoted
@@ -163,8 +164,11 @@ def vacuity(values: Values, types: Types, watch: Watch) -> list[tuple[int, Findi
         if first in context.seen.states and (contract.keyword == "assume" or name == "main")
     ]
     prover = Prover(values, types, watch)
-    if not met or not all(prover.why_it_ends(*each) for name in reached for each in prover.repeaters(name)):
-        return []
+    try:
+        if not met or not all(prover.why_it_ends(*each) for name in reached for each in prover.repeaters(name)):
+            return []
+    except Exception as crash:
+        return [(functions["main"].start, crash_of("The test of the assumptions", crash, functions["main"]))]
     *_, start, span = max(met)
     message = f"{CONTRADICTION} and every other assumption up to the end of `main`, so nothing counts as proved."
     return [(start, Finding(CONTRACT_FAILURE, span, message))]

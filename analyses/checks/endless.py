@@ -16,9 +16,14 @@ def endless_loops(loops: EndlessLoops, values: Values, watch: Watch) -> list[tup
     try:
         return [_finding(each, values) for each in loops.find(values, watch)]
     except Exception as crash:
-        main, cause = values.program.functions["main"], f"{type(crash).__name__}: {crash}"
-        message = f"The search for endless loops crashed ({cause}). This is a bug in tip-lsp."
-        return [(main, (Finding("internal-error", main.tree.name.span, message),))]
+        main = values.program.functions["main"]
+        return [(main, (crash_of("The search for endless loops", crash, main),))]
+
+
+def crash_of(what: str, crash: Exception, main: Unit) -> Finding:
+    """It costs only its own findings."""
+    message = f"{what} crashed ({type(crash).__name__}: {crash}). This is a bug in tip-lsp."
+    return Finding("internal-error", main.tree.name.span, message)
 
 
 def _finding(endless: Endless, values: Values) -> tuple[Unit, tuple[Finding, ...]]:

@@ -286,3 +286,8 @@ def test_true_alarms_in_a_callee_do_not_cost_the_caller_its_precision():
         "while (n > i) { i = i + 1; s = s + 2; }|//@ assert s == 2 * i|return 0; }"
     )
     assert [code for code, _, _ in shown(text)] == ["division-by-zero"] * 2
+
+
+def test_a_crash_in_the_test_of_the_assumptions_is_reported(monkeypatch):
+    monkeypatch.setattr("analyses.checks.contracts.Prover.repeaters", None)
+    assert "internal-error" in [each.code for each in analyze(program(VACUOUS[1])).diagnostics]
