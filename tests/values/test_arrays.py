@@ -136,6 +136,19 @@ def test_the_code_after_a_loop_that_overruns_its_array_is_still_analysed(loop):
 
 
 @pytest.mark.parametrize(
+    "loop",
+    [
+        "while (n < 0) { a[i] = input; i = (i + 3) % 47; }",
+        "while (n < 0) { a[i] = input; i = i / 2 + 20; n--; }",
+        "while (n < 0) { assert(2 * s == i * i + i); i++; s = s + i; output input; }",
+    ],
+)
+def test_no_state_leaves_an_endless_loop_whose_checks_hold(loop):
+    text = f"main(n) {{ var a, i, s, r; a = [50 of 0]; i = 0; s = 0; if (n >= 0) r = 1; {loop} return r; }}"
+    assert warnings(text) == []
+
+
+@pytest.mark.parametrize(
     ("name", "right", "wrong"),
     [
         ("queue", "((*q).head + 1) % #((*q).buf)", "((*q).head + 1) % 6"),

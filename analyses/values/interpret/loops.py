@@ -107,8 +107,10 @@ class FunctionIterator(BlockIterator[S]):
             narrowed.add(_copies(seeds) + returning)
             returning = list(narrowed.states.values())
         if recording:
+            narrowings = self.domain.narrowings  # What failed only while it was widened is no fault.
             returning = self._round(loop, self._entering(loop, returning)) + (seeds if is_peeled else [])
-        spare = _copies(returning) if self.domain.narrowings > narrowings and self.live.reads[loop.test.index] else []
+        may_end = self.live.reads[loop.test.index] & loop.written or loop.test.condition.loads
+        spare = _copies(returning) if may_end and self.domain.narrowings > narrowings else []
         if leaving := self._leaving(loop, returning):
             return leaving
         # A check fails in the last round, as an index does that is off by one. The code after it is still analysed.
