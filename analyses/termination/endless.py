@@ -139,7 +139,7 @@ class Search:
             compared = parts(*[operand for each in tests for operand in st.operands(each)])
             limits = sorted({each.value for each in compared if isinstance(each, Constant)}) or [0]
             if not turn and limits[0] < 0:
-                yield [5, 3, 2, 1], [limits[0]]  # It may be a sentinel.
+                yield [5, 4, 3, 2, 1], [limits[0]]  # It may be a sentinel.
             if not turn and len(self.runner.begun) < len(self.runner.suspects):
                 yield from (([], [limit + nudge]) for limit in (limits[-1], limits[0]) for nudge in (1, 0, -1))
             for _ in range(FIRST_ROUNDS**turn):
