@@ -51,7 +51,13 @@ def _start(
     revisions, watch = [document.latest for document in documents], host.workers.watch()
     files: list[File] = []
     workspace = Workspace(files, tuple(host.folders), host.settings, host.client, watch)
-    lane = handler.lane or (Lane.LARGE_REQUESTS if any(each.large for each in revisions) else Lane.SMALL_REQUESTS)
+    is_large = any(each.large for each in revisions)
+
+    def lane() -> Lane:
+        if any(each.preview for each in revisions):
+            # Without threads, only a more urgent job gets past the analysis that is still running.
+            return Lane.SMALL_REQUESTS if is_large else Lane.QUICK_REQUESTS
+        return handler.lane or (Lane.LARGE_REQUESTS if is_large else Lane.SMALL_REQUESTS)
 
     def compute() -> object:
         for revision in revisions:
@@ -67,7 +73,7 @@ def _start(
                 if handler.prepare and revision.usable:
                     await handler.prepare(revision, host.client)
             with progress(host.connection, host.client, "Analysing", watch):
-                result = await host.workers.run(lane, compute, watch)
+                result = await host.workers.run(lane(), compute, watch)
         except asyncio.CancelledError:
             if any(revision.expired for revision in revisions):
                 raise JsonRpcContentModified("The document has changed since the request.") from None
