@@ -93,7 +93,7 @@ def _atoms(node: Node) -> Iterator[Node]:
     """The variables, reads and calls that it is computed from."""
     if isinstance(node, tree.Binary | tree.Unary):
         yield from [atom for each in tree.children(node) for atom in _atoms(each)]
-    elif not isinstance(node, tree.Number | tree.Boolean | tree.Null | tree.Ternary):
+    elif not isinstance(node, tree.Number | tree.Boolean | tree.Null | tree.Ternary | tree.Input):
         yield node
 
 

@@ -82,6 +82,10 @@ code.test("its code links to its rule", async () => {
   await code.hover(9, 15, /division-by-zero/);
   await code.page.locator(".monaco-hover:visible .code-link").click();
   await shows(code.panel.locator("#division-by-zero"), /division-by-zero/);
+  // The hover stays open, and may cover the new tab.
+  await code.page.locator(".tab", { hasText: "program.tip" }).click();
+  await code.page.keyboard.press("Escape");
+  await vanishes(code.page.locator(".editor-instance .monaco-hover:visible"));
   await code.page
     .locator(".tab", { hasText: "rules.md" })
     .getByRole("button", { name: /^Close/ })
