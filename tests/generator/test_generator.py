@@ -9,6 +9,7 @@ from analyses.semantics.interpreter.outcomes import Budget
 from analyses.snapshot import Analyzer, Dialect
 from analyses.watch import Watch
 from tests.generator.arrays import generate_array_program
+from tests.generator.contracts import generate_contract_program
 from tests.generator.programs import generate, inputs
 from tests.generator.reduce import reduce
 
@@ -22,6 +23,7 @@ def outcome(text, seed):
 def test_programs_are_well_typed_mostly_finish_and_meet_every_fault():
     outcomes = [outcome(generate(seed), seed) for seed in range(300)]
     outcomes += [outcome(generate_array_program(seed), seed) for seed in range(100)]
+    outcomes += [outcome(generate_contract_program(seed), seed) for seed in range(12)]
     endings = Counter(each.fault or each.ending.name for each in outcomes)
     assert endings["RETURNED"] > 200
     assert {code for code, rule in RULES.items() if rule.fault} <= set(endings)

@@ -11,7 +11,7 @@ from tests.soundness.campaign import GENERATORS, PRECISIONS, examine, explain
 @pytest.mark.parametrize("generator", GENERATORS)
 def test_runs_stay_within_what_is_shown(generator, precision):
     for seed in range(1 if precision else 5):
-        text = GENERATORS[generator](f"{precision} {seed}")
+        text = GENERATORS[generator](100 * [None, *PRECISIONS].index(precision) + seed)
         report = examine(text, True, precision)
         for kind in report.violations:
             pytest.fail(explain(text, kind, precision), pytrace=False)
