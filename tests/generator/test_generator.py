@@ -23,7 +23,7 @@ def outcome(text, seed):
 def test_programs_are_well_typed_mostly_finish_and_meet_every_fault():
     outcomes = [outcome(generate(seed), seed) for seed in range(300)]
     outcomes += [outcome(generate_array_program(seed), seed) for seed in range(100)]
-    outcomes += [outcome(generate_contract_program(seed), seed) for seed in range(12)]
+    outcomes += [outcome(generate_contract_program(seed), seed) for seed in range(20)]
     endings = Counter(each.fault or each.ending.name for each in outcomes)
     assert endings["RETURNED"] > 200
     assert {code for code, rule in RULES.items() if rule.fault} <= set(endings)
