@@ -245,6 +245,8 @@ export function panelCases(test, host) {
     await host.goTo(3, 3);
     await shows(host.hints(), /after: r ↦ 0/);
     await part("#option-bound").fill("9999");
+    await part("#forward").dispatchEvent("click"); // A redraw must not take what has been typed.
+    assert.equal(await part("#option-bound").inputValue(), "9999");
     await part("#option-bound").press("Enter");
     await settled();
     await goToStep(3);

@@ -195,6 +195,7 @@ code.test("a transformation is shown as a diff", async () => {
 });
 
 code.test("the panel follows the editor to another file, and says when a graph is too large", async () => {
+  await code.command("View: Focus First Editor Group"); // Or the file may open on top of the panel.
   await code.page.locator(".explorer-item", { hasText: "long.tip" }).click();
   await shows(part("#error"), /5,00\d nodes/);
   await vanishes(nodes());

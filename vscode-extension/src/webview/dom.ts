@@ -36,9 +36,16 @@ export function select(id: string, label: string, choices: string[][], value: st
 
 export function input(attributes: Attributes, action: (element: HTMLInputElement) => void): HTMLInputElement {
   const element = html("input", { spellcheck: "false", ...attributes });
-  element.addEventListener("change", () => action(element));
+  element.addEventListener("change", () => {
+    element.defaultValue = element.value;
+    action(element);
+  });
   return element;
 }
+
+/** Whether it holds text that has not been entered yet, and that a new element in its place would lose. */
+export const isBeingTypedIn = (element: Element | null) =>
+  element instanceof HTMLInputElement && element.type !== "checkbox" && element.value !== element.defaultValue;
 
 /** The server puts code between backticks. */
 export const sentence = (text: string): Child[] =>

@@ -4,7 +4,7 @@ import { Canvas } from "./canvas";
 import { describe } from "./choices";
 import { displayControls, optionControls, Stepper, subjectControls } from "./controls";
 import { details } from "./details";
-import { button, html, icon, select, sentence } from "./dom";
+import { button, html, icon, isBeingTypedIn, select, sentence } from "./dom";
 import { exported, type Format, FORMATS, formatsFor } from "./exports";
 import { wholeStatesFit } from "./flow";
 import { areComparable, type Frame, frameAt, frameBeside, identity, momentName, withVariables } from "./frame";
@@ -238,6 +238,7 @@ class Workbench {
     });
     const focused = this.root.ownerDocument.activeElement;
     const hadFocus = this.controls.contains(focused) || this.display.contains(focused);
+    if (hadFocus && isBeingTypedIn(focused)) return;
     this.controls.replaceChildren(
       html("div", { class: "row" }, [...subjectControls(this.session, this.choose), ...this.actions()]),
       html("div", { class: "row options" }, optionControls(analysis, isStale ? undefined : run, saved, this.choose)),
