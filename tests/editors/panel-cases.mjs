@@ -244,11 +244,13 @@ export function panelCases(test, host) {
     await host.open("endless.tip");
     await host.goTo(3, 3);
     await shows(host.hints(), /after: r ↦ 0/);
-    await part("#option-bound").fill("9999");
-    await part("#forward").dispatchEvent("click"); // A redraw must not take what has been typed.
-    assert.equal(await part("#option-bound").inputValue(), "9999");
-    await part("#option-bound").press("Enter");
     await settled();
+    await part("#option-bound").press("9");
+    // A redraw must not take what is being typed.
+    await part("#view-table").dispatchEvent("click");
+    await part("#view-cfg").dispatchEvent("click");
+    assert.equal(await part("#option-bound").inputValue(), "9");
+    await set("#option-bound", "9999");
     await goToStep(3);
     await part("#option-context").selectOption("functional");
     const [running, ...disabled] = await part("#running, #forward, #slider, #export").evaluateAll((all) => [
@@ -263,8 +265,7 @@ export function panelCases(test, host) {
     assert.deepEqual(await texts(host.hints().filter({ hasText: "↦" })), []);
     await host.afterLongRun?.();
     await part("#option-context").selectOption("intra");
-    await part("#option-bound").fill("");
-    await part("#option-bound").press("Enter");
+    await set("#option-bound", "");
     await shows(host.hints(), /after: r ↦ 0/);
     await settled();
   });
