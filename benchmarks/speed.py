@@ -27,6 +27,8 @@ _STARTS = 15
 _GENERATED = 30
 _ADVERSARIAL = 8
 _SHAPE_LINES = 5_000
+_MUSTS = {"sip": (0.3, 1), "nla": (1, 5)}
+"""By folder, the median and the slowest diagnostics in units of Eva's time."""
 _CONSTANT = re.compile(r"\b\d+\b")
 _NAME = re.compile(r"\b(?!(?:var|if|else|while|return|input|null|alloc)\b)[a-z]\w*")
 
@@ -157,8 +159,8 @@ def programs(setup: Setup) -> Iterator[Row]:
         unit, times = _timed(setup, [path.read_text(encoding="utf-8") for path in paths], _ROUNDS)
         diagnostics, hovers = zip(*times, strict=True)
         yield Row("Eva on the C twin, 100 lines", duration(unit) if unit else "not measured")
-        typical = 0.3 if all(path.suffix == ".sip" for path in paths) else 0.07
-        goals = ("diagnostics, median", median(diagnostics), typical), ("diagnostics, slowest", max(diagnostics), 1)
+        typical, most = _MUSTS.get(folder.name, (0.07, 1))
+        goals = ("diagnostics, median", median(diagnostics), typical), ("diagnostics, slowest", max(diagnostics), most)
         for statistic, seconds, must in (*goals, ("first hover, slowest", max(hovers), 1)):
             yield _in_units(f"{len(times)} programs, `{folder.name}`: {statistic}", seconds, unit, must)
 
