@@ -299,9 +299,8 @@ class Code:
     @property
     def is_formula(self) -> bool:
         """It only combines its arguments, as `row * width + column` does, and leaves their bounds to its caller."""
-        return not (
-            self.has_checks or self.has_loops or self.has_calls or self.passed_products.keys().isdisjoint(self.products)
-        )
+        is_straight = not (self.has_checks or self.has_loops or self.has_calls)
+        return is_straight and any(pair in self.products for pair in self.passed_products)
 
     @property
     def _may_be_truths(self) -> set[Slot]:

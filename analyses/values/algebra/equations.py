@@ -33,10 +33,8 @@ class Equations:
         self._code, self._source, premises = view[0].code, solved.source(view[0]), Premises(view)
         callers = {x.code for each in solved.contexts(self._code.function) for x, _ in solved.calls_to(each)}
         has_product = any(map(is_nonlinear, {*callers, *premises.codes.values()}))
-        has_series = (
-            len(solved.program.functions) <= MANY_FUNCTIONS and not self._code.has_arrays and _adds_up(self._code)
-        )
-        if not premises.has_failed and (has_product or has_series):
+        seeks_series = len(solved.program.functions) <= MANY_FUNCTIONS and not self._code.has_arrays
+        if not premises.has_failed and (has_product or (seeks_series and _adds_up(self._code))):
             with suppress(OutOfSteps):
                 is_brief = self._code.has_arrays or not has_product
                 effort = Effort(STEPS // FEW ** (1 + is_brief), current_watch.get() or Watch())

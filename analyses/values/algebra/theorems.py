@@ -1,4 +1,4 @@
-"""Puts the prover to work on the alarms that a region has left."""
+"""Puts the prover to work on the assumptions of a region, and on the alarms that it has left."""
 
 from collections.abc import Sequence
 from contextlib import suppress
