@@ -211,7 +211,8 @@ def _operations(body: st.Body, source: SourceMap) -> Iterator[tuple[str, Node]]:
             node = source.nodes[point.index]
             yield from ((kind, node) for kind in _kinds(point.obligation, node))
     # The lowering leaves out the checks that it can see to pass.
-    for node, _, role, _ in source.marks:
+    for mark in source.marks:
+        node, role = mark.node, mark.role
         if role is Role.VALUE and isinstance(node, tree.Name) and node.name in body.variables:
             yield "uninitialized-read", node
         elif role is Role.VALUE and isinstance(node, tree.Binary) and node.operator in ("/", "%"):

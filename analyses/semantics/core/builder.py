@@ -47,6 +47,8 @@ class Builder:
         """The available expressions among those that read an element, each with the ghost that has its value."""
         self.loops = self.loop_height = 0
         self.is_testing = False
+        self.stand_in: Node | None = None
+        """Set within a contract, which may be another function's. The source map gets this for all its nodes."""
 
     def new_slot(self, slot: ex.Slot) -> Variable:
         self.body.slots.append(slot)
@@ -73,15 +75,16 @@ class Builder:
 
     def mark(self, node: Node, role: Role, expression: Expression = ex.ZERO) -> None:
         """At the next point."""
-        self.map.marks.append(Mark(node, len(self.body.points), role, expression))
-        self.shown |= expression.reads
+        if not self.stand_in:
+            self.map.marks.append(Mark(node, len(self.body.points), role, expression))
+            self.shown |= expression.reads
 
     def point(self, point: AnyPoint, node: Node) -> AnyPoint:
         point.index, point.guard = len(self.body.points), self.guard
         point.starts_statement, point.shown = self.starts_statement, self.shown
         self.starts_statement, self.shown = False, 0
         self.body.points.append(point)
-        self.map.nodes.append(node)
+        self.map.nodes.append(self.stand_in or node)
         return point
 
     def emit(self, instruction: st.Instruction, node: Node) -> None:

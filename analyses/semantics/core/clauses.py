@@ -13,12 +13,12 @@ from typing import NamedTuple, cast
 
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
-from analyses.semantics.core.builder import AnyPoint, Lower
+from analyses.semantics.core.builder import Lower
 from analyses.semantics.core.expressions import Comparison, Expression, Variable
 from analyses.semantics.core.failures import is_length
 from analyses.semantics.core.instances import Typing
 from analyses.semantics.core.operands import OperandLowering, truth
-from analyses.semantics.core.source_map import Clause, Purpose, Role
+from analyses.semantics.core.source_map import Clause, Purpose
 from analyses.semantics.core.statements import Standing
 from analyses.semantics.program import Callee, Resolved, Specification
 from analyses.semantics.specification import RESULT
@@ -229,9 +229,10 @@ class ContractLowering(OperandLowering):
     @contextmanager
     def evaluating(self, site: _Site, *guard: tuple[int, bool] | None) -> Iterator[None]:
         """`guard` is the one that counts as no guard, if that is not the present one."""
-        outer, self.site = self.site, replace(site, guard=guard[0] if guard else self.guard)
+        outer = self.site, self.stand_in
+        self.site, self.stand_in = replace(site, guard=guard[0] if guard else self.guard), site.node
         yield
-        self.site = outer
+        self.site, self.stand_in = outer
 
     def holds(self, node: tree.Expr | tree.Forall) -> None:
         """Checks a condition part by part, so that the engine can use each, and a message can name one."""
@@ -297,9 +298,8 @@ class ContractLowering(OperandLowering):
         self.map.clauses[len(self.body.points)] = clause
         self.emit(st.Check(obligation, site.standing), node)
 
-    def well_typed(self, node: tree.Expr | tree.Forall) -> Expression:
-        if not (site := self.site):
-            return super().well_typed(cast(tree.Expr, node))
+    def in_contract(self, node: tree.Expr | tree.Forall) -> Expression:
+        site = cast(_Site, self.site)
         match node:
             case tree.Name() if value := site.bound.get(node.name) or (site.names or {}).get(node.name):
                 return value
@@ -321,19 +321,10 @@ class ContractLowering(OperandLowering):
                 self.emit(st.Move(result := self.ghost(), _ONE), node)
                 self.for_each(node, result, lambda: self.decide(result, node.body))
                 return result
-        return super().well_typed(node)
+        return self.well_typed(node)
 
     def decide(self, result: Variable, node: tree.Expr) -> None:
         self.emit(st.Move(result, truth(self.integer(node))), node)
-
-    # A contract may be another function's, so the source map gets none of its nodes.
-
-    def mark(self, node: Node, role: Role, expression: Expression = ex.ZERO) -> None:
-        if not self.site:
-            super().mark(node, role, expression)
-
-    def point(self, point: AnyPoint, node: Node) -> AnyPoint:
-        return super().point(point, self.site.node if self.site else node)
 
     def check(self, obligation: st.Obligation, node: Node) -> None:
         if self.site:

@@ -20,6 +20,7 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Node
 
 _INT = CellType("int")
+_NEW_ARRAY = tree.ArrayOf | tree.ArrayLiteral
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,11 +102,12 @@ def _typing(instance: Instance, types: Types, instances: Mapping[Node, str], con
     for node in tree.walk(unit.tree) if "alloc" in resolved.parsed.text or "[" in resolved.parsed.text else ():
         if isinstance(node, tree.Alloc):
             cells[node] = _cell_type(_closure(types.of_expression(unit, node).target, substitution))
-        elif isinstance(node, tree.ArrayOf | tree.ArrayLiteral):
+        elif isinstance(node, _NEW_ARRAY):
             # The block of elements is not of the type of a cell that holds a reference to it.
             cells[node] = CellType(f"[{_cell_type(_closure(types.of_expression(unit, node), substitution)).name}]")
-    integers = frozenset([name for name, each in variables.items() if each.type.kind == "int"])
-    arrays = frozenset([name for name, each in variables.items() if each.type.kind == "array"])
+    kinds = [(name, each.type.kind) for name, each in variables.items()]
+    integers = frozenset([name for name, kind in kinds if kind == "int"])
+    arrays = frozenset([name for name, kind in kinds if kind == "array"])
     result = _closure(types.of_function(unit).result, substitution)
     is_integer = result.type.kind in ("int", "bool")
     return Typing(types.ill_typed(unit), integers, arrays, is_integer, cells, instances, True, contracts=contracts)

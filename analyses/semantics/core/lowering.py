@@ -68,10 +68,11 @@ class _Lowering(ContractLowering):
                     self.statement(inner)
                 self.before(node, at_end=True)
             case tree.If():
-                condition = self.condition(node, node.condition)
-                self.branch(node, condition, *[partial(self.statement, x) for x in (node.then, node.otherwise) if x])
+                then = partial(self.statement, node.then)
+                otherwise = partial(self.statement, node.otherwise) if node.otherwise else lambda: None
+                self.branch(node, self.condition(node, node.condition), then, otherwise)
             case tree.While():
-                self.repeat(node, lambda: self.condition(node, node.condition), lambda: self.statement(node.body))
+                self.repeat(node, partial(self.condition, node, node.condition), partial(self.statement, node.body))
             case tree.Increment():
                 self.increment(node, node.target, node.operator[0], ex.Constant(1))
             case tree.ForRange():
@@ -175,35 +176,38 @@ class _Lowering(ContractLowering):
         self.map.steps.append((node, len(self.body.points) - 1, new))
 
     def assignment(self, written: tree.Expr, source: tree.Expr | Expression) -> None:
-        def value() -> Expression:
-            return self.expression(source) if isinstance(source, tree.Expr) else source
-
         if written in self.resolved.invalid_targets:
-            self.emit(st.Skip([value()]), written)
+            self.emit(st.Skip([self.assigned_value(source)]), written)
             self.havoc(written, [name for name in tree.walk(written) if isinstance(name, tree.Name)], may_assign=True)
             return
         nodes, target = self.place(written)
         if isinstance(target, ex.Load):
             self.operands.append(target.pointer)
-            stored = value()
+            stored = self.assigned_value(source)
             self.write(nodes, ex.Load(self.operands.pop(), target.path), stored)
         elif isinstance(source, Effect) and not (target.path or source in self.typing.ill_typed):
             self.effect(source, (written, target))
             self.assigned |= target.reads
         else:
-            self.write(nodes, target, value())
+            self.write(nodes, target, self.assigned_value(source))
+
+    def assigned_value(self, source: tree.Expr | Expression) -> Expression:
+        return self.expression(source) if isinstance(source, Node) else source
 
     def write(self, nodes: list[Node], target: LValue, value: Expression) -> None:
-        places = [ex.with_fields(target, target.path[:depth]) for depth in range(len(target.path))] + [target]
-        is_variable = isinstance(nodes[0], tree.Name)
-        if isinstance(target, ex.Load) and isinstance(nodes[0], tree.Deref):
-            self.check_types(nodes[0], target.pointer)
-        if isinstance(nodes[0], tree.Deref) or (is_variable and target.path and not self.assigned & target.reads):
-            self.mark(nodes[0], Role.ENCLOSING, places[0])
-            self.check(st.Assignable(target), nodes[0])
-        for access, record in zip(nodes[1:], places, strict=False):
-            self.check_types(access, record)
-        for each, place in zip(nodes, places, strict=True):
-            self.mark(each, Role.TARGET, place)
+        start, path = nodes[0], target.path
+        is_variable = isinstance(start, tree.Name)
+        if isinstance(target, ex.Load) and isinstance(start, tree.Deref):
+            self.check_types(start, target.pointer)
+        if isinstance(start, tree.Deref) or (is_variable and path and not self.assigned & target.reads):
+            self.mark(start, Role.ENCLOSING, ex.with_fields(target, ()) if path else target)
+            self.check(st.Assignable(target), start)
+        if path:
+            records = [ex.with_fields(target, path[:depth]) for depth in range(len(path))]
+            for access, record in zip(nodes[1:], records, strict=True):
+                self.check_types(access, record)
+            for each, record in zip(nodes[:-1], records, strict=True):
+                self.mark(each, Role.TARGET, record)
+        self.mark(nodes[-1], Role.TARGET, target)
         self.emit(st.Store(target, value) if isinstance(target, ex.Load) else st.Move(target, value), nodes[-1])
         self.assigned |= target.reads if is_variable else 0

@@ -29,21 +29,17 @@ class OperandLowering(Builder):
 
     def place(self, node: tree.Expr) -> tuple[list[Node], LValue]:
         """A target of `=` or `&`, with the nodes of its start and of each field."""
-        nodes: list[Node] = [node]
-        path: list[str] = []
-        while isinstance(node, tree.FieldAccess):
-            path.append(node.field.name)
-            nodes.append(node := node.record)
         if isinstance(node, tree.Name):
-            start = self.body.variables[node.name]
-        elif isinstance(node, tree.Index):
-            start = ex.Load(self.element(node))
-            self.check(st.InBounds(cast(ex.ElementAddress, start.pointer)), node)
-        else:
-            assert isinstance(node, tree.Deref)
-            start = ex.Load(self.small(self.operand(node, node.pointer), node))
-            self.check(st.Followable(start.pointer), node)
-        return nodes[::-1], ex.with_fields(start, tuple(path[::-1])) if path else start
+            return [node], self.body.variables[node.name]
+        if isinstance(node, tree.FieldAccess):
+            nodes, record = self.place(node.record)
+            return [*nodes, node], ex.with_fields(record, (*record.path, node.field.name))
+        if isinstance(node, tree.Index):
+            self.check(st.InBounds(element := self.element(node)), node)
+            return [node], ex.Load(element)
+        assert isinstance(node, tree.Deref)
+        self.check(st.Followable(pointer := self.small(self.operand(node, node.pointer), node)), node)
+        return [node], ex.Load(pointer)
 
     def element(self, node: tree.Index) -> ex.ElementAddress:
         self.check_types(node, *(operands := self.in_order((node.array, node.index))))
@@ -62,10 +58,10 @@ class OperandLowering(Builder):
         return target
 
     def choice(self, node: tree.Ternary) -> Expression:
-        """Its condition. Either arm may make a call."""
-        condition = self.operand(node, node.condition)
-        self.save_operands(node.condition)
-        return condition
+        chosen, condition = self.temporary(), self.operand(node, node.condition)
+        self.save_operands(node.condition)  # Either arm may make a call.
+        self.branch(node, condition, partial(self.arm, chosen, node.then), partial(self.arm, chosen, node.otherwise))
+        return chosen
 
     def arm(self, chosen: Variable, node: tree.Expr) -> None:
         self.emit(st.Move(chosen, self.expression(node)), node)
@@ -102,11 +98,15 @@ class OperandLowering(Builder):
         return values
 
     def expression(self, node: tree.Expr) -> Expression:
-        value = self.well_typed(node)
+        value = self.in_contract(node) if self.stand_in else self.well_typed(node)
         if node in self.typing.ill_typed:
             self.emit(st.Skip([value]), node)
             return ex.BrokenValue()
         return value
+
+    def in_contract(self, node: tree.Expr) -> Expression:
+        """Contracts have more kinds of expressions, and names of their own."""
+        return self.well_typed(node)
 
     def well_typed(self, node: tree.Expr) -> Expression:
         value: Expression
@@ -115,22 +115,12 @@ class OperandLowering(Builder):
                 if not self.assigned & place.reads:
                     return self.read(node, place)
                 value = place
-            case tree.Name():
-                value = self.function_value(node) if node.name in self.functions else ex.BrokenValue()
             case tree.Number():
                 value = ex.Constant(node.value)
-            case tree.Boolean():
-                value = ex.Constant(int(node.value))
-            case tree.Index():
-                return self.read_element(node)
-            case tree.Length():
-                value = ex.Length(self.small(self.operand(node, node.array), node))
-            case tree.Ternary():
-                chosen = value = self.temporary()
-                arms = [partial(self.arm, chosen, each) for each in (node.then, node.otherwise)]
-                self.branch(node, self.choice(node), *arms)
             case tree.Binary():
-                value = self.binary(node, *self.in_order((node.left, node.right)))
+                value = self.binary(node)
+            case tree.Name():
+                value = self.function_value(node) if node.name in self.functions else ex.BrokenValue()
             case tree.Call() | tree.Input() | tree.Alloc() | tree.ArrayOf() | tree.ArrayLiteral():
                 return self.effect(node)
             case tree.Deref():
@@ -150,6 +140,14 @@ class OperandLowering(Builder):
                 operand = self.small(self.operand(node, node.operand), node)
                 is_minus = node.operator == "-"
                 value = ex.Operation("-", ex.ZERO, operand) if is_minus else ex.Comparison("==", operand, ex.ZERO)
+            case tree.Boolean():
+                value = ex.Constant(int(node.value))
+            case tree.Index():
+                return self.read_element(node)
+            case tree.Length():
+                value = ex.Length(self.small(self.operand(node, node.array), node))
+            case tree.Ternary():
+                value = self.choice(node)
             case tree.BrokenExpr():
                 # A broken condition may be just what makes its variables safe to use.
                 self.havoc(node, node.names, may_assign=self.is_testing)
@@ -171,7 +169,8 @@ class OperandLowering(Builder):
             self.mark(node, Role.PLACE, ex.Load(place.pointer, place.path[:depth]))
         return ex.FieldAddress(place.pointer, place.path) if place.path else place.pointer
 
-    def binary(self, node: tree.Binary, left: Expression, right: Expression) -> Expression:
+    def binary(self, node: tree.Binary) -> Expression:
+        left, right = self.in_order((node.left, node.right))
         self.check_types(node, left, right)
         if node.operator in tree.COMPARISONS:
             return ex.Comparison(node.operator, left, right)
@@ -189,10 +188,10 @@ class OperandLowering(Builder):
         instruction: st.Instruction
         target = written[1] if written else self.temporary()
         if isinstance(node, tree.Call):
-            callee, *arguments = self.in_order((node.callee, *node.arguments))
+            values = self.in_order((node.callee, *node.arguments))
             self.save_operands(node)
-            self.check_types(node, callee, *arguments)
-            instruction = st.Invoke(target, callee, arguments)
+            self.check_types(node, *values)
+            instruction = st.Invoke(target, values[0], values[1:])
         elif isinstance(node, tree.Alloc):
             value = self.expression(node.value)
             instruction = st.Allocate(target, self.origin(node), value)

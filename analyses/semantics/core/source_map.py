@@ -31,7 +31,8 @@ class Role(Enum):
     """The place is named without being read: it is a parameter, or stands under `&`."""
 
 
-class Mark(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Mark:
     node: Node
     point: int
     role: Role
@@ -109,7 +110,7 @@ class SourceMap:
 
     @cached_property
     def _statements(self) -> list[Mark]:
-        return [mark for mark in self.marks if isinstance(mark.node, tree.Stmt)]
+        return [mark for mark in self.marks if mark.role is Role.START and isinstance(mark.node, tree.Stmt)]
 
     @cached_property
     def _last_points(self) -> dict[Node, int]:
