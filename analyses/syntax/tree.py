@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import assert_never, cast
 
+from analyses.syntax.frozen import frozen
 from analyses.text import Span
 
 ARITHMETIC = frozenset({"+", "-", "*", "/", "%"})
@@ -22,7 +22,7 @@ EXTENSION_OPERATORS = frozenset({"<", "<=", ">=", "%"})
 KEYWORDS = frozenset({"alloc", "else", "error", "if", "input", "null", "output", "return", "var", "while"})
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Node:
     start: int
     end: int
@@ -32,41 +32,41 @@ class Node:
         return Span(self.start, self.end)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Name(Node):
     """A variable or a function, where it is used or declared."""
 
     name: str
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class FieldName(Node):
     name: str
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Number(Node):
     """A literal, with its minus sign if it has one."""
 
     value: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Boolean(Node):
     value: bool
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Input(Node):
     pass
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Null(Node):
     pass
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Unary(Node):
     """`-E`, `!E` or `not E`."""
 
@@ -74,7 +74,7 @@ class Unary(Node):
     operand: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Binary(Node):
     operator: str
     left: Expr
@@ -82,55 +82,55 @@ class Binary(Node):
     operator_start: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Deref(Node):
     pointer: Expr
     index: Expr | None = None
     """Only for the book's analyses, to which `a[i]` is `*a`."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class AddressOf(Node):
     target: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Alloc(Node):
     value: Expr
     length: Expr | None = None
     """Only for the book's analyses, to which `[n of v]` is `alloc v`."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Call(Node):
     callee: Expr
     arguments: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Record(Node):
     fields: tuple[tuple[FieldName, Expr], ...]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class FieldAccess(Node):
     record: Expr
     field: FieldName
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Ternary(Node):
     condition: Expr
     then: Expr
     otherwise: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class ArrayLiteral(Node):
     elements: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class ArrayOf(Node):
     """`[length of value]`."""
 
@@ -138,20 +138,20 @@ class ArrayOf(Node):
     value: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Length(Node):
     """`#array`."""
 
     array: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Index(Node):
     array: Expr
     index: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class BrokenExpr(Node):
     """Text that did not parse, or is missing: an unknown, valid value. `names` are the names in it."""
 
@@ -166,7 +166,7 @@ SipExpr = Boolean | Ternary | ArrayExpr
 Expr = TipExpr | SipExpr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Assign(Node):
     """The parser takes any expression as `target`; name resolution reports one that is no place."""
 
@@ -174,61 +174,61 @@ class Assign(Node):
     value: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Output(Node):
     value: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Error(Node):
     value: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Assert(Node):
     condition: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class If(Node):
     condition: Expr
     then: Stmt
     otherwise: Stmt | None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class While(Node):
     condition: Expr
     body: Stmt
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Block(Node):
     statements: tuple[Stmt, ...]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Discard(Node):
     """An expression used as a statement, such as `f(x);`. It comes with a syntax error."""
 
     value: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Return(Node):
     """The last statement of a function. One among the other statements comes with a syntax error."""
 
     value: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class BrokenStmt(Node):
     """A statement that did not parse. It may have read and written any of `names`."""
 
     names: tuple[Name, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Increment(Node):
     """`L++;` or `L--;`."""
 
@@ -236,7 +236,7 @@ class Increment(Node):
     operator: str
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class ForEach(Node):
     """`for (target : array) body`."""
 
@@ -245,7 +245,7 @@ class ForEach(Node):
     body: Stmt
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class ForRange(Node):
     """`for (target : low .. high by step) body`."""
 
@@ -268,12 +268,12 @@ WithTarget = Assign | AddressOf | Increment | ForLoop
 """Its `target` is a place."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class VarDeclaration(Node):
     names: tuple[Name, ...]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Function(Node):
     name: Name
     parameters: tuple[Name, ...]
@@ -291,7 +291,7 @@ class Function(Node):
     """The parameter list did not parse, so the number of parameters is a guess."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Forall(Node):
     """`forall (variable : low .. high) body`. Only a contract has one, where an expression may stand."""
 
@@ -301,7 +301,7 @@ class Forall(Node):
     body: Expr
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@frozen
 class Contract(Node):
     """A `//@` comment. In it, `old` and `length` are unary operators, and `&&`, `||` and `==>` binary ones."""
 
@@ -319,12 +319,12 @@ _AnyNode = Expr | Stmt | FieldName | VarDeclaration | Function | Forall | Contra
 def children(node: Node) -> tuple[Node, ...]:
     """The nodes directly below `node`, in source order but for a misplaced `var`."""
     match node := cast(_AnyNode, node):
-        case Name() | Number():
-            return ()
-        case Binary():
-            return node.left, node.right
         case Assign():
             return node.target, node.value
+        case Binary():
+            return node.left, node.right
+        case Name() | Number():
+            return ()
         case Call():
             return node.callee, *node.arguments
         case Block():
@@ -411,7 +411,7 @@ def walk(root: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        if type(node) is not Name:  # Half of all nodes are.
+        if type(node) is not Name and type(node) is not Number:  # Most nodes are.
             pending += children(node)[::-1]
 
 
