@@ -33,6 +33,7 @@ _LEVELS = ("?", "or", "and", "== !=", "> < >= <=", "+ -", "* / %")
 _PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS, 1) for operator in operators.split()}
 _EXTENDED_OPERATORS = tree.EXTENSION_OPERATORS | tree.CONNECTIVES
 _PREFIXES = frozenset({"*", "&", "-", "!", "#", "alloc"})
+_POSTFIXES = frozenset({"(", ".", "["})
 _EXPRESSION_STARTS = NAMES | _PREFIXES | {"NUMBER", "input", "null", "(", "{", "["}
 _ONLY_AFTER_OPERAND = {*_PRECEDENCE, ".", "=", "++"} - _EXPRESSION_STARTS
 
@@ -175,7 +176,7 @@ class Grammar:
             value = self.expression()
             return BY_KEYWORD[first.type](first.start, self.expect(";").end, value)
         target = self.expression()
-        if self.tokens[self.index].type == "++" or self._at_decrement():
+        if (following := self.tokens[self.index].type) == "++" or (following == "-" and self._at_decrement()):
             operator = "++" if self.take().type == "++" else "-" + self.take().text
             self.extended = True
             return tree.Increment(first.start, self.expect(";").end, target, operator)
@@ -254,17 +255,27 @@ class Grammar:
 
     def expression(self, weakest: int = 1) -> Expr:
         """An expression, up to the first operator whose precedence is below `weakest`."""
-        first = self.tokens[self.index]
-        is_prefix = first.type in _PREFIXES or (first.type == "not" and "not" not in self.shadowed)
-        left = self._prefixed() if is_prefix else self._postfixed()
-        while (level := _PRECEDENCE.get(self.tokens[self.index].type, 0)) >= weakest and not self._at_decrement():
-            if (operator := self.take()).type == "?":
+        first = self.take()
+        start, terminal = first.start, first.type
+        left: Expr
+        if terminal == "NAME":
+            left = Name(start, first.end, first.text)
+        elif terminal in _PREFIXES or (terminal == "not" and "not" not in self.shadowed):
+            left = self._prefixed(first)
+        else:
+            left = self._atom(first)
+        while (terminal := self.tokens[self.index].type) in _POSTFIXES:
+            left = self._postfixed(start, left)
+        while terminal in _PRECEDENCE and _PRECEDENCE[terminal] >= weakest and not self._at_decrement():
+            operator = self.take()
+            if terminal == "?":
                 then, _, otherwise = self._nested(), self.expect(":"), self._nested()
                 self.extended = True
-                return tree.Ternary(first.start, self.end, left, then, otherwise)
-            right = self.expression(level + 1)
+                return tree.Ternary(start, self.end, left, then, otherwise)
+            right = self.expression(_PRECEDENCE[terminal] + 1)
             self.extended |= operator.text in _EXTENDED_OPERATORS
-            left = tree.Binary(first.start, self.end, operator.text, left, right, operator.start)
+            left = tree.Binary(start, self.end, operator.text, left, right, operator.start)
+            terminal = self.tokens[self.index].type
         return left
 
     def _nested(self, weakest: int = 1) -> Expr:
@@ -273,8 +284,7 @@ class Grammar:
         self._nesting -= 1
         return inner
 
-    def _prefixed(self) -> Expr:
-        prefix = self.take()
+    def _prefixed(self, prefix: Token) -> Expr:
         operand = self._nested(1 if prefix.type == "alloc" else len(_LEVELS) + 1)
         start, end = prefix.start, self.end
         is_bare = operand.end == end
@@ -294,25 +304,16 @@ class Grammar:
         self.extended = True
         return tree.Length(start, end, operand) if prefix.type == "#" else tree.Unary(start, end, prefix.text, operand)
 
-    def _postfixed(self) -> Expr:
-        first = self.take()
-        result = Name(first.start, first.end, first.text) if first.type == "NAME" else self._atom(first)
-        while True:
-            match self.tokens[self.index].type:
-                case "(":
-                    self.take()
-                    arguments = self.separated(Grammar._nested, ")")
-                    result = tree.Call(first.start, self.end, result, arguments)
-                case ".":
-                    self.take()
-                    field = self._field_name()
-                    result = tree.FieldAccess(first.start, field.end, result, field)
-                case "[":
-                    self.take()
-                    index, self.extended = self._nested(), True
-                    result = tree.Index(first.start, self.expect("]").end, result, index)
-                case _:
-                    return result
+    def _postfixed(self, start: int, operand: Expr) -> Expr:
+        match self.take().type:
+            case "(":
+                arguments = self.separated(Grammar._nested, ")")
+                return tree.Call(start, self.end, operand, arguments)
+            case ".":
+                field = self._field_name()
+                return tree.FieldAccess(start, field.end, operand, field)
+        index, self.extended = self._nested(), True
+        return tree.Index(start, self.expect("]").end, operand, index)
 
     def _atom(self, first: Token) -> Expr:
         match first.type:

@@ -5,7 +5,6 @@ All of it works on masked text, in which comments are spaces.
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -130,7 +129,9 @@ def _end_of_piece(code: str, start: int) -> tuple[int, bool]:
     depth = 0
     likely_headers: list[int] = []
     opened_by: list[int | None] = []
-    for before, brace in _braces(code, start):
+    brace = start - 1
+    for match in _BRACE.finditer(code, start):
+        before, brace = brace + 1, match.start()
         if len(likely_headers) >= _LOOK_AHEAD:
             break
         if code[brace] == "{":
@@ -158,13 +159,6 @@ def _end_of_piece(code: str, start: int) -> tuple[int, bool]:
         if (header := opened_by.pop()) is not None and _ends_with_return(code, header, brace):
             likely_headers.append(header)
     return min(likely_headers, default=len(code)), False
-
-
-def _braces(code: str, start: int) -> Iterator[tuple[int, int]]:
-    """Each brace, with the start of the text between it and the one before."""
-    for match in _BRACE.finditer(code, start):
-        yield start, match.start()
-        start = match.end()
 
 
 def _header_before(code: str, start: int, brace: int) -> int | None:

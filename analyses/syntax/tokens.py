@@ -49,7 +49,9 @@ _FIXED = {
     **{word: (TokenKind.KEYWORD, word) for word in KEYWORDS},
     **{word: (TokenKind.NAME, word) for word in KEYWORDS_BY_PLACE},
 }
-_BY_GROUP = {kind.value: (kind, kind.name) for kind in TokenKind}
+_NAME, _NUMBER, _COMMENT, _FOREIGN = [(TokenKind[name], name) for name in ("NAME", "NUMBER", "COMMENT", "FOREIGN")]
+_SCANNED_AT_ONCE = 5_000
+"""Characters. A longer text is scanned only as far as its tokens are asked for."""
 
 _LINE_COMMENT = r"//[^\r\n]*"
 _BLOCK_COMMENT = r"/\*(?s:.*?)\*/"
@@ -72,29 +74,44 @@ class _Scanner:
         matches = self._closing.finditer(text, text.startswith(BYTE_ORDER_MARK))
         return self._with_open_comment(text, matches) if may_leave_comment_open(text) else matches
 
+    def groups(self, text: str) -> Iterable[tuple[str, ...]]:
+        """Those of each match. Making no match objects saves much of the time."""
+        if len(text) > _SCANNED_AT_ONCE or may_leave_comment_open(text):
+            return map(re.Match.groups, self.scan(text))
+        return self._closing.findall(text, text.startswith(BYTE_ORDER_MARK))
+
     def _with_open_comment(self, text: str, matches: Iterator[re.Match[str]]) -> Iterator[re.Match[str]]:
         for match in matches:
-            if match[0] == "/*":
+            if match[0].rstrip(WHITE_SPACE) == "/*":
                 yield from re.compile(self._unclosed).finditer(text, match.start())
                 return
             yield match
 
 
 _TOKENS = _Scanner(
-    rf"(?=[^{WHITE_SPACE}])(?:(?P<name>[^\W\d]\w*)|[(){{}};,]|(?P<number>[0-9]++(?!\w|\.[0-9]))|(?P<comment>COMMENT)"
-    rf"|(?P<foreign>[0-9]\w*(?:\.[0-9]\w*)?|{_QUOTED}|[=!]==|[-+*/%:=!<>]=|&&|\|\||\+\+|\.\.|->|=[<>]|<[<>]|>>|.))"
+    rf"([(){{}};,]|[^\W\d]\w*+|[0-9]\w*+(?:\.[0-9]\w*)?|COMMENT|{_QUOTED}"
+    rf"|[=!]==|[-+*/%:=!<>]=|&&|\|\||\+\+|\.\.|->|=[<>]|<[<>]|>>|[^{WHITE_SPACE}])([{WHITE_SPACE}]*+)"
 )
+"""Each with the white space after it."""
 _OPAQUE = _Scanner(f"COMMENT|{_QUOTED}")
 
 
 def scan(text: str, offset: int = 0) -> Iterator[Token]:
     """The tokens of `text` one by one, comments included. `offset` is where it starts in a longer text."""
     new, fixed = tuple.__new__, _FIXED.get  # Twice as quick as the constructor, on the parser's hottest path.
-    for match in _TOKENS.scan(text):
-        word = match[0]
-        start, end = match.span()
-        kind, terminal = fixed(word) or _BY_GROUP[match.lastgroup or TokenKind.FOREIGN]
-        yield new(Token, (kind, word, offset + start, offset + end, terminal))
+    start = offset + len(text) - len(text.removeprefix(BYTE_ORDER_MARK).lstrip(WHITE_SPACE))
+    for word, space in _TOKENS.groups(text):
+        kind, terminal = fixed(word) or _classified(word)
+        yield new(Token, (kind, word, start, end := start + len(word), terminal))
+        start = end + len(space) if space else end
+
+
+def _classified(word: str) -> tuple[TokenKind, str]:
+    if (first := word[0]).isdecimal():
+        return _NUMBER if word.isdecimal() and word.isascii() else _FOREIGN
+    if first.isalnum() or first == "_":
+        return _NAME
+    return _COMMENT if word.startswith(("//", "/*")) else _FOREIGN
 
 
 def code_tokens(text: str) -> Iterator[Token]:
