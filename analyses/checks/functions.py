@@ -14,7 +14,7 @@ from analyses.syntax import tree
 from analyses.values.queries import Context, Values
 from analyses.watch import Watch
 
-_LONG_NUMBER = re.compile(rf"(?<!\d)\d{{{MAX_CONSTANT_DIGITS}}}")
+_LONG_NUMBER = re.compile(rf"\d(?<!\d\d)\d{{{MAX_CONSTANT_DIGITS - 1}}}")
 
 
 class FunctionChecks:

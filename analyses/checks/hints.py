@@ -50,9 +50,13 @@ def unreachable_code(
                 if not (before and _may_be_stopped_by_check(before, contexts, evidence)):
                     findings.append(_never_runs(statements[index:], before, None if index else guard, proofs))
                 break
-            bodies = [each for each in tree.children(statement) if isinstance(each, Stmt)]
-            for body, truth in zip(bodies, (True, False), strict=False):
-                pending.append(([body], (statement, truth) if isinstance(statement, tree.If | tree.While) else None))
+            if isinstance(statement, tree.If):
+                pending.append(([statement.then], (statement, True)))
+                pending += [([statement.otherwise], (statement, False))] if statement.otherwise else ()
+            elif isinstance(statement, tree.While):
+                pending.append(([statement.body], (statement, True)))
+            elif not isinstance(statement, tree.SimpleStmt):
+                pending += [([body], None) for body in tree.statements_in(statement)]
     return findings
 
 

@@ -93,24 +93,23 @@ def _resolve(parsed: Parsed, function: Function, program: set[str], redefined: b
     guessed: set[Node] = set()
     address_taken: set[str] = set()
     invalid_targets: set[Node] = set()
-    for statement in (*function.body, function.result):
-        for node in tree.walk(statement):
-            if type(node) is Name:  # Much quicker than `isinstance` where it fails.
-                if node.name not in mentions or mentions[node.name] in guessed:
-                    mentions[node.name] = node
-            elif type(node) in _WITH_TARGET:
-                node = cast(tree.WithTarget, node)
-                base = tree.base_of(node.target)
-                if isinstance(base, Name) and base.name in variables:
-                    if isinstance(node, tree.AddressOf):
-                        address_taken.add(base.name)
-                elif not isinstance(base, tree.Deref | tree.Index):
-                    invalid_targets.add(node.target)
-                    findings += _invalid_target(node, base, program)
-            elif type(node) is tree.Record:
-                findings += _duplicate_fields(node)
-            elif parsed.findings and isinstance(node, tree.BrokenExpr | tree.BrokenStmt):
-                guessed.update(node.names)
+    for node in tree.walk(tree.Block(0, 0, (*function.body, function.result))):
+        if type(node) is Name:  # Much quicker than `isinstance` where it fails.
+            if node.name not in mentions or (guessed and mentions[node.name] in guessed):
+                mentions[node.name] = node
+        elif type(node) in _WITH_TARGET:
+            node = cast(tree.WithTarget, node)
+            base = tree.base_of(node.target)
+            if isinstance(base, Name) and base.name in variables:
+                if isinstance(node, tree.AddressOf):
+                    address_taken.add(base.name)
+            elif not isinstance(base, tree.Deref | tree.Index):
+                invalid_targets.add(node.target)
+                findings += _invalid_target(node, base, program)
+        elif type(node) is tree.Record:
+            findings += _duplicate_fields(node)
+        elif parsed.findings and isinstance(node, tree.BrokenExpr | tree.BrokenStmt):
+            guessed.update(node.names)
 
     free = [use for name, use in mentions.items() if name not in variables]
     if not function.broken_header:

@@ -24,12 +24,13 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Call, Expr, Name, Node, Stmt
 from analyses.watch import Watch
 
+_WITH_OPERATOR = tree.Binary | tree.Unary
 _LOGICAL = tree.CONNECTIVES | {"!", "not"}
 
 
 def scalar_of(expr: Expr, is_sip: bool) -> str | None:
     """`int` or `bool`, if the form of `expr` settles its type."""
-    if isinstance(expr, tree.Binary | tree.Unary):
+    if isinstance(expr, _WITH_OPERATOR):
         return BOOL if is_sip and expr.operator not in tree.ARITHMETIC else INT
     if isinstance(expr, tree.Boolean):
         return BOOL if is_sip else INT
@@ -201,11 +202,11 @@ class Inference:
                 return self.variables[expr.name]
             case tree.Number() | tree.Input():
                 return Term(INT, origin=Use(self.resolved, expr))
+            case Call():
+                term = self._call(expr)
             case tree.Binary() | tree.Unary() | tree.Boolean() | tree.Length():
                 self._check_operands(expr)
                 return Term(scalar_of(expr, self.is_sip), origin=Use(self.resolved, expr))
-            case Call():
-                term = self._call(expr)
             case Name() if expr.name in self._functions:
                 term = self._type_of(expr.name) or self._postpone(expr, None, Term())
             case tree.Deref():
@@ -245,7 +246,7 @@ class Inference:
 
     def _check_operands(self, expr: tree.Binary | tree.Unary | tree.Boolean | tree.Length) -> None:
         match expr:
-            case tree.Binary(operator="==" | "!=") if not (
+            case tree.Binary() if expr.operator in ("==", "!=") and not (
                 self._is_negation(expr.left) and scalar_of(expr.right, self.is_sip) == INT
             ):
                 self._common(expr, (expr.left, expr.right))
