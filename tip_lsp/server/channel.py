@@ -53,7 +53,7 @@ class Frames:
             self._length, start = header
             del pending[:start]
         # A line break cannot stand inside a JSON string, so a header within the body shows that the body has ended.
-        following = _WHOLE_HEADER.search(pending, self._searched)
+        following = _WHOLE_HEADER.search(pending, self._searched) if pending.find(b"\n", self._searched) >= 0 else None
         if not following and len(pending) < self._length:
             self._searched = max(0, len(pending) - _LONGEST_HEADER)
             return None
