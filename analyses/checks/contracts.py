@@ -41,8 +41,6 @@ def left_out(text: str, program: Program, types: Types) -> Iterator[tuple[int, F
 def failures(contexts: Sequence[Context], evidence: Evidence) -> Iterator[Finding]:
     """Of one function: at most one for each of its contracts, and for each of its calls."""
     solved = evidence.solved
-    if solved.source(contexts[0]).resolved not in solved.program.contracts:
-        return
     open_checks: dict[Node, dict[Clause, list[tuple[Context, int]]]] = {}
     for context in solved.alarming(contexts):
         source = solved.source(context)

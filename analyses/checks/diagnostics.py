@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
-from analyses.checks import compilers, contracts
+from analyses.checks import compilers
 from analyses.checks.clues import Clues
 from analyses.checks.endless import endless_loops
 from analyses.checks.functions import FunctionChecks
@@ -70,6 +70,8 @@ class Reporter:
             (unit.start, each) for unit, found in later for each in found if not clues.explain_away(each, unit)
         ]
         if MARKER in lines.text:
+            from analyses.checks import contracts
+
             findings += contracts.left_out(lines.text, program, types)
             findings += contracts.vacuity(values, types, watch) if can_run and values.used else []
             if any(each.message.startswith(contracts.CONTRADICTION) for _, each in findings):
@@ -100,8 +102,9 @@ def _stops_a_run(finding: Finding) -> bool:
 def _front_end_findings(
     dialect: Dialect, program: Program, types: Types, clues: Clues
 ) -> Iterator[tuple[int, Finding]]:
+    is_aarhus = dialect is Dialect.AARHUS
     for start, parsed in program.pieces:
-        if parsed.findings or parsed.extensions or dialect is Dialect.AARHUS:
+        if parsed.findings or parsed.extensions or is_aarhus:
             for finding in parsed.findings + parsed.portability(dialect, types.is_sip):
                 yield start, worded_for_sip(parsed.text, finding) if types.is_sip else finding
     if types.is_sip and dialect is Dialect.AUTO:
@@ -118,7 +121,7 @@ def refusal(text: str) -> Diagnostic | None:
     """Why the text is not analysed at all, if it is not."""
     if len(text) > MAX_FILE_CHARACTERS:
         reason = f"it has {len(text):,} characters, and the limit is {MAX_FILE_CHARACTERS:,}"
-    elif text.count("\0") > MAX_NULS:
+    elif "\0" in text and text.count("\0") > MAX_NULS:
         reason = "it is full of NUL characters, so it is binary data or text in another encoding"
     else:
         return None

@@ -1,14 +1,17 @@
 """Findings for the loops and recursions that never end."""
 
+from typing import TYPE_CHECKING
+
 from analyses.findings import Finding
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
-from analyses.termination.endless import Endless
 from analyses.termination.suspects import EndlessLoops
-from analyses.termination.wording import Wording
 from analyses.text import Span
 from analyses.values.queries import Values
 from analyses.watch import Watch
+
+if TYPE_CHECKING:
+    from analyses.termination.endless import Endless
 
 
 def endless_loops(loops: EndlessLoops, values: Values, watch: Watch) -> list[tuple[Unit, tuple[Finding, ...]]]:
@@ -26,7 +29,9 @@ def crash_of(what: str, crash: Exception, main: Unit) -> Finding:
     return Finding("internal-error", main.tree.name.span, message)
 
 
-def _finding(endless: Endless, values: Values) -> tuple[Unit, tuple[Finding, ...]]:
+def _finding(endless: "Endless", values: Values) -> tuple[Unit, tuple[Finding, ...]]:
+    from analyses.termination.wording import Wording
+
     function, index = endless.visit.suspect[:2]
     sighting, solved = endless.visit.sightings[-1], values.solved
     message = Wording(solved.contexts(function)[0].code.body, index).never_ends(endless)

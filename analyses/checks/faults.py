@@ -63,8 +63,7 @@ class _Alarm:
 
 
 def faults(contexts: Sequence[Context], evidence: Evidence) -> Iterator[Finding]:
-    """The findings of one function, over all its contexts."""
-    contexts = evidence.solved.alarming(contexts)
+    """The findings of one function, over all its alarming contexts."""
     culprits: dict[tuple[str, Node], list[Context]] = {}
     for context in contexts:
         for alarm in dict.fromkeys(evidence.solved.alarms(context)):

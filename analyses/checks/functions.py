@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from analyses.checks import contracts, hints
+from analyses.checks import hints
 from analyses.checks.evidence import Evidence, Queries, have_same_answers
-from analyses.checks.faults import faults, too_many_digits
 from analyses.findings import Finding
 from analyses.lattices.bounds import LARGEST
 from analyses.limits import MAX_CONSTANT_DIGITS
@@ -62,14 +61,23 @@ def _check_safely(resolved: Resolved, contexts: Sequence[Context], evidence: Evi
 
 
 def _check(resolved: Resolved, contexts: Sequence[Context], evidence: Evidence) -> Iterator[Finding]:
+    """Most functions have no alarm and no contract, so what explains those is imported when it is needed."""
     function = resolved.tree
     yield from hints.unused_variables(resolved)
     if _LONG_NUMBER.search(resolved.parsed.text):
+        from analyses.checks.faults import too_many_digits
+
         yield from (
             too_many_digits(n) for n in tree.walk(function) if isinstance(n, tree.Number) and abs(n.value) > LARGEST
         )
     reached = evidence.solved.reached(contexts)
     yield from hints.unreachable_code(function, reached, contexts, evidence)
     yield from hints.dead_stores(evidence.solved.dead_stores(contexts[0]), reached)
-    yield from faults(contexts, evidence)
-    yield from contracts.failures(contexts, evidence)
+    if alarming := evidence.solved.alarming(contexts):
+        from analyses.checks.faults import faults
+
+        yield from faults(alarming, evidence)
+    if resolved in evidence.solved.program.contracts:
+        from analyses.checks.contracts import failures
+
+        yield from failures(contexts, evidence)

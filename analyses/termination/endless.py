@@ -11,7 +11,8 @@ from analyses.semantics.core.expressions import Constant, parts
 from analyses.semantics.interpreter.memory import Site
 from analyses.semantics.program import Program
 from analyses.syntax.tree import Node
-from analyses.termination.runs import FIRST_ROUNDS, Execution, Picture, Runner, Suspect
+from analyses.termination.runs import FIRST_ROUNDS, Execution, Picture, Runner
+from analyses.termination.syntactic import Suspect
 from analyses.values.domains.slots import argument
 from analyses.values.probes import Moment, Probes
 

@@ -14,6 +14,7 @@ from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Outco
 from analyses.semantics.program import Program
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
+from analyses.termination.syntactic import Suspect
 from analyses.values.domains.quantities import Datum, Reference
 from analyses.watch import Watch
 
@@ -21,18 +22,6 @@ FIRST_ROUNDS = 4
 """Most loops end within these on small inputs, and then cost no copy of their state."""
 _LARGEST_MOMENT = 200
 """Values."""
-
-
-class Suspect(NamedTuple):
-    """A loop or, with no `loop`, a recursive function, that does not plainly end."""
-
-    function: str
-    loop: int | None
-    slots: Mapping[int, Slot]
-    """By position, those on which its next rounds depend."""
-    idle: set[Slot]
-    size: int
-    """The number of all its function's slots."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Constant, FunctionValue, Local, Slot
 from analyses.syntax.tree import Node
 from analyses.termination import syntactic
-from analyses.termination.endless import QUICK, Endless, Search
-from analyses.termination.runs import Suspect
-from analyses.termination.syntactic import WHOLE_CELL
+from analyses.termination.syntactic import WHOLE_CELL, Suspect
 from analyses.values.probes import Probes
 from analyses.values.queries import Values
 from analyses.watch import Watch
+
+if TYPE_CHECKING:
+    from analyses.termination.endless import Endless
 
 
 class Outline(NamedTuple):
@@ -87,7 +88,7 @@ class EndlessLoops:
         """It must see every version."""
         self._stale.update(values.solved.changed)
 
-    def find(self, values: Values, watch: Watch) -> list[Endless]:
+    def find(self, values: Values, watch: Watch) -> "list[Endless]":
         """For a program that can run."""
         probes = values.probes(watch)
         assert probes
@@ -98,6 +99,8 @@ class EndlessLoops:
             return []
         functions = values.program.functions
         if not self._basis or any(x not in functions or self._stamp(x, probes) != y for x, y in self._basis.items()):
+            from analyses.termination.endless import QUICK, Search
+
             watch.redo("termination")
             probes.asked.clear()
             search = Search(values.program, probes, lambda name: self._suspects(name, probes))

@@ -7,14 +7,34 @@ from typing import NamedTuple
 from analyses.lattices.bounds import LARGEST
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
-from analyses.semantics.core.expressions import Comparison, Constant, Expression, Load, Operation, Slot, Variable
+from analyses.semantics.core.expressions import (
+    OPERATORS,
+    Comparison,
+    Constant,
+    Expression,
+    Load,
+    Operation,
+    Slot,
+    Variable,
+)
 from analyses.semantics.core.source_map import SourceMap
-from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.termination.ranking import Measure, Ranking
 from analyses.values.domains.quantities import Quantity
 
 WHOLE_CELL = ""
 """Stands for every field, where a store names none."""
+
+
+class Suspect(NamedTuple):
+    """A loop or, with no `loop`, a recursive function, that does not plainly end."""
+
+    function: str
+    loop: int | None
+    slots: Mapping[int, Slot]
+    """By position, those on which its next rounds depend."""
+    idle: set[Slot]
+    size: int
+    """The number of all its function's slots."""
 
 
 def loops_in(body: st.Body) -> list[st.Loop]:

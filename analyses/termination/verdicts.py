@@ -14,8 +14,8 @@ from analyses.syntax.tree import Node
 from analyses.termination import syntactic
 from analyses.termination.endless import THOROUGH, Endless, Search
 from analyses.termination.ranking import Measure, Ranking, doubled, find_ranking
-from analyses.termination.runs import Suspect
 from analyses.termination.suspects import is_never_relinked, outline_of, suspect
+from analyses.termination.syntactic import Suspect
 from analyses.termination.wording import Wording
 from analyses.values.domains.quantities import Quantity
 from analyses.values.domains.slots import argument

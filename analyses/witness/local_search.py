@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from analyses.semantics.interpreter.runtime import OPERATORS
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.syntax.tree import COMPARISONS
 from analyses.witness import budgets
 from analyses.witness.tracing import INPUT, Decision, Term, positions

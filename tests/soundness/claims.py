@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from functools import cache
 
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.semantics.interpreter.memory import Cell, Pointer, Value
 from analyses.semantics.interpreter.outcomes import Frame
-from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.snapshot import Analyzer, Dialect
 from analyses.syntax import tree
 from analyses.values.queries import Shape

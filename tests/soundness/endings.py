@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import chain, cycle
 
 from analyses.semantics.core import expressions as ex
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.semantics.interpreter.machine import Machine
 from analyses.semantics.interpreter.memory import Pointer
 from analyses.semantics.interpreter.outcomes import Budget, Ending, Frame, Observer
-from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.snapshot import Snapshot
 from analyses.syntax.tree import Node
 from analyses.termination.ranking import Measure

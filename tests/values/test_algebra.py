@@ -8,7 +8,7 @@ import pytest
 
 from analyses.checks.contracts import CONTRADICTION
 from analyses.checks.rules import RULES
-from analyses.semantics.interpreter.runtime import OPERATORS
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.snapshot import Analyzer, analyze
 from analyses.syntax import tree
 from analyses.values.algebra import theorems

@@ -10,7 +10,6 @@ from importlib import import_module
 
 from analyses.syntax.parsed import Dialect
 from tip_lsp import __version__
-from tip_lsp.sources import SUFFIXES
 
 COMMANDS = {
     "check": "report the mistakes and possible faults in files and folders",
@@ -40,10 +39,13 @@ _PIPE_CLOSED = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     _prepare_streams()
+    words = sys.argv[1:] if argv is None else [*argv]
     try:
         try:
-            arguments = _parse(sys.argv[1:] if argv is None else argv)
-            return _run(arguments) if arguments.command else _serve(arguments)
+            if words in ([], ["--stdio"]):  # So editors start it. Building the parser would only delay them.
+                return _serve(Dialect.AUTO, [])
+            arguments = _parse(words)
+            return _run(arguments) if arguments.command else _serve(arguments.dialect, arguments.plugins)
         finally:
             sys.stdout.flush()
     except KeyboardInterrupt:
@@ -118,6 +120,8 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
 def _advice(word: str) -> str:
     from difflib import get_close_matches
 
+    from tip_lsp.sources import SUFFIXES
+
     if word.lower().endswith(SUFFIXES) and word.isprintable():
         return f"Did you mean `tip-lsp check {word}`?"
     close = get_close_matches(word, COMMANDS, n=1)
@@ -137,7 +141,7 @@ def _add_dialect(parser: argparse.ArgumentParser, default: str) -> None:
     )
 
 
-def _serve(arguments: argparse.Namespace) -> int:
+def _serve(dialect: Dialect, plugins: Sequence[str]) -> int:
     if sys.stdin is None:
         print("tip-lsp: cannot serve LSP: standard input is closed", file=sys.stderr)
         return 2
@@ -147,7 +151,7 @@ def _serve(arguments: argparse.Namespace) -> int:
         )
     from tip_lsp.server.main import serve
 
-    return serve(arguments.dialect, arguments.plugins)
+    return serve(dialect, plugins)
 
 
 def _run(arguments: argparse.Namespace) -> int:

@@ -6,10 +6,10 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import NamedTuple, cast
 
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.evaluation import EvaluationError
 from analyses.semantics.interpreter.memory import Pointer, RecordedCell, overlap
-from analyses.semantics.interpreter.runtime import OPERATORS
 from analyses.syntax.tree import Node
 from tip_lsp.debugger.debuggee import Console, Debuggee
 from tip_lsp.debugger.messages import Arguments, Json, integers

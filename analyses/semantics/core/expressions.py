@@ -6,7 +6,25 @@ wrong has been ruled out by a `Check` before them.
 
 from __future__ import annotations
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass, field
+
+from analyses.lattices.bounds import quotient, remainder
+
+OPERATORS: dict[str, Callable[[int, int], int]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": quotient,
+    "%": remainder,
+    ">": lambda a, b: 1 if a > b else 0,
+    "<": lambda a, b: 1 if a < b else 0,
+    ">=": lambda a, b: 1 if a >= b else 0,
+    "<=": lambda a, b: 1 if a <= b else 0,
+    "==": lambda a, b: 1 if a == b else 0,
+    "!=": lambda a, b: 1 if a != b else 0,
+}
 
 Path = tuple[str, ...]
 """Names of fields, outermost first."""

@@ -1,12 +1,11 @@
 """What the instructions of a run do to numbers and to memory, and how each check fails."""
 
 import gc
-import operator
 from collections.abc import Callable, Iterator
 from math import ceil, log2
 from typing import Any
 
-from analyses.lattices.bounds import quotient, remainder
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.semantics.interpreter.display import quote, show_number
 from analyses.semantics.interpreter.memory import (
     BITS_IN_A_VALUE,
@@ -29,20 +28,6 @@ from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
 from analyses.watch import Watch
-
-OPERATORS: dict[str, Callable[[int, int], int]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": quotient,
-    "%": remainder,
-    ">": lambda a, b: 1 if a > b else 0,
-    "<": lambda a, b: 1 if a < b else 0,
-    ">=": lambda a, b: 1 if a >= b else 0,
-    "<=": lambda a, b: 1 if a <= b else 0,
-    "==": lambda a, b: 1 if a == b else 0,
-    "!=": lambda a, b: 1 if a != b else 0,
-}
 
 Warn = Callable[[Span, str], object]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
-from analyses.semantics.interpreter.runtime import OPERATORS
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.values.algebra.formulas import Atom, Effort, Formula, compared
 from analyses.values.algebra.polynomials import ONE, Polynomial, TooLarge, number, symbol
 from analyses.values.algebra.premises import Premises, frame_size, index_of, parameters, rounds_index

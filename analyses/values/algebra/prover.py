@@ -13,7 +13,7 @@ from typing import NamedTuple, assert_never
 from analyses.limits import MAX_DEGREE
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
-from analyses.semantics.interpreter.runtime import OPERATORS
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.values.algebra.candidates import Candidate, Multiple, guess, stated, written_in
 from analyses.values.algebra.formulas import Atom, Effort, Formula, compared
 from analyses.values.algebra.polynomials import ONE, ZERO, Polynomial, TooLarge, divides, number, symbol

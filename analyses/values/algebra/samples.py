@@ -15,7 +15,7 @@ from analyses.lattices.bounds import LARGEST
 from analyses.limits import MAX_DEGREE
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
-from analyses.semantics.interpreter.runtime import OPERATORS
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.values.algebra.formulas import Effort
 from analyses.values.algebra.polynomials import Monomial, Polynomial, divides
 from analyses.values.algebra.premises import Premises, frame_size, index_of, parameters, rounds_index

@@ -1,15 +1,21 @@
 """Inlay hints: types, values, call targets, and the states of the textbook analysis that `tip.lens` names."""
 
+from typing import TYPE_CHECKING
+
 from lsprotocol import types as lsp
 
-from tip_lsp.features.inlay_hints import Hint, HintKind, inlay_hints
 from tip_lsp.server.feature import File, feature
 from tip_lsp.server.lens import finished_lens, lens_hints, lens_of
 from tip_lsp.server.worksheet import worksheet_of
 
+if TYPE_CHECKING:
+    from tip_lsp.features.inlay_hints import Hint
+
 
 @feature(lsp.TEXT_DOCUMENT_INLAY_HINT)
 def on_inlay_hint(file: File, params: lsp.InlayHintParams) -> list[lsp.InlayHint]:
+    from tip_lsp.features.inlay_hints import HintKind, inlay_hints
+
     settings, span = file.settings, file.span(params.range)
     switches = {
         HintKind.TYPE: settings.type_hints,
@@ -32,7 +38,9 @@ def on_inlay_hint(file: File, params: lsp.InlayHintParams) -> list[lsp.InlayHint
     return [_to_lsp(file, hint, with_parts) for hint in hints]
 
 
-def _to_lsp(file: File, hint: Hint, with_parts: bool) -> lsp.InlayHint:
+def _to_lsp(file: File, hint: "Hint", with_parts: bool) -> lsp.InlayHint:
+    from tip_lsp.features.inlay_hints import HintKind
+
     label: str | list[lsp.InlayHintLabelPart] = hint.label
     if with_parts and any(part.target for part in hint.parts):
         label = [
