@@ -11,6 +11,9 @@ from analyses.semantics.program import Resolved
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 
+_FEW_MARKS = 128
+"""So few are quickly searched. An index of them would stay in memory for each function that was ever hovered over."""
+
 
 class Role(Enum):
     """What a point of the core is to a node of the tree."""
@@ -99,6 +102,8 @@ class SourceMap:
         return found
 
     def marks_of(self, node: Node) -> list[Mark]:
+        if len(self.marks) <= _FEW_MARKS:
+            return [mark for mark in self.marks if mark.node is node]
         return self._by_node.get(node, [])
 
     def statement_at(self, point: int) -> Node:
