@@ -29,11 +29,12 @@ def _record_behind(pointer: Type) -> Mapping[str, Type]:
 
 def is_list(pointer: Type) -> bool:
     """Its target has one link, and so has each type of cell that this leads to. Only then is its length defined."""
-    links, met = links_of(pointer), set()
-    while len(links) == 1 and (onward := links_of(pointer)) == links and pointer not in met:
+    links, met = links_of(pointer), {pointer}
+    while len(links) == 1 and (pointer := pointer.target.fields[links[0]]) not in met:
         met.add(pointer)
-        pointer = pointer.target.fields[links[0]]
-    return len(links) == 1 and onward in (links, ())
+        if (onward := links_of(pointer)) != links:
+            return not onward
+    return len(links) == 1
 
 
 def children(links: tuple[str, ...]) -> tuple[str, ...]:
