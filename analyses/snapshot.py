@@ -12,7 +12,7 @@ from analyses.semantics.contracts import ContractChecker
 from analyses.semantics.names import Resolver
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import TypeChecker, Types
-from analyses.syntax.contracts import MARKER
+from analyses.syntax.contracts import has_marker
 from analyses.syntax.parsed import Dialect, Reading
 from analyses.syntax.parser import Parser
 from analyses.text import LineIndex
@@ -90,7 +90,7 @@ class Analyzer:
     def read(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
         """The front end alone, for those who need no values."""
         reading, program, types = self._typed(text, dialect, watch)
-        return reading, self._contracts.check(program, types, watch) if MARKER in text else program, types
+        return reading, self._contracts.check(program, types, watch) if has_marker(text) else program, types
 
     def _typed(self, text: str, dialect: Dialect, watch: Watch) -> tuple[Reading, Program, Types]:
         reading = Reading.STAR_FIRST if dialect is Dialect.AARHUS else Reading.FIELD_FIRST

@@ -16,7 +16,7 @@ from analyses.findings import Diagnostic, Edit, Finding, Fix, Note, Severity
 from analyses.limits import MAX_FILE_CHARACTERS, MAX_NULS
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import Types
-from analyses.syntax.contracts import MARKER
+from analyses.syntax.contracts import has_marker
 from analyses.syntax.mistakes import worded_for_sip
 from analyses.syntax.parsed import Dialect
 from analyses.termination.suspects import EndlessLoops
@@ -69,7 +69,7 @@ class Reporter:
         findings += [
             (unit.start, each) for unit, found in later for each in found if not clues.explain_away(each, unit)
         ]
-        if MARKER in lines.text:
+        if has_marker(lines.text):
             from analyses.checks import contracts
 
             findings += contracts.left_out(lines.text, program, types)
@@ -82,7 +82,7 @@ class Reporter:
             is_whole = can_run and all(map(values.knows, program.functions.values()))
             checked = {x.code for x in RULES.values() if x.example and (x.code in selection.enabled or not x.is_off)}
             placed = silenced(placed, lines, checked - {UNUSED_IGNORE} if is_whole else set())
-        return tuple(sorted(placed, key=attrgetter("span", "code", "message")))
+        return tuple(sorted(placed, key=attrgetter("span.start", "span.end", "code", "message")))
 
     def _placed(self, findings: list[tuple[int, Finding]], program: Program) -> list[Diagnostic]:
         """A finding that has not moved keeps its diagnostic, unless a note names a function, which may have."""

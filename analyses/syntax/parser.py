@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from analyses.findings import Finding
 from analyses.limits import MAX_FUNCTIONS, allow_deep_recursion
-from analyses.syntax.contracts import MARKER, contract_comments, read_contracts
+from analyses.syntax.contracts import contract_comments, has_marker, read_contracts
 from analyses.syntax.grammar import SHADOWABLE, Grammar, Mismatch
 from analyses.syntax.parsed import Parsed, Reading
 from analyses.syntax.size import MAX_RECOVERED_TOKENS, too_deep, within_limits
@@ -45,7 +45,7 @@ class Parser:
         """Each piece with its offset. A file with too many functions is one piece, which is not read."""
         self._splitter.update(text, watch)
         starts, sources = self._splitter.starts, self._splitter.sources
-        if MARKER in text:
+        if has_marker(text):
             starts, sources = _with_leading_contracts(text, starts, sources)
         pieces = self._updated(sources, watch)
         if self._splitter.is_past_limit:
@@ -96,7 +96,7 @@ def _parse_piece(text: str, grammar: Grammar) -> Parsed:
     grammar.watch.redo("parse")
     try:
         parsed = _parse(text, grammar)
-        if not (parsed.function and MARKER in text):
+        if not (parsed.function and has_marker(text)):
             return parsed
         contracts, findings = read_contracts(text, parsed.function, grammar)
         return replace(parsed, contracts=contracts, contract_findings=findings)

@@ -168,7 +168,8 @@ def relinked_fields(points: Sequence[st.Point], body: st.Body) -> set[str]:
 
 def has_inner_pointers(source: SourceMap) -> bool:
     """Whether the function takes the address of a field. A store to any field may then change the links behind it."""
-    marks = source.marks if "&" in source.resolved.parsed.text else ()
+    text = source.resolved.parsed.text
+    marks = source.marks if "&" in text and "." in text else ()
     return any(isinstance(mark.expression, ex.FieldAddress) for mark in marks)
 
 
