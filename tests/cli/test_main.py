@@ -65,6 +65,7 @@ def test_a_command_imports_only_what_it_needs():
     imported = imports_of("check", "-")
     assert "analyses.snapshot" in imported
     assert not imported & {"pygls", "lsprotocol", "multiprocessing", "z3", "analyses.framework", "tip_lsp.cli.show"}
+    assert not imported & {"analyses.semantics.interpreter", "analyses.checks.faults", "analyses.checks.contracts"}
 
 
 def test_output_is_utf_8_on_a_console_that_is_not():

@@ -1,10 +1,13 @@
+from copy import deepcopy
+from dataclasses import FrozenInstanceError, replace
+
 import pytest
 
 from analyses.snapshot import Dialect, analyze
 from analyses.syntax import tree
 from analyses.syntax.grammar import Grammar
 from analyses.syntax.parsed import Reading
-from analyses.syntax.tokens import TokenKind, tokenize
+from analyses.syntax.tokens import TokenKind, scan, tokenize
 from tests.syntax.trees import in_function, pieces, shown
 
 
@@ -100,6 +103,21 @@ def test_tokens():
         (TokenKind.FOREIGN, "&&"),
         (TokenKind.COMMENT, "// c"),
     ]
+
+
+@pytest.mark.parametrize("end", ["", "/* open\n x = 1;"])
+def test_a_long_text_has_the_tokens_of_its_lines(end):
+    line = " x1 = 12 + 1.5 >= 2a; é ² ٣ 'c' /* b */ // c\n"
+    expected = [token for index in range(200) for token in scan(line, index * len(line))]
+    assert tokenize(line * 200 + end) == [*expected, *scan(end, 200 * len(line))]
+
+
+def test_a_node_is_a_frozen_dataclass_that_compares_by_identity():
+    node = tree.Deref(0, 2, tree.Name(1, 2, "p"))
+    assert repr(replace(node, start=1)) == "Deref(start=1, end=2, pointer=Name(start=1, end=2, name='p'), index=None)"
+    assert repr(other := deepcopy(node)) == repr(node) and other != node
+    with pytest.raises(FrozenInstanceError):
+        node.start = 1
 
 
 def test_a_new_statement_needs_only_the_grammar(monkeypatch):
