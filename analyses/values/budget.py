@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from math import ceil
 
@@ -11,6 +11,7 @@ from analyses.watch import Watch
 
 _SLICES = 10
 """A budget is spent in slices. From the fifth on, each coarsens the part of the program that took most of it."""
+_NO_PART = nullcontext()
 
 
 class OutOfSteps(Exception):
@@ -39,7 +40,7 @@ class StepBudget:
         self.limit = (level.steps or 0) // (share or 1)
         self._is_limited = bool(level.steps and share)
         self.watch = watch
-        self._level = level
+        self.level = level
         self._functions: set[str] = set()
         self._parts = [_Part(None, 0, 0)]
         self._coarseness: dict[Hashable, int] = {}
@@ -56,9 +57,7 @@ class StepBudget:
 
     def postpone_coarsening(self) -> None:
         """Until it cannot wait. For code about which little can be proved without polyhedra."""
-        self._slice = (
-            max(self._slice, _SLICES - len(self._level.coarsenings) + 1) if self._level.shapes else self._slice
-        )
+        self._slice = max(self._slice, _SLICES - len(self.level.coarsenings) + 1) if self.level.shapes else self._slice
 
     def spend(self, steps: int) -> None:
         """Also the point at which work is cancelled."""
@@ -72,7 +71,7 @@ class StepBudget:
 
     def may_follow(self, steps: int = 0) -> bool:
         """Whether that many steps are left for following one run exactly, through a long loop or a deep recursion."""
-        return self._level.traces > 0 and 2 * (self._exact_steps + steps) + self.taken < self.limit
+        return self.level.traces > 0 and 2 * (self._exact_steps + steps) + self.taken < self.limit
 
     @property
     def total(self) -> int:
@@ -81,7 +80,7 @@ class StepBudget:
     @property
     def _counted(self) -> int:
         """Exact runs bring on no coarsening, but they leave a region that is coarsened anyway less room to finish."""
-        return self.total if self._slice > _SLICES - len(self._level.coarsenings) + 1 else self.taken
+        return self.total if self._slice > _SLICES - len(self.level.coarsenings) + 1 else self.taken
 
     def book_as_exact(self, since: int) -> None:
         """Such steps have a budget of their own, so that a long loop leaves enough for the rest."""
@@ -89,9 +88,12 @@ class StepBudget:
         self.taken -= steps
         self._exact_steps += steps
 
-    @contextmanager
-    def part(self, key: Hashable, has_shapes: bool | None = None) -> Iterator[None]:
+    def part(self, key: Hashable, has_shapes: bool | None = None) -> AbstractContextManager[None]:
         """Links and arrays keep many states apart already, so a function that `has_shapes` keeps no traces."""
+        return self._part(key, has_shapes) if self.level.shapes else _NO_PART  # No other level can be coarsened.
+
+    @contextmanager
+    def _part(self, key: Hashable, has_shapes: bool | None) -> Iterator[None]:
         outer = self._parts[-1]
         least = outer.least if has_shapes is None else int(has_shapes)
         self._parts.append(
@@ -106,12 +108,12 @@ class StepBudget:
             self._choose_precision()
 
     def _choose_precision(self) -> None:
-        part, coarsenings = self._parts[-1], self._level.coarsenings
+        part, coarsenings = self._parts[-1], self.level.coarsenings
         self.precision = coarsenings[min(max(part.least, part.coarseness), len(coarsenings) - 1)]
 
     def _end_slice(self) -> None:
         self._slice += 1
-        coarsest, cost = len(self._level.coarsenings) - 1, self.taken - self._slice_start
+        coarsest, cost = len(self.level.coarsenings) - 1, self.taken - self._slice_start
         if self._slice >= _SLICES + coarsest:
             raise OutOfSteps
         parts = self._parts[1:]

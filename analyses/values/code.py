@@ -32,11 +32,19 @@ class Code:
         """It relies on a contract, which may contradict what else is known."""
         self.lookups: set[int] = set()
         """The points that mostly just look at a state, as the check of an index does."""
+        self.tested_next: set[int] = set()
+        """The moves to a variable that is the condition of the next instruction."""
         self.has_cells = bool(body.cells)
         self.builds_links = False
         """It allocates cells that can point to more of their kind."""
         for point in body.points:
             match point:
+                case st.Move() | st.Leave():
+                    pass
+                case st.Conditional():
+                    move = body.points[point.index - 1]
+                    if isinstance(move, st.Move) and move.target == point.condition:
+                        self.tested_next.add(move.index)
                 case st.Invoke():
                     self.has_calls = True
                     self.may_write |= not isinstance(point.callee, ex.FunctionValue)
@@ -99,13 +107,6 @@ class Code:
         """Whether the body divides the same variable by the same literal once more."""
         slot, divisor = _slot(division.left), division.right
         return bool(slot and isinstance(divisor, Constant) and self.quotients[slot, abs(divisor.value)] > 1)
-
-    def is_tested_next(self, point: int) -> bool:
-        """Whether it assigns a variable that is the condition of the next instruction."""
-        move, *rest = self.body.points[point : point + 2]
-        return isinstance(move, st.Move) and any(
-            isinstance(x, st.Conditional) and x.condition == move.target for x in rest
-        )
 
     def slots_in(self, bits: int) -> list[Slot]:
         found = []

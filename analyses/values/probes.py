@@ -233,7 +233,8 @@ class _Piece(FunctionIterator[State]):
 
     def __init__(self, probes: Probes, code: Code, level: Precision, share: int) -> None:
         start = Key(code.name, entry_of(0, ANY_NUMBER, level), level, share)
-        self._root = Context(code, start.entry, Observations(level))
+        self._root = Context(code, start.entry)
+        self._root.seen = Observations(level)
         domain, self._calls = _Callees(start, probes, _Everything(start, probes)).domain(self._root)
         super().__init__(code, domain, domain.budget)
 

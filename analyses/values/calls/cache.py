@@ -21,7 +21,7 @@ from analyses.values.precision import FALLBACK
 from analyses.watch import Watch
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Solution:
     """The region that counts for a call, and the solutions of the calls that leave it."""
 
@@ -59,15 +59,16 @@ class Cache:
         self.version = Version({}, {})
         self.watch = Watch()
         self._records: dict[Key, CachedRegion] = {}
-        self._readers: defaultdict[tuple[str, str], set[CachedRegion]] = defaultdict(set)
-        """By function, those that read its "code" and its "plan"."""
+        self.code_readers: defaultdict[str, set[CachedRegion]] = defaultdict(set)
+        """By function, as are the next."""
+        self.plan_readers: defaultdict[str, set[CachedRegion]] = defaultdict(set)
         self._size_after_sweep = 0
 
     def update(self, version: Version, codes: Iterable[str], plans: Iterable[str]) -> None:
         """`codes` and `plans` name the functions for which that has changed."""
         self.version = version
-        changes = [(name, "code") for name in codes] + [(name, "plan") for name in plans]
-        pending = [record for change in changes for record in self._readers.pop(change, ())]
+        pending = [record for name in codes for record in self.code_readers.pop(name, ())]
+        pending += [record for name in plans for record in self.plan_readers.pop(name, ())]
         for record in pending:
             record.is_solved = False
         for record in pending:
@@ -89,6 +90,7 @@ class Cache:
 
     def sweep(self, roots: Iterable[Key]) -> None:
         """Forgets what `roots` do not lead to, whenever enough has been added to make the look worth it."""
+        self._size_after_sweep = self._size_after_sweep or len(self._records)  # The first version leaves no garbage.
         if len(self._records) <= self._size_after_sweep * 9 // 8:
             return
         pending = [self._records[key] for key in roots]
@@ -102,7 +104,7 @@ class Cache:
             for record in set(self._records.values()) - kept:
                 record.dependents, record.refinements = set(), []  # Without cycles, it is freed at once.
             self._records = {record.key: record for record in kept}
-            for users in (*self._readers.values(), *[record.dependents for record in kept]):
+            for users in (*self.code_readers.values(), *self.plan_readers.values(), *[x.dependents for x in kept]):
                 users &= kept
 
     def _gets_same_answers(self, record: CachedRegion) -> bool:
@@ -123,9 +125,6 @@ class Cache:
             record.region = None if key.precision.shapes else FallbackSolver(key, environment).solve()
         record.is_solved = True
 
-    def note_reader(self, function: str, part: str, record: CachedRegion) -> None:
-        self._readers[function, part].add(record)
-
 
 def _answer(record: CachedRegion) -> object:
     """All that a caller's analysis depends on. It pays for a precise region out of its own allowance."""
@@ -141,11 +140,11 @@ class _Questions:
         self._cache, self._record = cache, record
 
     def code(self, function: str) -> Code:
-        self._cache.note_reader(function, "code", self._record)
+        self._cache.code_readers[function].add(self._record)
         return self._cache.version.codes[function]
 
     def plan(self, function: str) -> Plan:
-        self._cache.note_reader(function, "plan", self._record)
+        self._cache.plan_readers[function].add(self._record)
         return self._cache.version.plans[function]
 
     def region(self, key: Key) -> Region | None:

@@ -1,9 +1,10 @@
 """The contexts that count for one version of a program, and the calls between them."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import filterfalse
 
 from analyses.values.calls.cache import Solution
 from analyses.values.calls.contexts import Context, Key, Region
@@ -61,13 +62,14 @@ class GraphUpdater:
 
     def __init__(self) -> None:
         self.graph = ContextGraph()
-        self._references: Counter[Solution | Region] = Counter()
+        self._references: dict[Solution | Region, int] = {}
 
     def update(self, roots: list[Solution]) -> set[str]:
         """Returns the functions whose contexts have changed."""
         old, changed = self.graph, set[str]()
         contexts, calling, solutions = old.contexts.copy(), old.calling.copy(), old.solutions.copy()
         for pending, step in ((list(roots), 1), (list(old.roots), -1)):
+            owners, callers = defaultdict[str, list[Context]](list), defaultdict[str, list[Context]](list)
             for solution in pending:
                 if not self._crosses_zero(solution, step):
                     continue
@@ -77,27 +79,26 @@ class GraphUpdater:
                 elif solutions.get(solution.key) is solution:
                     del solutions[solution.key]
                 for context in solution.region.contexts if self._crosses_zero(solution.region, step) else ():
-                    changed.add(context.code.function)
-                    _register(contexts, [context.code.function], context, step)
-                    called = [
-                        solution.callees[x].region.contexts[0] if isinstance(x, Key) else x for _, x in context.calls
-                    ]
-                    _register(calling, {each.code.function for each in called}, context, step)
+                    owners[context.code.function].append(context)
+                    for _, call in context.calls:
+                        callee = solution.callees[call].region.contexts[0] if isinstance(call, Key) else call
+                        if context not in callers[callee.code.function][-1:]:
+                            callers[callee.code.function].append(context)
+            _register(contexts, owners, step)
+            _register(calling, callers, step)
+            changed.update(owners)
         self.graph = ContextGraph(tuple(roots), contexts, calling, solutions)
         return changed
 
     def _crosses_zero(self, item: Solution | Region, step: int) -> bool:
-        self._references[item] = count = self._references[item] + step
+        self._references[item] = count = self._references.get(item, 0) + step
         if not count:
             del self._references[item]
-        return count == max(step, 0)
+        return count == (step > 0)
 
 
-def _register(table: dict[str, tuple[Context, ...]], names: Iterable[str], context: Context, step: int) -> None:
-    for name in names:
+def _register(table: dict[str, tuple[Context, ...]], changes: Mapping[str, list[Context]], step: int) -> None:
+    for name, contexts in changes.items():
         old = table.pop(name, ())
-        if step > 0:
-            table[name] = (*old, context)
-        elif len(old) > 1:
-            position = old.index(context)
-            table[name] = old[:position] + old[position + 1 :]
+        if new := (*old, *contexts) if step > 0 else tuple(filterfalse(set(contexts).__contains__, old)):
+            table[name] = new

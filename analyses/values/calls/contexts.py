@@ -38,7 +38,8 @@ class Key(NamedTuple):
 class Context:
     code: Code
     entry: CallState
-    seen: Observations
+    seen: Observations = field(init=False)
+    """Each run starts it anew."""
     results: Results = ()
     calls: list[tuple[int, Context | Key]] = field(default_factory=list)
     """What its final states call, each with the point of the call. A key is a call out of the region."""
@@ -68,7 +69,11 @@ class Region:
     @property
     def alarms(self) -> set[tuple[str, object]]:
         """Each with its function."""
-        return {(x.code.function, alarm) for x in self.contexts for alarm in (*x.seen.alarms, *x.seen.escapes)}
+        found: set[tuple[str, object]] = set()
+        for context in self.contexts:
+            if context.seen.alarms or context.seen.escapes:
+                found.update([(context.code.function, x) for x in (*context.seen.alarms, *context.seen.escapes)])
+        return found
 
     @property
     def has_failed(self) -> bool:
@@ -129,7 +134,7 @@ class Calls:
         return answer[0]
 
 
-def interpret(context: Context, environment: Environment, ask: Ask, budget: StepBudget) -> None:
+def interpret(context: Context, environment: Environment, ask: Ask, budget: StepBudget, detailed: bool = False) -> None:
     """Runs the function once, and fills in the context. A limit or a crash costs only this function."""
     code = context.code
     budget.allow_for(code.name, code.body.size)
@@ -140,22 +145,24 @@ def interpret(context: Context, environment: Environment, ask: Ask, budget: Step
         budget.postpone_coarsening()
     with budget.part(code.name, code.builds_links or code.has_arrays or has_links(context.entry)):
         try:
-            return _interpret(context, code, environment, ask, budget)
+            return _interpret(context, code, environment, ask, budget, detailed)
         except OutOfSteps:
             raise
         except TooComplex as limit:
             context.failure = "analysis-limit", str(limit)
         except Exception as crash:
             context.failure = "internal-error", f"{type(crash).__name__}: {crash}"
-        _interpret(context, Code(code.stand_in(), code.stand_in), environment, ask, budget)
+        _interpret(context, Code(code.stand_in(), code.stand_in), environment, ask, budget, detailed)
 
 
-def _interpret(context: Context, code: Code, environment: Environment, ask: Ask, budget: StepBudget) -> None:
-    context.seen = seen = Observations(context.seen.level, context.seen.detailed)
+def _interpret(
+    context: Context, code: Code, environment: Environment, ask: Ask, budget: StepBudget, detailed: bool
+) -> None:
+    context.seen = seen = Observations(budget.level, detailed)
     calls = Calls(environment, ask, seen)
     domain = StateDomain(code, budget, seen, calls)
     results = FunctionIterator(code, domain, budget).results(domain.begin(context.entry))
     for state in results:
-        state.trace = path_of(state.trace)
-    context.results = tuple([CallState(state) for state in results])
+        state.trace = state.trace and path_of(state.trace)
+    context.results = tuple(map(CallState, results))
     context.calls, context.is_alarming = list(calls.final), bool(seen.alarms or seen.escapes or seen.overflows)

@@ -12,7 +12,6 @@ from analyses.values.calls.boundaries import Boundary, Entries
 from analyses.values.calls.contexts import Answer, Context, Environment, Key, Region, Results, interpret
 from analyses.values.domains.entries import converted
 from analyses.values.domains.heap.shared import Cutpoints, SharedCells, is_private
-from analyses.values.domains.observations import Observations
 from analyses.values.domains.partition import Partition
 from analyses.values.domains.slots import SharedCell
 from analyses.values.domains.state import CallState, State
@@ -57,9 +56,7 @@ class FallbackSolver:
         if summary is None:
             code = self._environment.code(function)
             entries, results = [Partition(StateLattice(code, FALLBACK), FALLBACK, FALLBACK.delay) for _ in range(2)]
-            summary = self._summaries[function] = _Summary(
-                Context(code, entry, Observations(FALLBACK)), entries, results
-            )
+            summary = self._summaries[function] = _Summary(Context(code, entry), entries, results)
         state, cutpoints = self._heap.enter(entry)
         if summary.entry.add([state]):
             self._worklist[summary] = None

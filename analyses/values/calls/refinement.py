@@ -3,6 +3,8 @@
 So is one with an assumption, as only the precise level may see that it can never hold.
 """
 
+from itertools import starmap
+
 from analyses.semantics.core import statements as st
 from analyses.solvers.reachability import reachable
 from analyses.values.budget import Allowance
@@ -33,9 +35,11 @@ class Refiner:
         precise = self._precise(record) if is_needed else None
         region = precise or record.region
         assert region
-        callees = {callee: self.solve(callee, record) for callee in region.exits}
+        callees, is_cheap = {}, not is_needed
+        for callee in region.exits:
+            callees[callee] = below = self.solve(callee, record)
+            is_cheap &= below.is_cheap
         is_too_hard = bool(is_needed and self._allowance and not precise)
-        is_cheap = not is_needed and all(each.is_cheap for each in callees.values())
         self._solutions[record] = solution = Solution(key, region, callees, is_too_hard, is_cheap)
         record.solution = solution if is_cheap else None
         return solution
@@ -73,7 +77,7 @@ class Refiner:
             assert region
             alarms = region.alarms
             for callee, calls in region.exits.items():
-                if not (plans[callee.function].is_large or all(_passes_only_input(*call) for call in calls)):
+                if not (plans[callee.function].is_large or all(starmap(_passes_only_input, calls))):
                     alarms |= self._alarms(self._cache.get(callee, record))
             record.alarms = alarms
         return record.alarms
@@ -83,7 +87,7 @@ def _passes_only_input(context: Context, site: int) -> bool:
     """Then the callee can learn nothing from its caller."""
     points = context.code.body.points
     call = None if context.failure else points[site]
-    if not isinstance(call, st.Invoke):
+    if not isinstance(call, st.Invoke) or (call.arguments and not isinstance(points[site - 1], st.ReadInput)):
         return False
     before = points[max(0, site - len(call.arguments)) : site]
     return call.arguments == [each.target for each in before if isinstance(each, st.ReadInput)]

@@ -4,13 +4,13 @@ A recursive call gets a guess at the summary, which is widened until it covers w
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from analyses.values.budget import StepBudget
 from analyses.values.calls.boundaries import Boundary, Entries
 from analyses.values.calls.contexts import Answer, Context, Environment, Key, Region, Results, interpret
 from analyses.values.code import Code
 from analyses.values.domains.entries import abstracted, covers, has_arrays, has_cells, is_exact, may_end, without_data
-from analyses.values.domains.observations import Observations
 from analyses.values.domains.partition import Partition
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.state_lattice import StateLattice
@@ -134,7 +134,7 @@ class SummarySolver:
 
     def _solve(self, function: str, entry: CallState) -> Progress:
         self._started = number = self._started + 1
-        context = Context(self._environment.code(function), entry, Observations(self._level, self._detailed))
+        context = Context(self._environment.code(function), entry)
         self._progress[function, entry] = progress = Progress(
             context, self._guess(function, entry), number, self._budget.taken
         )
@@ -142,7 +142,7 @@ class SummarySolver:
         running.append(entry)
         first_provisional, start = len(self._provisional), self._budget.total
         while True:
-            interpret(context, self._environment, lambda *call: self._call(progress, *call), self._budget)
+            interpret(context, self._environment, partial(self._call, progress), self._budget, self._detailed)
             if not (progress.guess_was_used and self._improve_guess(context)):
                 break
             progress.results, progress.guess_was_used = self._guess(function, entry), False
@@ -158,7 +158,8 @@ class SummarySolver:
     def _settle(self, progress: Progress, number: int, first_provisional: int) -> None:
         """A context is final, with all that it started, once it rests on the guess of no older one."""
         # That includes a summary which it tried and did not take: another call may yet take it.
-        progress.rests_on = min([each.rests_on for each in (progress, *self._provisional[first_provisional:])])
+        for started in self._provisional[first_provisional:]:
+            progress.rests_on = min(progress.rests_on, started.rests_on)
         if progress.rests_on < number:
             self._provisional.append(progress)
             return
@@ -167,8 +168,8 @@ class SummarySolver:
             self._provisional.pop().rests_on = _SETTLED
 
     def _guess(self, function: str, entry: CallState) -> Results:
-        guess = self._guesses.get((function, entry))
-        return tuple([CallState(state) for state in guess.states.values()]) if guess else ()
+        guess = self._guesses and self._guesses.get((function, entry))
+        return tuple(map(CallState, guess.states.values())) if guess else ()
 
     def _improve_guess(self, context: Context) -> bool:
         """False if it already covers the results."""

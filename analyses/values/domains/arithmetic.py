@@ -94,9 +94,11 @@ def _overlap(a: Numbers, b: Numbers, sign: int) -> bool:
 def _clip(a: Numbers, low: bounds.Bound, high: bounds.Bound) -> Numbers | None:
     if low <= a.low and a.high <= high:
         return a
+    if high < a.low or a.high < low:
+        return None
     if a.members:
         return exactly([x for x in a.members if low <= x <= high])
-    return between(max(a.low, low), min(a.high, high), a.step, a.offset, a.has_zero)
+    return between(low if low > a.low else a.low, high if high < a.high else a.high, a.step, a.offset, a.has_zero)
 
 
 def _without(a: Numbers, number: int | None) -> Numbers | None:

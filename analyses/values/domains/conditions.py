@@ -7,7 +7,7 @@ A disjunction is a list of states. So `a != b` is `a < b` or `a > b`, and TIP's 
 from analyses.semantics.core.expressions import ZERO, Comparison, Constant, Expression, Operation, Variable
 from analyses.values.code import Code
 from analyses.values.domains import arithmetic, differences
-from analyses.values.domains.expressions import compare, evaluate, is_vague, restrict, shifted_variable
+from analyses.values.domains.expressions import compare, evaluate, restrict, shifted_variable
 from analyses.values.domains.linear import Constraint, Linear
 from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.state import State
@@ -81,8 +81,8 @@ def _substituted(expr: Expression, old: Expression, new: Expression) -> Expressi
 
 def _split_atom(condition: Comparison, state: State, code: Code, only: bool | None) -> Sides:
     left, right = evaluate(condition.left, state), evaluate(condition.right, state)
-    holds, fails = compare(condition, True, left, right, state), compare(condition, False, left, right, state)
-    is_news = holds and fails and left.numbers and right.numbers and not (is_vague(left) or is_vague(right))
+    holds, fails = compare(condition, left, right, state)
+    is_news = holds and fails and left.numbers and right.numbers and not (left.broken or right.broken)
     difference = None
     if is_news and state.numeric and not condition.reads & code.faint_bits and not _tests_a_congruence(condition, code):
         linearizer = Linearizer(state, code)
@@ -93,8 +93,8 @@ def _split_atom(condition: Comparison, state: State, code: Code, only: bool | No
         if narrowed is None or only is (not truth):
             continue
         case = state.copy() if truth and fails and only is None else state
-        if (narrowed[0] is left or restrict(condition.left, narrowed[0], case)) and (
-            narrowed[1] is right or restrict(condition.right, narrowed[1], case)
+        if (narrowed[0] is left or restrict(condition.left, narrowed[0], case, left)) and (
+            narrowed[1] is right or restrict(condition.right, narrowed[1], case, right)
         ):
             symbol = condition.symbol if truth else arithmetic.NEGATED[condition.symbol]
             if is_news and left.numbers and right.numbers and left.numbers.step and right.numbers.step:

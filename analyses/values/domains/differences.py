@@ -22,12 +22,15 @@ def most(known: Differences, store: Store, x: Location, y: Location) -> Bound:
     """An upper bound on `x - y`."""
     if x == y:
         return 0
-    a, b = at_path(store.get(x[0], NOTHING), x[1]), at_path(store.get(y[0], NOTHING), y[1])
+    a, b = store.get(x[0], NOTHING), store.get(y[0], NOTHING)
+    if x[1] or y[1]:
+        a, b = at_path(a, x[1]), at_path(b, y[1])
     if a.broken or b.broken:
         return inf
     if not (a.numbers and b.numbers):
         return -inf  # One of them has no value yet, and a difference says nothing then.
-    return min(known.get((x, y), inf), a.numbers.high - b.numbers.low)
+    bound, by_intervals = known.get((x, y), inf), a.numbers.high - b.numbers.low
+    return by_intervals if by_intervals < bound else bound
 
 
 def assume(known: Differences, x: Location, y: Location, bound: int) -> Differences:
@@ -68,18 +71,21 @@ def forget(known: Differences, slots: Collection[Slot]) -> Differences:
 
 
 def leq(a: Differences, store: Store, b: Differences) -> bool:
-    return a is b or all(most(a, store, x, y) <= bound for (x, y), bound in b.items())
+    return a is b or not b or all(most(a, store, x, y) <= bound for (x, y), bound in b.items())
 
 
 def join(a: Differences, ours: Store, b: Differences, theirs: Store) -> Differences:
     if a is b:
         return a
-    bounds = {pair: max(most(a, ours, *pair), most(b, theirs, *pair)) for pair in {**a, **b}}
-    return {pair: bound for pair, bound in bounds.items() if isinstance(bound, int)} or NONE
+    result = {}
+    for x, y in {**a, **b}:
+        if (first := most(a, ours, x, y)) < inf and isinstance(bound := max(first, most(b, theirs, x, y)), int):
+            result[x, y] = bound
+    return result or NONE
 
 
 def widen(a: Differences, ours: Store, b: Differences, theirs: Store, may_add: bool) -> Differences:
     """Drops the bounds that grow. While it `may_add`, it keeps any that still orders its two variables."""
-    if may_add:
+    if may_add and (a or b):
         return {pair: c for pair, c in join(a, ours, b, theirs).items() if c <= most(a, ours, *pair) or -1 <= c <= 0}
     return {pair: bound for pair, bound in a.items() if most(b, theirs, *pair) <= bound}

@@ -10,6 +10,7 @@ from analyses.values.budget import StepBudget
 from analyses.values.code import Code
 from analyses.values.domains import numbers
 from analyses.values.domains.callees import Callees
+from analyses.values.domains.cases import loads_of
 from analyses.values.domains.expressions import evaluate, location_of
 from analyses.values.domains.heap import access, arrays, frames
 from analyses.values.domains.heap.canonical import canonicalize
@@ -20,7 +21,7 @@ from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.numeric import project, top
 from analyses.values.domains.observations import Observations
 from analyses.values.domains.protocol import Merge
-from analyses.values.domains.slots import LENGTH, PRODUCT, RESULT, Old, argument, twin
+from analyses.values.domains.slots import LENGTH, PRODUCT, RESULT, Old, argument, arguments, twin
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.state_lattice import StateLattice
 from analyses.values.domains.transfer import Transfer
@@ -37,13 +38,15 @@ class StateDomain(Transfer, StateLattice):
         StateLattice.__init__(self, code, seen.level)
         Transfer.__init__(self, code, budget, seen)
         self._callees = callees
-        constants = code.constants if seen.level.polyhedra and code.name != "main" else {}
-        self._constants = {x: at for x, at in constants.items() if x not in self.unrelated}
-        """These parameters need no twin: they are kept to the end, and are their own first values."""
-        products = code.passed_products if constants else {}
-        self._products = [each for each in products.items() if self._constants.keys() >= {*each[0]}]
-        self._kept = sum([code.bits[slot] for slot in self._constants])
         self._known_targets: dict[tuple[frozenset[str], int], _Targets] = {}
+        self._constants: dict[Slot, int] = {}
+        """These parameters need no twin: they are kept to the end, and are their own first values."""
+        self._products: list[tuple[tuple[Slot, Slot], tuple[int, int]]] = []
+        self._kept = 0
+        if seen.level.polyhedra and code.name != "main" and code.constants:
+            self._constants = {x: at for x, at in code.constants.items() if x not in self.unrelated}
+            self._products = [each for each in code.passed_products.items() if self._constants.keys() >= {*each[0]}]
+            self._kept = sum([code.bits[slot] for slot in self._constants])
 
     def begin(self, entry: CallState) -> State:
         """The state at the first statement."""
@@ -64,7 +67,7 @@ class StateDomain(Transfer, StateLattice):
             homes[origin.variable] = pointer.cells[0]
         for position, name in enumerate(body.parameters):
             state.move(argument(position), homes[name])
-        if state.numeric:
+        if state.numeric and self._products:
             state.numeric = state.numeric.rename(
                 {(x, _times(j)): (PRODUCT, (x, y)) for (x, y), (_, j) in self._products}
             )
@@ -75,8 +78,8 @@ class StateDomain(Transfer, StateLattice):
             self._lose_track(call.index, [evaluate(each, state) for each in call.values], BROKEN, state)
             return [state]
         results: list[State] = []
-        loads = [load for each in (call.callee, *call.arguments) for load in each.loads] if self.level.shapes else ()
-        for case in (cases := self.focused(loads, state)):
+        cases = self.focused(loads_of(call), state) if self.level.shapes else [state]
+        for case in cases:
             callee, states = evaluate(call.callee, case) if self.level.calls else UNKNOWN, [case]
             for position, value in enumerate(call.arguments):
                 before, states, slot = states, [], argument(position)
@@ -85,7 +88,7 @@ class StateDomain(Transfer, StateLattice):
             for each in states:
                 results += self._call(call, callee, each, merge)
         if self.seen.recording and results:
-            self.seen.returned[call.index] += [self._excerpt(each, call) for each in results]
+            self._record(self.seen.returned[call.index], results, call)
         return results
 
     def leave(self, instruction: st.Leave, state: State) -> list[State]:
@@ -166,9 +169,7 @@ class StateDomain(Transfer, StateLattice):
         return CallState(State(state.store, state.origins, state.numeric, state.differences))
 
     def reach(self, point: st.Point, states: list[State]) -> None:
-        kept = self.seen.states[point.index]
-        for state in states:
-            kept.append(state.copy() if len(state.store) <= MAX_CELLS else self._excerpt(state, point))
+        self._record(self.seen.states[point.index], states, point)
 
     def set_recording(self, recording: bool) -> None:
         self.seen.recording = recording
@@ -214,10 +215,13 @@ class StateDomain(Transfer, StateLattice):
                 state.numeric = state.numeric.assign((argument(i), _times(j)), form)
             state.drop_scratch()
 
+    def _record(self, kept: list[State], states: list[State], point: st.Point) -> None:
+        for state in states:
+            is_small = len(state.store) <= MAX_CELLS or self.seen.detailed
+            kept.append(state.copy() if is_small else self._excerpt(state, point))
+
     def _excerpt(self, state: State, point: st.Point) -> State:
-        """A copy to record. Of a large state, that leaves out the variables that the point does not show."""
-        if len(state.store) <= MAX_CELLS or self.seen.detailed:
-            return state.copy()
+        """A copy without the variables that the point does not show."""
         needed = point.shown | self.code.live.reads[point.index]
         store = {
             slot: state.store[slot] for slot in (*self.code.slots_in(needed), *state.origins) if slot in state.store
@@ -234,10 +238,12 @@ class StateDomain(Transfer, StateLattice):
                 if slot in integers and state.store[slot].uninitialized:
                     state.write((slot, ()), UNKNOWN.with_uninitialized(True))
             dead = [slot for slot in dead if slot not in integers]
-        state.remove([*dead, target] if target in state.store and target not in dead else dead)
+        if target in state.store and target not in dead:
+            dead.append(target)
+        state.remove(dead)
 
     def _call(self, call: st.Invoke, callee: Value, state: State, merge: Merge[State]) -> list[State]:
-        passed, target = [*map(argument, range(len(call.arguments)))], call.target.slot
+        passed, target = arguments(len(call.arguments)), call.target.slot
         targets, misfits = self._targets(callee.functions, len(passed))
         is_known = targets and not (misfits or callee.unknown or callee.broken)
         results = [] if is_known else self._call_unknown(call, callee, misfits, state)
@@ -256,10 +262,10 @@ class StateDomain(Transfer, StateLattice):
         for convention, names in targets.items():
             waiting = state.copy() if len(targets) > 1 else state
             caller = frames.split(waiting, len(passed), convention, self.budget.precision, overwritten)
-            found: dict[CallState, None] = {}
+            found: list[CallState] = []
             for name in names:
-                found.update(dict.fromkeys(self._callees.results(call.index, name, caller.entry)))
-            outcomes: Sequence[State] = [outcome.state for outcome in found]
+                found += self._callees.results(call.index, name, caller.entry)
+            outcomes: Sequence[State] = [each.state for each in (dict.fromkeys(found) if found[1:] else found)]
             if len(names) > 1 and not caller.entry.state.origins:
                 outcomes = merge([outcome.copy() for outcome in outcomes])
             for index, outcome in enumerate(outcomes):
@@ -275,7 +281,7 @@ class StateDomain(Transfer, StateLattice):
 
     def _call_unknown(self, call: st.Invoke, callee: Value, misfits: list[str], state: State) -> list[State]:
         """The results if the callee is code that we cannot see, takes other arguments, or is nothing at all."""
-        passed, results = [*map(argument, range(len(call.arguments)))], []
+        passed, results = arguments(len(call.arguments)), []
         for name in misfits:
             self._callees.results(call.index, name, None)
         for filler in [x for x, may in ((UNKNOWN, callee.unknown), (BROKEN, callee.broken or misfits)) if may] or [
@@ -291,13 +297,12 @@ class StateDomain(Transfer, StateLattice):
     def _targets(self, functions: frozenset[str], arity: int) -> _Targets:
         """The functions that take `arity` arguments, by their convention, and the others."""
         if (functions, arity) not in self._known_targets:
-            self._known_targets[functions, arity] = {}, []
-            targets, misfits = self._known_targets[functions, arity]
+            targets, misfits = self._known_targets[functions, arity] = {}, []
             for name in sorted(functions):
                 described = self._callees.describe(name)
                 if described.arity == arity:
                     targets.setdefault(described.convention, []).append(name)
-                    self.limits |= self._callees.code(name).limits if self.level.shapes else set()
+                    self.limits.update(self._callees.code(name).limits if self.level.shapes else ())
                 else:
                     misfits.append(name)
         return self._known_targets[functions, arity]

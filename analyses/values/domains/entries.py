@@ -1,6 +1,7 @@
 """What the solvers of calls need to know about a call's states, without opening them."""
 
 from itertools import combinations, permutations
+from operator import attrgetter
 
 from analyses.semantics.core.statements import ReadElement
 from analyses.values.code import Code
@@ -9,14 +10,16 @@ from analyses.values.domains.heap.segments import dissolve_all
 from analyses.values.domains.lattice import leq
 from analyses.values.domains.linear import Linear, at_least, variable
 from analyses.values.domains.numeric import project, top
-from analyses.values.domains.slots import ELEMENT, LENGTH, RESULT, Argument, argument
+from analyses.values.domains.slots import ELEMENT, LENGTH, RESULT, Argument, argument, arguments
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.value import ANY_NUMBER, UNKNOWN, Value, leaves
 from analyses.values.precision import MAX_CASES, Precision
 
+_LINKS = attrgetter("type.links")
+
 
 def entry_of(count: int, value: Value, level: Precision) -> CallState:
-    return CallState(State(dict.fromkeys(map(argument, range(count)), value), {}, top() if level.polyhedra else None))
+    return CallState(State(dict.fromkeys(arguments(count), value), {}, top() if level.polyhedra else None))
 
 
 def outcome_of(value: Value) -> CallState:
@@ -27,7 +30,7 @@ def outcome_of(value: Value) -> CallState:
 def converted(frame: CallState, level: Precision) -> CallState:
     """A state of one level of precision, for another."""
     state = frame.state
-    if bool(state.numeric) == level.polyhedra and not state.origins and not state.shared:
+    if (state.numeric is not None) is level.polyhedra and not state.origins and not state.shared:
         return frame
     state = state.copy()
     if state.shared:
@@ -96,7 +99,7 @@ def ordered(state: State, keeps_sums: bool) -> State:
 
 
 def has_links(frame: CallState) -> bool:
-    return any(cell.type.links for cell in frame.state.origins)
+    return any(map(_LINKS, frame.state.origins))
 
 
 def says_nothing(entry: CallState) -> bool:

@@ -23,30 +23,33 @@ from analyses.values.domains.value import (
     Value,
     at_path,
     field,
+    initialized,
     integer,
     meet,
     within_limits,
 )
 
 TRUE, FALSE, EITHER = Value(numbers.ONE), Value(numbers.ZERO), Value(numbers.BOOLEAN)
+Operands = tuple[Value, Value] | None
+"""Those of the runs in which a comparison has one outcome; None if there are no such runs."""
 _NATURAL = numbers.join(numbers.ZERO, numbers.POSITIVE)
 
 
 def evaluate(expr: Expression, state: State, overflows: list[Operation] | None = None) -> Value:
     """Its checks have passed, and its loads are in focus. Constants that grow too long are added to `overflows`."""
+    if isinstance(expr, LValue):
+        value = state.store.get(expr.slot, NOTHING) if isinstance(expr, Variable) else content(expr, state)
+        if value.uninitialized:
+            value = initialized(value)
+        return at_path(value, expr.path) if expr.path else value
+    if isinstance(expr, ex.Constant):
+        return _literal(expr.value)
     match expr:
-        case Variable() | Load():
-            value = state.store.get(expr.slot, NOTHING) if isinstance(expr, Variable) else content(expr, state)
-            if value.uninitialized:
-                value = value.with_uninitialized(False)
-            return at_path(value, expr.path) if expr.path else value
-        case ex.Constant():
-            return _literal(expr.value)
         case Operation():
             return _operate(expr, state, overflows)
         case Comparison():
             left, right = evaluate(expr.left, state, overflows), evaluate(expr.right, state, overflows)
-            holds, fails = compare(expr, True, left, right, state), compare(expr, False, left, right, state)
+            holds, fails = compare(expr, left, right, state)
             return EITHER if holds and fails else TRUE if holds else FALSE if fails else NOTHING
         case ex.FunctionValue():
             return _function(expr.name)
@@ -90,7 +93,7 @@ def followable(pointer: Value) -> Value:
 
 @memoized
 def _literal(literal: int) -> Value:
-    return Value(numbers.constant(literal))
+    return integer(numbers.constant(literal))
 
 
 @memoized
@@ -107,7 +110,7 @@ def _operate(expr: Operation, state: State, overflows: list[Operation] | None) -
         if result and result.step:
             if overflows is not None and not a.step and not b.step:
                 overflows.append(expr)
-            elif symbol in "+-" and (state.numeric or state.differences):
+            elif (symbol == "-" and state.differences) or (state.numeric and symbol in "+-"):
                 result = _sharpened(expr, result, state) or result
     return Value(result, broken=True) if left.broken or right.broken else integer(result)
 
@@ -191,21 +194,25 @@ def is_vague(value: Value) -> bool:
     return value.broken or value is NOTHING
 
 
-def compare(expr: Comparison, truth: bool, left: Value, right: Value, state: State) -> tuple[Value, Value] | None:
-    """The operands of the runs in which the comparison is `truth`; None if there are no such runs."""
-    if is_vague(left) or is_vague(right):
-        return left, right
-    symbol = expr.symbol if truth else arithmetic.NEGATED[expr.symbol]
-    if expr.has_equal_operands or left is right is EMPTY_RECORD:
-        return (left, right) if symbol in ("==", ">=", "<=") else None
-    distance = _distance(expr.left, expr.right, state) if state.differences else None
-    if distance and not arithmetic.assume(symbol, distance, numbers.ZERO):
-        return None
-    return _compare_values(symbol, left, right)
+def compare(expr: Comparison, left: Value, right: Value, state: State) -> tuple[Operands, Operands]:
+    """For the runs in which it holds, and for those in which it fails."""
+    holds, fails = _outcomes(expr.symbol, left, right, expr.has_equal_operands)
+    if holds and fails and state.differences and (distance := _distance(expr.left, expr.right, state)):
+        may_hold, may_fail = _outcomes(expr.symbol, integer(distance), FALSE, False)
+        return (holds, fails) if is_vague(left) or is_vague(right) else (may_hold and holds, may_fail and fails)
+    return holds, fails
 
 
 @memoized
-def _compare_values(symbol: str, left: Value, right: Value) -> tuple[Value, Value] | None:
+def _outcomes(symbol: str, left: Value, right: Value, are_equal: bool) -> tuple[Operands, Operands]:
+    if is_vague(left) or is_vague(right):
+        return (left, right), (left, right)
+    if are_equal or left is right is EMPTY_RECORD:
+        return ((left, right), None) if symbol in ("==", ">=", "<=") else (None, (left, right))
+    return _operands(symbol, left, right), _operands(arithmetic.NEGATED[symbol], left, right)
+
+
+def _operands(symbol: str, left: Value, right: Value) -> Operands:
     if left.numbers and right.numbers:
         if symbol in ("==", "!=") and not (_is_integer(left) or _is_integer(right)):
             return left, right
@@ -236,8 +243,8 @@ def _without(value: Value, other: Value) -> Value:
     return value.with_targets(value.pointers.targets - targets) if sole_target(other) else value
 
 
-def restrict(expr: Expression, value: Value, state: State) -> bool:
-    """Narrows the state to the runs in which `expr` is among `value`. False if there are none."""
+def restrict(expr: Expression, value: Value, state: State, whole: Value | None = None) -> bool:
+    """Narrows the state to the runs in which `expr` is among `value`, a part of `whole`. False if there are none."""
     if isinstance(expr, Operation):
         left, right = evaluate(expr.left, state), evaluate(expr.right, state)
         if not (value.numbers and left.numbers and right.numbers) or left.broken or right.broken:
@@ -251,7 +258,7 @@ def restrict(expr: Expression, value: Value, state: State) -> bool:
     if location is None:
         return True
     old = state.read(location)
-    new = meet(old, value)
+    new = value if old is whole else meet(old, value)
     if new is not old:
         state.replace(location, new)
         if state.differences:

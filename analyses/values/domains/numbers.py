@@ -83,18 +83,17 @@ def between(low: Bound, high: Bound, step: int = 1, offset: int = 0, has_zero: b
         step = 1
     offset %= step
     low, high = bounds.limited(low, high)
-    if isinstance(low, int):
-        low += (offset - low) % step
-    if isinstance(high, int):
-        high -= (high - offset) % step
+    if step > 1:
+        low += (offset - low) % step if isinstance(low, int) else 0
+        high -= (high - offset) % step if isinstance(high, int) else 0
     if not has_zero:
         low, high = low or step, high or -step
     if low > high:
         return None
-    if LARGEST < abs(low) < inf or LARGEST < abs(high) < inf:
+    if step > 1 and (LARGEST < abs(low) < inf or LARGEST < abs(high) < inf):
         return between(low, high, has_zero=has_zero)
-    if isinstance(low, int) and isinstance(high, int) and high - low <= MAX_MEMBERS * step:
-        return exactly(n for n in range(low, high + 1, step) if n or has_zero)
+    if high - low <= MAX_MEMBERS * step and isinstance(low, int) and isinstance(high, int):
+        return exactly([n for n in range(low, high + 1, step) if n or has_zero])
     return Numbers(low, high, step, offset, has_zero and offset == 0 and low <= 0 <= high, None)
 
 

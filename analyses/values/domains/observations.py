@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import partial
 
 from analyses.semantics.core.expressions import Operation
 from analyses.semantics.core.statements import Origin
@@ -19,9 +20,9 @@ class Observations:
     """Whether states keep the integers that are no longer needed, which a hover may relate others to."""
     recording: bool = True
     """Off while a loop is still searching for its invariant."""
-    states: defaultdict[int, list[State]] = field(default_factory=lambda: defaultdict(list))
+    states: defaultdict[int, list[State]] = field(default_factory=partial(defaultdict, list))
     """Before each point that a run may reach."""
-    returned: defaultdict[int, list[State]] = field(default_factory=lambda: defaultdict(list))
+    returned: defaultdict[int, list[State]] = field(default_factory=partial(defaultdict, list))
     """After each call."""
     alarms: set[tuple[str, int]] = field(default_factory=set)
     """Diagnostic codes, each with the check that may fail."""

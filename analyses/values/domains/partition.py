@@ -1,6 +1,7 @@
 """Trace partitioning (Mauborgne and Rival): a disjunction of a bounded number of states, over any lattice."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import reduce
 from typing import Generic
 
 from analyses.semantics.core.statements import Loop
@@ -40,7 +41,7 @@ def coarsened(lattice: Lattice[S], states: list[S], precision: Precision, abstra
     if len(states) <= precision.traces:
         return states
     if limit == 1:
-        return joined_by(lattice, states, [None] * len(states))
+        return [reduce(lattice.join, states)]
     signatures = [lattice.signature(state, 0) for state in states]
     for length in range(max([len(state.trace) for state in states]), 0, -1) if precision.traces else ():
         keys: list[Hashable] = [(each, state.trace[-length:]) for each, state in zip(signatures, states, strict=True)]

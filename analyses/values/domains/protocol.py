@@ -17,6 +17,8 @@ Merge = Callable[[list[S]], Sequence[S]]
 _Computation = st.Move | st.ReadInput | st.Allocate | st.AllocateArray | st.ReadElement | st.CountCells
 Simple = _Computation | st.Check | st.Store | st.Print | st.Skip
 """The instructions that run no other code."""
+Control = st.Conditional | st.Leave | st.Invoke | st.Loop | st.Havoc
+"""The others."""
 
 
 class Lattice(Protocol[S]):

@@ -127,6 +127,11 @@ def argument(position: int) -> Argument:
 
 
 @lru_cache(maxsize=_CACHED)
+def arguments(count: int) -> tuple[Argument, ...]:
+    return tuple(map(argument, range(count)))
+
+
+@lru_cache(maxsize=_CACHED)
 def cutpoint(position: int, target: CellType) -> Cutpoint:
     return Cutpoint(f"^{position}:{target.name}")
 

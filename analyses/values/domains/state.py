@@ -30,7 +30,7 @@ from analyses.values.domains.slots import (
     UniqueCell,
     unique_cell,
 )
-from analyses.values.domains.value import NOTHING, Value, field, map_pointers, with_path
+from analyses.values.domains.value import NOTHING, Value, at_path, map_pointers, with_path
 
 LARGEST_COEFFICIENT = 1 << 80
 
@@ -84,9 +84,7 @@ class State:
 
     def read(self, location: Location) -> Value:
         value = self.store.get(location[0], NOTHING)
-        for name in location[1]:
-            value = field(value, name)
-        return value
+        return at_path(value, location[1]) if location[1] else value
 
     def replace(self, location: Location, value: Value) -> None:
         """Leaves the relations as they are, which is right when the new value only says more about the same."""
@@ -173,8 +171,7 @@ class State:
             return
         for slot in slots:
             del self.store[slot]
-            if isinstance(slot, AbstractCell):
-                del self.origins[slot]
+            self.origins.pop(slot, None)
         if self.differences:
             self.differences = differences.forget(self.differences, slots)
         if self.numeric:
@@ -258,8 +255,9 @@ class State:
     def propagate(self, location: Location) -> None:
         """Narrows the integers whose difference to the one at `location` is bounded."""
         known = self.read(location).numbers
-        for (x, y), bound in self.differences.items() if known else ():
-            if known and location in (x, y):
+        for pair, bound in self.differences.items():
+            if known and location in pair:
+                x, y = pair
                 other, low, high = (y, known.low - bound, inf) if x == location else (x, -inf, known.high + bound)
                 old = (value := self.read(other)).numbers
                 allowed = old and (low > old.low or high < old.high) and not value.broken and numbers.between(low, high)

@@ -204,7 +204,7 @@ def widen(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
     return Value(
         _widen_numbers(a.numbers, b.numbers, thresholds) if a.numbers and b.numbers else a.numbers or b.numbers,
         ours,
-        a.functions | b.functions,
+        a.functions | b.functions if b.functions else a.functions,
         fields,
         a.uninitialized or b.uninitialized,
         a.unknown or b.unknown,
@@ -297,8 +297,9 @@ def meet(a: Value, b: Value) -> Value:
     )
 
 
+@memoized
 def initialized(value: Value) -> Value:
-    return value.with_uninitialized(False) if value.uninitialized else value
+    return value.with_uninitialized(False)
 
 
 def field(record: Value, name: str) -> Value:
@@ -310,6 +311,7 @@ def field(record: Value, name: str) -> Value:
     return BROKEN if record.broken else NOTHING
 
 
+@memoized
 def at_path(value: Value, path: Path) -> Value:
     for name in path:
         value = field(value, name)

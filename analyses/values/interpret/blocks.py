@@ -7,7 +7,7 @@ from analyses.semantics.core import statements as st
 from analyses.values.budget import StepBudget
 from analyses.values.code import Code
 from analyses.values.domains.partition import coarsened, maximal
-from analyses.values.domains.protocol import Domain, S
+from analyses.values.domains.protocol import Control, Domain, S
 from analyses.values.precision import FALLBACK, FEW, MAX_CASES, MAX_CELLS
 
 
@@ -29,49 +29,51 @@ class BlockIterator(ABC, Generic[S]):
 
     def run(self, block: list[st.Instruction], states: list[S]) -> list[S]:
         """The states after the block. They are merged after each statement that made more of them."""
-        domain, live = self.domain, self.live
-        count = min(len(states), max(FEW, 2 * self.budget.precision.states))
+        if not (block and states):
+            return states
+        code, domain, live, budget = self.code, self.domain, self.live, self.budget
+        count = len(states) if len(states) <= FEW else min(len(states), max(FEW, 2 * budget.precision.states))
         for instruction in block:
             index = instruction.index
-            is_due = instruction.starts_statement and not (
-                isinstance(instruction, st.Conditional) and len(states) <= FEW
-            )
-            if len(states) > count and (is_due or len(states) > 2 * MAX_CASES):
-                states = self.merge(states, live.before[index])
-                count = len(states)
+            if len(states) > count and _is_time_to_merge(instruction, len(states)):
+                count = len(states := self.merge(states, live.before[index]))
             elif not states:
                 break
             elif instruction.starts_statement:
                 count = len(states)
-            for state in states if instruction.starts_statement and self.code.has_arrays else ():
-                domain.forget_temporaries(state, live.before[index])
-            for premise in self.code.premises.get(index, ()) if self.budget.precision.polyhedra else ():
-                holding, failing = self.test(premise.test_at(index), states)
-                count = len(states := holding + failing)
+            if code.has_arrays and instruction.starts_statement:
+                for state in states:
+                    domain.forget_temporaries(state, live.before[index])
+            elif budget.precision.polyhedra and index in code.premises:
+                for premise in code.premises[index]:
+                    holding, failing = self.test(premise.test_at(index), states)
+                    count = len(states := holding + failing)
             if self.recording:
                 domain.reach(instruction, states)
-            match instruction:
-                case st.Conditional():
-                    holding, failing = self.test(instruction, states)
-                    states = self.run(instruction.then, holding) + self.run(instruction.otherwise, failing)
-                    count = len(states := self.merge(states, live.after[index]))
-                case st.Loop():
-                    count = len(states := self.merge(self.loop(instruction, states), live.after[index]))
-                case st.Invoke() | st.Havoc():
-                    self.spend(states, 3 + live.sizes[index] // FEW)
-                    states = [new for old in states for new in domain.call(instruction, old, self._few_outcomes)]
-                case st.Leave():
-                    self.spend(states, 2)
-                    self._exits += [new for old in states for new in domain.leave(instruction, old)]
-                    return []
-                case _:
-                    before, states, is_lookup = states, [], index in self.code.lookups
-                    for state in before:
-                        weight = domain.weight(state)
-                        if weight > 2 * MAX_CELLS and self._is_unbudgeted_allocation(instruction):
-                            domain.canonicalize(state, live.before[index], abstract=False)
-                        self.budget.spend(1 + weight // FEW if is_lookup else (1 + live.sizes[index] // FEW) * weight)
-                        states += domain.execute(instruction, state)
+            before, states = states, []
+            if not isinstance(instruction, Control):
+                for state in before:
+                    weight = domain.weight(state)
+                    if weight > 2 * MAX_CELLS and self._is_unbudgeted_allocation(instruction):
+                        domain.canonicalize(state, live.before[index], abstract=False)
+                    budget.spend(
+                        1 + weight // FEW if index in code.lookups else (1 + live.sizes[index] // FEW) * weight
+                    )
+                    states += domain.execute(instruction, state)
+            elif isinstance(instruction, st.Conditional):
+                holding, failing = self.test(instruction, before)
+                states = self.run(instruction.then, holding) + self.run(instruction.otherwise, failing)
+                count = len(states := self.merge(states, live.after[index]))
+            elif isinstance(instruction, st.Leave):
+                self.spend(before, 2)
+                for state in before:
+                    self._exits += domain.leave(instruction, state)
+            elif isinstance(instruction, st.Loop):
+                count = len(states := self.merge(self.loop(instruction, before), live.after[index]))
+            else:
+                self.spend(before, 3 + live.sizes[index] // FEW)
+                for state in before:
+                    states += domain.call(instruction, state, self._few_outcomes)
         return states
 
     def test(self, test: st.Test, states: list[S], only: bool | None = None) -> tuple[list[S], list[S]]:
@@ -89,10 +91,11 @@ class BlockIterator(ABC, Generic[S]):
         return holding, failing
 
     def merge(self, states: list[S], live: int) -> list[S]:
-        if len(states) > 1 or self.budget.precision.shapes:
-            for state in states:
-                self.budget.spend(1)
-                self.domain.canonicalize(state, live, abstract=False)
+        if len(states) < 2 and not self.budget.precision.shapes:
+            return states
+        for state in states:
+            self.budget.spend(1)
+            self.domain.canonicalize(state, live, abstract=False)
         return self._few(states, live)
 
     def spend(self, states: list[S], operations: int = 1) -> None:
@@ -119,3 +122,9 @@ class BlockIterator(ABC, Generic[S]):
             states = maximal(domain, states) if len(states) <= precision.traces else states
         self.spend(states, 3 if len(states) > precision.traces else 1)
         return coarsened(domain, states, precision, lambda state: domain.canonicalize(state, live, abstract=True))
+
+
+def _is_time_to_merge(instruction: st.Instruction, count: int) -> bool:
+    """Between statements, unless a test follows that a few states may each decide."""
+    is_due = instruction.starts_statement and not (isinstance(instruction, st.Conditional) and count <= FEW)
+    return is_due or count > 2 * MAX_CASES

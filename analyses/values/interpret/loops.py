@@ -201,4 +201,4 @@ def _rounds_left(distances: list[int | None]) -> int:
 
 
 def _copies(states: list[S]) -> list[S]:
-    return [state.copy() for state in states]
+    return [states[0].copy()] if len(states) == 1 else [state.copy() for state in states]

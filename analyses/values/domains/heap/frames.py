@@ -34,7 +34,7 @@ from analyses.values.domains.slots import (
     SharedCell,
     SummaryCell,
     UniqueCell,
-    argument,
+    arguments,
     cutpoint,
     summary_cell,
     twin,
@@ -78,14 +78,14 @@ def split(
 ) -> Suspended:
     """Takes `count` arguments out of the state, and uses it up. `overwritten` is about to get the result."""
     store = state.store
-    local = State({slot: store.pop(slot) for slot in map(argument, range(count))}, {})
+    local = State({slot: store.pop(slot) for slot in arguments(count)}, {})
     only_reads = convention.only_reads and ESCAPED not in store
     if ESCAPED in store:
         local.store[ESCAPED] = store.pop(ESCAPED)
     cells = reachable(state, local.store.values()) if state.origins else []
-    origins = {cell: state.origins[cell] for cell in cells}
     for cell in cells:
-        local.store[cell], local.origins[cell] = store[cell], origins[cell]
+        local.store[cell], local.origins[cell] = store[cell], state.origins[cell]
+    origins = local.origins.copy()
     cutpoints: dict[AbstractCell, Cutpoint] = {}
     if cells and not only_reads:
         for cell in cells:
@@ -106,7 +106,9 @@ def split(
 
 def _abstract(state: State, convention: Convention, precision: Precision) -> bool:
     """Returns whether it is as folded as it will get, as all are but the state of one run."""
-    folds = not (state.origins and is_concrete(state))
+    if not state.origins:
+        return True
+    folds = not is_concrete(state)
     canonicalize(state, precision, abstract=folds and not convention.is_plain)
     return folds
 
@@ -165,8 +167,7 @@ def remember_entry(state: State, unrelated: Container[Slot]) -> None:
 
 def leave(state: State, convention: Convention, precision: Precision) -> None:
     """Reduces the state to what the caller can see: `RESULT`, the cutpoints, and the cells that they reach."""
-    own = [value for slot, value in state.store.items() if isinstance(slot, Address)]
-    if own:
+    if (state.origins or state.shared) and (own := [x for slot, x in state.store.items() if isinstance(slot, Address)]):
         _end_lifetimes(state, own)
     state.differences = differences.NONE
     state.remove([slot for slot in state.store if not isinstance(slot, _VISIBLE)])
@@ -195,9 +196,9 @@ def _end_lifetimes(state: State, own: list[Value]) -> None:
 
 def merge(caller: Suspended, outcome: State, target: Slot) -> State | None:
     """The caller's state with the result in `target`; None if this caller cannot have this outcome."""
-    state = caller.rest.copy()
-    if not all(each in outcome.store for each in caller.cutpoints.values()):
+    if not all(map(outcome.store.__contains__, caller.cutpoints.values())):
         return None  # The fallback has not yet analysed the callee for this call.
+    state = caller.rest.copy()
     if caller.only_reads and outcome.origins:
         outcome = State({RESULT: BROKEN}, {})  # Ill-typed code can return a pointer for an integer.
     if outcome.origins or len(outcome.store) > 1:
