@@ -11,6 +11,7 @@ from analyses.watch import Watch
 
 _SLICES = 10
 """A budget is spent in slices. From the fifth on, each coarsens the part of the program that took most of it."""
+_STEPS_BETWEEN_CHECKS = 12
 _NO_PART = nullcontext()
 
 
@@ -47,7 +48,8 @@ class StepBudget:
         self._costs: defaultdict[Hashable, int] = defaultdict(int)
         """Of the visits that have ended in this slice."""
         self._slice, self._slice_start = 4, 0
-        self._exact_steps = self._unchecked = self._floor = 0
+        self._exact_steps = self._floor = 0
+        self._next_check = _STEPS_BETWEEN_CHECKS
 
     def allow_for(self, function: str, statements: int) -> None:
         """The budget grows with the code that the analysis gets to."""
@@ -62,9 +64,8 @@ class StepBudget:
     def spend(self, steps: int) -> None:
         """Also the point at which work is cancelled."""
         self.taken += steps
-        self._unchecked += steps
-        if self._unchecked > MAX_CASES:
-            self._unchecked = 0
+        if self.taken > self._next_check:
+            self._next_check = self.taken + _STEPS_BETWEEN_CHECKS
             self.watch.check()
             while self._counted * _SLICES > self.limit * (self._slice + 1) and self._is_limited:
                 self._end_slice()
@@ -86,6 +87,7 @@ class StepBudget:
         """Such steps have a budget of their own, so that a long loop leaves enough for the rest."""
         steps = max(0, min(self.taken - max(since, self._slice_start), self.limit // 2 - self._exact_steps))
         self.taken -= steps
+        self._next_check -= steps
         self._exact_steps += steps
 
     def part(self, key: Hashable, has_shapes: bool | None = None) -> AbstractContextManager[None]:

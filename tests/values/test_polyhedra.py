@@ -9,8 +9,9 @@ import pytest
 from analyses.semantics.core.expressions import Local
 from analyses.snapshot import analyze
 from analyses.values.domains import numeric
+from analyses.values.domains.decomposition import MAX_DIMENSIONS
 from analyses.values.domains.linear import Constraint, Linear, at_least, equal, number, variable, within
-from analyses.values.domains.polyhedra import MAX_DIMENSIONS, Polyhedra
+from analyses.values.domains.polyhedra import Polyhedra
 
 NAMES = [(Local(name), ()) for name in "xyz"]  # Memo tables would mistake a plain "x" for a program's variable.
 X, Y, Z = map(variable, NAMES)

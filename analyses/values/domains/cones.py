@@ -7,9 +7,9 @@ algorithm both intersects with constraints and takes the hull with generators.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from math import gcd, inf
-from operator import itemgetter, mul
+from operator import add, countOf, itemgetter, mul, neg, sub
 
 from analyses.lattices.bounds import Bound, Bounds
 from analyses.memo import memoized
@@ -45,7 +45,9 @@ class Cone:
         """The `extent` of one column."""
         bounds = self._ranges.get(column)
         if bounds is None:
-            bounds = self._ranges[column] = _extent(self, itemgetter(column))
+            entry = itemgetter(column)
+            is_free = any(map(entry, self.lines))
+            bounds = self._ranges[column] = (-inf, inf) if is_free else _extent(self.rays, map(entry, self.rays))
         return bounds
 
     def __hash__(self) -> int:
@@ -76,10 +78,13 @@ def intersection(cone: Cone, equalities: Rows, inequalities: Rows) -> Cone | Non
     constraints, generators = _refine(
         cone.width, (cone.equalities, cone.inequalities), (cone.lines, cone.rays), equalities, inequalities
     )
-    if not any(ray[0] for ray in generators[1]):
+    if not any(map(itemgetter(0), generators[1])):
         return None
     result = Cone(cone.width, _canonical(*constraints), _canonical(*generators))
-    return None if any(gcd(*row[1:]) != 1 for row in result.equalities) else result
+    for row in result.equalities:
+        if gcd(*row[1:]) != 1:
+            return None
+    return result
 
 
 @memoized
@@ -99,7 +104,7 @@ def projection(cone: Cone, kept: tuple[int, ...]) -> Cone:
     )
     pick = itemgetter(*kept)
     constraints = _canonical(map(pick, equalities), map(pick, inequalities))
-    generators = _canonical(*[[_primitive(pick(row)) for row in rows] for rows in (lines, rays)])
+    generators = _canonical(map(_primitive, map(pick, lines)), map(_primitive, map(pick, rays)))
     return Cone(len(kept), constraints, generators)
 
 
@@ -107,16 +112,13 @@ def projection(cone: Cone, kept: tuple[int, ...]) -> Cone:
 def substitution(cone: Cone, column: int, form: Vector) -> Cone:
     """The image under the assignment of `form` to `column`, which the form mentions: an invertible map."""
     factor = form[column]
-    sign = 1 if factor > 0 else -1
+    sign, inverse = 1 if factor > 0 else -1, (*form[:column], factor - 1, *form[column + 1 :])
 
     def generator(row: Vector) -> Vector:
-        return _primitive([*row[:column], sum(map(mul, form, row)), *row[column + 1 :]])
+        return _primitive((*row[:column], sum(map(mul, form, row)), *row[column + 1 :]))
 
     def constraint(row: Vector) -> Vector:
-        weight = sign * row[column]
-        image = [abs(factor) * entry - weight * coefficient for entry, coefficient in zip(row, form, strict=True)]
-        image[column] = weight
-        return _primitive(image)
+        return _combination(abs(factor), row, -sign * row[column], inverse) if row[column] else row
 
     constraints = _canonical(map(constraint, cone.equalities), map(constraint, cone.inequalities))
     return Cone(cone.width, constraints, _canonical(map(generator, cone.lines), map(generator, cone.rays)))
@@ -164,20 +166,23 @@ def product(width: int, factors: tuple[tuple[Cone, tuple[int, ...]], ...]) -> Co
 @memoized
 def extent(cone: Cone, form: Vector) -> Bounds:
     """The least and the greatest integer that `form` can be."""
-    return _extent(cone, lambda generator: sum(map(mul, form, generator)))
+    for line in cone.lines:
+        if sum(map(mul, form, line)):
+            return -inf, inf
+    return _extent(cone.rays, iter([sum(map(mul, form, ray)) for ray in cone.rays]))
 
 
-def _extent(cone: Cone, measure: Callable[[Vector], int]) -> Bounds:
-    if any(map(measure, cone.lines)):
-        return -inf, inf
+def _extent(rays: Rows, values: Iterator[int]) -> Bounds:
+    """Of a form that has these `values` on the rays."""
     low: Bound = inf
     high: Bound = -inf
-    for ray in cone.rays:
-        value = measure(ray)
-        if ray[0]:
-            ceiling, floor = -(-value // ray[0]), value // ray[0]
-            low = ceiling if ceiling < low else low
-            high = floor if floor > high else high
+    for ray in rays:
+        value, denominator = next(values), ray[0]
+        if denominator:
+            if (ceiling := -(-value // denominator)) < low:
+                low = ceiling
+            if (floor := value // denominator) > high:
+                high = floor
         elif value > 0:
             high = inf
         elif value < 0:
@@ -193,18 +198,19 @@ def _spreader(width: int, columns: tuple[int, ...]) -> Callable[[Rows], list[Vec
 
 
 def _vertex_sum(one: Vector, other: Vector) -> Vector:
-    total = [other[0] * a + one[0] * b for a, b in zip(one, other, strict=True)]
-    total[0] = one[0] * other[0]
-    return _primitive(total)
+    return _combination(other[0], one, one[0], (0, *other[1:]))
 
 
-def _primitive(entries: Sequence[int]) -> Vector:
-    divisor = gcd(*entries)
-    return tuple(entries) if divisor < 2 else tuple([entry // divisor for entry in entries])
+def _primitive(row: Vector) -> Vector:
+    divisor = gcd(*row)
+    return row if divisor < 2 else tuple([entry // divisor for entry in row])
 
 
 def _combination(p: int, one: Vector, q: int, other: Vector) -> Vector:
-    return _primitive([p * a + q * other[column] for column, a in enumerate(one)])
+    """A primitive multiple of `p * one + q * other`. Mostly that is a sum or a difference."""
+    if p == 1 and (q == 1 or q == -1):
+        return _primitive(tuple(map(add if q == 1 else sub, one, other)))
+    return _primitive(tuple([p * a + q * other[column] for column, a in enumerate(one)]))
 
 
 def _refine(
@@ -220,15 +226,15 @@ def _refine(
         is_equality = position < len(equalities)
         bit = 0 if is_equality else 1 << len(rows)
         products = [sum(map(mul, row, ray)) for ray in rays]
-        slopes = [sum(map(mul, row, line)) for line in lines]
-        if any(slopes):
+        slopes = [sum(map(mul, row, line)) for line in lines] if lines else []
+        if slope := next(filter(None, slopes), 0):
             # A line crosses the hyperplane, so every other generator can slide along it onto the hyperplane.
-            index = next(index for index, slope in enumerate(slopes) if slope)
-            pivot, slope = lines.pop(index), slopes.pop(index)
+            pivot = lines.pop(slopes.index(slope))
+            slopes.remove(slope)
             if slope < 0:
-                pivot, slope = tuple([-entry for entry in pivot]), -slope
-            lines = [_combination(slope, a, -p, pivot) if p else a for a, p in zip(lines, slopes, strict=True)]
-            rays = [_combination(slope, a, -p, pivot) if p else a for a, p in zip(rays, products, strict=True)]
+                pivot, slope = tuple(map(neg, pivot)), -slope
+            _slide(lines, slopes, pivot, slope)
+            _slide(rays, products, pivot, slope)
             if not is_equality:
                 rays.append(pivot)
                 saturated = saturated and [*[mask | bit for mask in saturated], bit - 1]
@@ -240,6 +246,12 @@ def _refine(
         (fixed if is_equality else rows).append(row)
     implicit, facets = _irredundant(rows, saturated) if saturated or not rays else ([], rows)
     return (fixed + implicit, facets), (lines, rays)
+
+
+def _slide(generators: list[Vector], products: list[int], line: Vector, slope: int) -> None:
+    for index, product in enumerate(products):
+        if product:
+            generators[index] = _combination(slope, generators[index], -product, line)
 
 
 def _saturation(ray: Vector, rows: list[Vector]) -> int:
@@ -270,7 +282,7 @@ def _cut(
         for other, other_mask, q in outside:
             shared = one_mask & other_mask
             # Two rays are adjacent if no third saturates all that both do.
-            if shared.bit_count() >= least_shared and [mask & shared for mask in saturated].count(shared) == 2:
+            if shared.bit_count() >= least_shared and countOf(map(shared.__and__, saturated), shared) == 2:
                 kept.append(_combination(p, other, -q, one))
                 masks.append(shared | bit)
         if len(kept) > MAX_ROWS:
@@ -290,7 +302,7 @@ def _irredundant(rows: list[Vector], saturated: list[int]) -> tuple[list[Vector]
             implicit.append(row)
         else:
             faces[face] = row
-    return implicit, [row for face, row in faces.items() if [other & face for other in faces].count(face) == 1]
+    return implicit, [row for face, row in faces.items() if countOf(map(face.__and__, faces), face) == 1]
 
 
 def _canonical(equalities: Iterable[Vector], inequalities: Iterable[Vector]) -> _Description:
@@ -305,11 +317,11 @@ def _canonical(equalities: Iterable[Vector], inequalities: Iterable[Vector]) -> 
             column -= 1
         if column >= 0:
             if row[column] < 0:
-                row = tuple([-entry for entry in row])
+                row = tuple(map(neg, row))
             for other, earlier in pivots.items():
                 if earlier[column]:
                     pivots[other] = _combination(row[column], earlier, -earlier[column], row)
             pivots[column] = row
     for column, pivot in pivots.items():
         inequalities = [_combination(pivot[column], a, -a[column], pivot) if a[column] else a for a in inequalities]
-    return tuple([pivots[column] for column in sorted(pivots)]) if pivots else (), tuple(sorted({*inequalities}))
+    return tuple(map(pivots.__getitem__, sorted(pivots))) if pivots else (), tuple(sorted({*inequalities}))

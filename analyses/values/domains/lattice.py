@@ -26,8 +26,9 @@ class Thresholds(NamedTuple):
 
 def leq(a: State, b: State) -> bool:
     if a.origins:
-        if not all(cell in b.origins and origins <= b.origins[cell] for cell, origins in a.origins.items()):
-            return False
+        for cell, origins in a.origins.items():
+            if cell not in b.origins or not origins <= b.origins[cell]:
+                return False
         if mismatched(b, a):
             return False
         a = _without_mismatches(a, b)
@@ -98,8 +99,14 @@ def _without_mismatches(state: State, other: State) -> State:
 
 
 def _lone_prefixes(state: State, other: State) -> list[AbstractCell]:
-    unique = [cell for cell in state.origins if isinstance(cell, UniqueCell) and has_prefix(state, cell)]
-    return [cell for cell in unique if cell in other.origins and not has_prefix(other, cell)]
+    return [
+        cell
+        for cell in state.origins
+        if has_prefix(state, cell)
+        and isinstance(cell, UniqueCell)
+        and cell in other.origins
+        and not has_prefix(other, cell)
+    ]
 
 
 def _aligned(state: State, other: State, dimensions: Iterable[Dimension]) -> NumericDomain:

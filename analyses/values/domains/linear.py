@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from analyses.semantics.core.expressions import Path, Slot
 
 Dimension = tuple[Slot, Path]
 """An integer that a numeric domain tracks. Usually it is a variable or a cell, and the path to a field in it."""
+_COEFFICIENT = itemgetter(1)
 
 
 class Linear(NamedTuple):
@@ -27,7 +29,7 @@ class Linear(NamedTuple):
         sums = dict(self.terms)
         for dimension, coefficient in other.terms:
             sums[dimension] = sums.get(dimension, 0) + factor * coefficient
-        return Linear(tuple(sorted([term for term in sums.items() if term[1]])), constant)
+        return Linear(tuple(sorted(filter(_COEFFICIENT, sums.items()))), constant)
 
     def minus(self, other: Linear) -> Linear:
         return self.plus(other, -1)
@@ -45,7 +47,7 @@ class Linear(NamedTuple):
 
     @property
     def dimensions(self) -> list[Dimension]:
-        return [dimension for dimension, _ in self.terms]
+        return [*dict(self.terms)]
 
 
 class Constraint(NamedTuple):

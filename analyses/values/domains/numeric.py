@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import Protocol, Self
 
 from analyses.lattices.bounds import Bounds
-from analyses.values.domains.linear import Constraint, Dimension, Linear
+from analyses.values.domains.linear import Constraint, Dimension, Linear, variable
 from analyses.values.domains.polyhedra import Polyhedra
 
 
@@ -42,6 +43,9 @@ class NumericDomain(Protocol):
 
     def bounds(self, form: Linear) -> Bounds: ...
 
+    def range(self, dimension: Dimension) -> Bounds:
+        """The `bounds` of one dimension, which is what most questions are about."""
+
     def constraints(self) -> list[Constraint]:
         """What it knows, as far as that is linear. Hovers show these."""
 
@@ -64,7 +68,7 @@ def top() -> NumericDomain:
 
 
 def project(numeric: NumericDomain, keep: Callable[[Dimension], bool]) -> NumericDomain:
-    return numeric.forget({each for each in numeric.dimensions() if not keep(each)})
+    return numeric.forget({*filterfalse(keep, numeric.dimensions())})
 
 
 def expand(numeric: NumericDomain, summary: Dimension, copy: Dimension) -> NumericDomain:
@@ -113,6 +117,9 @@ class Product:
     def bounds(self, form: Linear) -> Bounds:
         lows, highs = zip(*[factor.bounds(form) for factor in self.factors], strict=True)
         return max(lows), min(highs)
+
+    def range(self, dimension: Dimension) -> Bounds:
+        return self.bounds(variable(dimension))
 
     def constraints(self) -> list[Constraint]:
         return [each for factor in self.factors for each in factor.constraints()]

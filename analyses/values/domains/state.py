@@ -83,8 +83,8 @@ class State:
         return self.shared.origins(cell) if self.shared and isinstance(cell, SharedCell) else self.origins[cell]
 
     def read(self, location: Location) -> Value:
-        value = self.store.get(location[0], NOTHING)
-        return at_path(value, location[1]) if location[1] else value
+        slot, path = location
+        return at_path(self.store.get(slot, NOTHING), path) if path else self.store.get(slot, NOTHING)
 
     def replace(self, location: Location, value: Value) -> None:
         """Leaves the relations as they are, which is right when the new value only says more about the same."""
@@ -152,14 +152,12 @@ class State:
 
     def dimensions_under(self, location: Location) -> list[Dimension]:
         """Those of the location and of its fields, and the products and quotients that mention it."""
-        slot, path = location
-        size = len(path)
-        found = [
-            each
-            for each in (self.numeric.dimensions() if self.numeric else ())
-            if (each[1][:size] == path if each[0] == slot else slot in each[1] and isinstance(each[0], Nonlinear))
-        ]
-        return sorted(found)
+        (slot, path), found = location, []
+        for name, inner in self.numeric.dimensions() if self.numeric else ():
+            if inner[: len(path)] == path if name == slot else slot in inner and isinstance(name, Nonlinear):
+                found.append((name, inner))
+        found.sort()
+        return found
 
     def forget(self, location: Location) -> None:
         if self.numeric and (dimensions := self.dimensions_under(location)):
@@ -171,22 +169,21 @@ class State:
             return
         for slot in slots:
             del self.store[slot]
-            self.origins.pop(slot, None)
+            if self.origins and isinstance(slot, AbstractCell):
+                del self.origins[slot]
         if self.differences:
             self.differences = differences.forget(self.differences, slots)
         if self.numeric:
             gone = set(slots)
-            self.numeric = self.numeric.forget(
-                [
-                    each
-                    for each in self.numeric.dimensions()
-                    if each[0] in gone or (isinstance(each[0], Nonlinear) and not gone.isdisjoint(each[1]))
-                ]
-            )
+            known = self.numeric.dimensions()
+            if lost := [
+                x for x in known if x[0] in gone or (not gone.isdisjoint(x[1]) and isinstance(x[0], Nonlinear))
+            ]:
+                self.numeric = self.numeric.forget(lost)
 
     def drop_scratch(self) -> None:
-        if self.numeric and (scratch := [each for each in self.numeric.dimensions() if each[0] is SCRATCH]):
-            self.numeric = self.numeric.forget(scratch)
+        if self.numeric and SCRATCH in dict(known := self.numeric.dimensions()):
+            self.numeric = self.numeric.forget([each for each in known if each[0] is SCRATCH])
 
     def bound(self, dimension: Dimension, known: Numbers) -> None:
         """Tells the numeric domain what the set of numbers knows: one half of the reduction.
@@ -195,9 +192,10 @@ class State:
         """
         if self.numeric is None or (known.low == -inf and known.high == inf):
             return
-        least, most = self.numeric.bounds(form := variable(dimension))
+        least, most = self.numeric.range(dimension)
         if known.low <= least and most <= known.high:
             return
+        form = variable(dimension)
         low = known.low if abs(known.low) < LARGEST_COEFFICIENT else -inf
         high = known.high if abs(known.high) < LARGEST_COEFFICIENT else inf
         for length in self.numeric.related(dimension) if known.step and 1 < high < most else ():
@@ -236,12 +234,8 @@ class State:
         """The other half: narrows the sets of numbers at `dimensions`. False if no run is left."""
         assert self.numeric
         for dimension in dimensions:
-            value = self.read(dimension)
-            known = tracked_numbers(value)
-            if known is None or isinstance(dimension[0], SummaryCell):
-                continue
-            low, high = self.numeric.bounds(variable(dimension))
-            if low > known.low or high < known.high:
+            (low, high), known = self.numeric.range(dimension), tracked_numbers(value := self.read(dimension))
+            if known and (low > known.low or high < known.high) and not isinstance(dimension[0], SummaryCell):
                 narrowed = (allowed := numbers.between(low, high)) and numbers.meet(known, allowed)
                 if narrowed is None:
                     return False

@@ -4,7 +4,7 @@ from collections.abc import Container, Hashable, Iterable
 
 from analyses.memo import memoized
 from analyses.semantics.core.expressions import Ghost, Slot, Temporary
-from analyses.semantics.core.statements import Loop
+from analyses.semantics.core.statements import Loop, Origin
 from analyses.values.code import Code
 from analyses.values.domains import lattice
 from analyses.values.domains.heap.arrays import REST
@@ -80,7 +80,7 @@ class StateLattice:
                 if coarseness > 1:
                     continue
                 is_truth = known.offset in (0, 1) and (
-                    slot in code.truths or (isinstance(slot, Temporary | Result) and not isinstance(slot, Ghost))
+                    slot in code.truths or (isinstance(slot, (Temporary, Result)) and not isinstance(slot, Ghost))
                 )
                 if not known.step and (is_truth or slot in code.flags):
                     parts.append((slot, known.offset))
@@ -93,7 +93,7 @@ class StateLattice:
                 elif coarseness == 0 and known.step % 2 == 0 and (slot, 2) in code.quotients:
                     parts.append((slot, known.offset % 2))
             elif coarseness < 3:
-                if not coarseness and isinstance(slot, UniqueCell) and any(o.has_children for o in state.origins[slot]):
+                if not coarseness and isinstance(slot, UniqueCell) and _may_have_children(state.origins[slot]):
                     parts.append((slot, _children(value)))
                 if outline := _outline(value):
                     parts.append((slot, outline))
@@ -116,6 +116,11 @@ def _outline(value: Value) -> frozenset[Hashable]:
         for path, leaf in leaves(value)
         if leaf.uninitialized or not (leaf.numbers or leaf.broken) or path == REST or path[-1:] == (LENGTH,)
     )
+
+
+@memoized
+def _may_have_children(origins: frozenset[Origin]) -> bool:
+    return any(origin.has_children for origin in origins)
 
 
 @memoized

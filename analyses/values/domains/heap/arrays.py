@@ -83,13 +83,14 @@ def write(state: State, at: Access, path: Path, value: Value, forms: Forms | Non
     else:
         for part in _parts_at(state, cell, at):
             _add(state, (cell, part + path), value, forms)
-    close_prefix(state, cell)
+    if has_prefix(state, cell):
+        close_prefix(state, cell)
     return True
 
 
 def close_prefix(state: State, cell: AbstractCell) -> None:
     """A prefix that has reached the end is the whole."""
-    rest = state.read((cell, REST)).numbers if has_prefix(state, cell) else None
+    rest = state.read((cell, REST)).numbers
     if rest and rest.high <= 0 and state.read((cell, WHOLE)) is NOTHING:
         state.forget((cell, SUFFIX))
         state.forget((cell, REST))
@@ -98,8 +99,8 @@ def close_prefix(state: State, cell: AbstractCell) -> None:
 
 
 def has_prefix(state: State, cell: AbstractCell) -> bool:
-    content = state.store[cell]
-    return bool(content.fields) and content.fields[0][0] == REST[0]
+    fields = state.store[cell].fields
+    return fields[0][0] == REST[0] if fields else False
 
 
 def may_count(state: State) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from analyses.memo import memoized
 from analyses.semantics.core.expressions import Address, Slot
 from analyses.semantics.core.statements import Origin
-from analyses.values.domains.heap.arrays import close_prefix
+from analyses.values.domains.heap.arrays import close_prefix, has_prefix
 from analyses.values.domains.heap.folding import fold_segments
 from analyses.values.domains.heap.graph import reachable
 from analyses.values.domains.heap.segments import dissolve, segments_in, sole_cell
@@ -37,14 +37,14 @@ def canonicalize(state: State, precision: Precision, abstract: bool) -> None:
         return
     store, origins = state.store, state.origins
     for cell in origins if precision.shapes else ():
-        close_prefix(state, cell)
-    roots = [slot for slot, value in store.items() if value.cells and slot not in origins]
-    # A cell that belongs to a variable or to a caller keeps its name, whatever else points to it.
-    roots.sort(key=lambda slot: (not isinstance(slot, Address | Cutpoint), slot))
-    depth = MAX_CELLS if precision.shapes and not abstract and is_concrete(state) else precision.depth
-    names = _access_paths(state, roots, 1 if precision.shapes and abstract else depth)
+        if has_prefix(state, cell):
+            close_prefix(state, cell)
+    roots = _in_order(*[slot for slot, value in store.items() if value.cells and slot not in origins])
+    names, depth = _access_paths(state, roots, 1 if precision.shapes and abstract else precision.depth), precision.depth
+    if len(names) < len(origins) and precision.shapes and not abstract and is_concrete(state):
+        names = _access_paths(state, roots, depth := MAX_CELLS)
     if len(names) < len(origins):
-        cells = reachable(state, [store[slot] for slot in roots])
+        cells = reachable(state, map(store.__getitem__, roots))
         if len(cells) < len(origins):
             state.remove(origins.keys() - cells)
         if precision.shapes and any(cell not in names and isinstance(cell, UniqueCell) for cell in cells):
@@ -67,13 +67,19 @@ def canonicalize(state: State, precision: Precision, abstract: bool) -> None:
     rename(state, {old: new for old, new in names.items() if old != new})
 
 
+@memoized
+def _in_order(*roots: Slot) -> list[Slot]:
+    """A cell that belongs to a variable or to a caller keeps its name, whatever else points to it."""
+    return sorted(roots, key=lambda slot: (not isinstance(slot, Address | Cutpoint), slot))
+
+
 def is_concrete(state: State, integers: bool = True) -> bool:
     """Whether its heap and its arguments are those of one run. Their `integers` may be left aside."""
-    return all(
-        not isinstance(slot, SummaryCell) and _is_concrete(value, integers)
-        for slot, value in state.store.items()
-        if isinstance(slot, AbstractCell | Argument)
-    )
+    for slot, value in state.store.items():
+        is_passed = slot in state.origins or isinstance(slot, Argument)
+        if is_passed and (isinstance(slot, SummaryCell) or not _is_concrete(value, integers)):
+            return False
+    return True
 
 
 @memoized
@@ -109,7 +115,7 @@ def _access_paths(state: State, roots: list[Slot], depth: int) -> dict[AbstractC
                             names[cell] = unique_cell(prefix + path, cell.type)
                             found.append((f"{prefix}{path}>", cell))
                             break
-        if not (level := found):
+        if not (level := found) or len(names) == len(state.origins):
             break
     return names
 
@@ -128,7 +134,7 @@ def rename(state: State, names: Renaming) -> None:
     store, moved = state.store, names.keys()
     for slot, value in store.items():
         if value.cells and not moved.isdisjoint(value.cells):
-            store[slot] = _renamed(value, tuple([names.get(cell, cell) for cell in value.cells]))
+            store[slot] = _renamed(value, tuple(map(names.get, value.cells, value.cells)))
     cells = [(names[old], store.pop(old), state.origins.pop(old)) for old in sorted(names)]
     origins: dict[AbstractCell, frozenset[Origin]] = state.origins
     for cell, content, known in cells:
@@ -137,9 +143,7 @@ def rename(state: State, names: Renaming) -> None:
         store[cell], origins[cell] = content, known
     if numeric := state.numeric:
         moves = {
-            each: (names[each[0]], each[1])
-            for each in numeric.dimensions()
-            if isinstance(each[0], AbstractCell) and each[0] in names
+            x: (names[x[0]], x[1]) for x in numeric.dimensions() if x[0] in names and isinstance(x[0], AbstractCell)
         }
         if moves:
             lost = [old for old, new in moves.items() if isinstance(new[0], SummaryCell)]

@@ -62,8 +62,11 @@ def segments_of(content: Value) -> tuple[tuple[Path, Segment], ...]:
 
 
 def segments_in(state: State) -> list[tuple[Target, Segment]]:
-    store = state.store
-    return [((cell, path), segment) for cell in state.origins for path, segment in segments_of(store[cell])]
+    found = []
+    for cell in state.origins:
+        for path, segment in segments_of(state.store[cell]):
+            found.append(((cell, path), segment))
+    return found
 
 
 def segment_before(state: State, location: Location) -> Target | None:
