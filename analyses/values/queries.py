@@ -192,8 +192,11 @@ class Values:
         if any(each.code.name != context.code.name for each in contexts):
             return []  # The instances of a `poly` function need not agree on their points.
         states = [(each, state) for each in contexts for state in each.seen.states.get(point, ())]
-        # What other pointers lead to is costly to name, and seldom has a bearing.
-        names = context.code.body.measured | {term.variable for term in terms}
+        # What pointers lead to is costly to name. Only polyhedra relate it, and only that of the terms has a bearing.
+        has_polyhedra = all(state.numeric for _, state in states)
+        names = context.code.body.measured | {term.variable for term in terms if has_polyhedra}
+        if names.isdisjoint([term.variable for term in terms]):
+            return []
         types = {name: self._types.of_variable(unit, name) for name in unit.resolved.variables if name in names}
         for wanted, most in ((terms, 2), (None, 1)):
             if found := [x for x in Relations(states, types, wanted).about(terms, MOST_RELATIONS) if x.is_plain]:

@@ -29,6 +29,9 @@ class Relations:
         """`wanted` limits the terms."""
         self._watch = current_watch.get() or Watch()
         states = states if len(states) <= FEW * MAX_CELLS else ()
+        if wanted is not None:
+            names = {term.variable for term in wanted}
+            types = {name: kind for name, kind in types.items() if name in names}
         named = [dict(terms_in(state, context.code, context.entry, types)) for context, state in states]
         common = [term for term in (named[0] if named else ()) if all(term in terms for terms in named)]
         self.terms = [term for term in common if wanted is None or term in wanted][: 2 * MAX_CASES]

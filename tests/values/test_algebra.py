@@ -13,8 +13,8 @@ from analyses.snapshot import Analyzer, analyze
 from analyses.syntax import tree
 from analyses.values.algebra import theorems
 from analyses.values.algebra.formulas import Atom, Effort, Formula
+from analyses.values.algebra.interpolation import equalities
 from analyses.values.algebra.polynomials import total
-from analyses.values.algebra.samples import equalities
 from analyses.watch import Watch
 from tests.generator.polynomials import PROGRAMS, mutated
 from tests.soundness.campaign import examine

@@ -9,9 +9,10 @@ from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import OPERATORS
 from analyses.values.algebra.formulas import Atom, Effort, Formula, compared
+from analyses.values.algebra.interpolation import equalities
 from analyses.values.algebra.polynomials import ONE, Polynomial, TooLarge, number, symbol
 from analyses.values.algebra.premises import Premises, frame_size, index_of, parameters, rounds_index
-from analyses.values.algebra.samples import ENTRY, EXIT, Sample, equalities
+from analyses.values.algebra.samples import ENTRY, EXIT, Sample
 from analyses.values.code import Code
 from analyses.values.precision import MAX_CASES
 

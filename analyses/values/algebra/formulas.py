@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from itertools import combinations, combinations_with_replacement
+from itertools import chain, combinations, combinations_with_replacement, compress, product
 from typing import NamedTuple
 
 from analyses.values.algebra.polynomials import (
@@ -19,6 +19,7 @@ from analyses.values.algebra.polynomials import (
     Polynomial,
     TooLarge,
     cancelled,
+    combined,
     divides,
     number,
     rank,
@@ -33,6 +34,8 @@ from analyses.watch import Watch
 _STEPS_BETWEEN_CHECKS = 500
 _MOST_ROWS = 120
 """Of inequalities during an elimination. Further ones are left out."""
+_Sum = frozenset[tuple[Monomial, int]]
+"""The terms of a row but its constant."""
 
 
 class Atom(NamedTuple):
@@ -86,8 +89,8 @@ class Formula:
         """Symbols that the equalities give in terms of the others. They occur nowhere else."""
         self._rules: list[Polynomial] = []
         """The other equalities. Each rewrites its leading monomial."""
-        self._bounds: dict[Polynomial, int] = {}
-        """`key + value >= 0`."""
+        self._bounds: dict[Polynomial, Polynomial] = {}
+        """Those that are at least 0, each under what it is without its constant."""
         self._nonzero: list[Polynomial] = []
 
     def charged_to(self, effort: Effort) -> Formula:
@@ -105,14 +108,15 @@ class Formula:
 
     def reduced(self, polynomial: Polynomial) -> Polynomial:
         """The normal form of a positive multiple of it."""
-        polynomial = self.expanded(polynomial)
-        while self._rules:
+        polynomial, rules = self.expanded(polynomial), [(rule.leading, rule) for rule in self._rules]
+        while rules:
             self._effort.spend(len(polynomial.terms) * (1 + len(self._rules) // 2))
-            monomials = sorted(polynomial.terms, key=rank, reverse=True)
-            match = next(((m, rule) for m in monomials for rule in self._rules if divides(rule.leading, m)), None)
-            if match is None:
+            for monomial, (leading, rule) in product(sorted(polynomial.terms, key=rank, reverse=True), rules):
+                if divides(leading, monomial):
+                    polynomial = cancelled(polynomial, monomial, rule)
+                    break
+            else:
                 break
-            polynomial = cancelled(polynomial, *match)
         return polynomial
 
     def assume(self, *atoms: Atom) -> Formula | None:
@@ -147,7 +151,7 @@ class Formula:
         known = self.saturated
         if known is None or known._excludes(*known._products()):
             return True
-        factors = known._nonzero + [row + ONE for row in known._rows if len(row.terms) <= FEW]
+        factors = known._nonzero + [row + ONE for row in known._bounds.values() if len(row.terms) <= FEW]
         for each in known._nonzero[-2:]:
             # A product of integers that are not 0 is not 0.
             for factor in factors if known._rules else ():
@@ -173,7 +177,7 @@ class Formula:
             assert known
             if known._excludes():
                 return None
-            rows, sides = known._rows, [side for each in known._nonzero for side in (each, -each)]
+            rows, sides = known._bounds.values(), [side for each in known._nonzero for side in (each, -each)]
             found = [Atom(row) for row in rows if known._excludes(row - ONE)]
             found += [Atom(x - ONE, ">=") for x in sides if not known._has_bound(x - ONE) and known._excludes(-x - ONE)]
             for a, b in combinations(known._rules[:MAX_CASES], 2):
@@ -185,13 +189,10 @@ class Formula:
                 break
         return known
 
-    @property
-    def _rows(self) -> list[Polynomial]:
-        return [key + number(constant) for key, constant in self._bounds.items()]
-
     def _has_bound(self, row: Polynomial) -> bool:
         """Whether a single inequality says that it is at least 0."""
-        return self._bounds.get(row - number(row.constant), row.constant + 1) <= row.constant
+        known = self._bounds.get(row - number(row.constant))
+        return known is not None and known.constant <= row.constant
 
     def _add(self, atom: Atom) -> None:
         pending = [atom]
@@ -215,9 +216,9 @@ class Formula:
         """Like the next two, it returns what is then left to add."""
         if self._has_bound(row):
             return []
-        key, constant = row - number(row.constant), row.constant
-        self._bounds[key] = constant
-        if (room := constant + self._bounds.get(-key, 1 - constant)) < 0:
+        self._bounds[key := row - number(row.constant)] = row
+        opposite = self._bounds.get(-key)
+        if (room := row.constant + opposite.constant if opposite else 1) < 0:
             raise _Contradiction
         return [Atom(row)] if room == 0 else [Atom(row - ONE, ">=") for x in (row, -row) if x in self._nonzero]
 
@@ -238,7 +239,7 @@ class Formula:
 
         stale = [Atom(each, "!=") for each in self._nonzero[::-1] if is_stale(each)]
         for key in [key for key in self._bounds if is_stale(key)]:
-            stale.append(Atom(key + number(self._bounds.pop(key)), ">="))
+            stale.append(Atom(self._bounds.pop(key), ">="))
         rules = [Atom(each) for each in self._rules if is_stale(each)]
         self._nonzero = [each for each in self._nonzero if not is_stale(each)]
         self._rules = [each for each in self._rules if not is_stale(each)]
@@ -251,7 +252,7 @@ class Formula:
 
     def _products(self) -> list[Polynomial]:
         """Squares and products of inequalities (Handelman), as far as they bring in no new monomial."""
-        rows = self._rows
+        rows = self._bounds.values()
         present = {monomial for each in (*rows, *self._rules) for monomial in each.terms if len(monomial) > 1}
         small = [row for row in rows if len(row.terms) <= FEW][-2 * MAX_CASES :] if present else []
         pairs = [x for x in combinations_with_replacement(small, 2) if times(x[0].leading, x[1].leading) in present]
@@ -265,39 +266,48 @@ class Formula:
         products = []
         for a, b in pairs:
             with suppress(TooLarge):
-                product = self.reduced(a * b)
-                products += [product] if all(len(each) < 2 or each in present for each in product.terms) else []
+                row = self.reduced(a * b)
+                products += [row] if all(len(each) < 2 or each in present for each in row.terms) else []
         return products
 
     def _excludes(self, *rows: Polynomial) -> bool:
         """Whether the inequalities have no solution in which `rows` are at least 0."""
         try:
-            return _is_infeasible([*rows, *self._rows], self._effort)
+            return _is_infeasible([*rows, *self._bounds.values()], self._effort)
         except TooLarge:
             return False
 
 
 def _is_infeasible(rows: Iterable[Polynomial], effort: Effort) -> bool:
     """Fourier-Motzkin elimination of the monomials. Each is an integer, so constants are rounded as it goes."""
+    tightest: dict[_Sum, Polynomial] = {}
     while True:
-        tightest: dict[frozenset[tuple[Monomial, int]], Polynomial] = {}
         for row in rows:
             if content := row.content:
                 row = row.divided(content)
-                key = frozenset([term for term in row.terms.items() if term[0]])
+                key = frozenset(compress(row.terms.items(), row.terms))
                 if key not in tightest or row.constant < tightest[key].constant:
                     tightest[key] = row
             elif row.constant < 0:
                 return True
-        signs = Counter([(monomial, coefficient > 0) for key in tightest for monomial, coefficient in key])
-        effort.spend(signs.total())
+        above: dict[Monomial, int] = {}
+        below: dict[Monomial, int] = {}
+        for monomial, coefficient in chain.from_iterable(tightest):
+            counts = above if coefficient > 0 else below
+            counts[monomial] = counts.get(monomial, 0) + 1
+        effort.spend(sum(map(len, tightest)))
         # A monomial that is bounded on one side only can always be chosen to satisfy its rows.
-        kept = [row for key, row in tightest.items() if all(signs[m, a < 0] for m, a in key)]
+        one_sided = above.keys() ^ below.keys()
+        kept = [each for each in tightest.items() if one_sided.isdisjoint(each[1].terms)]
         if not kept:
             return False
-        kept = sorted(kept, key=lambda row: len(row.terms))[:_MOST_ROWS]
-        _, chosen = min([(count * signs[m, False], m) for (m, up), count in signs.items() if up and signs[m, False]])
-        lower, upper = [[row for row in kept if row.terms.get(chosen, 0) * sign > 0] for sign in (1, -1)]
+        kept.sort(key=lambda each: len(each[1].terms))
+        _, chosen = min([(above[monomial] * below[monomial], monomial) for monomial in above.keys() & below.keys()])
+        tightest, lower, upper = {}, [], []
+        for key, row in kept[:_MOST_ROWS]:
+            if chosen in row.terms:
+                (lower if row.terms[chosen] > 0 else upper).append(row)
+            else:
+                tightest[key] = row
         effort.spend(FEW * len(lower) * len(upper))
-        rows = [row for row in kept if chosen not in row.terms]
-        rows += [a.scaled(-b.terms[chosen]) + b.scaled(a.terms[chosen]) for a in lower for b in upper]
+        rows = [combined(a, -b.terms[chosen], b, a.terms[chosen]) for a in lower for b in upper]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from itertools import compress
 from math import gcd
 
 from analyses.limits import MAX_CONSTANT_DIGITS, MAX_DEGREE, MAX_TERMS
+from analyses.memo import memoized
 from analyses.values.budget import OutOfSteps
 
 Monomial = tuple[int, ...]
@@ -22,9 +23,14 @@ class TooLarge(OutOfSteps):
 class Polynomial:
     """Immutable. It is false if it is 0."""
 
+    __slots__ = ("_hash", "_leading", "_symbols", "terms")
+
     def __init__(self, terms: dict[Monomial, int]) -> None:
         self.terms = terms
         """With no coefficient 0."""
+        self._hash = 0
+        self._leading: Monomial | None = None
+        self._symbols: frozenset[int] | None = None
 
     def __bool__(self) -> bool:
         return bool(self.terms)
@@ -33,13 +39,14 @@ class Polynomial:
         return isinstance(other, Polynomial) and self.terms == other.terms
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.terms.items()))
+        self._hash = self._hash or hash(frozenset(self.terms.items()))
+        return self._hash
 
     def __add__(self, other: Polynomial) -> Polynomial:
-        return total([*self.terms.items(), *other.terms.items()])
+        return _limited(_summed(self.terms.copy(), other.terms.items()))
 
     def __sub__(self, other: Polynomial) -> Polynomial:
-        return self + -other
+        return _limited(_summed(self.terms.copy(), other.terms.items(), -1))
 
     def __neg__(self) -> Polynomial:
         return self.scaled(-1)
@@ -51,6 +58,8 @@ class Polynomial:
 
     def scaled(self, factor: int, by: Monomial = ()) -> Polynomial:
         """`factor` is not 0."""
+        if factor == 1 and not by:
+            return self
         return Polynomial({times(m, by) if by else m: a * factor for m, a in self.terms.items()})
 
     def divided(self, divisor: int) -> Polynomial:
@@ -64,19 +73,26 @@ class Polynomial:
             return self
         terms: list[tuple[Monomial, int]] = []
         for monomial, coefficient in self.terms.items():
+            if values.keys().isdisjoint(monomial):
+                terms.append((monomial, coefficient))
+                continue
             product = Polynomial({tuple([each for each in monomial if each not in values]): coefficient})
             for each in monomial:
                 product = product * values[each] if each in values else product
             terms += product.terms.items()
         return total(terms)
 
-    @cached_property
+    @property
     def leading(self) -> Monomial:
-        return max(self.terms, key=rank, default=())
+        if self._leading is None:
+            self._leading = max(self.terms, key=rank, default=())
+        return self._leading
 
-    @cached_property
+    @property
     def symbols(self) -> frozenset[int]:
-        return frozenset().union(*self.terms)
+        if self._symbols is None:
+            self._symbols = frozenset().union(*self.terms)
+        return self._symbols
 
     @property
     def common(self) -> list[int]:
@@ -94,7 +110,7 @@ class Polynomial:
     @property
     def content(self) -> int:
         """The greatest common divisor of the coefficients, but for the constant. It is 0 if there are none."""
-        return gcd(*[coefficient for monomial, coefficient in self.terms.items() if monomial])
+        return gcd(*compress(self.terms.values(), self.terms))
 
 
 def number(value: int) -> Polynomial:
@@ -109,13 +125,21 @@ ZERO, ONE = number(0), number(1)
 
 
 def total(terms: Iterable[tuple[Monomial, int]]) -> Polynomial:
-    sums: dict[Monomial, int] = {}
+    return _limited(_summed({}, terms))
+
+
+def _summed(sums: dict[Monomial, int], terms: Iterable[tuple[Monomial, int]], factor: int = 1) -> dict[Monomial, int]:
+    """Adds a multiple of the terms to `sums`, in place."""
     for monomial, coefficient in terms:
-        if coefficient := coefficient + sums.pop(monomial, 0):
+        if coefficient := factor * coefficient + sums.pop(monomial, 0):
             sums[monomial] = coefficient
-    if len(sums) > MAX_TERMS or max(map(abs, sums.values()), default=0) > _LARGEST:
+    return sums
+
+
+def _limited(terms: dict[Monomial, int]) -> Polynomial:
+    if len(terms) > MAX_TERMS or (terms and max(map(abs, terms.values())) > _LARGEST):
         raise TooLarge
-    return Polynomial(sums)
+    return Polynomial(terms)
 
 
 def rank(monomial: Monomial) -> tuple[int, Monomial]:
@@ -123,7 +147,7 @@ def rank(monomial: Monomial) -> tuple[int, Monomial]:
 
 
 def times(a: Monomial, b: Monomial) -> Monomial:
-    return tuple(sorted(a + b, reverse=True))
+    return tuple(sorted(a + b, reverse=True)) if a and b else a or b
 
 
 def without(a: Monomial, b: Monomial) -> Monomial:
@@ -135,6 +159,7 @@ def without(a: Monomial, b: Monomial) -> Monomial:
     return tuple(rest)
 
 
+@memoized
 def divides(a: Monomial, b: Monomial) -> bool:
     return len(a) <= len(b) and (not a or a[0] in b) and not without(a, b)
 
@@ -143,4 +168,9 @@ def cancelled(target: Polynomial, monomial: Monomial, rule: Polynomial) -> Polyn
     """A positive multiple of `target`, plus the multiple of `rule` that takes `monomial` out of it."""
     have, unit = target.terms[monomial], rule.terms[rule.leading]
     common = gcd(have, unit) * (1 if unit > 0 else -1)
-    return target.scaled(unit // common) + rule.scaled(-have // common, without(monomial, rule.leading))
+    return combined(target, unit // common, rule.scaled(1, without(monomial, rule.leading)), -have // common)
+
+
+def combined(a: Polynomial, p: int, b: Polynomial, q: int) -> Polynomial:
+    """`p * a + q * b`, where neither factor is 0."""
+    return _limited(_summed(a.terms.copy() if p == 1 else a.scaled(p).terms, b.terms.items(), q))

@@ -13,7 +13,6 @@ from analyses.values.domains.linearization import Linearizer
 from analyses.values.domains.state import State
 
 Sides = tuple[list[State], list[State]]
-_ONE = Constant(1)
 
 
 def split(condition: Expression, state: State, code: Code, room: int, only: bool | None = None) -> Sides:
@@ -73,8 +72,11 @@ def _substituted(expr: Expression, old: Expression, new: Expression) -> Expressi
         return new
     if isinstance(expr, Operation | Comparison) and expr.size > 1:
         left, right = _substituted(expr.left, old, new), _substituted(expr.right, old, new)
-        if expr.symbol == "*" and left in (ZERO, _ONE) and isinstance(right, Comparison):
-            return left if left == ZERO else right  # What is left of a conjunction is not evaluated again and again.
+        # What is decided of a conjunction or a count is not evaluated again and again.
+        if isinstance(left, Constant) and left.value in (0, 1) and expr.symbol == "*" and isinstance(right, Comparison):
+            return right if left.value else left
+        if isinstance(left, Constant) and isinstance(right, Constant) and expr.symbol == "+":
+            return Constant(left.value + right.value)
         return expr if left is expr.left and right is expr.right else type(expr)(expr.symbol, left, right)
     return expr
 

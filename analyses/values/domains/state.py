@@ -174,12 +174,9 @@ class State:
         if self.differences:
             self.differences = differences.forget(self.differences, slots)
         if self.numeric:
-            gone = set(slots)
-            known = self.numeric.dimensions()
-            if lost := [
-                x for x in known if x[0] in gone or (not gone.isdisjoint(x[1]) and isinstance(x[0], Nonlinear))
-            ]:
-                self.numeric = self.numeric.forget(lost)
+            gone, known = set(slots), self.numeric.dimensions()
+            lost = [x for x in known if x[0] in gone or (not gone.isdisjoint(x[1]) and isinstance(x[0], Nonlinear))]
+            self.numeric = self.numeric.forget(lost)
 
     def drop_scratch(self) -> None:
         if self.numeric and SCRATCH in dict(known := self.numeric.dimensions()):

@@ -186,13 +186,16 @@ def leq(a: Value, b: Value) -> bool:
 
 @memoized
 def join(a: Value, b: Value) -> Value:
-    return widen(a, b, None)
+    return a if a is b else _combined(a, b, None)
 
 
 def widen(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
     """A join that, given thresholds, moves each growing bound out to the next of them."""
-    if a is b or (thresholds is not None and join(a, b) is a):
-        return a
+    joined = a if a is b else join(a, b)
+    return joined if thresholds is None or joined is a else _combined(a, b, thresholds)
+
+
+def _combined(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
     ours, theirs = a.pointers, b.pointers
     if ours != theirs:
         segment = _widen_segments(a, b, thresholds) if ours.segment or theirs.segment else None

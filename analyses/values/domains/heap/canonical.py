@@ -142,9 +142,7 @@ def rename(state: State, names: Renaming) -> None:
             content, known = join(store[cell], content), origins[cell] | known
         store[cell], origins[cell] = content, known
     if numeric := state.numeric:
-        moves = {
-            x: (names[x[0]], x[1]) for x in numeric.dimensions() if x[0] in names and isinstance(x[0], AbstractCell)
-        }
-        if moves:
+        held = numeric.dimensions()
+        if moves := {(x, path): (names[x], path) for x, path in held if x in names and isinstance(x, AbstractCell)}:
             lost = [old for old, new in moves.items() if isinstance(new[0], SummaryCell)]
             state.numeric = numeric.forget(lost).rename(moves)
