@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from math import gcd, inf
-from operator import add, countOf, itemgetter, mul, neg, sub
+from operator import add, itemgetter, mul, neg, sub
 
 from analyses.lattices.bounds import Bound, Bounds
 from analyses.memo import memoized
@@ -282,7 +282,7 @@ def _cut(
         for other, other_mask, q in outside:
             shared = one_mask & other_mask
             # Two rays are adjacent if no third saturates all that both do.
-            if shared.bit_count() >= least_shared and countOf(map(shared.__and__, saturated), shared) == 2:
+            if shared.bit_count() >= least_shared and [mask & shared for mask in saturated].count(shared) == 2:
                 kept.append(_combination(p, other, -q, one))
                 masks.append(shared | bit)
         if len(kept) > MAX_ROWS:
@@ -302,7 +302,7 @@ def _irredundant(rows: list[Vector], saturated: list[int]) -> tuple[list[Vector]
             implicit.append(row)
         else:
             faces[face] = row
-    return implicit, [row for face, row in faces.items() if countOf(map(face.__and__, faces), face) == 1]
+    return implicit, [row for face, row in faces.items() if [other & face for other in faces].count(face) == 1]
 
 
 def _canonical(equalities: Iterable[Vector], inequalities: Iterable[Vector]) -> _Description:
