@@ -47,6 +47,8 @@ class Context:
     """Set if this only stands in for an analysis that stopped."""
     is_alarming: bool = False
     """Whether it has seen anything to report."""
+    steps: int = 0
+    """Those that it took with its callees, once it has finished."""
 
 
 class Region:

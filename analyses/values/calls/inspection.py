@@ -53,12 +53,17 @@ class Inspection:
     def region(self, key: Key) -> Region | None:
         raise OutOfSteps  # No call leaves an inspection for another region.
 
+    @property
+    def is_hard(self) -> bool:
+        """Whether `main` was too much for the precise analysis."""
+        return any(main.is_too_hard for main in self._reached.roots)
+
     @cached_property
     def _from_main(self) -> Region | None:
         """A program of ordinary size is looked at whole, so that a function knows what its callers do."""
         (main,) = self._reached.roots
         steps = sum([each.region.steps for each in (main, *main.callees.values())])
-        is_too_much = self.plan("main").is_large or main.is_too_hard or 2 * steps > (PRECISE.steps or 0)
+        is_too_much = self.plan("main").is_large or self.is_hard or 2 * steps > (PRECISE.steps or 0)
         return None if is_too_much else self._solve("main", main.key.entry, lambda site: None, share=2)
 
     def _alone(self, known: tuple[Context, ...]) -> list[Context]:
@@ -68,16 +73,17 @@ class Inspection:
             distinct = {converted(each.entry, self._level) for each in known if each.code is code}
             entries.add([entry.state for entry in sorted(distinct, key=order)])
             starts += [(code, CallState(state)) for state in entries.states.values()]
-        view = []
+        view, share = [], MAX_CASES if self.is_hasty else FEW * len(starts)
+        precise = [each for each in known if each.seen.level.polyhedra]
+        if len(precise) == len(known) and 2 * sum([each.steps for each in known]) > (PRECISE.steps or 0):
+            return precise  # With a fraction of the steps that the diagnostics took, it would only see less.
         for code, entry in starts if len(starts) < FEW else ():
 
             def returned(site: int, code: Code = code) -> Value | None:
                 values = [value for each in known if each.code is code for value in returned_at(site, code, each.seen)]
                 return join_all(values) if values else None
 
-            if not (
-                region := self._solve(code.name, entry, returned, MAX_CASES if self.is_hasty else FEW * len(starts))
-            ):
+            if not (region := self._solve(code.name, entry, returned, share)):
                 return []
             view.append(region.contexts[0])
         return view
@@ -97,6 +103,7 @@ class _Shortcuts(Boundary):
     def __init__(self, start: Key, inspection: Inspection, returned: Callable[[int], Value | None]) -> None:
         super().__init__(start, inspection)
         self._function, self._returned, self._is_hasty = start.function, returned, inspection.is_hasty
+        self._is_hard = inspection.is_hard
 
     def is_crossed(self, caller: Code, site: int, callee: str, entry: CallState) -> bool:
         plan = self._environment.plan(callee)
@@ -105,7 +112,7 @@ class _Shortcuts(Boundary):
             value = self._returned(site)
             if value and not value.cells:
                 return True
-        if plan.is_large:
+        if plan.is_large or (plan.is_tangled and plan.functions > MAX_CASES and self._is_hard):
             raise OutOfSteps
         return False
 

@@ -30,8 +30,6 @@ class Progress:
     """The number of the oldest unfinished context whose guess it used, as in Tarjan's algorithm."""
     start: int
     """The steps taken before it."""
-    steps: int = 0
-    """Those that it took, once it has finished."""
     is_running: bool = True
     guess_was_used: bool = False
 
@@ -110,7 +108,7 @@ class SummarySolver:
 
     def _will_do(self, general: Progress) -> bool:
         """In place of a call's own entry: if it adds no alarm, or there is no room for another try."""
-        has_room = 3 * (self._budget.total + general.steps) <= 2 * self._budget.limit
+        has_room = 3 * (self._budget.total + general.context.steps) <= 2 * self._budget.limit
         return not has_room or Region(general.context).alarms <= self._alarms
 
     def _is_costly(self, callee: str, entry: CallState) -> bool:
@@ -150,7 +148,7 @@ class SummarySolver:
                 del self._progress[stale.context.code.name, stale.context.entry]
             del self._provisional[first_provisional:]
         running.pop()
-        progress.steps = self._budget.total - start
+        context.steps = self._budget.total - start
         progress.results, progress.is_running = context.results, False
         self._settle(progress, number, first_provisional)
         return progress

@@ -45,7 +45,7 @@ class CaseSplitter:
         return value
 
     def weight(self, state: State) -> int:
-        weight = 1 + len(state.origins) + len(state.store) // 64
+        weight = 1 + len(state.origins) + len(state.store) // 64 + len(state.differences) // 16
         return weight + 2 + state.numeric.size() // 16 if state.numeric else weight
 
     def focused(self, loads: Sequence[Load], state: State, target: Load | None = None) -> list[State]:
