@@ -11,7 +11,8 @@ from analyses.watch import Watch
 
 _SLICES = 10
 """A budget is spent in slices. From the fifth on, each coarsens the part of the program that took most of it."""
-_STEPS_BETWEEN_CHECKS = 12
+_STEPS_BETWEEN_CHECKS = 100, 12
+"""Without and with coarsening."""
 _NO_PART = nullcontext()
 
 
@@ -49,7 +50,7 @@ class StepBudget:
         """Of the visits that have ended in this slice."""
         self._slice, self._slice_start = 4, 0
         self._exact_steps = self._floor = 0
-        self._next_check = _STEPS_BETWEEN_CHECKS
+        self._next_check = _STEPS_BETWEEN_CHECKS[level.shapes]
 
     def allow_for(self, function: str, statements: int) -> None:
         """The budget grows with the code that the analysis gets to."""
@@ -65,7 +66,7 @@ class StepBudget:
         """Also the point at which work is cancelled."""
         self.taken += steps
         if self.taken > self._next_check:
-            self._next_check = self.taken + _STEPS_BETWEEN_CHECKS
+            self._next_check = self.taken + _STEPS_BETWEEN_CHECKS[self.level.shapes]
             self.watch.check()
             while self._counted * _SLICES > self.limit * (self._slice + 1) and self._is_limited:
                 self._end_slice()

@@ -26,7 +26,9 @@ class Code:
         self.live = Liveness(body)
         self.bits = {slot: 1 << bit for bit, slot in enumerate(body.slots)}
         self.has_calls = self.may_write = self.has_loops = self.has_checks = False
-        """It may write if it stores through a pointer, or makes a call whose target is not named."""
+        """It may write if it stores through a pointer, or calls indirectly."""
+        self.calls_indirectly = False
+        """It makes a call whose target is not named."""
         self.has_arrays = body.measured != body.integers
         self.has_assumptions = False
         """It relies on a contract, which may contradict what else is known."""
@@ -47,9 +49,9 @@ class Code:
                         self.tested_next.add(move.index)
                 case st.Invoke():
                     self.has_calls = True
-                    self.may_write |= not isinstance(point.callee, ex.FunctionValue)
+                    self.calls_indirectly |= not isinstance(point.callee, ex.FunctionValue)
                 case st.Havoc():
-                    self.has_calls = self.may_write = True
+                    self.has_calls = self.calls_indirectly = True
                 case st.Store():
                     pointer = point.target.pointer
                     self.may_write |= not (isinstance(pointer, Variable) and isinstance(pointer.slot, ex.Address))
@@ -63,6 +65,7 @@ class Code:
                 case st.Check(obligation=st.Unreached() | st.Nonzero() | st.InBounds()):
                     self.has_checks = True
                     self.has_assumptions |= point.standing in (st.Standing.ASSUMED, st.Standing.KNOWN)
+        self.may_write |= self.calls_indirectly
         self._loops: dict[int, tuple[set[Slot], list[Comparison]]] = {}
 
     def in_loop(self, loop: st.Loop) -> tuple[set[Slot], list[Comparison]]:

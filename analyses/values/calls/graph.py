@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from analyses.semantics.core import statements as st
-from analyses.semantics.core.expressions import FunctionValue
 from analyses.solvers.reachability import components
 from analyses.values.code import Code
 from analyses.values.domains.callees import Callee
@@ -44,7 +42,7 @@ class _Reach(NamedTuple):
 
 def outline(code: Code) -> object:
     """The plans of other functions depend on no more of a function than this."""
-    return code.body.mentions, code.has_calls, code.may_write, _calls_indirectly(code)
+    return code.body.mentions, code.has_calls, code.may_write, code.calls_indirectly
 
 
 def replanned(code: Code, old: Plan) -> Plan:
@@ -72,7 +70,7 @@ def plan(codes: Mapping[str, Code]) -> dict[str, Plan]:
             rounds * (has_calls * len(component) + sum(count * reach.paths for reach, count in below)),
             max([reach.height + 1 for reach, _ in below], default=int(has_calls)),
             any(code.may_write for code in members) or any(reach.may_write for reach, _ in below),
-            any(map(_calls_indirectly, members)) or any(reach.may_call_back for reach, _ in below),
+            any(code.calls_indirectly for code in members) or any(reach.may_call_back for reach, _ in below),
         )
         count = functions.bit_count()
         for code in members:
@@ -86,11 +84,6 @@ def plan(codes: Mapping[str, Code]) -> dict[str, Plan]:
                 may_call_back=reach.may_call_back,
             )
     return plans
-
-
-def _calls_indirectly(code: Code) -> bool:
-    calls = [each for each in code.body.points if isinstance(each, st.Invoke | st.Havoc)] if code.has_calls else []
-    return not all(isinstance(each, st.Invoke) and isinstance(each.callee, FunctionValue) for each in calls)
 
 
 def _callee(code: Code, may_write: bool, may_call_back: bool, is_recursive: bool) -> Callee:

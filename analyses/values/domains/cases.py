@@ -26,7 +26,11 @@ class CaseSplitter:
         """The branches that a run may take. After a certain fault a condition goes both ways, but no run does."""
 
     def test(self, test: st.Test, state: State, only: bool | None = None) -> conditions.Sides:
-        return self._split(test.index, test.condition, state, only)
+        condition = test.condition
+        is_atom = condition.size == 1 and not condition.loads and isinstance(condition, Comparison)
+        if is_atom and not (state.numeric or (self.seen.recording and self.code.has_checks)):
+            return conditions.split(condition, state, self.code, MAX_CASES, only)
+        return self._split(test.index, condition, state, only)
 
     def distance(self, test: st.Test, state: State) -> int | None:
         condition = test.condition

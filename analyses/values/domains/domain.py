@@ -5,7 +5,7 @@ from functools import reduce
 from math import inf
 
 from analyses.semantics.core import statements as st
-from analyses.semantics.core.expressions import Ghost, Local, Operation, Path, Slot, Temporary, Variable
+from analyses.semantics.core.expressions import Expression, Ghost, Local, Operation, Path, Slot, Temporary, Variable
 from analyses.values.budget import StepBudget
 from analyses.values.code import Code
 from analyses.values.domains import numbers
@@ -78,28 +78,19 @@ class StateDomain(Transfer, StateLattice):
             self._lose_track(call.index, [evaluate(each, state) for each in call.values], BROKEN, state)
             return [state]
         results: list[State] = []
-        cases = self.focused(loads_of(call), state) if self.level.shapes else [state]
-        for case in cases:
-            callee, states = evaluate(call.callee, case) if self.level.calls else UNKNOWN, [case]
-            for position, value in enumerate(call.arguments):
-                before, states, slot = states, [], argument(position)
-                for each in before:
-                    states += self.assign(call.index, (slot, ()), value, each, MAX_CASES // (len(cases) * len(before)))
-            for each in states:
-                results += self._call(call, callee, each, merge)
-        if self.seen.recording and results:
-            self._record(self.seen.returned[call.index], results, call)
+        for case in self._passed(call, arguments(len(call.arguments)), call.arguments, state):
+            results += self._call(call, evaluate(call.callee, case) if self.level.calls else UNKNOWN, case, merge)
+        for each in results if self.seen.recording else ():
+            self.seen.returned[call.index].append(self._excerpt(each, call))
         return results
 
     def leave(self, instruction: st.Leave, state: State) -> list[State]:
-        results = []
-        for case in (cases := self.focused(instruction.value.loads, state)):
-            for each in self.assign(instruction.index, (RESULT, ()), instruction.value, case, MAX_CASES // len(cases)):
-                if self.escapes and self.seen.recording:
-                    self.seen.escapes |= self.escapes.at_return(instruction.index, each)
-                self._name_as_old(each)
-                frames.leave(each, self._callees.describe(self.code.name).convention, self.budget.precision)
-                results.append(each)
+        for case in (results := self._passed(instruction, (RESULT,), (instruction.value,), state)):
+            if self.escapes and self.seen.recording:
+                self.seen.escapes |= self.escapes.at_return(instruction.index, case)
+            if case.numeric and self._constants:
+                self._name_as_old(case)
+            frames.leave(case, self._callees.describe(self.code.name).convention, self.budget.precision)
         return results
 
     def enter_loop(self, loop: st.Loop, state: State, forget: bool) -> None:
@@ -113,8 +104,10 @@ class StateDomain(Transfer, StateLattice):
                 Linearizer(state, self.code).product(*[variable((slot, ())) for slot in factors])
 
     def accelerate(self, loop: st.Loop, state: State) -> None:
-        found = self.code.counter(loop, () if self.seen.detailed else self.code.faint) if self.code.has_arrays else None
-        if not found or arrays.may_count(state):
+        if self.level.shapes and not self.code.has_arrays:
+            return  # There the first rounds are kept apart, which proves more.
+        found = self.code.counter(loop, self.code.faint if self.code.has_arrays and not self.seen.detailed else ())
+        if not found or (state.origins and arrays.may_count(state)):
             return
         move, step = found
         low, high = (0, inf) if step > 0 else (-inf, 0)
@@ -145,8 +138,7 @@ class StateDomain(Transfer, StateLattice):
             state.write((slot, ()), NOTHING)
 
     def canonicalize(self, state: State, live: int, abstract: bool) -> None:
-        precision = self.budget.precision
-        if not precision.polyhedra:
+        if not (precision := self.budget.precision).polyhedra:
             state.numeric = None
         self._drop_dead(state, live)
         if abstract and state.numeric and self.code.has_arrays:
@@ -169,14 +161,16 @@ class StateDomain(Transfer, StateLattice):
         return CallState(State(state.store, state.origins, state.numeric, state.differences))
 
     def reach(self, point: st.Point, states: list[State]) -> None:
-        self._record(self.seen.states[point.index], states, point)
+        kept = self.seen.states[point.index]
+        for state in states:
+            kept.append(state.copy() if len(state.store) <= MAX_CELLS else self._excerpt(state, point))
 
     def set_recording(self, recording: bool) -> None:
         self.seen.recording = recording
 
     def _uncap(self, state: State) -> None:
         """Leaves a cap on a size, as in `n <= 20`, to the intervals. Each would double the polyhedron's vertices."""
-        if not (self.code.has_arrays and (numeric := state.numeric)):
+        if not (numeric := state.numeric):
             return
 
         def is_cap(constraint: Constraint) -> bool:
@@ -192,8 +186,6 @@ class StateDomain(Transfer, StateLattice):
 
     def _name_as_old(self, state: State) -> None:
         """Gives the dimensions of the parameters that have no twins the names of those."""
-        if not (state.numeric and self._constants):
-            return
         names: dict[Dimension, Dimension] = {
             (PRODUCT, pair): (twin(Old, argument(i)), _times(j)) for pair, (i, j) in self._products
         }
@@ -215,13 +207,27 @@ class StateDomain(Transfer, StateLattice):
                 state.numeric = state.numeric.assign((argument(i), _times(j)), form)
             state.drop_scratch()
 
-    def _record(self, kept: list[State], states: list[State], point: st.Point) -> None:
-        for state in states:
-            is_small = len(state.store) <= MAX_CELLS or self.seen.detailed
-            kept.append(state.copy() if is_small else self._excerpt(state, point))
+    def _passed(
+        self, point: st.Invoke | st.Leave, slots: Sequence[Slot], values: Sequence[Expression], state: State
+    ) -> list[State]:
+        """The cases in which the slots hold the arguments of a call, or its result."""
+        if not self.level.shapes:
+            for position, value in enumerate(values):
+                state.store[slots[position]] = self.value(point.index, value, state)
+            return [state]
+        cases, results = self.focused(loads_of(point), state), []
+        for case in cases:
+            states = [case]
+            for slot, value in zip(slots, values, strict=True):
+                room = MAX_CASES // (len(cases) * max(1, len(states)))
+                states = [new for old in states for new in self.assign(point.index, (slot, ()), value, old, room)]
+            results += states
+        return results
 
     def _excerpt(self, state: State, point: st.Point) -> State:
-        """A copy without the variables that the point does not show."""
+        """A copy to record. Of a large state, that leaves out the variables that the point does not show."""
+        if len(state.store) <= MAX_CELLS or self.seen.detailed:
+            return state.copy()
         needed = point.shown | self.code.live.reads[point.index]
         store = {
             slot: state.store[slot] for slot in (*self.code.slots_in(needed), *state.origins) if slot in state.store
@@ -240,7 +246,8 @@ class StateDomain(Transfer, StateLattice):
             dead = [slot for slot in dead if slot not in integers]
         if target in state.store and target not in dead:
             dead.append(target)
-        state.remove(dead)
+        if dead:
+            state.remove(dead)
 
     def _call(self, call: st.Invoke, callee: Value, state: State, merge: Merge[State]) -> list[State]:
         passed, target = arguments(len(call.arguments)), call.target.slot
@@ -255,10 +262,12 @@ class StateDomain(Transfer, StateLattice):
                 state.write((slot, ()), value.with_numbers(numbers.ANY))
         if state.numeric and len(callee.functions) == 1 and not any(each.loads for each in call.arguments):
             self._pass_products(call, min(callee.functions), state)
-        overwritten = location_of(place, state) if (place := self.code.overwritten_by(call)) else None
+        place = self.code.overwritten_by(call) if state.origins else None
+        overwritten = place and location_of(place, state)
         exposed = self.escapes.exposed(state) if self.escapes and self.seen.recording else None
         self._drop_dead(state, self.code.live.after[call.index], target)
-        self._uncap(state)
+        if self.code.has_arrays:
+            self._uncap(state)
         for convention, names in targets.items():
             waiting = state.copy() if len(targets) > 1 else state
             caller = frames.split(waiting, len(passed), convention, self.budget.precision, overwritten)

@@ -16,7 +16,6 @@ from analyses.values.domains.state import LARGEST_COEFFICIENT, State
 from analyses.values.domains.value import (
     BROKEN,
     EMPTY_RECORD,
-    NO_POINTERS,
     NOTHING,
     NULL,
     TooComplex,
@@ -128,6 +127,8 @@ def shifted_variable(expr: Expression) -> tuple[Location, int] | None:
     """`x` and `c`, if it is `x + c`. `x` may also be the length of a variable."""
     if isinstance(expr, Variable):
         return None if expr.path else ((expr.slot, ()), 0)
+    if not expr.reads:
+        return None
     if isinstance(expr, ex.Length) and isinstance(expr.array, Variable):
         return None if expr.array.path else ((expr.array.slot, (LENGTH,)), 0)
     if isinstance(expr, Operation) and expr.symbol in "+-" and isinstance(expr.right, ex.Constant):
@@ -214,7 +215,7 @@ def _outcomes(symbol: str, left: Value, right: Value, are_equal: bool) -> tuple[
 
 def _operands(symbol: str, left: Value, right: Value) -> Operands:
     if left.numbers and right.numbers:
-        if symbol in ("==", "!=") and not (_is_integer(left) or _is_integer(right)):
+        if symbol in ("==", "!=") and not (left.is_plain or right.is_plain):
             return left, right
         operands = arithmetic.assume(symbol, left.numbers, right.numbers)
         return operands and (integer(operands[0]), integer(operands[1]))
@@ -225,10 +226,6 @@ def _operands(symbol: str, left: Value, right: Value) -> Operands:
     else:
         narrowed = _without(left, right), _without(right, left)
     return None if NOTHING in narrowed else narrowed
-
-
-def _is_integer(value: Value) -> bool:
-    return not (value.unknown or value.functions or value.fields) and value.pointers == NO_POINTERS
 
 
 def _without(value: Value, other: Value) -> Value:

@@ -33,6 +33,7 @@ from analyses.values.domains.slots import (
 from analyses.values.domains.value import NOTHING, Value, at_path, map_pointers, with_path
 
 LARGEST_COEFFICIENT = 1 << 80
+_blank = object.__new__
 
 
 class SharedHeap(Protocol):
@@ -74,7 +75,10 @@ class State:
         self.shared = shared
 
     def copy(self) -> State:
-        return State(self.store.copy(), self.origins.copy(), self.numeric, self.differences, self.trace, self.shared)
+        other = _blank(State)  # Nothing is done more often, and this takes a third less than the constructor.
+        other.store, other.origins, other.numeric = self.store.copy(), self.origins.copy(), self.numeric
+        other.differences, other.trace, other.shared = self.differences, self.trace, self.shared
+        return other
 
     def content(self, cell: AbstractCell) -> Value:
         return self.shared.content(cell) if self.shared and isinstance(cell, SharedCell) else self.store[cell]
@@ -165,8 +169,6 @@ class State:
 
     def remove(self, slots: Collection[Slot]) -> None:
         """Drops variables or cells."""
-        if not slots:
-            return
         for slot in slots:
             del self.store[slot]
             if self.origins and isinstance(slot, AbstractCell):

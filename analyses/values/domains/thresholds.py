@@ -72,9 +72,13 @@ def _mentions(expr: Expression, slot: Slot) -> bool:
     )
 
 
+def _moves(expr: Expression, moving: Collection[Slot]) -> bool:
+    return any(isinstance(part, Variable) and part.slot in moving for part in parts(expr))
+
+
 def _bounds(expr: Expression, moving: Collection[Slot], state: State) -> list[int]:
     form = linear_form(expr, state)
-    if not form or len(form.terms) > 1 or any(isinstance(x, Variable) and x.slot in moving for x in parts(expr)):
+    if not form or len(form.terms) > 1 or (expr.reads and _moves(expr, moving)):
         return []
     if not form.terms:
         return [form.constant]

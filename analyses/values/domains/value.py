@@ -71,6 +71,7 @@ class Value:
         "cells",
         "fields",
         "functions",
+        "is_plain",
         "numbers",
         "pointers",
         "uninitialized",
@@ -87,6 +88,8 @@ class Value:
     """It may be anything at all, and is blamed for nothing: it comes from code that has an error."""
     cells: tuple[AbstractCell, ...]
     """Those that it, its fields and its segments point to. One that many may point to is listed twice."""
+    is_plain: bool
+    """Its `numbers` are all there is to it."""
 
     def __new__(
         cls,
@@ -105,6 +108,7 @@ class Value:
         new = super().__new__(cls)
         new.numbers, new.pointers, new.functions, new.fields, new.uninitialized, new.unknown, new.broken = key
         new.cells = _cells_in(pointers, fields) if fields or pointers is not NO_POINTERS else ()
+        new.is_plain = not (functions or fields or uninitialized or unknown or broken) and pointers == NO_POINTERS
         with _values_lock:
             return _values.setdefault(key, new)
 
@@ -116,6 +120,8 @@ class Value:
         return f"Value{self.numbers, sorted(targets), chain, sorted(self.functions), self.fields, flags}"
 
     def with_numbers(self, known: Numbers | None) -> Value:
+        if self.is_plain:
+            return integer(known)
         return Value(known, self.pointers, self.functions, self.fields, self.uninitialized, self.unknown, self.broken)
 
     def with_pointers(self, pointers: Pointers) -> Value:
@@ -196,6 +202,9 @@ def widen(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
 
 
 def _combined(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
+    known = _widen_numbers(a.numbers, b.numbers, thresholds) if a.numbers and b.numbers else a.numbers or b.numbers
+    if a.is_plain and b.is_plain:
+        return integer(known)
     ours, theirs = a.pointers, b.pointers
     if ours != theirs:
         segment = _widen_segments(a, b, thresholds) if ours.segment or theirs.segment else None
@@ -205,9 +214,9 @@ def _combined(a: Value, b: Value, thresholds: Collection[int] | None) -> Value:
     if fields != b.fields:
         fields = tuple([(name, widen(x, y, thresholds)) for name, x, y in _paired_fields(a, b)])
     return Value(
-        _widen_numbers(a.numbers, b.numbers, thresholds) if a.numbers and b.numbers else a.numbers or b.numbers,
+        known,
         ours,
-        a.functions | b.functions if b.functions else a.functions,
+        a.functions | b.functions,
         fields,
         a.uninitialized or b.uninitialized,
         a.unknown or b.unknown,

@@ -99,8 +99,10 @@ class BlockIterator(ABC, Generic[S]):
         return self._few(states, live)
 
     def spend(self, states: list[S], operations: int = 1) -> None:
-        weight = self.domain.weight
-        self.budget.spend(operations * (weight(states[0]) if len(states) == 1 else sum(map(weight, states))))
+        weight = 0
+        for state in states:
+            weight += self.domain.weight(state)
+        self.budget.spend(operations * weight)
 
     def set_recording(self, recording: bool) -> None:
         self.recording = recording

@@ -162,7 +162,7 @@ class FunctionIterator(BlockIterator[S]):
                 return skipping + self._leaving(loop, returning)
 
     def _test(self, loop: Loop, states: list[S], only: bool | None = None) -> tuple[list[S], list[S]]:
-        states = self.run(loop.head, states)
+        states = self.run(loop.head, states) if loop.head else states
         if self.recording and states:
             self.domain.reach(loop.test, states)
         return self.test(loop.test, states, only)
