@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import assert_never, cast
 
-from analyses.syntax.frozen import frozen
 from analyses.text import Span
 
 ARITHMETIC = frozenset({"+", "-", "*", "/", "%"})
@@ -22,7 +22,7 @@ EXTENSION_OPERATORS = frozenset({"<", "<=", ">=", "%"})
 KEYWORDS = frozenset({"alloc", "else", "error", "if", "input", "null", "output", "return", "var", "while"})
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Node:
     start: int
     end: int
@@ -32,41 +32,41 @@ class Node:
         return Span(self.start, self.end)
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Name(Node):
     """A variable or a function, where it is used or declared."""
 
     name: str
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class FieldName(Node):
     name: str
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Number(Node):
     """A literal, with its minus sign if it has one."""
 
     value: int
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Boolean(Node):
     value: bool
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Input(Node):
     pass
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Null(Node):
     pass
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Unary(Node):
     """`-E`, `!E` or `not E`."""
 
@@ -74,7 +74,7 @@ class Unary(Node):
     operand: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Binary(Node):
     operator: str
     left: Expr
@@ -82,55 +82,55 @@ class Binary(Node):
     operator_start: int
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Deref(Node):
     pointer: Expr
     index: Expr | None = None
     """Only for the book's analyses, to which `a[i]` is `*a`."""
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class AddressOf(Node):
     target: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Alloc(Node):
     value: Expr
     length: Expr | None = None
     """Only for the book's analyses, to which `[n of v]` is `alloc v`."""
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Call(Node):
     callee: Expr
     arguments: tuple[Expr, ...]
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Record(Node):
     fields: tuple[tuple[FieldName, Expr], ...]
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class FieldAccess(Node):
     record: Expr
     field: FieldName
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Ternary(Node):
     condition: Expr
     then: Expr
     otherwise: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class ArrayLiteral(Node):
     elements: tuple[Expr, ...]
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class ArrayOf(Node):
     """`[length of value]`."""
 
@@ -138,20 +138,20 @@ class ArrayOf(Node):
     value: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Length(Node):
     """`#array`."""
 
     array: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Index(Node):
     array: Expr
     index: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class BrokenExpr(Node):
     """Text that did not parse, or is missing: an unknown, valid value. `names` are the names in it."""
 
@@ -166,7 +166,7 @@ SipExpr = Boolean | Ternary | ArrayExpr
 Expr = TipExpr | SipExpr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Assign(Node):
     """The parser takes any expression as `target`; name resolution reports one that is no place."""
 
@@ -174,61 +174,61 @@ class Assign(Node):
     value: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Output(Node):
     value: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Error(Node):
     value: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Assert(Node):
     condition: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class If(Node):
     condition: Expr
     then: Stmt
     otherwise: Stmt | None
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class While(Node):
     condition: Expr
     body: Stmt
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Block(Node):
     statements: tuple[Stmt, ...]
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Discard(Node):
     """An expression used as a statement, such as `f(x);`. It comes with a syntax error."""
 
     value: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Return(Node):
     """The last statement of a function. One among the other statements comes with a syntax error."""
 
     value: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class BrokenStmt(Node):
     """A statement that did not parse. It may have read and written any of `names`."""
 
     names: tuple[Name, ...] = ()
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Increment(Node):
     """`L++;` or `L--;`."""
 
@@ -236,7 +236,7 @@ class Increment(Node):
     operator: str
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class ForEach(Node):
     """`for (target : array) body`."""
 
@@ -245,7 +245,7 @@ class ForEach(Node):
     body: Stmt
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class ForRange(Node):
     """`for (target : low .. high by step) body`."""
 
@@ -268,12 +268,12 @@ WithTarget = Assign | AddressOf | Increment | ForLoop
 """Its `target` is a place."""
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class VarDeclaration(Node):
     names: tuple[Name, ...]
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Function(Node):
     name: Name
     parameters: tuple[Name, ...]
@@ -291,7 +291,7 @@ class Function(Node):
     """The parameter list did not parse, so the number of parameters is a guess."""
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Forall(Node):
     """`forall (variable : low .. high) body`. Only a contract has one, where an expression may stand."""
 
@@ -301,7 +301,7 @@ class Forall(Node):
     body: Expr
 
 
-@frozen
+@dataclass(frozen=True, slots=True, eq=False)
 class Contract(Node):
     """A `//@` comment. In it, `old` and `length` are unary operators, and `&&`, `||` and `==>` binary ones."""
 
@@ -319,12 +319,12 @@ _AnyNode = Expr | Stmt | FieldName | VarDeclaration | Function | Forall | Contra
 def children(node: Node) -> tuple[Node, ...]:
     """The nodes directly below `node`, in source order but for a misplaced `var`."""
     match node := cast(_AnyNode, node):
-        case Assign():
-            return node.target, node.value
-        case Binary():
-            return node.left, node.right
         case Name() | Number():
             return ()
+        case Binary():
+            return node.left, node.right
+        case Assign():
+            return node.target, node.value
         case Call():
             return node.callee, *node.arguments
         case Block():
@@ -411,7 +411,7 @@ def walk(root: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        if type(node) is not Name and type(node) is not Number:  # Most nodes are.
+        if type(node) is not Name:  # Half of all nodes are.
             pending += children(node)[::-1]
 
 
