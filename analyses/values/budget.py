@@ -145,15 +145,19 @@ class Allowance:
 
     def __init__(self, statements: int) -> None:
         self.spent = 0
-        self._statements, self._fixed = statements, PRECISE.steps or 0
+        self._fixed = PRECISE.steps or 0
+        self._whole = max(3 * self._fixed // 2, _SLICES * STEPS_PER_STATEMENT * statements - 3 * self._fixed)
 
     @property
     def share(self) -> int | None:
         """Of the next region."""
-        left = (
-            max(3 * self._fixed // 2, _SLICES * STEPS_PER_STATEMENT * self._statements - 3 * self._fixed) - self.spent
-        )
+        left = self._whole - self.spent
         return min(MAX_CASES, ceil(self._fixed / left)) if left > 0 else None
+
+    @property
+    def is_low(self) -> bool:
+        """Whether less than half of it is left."""
+        return 2 * self.spent > self._whole
 
     def charge(self, steps: int | None) -> None:
         """For a region that took `steps`, or else all that it had, with its reserves for exact runs and to finish."""

@@ -8,7 +8,8 @@ from itertools import combinations_with_replacement
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import Comparison, Constant, Expression, Load, Operation, Slot, Variable
-from analyses.values.liveness import Liveness
+from analyses.values.faintness import faint_variables
+from analyses.values.liveness import Liveness, slots_in
 from analyses.values.precision import FEW
 from analyses.values.premises import Premise, premises
 
@@ -112,11 +113,7 @@ class Code:
         return bool(slot and isinstance(divisor, Constant) and self.quotients[slot, abs(divisor.value)] > 1)
 
     def slots_in(self, bits: int) -> list[Slot]:
-        found = []
-        while bits:
-            found.append(self.body.slots[(position := bits.bit_length() - 1)])
-            bits ^= 1 << position
-        return found
+        return slots_in(self.body, bits)
 
     @cached_property
     def fills(self) -> set[int]:
@@ -158,64 +155,7 @@ class Code:
 
     @cached_property
     def faint(self) -> set[Slot]:
-        """The variables that are not strongly live anywhere: no test, check, call, cell or caller depends on them.
-
-        Most of what a function with arrays tests and stores is their data. There a comparison counts only if it is the
-        linear guard of an `error`, or one of its variables counts already; and what an element gets, only if one that
-        is read counts.
-        """
-        points, integers = self.body.points, self.body.integers
-        definitions = [each for each in points if isinstance(each, st.Definition)]
-        borrowed = [each.target.slot for each in definitions if not isinstance(each, st.Allocate)]
-        owners = self.assigned.difference(self.body.parameters, borrowed)
-        guards = {
-            x.guard[0] for x in points if x.guard and isinstance(x, st.Check) and isinstance(x.obligation, st.Unreached)
-        }
-        arrays = {each.target.slot for each in definitions if isinstance(each, st.AllocateArray)}
-        used = Liveness(self.body, with_output=False).after if self.has_arrays else None
-        idle = {each.index for each in definitions if used and not used[each.index] & each.target.reads}
-        needed = stored = 0
-        sources: defaultdict[Slot, int] = defaultdict(int)
-        for point, reads in zip(points, self.live.reads, strict=True):
-            match point:
-                case st.Move() if point.index in idle:
-                    pass
-                case st.Move():
-                    sources[point.target.slot] |= reads
-                case st.Store(target=Load(pointer=Variable() as owner)) if owner.slot in owners:
-                    sources[owner.slot] |= reads
-                case st.Store(target=Load(pointer=ex.ElementAddress())):
-                    stored |= point.value.reads
-                case st.ReadElement():
-                    pass
-                case st.Invoke() if self.has_arrays and all(
-                    x in integers or (isinstance(x, ex.Temporary) and x not in arrays) for x in self.slots_in(reads)
-                ):
-                    sources[point.target.slot] |= reads
-                case st.Test() if self.has_arrays and (point.index not in guards or _has_product(point.condition)):
-                    for part in [x for x in _atoms(point.condition) if not _compares_data(x)]:
-                        for slot in self.slots_in(part.reads):
-                            sources[slot] |= part.reads
-                case st.Print() | st.Skip() | st.Check(obligation=st.Readable() | st.Assignable() | st.Followable()):
-                    pass
-                case _ if not (isinstance(point, st.Leave) and self.name == "main"):
-                    needed |= reads
-        numbers = sum([bit for slot, bit in self.bits.items() if slot in integers])
-        for read in [each for each in definitions if isinstance(each, st.ReadElement)]:
-            # Temporaries serve many ends, so the first use says what the element is for.
-            use = next((x for x in points[read.index + 1 :] if self.live.reads[x.index] & read.target.reads), read)
-            is_row = any(
-                isinstance(x, ex.ElementAddress) and x.array == read.target for x in ex.parts(*st.operands(use))
-            )
-            is_data = isinstance(use, st.Print) or (
-                isinstance(use, st.Move) and (use.index in idle or use.target.slot not in integers)
-            )
-            sources[read.target.slot] |= stored & ~numbers if is_row or is_data else stored
-        pending = self.slots_in(needed)
-        for slot in pending:
-            pending += self.slots_in(sources[slot] & ~needed)
-            needed |= sources[slot]
-        return set(self.body.slots).difference(pending)
+        return faint_variables(self.body, self.live, self.assigned, self.has_arrays)
 
     @cached_property
     def faint_bits(self) -> int:
@@ -300,6 +240,15 @@ class Code:
         pairs = sorted({*self.products[:FEW], *combinations_with_replacement(sizes[:FEW], 2)})
         return {(x, y): (at[x], at[y]) for x, y in pairs if x in at and y in at}
 
+    @cached_property
+    def is_nonlinear(self) -> bool:
+        """Whether it multiplies two variables, or compares one with a quotient or a remainder of two."""
+        tests = [x for x in self.comparisons if x.symbol in ("==", "!=") and x.left.reads and x.right.reads]
+        sides = [side for each in tests for side in (each.left, each.right) if isinstance(side, Operation)]
+        return any(side.symbol in "/%" and side.right.reads for side in sides) or any(
+            each.symbol == "*" and _varies(each.left) and _varies(each.right) for each in self._operations
+        )
+
     @property
     def is_formula(self) -> bool:
         """It only combines its arguments, as `row * width + column` does, and leaves their bounds to its caller."""
@@ -361,22 +310,11 @@ def _sure_stores(block: list[st.Instruction]) -> dict[int, list[int]]:
     return found
 
 
-def _has_product(expression: Expression) -> bool:
-    return any(
-        isinstance(x, Operation) and x.symbol == "*" and x.left.reads and x.right.reads for x in ex.parts(expression)
-    )
-
-
-def _compares_data(atom: Expression) -> bool:
-    """It is not linear, or equates two sums. Neither bounds an index."""
-    is_equation = isinstance(atom, Comparison) and atom.symbol in ("==", "!=")
-    return _has_product(atom) or (is_equation and atom.reads.bit_count() > 3)
-
-
-def _atoms(condition: Expression) -> list[Expression]:
-    """Its innermost comparisons, or else itself."""
-    comparisons = [part for part in ex.parts(condition) if isinstance(part, Comparison)]
-    return [x for x in comparisons if not any(isinstance(y, Comparison) for y in ex.parts(x)[1:])] or [condition]
+def _varies(factor: Expression) -> bool:
+    """A product of truth values is a conjunction."""
+    if isinstance(factor, Operation):
+        return _varies(factor.left) or _varies(factor.right)
+    return bool(factor.reads) and not isinstance(factor, Comparison)
 
 
 def _is_flag(move: st.Move) -> bool:

@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterable
 
 from analyses.semantics.program import Program
 from analyses.semantics.types.checker import Types
-from analyses.values.algebra.theorems import refined
 from analyses.values.bodies import Bodies
 from analyses.values.budget import Allowance
 from analyses.values.calls import graph
 from analyses.values.calls.cache import Cache, Solution
 from analyses.values.calls.context_graph import ContextGraph, GraphUpdater
-from analyses.values.calls.contexts import Key, Version
+from analyses.values.calls.contexts import Key, Region, Version
 from analyses.values.calls.inspection import Inspection
 from analyses.values.calls.refinement import Refiner
 from analyses.values.domains.entries import entry_of
@@ -26,7 +25,7 @@ class Engine:
         """Tests may force one level of precision. Where that runs out of steps, the cheap one takes over."""
         self._forced = forced
         self._bodies = Bodies()
-        self._cache = Cache(refined)
+        self._cache = Cache(_refined)
         self._statements = 0
         self._used: frozenset[str] = frozenset()
         self._reached, self._unreached, self._previewed = GraphUpdater(), GraphUpdater(), GraphUpdater()
@@ -46,7 +45,8 @@ class Engine:
             self._previewed.update(rough)
             solved = Solved(program, self._bodies.maps, self._previewed.graph, ContextGraph(), ())
             preview(Values(solved, types, None, self._used))
-        refiner = Refiner(self._cache, None if self._forced else Allowance(self._statements))
+        allowance = Allowance(self._statements)
+        refiner = Refiner(self._cache, None if self._forced else allowance)
         roots = self._solve(refiner, main, ANY_NUMBER)
         self._changed |= self._reached.update(roots)
         reached, version = self._reached.graph, self._cache.version
@@ -55,7 +55,7 @@ class Engine:
         self._cache.sweep([solution.key for solution in roots + others])
         solved = Solved(program, self._bodies.maps, reached, self._unreached.graph, self._changed)
         self._changed = set()
-        return Values(solved, types, Inspection(version, reached, self._forced), self._used)
+        return Values(solved, types, Inspection(version, reached, self._forced, allowance.is_low), self._used)
 
     def _solve(self, refiner: Refiner, functions: Iterable[str], argument: Value) -> list[Solution]:
         solutions, tangled = [], 0
@@ -81,6 +81,14 @@ class Engine:
             self._used = _named_from_main(program)
         replanned = [name for name in {*new, *changed} if new.get(name) != old.plans.get(name)]
         self._cache.update(Version(codes, plans), changed, replanned)
+
+
+def _refined(region: Region, share: int, watch: Watch) -> Region:
+    if region.has_failed or not any(context.code.is_nonlinear for context in region.contexts):
+        return region
+    from analyses.values.algebra.theorems import refined  # Few programs need it, so the server starts without.
+
+    return refined(region, share, watch)
 
 
 def _named_from_main(program: Program) -> frozenset[str]:

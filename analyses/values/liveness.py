@@ -1,7 +1,7 @@
 """Live variables. Dead ones are dropped where states meet, and an assignment to one is a dead store."""
 
 from analyses.semantics.core import statements as st
-from analyses.semantics.core.expressions import Address
+from analyses.semantics.core.expressions import Address, Slot
 
 
 class Liveness:
@@ -50,3 +50,11 @@ class Liveness:
 
     def _before_round(self, loop: st.Loop, live: int) -> int:
         return self._before_block(loop.head, live | self._before_block(loop.body, live) | self.reads[loop.test.index])
+
+
+def slots_in(body: st.Body, bits: int) -> list[Slot]:
+    found = []
+    while bits:
+        found.append(body.slots[(position := bits.bit_length() - 1)])
+        bits ^= 1 << position
+    return found

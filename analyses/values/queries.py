@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
 
 from analyses.lattices.bounds import Bounds
 from analyses.semantics.core.expressions import Expression
@@ -13,7 +14,6 @@ from analyses.semantics.types.links import links_of
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
 from analyses.text import Span
-from analyses.values.algebra.equations import Equations
 from analyses.values.calls.contexts import Context
 from analyses.values.calls.inspection import Inspection
 from analyses.values.domains import numbers, overflow
@@ -31,6 +31,9 @@ from analyses.values.relations import Relations
 from analyses.values.solved import Solved
 from analyses.values.terms import DEREFERENCE, Relation, Term, term_of
 from analyses.watch import Watch
+
+if TYPE_CHECKING:
+    from analyses.values.algebra.equations import Equations
 
 __all__ = [
     "ANY",
@@ -257,7 +260,10 @@ class Values:
 
     def _equations(self, unit: Unit) -> Equations:
         if unit.name not in self._algebra:
-            self._algebra[unit.name] = Equations(self._inspected(unit), self.solved)
+            from analyses.values.algebra.equations import Equations  # The server starts without it.
+
+            is_brief = bool(self._inspection and self._inspection.is_brief)
+            self._algebra[unit.name] = Equations(self._inspected(unit), self.solved, is_brief)
         return self._algebra[unit.name]
 
     def _views(self, unit: Unit) -> list[Sequence[Context]]:

@@ -66,6 +66,7 @@ def test_a_command_imports_only_what_it_needs():
     assert "analyses.snapshot" in imported
     assert not imported & {"pygls", "lsprotocol", "multiprocessing", "z3", "analyses.framework", "tip_lsp.cli.show"}
     assert not imported & {"analyses.semantics.interpreter", "analyses.checks.faults", "analyses.checks.contracts"}
+    assert "analyses.values.algebra" not in imported
 
 
 def test_output_is_utf_8_on_a_console_that_is_not():

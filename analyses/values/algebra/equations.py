@@ -11,7 +11,7 @@ from analyses.values.algebra.formulas import Atom, Effort
 from analyses.values.algebra.polynomials import Polynomial, rank
 from analyses.values.algebra.premises import Premises, parameters
 from analyses.values.algebra.prover import Prover
-from analyses.values.algebra.theorems import STEPS, is_nonlinear
+from analyses.values.algebra.theorems import STEPS
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.contexts import Context
 from analyses.values.code import Code
@@ -24,7 +24,7 @@ from analyses.watch import Watch, current_watch
 class Equations:
     """Of one function, if it adds up a variable, or if it, a caller or a function below it has a product."""
 
-    def __init__(self, view: Sequence[Context], solved: Solved) -> None:
+    def __init__(self, view: Sequence[Context], solved: Solved, is_brief: bool) -> None:
         self._prover: Prover | None = None
         if len({each.code for each in view}) != 1:
             return  # The instances of a `poly` function need not agree on their points.
@@ -32,11 +32,11 @@ class Equations:
             return  # What was too much for the polyhedra is too much for algebra.
         self._code, self._source, premises = view[0].code, solved.source(view[0]), Premises(view)
         callers = {x.code for each in solved.contexts(self._code.function) for x, _ in solved.calls_to(each)}
-        has_product = any(map(is_nonlinear, {*callers, *premises.codes.values()}))
+        has_product = any(code.is_nonlinear for code in {*callers, *premises.codes.values()})
         seeks_series = len(solved.program.functions) <= MANY_FUNCTIONS and not self._code.has_arrays
         if not premises.has_failed and (has_product or (seeks_series and _adds_up(self._code))):
             with suppress(OutOfSteps):
-                is_brief = self._code.has_arrays or not has_product
+                is_brief |= self._code.has_arrays or not has_product
                 effort = Effort(STEPS // FEW ** (1 + is_brief), current_watch.get() or Watch())
                 self._prover = Prover(premises, self._code, effort, all_variables=True)
 

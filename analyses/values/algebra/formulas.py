@@ -303,7 +303,7 @@ def _is_infeasible(rows: Iterable[Polynomial], effort: Effort) -> bool:
             return False
         kept.sort(key=lambda each: len(each[1].terms))
         _, chosen = min([(above[monomial] * below[monomial], monomial) for monomial in above.keys() & below.keys()])
-        tightest, lower, upper = {}, [], []
+        tightest, lower, upper = {}, list[Polynomial](), list[Polynomial]()
         for key, row in kept[:_MOST_ROWS]:
             if chosen in row.terms:
                 (lower if row.terms[chosen] > 0 else upper).append(row)

@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.values.algebra.formulas import Effort
 from analyses.values.algebra.premises import Outcome, Premises
 from analyses.values.algebra.prover import Prover
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.contexts import Context, Region
-from analyses.values.code import Code
 from analyses.values.precision import FEW
 from analyses.watch import Watch
 
@@ -20,30 +18,9 @@ _STEPS_PER_ENGINE_STEP = 20
 _OF_OPERATIONS = ("division-by-zero", "index-out-of-bounds", "negative-length", "null-dereference")
 
 
-def is_nonlinear(code: Code) -> bool:
-    """Whether it multiplies two variables, or compares one with a quotient or a remainder of two."""
-    for part in ex.parts(*[operand for point in code.body.points for operand in st.operands(point)]):
-        if isinstance(part, ex.Operation) and part.symbol == "*" and _varies(part.left) and _varies(part.right):
-            return True
-        if isinstance(part, ex.Comparison) and part.symbol in ("==", "!=") and part.left.reads and part.right.reads:
-            sides = [side for side in (part.left, part.right) if isinstance(side, ex.Operation)]
-            if any(side.symbol in "/%" and side.right.reads for side in sides):
-                return True
-    return False
-
-
-def _varies(factor: ex.Expression) -> bool:
-    """A product of truth values is a conjunction."""
-    if isinstance(factor, ex.Operation):
-        return _varies(factor.left) or _varies(factor.right)
-    return bool(factor.reads) and not isinstance(factor, ex.Comparison)
-
-
 def refined(region: Region, share: int, watch: Watch) -> Region:
     """Without the alarms and the branches that algebra rules out. The contexts are changed in place."""
     codes = {context.code for context in region.contexts}
-    if region.has_failed or not any(map(is_nonlinear, codes)):
-        return region
     root = region.contexts[0]
     # What a user asserts may rest on any identity. A divisor or an index rests on a simple one, or on none;
     # and beside arrays, most of what is asserted is about elements, of which algebra knows nothing.

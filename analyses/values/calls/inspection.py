@@ -25,10 +25,12 @@ from analyses.watch import Watch, current_watch
 
 
 class Inspection:
-    def __init__(self, version: Version, reached: ContextGraph, forced: Precision | None) -> None:
+    def __init__(self, version: Version, reached: ContextGraph, forced: Precision | None, is_brief: bool) -> None:
         self.version, self._reached = version, reached
         self.is_hasty = len(version.codes) > FEW * MANY_FUNCTIONS
         """In a large file, a hover is quick rather than thorough."""
+        self.is_brief = is_brief
+        """The diagnostics took so many steps that a hover gets few."""
         self._level = forced or PRECISE.coarsenings[self.is_hasty]
         self._views: dict[str, list[Context]] = {}
 
@@ -73,7 +75,7 @@ class Inspection:
             distinct = {converted(each.entry, self._level) for each in known if each.code is code}
             entries.add([entry.state for entry in sorted(distinct, key=order)])
             starts += [(code, CallState(state)) for state in entries.states.values()]
-        view, share = [], MAX_CASES if self.is_hasty else FEW * len(starts)
+        view, share = [], MAX_CASES if self.is_hasty or self.is_brief else FEW * len(starts)
         precise = [each for each in known if each.seen.level.polyhedra]
         if len(precise) == len(known) and 2 * sum([each.steps for each in known]) > (PRECISE.steps or 0):
             return precise  # With a fraction of the steps that the diagnostics took, it would only see less.

@@ -263,7 +263,7 @@ class StateDomain(Transfer, StateLattice):
         if state.numeric and len(callee.functions) == 1 and not any(each.loads for each in call.arguments):
             self._pass_products(call, min(callee.functions), state)
         place = self.code.overwritten_by(call) if state.origins else None
-        overwritten = place and location_of(place, state)
+        overwritten = location_of(place, state) if place else None
         exposed = self.escapes.exposed(state) if self.escapes and self.seen.recording else None
         self._drop_dead(state, self.code.live.after[call.index], target)
         if self.code.has_arrays:

@@ -10,7 +10,7 @@ from analyses.values.domains.heap.arrays import WHOLE, give_up_prefix, has_prefi
 from analyses.values.domains.heap.segments import dissolve, mismatched, segments_in
 from analyses.values.domains.linear import Constraint, Dimension, Linear, number
 from analyses.values.domains.numeric import NumericDomain, top
-from analyses.values.domains.slots import ELEMENT, AbstractCell, SummaryCell, UniqueCell
+from analyses.values.domains.slots import ELEMENT, SummaryCell, UniqueCell
 from analyses.values.domains.state import State, has_empty_segment, tracked_numbers
 
 
@@ -98,7 +98,7 @@ def _without_mismatches(state: State, other: State) -> State:
     return state
 
 
-def _lone_prefixes(state: State, other: State) -> list[AbstractCell]:
+def _lone_prefixes(state: State, other: State) -> list[UniqueCell]:
     filling = [cell for cell in state.origins if has_prefix(state, cell) and isinstance(cell, UniqueCell)]
     return filling and [cell for cell in filling if cell in other.origins and not has_prefix(other, cell)]
 

@@ -13,6 +13,7 @@ from analyses.values.domains.heap.arrays import close_prefix, has_prefix
 from analyses.values.domains.heap.folding import fold_segments
 from analyses.values.domains.heap.graph import reachable
 from analyses.values.domains.heap.segments import dissolve, segments_in, sole_cell
+from analyses.values.domains.linear import Dimension
 from analyses.values.domains.slots import (
     ELEMENT,
     AbstractCell,
@@ -142,7 +143,11 @@ def rename(state: State, names: Renaming) -> None:
             content, known = join(store[cell], content), origins[cell] | known
         store[cell], origins[cell] = content, known
     if numeric := state.numeric:
-        held = numeric.dimensions()
-        if moves := {(x, path): (names[x], path) for x, path in held if x in names and isinstance(x, AbstractCell)}:
+        moves: dict[Dimension, Dimension] = {
+            (x, path): (names[x], path)
+            for x, path in numeric.dimensions()
+            if x in names and isinstance(x, AbstractCell)
+        }
+        if moves:
             lost = [old for old, new in moves.items() if isinstance(new[0], SummaryCell)]
             state.numeric = numeric.forget(lost).rename(moves)
