@@ -21,7 +21,7 @@ from types import ModuleType
 from typing import Any
 
 from analyses.textbook.plugins import load_plugin
-from analyses.textbook.verify import Check, Report, checks
+from analyses.textbook.verify import CheckResult, FileVerdict, checks
 from analyses.watch import Watch
 
 HAS_PROCESSES = sys.platform != "emscripten"
@@ -37,12 +37,12 @@ _POLL_SECONDS = 0.05
 
 def verify_apart(
     path: str, source: bytes, plugins: Mapping[str, bytes], watch: Watch, seconds: float = SECONDS, **options: Any
-) -> Report:
+) -> FileVerdict:
     """As `verify`, with its `options`. The `plugins` are loaded first, for `against` to name."""
     if not HAS_PROCESSES:
         with _changes_undone():
             found = list(import_module(__name__).all_checks(path, source, plugins, options))
-        return Report(path, [Check(*each) for each in found])
+        return FileVerdict(path, [CheckResult(*each) for each in found])
     command = [sys.executable, *["-I"] * sys.flags.isolated, "-c", _START, *sys.path]
     with TemporaryFile() as request, TemporaryFile() as answer:  # A pipe may outlive the process, in its children.
         pickle.dump((seconds, path, source, plugins, options), request)
@@ -58,18 +58,22 @@ def verify_apart(
             process.wait()
         answer.seek(0)
         text = answer.read().decode(errors="replace")
-    found = [Check(*json.loads(line)) for line in text.splitlines() if line.startswith('["') and line.endswith("]")]
+    found = [
+        CheckResult(*json.loads(line)) for line in text.splitlines() if line.startswith('["') and line.endswith("]")
+    ]
     if not text.rstrip().endswith("null"):
         if "Timeout (" in text:
             message = f"This code did not finish in {seconds:g} seconds. Does it wait, or loop for ever?"
         else:
             message = f"This code ended Python, with status {process.returncode}. Did it crash, or use up the memory?"
         place = re.search(rf'File "{re.escape(path.encode("ascii", "backslashreplace").decode())}", line (\d+)', text)
-        found.append(Check("", "fault", "failed", message, path, int(place[1]) if place else 1))
-    return Report(path, found)
+        found.append(CheckResult("", "fault", "failed", message, path, int(place[1]) if place else 1))
+    return FileVerdict(path, found)
 
 
-def all_checks(path: str, source: bytes, plugins: Mapping[str, bytes], options: Mapping[str, Any]) -> Iterator[Check]:
+def all_checks(
+    path: str, source: bytes, plugins: Mapping[str, bytes], options: Mapping[str, Any]
+) -> Iterator[CheckResult]:
     try:
         for plugin in plugins.items():
             with chdir("."):
@@ -77,7 +81,7 @@ def all_checks(path: str, source: bytes, plugins: Mapping[str, bytes], options: 
         yield from checks(path, source, **options)
     except Exception as error:
         message = f"The tests broke off with {error!r}. Does the file change Python's own modules, or tip-lsp's?"
-        yield Check("", "fault", "failed", message, path, 1)
+        yield CheckResult("", "fault", "failed", message, path, 1)
 
 
 def serve() -> None:

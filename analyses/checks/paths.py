@@ -13,7 +13,7 @@ from typing import NamedTuple
 from analyses.checks.bad_values import ANY_VALUE, COMPARE, DANGLING, UNSET, ZERO, BadValue, deciding, giving, is_test
 from analyses.checks.evidence import Evidence
 from analyses.checks.visits import Visit, truth_for
-from analyses.checks.wording import Step, shown_at
+from analyses.checks.wording import PathStep, shown_at
 from analyses.findings import Note
 from analyses.syntax import tree
 from analyses.syntax.tree import Node
@@ -107,7 +107,7 @@ class PathFinder:
             path = [note for note in reversed(guards) if note] + path
             if not (way := next(self._callers(at), None)):
                 break
-            path.insert(0, way[0].note(way[1], Step.CALLED.told(f"`{at.resolved.name}`")))
+            path.insert(0, way[0].note(way[1], PathStep.CALLED.told(f"`{at.resolved.name}`")))
             at, node = way
         return path
 
@@ -136,7 +136,7 @@ class PathFinder:
                         self._evidence.resolved(callee).tree.result,
                     )
                     if (path := self._source(inside, result.value, bad)) is not None:
-                        told = Step.RETURNED.told(f"`{inside.resolved.name}`", inside.what(result.value, bad.noun))
+                        told = PathStep.RETURNED.told(f"`{inside.resolved.name}`", inside.what(result.value, bad.noun))
                         return [*path, inside.note(shown_at(result, result.value), told)]
                 return None
             case tree.AddressOf() if bad is DANGLING:
@@ -224,13 +224,16 @@ class PathFinder:
         name = holder.variable or (own[0] if own and not holder.field else None)
         position = next((index for index, each in enumerate(function.tree.parameters) if each.name == name), None)
         if name and position is None:
-            return [at.note(function.variables[name], Step.DECLARED.told(f"`{name}`"))] if bad is UNSET else None
+            return [at.note(function.variables[name], PathStep.DECLARED.told(f"`{name}`"))] if bad is UNSET else None
         for caller, call in self._callers(at):
             if position is None:
-                path, message = self._inside_caller(caller, call, holder, bad), Step.CALLED.told(f"`{function.name}`")
+                path, message = (
+                    self._inside_caller(caller, call, holder, bad),
+                    PathStep.CALLED.told(f"`{function.name}`"),
+                )
             else:
                 path = self._source(caller, call.arguments[position], bad)
-                message = Step.PASSED.told(f"`{name}`", caller.what(call.arguments[position], bad.noun))
+                message = PathStep.PASSED.told(f"`{name}`", caller.what(call.arguments[position], bad.noun))
             if path is not None:
                 is_news = position is not None or at.caller is None
                 return [*path, caller.note(call, message)] if is_news else path
@@ -298,7 +301,7 @@ class PathFinder:
                 if crossing.source is not None or crossing.passage is None or crossing.may_overwrite:
                     return crossing
             case tree.Alloc() if not holder.field and self._evidence.allocates(at.context, node, holder.places):
-                if (path := self._made(at, node.value, node, Step.ALLOCATED, "", bad)) is not None:
+                if (path := self._made(at, node.value, node, PathStep.ALLOCATED, "", bad)) is not None:
                     return _Crossing(path)
             case tree.Alloc() if holder.places and not self._evidence.allocates(at.context, node, holder.places):
                 inner = (
@@ -308,7 +311,7 @@ class PathFinder:
             case tree.Record():
                 for name, value in node.fields:
                     is_held = name.name == holder.field
-                    if is_held and (path := self._made(at, value, value, Step.PUT_IN_FIELD, f"`{name.name}`", bad)):
+                    if is_held and (path := self._made(at, value, value, PathStep.PUT_IN_FIELD, f"`{name.name}`", bad)):
                         return _Crossing(path)
         return self._cross_all(at, tree.children(node), holder, bad)
 
@@ -330,13 +333,13 @@ class PathFinder:
         is_elsewhere = holder.places and holder.places.isdisjoint(target.places)
         if not holder.variable and (target.variable or is_elsewhere or target.field != holder.field):
             return None
-        if path := self._made(at, node.value, node, Step.ASSIGNED, at.quote(node.target, "This place"), bad):
+        if path := self._made(at, node.value, node, PathStep.ASSIGNED, at.quote(node.target, "This place"), bad):
             return _Crossing(path)
         is_certain = holder.variable or (len(target.places) == 1 and min(target.places).variable)
         return _Crossing(may_overwrite=True) if is_certain and holder.places <= target.places else None
 
     def _made(
-        self, at: Visit, value: tree.Expr, node: Node, step: Step, name: str, bad: BadValue
+        self, at: Visit, value: tree.Expr, node: Node, step: PathStep, name: str, bad: BadValue
     ) -> Explanation | None:
         path = self._source(at, value, bad)
         return (
@@ -356,7 +359,7 @@ class PathFinder:
                 if crossing.source is not None or crossing.passage is not None:
                     break
         if crossing.passage:
-            called = at.note(call, Step.CALLED.told(at.quote(call.callee, "The function")))
+            called = at.note(call, PathStep.CALLED.told(at.quote(call.callee, "The function")))
             return crossing._replace(passage=[called, *crossing.passage])
         return crossing
 

@@ -20,7 +20,7 @@ Guard = tuple[tree.If | tree.While, bool]
 """A statement, and the truth value that its condition never has."""
 
 
-class Proof(NamedTuple):
+class GuardProof(NamedTuple):
     fact: str
     overflow: Note | None = None
     """An operation behind the fact whose result the other TIP tools might wrap around."""
@@ -31,7 +31,7 @@ class ProofFinder:
         self._contexts, self._evidence = contexts, evidence
         self._unit = evidence.values.program.functions[contexts[0].code.function]
 
-    def prove(self, guard: Guard, is_check: bool) -> Proof:
+    def prove(self, guard: Guard, is_check: bool) -> GuardProof:
         """Relations are tried only for a condition that guards a check; intervals are tried for all."""
         test, truth = guard
         relations = self._evidence.values.refutation(self._unit, test, truth) if is_check else []
@@ -43,14 +43,14 @@ class ProofFinder:
         else:
             fact = self._from_values(test.condition)
         if not is_check:
-            return Proof(fact)
+            return GuardProof(fact)
         if not fact:
             condition = quoted(self._unit.resolved, test.condition, "its condition")
             fact = f"{condition} is {'false' if truth else 'true'} on each path that gets here"
         # That two sums are equal also holds where integers wrap around.
         is_equation = isinstance(test.condition, tree.Binary) and test.condition.operator == ("!=" if truth else "==")
         needs_order = not (is_equation and relations and all(relation.symbol == "==" for relation in relations))
-        return Proof(fact, self._overflow(test) if needs_order else None)
+        return GuardProof(fact, self._overflow(test) if needs_order else None)
 
     def _fact(self, node: Node) -> Fact | None:
         return self._evidence.values.roughly_at(self._unit, node)

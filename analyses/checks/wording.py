@@ -45,7 +45,7 @@ def quoted(resolved: Resolved, node: Node, otherwise: str) -> str:
     return f"`{text}`" if fits else otherwise
 
 
-class Step(Enum):
+class PathStep(Enum):
     """A step of a path to a fault, abstract or real. Its `value` takes a `name` and what it is, in words."""
 
     DECLARED = "{name} is declared here, with no value."

@@ -42,7 +42,7 @@ def about(
     return [("lattice", lattice), ("order", order), ("height", height), ("direction", direction), ("kind", kind)]
 
 
-class Point(NamedTuple):
+class StatesAround(NamedTuple):
     """The states around a node, in program order whichever way the analysis runs, joined over contexts."""
 
     before: State
@@ -149,12 +149,12 @@ class Result:
     nodes: list[NodeInfo] = field(default_factory=list)
     """In source order, each function from its entry to its exit."""
     edges: list[FlowEdge] = field(default_factory=list)
-    points: dict[int, Point] = field(default_factory=dict)
+    points: dict[int, StatesAround] = field(default_factory=dict)
     """The answer of a flow-sensitive analysis, by node."""
     backward: bool = False
-    observed: dict[int, Point] = field(default_factory=dict)
+    observed: dict[int, StatesAround] = field(default_factory=dict)
     """With the option `collecting`: the abstraction of the states that real runs reach."""
-    over_paths: dict[int, Point] = field(default_factory=dict)
+    over_paths: dict[int, StatesAround] = field(default_factory=dict)
     """With the option `over_paths`: the join over all paths, or over those that were followed."""
     admits: Callable[[int, str, int], bool] | None = None
     """On request, for an analysis of values: whether the state before a node allows a variable to be an integer."""

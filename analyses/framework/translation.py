@@ -50,7 +50,7 @@ def translate(program: Program) -> Translation:
     originals: dict[Node, Node] = {}
     for start, resolved in program.units:
         if resolved not in _KNOWN:
-            _KNOWN[resolved] = _Translator(resolved).function()
+            _KNOWN[resolved] = _ToPlainTip(resolved).function()
         plain, *found, copied = _KNOWN[resolved]
         originals |= copied
         units[resolved] = Unit(start, plain or resolved)
@@ -60,7 +60,7 @@ def translate(program: Program) -> Translation:
     return Translation(Program(program.pieces, list(units.values()), functions), translated, left, originals)
 
 
-class _Translator:
+class _ToPlainTip:
     def __init__(self, resolved: Resolved) -> None:
         self._resolved, self._text = resolved, resolved.parsed.text
         self._variables = dict(resolved.variables)

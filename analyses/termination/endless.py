@@ -14,7 +14,7 @@ from analyses.syntax.tree import Node
 from analyses.termination.runs import FIRST_ROUNDS, Execution, Picture, Runner
 from analyses.termination.syntactic import Suspect
 from analyses.values.domains.slots import argument
-from analyses.values.probes import Moment, Probes
+from analyses.values.probes import Probes, RunState
 
 _RUN_OVERHEAD = 30
 _LONG = 12
@@ -117,12 +117,12 @@ class Search:
                 self._failed.append((picture, fixed))
         return None
 
-    def _moment(self, picture: Picture, suspect: Suspect) -> Moment:
+    def _moment(self, picture: Picture, suspect: Suspect) -> RunState:
         variables, cells = picture.variables, [(self._origin(site), datum) for site, datum in picture.cells]
         if suspect.loop is None:
             values = [variables[slot] for slot in suspect.slots.values()]
             variables = {argument(position): value for position, value in enumerate(values)}
-        return Moment(variables, cells)
+        return RunState(variables, cells)
 
     def _origin(self, site: Site) -> st.Origin:
         body, sites = self._probes.code(site.unit.name).body, self._probes.source(site.unit.name).sites

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from analyses.framework.results import Point, Remark, State, Table, about, show_state
+from analyses.framework.results import Remark, State, StatesAround, Table, about, show_state
 from analyses.framework.runs import MAX_STEPS, Run, chosen_inputs
 from analyses.framework.shapes.values import ValueAnalysis
 from analyses.framework.solving.dataflow import Solution
@@ -55,7 +55,7 @@ def run(task: Task) -> None:
         return task.paid(listed + [f"… {len(found) - MAX_STATES:,} more"] * (len(found) > MAX_STATES))
 
     _make_runs(task, collect)
-    task.result.points = {task.ids[node]: Point(states(node, False), states(node, True)) for node in task.nodes}
+    task.result.points = {task.ids[node]: StatesAround(states(node, False), states(node, True)) for node in task.nodes}
     task.note("`?` is a variable that has no value yet. The book gives it all integers.")
     task.result.about = about("P(ConcreteStates)", "⊆", "infinite", kind="the states of some runs")
     if task.options.traces:
@@ -111,7 +111,7 @@ def set_beside(task: Task, solution: Solution[Any]) -> None:
     for node in (node for node in task.nodes if node.kind is not Kind.CALL):
         analysis, number = analysis_of(node), task.ids[node]
         before, after = (analysis.show_state(alpha[node, s]) if (node, s) in alpha else None for s in (False, True))
-        task.result.observed[number] = Point(before, after)
+        task.result.observed[number] = StatesAround(before, after)
         verdict = "no run got here"
         if after is not None:
             verdict = _verdict(analysis, alpha[node, True], solution.after.get(node, analysis.states.bottom))

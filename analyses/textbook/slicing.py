@@ -13,7 +13,7 @@ from typing import ClassVar, cast
 from analyses.framework.memory import Place, loads, names_read
 from analyses.framework.operations import AbstractCell, variable_cell
 from analyses.framework.options import Refusal
-from analyses.framework.results import Point, Table
+from analyses.framework.results import StatesAround, Table
 from analyses.framework.shapes.distributive import ZERO
 from analyses.framework.solving.ifds import solve_ifds
 from analyses.framework.subject import is_written, position
@@ -244,7 +244,9 @@ def run(task: Task) -> None:
     members = [node for node in task.nodes if node in reasons and is_written(task.subject, node.span.start)]
     lines = sorted({line for node in members for line in lines_of(task, node)})
     result.solution, result.data["solution"] = {"lines": [*map(str, lines)]}, {"lines": lines}
-    result.points = {task.ids[node]: Point(reasons.get(node, "·"), reasons.get(node, "·")) for node in task.nodes}
+    result.points = {
+        task.ids[node]: StatesAround(reasons.get(node, "·"), reasons.get(node, "·")) for node in task.nodes
+    }
     rows = [(str(task.line(node)), node.text, reasons[node]) for node in members]
     result.tables.append(Table("slice", "The slice", ("line", "", "it"), rows, [node.span for node in members]))
     result.data["slice"] = [{"line": int(line), "text": text, "reason": reason} for line, text, reason in rows]

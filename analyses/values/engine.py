@@ -7,7 +7,7 @@ from analyses.semantics.types.checker import Types
 from analyses.values.bodies import Bodies
 from analyses.values.budget import Allowance
 from analyses.values.calls import graph
-from analyses.values.calls.cache import Cache, Solution
+from analyses.values.calls.cache import Cache, SolvedCall
 from analyses.values.calls.context_graph import ContextGraph, GraphUpdater
 from analyses.values.calls.contexts import Key, Region, Version
 from analyses.values.calls.inspection import Inspection
@@ -57,7 +57,7 @@ class Engine:
         self._changed = set()
         return Values(solved, types, Inspection(version, reached, self._forced, allowance.is_low), self._used)
 
-    def _solve(self, refiner: Refiner, functions: Iterable[str], argument: Value) -> list[Solution]:
+    def _solve(self, refiner: Refiner, functions: Iterable[str], argument: Value) -> list[SolvedCall]:
         solutions, tangled = [], 0
         for name in functions:
             count, plan = len(self._bodies.codes[name].body.parameters), self._cache.version.plans[name]

@@ -52,7 +52,7 @@ class Transitions:
     """They cover the start of every round, the last one too."""
 
 
-class Moment(NamedTuple):
+class RunState(NamedTuple):
     """What matters of a real run at a loop's test, or at the start of a call."""
 
     variables: Mapping[Slot, Datum]
@@ -178,7 +178,7 @@ class Probes:
         return found
 
     @_or_none
-    def never_ends(self, function: str, index: int | None, moment: Moment, fixed: int | None, share: int) -> bool:
+    def never_ends(self, function: str, index: int | None, moment: RunState, fixed: int | None, share: int) -> bool:
         """Whether no run from `moment` leaves the loop at `index`, or else the call, or faults: a recurrent set.
 
         Each `input` yields the `fixed` number. With None, none may be reached.

@@ -33,7 +33,7 @@ from analyses.values.terms import DEREFERENCE, Relation, Term, term_of
 from analyses.watch import Watch
 
 if TYPE_CHECKING:
-    from analyses.values.algebra.equations import Equations
+    from analyses.values.algebra.equations import PolynomialFacts
 
 __all__ = [
     "ANY",
@@ -74,7 +74,7 @@ class Values:
         self._joined: dict[Node, Value | None] = {}
         self._rows: dict[Node, list[ContextFact]] = {}
         self._related: dict[Node, list[Relation]] = {}
-        self._algebra: dict[str, Equations] = {}
+        self._algebra: dict[str, PolynomialFacts] = {}
         self._mentions: dict[str, dict[Node, list[Node]]] = {}
 
     def knows(self, unit: Unit) -> bool:
@@ -258,12 +258,12 @@ class Values:
             return self._inspection.view(unit.name, self.solved.contexts(unit.name))
         return []
 
-    def _equations(self, unit: Unit) -> Equations:
+    def _equations(self, unit: Unit) -> PolynomialFacts:
         if unit.name not in self._algebra:
-            from analyses.values.algebra.equations import Equations  # The server starts without it.
+            from analyses.values.algebra.equations import PolynomialFacts  # The server starts without it.
 
             is_brief = bool(self._inspection and self._inspection.is_brief)
-            self._algebra[unit.name] = Equations(self._inspected(unit), self.solved, is_brief)
+            self._algebra[unit.name] = PolynomialFacts(self._inspected(unit), self.solved, is_brief)
         return self._algebra[unit.name]
 
     def _views(self, unit: Unit) -> list[Sequence[Context]]:

@@ -24,14 +24,14 @@ class Term(NamedTuple):
         return f"{self.measure}({text})" if self.measure.isalpha() else self.measure + text
 
 
-class Product(NamedTuple):
+class TermProduct(NamedTuple):
     factors: tuple[Term, ...]
 
     def __str__(self) -> str:
         return "*".join(map(str, self.factors))
 
 
-Sum = tuple[tuple[Term | Product, int], ...]
+Sum = tuple[tuple[Term | TermProduct, int], ...]
 """With positive factors."""
 
 

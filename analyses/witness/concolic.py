@@ -15,7 +15,7 @@ from analyses.witness.local_search import Changes, LocalSearch
 from analyses.witness.mutation import Mutator, extrapolate
 from analyses.witness.paths import Alternative, Paths
 from analyses.witness.shrinking import size
-from analyses.witness.tracing import Branch, Trace, Tracer, relevant
+from analyses.witness.tracing import Branch, RunTrace, Tracer, relevant
 
 if TYPE_CHECKING:
     from analyses.witness.smt import Solver
@@ -44,7 +44,7 @@ class Explorer:
         self._mutator = Mutator(seed_numbers)
         self._counts = Counts()
         self._taken: set[Branch] = set()
-        self._closest: dict[Branch, tuple[int, Trace]] = {}
+        self._closest: dict[Branch, tuple[int, RunTrace]] = {}
         """For each branch not taken, the least distance to it, and the run that came so close."""
         self._novel: list[list[int]] = []
         """Inputs that were the first to take some branch."""
@@ -97,7 +97,7 @@ class Explorer:
         if changes := changes or (search.near_miss if alternative.branch not in self._taken else None):
             self._run_changed(alternative.trace, changes)
 
-    def _local_search(self, trace: Trace, position: int) -> LocalSearch:
+    def _local_search(self, trace: RunTrace, position: int) -> LocalSearch:
         self._steps += budgets.RUN_OVERHEAD + position
         hints = self._mutator.random.sample(self._seed_numbers, min(len(self._seed_numbers), _HINTS_PER_GUESS))
         return LocalSearch(relevant(trace.decisions[: position + 1]), trace.inputs, sorted(hints, key=abs))
@@ -126,7 +126,7 @@ class Explorer:
         else:
             self._run(self._mutator.mutate(random.choice(self._novel) if self._novel and roll < 0.8 else [], 1))
 
-    def _run_changed(self, trace: Trace, changes: Changes) -> None:
+    def _run_changed(self, trace: RunTrace, changes: Changes) -> None:
         self._run([changes.get(position, number) for position, number in enumerate(trace.inputs)])
 
     def _run_zeros(self) -> None:
@@ -143,7 +143,7 @@ class Explorer:
         self._long_steps += max(0, outcome.steps - short)
         self._record(outcome, trace)
 
-    def _record(self, outcome: Outcome, trace: Trace) -> None:
+    def _record(self, outcome: Outcome, trace: RunTrace) -> None:
         self._steps += budgets.RUN_OVERHEAD + outcome.steps + _DECISION_STEPS * len(trace.decisions)
         if _ended(outcome):
             self._quickest = min(outcome.steps, self._quickest or outcome.steps)
@@ -156,7 +156,7 @@ class Explorer:
                 self._last_success = self._steps
         self.paths.add(trace, self._learn(outcome, trace), self._taken)
 
-    def _learn(self, outcome: Outcome, trace: Trace) -> bool:
+    def _learn(self, outcome: Outcome, trace: RunTrace) -> bool:
         """Whether the run took a new branch, or came closer to one than any before it."""
         new = [branch for branch in trace.distances if branch not in self._taken]
         self._taken.update(new)

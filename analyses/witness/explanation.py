@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from analyses.checks.wording import Step, decided, numbered, quoted, shown_at
+from analyses.checks.wording import PathStep, decided, numbered, quoted, shown_at
 from analyses.findings import Note
 from analyses.semantics.interpreter.display import show_value
 from analyses.semantics.interpreter.machine import Machine
@@ -15,7 +15,7 @@ from analyses.syntax.contracts import free_names
 from analyses.syntax.tree import Node
 from analyses.watch import Watch
 from analyses.witness import budgets
-from analyses.witness.provenance import Event, Kind, Provenance
+from analyses.witness.provenance import Event, EventKind, Provenance
 
 _MOST_COMPUTATIONS = 3
 """How far a path goes on through arithmetic, where the value is no longer the same one."""
@@ -47,9 +47,9 @@ def events_of_run(snapshot: Snapshot, inputs: Sequence[int], watch: Watch) -> tu
     data, guard = _data_flow(run, outcome, fault), run.guard(frame, fault)
     chosen = {event for event in data if _is_worth_a_step(run, event, outcome.fault)}
     array = run.last(frame, fault.array)[1] if isinstance(fault, tree.Index) else None
-    chosen.update(islice((x for x in array.chain() if x.kind is Kind.MADE_ARRAY), 1) if array else ())
+    chosen.update(islice((x for x in array.chain() if x.kind is EventKind.MADE_ARRAY), 1) if array else ())
     for use in data:
-        chosen.update(_skips(run, use) if use.kind is Kind.USED else ())
+        chosen.update(_skips(run, use) if use.kind is EventKind.USED else ())
     calls = [call for each in outcome.frames[-_CALLS_SHOWN:] if (call := run.call(each))]
     chosen.update(call for call in calls if not any(_is_same_call(call, event) for event in chosen))
     guards = [guard, *[event.guard for event in chosen]]
@@ -70,7 +70,7 @@ def _data_flow(run: Provenance, outcome: Outcome, fault: Node) -> list[Event]:
         case _ if outcome.fault == "uninitialized-read":
             cell = _unwritten_cell(run, frame, fault)
             last = Event(
-                Kind.USED, run.time + 1, frame, fault, None, run.origin(cell) if cell else None, None, cell=cell
+                EventKind.USED, run.time + 1, frame, fault, None, run.origin(cell) if cell else None, None, cell=cell
             )
         case _ if outcome.fault == "contract-failure":
             last = _last_input_to(outcome, run)
@@ -90,7 +90,7 @@ def _data_flow(run: Provenance, outcome: Outcome, fault: Node) -> list[Event]:
     events: list[Event] = []
     computations = 0
     for event in last.chain() if last else ():
-        computations += event.kind is Kind.COMPUTED and not isinstance(
+        computations += event.kind is EventKind.COMPUTED and not isinstance(
             run.parent(event.node), tree.Binary | tree.If | tree.While
         )
         if computations > _MOST_COMPUTATIONS or len(events) > _LONGEST_CHAIN:
@@ -123,11 +123,11 @@ def _unwritten_cell(run: Provenance, frame: Frame, fault: Node) -> Cell | None:
 
 def _is_worth_a_step(run: Provenance, event: Event, fault: str) -> bool:
     """A computation is told by the statement around it, unless it is where a divisor becomes 0."""
-    if event.kind is Kind.COMPUTED:
+    if event.kind is EventKind.COMPUTED:
         return fault == "division-by-zero" and event.value == 0 and bool(event.operands)
-    if event.kind is Kind.READ:
+    if event.kind is EventKind.READ:
         return not isinstance(run.parent(event.node), tree.Assign)
-    return event.kind is not Kind.USED
+    return event.kind is not EventKind.USED
 
 
 def _skips(run: Provenance, use: Event) -> Iterator[Event]:
@@ -161,12 +161,16 @@ def _may_assign(node: Node, frame: Frame, cell: Cell) -> bool:
 
 
 def _is_same_call(call: Event, event: Event) -> bool:
-    return event.kind is Kind.PASSED and (event.frame, event.node) == (call.frame, call.node) and event.time > call.time
+    return (
+        event.kind is EventKind.PASSED
+        and (event.frame, event.node) == (call.frame, call.node)
+        and event.time > call.time
+    )
 
 
 def _without_repeats(events: list[Event]) -> list[Event]:
     """Of the rounds of a loop or a recursion that do the same, the last stands for all."""
-    last = {(event.kind, event.node, event.kind is Kind.DECIDED and bool(event.value)): event for event in events}
+    last = {(event.kind, event.node, event.kind is EventKind.DECIDED and bool(event.value)): event for event in events}
     return sorted(last.values(), key=lambda event: event.time)
 
 
@@ -178,21 +182,21 @@ class _Wording:
         event, node, name = self._event, self._event.node, self._event.name
         value = self._value(event.value)
         match event.kind:
-            case Kind.READ_AS_ARGUMENT:
+            case EventKind.READ_AS_ARGUMENT:
                 return f"`{name}` is read from the input: {value}."
-            case Kind.READ:
+            case EventKind.READ:
                 return f"The input is {value}."
-            case Kind.ADDRESS_TAKEN:
+            case EventKind.ADDRESS_TAKEN:
                 return f"{self._quote(node, 'This')} is the address of a variable that ends with its call."
-            case Kind.MADE_ARRAY:
+            case EventKind.MADE_ARRAY:
                 return f"This array has length {value}."
-            case Kind.COMPUTED:
+            case EventKind.COMPUTED:
                 return f"{self._quote(node, 'This')} is {value}{self._operands()}."
-            case Kind.ASSIGNED if isinstance(node, Writer):
+            case EventKind.ASSIGNED if isinstance(node, Writer):
                 source = " from the input" if isinstance(tree.children(node)[-1], tree.Input) else ""
-                return Step.ASSIGNED.told(self._quote(node.target, "This place"), value + source)
-            case kind if kind.name in Step.__members__:
-                return Step[kind.name].told(f"`{name}`", value)
+                return PathStep.ASSIGNED.told(self._quote(node.target, "This place"), value + source)
+            case kind if kind.name in PathStep.__members__:
+                return PathStep[kind.name].told(f"`{name}`", value)
         is_loop = any(isinstance(each, tree.While) and each.condition is node for each in tree.walk(self._unit.tree))
         skipped = (
             (", so the loop ends" if is_loop else f", so the code that assigns `{name}` is skipped") if name else ""

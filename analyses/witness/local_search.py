@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from analyses.semantics.core.expressions import OPERATORS
 from analyses.syntax.tree import COMPARISONS
 from analyses.witness import budgets
-from analyses.witness.tracing import INPUT, Decision, Term, positions
+from analyses.witness.tracing import INPUT, Decision, SymbolicNumber, positions
 
 _MENDS = 2
 _MAX_PARTS = 24
@@ -60,7 +60,7 @@ class LocalSearch:
                 return mended
         return None
 
-    def _moves(self, term: Term, changes: Changes, free: list[int]) -> Iterator[tuple[int, int]]:
+    def _moves(self, term: SymbolicNumber, changes: Changes, free: list[int]) -> Iterator[tuple[int, int]]:
         """The likeliest first. A repair tries only the likeliest, or one bad first move would use up the budget."""
         for comparison in _comparisons(term):
             for position in (position for position in free if comparison.sources >> position & 1):
@@ -72,7 +72,7 @@ class LocalSearch:
             for hint in self._hints:
                 yield from ((position, hint) for position in free)
 
-    def _roots(self, term: Term, changes: Changes, position: int) -> Iterator[int]:
+    def _roots(self, term: SymbolicNumber, changes: Changes, position: int) -> Iterator[int]:
         """The secant method on the distance between the two sides. It is exact at once where that is linear."""
         previous = self._inputs[position]
         previous_gap = self._gap(term, changes)
@@ -95,7 +95,7 @@ class LocalSearch:
             if not gap:
                 return
 
-    def _gap(self, term: Term, changes: Changes) -> int | None:
+    def _gap(self, term: SymbolicNumber, changes: Changes) -> int | None:
         moved, known = sum(1 << position for position in changes), dict[int, int]()
         self._spend(1)
         try:
@@ -117,7 +117,7 @@ class LocalSearch:
         return None
 
     def _evaluate(self, number: int, changes: Changes, moved: int, known: dict[int, int]) -> int:
-        if not isinstance(number, Term) or not number.sources & moved:
+        if not isinstance(number, SymbolicNumber) or not number.sources & moved:
             return number
         self._spend(1)
         if number.symbol == INPUT:
@@ -152,7 +152,7 @@ def _conjuncts(decision: Decision) -> list[Decision]:
     return parts
 
 
-def _comparisons(term: Term) -> list[Term]:
+def _comparisons(term: SymbolicNumber) -> list[SymbolicNumber]:
     """The parts of a condition that have a slope."""
     parts, pending = [], [term]
     for part in pending:
@@ -162,6 +162,8 @@ def _comparisons(term: Term) -> list[Term]:
     return parts
 
 
-def _truth_operands(term: Term) -> list[Term]:
+def _truth_operands(term: SymbolicNumber) -> list[SymbolicNumber]:
     """The operands that depend on the input, if the term only combines truth values."""
-    return [operand for operand in (term.left, term.right) if isinstance(operand, Term)] if term.logical else []
+    return (
+        [operand for operand in (term.left, term.right) if isinstance(operand, SymbolicNumber)] if term.logical else []
+    )

@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
-from analyses.witness.tracing import Branch, Trace
+from analyses.witness.tracing import Branch, RunTrace
 
 
 class _Fork:
@@ -25,7 +25,7 @@ class _Fork:
 class Alternative(NamedTuple):
     """The other branch of one decision of a run."""
 
-    trace: Trace
+    trace: RunTrace
     position: int
     fork: _Fork
 
@@ -56,7 +56,7 @@ class Paths:
         """Whether every input makes a run end as one of those added has ended. Add one first."""
         return self._exact and not self._unsettled
 
-    def add(self, trace: Trace, promising: bool, taken: Container[Branch]) -> None:
+    def add(self, trace: RunTrace, promising: bool, taken: Container[Branch]) -> None:
         """The alternatives of a `promising` run come before all others, first those into a branch not yet `taken`."""
         self._exact &= trace.exact
         fork = self._root

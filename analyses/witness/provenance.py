@@ -16,7 +16,7 @@ from analyses.syntax.tree import Node
 _DECISIONS_KEPT = 20_000
 
 
-class Kind(Enum):
+class EventKind(Enum):
     DECLARED = auto()
     READ_AS_ARGUMENT = auto()
     READ = auto()
@@ -35,7 +35,7 @@ class Kind(Enum):
 
 @dataclass(slots=True, eq=False)
 class Event:
-    kind: Kind
+    kind: EventKind
     time: int
     frame: Frame
     node: Node
@@ -108,7 +108,9 @@ class Provenance(Observer):
         self._map(frame.unit)
         function, caller = frame.unit.tree, self._stack[-1] if self._stack else None
         called = (
-            self._event(Kind.CALLED, caller, frame.call, None, None, frame.unit.name) if caller and frame.call else None
+            self._event(EventKind.CALLED, caller, frame.call, None, None, frame.unit.name)
+            if caller and frame.call
+            else None
         )
         self._calls[frame] = _Call(called)
         self._stack.append(frame)
@@ -116,12 +118,12 @@ class Provenance(Observer):
             zip(frame.unit.resolved.variables.items(), frame.cells, strict=True)
         ):
             if index >= len(function.parameters):
-                self._memory[cell] = self._event(Kind.DECLARED, frame, declaration, None, None, name)
+                self._memory[cell] = self._event(EventKind.DECLARED, frame, declaration, None, None, name)
             elif caller and frame.call:
                 value, history = self._calls[caller].values[frame.call.arguments[index]]
-                self._memory[cell] = self._extended(history, Kind.PASSED, caller, frame.call, value, name)
+                self._memory[cell] = self._extended(history, EventKind.PASSED, caller, frame.call, value, name)
             else:
-                self._memory[cell] = self._event(Kind.READ_AS_ARGUMENT, frame, declaration, cell.value, None, name)
+                self._memory[cell] = self._event(EventKind.READ_AS_ARGUMENT, frame, declaration, cell.value, None, name)
 
     def read(self, frame: Frame, node: tree.Expr, place: Pointer) -> None:
         assert place.cell
@@ -129,7 +131,7 @@ class Provenance(Observer):
         for name in place.fields:
             history = history.get(name) if isinstance(history, dict) else None
         if isinstance(history, Event):
-            history = self._event(Kind.USED, frame, node, history.value, history)
+            history = self._event(EventKind.USED, frame, node, history.value, history)
             history.cell = place.cell
         self._loaded = history
 
@@ -138,19 +140,21 @@ class Provenance(Observer):
         history = self._history(frame, node, value)
         call.values[node] = value, history
         if isinstance(parent, tree.If | tree.While | tree.Assert):
-            decision = self._event(Kind.DECIDED, frame, node, value, history if isinstance(history, Event) else None)
+            decision = self._event(
+                EventKind.DECIDED, frame, node, value, history if isinstance(history, Event) else None
+            )
             decision.operands = self._operands(frame, node)
             call.decisions[parent] = decision
             self.decisions.append(decision)
         elif isinstance(parent, tree.Return):
-            self._result = self._extended(history, Kind.RETURNED, frame, parent, value, frame.unit.name)
+            self._result = self._extended(history, EventKind.RETURNED, frame, parent, value, frame.unit.name)
             self._calls.pop(self._returning, None)
             self._returning = self._stack.pop()
 
     def stored(self, frame: Frame, node: Writer, place: Pointer, value: Value) -> None:
         assert place.cell
         source = self._calls[frame].values[node.value][1] if isinstance(node, tree.Assign) else None
-        history = self._extended(source, Kind.ASSIGNED, frame, node, value, "")
+        history = self._extended(source, EventKind.ASSIGNED, frame, node, value, "")
         self._memory[place.cell] = _with_field(self._memory.get(place.cell), place.fields, history)
 
     def _history(self, frame: Frame, node: tree.Expr, value: Value) -> History:
@@ -165,13 +169,13 @@ class Provenance(Observer):
             case tree.Call():
                 return self._result
             case tree.Input():
-                return self._event(Kind.READ, frame, node, value, None)
+                return self._event(EventKind.READ, frame, node, value, None)
             case tree.AddressOf():
-                return self._event(Kind.ADDRESS_TAKEN, frame, node, value, None)
+                return self._event(EventKind.ADDRESS_TAKEN, frame, node, value, None)
             case tree.Record():
                 return {
                     name.name: self._extended(
-                        values[inner][1], Kind.PUT_IN_FIELD, frame, inner, values[inner][0], name.name
+                        values[inner][1], EventKind.PUT_IN_FIELD, frame, inner, values[inner][0], name.name
                     )
                     for name, inner in node.fields
                 }
@@ -179,7 +183,7 @@ class Provenance(Observer):
                 content, history = values[node.value]
                 is_record = isinstance(history, dict)
                 self._memory[value.cell] = (
-                    history if is_record else self._extended(history, Kind.ALLOCATED, frame, node, content, "")
+                    history if is_record else self._extended(history, EventKind.ALLOCATED, frame, node, content, "")
                 )
             case tree.Ternary():
                 return values[node.then if values[node.condition][0] else node.otherwise][1]
@@ -188,14 +192,14 @@ class Provenance(Observer):
             case tree.ArrayOf() | tree.ArrayLiteral() if isinstance(value, Array):
                 length = values[node.length][1] if isinstance(node, tree.ArrayOf) else None
                 return self._event(
-                    Kind.MADE_ARRAY, frame, node, value.length, length if isinstance(length, Event) else None
+                    EventKind.MADE_ARRAY, frame, node, value.length, length if isinstance(length, Event) else None
                 )
             case tree.Binary() | tree.Unary():
                 sources = [history for each in tree.children(node) if isinstance(history := values[each][1], Event)]
                 # A product is 0 because of the factor that is. Otherwise the newest operand is the one that changed.
                 zeros = [each for each in sources if each.value == 0] if node.operator == "*" else []
                 newest = max(zeros or sources, key=lambda each: (each.previous or each).time, default=None)
-                event = self._event(Kind.COMPUTED, frame, node, value, newest)
+                event = self._event(EventKind.COMPUTED, frame, node, value, newest)
                 event.operands = self._operands(frame, node)
                 return event
         return None
@@ -205,12 +209,14 @@ class Provenance(Observer):
         parts = tree.children(node) if isinstance(node, tree.Binary | tree.Unary) else ()
         return tuple([(each, values[each][0]) for each in parts if not isinstance(each, tree.Number | tree.Null)])
 
-    def _extended(self, history: History, kind: Kind, frame: Frame, node: Node, value: Value, name: str) -> History:
+    def _extended(
+        self, history: History, kind: EventKind, frame: Frame, node: Node, value: Value, name: str
+    ) -> History:
         """A record that is copied keeps the steps of its fields."""
         return history if isinstance(history, dict) else self._event(kind, frame, node, value, history, name)
 
     def _event(
-        self, kind: Kind, frame: Frame, node: Node, value: Value | None, previous: Event | None, name: str = ""
+        self, kind: EventKind, frame: Frame, node: Node, value: Value | None, previous: Event | None, name: str = ""
     ) -> Event:
         self.time += 1
         return Event(kind, self.time, frame, node, value, previous, self.guard(frame, node), name)

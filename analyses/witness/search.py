@@ -28,7 +28,7 @@ _NUMBERS_IN_SUMMARY = 12
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class SearchOutcome:
     summary: str
     inputs: tuple[int, ...] | None = None
     """A run on exactly these has stopped with the fault."""
@@ -51,16 +51,16 @@ class Verdict:
         return replace(diagnostic, notes=self.path or tuple(kept))
 
 
-_NONE_FOUND = Verdict("No failing input was found")
+_NONE_FOUND = SearchOutcome("No failing input was found")
 
-_verdicts: WeakKeyDictionary[Snapshot, Mapping[Fault, Verdict]] = WeakKeyDictionary()
+_verdicts: WeakKeyDictionary[Snapshot, Mapping[Fault, SearchOutcome]] = WeakKeyDictionary()
 
 
-def find_witness(snapshot: Snapshot, diagnostic: Diagnostic, watch: Watch) -> Verdict:
+def find_witness(snapshot: Snapshot, diagnostic: Diagnostic, watch: Watch) -> SearchOutcome:
     """The first call for a snapshot searches for all of its faults, so no verdict depends on which are asked for."""
     if diagnostic.witness is not None:
         given = f" with {_input_in_words(diagnostic.witness, snapshot)}" if diagnostic.witness else ""
-        return Verdict(f"Never ends{given}", diagnostic.witness)
+        return SearchOutcome(f"Never ends{given}", diagnostic.witness)
     if snapshot not in _verdicts:
         overflows = [(each.code, each.span) for each in snapshot.diagnostics if each.code == OVERFLOW]
         bits = machine_bits(snapshot.dialect, snapshot.is_sip)
@@ -76,14 +76,14 @@ def possible_faults(snapshot: Snapshot) -> list[Fault]:
 
 def search(
     snapshot: Snapshot, faults: list[Fault], watch: Watch, use_solver: bool = True, bits: int | None = None
-) -> dict[Fault, Verdict]:
+) -> dict[Fault, SearchOutcome]:
     program = snapshot.program
     if obstacles(program, snapshot.types):
-        return dict.fromkeys(faults, Verdict("No input was tried, because the file has errors and cannot run"))
+        return dict.fromkeys(faults, SearchOutcome("No input was tried, because the file has errors and cannot run"))
     if "main" not in program.functions:
-        return dict.fromkeys(faults, Verdict("No input was tried, because the file has no main function"))
+        return dict.fromkeys(faults, SearchOutcome("No input was tried, because the file has no main function"))
     used = {name: unit for name, unit in program.functions.items() if name in snapshot.values.used}
-    verdicts = dict.fromkeys(faults, Verdict("No input was tried, because main does not use this function"))
+    verdicts = dict.fromkeys(faults, SearchOutcome("No input was tried, because main does not use this function"))
     wanted = {fault: unit for fault in faults if (unit := program.unit_at(fault[1].start)) and unit.name in used}
     if not wanted:
         return verdicts
@@ -105,7 +105,7 @@ def search(
             inputs = _shrunk(machine, fault, explorer.found[fault], share)
             verdicts[fault] = _replay(snapshot, machine, fault, inputs, watch)
         elif explorer.paths.covered and not is_vacuous:
-            verdicts[fault] = Verdict(_impossibility(explorer), impossible=True)
+            verdicts[fault] = SearchOutcome(_impossibility(explorer), impossible=True)
         else:
             verdicts[fault] = _NONE_FOUND
     return verdicts
@@ -143,7 +143,7 @@ def _shrunk(machine: Machine, fault: Fault, inputs: list[int], steps: int) -> li
     return shrink(inputs, attempt, lambda: steps > 0)
 
 
-def _replay(snapshot: Snapshot, machine: Machine, fault: Fault, inputs: list[int], watch: Watch) -> Verdict:
+def _replay(snapshot: Snapshot, machine: Machine, fault: Fault, inputs: list[int], watch: Watch) -> SearchOutcome:
     """On the plain interpreter, so that no mistake in the search can make a false witness."""
     outcome = machine.run(inputs, budget=Budget(budgets.ONLY_RUN, budgets.DIGITS))
     if (outcome.fault, outcome.span) != fault:
@@ -155,7 +155,7 @@ def _replay(snapshot: Snapshot, machine: Machine, fault: Fault, inputs: list[int
     is_overflow = outcome.fault == OVERFLOW
     summary = f"{'Overflows' if is_overflow else 'Fails'} with {_input_in_words(inputs, snapshot)}"
     path = (Note(outcome.span, outcome.message),) if is_overflow else explain_run(snapshot, inputs, watch)
-    return Verdict(summary, tuple(inputs), variables=variables, path=path, cause=outcome.message)
+    return SearchOutcome(summary, tuple(inputs), variables=variables, path=path, cause=outcome.message)
 
 
 def _input_in_words(inputs: Sequence[int], snapshot: Snapshot) -> str:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from analyses.witness import budgets
 from analyses.witness.local_search import Changes
-from analyses.witness.tracing import INPUT, Decision, Term, positions
+from analyses.witness.tracing import INPUT, Decision, SymbolicNumber, positions
 from analyses.witness.z3_library import import_z3
 
 z3 = import_z3()
@@ -88,7 +88,7 @@ class _Script:
 
     def _name(self, number: int) -> tuple[str, int]:
         """What stands for a number, and its degree as a polynomial."""
-        if not isinstance(number, Term):
+        if not isinstance(number, SymbolicNumber):
             return str(number) if number >= 0 else f"(- {-number})", 0
         if number.symbol == INPUT:
             return f"x{number.left}", 1

@@ -16,7 +16,7 @@ from analyses.witness import budgets
 INPUT = "input"
 
 
-class Term(int):
+class SymbolicNumber(int):
     """A number that depends on the input. To the interpreter it is just its value in this run."""
 
     symbol: str
@@ -30,13 +30,13 @@ class Term(int):
     """Its operands are truth values: comparisons, 0, 1, or such terms in turn."""
 
     @staticmethod
-    def of(value: int, symbol: str, left: int, right: int = 0) -> Term:
-        term = Term(value)
+    def of(value: int, symbol: str, left: int, right: int = 0) -> SymbolicNumber:
+        term = SymbolicNumber(value)
         term.symbol, term.left, term.right = symbol, left, right
         term.sources, term.depth = 1 << left if symbol == INPUT else 0, 0
         term.logical = symbol != INPUT
         for operand in (left, right):
-            if not isinstance(operand, Term):
+            if not isinstance(operand, SymbolicNumber):
                 term.logical &= operand in (0, 1)
             else:
                 term.logical &= operand.logical or operand.symbol in COMPARISONS
@@ -58,11 +58,11 @@ class Branch(NamedTuple):
 
 class Decision(NamedTuple):
     branch: Branch
-    term: Term
+    term: SymbolicNumber
 
 
 @dataclass(slots=True)
-class Trace:
+class RunTrace:
     inputs: list[int] = field(default_factory=list)
     """Those that the run read."""
     decisions: list[Decision] = field(default_factory=list)
@@ -93,8 +93,8 @@ def positions(sources: int) -> list[int]:
 
 
 class Tracer(Machine):
-    def trace(self, inputs: Iterable[int], steps: int) -> tuple[Outcome, Trace]:
-        self._trace = Trace()
+    def trace(self, inputs: Iterable[int], steps: int) -> tuple[Outcome, RunTrace]:
+        self._trace = RunTrace()
         self._comparison: tuple[Node, int] | None = None
         outcome = self.run(self._terms(inputs), budget=Budget(steps, budgets.DIGITS))
         self._trace.exact &= outcome.ending in (Ending.RETURNED, Ending.FAULT)
@@ -103,21 +103,21 @@ class Tracer(Machine):
     def _terms(self, inputs: Iterable[int]) -> Iterator[int]:
         for position, number in enumerate(islice(inputs, budgets.INPUTS)):
             self._trace.inputs.append(number)
-            yield Term.of(number, INPUT, position)
+            yield SymbolicNumber.of(number, INPUT, position)
 
     def compute(self, node: Node, symbol: str, left: int, right: int) -> int:
         value = super().compute(node, symbol, left, right)
         if symbol in COMPARISONS:
             self._comparison = node, left - right
-        if not (isinstance(left, Term) or isinstance(right, Term)):
+        if not (isinstance(left, SymbolicNumber) or isinstance(right, SymbolicNumber)):
             return value
-        if symbol in ("+", "-") and not isinstance(right, Term):
+        if symbol in ("+", "-") and not isinstance(right, SymbolicNumber):
             # A counter stays one sum, however often it is stepped.
             symbol, right = "+", value - left
-            if isinstance(left, Term) and left.symbol == "+" and not isinstance(left.right, Term):
+            if isinstance(left, SymbolicNumber) and left.symbol == "+" and not isinstance(left.right, SymbolicNumber):
                 right += left.right
                 left = left.left
-        term = Term.of(value, symbol, left, right)
+        term = SymbolicNumber.of(value, symbol, left, right)
         if term.depth <= budgets.TERM_DEPTH and len(self._trace.decisions) < budgets.DECISIONS:
             return term
         self._trace.exact = False
@@ -125,7 +125,7 @@ class Tracer(Machine):
 
     def element(self, array: Array, index: int) -> Pointer:
         """Which element it is depends on the input, and no decision says so."""
-        self._trace.exact &= not isinstance(index, Term)
+        self._trace.exact &= not isinstance(index, SymbolicNumber)
         return super().element(array, index)
 
     def holds(self, node: Node, number: int) -> bool:
@@ -134,7 +134,7 @@ class Tracer(Machine):
             distance = abs(self._comparison[1])
         if distance <= trace.distances.get(branch, distance):
             trace.distances[branch] = distance
-        if isinstance(number, Term):
+        if isinstance(number, SymbolicNumber):
             if len(trace.decisions) < budgets.DECISIONS:
                 trace.decisions.append(Decision(branch, number))
             else:

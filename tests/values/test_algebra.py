@@ -12,7 +12,7 @@ from analyses.semantics.core.expressions import OPERATORS
 from analyses.snapshot import Analyzer, analyze
 from analyses.syntax import tree
 from analyses.values.algebra import theorems
-from analyses.values.algebra.formulas import Atom, Effort, Formula
+from analyses.values.algebra.formulas import Atom, Conjunction, Effort
 from analyses.values.algebra.interpolation import equalities
 from analyses.values.algebra.polynomials import total
 from analyses.watch import Watch
@@ -210,6 +210,6 @@ def test_a_formula_with_a_solution_is_not_contradictory(seed):
     for _ in range(60):
         sums = [total([(m, random.randint(-3, 3)) for m in random.sample(monomials, 3)]) for _ in range(4)]
         atoms = [Atom(each, random.choice(("==", "!=", ">=", ">="))) for each in sums]
-        formula = Formula(Effort(10**7, Watch())).assume(*atoms)
+        formula = Conjunction(Effort(10**7, Watch())).assume(*atoms)
         if formula is None or formula.is_contradictory():
             assert not any(all(holds(atom, point) for atom in atoms) for point in product(range(-4, 5), repeat=3))

@@ -8,7 +8,7 @@ from analyses.snapshot import Analyzer, analyze
 from analyses.values.engine import Engine
 from analyses.values.precision import CHEAP
 from analyses.watch import Watch
-from analyses.witness.search import Verdict, find_witness
+from analyses.witness.search import SearchOutcome, find_witness
 from tip_lsp.features.obligations import Status, prove
 from tip_lsp.features.witnesses import with_verdict
 
@@ -128,7 +128,7 @@ def test_a_witness_ends_the_talk_of_lost_precision():
 
 def test_so_does_one_whose_run_is_too_long_to_show():
     fault = fault_in(analyze(COUNTDOWN))
-    assert Verdict("Fails with input 10", (10,)).explained(fault).notes == fault.notes[1:]
+    assert SearchOutcome("Fails with input 10", (10,)).explained(fault).notes == fault.notes[1:]
 
 
 def test_the_reason_of_an_open_obligation_says_the_same():

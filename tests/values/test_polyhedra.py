@@ -16,7 +16,7 @@ from analyses.values.domains.polyhedra import Polyhedra
 NAMES = [(Local(name), ()) for name in "xyz"]  # Memo tables would mistake a plain "x" for a program's variable.
 X, Y, Z = map(variable, NAMES)
 GRID = [dict(zip(NAMES, point, strict=True)) for point in product(range(-3, 4), repeat=3)]
-DOMAINS = [*numeric.DOMAINS, lambda: numeric.Product((Polyhedra(), Polyhedra()))]
+DOMAINS = [*numeric.DOMAINS, lambda: numeric.DirectProduct((Polyhedra(), Polyhedra()))]
 
 
 def value(form, point):

@@ -13,7 +13,7 @@ from typing import Any
 from analyses.framework.options import Refusal
 from analyses.textbook.neighbours import has_analysis
 from analyses.textbook.registry import ANALYSES
-from analyses.textbook.verify import Check, Report, reference
+from analyses.textbook.verify import CheckResult, FileVerdict, reference
 from analyses.textbook.verify.model import read_model
 from analyses.watch import Watch
 from tip_lsp.cli.analysis_plugins import load_plugins, read_plugins
@@ -74,13 +74,13 @@ def run(arguments: argparse.Namespace) -> int:
             sources[path] = read_source(path).data
         except SourceError as error:
             complain(error)
-            unread.append(Report(path, [Check("", "load", "failed", error.cause, path, 1)]))
+            unread.append(FileVerdict(path, [CheckResult("", "load", "failed", error.cause, path, 1)]))
     options = comparison | {name: getattr(arguments, name) for name in ("seed", "without")}
     options["programs"] = {program.name: program.text for program in programs}
     reports, helpers = [], _helpers(sources)
     watch = Watch()
 
-    def test(path: str) -> Report:
+    def test(path: str) -> FileVerdict:
         return verify_apart(path, sources[path], plugins, watch, arguments.timeout, **options)
 
     with ThreadPoolExecutor(cores()) as pool:  # Each thread only waits for a process.
@@ -134,7 +134,7 @@ def _python_files(paths: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(files))
 
 
-def _text(report: Report, palette: Palette, room: int) -> Iterator[str]:
+def _text(report: FileVerdict, palette: Palette, room: int) -> Iterator[str]:
     analysis = None
     for check in report.checks:
         if check.analysis != analysis:
@@ -150,7 +150,7 @@ def _text(report: Report, palette: Palette, room: int) -> Iterator[str]:
     yield ""
 
 
-def _row(report: Report) -> list[object]:
+def _row(report: FileVerdict) -> list[object]:
     """The names of all the checks that failed, and the rest of the first."""
     failed = [check for check in report.checks if check.status == "failed"]
     first = [failed[0].line, failed[0].message, " ".join((failed[0].program or "").split())] if failed else ["", "", ""]
@@ -158,7 +158,7 @@ def _row(report: Report) -> list[object]:
     return [report.path, *flags, " ".join(check.name for check in failed), *first]
 
 
-def _conclude(reports: Sequence[Report], helpers: Sequence[str], output: str) -> None:
+def _conclude(reports: Sequence[FileVerdict], helpers: Sequence[str], output: str) -> None:
     failed = [report.path for report in reports if not report.passed]
     untested = [report.path for report in reports if report.passed and not report.soundness_tested]
     if helpers and output == "text":

@@ -22,7 +22,7 @@ _MAX_OPERANDS = 50
 _Leaf = tuple[tuple[str, ...], Value | None]
 
 
-class Picture:
+class HeapDrawing:
     """It has the cells that the program can still reach. Of many, it has those nearest to the innermost call."""
 
     def __init__(self, inspector: Inspector) -> None:

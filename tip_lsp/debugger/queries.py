@@ -8,7 +8,7 @@ from analyses.semantics.interpreter.memory import RecordedCell
 from analyses.syntax import tree
 from analyses.syntax.contracts import free_names
 from tip_lsp.debugger.messages import Arguments, Json
-from tip_lsp.debugger.picture import Picture
+from tip_lsp.debugger.picture import HeapDrawing
 from tip_lsp.debugger.session import code_of
 from tip_lsp.debugger.variables import Elements, Inspector
 from tip_lsp.features.failure import RequestFailed
@@ -124,5 +124,5 @@ QUERIES: dict[str, Callable[[Inspector, Arguments], Json]] = {
     "exceptionInfo": _exception_info,
     "tip/inlineValues": _inline_values,
     "tip/expressionAt": _expression_at,
-    "tip/picture": lambda inspector, _: Picture(inspector).whole(),
+    "tip/picture": lambda inspector, _: HeapDrawing(inspector).whole(),
 }

@@ -16,7 +16,7 @@ from analyses.syntax.layout import next_token
 from analyses.syntax.tokens import TokenKind, comments
 from analyses.text import LINE_END, Span
 from tip_lsp.features.contracts import marked_comment_at, read
-from tip_lsp.features.cursor import Cursor, Role, cursor_at, expects_operand, open_call
+from tip_lsp.features.cursor import BracketRole, Cursor, cursor_at, expects_operand, open_call
 from tip_lsp.features.fragments import operand_before, receiver_type
 from tip_lsp.features.symbols import Field, occurrence_at, occurrences_in, occurrences_of
 
@@ -136,7 +136,7 @@ def _items(snapshot: Snapshot, cursor: Cursor) -> Iterator[Completion]:
         yield from _outside_bodies(snapshot, cursor)
     elif cursor.previous == ".":
         yield from _fields(snapshot, unit, cursor)
-    elif cursor.brackets and cursor.brackets[-1].role is Role.RECORD and cursor.previous in "{,":
+    elif cursor.brackets and cursor.brackets[-1].role is BracketRole.RECORD and cursor.previous in "{,":
         yield from _any_fields(snapshot, cursor)
     elif not _declares(snapshot, cursor):
         yield from _names(snapshot, unit, cursor)
@@ -175,9 +175,9 @@ def _declares(snapshot: Snapshot, cursor: Cursor) -> bool:
 
 
 def _starts_statement(snapshot: Snapshot, cursor: Cursor) -> bool:
-    if (cursor.brackets and cursor.brackets[-1].role is not Role.BLOCK) or expects_operand(cursor.tokens[-1]):
+    if (cursor.brackets and cursor.brackets[-1].role is not BracketRole.BLOCK) or expects_operand(cursor.tokens[-1]):
         return False
-    if cursor.closed and cursor.closed.role is not Role.BLOCK:
+    if cursor.closed and cursor.closed.role is not BracketRole.BLOCK:
         follows_condition = cursor.tokens[cursor.closed.index - 1].text in ("if", "while", "for")
         return follows_condition or _on_new_line(snapshot, cursor)
     return cursor.previous in (";", "{", "}", "else") or _on_new_line(snapshot, cursor)

@@ -16,7 +16,7 @@ from tip_lsp.features.fragments import operand_before, type_of_tokens
 _JOINING = ("&&", "||", "and", "or", "not", "of", "by")
 
 
-class Role(Enum):
+class BracketRole(Enum):
     BLOCK = auto()
     RECORD = auto()
     PARENTHESIS = auto()
@@ -26,7 +26,7 @@ class Role(Enum):
 
 @dataclass(slots=True)
 class Bracket:
-    role: Role
+    role: BracketRole
     index: int
     """Among the cursor's tokens."""
     commas: int = 0
@@ -88,7 +88,7 @@ def _open_brackets(tokens: Sequence[Token]) -> tuple[list[Bracket], Bracket | No
     brackets: list[Bracket] = []
     closed = None
 
-    def abandon(*roles: Role) -> None:
+    def abandon(*roles: BracketRole) -> None:
         while brackets and brackets[-1].role in roles:
             brackets.pop()
 
@@ -96,25 +96,25 @@ def _open_brackets(tokens: Sequence[Token]) -> tuple[list[Bracket], Bracket | No
         closed = None
         match token.text:
             case "(":
-                brackets.append(Bracket(Role.PARENTHESIS, index))
+                brackets.append(Bracket(BracketRole.PARENTHESIS, index))
             case "[":
-                brackets.append(Bracket(Role.ARRAY, index))
-            case "]" if brackets and brackets[-1].role is Role.ARRAY:
+                brackets.append(Bracket(BracketRole.ARRAY, index))
+            case "]" if brackets and brackets[-1].role is BracketRole.ARRAY:
                 closed = brackets.pop()
             case "{" if index > 0 and expects_operand(tokens[index - 1]):
-                brackets.append(Bracket(Role.RECORD, index))
+                brackets.append(Bracket(BracketRole.RECORD, index))
             case "{":
-                abandon(Role.PARENTHESIS, Role.RECORD, Role.ARRAY)
-                brackets.append(Bracket(Role.BLOCK, index))
+                abandon(BracketRole.PARENTHESIS, BracketRole.RECORD, BracketRole.ARRAY)
+                brackets.append(Bracket(BracketRole.BLOCK, index))
             case ")":
-                abandon(Role.RECORD, Role.ARRAY)
-                if brackets and brackets[-1].role is Role.PARENTHESIS:
+                abandon(BracketRole.RECORD, BracketRole.ARRAY)
+                if brackets and brackets[-1].role is BracketRole.PARENTHESIS:
                     closed = brackets.pop()
             case "}":
-                abandon(Role.PARENTHESIS, Role.ARRAY)
+                abandon(BracketRole.PARENTHESIS, BracketRole.ARRAY)
                 closed = brackets.pop() if brackets else None
             case ";":
-                abandon(Role.PARENTHESIS, Role.RECORD, Role.ARRAY)
+                abandon(BracketRole.PARENTHESIS, BracketRole.RECORD, BracketRole.ARRAY)
             case "," if brackets:
                 brackets[-1].commas += 1
     return brackets, closed
@@ -130,9 +130,9 @@ def expects_operand(token: Token) -> bool:
 def open_call(snapshot: Snapshot, cursor: Cursor) -> OpenCall | None:
     """The innermost call that has the cursor among its arguments, if its callee is known to be a function."""
     for bracket in reversed(cursor.brackets):
-        if cursor.unit is None or bracket.role is Role.BLOCK:
+        if cursor.unit is None or bracket.role is BracketRole.BLOCK:
             break
-        if bracket.role is Role.PARENTHESIS and (callee := operand_before(cursor.tokens, bracket.index)):
+        if bracket.role is BracketRole.PARENTHESIS and (callee := operand_before(cursor.tokens, bracket.index)):
             found = type_of_tokens(snapshot, cursor.unit, callee, snapshot.reading)
             return OpenCall(callee, found, bracket) if found and found.kind == "function" else None
     return None

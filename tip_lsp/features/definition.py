@@ -3,7 +3,15 @@
 from analyses.snapshot import Snapshot
 from analyses.syntax import tree
 from analyses.text import Span
-from tip_lsp.features.symbols import Access, Field, FunctionSymbol, Quantified, Variable, occurrence_at, occurrences_of
+from tip_lsp.features.symbols import (
+    Access,
+    Field,
+    FunctionSymbol,
+    Quantified,
+    VariableSymbol,
+    occurrence_at,
+    occurrences_of,
+)
 from tip_lsp.features.targets import call_targets
 
 
@@ -30,7 +38,7 @@ def _declarations(snapshot: Snapshot, offset: int) -> list[Span]:
     """A field is declared by each literal of its record type."""
     occurrence = occurrence_at(snapshot, offset)
     match occurrence and occurrence.symbol:
-        case Variable(unit=unit, declaration=declaration):
+        case VariableSymbol(unit=unit, declaration=declaration):
             return [unit.span(declaration)]
         case Quantified(declaration=span):
             return [span]

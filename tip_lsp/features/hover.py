@@ -29,7 +29,7 @@ from tip_lsp.features.phrases import (
     truth_in_brief,
 )
 from tip_lsp.features.subjects import Subject, subject_at
-from tip_lsp.features.symbols import Field, FunctionSymbol, Quantified, Variable, occurrence_at
+from tip_lsp.features.symbols import Field, FunctionSymbol, Quantified, VariableSymbol, occurrence_at
 from tip_lsp.features.targets import name_span
 
 MAX_ROWS = 8
@@ -130,7 +130,7 @@ def _in_contract(page: _Page, comment: Span, offset: int) -> Hover | None:
     match occurrence and occurrence.symbol:
         case None if contract.is_result(touched[0]):
             found, fact = types.of_function(unit).result, values.at(unit, unit.tree.result.value)
-        case Variable(declaration=declaration):
+        case VariableSymbol(declaration=declaration):
             found = types.of_variable(unit, token.text)
             if scope.is_at_entry and declaration in unit.tree.parameters:
                 fact, details = values.at(unit, declaration), [_AT_ENTRY]

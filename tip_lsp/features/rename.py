@@ -23,7 +23,7 @@ from tip_lsp.features.symbols import (
     Quantified,
     Symbol,
     Undefined,
-    Variable,
+    VariableSymbol,
     contracts_in,
     occurrence_at,
     occurrences_in,
@@ -102,11 +102,11 @@ def _clash(snapshot: Snapshot, symbol: Symbol, occurrences: list[Occurrence], na
         return _field_clash(snapshot, occurrences, name)
     if name in snapshot.program.functions:
         return f"There is already a function `{name}`."
-    is_local = isinstance(symbol, Variable | Quantified)
+    is_local = isinstance(symbol, VariableSymbol | Quantified)
     in_scope = occurrences_in(snapshot, symbol.unit, name) if is_local else occurrences_named(snapshot, name)
     for span, other, _ in in_scope:
         line = snapshot.lines.line_of(span.start) + 1
-        if isinstance(other, Variable):
+        if isinstance(other, VariableSymbol):
             return f"`{other.unit.name}` already has a variable `{name}`, on line {line}."
         if isinstance(other, Undefined):
             return f"The undeclared `{name}` on line {line} would come to mean what is now `{symbol.name}`."

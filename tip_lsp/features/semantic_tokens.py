@@ -13,7 +13,15 @@ from analyses.syntax.tokens import KEYWORDS_BY_PLACE, Token, TokenKind, comments
 from analyses.text import Span
 from analyses.watch import Watch
 from tip_lsp.features.contracts import read
-from tip_lsp.features.symbols import Access, Field, FunctionSymbol, Occurrence, Quantified, Variable, occurrences_in
+from tip_lsp.features.symbols import (
+    Access,
+    Field,
+    FunctionSymbol,
+    Occurrence,
+    Quantified,
+    VariableSymbol,
+    occurrences_in,
+)
 
 
 class Category(StrEnum):
@@ -94,7 +102,7 @@ def _end_of(unit: Unit) -> int:
 
 def _category(occurrence: Occurrence) -> Category | None:
     match occurrence.symbol:
-        case Variable(unit=unit, declaration=declaration):
+        case VariableSymbol(unit=unit, declaration=declaration):
             return Category.PARAMETER if declaration.end <= unit.tree.parameters_end else Category.VARIABLE
         case Quantified():
             return Category.VARIABLE

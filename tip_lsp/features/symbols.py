@@ -19,7 +19,7 @@ from tip_lsp.features.fragments import receiver_type
 
 
 @dataclass(frozen=True, slots=True)
-class Variable:
+class VariableSymbol:
     name: str
     unit: Unit
     declaration: Name
@@ -55,7 +55,7 @@ class Undefined:
     unit: Unit
 
 
-Symbol = Variable | Quantified | FunctionSymbol | Field | Undefined
+Symbol = VariableSymbol | Quantified | FunctionSymbol | Field | Undefined
 
 
 class Access(StrEnum):
@@ -125,7 +125,9 @@ def occurrences_in(snapshot: Snapshot, unit: Unit, name: str | None = None) -> l
             case Name() if node is function.name:
                 found[node.start] = Occurrence(unit.span(node), FunctionSymbol(node.name, unit), Access.DECLARATION)
             case Name() if node in declared:
-                found[node.start] = Occurrence(unit.span(node), Variable(node.name, unit, node), Access.DECLARATION)
+                found[node.start] = Occurrence(
+                    unit.span(node), VariableSymbol(node.name, unit, node), Access.DECLARATION
+                )
             case Name():
                 access = Access.WRITE if node in written else Access.READ
                 found.setdefault(node.start, Occurrence(unit.span(node), _meaning(snapshot, unit, node.name), access))
@@ -175,7 +177,7 @@ def _in_contract(snapshot: Snapshot, unit: Unit, contract: Written, code: list[T
 
 def _meaning(snapshot: Snapshot, unit: Unit, name: str) -> Symbol:
     if name in unit.resolved.variables:
-        return Variable(name, unit, unit.resolved.variables[name])
+        return VariableSymbol(name, unit, unit.resolved.variables[name])
     if name in snapshot.program.functions:
         return FunctionSymbol(name, snapshot.program.functions[name])
     return Undefined(name, unit)

@@ -13,7 +13,7 @@ from analyses.semantics.interpreter.outcomes import Budget, Ending
 from analyses.snapshot import Snapshot
 from analyses.watch import Watch
 from analyses.witness.overflow import trap_overflows
-from analyses.witness.search import Verdict, find_witness
+from analyses.witness.search import SearchOutcome, find_witness
 from tip_lsp.features.hover import Hover
 
 REPLAY_BUDGET = Budget(steps=2_000_000, digits=MAX_LITERAL_DIGITS, calls=100_000, variables=1_000_000)
@@ -23,7 +23,7 @@ _SHOWN_DIGITS = 30
 
 
 def with_verdicts(
-    hover: Hover | None, verdicts: Mapping[Diagnostic, Verdict], offset: int, *, markdown: bool
+    hover: Hover | None, verdicts: Mapping[Diagnostic, SearchOutcome], offset: int, *, markdown: bool
 ) -> Hover | None:
     """Adds a section for the innermost fault at `offset`, or for each of several in one place."""
     here = [fault for fault in verdicts if fault.span.touches(offset)]
@@ -34,14 +34,14 @@ def with_verdicts(
     return Hover(hover.span if hover else span, "\n\n---\n".join([hover.text, *sections] if hover else sections))
 
 
-def with_verdict(diagnostic: Diagnostic, verdict: Verdict | None) -> Diagnostic:
+def with_verdict(diagnostic: Diagnostic, verdict: SearchOutcome | None) -> Diagnostic:
     """Once the search has ended, a fault shows the input and the run that cause it, or says that it has none."""
     if verdict is None or diagnostic.witness is not None:
         return diagnostic
     return replace(verdict.explained(diagnostic), message=f"{diagnostic.message} {verdict.remark}.")
 
 
-def _section(fault: Diagnostic, verdict: Verdict, markdown: bool) -> str:
+def _section(fault: Diagnostic, verdict: SearchOutcome, markdown: bool) -> str:
     tick, bold = ("`", "**") if markdown else ("", "")
     heading = f"{bold}{verdict.summary.removesuffix('.')}{bold} ({tick}{fault.code}{tick})"
     variables = ", ".join(f"{tick}{name} = {value}{tick}" for name, value in verdict.variables[:_SHOWN_VARIABLES])

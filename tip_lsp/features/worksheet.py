@@ -13,7 +13,7 @@ from analyses.framework.subject import Subject
 from analyses.syntax.layout import insertion
 from analyses.text import Span
 from analyses.textbook.worksheet.judge import Verdict, look_at
-from analyses.textbook.worksheet.marking import Mark, Marking
+from analyses.textbook.worksheet.marking import Grade, Marking
 from analyses.textbook.worksheet.notation import Unreadable, bindings, differences
 from analyses.textbook.worksheet.sheet import LAST_HINT, REVEAL, Header
 from analyses.watch import Watch
@@ -36,7 +36,7 @@ class Worksheet:
     def __init__(self, text: str, header: Header, subject: Subject, watch: Watch, heeds_ignores: bool = True) -> None:
         self._heeds_ignores = heeds_ignores
         self._text, self._header = text, header
-        self._marks: list[Mark] = []
+        self._marks: list[Grade] = []
         try:
             self._marking = Marking(text, header, subject, watch)
             self.diagnostics = [each for mark in self._marking.marks for each in self._diagnostics(mark)]
@@ -44,7 +44,7 @@ class Worksheet:
         except Refusal as refusal:
             self.diagnostics = [_diagnostic("invalid-worksheet", header.span, f"This is not checked: {refusal}.")]
 
-    def _diagnostics(self, mark: Mark) -> Iterator[Diagnostic]:
+    def _diagnostics(self, mark: Grade) -> Iterator[Diagnostic]:
         answer = mark.answer
         silenced = IGNORE_COMMENT.search(self._text, *answer.comment) if self._heeds_ignores else None
         if mark.message and not (silenced and "wrong-answer" in silenced[1]):

@@ -14,7 +14,7 @@ from tip_lsp.settings import Settings
 
 if TYPE_CHECKING:
     from analyses.framework.results import Problem
-    from analyses.witness.search import Verdict
+    from analyses.witness.search import SearchOutcome
     from tip_lsp.features.obligations import Tally
     from tip_lsp.features.runs import Attempt, Choice
 
@@ -52,7 +52,7 @@ class Revision:
         """What the cheap pass knows, while the precise analysis runs."""
         self.previewed = asyncio.Event()
         """Set once there is a preview, or no more need for one."""
-        self.verdicts: dict[Diagnostic, Verdict] = {}
+        self.verdicts: dict[Diagnostic, SearchOutcome] = {}
         """Empty until the search for witnesses has ended."""
         self.tallies: dict[str, Tally] = {}
         """How much of each function is proved. It is filled along with the verdicts."""

@@ -14,7 +14,7 @@ from tip_lsp.server.revision import Revision
 from tip_lsp.server.workers import IdleWatch, Lane, Workers
 
 if TYPE_CHECKING:
-    from analyses.witness.search import Verdict
+    from analyses.witness.search import SearchOutcome
     from tip_lsp.features.obligations import Tally
 
 logger = logging.getLogger(__name__)
@@ -74,7 +74,7 @@ def _tally(snapshot: Snapshot, watch: Watch) -> "dict[str, Tally]":
         return {}
 
 
-def _find(snapshot: Snapshot, faults: list[Diagnostic], watch: Watch) -> "dict[Diagnostic, Verdict]":
+def _find(snapshot: Snapshot, faults: list[Diagnostic], watch: Watch) -> "dict[Diagnostic, SearchOutcome]":
     try:
         from analyses.witness.search import find_witness
 

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar, cast
 from analyses.framework.containment import Misuse, checked
 from analyses.framework.formulas import Formula, traced
 from analyses.framework.options import OWN
-from analyses.framework.results import InContexts, Point, State, Table, show_state
+from analyses.framework.results import InContexts, State, StatesAround, Table, show_state
 from analyses.framework.shapes.dataflow import FlowAnalysis
 from analyses.framework.solving.context_bound import OTHERS, ContextBound
 from analyses.framework.solving.dataflow import Rules, Solution
@@ -309,7 +309,7 @@ def _record(system: _Program[S], node: CfgNode, x: Mapping[CfgNode, ByContext[S]
         (label, system.show_in(node, before, context), system.show_in(node, after, context))
         for label, context in system.labelled(node, before if system.sensitive else ())
     ]
-    task.result.points[task.ids[node]] = Point(sides[0], sides[1], contexts)
+    task.result.points[task.ids[node]] = StatesAround(sides[0], sides[1], contexts)
 
 
 def _list_contexts(task: Task, system: _Program[S], x: Mapping[CfgNode, ByContext[S]]) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from analyses.framework.containment import checked
 from analyses.framework.formulas import Formula, Writer, combined, traced, variable
-from analyses.framework.results import Equation, Point, State, show_state
+from analyses.framework.results import Equation, State, StatesAround, show_state
 from analyses.framework.shapes.analysis import prepared, record_findings
 from analyses.framework.shapes.dataflow import FlowAnalysis, defines, has_hook
 from analyses.framework.solving.iteration import FlowEquations, Iteration
@@ -182,13 +182,13 @@ def solve_each(task: Task, shape: type[FlowAnalysis[S]], *, assertions: bool) ->
         iteration.narrow()
         solution.analyses[cfg.unit.name], solution.iterations[cfg.unit.name] = rules.analysis, iteration
         for node in cfg.nodes:
-            point = Point(None, None)
+            point = StatesAround(None, None)
             if node in iteration.x:
                 solution.joined[node] = joined = system.join(node, iteration.x)
                 rules.review(node, joined)
                 sides = (iteration.x[node], joined) if shape.backward else (joined, iteration.x[node])
                 solution.before[node], solution.after[node] = sides
-                point = Point(task.paid(system.show(node, sides[0])), task.paid(system.show(node, sides[1])))
+                point = StatesAround(task.paid(system.show(node, sides[0])), task.paid(system.show(node, sides[1])))
             result.points[task.ids[node]] = point
             if task.options.equations:
                 text = iteration.equation(node) if node in iteration.x else f"⟦{task.name(node)}⟧ = unreachable"

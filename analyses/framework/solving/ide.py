@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from analyses.framework.formulas import Formula, Verbatim, combined
-from analyses.framework.results import Point, State, Step, about, show_state
+from analyses.framework.results import State, StatesAround, Step, about, show_state
 from analyses.framework.shapes.analysis import RESULT, prepared, record_findings, result_name
 from analyses.framework.shapes.distributive import ZERO, Edge, IdeAnalysis
 from analyses.framework.solving.description import height_text
@@ -178,7 +178,7 @@ def solve_ide(task: Task, shape: type[IdeAnalysis[Any, Any]]) -> IdeSolution:
         values = solver.before(node)
         after = None if values is None else run.after("transfer", node, None, values)
         before = values if node.first is node else solver.before(node.first)
-        result.points[task.ids[node]] = Point(run.show(node, before), run.show(node, after))
+        result.points[task.ids[node]] = StatesAround(run.show(node, before), run.show(node, after))
         if values is not None and node.kind is not Kind.CALL and not task.exhausted:
             task.at = node, partial(run.show, node, values)
             everything = dict.fromkeys(node.unit.resolved.variables, run.values.bottom) | values

@@ -6,7 +6,7 @@ from typing import Any
 
 from analyses.framework.containment import checked
 from analyses.framework.formulas import Formula, traced, variable
-from analyses.framework.results import Point, State, about, show_state
+from analyses.framework.results import State, StatesAround, about, show_state
 from analyses.framework.shapes.analysis import prepared, record_findings
 from analyses.framework.shapes.distributive import ZERO, IfdsAnalysis
 from analyses.framework.solving.exploded import Exploded, Fact, Found, Path
@@ -95,7 +95,7 @@ def solve_ifds(task: Task, shape: type[IfdsAnalysis[Any]]) -> Tabulation:
             if (node.kind is not Kind.CALL or shape.reviews_calls) and not task.exhausted:
                 task.at = node, partial(run.state_so_far, node)
                 record_findings(task, node, run.analysis.findings(node, run.before(node)))
-        result.points[task.ids[node]] = Point(run.state_so_far(node.first), after)
+        result.points[task.ids[node]] = StatesAround(run.state_so_far(node.first), after)
     run.list_equations()
     result.about = about("P(Facts)", "⊆", "the number of facts")
     return run

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from analyses.framework.containment import checked
 from analyses.framework.options import TABULATION, Refusal
-from analyses.framework.results import Point, Table, show_state
+from analyses.framework.results import StatesAround, Table, show_state
 from analyses.framework.shapes.analysis import Analysis
 from analyses.framework.shapes.distributive import IdeAnalysis, IfdsAnalysis
 from analyses.framework.solving.dataflow import Solution
@@ -124,11 +124,11 @@ class PathFollower:
         for site in call.successors:
             self.reach(caller, site, after, rounds + inside)
 
-    def point(self, node: CfgNode) -> Point:
+    def point(self, node: CfgNode) -> StatesAround:
         show = self.analyses[node.function].show_state
         sides = [(self.entering, node.first), (self.leaving, node)][:: -1 if self.backward else 1]
         before, after = (self.task.paid(show(states[at])) if at in states else None for states, at in sides)
-        return Point(before, after)
+        return StatesAround(before, after)
 
 
 def set_beside(task: Task, shape: type[Analysis], solved: object) -> None:
@@ -161,7 +161,7 @@ def set_beside(task: Task, shape: type[Analysis], solved: object) -> None:
         task.note(f"{how}, so the join over {paths} lies between this one and the fixed point.")
 
 
-def _walked(task: Task, shape: type[Analysis], solved: object) -> tuple[Mapping[int, Point], int | None]:
+def _walked(task: Task, shape: type[Analysis], solved: object) -> tuple[Mapping[int, StatesAround], int | None]:
     assert isinstance(solved, Solution)
     if solved.icfg and task.result.backward:
         raise Refusal("--over-paths follows calls only forwards, so leave out --context")
@@ -176,7 +176,9 @@ def _walked(task: Task, shape: type[Analysis], solved: object) -> tuple[Mapping[
     return {task.ids[node]: paths.point(node) for node in task.nodes}, rounds
 
 
-def _tabulated(task: Task, shape: type[IfdsAnalysis[Any] | IdeAnalysis[Any, Any]]) -> tuple[Mapping[int, Point], None]:
+def _tabulated(
+    task: Task, shape: type[IfdsAnalysis[Any] | IdeAnalysis[Any, Any]]
+) -> tuple[Mapping[int, StatesAround], None]:
     """Tabulation computes the join over valid paths, in spite of loops and recursion."""
     options = replace(task.options, solver=TABULATION, context="functional", trace=False, equations=False, view=None)
     inner = Task(task.subject, shape.name, replace(options, function=None), task.budget)

@@ -14,7 +14,7 @@ from analyses.framework.containment import checked
 from analyses.framework.formulas import Formula, traced
 from analyses.framework.options import Refusal
 from analyses.framework.predicates import MAX_PREDICATES, Predicate, canonical, conditions_of, given_predicates
-from analyses.framework.results import InContexts, Point, State, Table, show_set
+from analyses.framework.results import InContexts, State, StatesAround, Table, show_set
 from analyses.framework.shapes.analysis import Finding, prepared
 from analyses.framework.shapes.dataflow import FlowAnalysis, defines
 from analyses.framework.shapes.values import ValueAnalysis
@@ -207,7 +207,7 @@ def solve_by_paths(task: Task, shape: type[FlowAnalysis[Any]]) -> Solution[Any]:
             if analysis.predicates and any(path in side for side in sides)
         ]
         before, after = (inner.show_state(s[node]) if node in s else None for s in (solution.before, solution.after))
-        result.points[task.ids[node]] = Point(before, after, contexts)  # type: ignore[arg-type]
+        result.points[task.ids[node]] = StatesAround(before, after, contexts)  # type: ignore[arg-type]
     describe(task, solution.analyses)
     forms = {"lattice": "Paths → lift({})", "height": "{}, and 1 for lift, in each context"}
     result.about = [(key, forms.get(key, "{}").format(text)) for key, text in result.about]

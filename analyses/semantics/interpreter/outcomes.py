@@ -30,7 +30,7 @@ Kind = Literal["do", "branch", "jump", "call", "return", "pause"]
 Action = Callable[["Frame"], Any]
 
 
-class Operation(NamedTuple):
+class MachineOperation(NamedTuple):
     kind: Kind
     node: Node
     action: Action
@@ -46,7 +46,7 @@ class Routine:
     variables: list[Site]
     """Parameters first."""
     temporaries: int
-    operations: list[Operation]
+    operations: list[MachineOperation]
 
 
 @dataclass(slots=True, eq=False)

@@ -15,7 +15,7 @@ from analyses.semantics.core.lowering import lower
 from analyses.semantics.core.source_map import Clause, Mark, Role
 from analyses.semantics.interpreter.kinds import check_operands
 from analyses.semantics.interpreter.memory import NULL, ZERO, Pointer, Site, Value, Writer
-from analyses.semantics.interpreter.outcomes import Action, Frame, Kind, Operation, Routine, Stop, fault
+from analyses.semantics.interpreter.outcomes import Action, Frame, Kind, MachineOperation, Routine, Stop, fault
 from analyses.semantics.interpreter.runtime import Runtime
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
@@ -44,11 +44,11 @@ class _Translator:
         for mark in self.map.marks:
             self.marks[mark.point].append(mark)
         self.nodes = {id(mark.expression): mark.node for mark in self.map.marks if mark.role is Role.VALUE}
-        self.operations: list[Operation] = []
+        self.operations: list[MachineOperation] = []
         self.statement: Node = unit.tree
 
     def emit(self, kind: Kind, node: Node, action: Action | None = None, steps: int = 1, target: int = 0) -> int:
-        self.operations.append(Operation(kind, node, action or (lambda _: None), steps, target))
+        self.operations.append(MachineOperation(kind, node, action or (lambda _: None), steps, target))
         return len(self.operations) - 1
 
     def land(self, jump: int) -> None:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from analyses.framework.memory import Place
-from analyses.framework.results import Point, State, about, show_set
+from analyses.framework.results import State, StatesAround, about, show_set
 from analyses.framework.shapes.analysis import RESULT, result_name
 from analyses.framework.solving.iteration import FlowEquations, Iteration, size
 from analyses.framework.task import Feature, Task
@@ -89,7 +89,7 @@ def run(task: Task) -> None:
             before, after = (
                 None if start is None or pair is None else show(node, apply(pair, start)) for pair in sides
             )
-            result.points[task.ids[node]] = Point(before, after)
+            result.points[task.ids[node]] = StatesAround(before, after)
         pairs[cfg.unit.name] = None
         if summary := phi[cfg.exit]:
             known = set(start or ()).union(*[pair[1] for node in cfg.nodes if (pair := phi[node])])

@@ -22,12 +22,12 @@ from analyses.textbook.verify.trial import Failure, Sample, Test, Trial
 from analyses.textbook.verify.values import ValueTests
 from analyses.watch import Watch
 
-__all__ = ["Check", "Report", "checks", "reference", "verify"]
+__all__ = ["CheckResult", "FileVerdict", "checks", "reference", "verify"]
 
 Status = Literal["passed", "failed", "remark", "skipped"]
 
 
-class Check(NamedTuple):
+class CheckResult(NamedTuple):
     analysis: str
     """Empty for a fault in the file as a whole."""
     name: str
@@ -41,9 +41,9 @@ class Check(NamedTuple):
     """The counterexample, if it is a program."""
 
 
-class Report(NamedTuple):
+class FileVerdict(NamedTuple):
     path: str
-    checks: list[Check]
+    checks: list[CheckResult]
 
     @property
     def passed(self) -> bool:
@@ -56,8 +56,8 @@ class Report(NamedTuple):
         return bool(statuses) and "skipped" not in statuses
 
 
-def verify(path: str, source: str | bytes, **options: Any) -> Report:
-    return Report(path, list(checks(path, source, **options)))
+def verify(path: str, source: str | bytes, **options: Any) -> FileVerdict:
+    return FileVerdict(path, list(checks(path, source, **options)))
 
 
 def checks(
@@ -70,7 +70,7 @@ def checks(
     seed: int = 0,
     without: Collection[str] = (),
     watch: Watch | None = None,
-) -> Iterator[Check]:
+) -> Iterator[CheckResult]:
     """`programs` are the user's own, by name. The generated ones are `without` "calls" or "pointers" on request.
 
     A `model` is the path and the text of a teacher's solution.
@@ -81,11 +81,11 @@ def checks(
     plugin = read_plugin(path, source)
     pairs = counterparts(models, plugin.entries)
     for missing in (each for each in models if plugin.entries and each not in pairs.values()):
-        yield Check(
+        yield CheckResult(
             "", "load", "failed", f"The model has the analysis `{missing.name}`, and this file has not.", path, 1
         )
     for file, line, text, fatal in plugin.problems:
-        yield Check("", "load", "failed" if fatal else "remark", text, file, line)
+        yield CheckResult("", "load", "failed" if fatal else "remark", text, file, line)
     own = [Sample(completed(text, Dialect.AUTO.for_file(name)), name) for name, text in (programs or {}).items()]
     for entry in plugin.entries:
         texts = list(generated(seed, entry.builtins, without))
@@ -93,7 +93,7 @@ def checks(
             texts.append(FUNCTION_VALUES)
         trial = Trial(entry, [Sample(front_end(text)) for text in texts] + own, watch or Watch())
         yield from _checks(trial, other, pairs.get(entry))
-        yield from (Check(entry.name, "print", "remark", each.message, *at) for at, each in trial.printed.items())
+        yield from (CheckResult(entry.name, "print", "remark", each.message, *at) for at, each in trial.printed.items())
 
 
 def reference(name: str) -> Entry:
@@ -103,7 +103,7 @@ def reference(name: str) -> Entry:
     return ANALYSES[name]
 
 
-class _Step(NamedTuple):
+class _PlannedCheck(NamedTuple):
     name: str
     passed: str
     """What to say if it finds nothing."""
@@ -113,9 +113,9 @@ class _Step(NamedTuple):
     """The steps without which it would only report their failure again."""
 
 
-def _declined(trial: Trial, reasons: Sequence[tuple[Sample, str]], model: Entry | None) -> Check:
+def _declined(trial: Trial, reasons: Sequence[tuple[Sample, str]], model: Entry | None) -> CheckResult:
     """No test can fail on a program that is declined. So it must take some, and all that a model takes."""
-    check = partial(Check, trial.entry.name, "answers")
+    check = partial(CheckResult, trial.entry.name, "answers")
     if owed := [each for each in reasons if model and trial.refusal(each[0].subject, model) is None]:
         (subject, _), reason = owed[0]
         return check("failed", f"it declines a program that the model takes: {reason}", *trial.place(), subject.text)
@@ -123,7 +123,7 @@ def _declined(trial: Trial, reasons: Sequence[tuple[Sample, str]], model: Entry 
     return check("failed" if len(reasons) == len(trial.samples) else "remark", message, *trial.place())
 
 
-def _checks(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[Check]:
+def _checks(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[CheckResult]:
     """A fault in the user's code, such as an exception, says nothing of the check that happens to meet it."""
     obstacles: dict[str, str] = {}  # For each step that did not pass, why those that need it are skipped.
     faults: set[FileLine] = set()
@@ -135,7 +135,7 @@ def _checks(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[
             return
         trial.samples = [sample for sample, reason in refusals if reason is None]
     for name, passed, run, needs in _steps(trial, other, model):
-        check = partial(Check, analysis, name)
+        check = partial(CheckResult, analysis, name)
         if reasons := [reason for step, reason in obstacles.items() if step in needs or step == "lattice"]:
             yield check("skipped", reasons[0], *home)
         elif run is None:
@@ -145,7 +145,7 @@ def _checks(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[
         elif isinstance(failure.culprit, tuple):
             file, line = place = trial.place(failure.culprit)
             if place not in faults:
-                yield Check(analysis, "fault", "failed", failure.message, file, line, failure.program)
+                yield CheckResult(analysis, "fault", "failed", failure.message, file, line, failure.program)
             faults.add(place)
             obstacles[name] = f"mend the fault on line {line}{f' of {file}' * (file != home[0])} first"
             yield check("skipped", obstacles[name], *home)
@@ -157,7 +157,7 @@ def _checks(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[
             yield check(status, failure.message, *trial.place(failure.culprit), program)
 
 
-def _steps(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[_Step]:
+def _steps(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[_PlannedCheck]:
     entry, shape = trial.entry, trial.shape
     count = f"{len(trial.samples)} programs"
     # What it defines for itself is tested apart, so that a failure is blamed on the right method.
@@ -181,34 +181,36 @@ def _steps(trial: Trial, other: Entry | None, model: Entry | None) -> Iterator[_
     if issubclass(shape, ValueAnalysis):
         yield from _value_steps(trial, shape)
     elif issubclass(shape, FlowAnalysis):
-        yield _Step("lattice", "the laws hold", partial(trial.search, partial(transfers.state_laws, shape)))
+        yield _PlannedCheck("lattice", "the laws hold", partial(trial.search, partial(transfers.state_laws, shape)))
         monotone = in_each_mode(partial(transfers.monotone_transfers, shape))
-        yield _Step("monotone", f"the transfer functions are monotone on {count}", monotone)
+        yield _PlannedCheck("monotone", f"the transfer functions are monotone on {count}", monotone)
     elif issubclass(shape, IfdsAnalysis):
         distributive = in_each_mode(partial(transfers.distributive, shape))
-        yield _Step("distributive", f"the functions are distributive on {count}", distributive)
+        yield _PlannedCheck("distributive", f"the functions are distributive on {count}", distributive)
     elif issubclass(shape, IdeAnalysis):
         laws = in_each_mode(partial(transfers.edge_function_laws, shape))
-        yield _Step("lattice", "the laws of the values and of the edge functions hold", laws)
+        yield _PlannedCheck("lattice", "the laws of the values and of the edge functions hold", laws)
     ends = in_each_mode(partial(answers.ends, entry))
-    yield _Step("converges", f"it reaches a solution on {count}", ends, ("monotone", "widening"))
+    yield _PlannedCheck("converges", f"it reaches a solution on {count}", ends, ("monotone", "widening"))
     yield from _own_steps(trial, count)
     own = "solver", "contexts", "narrowing"
     judge = model if model and model.analysis and _judges(model.analysis, shape) else None
     if judge or defines(shape, "abstract") or defines(shape, "describes"):
         runs = in_each_mode(partial(answers.admits_runs, entry, judge), entry.defaults)
         needs: tuple[str, ...] = ("converges", "widening", "monotone", "distributive", "operators", *own)
-        yield _Step("sound", f"its answers admit {answers.RUNS} real runs of each program that can run", runs, needs)
+        yield _PlannedCheck(
+            "sound", f"its answers admit {answers.RUNS} real runs of each program that can run", runs, needs
+        )
     else:
         method = "abstract" if issubclass(shape, IdeAnalysis) else "describes"
-        yield _Step("sound", f"define `{method}` to hold it against real runs", None)
+        yield _PlannedCheck("sound", f"define `{method}` to hold it against real runs", None)
     if other:
         needs = ("converges", "widening", "monotone")
-        yield _Step("agrees", f"it agrees with {other.name} on {count}", partial(_compare, trial, other), needs)
+        yield _PlannedCheck("agrees", f"it agrees with {other.name} on {count}", partial(_compare, trial, other), needs)
     if model:
         on_programs = in_each_mode(partial(less_precise, entry, model), entry.defaults)
         precise = lambda: trial.once(partial(weaker_operator, entry, model)) or on_programs()  # noqa: E731
-        yield _Step(
+        yield _PlannedCheck(
             "precise", f"it is as precise as the model on {count}", precise, ("converges", "widening", "monotone", *own)
         )
 
@@ -218,7 +220,7 @@ def _judges(model: type[Analysis], shape: type[Analysis]) -> bool:
     return defines(model, "describes") or (issubclass(model, ValueAnalysis) and issubclass(shape, DataflowAnalysis))
 
 
-def _own_steps(trial: Trial, count: str) -> Iterator[_Step]:
+def _own_steps(trial: Trial, count: str) -> Iterator[_PlannedCheck]:
     """For the solver, the contexts and the narrowing that an analysis defines."""
     entry, shape = trial.entry, cast(type[Any], trial.shape)
 
@@ -239,26 +241,26 @@ def _own_steps(trial: Trial, count: str) -> Iterator[_Step]:
 
     if entry.defaults.solver == OWN:
         run = partial(ends, "solve", Options(solver=OWN))
-        yield _Step("solver", f"`solve` reaches the fixed point on {count}", run, ("converges",))
+        yield _PlannedCheck("solver", f"`solve` reaches the fixed point on {count}", run, ("converges",))
     if entry.defaults.context == OWN:
         run = partial(ends, "context", Options(context=OWN))
-        yield _Step("contexts", f"`context` gives finitely many contexts on {count}", run, ("converges",))
+        yield _PlannedCheck("contexts", f"`context` gives finitely many contexts on {count}", run, ("converges",))
     if entry.defaults.narrowing:
-        yield _Step("narrowing", "the narrowing stays between its operands, and ends", narrows, ("converges",))
+        yield _PlannedCheck("narrowing", "the narrowing stays between its operands, and ends", narrows, ("converges",))
 
 
-def _value_steps(trial: Trial, shape: type[ValueAnalysis[Any]]) -> Iterator[_Step]:
+def _value_steps(trial: Trial, shape: type[ValueAnalysis[Any]]) -> Iterator[_PlannedCheck]:
     def step(test: Callable[[ValueTests], Failure | None]) -> Callable[[], Failure | None]:
         return partial(trial.once, lambda task: test(ValueTests(task, shape)))
 
     ends = "the widening ends" if defines(shape, "widen") else "chains end, so it needs no widening"
-    yield _Step("lattice", "the laws hold", step(ValueTests.laws))
-    yield _Step("monotone", "the operators are monotone", step(ValueTests.monotone))
-    yield _Step("operators", "the operators are sound for the integers tried", step(ValueTests.sound))
-    yield _Step(
+    yield _PlannedCheck("lattice", "the laws hold", step(ValueTests.laws))
+    yield _PlannedCheck("monotone", "the operators are monotone", step(ValueTests.monotone))
+    yield _PlannedCheck("operators", "the operators are sound for the integers tried", step(ValueTests.sound))
+    yield _PlannedCheck(
         "optimal", "no operator could be more precise, for the integers tried", step(ValueTests.optimal), ("operators",)
     )
-    yield _Step("widening", ends, step(ValueTests.chains_end))
+    yield _PlannedCheck("widening", ends, step(ValueTests.chains_end))
 
 
 def _compare(trial: Trial, other: Entry) -> Failure | None:

@@ -12,7 +12,7 @@ from analyses.semantics.cfg import CfgNode, Kind
 from analyses.solvers.fixed_point import Worklist, evaluate
 from analyses.solvers.reachability import reachable
 from analyses.textbook.worksheet.elements import StateReader
-from analyses.textbook.worksheet.judge import Comparison, Constraints, Judge, Verdict, look_at
+from analyses.textbook.worksheet.judge import Constraints, Judge, Judgement, Verdict, look_at
 from analyses.textbook.worksheet.notation import Unreadable, bindings, canonical, differences, members, says
 
 _MOST_EQUATIONS = 4
@@ -28,7 +28,7 @@ class TableJudge(Judge):
         self.verdicts: dict[str, Verdict] = {}
         self._is_must = ("kind", "must") in result.about
 
-    def compare(self, question: str, text: str) -> Comparison:
+    def compare(self, question: str, text: str) -> Judgement:
         state = self.states[question]
         differing = differences(text, state)
         verdict = Verdict.WRONG if differing else Verdict.RIGHT
@@ -36,7 +36,7 @@ class TableJudge(Judge):
             given, right = set(map(canonical, members(text))), set(map(canonical, state))
             verdict = Verdict.IMPRECISE if (given < right if self._is_must else given > right) else verdict
         self.verdicts[question] = verdict
-        return Comparison(verdict, look_at(differing))
+        return Judgement(verdict, look_at(differing))
 
     def following(self) -> set[str]:
         return {question for question, verdict in self.verdicts.items() if verdict is Verdict.RIGHT}
@@ -70,7 +70,7 @@ class FlowJudge(TableJudge):
     def _show(self, node: CfgNode, state: Any) -> State:
         return None if state is None else self._solved.analyses[node.function].show_state(state)
 
-    def compare(self, question: str, text: str) -> Comparison:
+    def compare(self, question: str, text: str) -> Judgement:
         node, right = self._nodes[question], self.states[question]
         reader = self._reader(node.function)
         least = self._own.get(node)
@@ -78,7 +78,7 @@ class FlowJudge(TableJudge):
             least = None if right is None else reader.state(show_state(right))
         if says(text, right):
             self._answers[node], self.verdicts[question] = least, Verdict.RIGHT
-            return Comparison(Verdict.RIGHT)
+            return Judgement(Verdict.RIGHT)
         given = None if canonical(text).lower().startswith("unreach") and says(text, None) else reader.state(text)
         shown, lattice = self._show(node, given), reader.analysis.states
         differing = []
@@ -92,7 +92,7 @@ class FlowJudge(TableJudge):
             verdict = Verdict.IMPRECISE if least is None or lattice.leq(least, given) else Verdict.WRONG
         self._answers[node], self.verdicts[question] = given, verdict
         focus = "ask whether a run can get here" if None in (shown, right) else look_at(differing)
-        return Comparison(verdict, focus, left_out)
+        return Judgement(verdict, focus, left_out)
 
     def following(self) -> set[str]:
         if not self._solved.iterations:  # Path contexts have equations over states of another kind.

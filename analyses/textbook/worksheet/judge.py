@@ -15,7 +15,7 @@ class Verdict(StrEnum):
     UNREADABLE = "unreadable"
 
 
-class Comparison(NamedTuple):
+class Judgement(NamedTuple):
     verdict: Verdict
     focus: str = ""
     """Where the answer differs from the solution, as a clause for the first hint."""
@@ -36,7 +36,7 @@ class Judge(ABC):
     """The right answer to each question."""
 
     @abstractmethod
-    def compare(self, question: str, text: str) -> Comparison:
+    def compare(self, question: str, text: str) -> Judgement:
         """Also keeps the answer, for the other methods. Raises `Unreadable`."""
 
     @abstractmethod

@@ -23,7 +23,7 @@ _OPENINGS_FOR_TYPES = {
 
 
 @dataclass(slots=True)
-class Mark:
+class Grade:
     answer: Answer
     question: str | None = None
     """None if it is not clear what it answers."""
@@ -44,7 +44,7 @@ class Marking:
     def __init__(self, text: str, header: Header, subject: Subject, watch: Watch) -> None:
         """`subject` is `text` as a whole program."""
         self.exercise = Exercise(subject, *chosen(header.words), watch)
-        self.by_question: dict[str, Mark] = {}
+        self.by_question: dict[str, Grade] = {}
         self._has_unknown = any("?" in text for text in self.exercise.judge.solution.values())
         """An analysis may write `?` for unknown code. In any other, an answer with one is still blank."""
         with self.exercise.guard():
@@ -56,8 +56,8 @@ class Marking:
             for name, mark in self._slips.items():
                 mark.message = " ".join(filter(None, self._feedback(name, mark)))
 
-    def _compare(self, answer: Answer) -> Mark:
-        mark, judge = Mark(answer), self.exercise.judge
+    def _compare(self, answer: Answer) -> Grade:
+        mark, judge = Grade(answer), self.exercise.judge
         self.exercise.task.budget.spend(10 + len(answer.text))
         try:
             if len(answer.text) > _LONGEST_ANSWER:
@@ -76,7 +76,7 @@ class Marking:
                 mark.verdict, mark.message = Verdict.UNREADABLE, f"This answer cannot be read: {reason}."
         return mark
 
-    def _feedback(self, question: str, mark: Mark) -> Iterator[str]:
+    def _feedback(self, question: str, mark: Grade) -> Iterator[str]:
         if mark.left_out:
             yield f"This gives no value for {', '.join(map(quoted, mark.left_out[:5]))}. An answer is the whole state."
             return
@@ -109,7 +109,7 @@ class Marking:
 
         return reachable(reads(question), lambda name: () if self._given(name) else reads(name)) & self._slips.keys()
 
-    def _given(self, question: str) -> Mark | None:
+    def _given(self, question: str) -> Grade | None:
         mark = self.by_question.get(question)
         return mark if mark and mark.verdict not in (Verdict.BLANK, Verdict.UNREADABLE) else None
 
@@ -128,7 +128,7 @@ class Marking:
         listed = " and ".join(f"`{text}`" for text in texts)
         return f"the constraint{'s' * (len(texts) > 1)} {listed}{', where ' * bool(values)}{' and '.join(values)}"
 
-    def hints(self, mark: Mark) -> list[str]:
+    def hints(self, mark: Grade) -> list[str]:
         """Those that were asked for: which variable, then the constraint, then the answer."""
         if mark.question is None or not mark.answer.hints or mark.verdict is Verdict.RIGHT:
             return []

@@ -9,7 +9,7 @@ from analyses.framework.shapes.subsets import SubsetAnalysis
 from analyses.framework.task import Task
 from analyses.solvers.cubic import Constraint, ForEach, Member, Subset
 from analyses.solvers.reachability import reachable
-from analyses.textbook.worksheet.judge import Comparison, Constraints, Judge, Verdict, look_at
+from analyses.textbook.worksheet.judge import Constraints, Judge, Judgement, Verdict, look_at
 from analyses.textbook.worksheet.notation import Unreadable, members, quoted, squeezed
 
 _MOST_CONSTRAINTS = 4
@@ -57,7 +57,7 @@ class SetJudge(Judge):
         self.names = list(dict.fromkeys([*task.program.functions, *cells, *sum(self.sets.values(), [])]))  # noqa: RUF017
         self.answers: dict[str, set[str]] = {}
 
-    def compare(self, question: str, text: str) -> Comparison:
+    def compare(self, question: str, text: str) -> Judgement:
         given = set()
         for part in [] if squeezed(text).lower() in ("⊥", "bot", "bottom") else members(text):
             words = [part] if resolved(part, self.names) else part.split()
@@ -67,7 +67,7 @@ class SetJudge(Judge):
             given |= set(map(str, names))
         self.answers[question], right = given, set(self.sets[question])
         verdict = Verdict.RIGHT if given == right else Verdict.IMPRECISE if given > right else Verdict.WRONG
-        return Comparison(verdict, look_at(sorted(given ^ right)))
+        return Judgement(verdict, look_at(sorted(given ^ right)))
 
     def is_right(self, question: str) -> bool:
         return self.answers[question] == set(self.sets[question])

@@ -9,7 +9,7 @@ from analyses.framework.task import Task
 from analyses.semantics.types.terms import FUNCTION, INT, POINTER, RECORD, RESULT, TARGET
 from analyses.solvers.unification import Label, Term, find, unify, unify_all
 from analyses.textbook.types import ABSENT, TypeAnalysis
-from analyses.textbook.worksheet.judge import Comparison, Constraints, Judge, Verdict
+from analyses.textbook.worksheet.judge import Constraints, Judge, Judgement, Verdict
 from analyses.textbook.worksheet.notation import Unreadable, canonical, plain, quoted
 from analyses.textbook.worksheet.sets import mentioning, read_by, variable_texts
 
@@ -117,7 +117,7 @@ class TermJudge(Judge):
         self._answers: dict[str, str] = {}
         self._slips: set[str] = set()
 
-    def compare(self, question: str, text: str) -> Comparison:
+    def compare(self, question: str, text: str) -> Judgement:
         right, verdict, focus = self.solution[question], Verdict.RIGHT, ""
         if canonical(text) != canonical(right):
             given = _read(text)
@@ -134,7 +134,7 @@ class TermJudge(Judge):
                 verdict, focus = Verdict.IMPRECISE, "the constraints leave more free than this does"
         self._answers[question] = right if verdict is Verdict.RIGHT else text
         self._slips |= {question} if verdict is not Verdict.RIGHT else set()
-        return Comparison(verdict, focus)
+        return Judgement(verdict, focus)
 
     def _constructors(self) -> set[str | None]:
         used = {part.constructor for part in self._analysis.parts(self._analysis.terms.values())}

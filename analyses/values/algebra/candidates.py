@@ -8,9 +8,9 @@ from typing import NamedTuple
 from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import OPERATORS
-from analyses.values.algebra.formulas import Atom, Effort, Formula, compared
+from analyses.values.algebra.formulas import Atom, Conjunction, Effort, compared
 from analyses.values.algebra.interpolation import equalities
-from analyses.values.algebra.polynomials import ONE, Polynomial, TooLarge, number, symbol
+from analyses.values.algebra.polynomials import ONE, Polynomial, PolynomialTooLarge, number, symbol
 from analyses.values.algebra.premises import Premises, frame_size, index_of, parameters, rounds_index
 from analyses.values.algebra.samples import ENTRY, EXIT, Sample
 from analyses.values.code import Code
@@ -72,13 +72,13 @@ def stated(code: Code) -> list[Atom]:
     for point in code.body.points:
         for part in ex.parts(*st.operands(point)):
             if isinstance(part, ex.Comparison):
-                with suppress(TooLarge):
+                with suppress(PolynomialTooLarge):
                     left, right = _polynomial(part.left, held), _polynomial(part.right, held)
                     if left is not None and right is not None:
                         found += _variants(compared(left, part.symbol, right))
         if isinstance(point, st.Definition):
             value, target = None, index_of(point.target)
-            with suppress(TooLarge):
+            with suppress(PolynomialTooLarge):
                 value = _polynomial(point.value, held) if isinstance(point, st.Move) else None
             if type(point.target.slot) is ex.Temporary:
                 held[target] = symbol(target) if isinstance(point, st.Invoke) else value
@@ -88,7 +88,7 @@ def stated(code: Code) -> list[Atom]:
     variants = []
     for atom in found[: MAX_CASES**2]:
         for copy in copies[:MAX_CASES] if atom.symbol == ">=" and atom.polynomial.degree > 1 else copies[:1]:
-            with suppress(TooLarge):
+            with suppress(PolynomialTooLarge):
                 variants.append(Atom(atom.polynomial.substituted(copy.get), atom.symbol))
     return list(dict.fromkeys(variants))
 
@@ -133,9 +133,9 @@ def _holds(atom: Atom, sample: Sample) -> bool:
 
 def independent(atoms: list[Atom], effort: Effort) -> list[Atom]:
     kept: list[Atom] = []
-    known: Formula | None = Formula(effort)
+    known: Conjunction | None = Conjunction(effort)
     for atom in atoms:
-        with suppress(TooLarge):
+        with suppress(PolynomialTooLarge):
             if known and known.reduced(atom.polynomial):
                 kept.append(atom)
                 known = known.assume(atom)

@@ -10,22 +10,22 @@ from analyses.values.algebra.candidates import independent
 from analyses.values.algebra.formulas import Atom, Effort
 from analyses.values.algebra.polynomials import Polynomial, rank
 from analyses.values.algebra.premises import Premises, parameters
-from analyses.values.algebra.prover import Prover
+from analyses.values.algebra.prover import InvariantProver
 from analyses.values.algebra.theorems import STEPS
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.contexts import Context
 from analyses.values.code import Code
 from analyses.values.precision import FEW, MANY_FUNCTIONS
 from analyses.values.solved import Solved
-from analyses.values.terms import Product, Relation, Sum, Term
+from analyses.values.terms import Relation, Sum, Term, TermProduct
 from analyses.watch import Watch, current_watch
 
 
-class Equations:
+class PolynomialFacts:
     """Of one function, if it adds up a variable, or if it, a caller or a function below it has a product."""
 
     def __init__(self, view: Sequence[Context], solved: Solved, is_brief: bool) -> None:
-        self._prover: Prover | None = None
+        self._prover: InvariantProver | None = None
         if len({each.code for each in view}) != 1:
             return  # The instances of a `poly` function need not agree on their points.
         if not all(state.numeric for each in view for states in each.seen.states.values() for state in states):
@@ -38,7 +38,7 @@ class Equations:
             with suppress(OutOfSteps):
                 is_brief |= self._code.has_arrays or not has_product
                 effort = Effort(STEPS // FEW ** (1 + is_brief), current_watch.get() or Watch())
-                self._prover = Prover(premises, self._code, effort, all_variables=True)
+                self._prover = InvariantProver(premises, self._code, effort, all_variables=True)
 
     def at(self, node: tree.Node, subjects: Collection[Term], terms: Collection[Term]) -> list[Relation]:
         """Each is about one of the subjects, and has only the given terms."""
@@ -96,7 +96,7 @@ def _relation(polynomial: Polynomial, names: dict[int, Term]) -> Relation:
         monomials = [
             m for m in sorted(polynomial.terms, key=rank, reverse=True) if m and polynomial.terms[m] * sign > 0
         ]
-        return tuple([(Product(tuple([names[x] for x in m[::-1]])), polynomial.terms[m] * sign) for m in monomials])
+        return tuple([(TermProduct(tuple([names[x] for x in m[::-1]])), polynomial.terms[m] * sign) for m in monomials])
 
     left, right = side(1), side(-1)
     return Relation(left, "==", right, -polynomial.constant) if left else Relation(right, "==", (), polynomial.constant)

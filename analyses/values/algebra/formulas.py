@@ -17,7 +17,7 @@ from analyses.values.algebra.polynomials import (
     ONE,
     Monomial,
     Polynomial,
-    TooLarge,
+    PolynomialTooLarge,
     cancelled,
     combined,
     divides,
@@ -78,12 +78,12 @@ class _Contradiction(Exception):
     pass
 
 
-class Formula:
+class Conjunction:
     """Immutable. None stands for one that has no solution."""
 
     def __init__(self, effort: Effort) -> None:
         self._effort = effort
-        self.parent: Formula | None = None
+        self.parent: Conjunction | None = None
         """The one that it adds to."""
         self._solved: dict[int, Polynomial] = {}
         """Symbols that the equalities give in terms of the others. They occur nowhere else."""
@@ -93,9 +93,9 @@ class Formula:
         """Those that are at least 0, each under what it is without its constant."""
         self._nonzero: list[Polynomial] = []
 
-    def charged_to(self, effort: Effort) -> Formula:
+    def charged_to(self, effort: Effort) -> Conjunction:
         """A copy that spends that effort."""
-        other = Formula(effort)
+        other = Conjunction(effort)
         other._solved, other._rules = self._solved.copy(), self._rules.copy()
         other._bounds, other._nonzero = self._bounds.copy(), self._nonzero.copy()
         return other
@@ -119,7 +119,7 @@ class Formula:
                 break
         return polynomial
 
-    def assume(self, *atoms: Atom) -> Formula | None:
+    def assume(self, *atoms: Atom) -> Conjunction | None:
         """It sees only plain contradictions. An atom that grows too large is left out."""
         result = self
         for atom in atoms:
@@ -128,19 +128,19 @@ class Formula:
             try:
                 extended._add(atom)
                 result = extended
-            except TooLarge:
+            except PolynomialTooLarge:
                 continue
             except _Contradiction:
                 return None
         return result
 
-    def branch(self, atom: Atom) -> Formula | None:
+    def branch(self, atom: Atom) -> Conjunction | None:
         """`assume`, with a look at the inequalities as a whole."""
         result = self.assume(atom)
         return None if result is None or (result._bounds != self._bounds and result._excludes()) else result
 
     def implies(self, atom: Atom) -> bool:
-        with suppress(TooLarge):
+        with suppress(PolynomialTooLarge):
             if atom.symbol == "==" and not self.reduced(atom.polynomial):
                 return True
         opposite = self.branch(atom.negated)
@@ -155,7 +155,7 @@ class Formula:
         for each in known._nonzero[-2:]:
             # A product of integers that are not 0 is not 0.
             for factor in factors if known._rules else ():
-                with suppress(TooLarge):
+                with suppress(PolynomialTooLarge):
                     if not known.reduced(each * factor):
                         return True
             # A multiple of `b` that lies between `-b` and `b` is 0, as the sign of the other factor shows.
@@ -169,9 +169,9 @@ class Formula:
         return all(case is None or case._excludes(*case._products()) for case in map(self.assume, signs))
 
     @cached_property
-    def saturated(self) -> Formula | None:
+    def saturated(self) -> Conjunction | None:
         """With what the inequalities imply for the equalities, and with the critical pairs of those."""
-        known: Formula | None = self
+        known: Conjunction | None = self
         paired: set[tuple[Polynomial, Polynomial]] = set()
         for _ in range(FEW):
             assert known
@@ -183,7 +183,7 @@ class Formula:
             for a, b in combinations(known._rules[:MAX_CASES], 2):
                 if (rest := without(b.leading, a.leading)) != b.leading and (a, b) not in paired:
                     paired.add((a, b))
-                    with suppress(TooLarge):
+                    with suppress(PolynomialTooLarge):
                         found.append(Atom(cancelled(a.scaled(1, rest), times(a.leading, rest), b)))
             if not (found and (known := known.assume(*found))):
                 break
@@ -265,7 +265,7 @@ class Formula:
                 pairs += [(x, x + ONE), (x, x - ONE)] if x == y else [(x + y, x + y), (x - y, x - y)]
         products = []
         for a, b in pairs:
-            with suppress(TooLarge):
+            with suppress(PolynomialTooLarge):
                 row = self.reduced(a * b)
                 products += [row] if all(len(each) < 2 or each in present for each in row.terms) else []
         return products
@@ -274,7 +274,7 @@ class Formula:
         """Whether the inequalities have no solution in which `rows` are at least 0."""
         try:
             return _is_infeasible([*rows, *self._bounds.values()], self._effort)
-        except TooLarge:
+        except PolynomialTooLarge:
             return False
 
 

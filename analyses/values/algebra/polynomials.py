@@ -16,7 +16,7 @@ Monomial = tuple[int, ...]
 _LARGEST = 10**MAX_CONSTANT_DIGITS
 
 
-class TooLarge(OutOfSteps):
+class PolynomialTooLarge(OutOfSteps):
     """A polynomial is past the limits on degree, terms or digits. Mostly the proof can do without it."""
 
 
@@ -53,7 +53,7 @@ class Polynomial:
 
     def __mul__(self, other: Polynomial) -> Polynomial:
         if self.degree + other.degree > MAX_DEGREE or len(self.terms) * len(other.terms) > MAX_DEGREE * MAX_TERMS:
-            raise TooLarge
+            raise PolynomialTooLarge
         return total([(times(m, n), a * b) for m, a in self.terms.items() for n, b in other.terms.items()])
 
     def scaled(self, factor: int, by: Monomial = ()) -> Polynomial:
@@ -138,7 +138,7 @@ def _summed(sums: dict[Monomial, int], terms: Iterable[tuple[Monomial, int]], fa
 
 def _limited(terms: dict[Monomial, int]) -> Polynomial:
     if len(terms) > MAX_TERMS or (terms and max(map(abs, terms.values())) > _LARGEST):
-        raise TooLarge
+        raise PolynomialTooLarge
     return Polynomial(terms)
 
 

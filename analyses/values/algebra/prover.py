@@ -15,8 +15,8 @@ from analyses.semantics.core import expressions as ex
 from analyses.semantics.core import statements as st
 from analyses.semantics.core.expressions import OPERATORS
 from analyses.values.algebra.candidates import Candidate, Multiple, guess, stated, written_in
-from analyses.values.algebra.formulas import Atom, Effort, Formula, compared
-from analyses.values.algebra.polynomials import ONE, ZERO, Polynomial, TooLarge, divides, number, symbol
+from analyses.values.algebra.formulas import Atom, Conjunction, Effort, compared
+from analyses.values.algebra.polynomials import ONE, ZERO, Polynomial, PolynomialTooLarge, divides, number, symbol
 from analyses.values.algebra.premises import Outcome, Premises, frame_size, index_of, parameters, rounds_index
 from analyses.values.algebra.samples import ENTRY, EXIT, Cut, Sample, sample
 from analyses.values.code import Code
@@ -27,11 +27,11 @@ class Path(NamedTuple):
     """The runs that take one way through the code. A value that is no integer is a symbol as well."""
 
     frame: tuple[Polynomial, ...]
-    formula: Formula
+    formula: Conjunction
     powers: tuple[tuple[Polynomial, int], ...] = ()
     """Symbols, each with the number that it is a power of."""
 
-    def given(self, formula: Formula | None) -> list["Path"]:
+    def given(self, formula: Conjunction | None) -> list["Path"]:
         return [self._replace(formula=formula)] if formula else []
 
     def assigned(self, index: int, value: Polynomial) -> "Path":
@@ -41,7 +41,7 @@ class Path(NamedTuple):
         """The symbols of the atoms are indices into the frame, as in the next."""
         found = []
         for atom in atoms:
-            with suppress(TooLarge):
+            with suppress(PolynomialTooLarge):
                 found.append(Atom(atom.polynomial.substituted(self.frame.__getitem__), atom.symbol))
         return self.given(self.formula.assume(*found))
 
@@ -74,11 +74,11 @@ class Path(NamedTuple):
                 for power in powers
                 for exponent in range(FEW)
             )
-        except TooLarge:
+        except PolynomialTooLarge:
             return False
 
 
-class Prover:
+class InvariantProver:
     """For all calls of `root` that the premises cover. Raises `OutOfSteps` if the effort is not enough."""
 
     def __init__(self, premises: Premises, root: Code, effort: Effort, all_variables: bool = False) -> None:
@@ -99,9 +99,9 @@ class Prover:
             self.paths: defaultdict[tuple[int, bool], list[Path]] = defaultdict(list)
             """Those before each point of the root, and after it."""
             self._recursive: list[Code] = []
-            self._body(root, self._unknown(root, Formula(effort)))
+            self._body(root, self._unknown(root, Conjunction(effort)))
             for code in self._recursive:
-                starts = self._assume(code, ENTRY, self._unknown(code, Formula(effort)))
+                starts = self._assume(code, ENTRY, self._unknown(code, Conjunction(effort)))
                 self._establish(code, EXIT, self._body(code, starts))
 
     def equalities(self, code: Code) -> list[Atom]:
@@ -116,7 +116,7 @@ class Prover:
     def _fresh(self) -> Polynomial:
         return symbol(next(self._symbols))
 
-    def _unknown(self, code: Code, formula: Formula, arguments: Sequence[Polynomial] = ()) -> list[Path]:
+    def _unknown(self, code: Code, formula: Conjunction, arguments: Sequence[Polynomial] = ()) -> list[Path]:
         """At the start of a call."""
         frame = [self._fresh() for _ in range(frame_size(code.body))]
         self._effort.spend(len(frame))
@@ -281,7 +281,7 @@ class Prover:
             try:
                 atom = compared(left, test.symbol, right)
                 found += case.given(case.formula.branch(atom if truth else atom.negated))
-            except TooLarge:
+            except PolynomialTooLarge:
                 found.append(case)
         return found
 
@@ -320,7 +320,7 @@ class Prover:
                         found += self._divide(expr.symbol, a, b, case)
                     else:
                         found.append((case, a + b if expr.symbol == "+" else a - b if expr.symbol == "-" else a * b))
-            except TooLarge:
+            except PolynomialTooLarge:
                 found = []
         return found if 0 < len(found) <= 2 * MAX_CASES else [(path, self._fresh())]
 

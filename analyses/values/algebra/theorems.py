@@ -6,7 +6,7 @@ from contextlib import suppress
 from analyses.semantics.core import statements as st
 from analyses.values.algebra.formulas import Effort
 from analyses.values.algebra.premises import Outcome, Premises
-from analyses.values.algebra.prover import Prover
+from analyses.values.algebra.prover import InvariantProver
 from analyses.values.budget import OutOfSteps
 from analyses.values.calls.contexts import Context, Region
 from analyses.values.precision import FEW
@@ -34,7 +34,7 @@ def refined(region: Region, share: int, watch: Watch) -> Region:
         if goals := {goal for goal in pending if is_root or goal[0] == name}:
             effort = Effort(given := min(left, allowed // 2), watch)
             with suppress(OutOfSteps):
-                prover = Prover(premises, premises.codes[name], effort)
+                prover = InvariantProver(premises, premises.codes[name], effort)
                 covered = {goal for goal in goals if goal[0] == name or goal[0] not in prover.skipped}
                 impossible |= covered - prover.possible - prover.unmet
                 pending -= covered

@@ -47,7 +47,7 @@ class Boundary:
         return answer
 
 
-class Entries:
+class EntryLimiter:
     """Keeps the number of contexts finite."""
 
     def __init__(self, level: Precision, limits: Collection[int] = ()) -> None:

@@ -22,12 +22,12 @@ from analyses.watch import Watch
 
 
 @dataclass(slots=True, eq=False)
-class Solution:
+class SolvedCall:
     """The region that counts for a call, and the solutions of the calls that leave it."""
 
     key: Key
     region: Region
-    callees: dict[Key, Solution]
+    callees: dict[Key, SolvedCall]
     is_too_hard: bool
     """A precise analysis was called for, and did not fit its budget."""
     is_cheap: bool
@@ -48,7 +48,7 @@ class CachedRegion:
     dependents: set[CachedRegion] = field(default_factory=set)
     alarms: set[tuple[str, object]] | None = None
     """Its own, and those of the callees that a precise analysis of it would take in."""
-    solution: Solution | None = None
+    solution: SolvedCall | None = None
     """Kept only if it is cheap. Any other depends on what the rest of the file leaves of the allowance."""
 
 

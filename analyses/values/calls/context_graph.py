@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import filterfalse
 
-from analyses.values.calls.cache import Solution
+from analyses.values.calls.cache import SolvedCall
 from analyses.values.calls.contexts import Context, Key, Region
 
 Edge = tuple[int, Context]
@@ -17,12 +17,12 @@ Edge = tuple[int, Context]
 class ContextGraph:
     """All that some solutions lead to. The order in its tuples says nothing."""
 
-    roots: tuple[Solution, ...] = ()
+    roots: tuple[SolvedCall, ...] = ()
     contexts: dict[str, tuple[Context, ...]] = field(default_factory=dict)
     """By the name of their function in the source."""
     calling: dict[str, tuple[Context, ...]] = field(default_factory=dict)
     """Likewise, those that call the function."""
-    solutions: dict[Key, Solution] = field(default_factory=dict)
+    solutions: dict[Key, SolvedCall] = field(default_factory=dict)
 
     def callees(self, context: Context) -> list[Edge]:
         return [
@@ -62,9 +62,9 @@ class GraphUpdater:
 
     def __init__(self) -> None:
         self.graph = ContextGraph()
-        self._references: dict[Solution | Region, int] = {}
+        self._references: dict[SolvedCall | Region, int] = {}
 
-    def update(self, roots: list[Solution]) -> set[str]:
+    def update(self, roots: list[SolvedCall]) -> set[str]:
         """Returns the functions whose contexts have changed."""
         old, changed = self.graph, set[str]()
         contexts, calling, solutions = old.contexts.copy(), old.calling.copy(), old.solutions.copy()
@@ -90,7 +90,7 @@ class GraphUpdater:
         self.graph = ContextGraph(tuple(roots), contexts, calling, solutions)
         return changed
 
-    def _crosses_zero(self, item: Solution | Region, step: int) -> bool:
+    def _crosses_zero(self, item: SolvedCall | Region, step: int) -> bool:
         self._references[item] = count = self._references.get(item, 0) + step
         if not count:
             del self._references[item]

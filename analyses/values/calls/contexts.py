@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 from analyses.values.budget import OutOfSteps, StepBudget
 from analyses.values.calls.graph import Plan
 from analyses.values.code import Code, Failure
-from analyses.values.domains.callees import Callee
+from analyses.values.domains.callees import CalleeTraits
 from analyses.values.domains.domain import StateDomain
 from analyses.values.domains.entries import entry_of, has_links
 from analyses.values.domains.observations import Observations
@@ -118,7 +118,7 @@ class Calls:
         self._environment, self._ask, self._seen = environment, ask, seen
         self._answers: dict[tuple[int, str, CallState, bool], Answer] = {}
 
-    def describe(self, name: str) -> Callee:
+    def describe(self, name: str) -> CalleeTraits:
         return self._environment.plan(name).callee
 
     def code(self, name: str) -> Code:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from analyses.values.budget import StepBudget
-from analyses.values.calls.boundaries import Boundary, Entries
+from analyses.values.calls.boundaries import Boundary, EntryLimiter
 from analyses.values.calls.contexts import Answer, Context, Environment, Key, Region, Results, interpret
 from analyses.values.domains.entries import converted
 from analyses.values.domains.heap.shared import Cutpoints, SharedCells, is_private
@@ -32,7 +32,7 @@ class FallbackSolver:
     def __init__(self, start: Key, environment: Environment) -> None:
         self._start, self._environment = start, environment
         self._boundary = Boundary(start._replace(precision=FALLBACK), environment)
-        self._entries = Entries(FALLBACK)
+        self._entries = EntryLimiter(FALLBACK)
         self._budget = StepBudget(FALLBACK, environment.watch)
         self._summaries: dict[str, _Summary] = {}
         self._worklist: dict[_Summary, None] = {}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from analyses.solvers.reachability import components
 from analyses.values.code import Code
-from analyses.values.domains.callees import Callee
+from analyses.values.domains.callees import CalleeTraits
 from analyses.values.domains.heap.frames import Convention
 from analyses.values.precision import FEW, MANY_FUNCTIONS, MAX_CASES
 
@@ -13,7 +13,7 @@ from analyses.values.precision import FEW, MANY_FUNCTIONS, MAX_CASES
 class Plan(NamedTuple):
     """All that a caller's analysis knows of a function, apart from its results."""
 
-    callee: Callee
+    callee: CalleeTraits
     height: int
     """0 if it makes no call. It is above all that it names, but for those in a recursion with it."""
     functions: int
@@ -86,11 +86,13 @@ def plan(codes: Mapping[str, Code]) -> dict[str, Plan]:
     return plans
 
 
-def _callee(code: Code, may_write: bool, may_call_back: bool, is_recursive: bool) -> Callee:
+def _callee(code: Code, may_write: bool, may_call_back: bool, is_recursive: bool) -> CalleeTraits:
     body = code.body
     # A helper that only tests its cells must return them, or its caller would learn nothing from the test.
     is_test = not code.has_calls and not code.has_loops
     only_reads = body.returns_integer and not may_write and not is_test
     is_plain = not (is_recursive or may_call_back or code.has_loops)
     convention = Convention(only_reads, code.has_cells, is_recursive, is_plain)
-    return Callee(convention, None if body.has_broken_header else len(body.parameters), is_recursive or code.has_loops)
+    return CalleeTraits(
+        convention, None if body.has_broken_header else len(body.parameters), is_recursive or code.has_loops
+    )

@@ -8,7 +8,7 @@ from itertools import starmap
 from analyses.semantics.core import statements as st
 from analyses.solvers.reachability import reachable
 from analyses.values.budget import Allowance
-from analyses.values.calls.cache import Cache, CachedRegion, Solution
+from analyses.values.calls.cache import Cache, CachedRegion, SolvedCall
 from analyses.values.calls.contexts import Context, Key, Region
 from analyses.values.domains.entries import converted
 from analyses.values.precision import FEW, MAX_CASES, PRECISE
@@ -20,9 +20,9 @@ class Refiner:
     def __init__(self, cache: Cache, allowance: Allowance | None) -> None:
         """With no allowance, nothing is refined."""
         self._cache, self._allowance = cache, allowance
-        self._solutions: dict[CachedRegion, Solution] = {}
+        self._solutions: dict[CachedRegion, SolvedCall] = {}
 
-    def solve(self, key: Key, dependent: CachedRegion | None = None) -> Solution:
+    def solve(self, key: Key, dependent: CachedRegion | None = None) -> SolvedCall:
         record = self._cache.get(key, dependent)
         if dependent:
             dependent.refinements.append(record)
@@ -40,7 +40,7 @@ class Refiner:
             callees[callee] = below = self.solve(callee, record)
             is_cheap &= below.is_cheap
         is_too_hard = bool(is_needed and self._allowance and not precise)
-        self._solutions[record] = solution = Solution(key, region, callees, is_too_hard, is_cheap)
+        self._solutions[record] = solution = SolvedCall(key, region, callees, is_too_hard, is_cheap)
         record.solution = solution if is_cheap else None
         return solution
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from analyses.values.budget import StepBudget
-from analyses.values.calls.boundaries import Boundary, Entries
+from analyses.values.calls.boundaries import Boundary, EntryLimiter
 from analyses.values.calls.contexts import Answer, Context, Environment, Key, Region, Results, interpret
 from analyses.values.code import Code
 from analyses.values.domains.entries import abstracted, covers, has_arrays, has_cells, is_exact, may_end, without_data
@@ -43,7 +43,7 @@ class SummarySolver:
         self._level = start.precision
         self._limits = environment.code(start.function).limits if start.precision.shapes else ()
         """What the start tests is where the widening of its callees may stop."""
-        self._entries = Entries(start.precision, self._limits)
+        self._entries = EntryLimiter(start.precision, self._limits)
         self._progress: dict[tuple[str, CallState], Progress] = {}
         self._running: dict[str, list[CallState]] = {}
         self._alarms: set[tuple[str, object]] = set()

@@ -8,7 +8,7 @@ from analyses.values.domains.heap.frames import Convention
 from analyses.values.domains.state import CallState
 
 
-class Callee(NamedTuple):
+class CalleeTraits(NamedTuple):
     convention: Convention
     arity: int | None
     """None if its header is broken."""
@@ -17,7 +17,7 @@ class Callee(NamedTuple):
 
 
 class Callees(Protocol):
-    def describe(self, name: str) -> Callee: ...
+    def describe(self, name: str) -> CalleeTraits: ...
 
     def code(self, name: str) -> Code:
         """The cheap level does not ask, and so need not run again when a callee is edited."""

@@ -18,26 +18,26 @@ _FEW_RAYS = 16
 _COLUMN_BITS = (0, *[1 << column for column in range(1, MAX_DIMENSIONS + 1)])
 
 
-class Block(NamedTuple):
+class NamedCone(NamedTuple):
     dimensions: tuple[Dimension, ...]
     """Sorted. They name the columns of the cone from 1 on."""
     cone: Cone
 
 
-def vector_of(block: Block, form: Linear) -> Vector:
+def vector_of(block: NamedCone, form: Linear) -> Vector:
     return (form.constant, *map(dict(form.terms).get, block.dimensions, repeat(0)))
 
 
 @memoized
-def renamed(cone: Cone, names: tuple[Dimension, ...]) -> Block:
+def renamed(cone: Cone, names: tuple[Dimension, ...]) -> NamedCone:
     dimensions = tuple(sorted(names))
     if dimensions == names:
-        return Block(dimensions, cone)
-    return Block(dimensions, cones.projection(cone, (0, *[names.index(each) + 1 for each in dimensions])))
+        return NamedCone(dimensions, cone)
+    return NamedCone(dimensions, cones.projection(cone, (0, *[names.index(each) + 1 for each in dimensions])))
 
 
 @memoized
-def constraints_of(block: Block) -> tuple[Constraint, ...]:
+def constraints_of(block: NamedCone) -> tuple[Constraint, ...]:
     return tuple(
         Constraint(Linear(terms, row[0]), is_equality)
         for rows, is_equality in ((block.cone.equalities, True), (block.cone.inequalities, False))
@@ -46,7 +46,7 @@ def constraints_of(block: Block) -> tuple[Constraint, ...]:
     )
 
 
-def combined(blocks: Sequence[Block], more: Iterable[Dimension]) -> Block:
+def combined(blocks: Sequence[NamedCone], more: Iterable[Dimension]) -> NamedCone:
     names = set(more)
     if len(blocks) == 1 and names.issubset(blocks[0].dimensions):
         return blocks[0]
@@ -54,14 +54,14 @@ def combined(blocks: Sequence[Block], more: Iterable[Dimension]) -> Block:
     if len(dimensions) > MAX_DIMENSIONS:
         raise TooLarge
     factors = [(block.cone, tuple([dimensions.index(each) + 1 for each in block.dimensions])) for block in blocks]
-    return Block(dimensions, cones.product(len(dimensions) + 1, tuple(factors)))
+    return NamedCone(dimensions, cones.product(len(dimensions) + 1, tuple(factors)))
 
 
-def parts_of(dimensions: tuple[Dimension, ...], cone: Cone) -> tuple[Block, ...]:
+def parts_of(dimensions: tuple[Dimension, ...], cone: Cone) -> tuple[NamedCone, ...]:
     factors = _factors(cone)
     if factors and len(factors[0][0]) == len(dimensions):
-        return (Block(dimensions, factors[0][1]),)
-    return tuple([Block(tuple([dimensions[i - 1] for i in columns]), part) for columns, part in factors])
+        return (NamedCone(dimensions, factors[0][1]),)
+    return tuple([NamedCone(tuple([dimensions[i - 1] for i in columns]), part) for columns, part in factors])
 
 
 @memoized
@@ -111,7 +111,7 @@ _RELAXATIONS: tuple[Callable[[Vector], bool], ...] = (
 """Which inequalities to keep as an operation is tried again. Plain bounds go first: the intervals have them too."""
 
 
-def _relaxed(blocks: Sequence[Block], keep: Callable[[Vector], bool]) -> Sequence[Block]:
+def _relaxed(blocks: Sequence[NamedCone], keep: Callable[[Vector], bool]) -> Sequence[NamedCone]:
     if keep is _RELAXATIONS[0]:
         return blocks
     return [
@@ -123,7 +123,7 @@ def _relaxed(blocks: Sequence[Block], keep: Callable[[Vector], bool]) -> Sequenc
 
 
 @memoized
-def intersect(blocks: tuple[Block, ...], form: Linear, is_equality: bool) -> tuple[Block, ...] | None:
+def intersect(blocks: tuple[NamedCone, ...], form: Linear, is_equality: bool) -> tuple[NamedCone, ...] | None:
     divisor = gcd(*dict(form.terms).values())
     if is_equality and form.constant % divisor:
         return None
@@ -141,7 +141,7 @@ def intersect(blocks: tuple[Block, ...], form: Linear, is_equality: bool) -> tup
 
 
 @memoized
-def extended(blocks: tuple[Block, ...], dimension: Dimension, form: Linear) -> tuple[Block, ...]:
+def extended(blocks: tuple[NamedCone, ...], dimension: Dimension, form: Linear) -> tuple[NamedCone, ...]:
     """With a new dimension that equals `form`. Empty unless that is simple, as it is for a copy of a variable."""
     if (
         len(blocks) != 1
@@ -156,7 +156,7 @@ def extended(blocks: tuple[Block, ...], dimension: Dimension, form: Linear) -> t
 
 
 @memoized
-def projected(block: Block, kept: tuple[Dimension, ...]) -> tuple[Block, ...]:
+def projected(block: NamedCone, kept: tuple[Dimension, ...]) -> tuple[NamedCone, ...]:
     columns = (0, *[block.dimensions.index(each) + 1 for each in kept])
     try:
         return parts_of(kept, cones.projection(block.cone, columns))
@@ -166,7 +166,7 @@ def projected(block: Block, kept: tuple[Dimension, ...]) -> tuple[Block, ...]:
 
 
 @memoized
-def hull(ours: tuple[Block, ...], theirs: tuple[Block, ...]) -> tuple[Block, ...]:
+def hull(ours: tuple[NamedCone, ...], theirs: tuple[NamedCone, ...]) -> tuple[NamedCone, ...]:
     dimensions = [each for block in ours + theirs for each in block.dimensions]
     for keep in _RELAXATIONS:
         try:
@@ -187,7 +187,7 @@ def _simpler(cone: Cone) -> Cone:
 
 
 @memoized
-def gentle(block: Block) -> tuple[Block, ...]:
+def gentle(block: NamedCone) -> tuple[NamedCone, ...]:
     try:
         return parts_of(block.dimensions, _only(block.cone, [*filter(_is_gentle, block.cone.inequalities)]))
     except TooLarge:

@@ -64,7 +64,7 @@ DOMAINS: list[Callable[[], NumericDomain]] = [Polyhedra]
 
 
 def top() -> NumericDomain:
-    return DOMAINS[0]() if len(DOMAINS) == 1 else Product(tuple([domain() for domain in DOMAINS]))
+    return DOMAINS[0]() if len(DOMAINS) == 1 else DirectProduct(tuple([domain() for domain in DOMAINS]))
 
 
 def project(numeric: NumericDomain, keep: Callable[[Dimension], bool]) -> NumericDomain:
@@ -84,35 +84,35 @@ def fold(numeric: NumericDomain, summary: Dimension, member: Dimension) -> Numer
 
 
 @dataclass(frozen=True, slots=True)
-class Product:
+class DirectProduct:
     """Several domains side by side. Each is told everything, and the tightest answer counts."""
 
     factors: tuple[NumericDomain, ...]
 
-    def leq(self, other: Product) -> bool:
+    def leq(self, other: DirectProduct) -> bool:
         return all(a.leq(b) for a, b in zip(self.factors, other.factors, strict=True))
 
-    def join(self, other: Product) -> Product:
-        return Product(tuple(a.join(b) for a, b in zip(self.factors, other.factors, strict=True)))
+    def join(self, other: DirectProduct) -> DirectProduct:
+        return DirectProduct(tuple(a.join(b) for a, b in zip(self.factors, other.factors, strict=True)))
 
-    def widen(self, other: Product, thresholds: Sequence[Linear] | None) -> Product:
-        return Product(tuple(a.widen(b, thresholds) for a, b in zip(self.factors, other.factors, strict=True)))
+    def widen(self, other: DirectProduct, thresholds: Sequence[Linear] | None) -> DirectProduct:
+        return DirectProduct(tuple(a.widen(b, thresholds) for a, b in zip(self.factors, other.factors, strict=True)))
 
-    def simplified(self) -> Product:
-        return Product(tuple(factor.simplified() for factor in self.factors))
+    def simplified(self) -> DirectProduct:
+        return DirectProduct(tuple(factor.simplified() for factor in self.factors))
 
-    def assign(self, dimension: Dimension, form: Linear) -> Product:
-        return Product(tuple(factor.assign(dimension, form) for factor in self.factors))
+    def assign(self, dimension: Dimension, form: Linear) -> DirectProduct:
+        return DirectProduct(tuple(factor.assign(dimension, form) for factor in self.factors))
 
-    def assume(self, constraints: Sequence[Constraint]) -> Product | None:
+    def assume(self, constraints: Sequence[Constraint]) -> DirectProduct | None:
         factors = tuple(result for factor in self.factors if (result := factor.assume(constraints)))
-        return Product(factors) if len(factors) == len(self.factors) else None
+        return DirectProduct(factors) if len(factors) == len(self.factors) else None
 
-    def forget(self, dimensions: Collection[Dimension]) -> Product:
-        return Product(tuple(factor.forget(dimensions) for factor in self.factors))
+    def forget(self, dimensions: Collection[Dimension]) -> DirectProduct:
+        return DirectProduct(tuple(factor.forget(dimensions) for factor in self.factors))
 
-    def rename(self, names: Mapping[Dimension, Dimension]) -> Product:
-        return Product(tuple(factor.rename(names) for factor in self.factors))
+    def rename(self, names: Mapping[Dimension, Dimension]) -> DirectProduct:
+        return DirectProduct(tuple(factor.rename(names) for factor in self.factors))
 
     def bounds(self, form: Linear) -> Bounds:
         lows, highs = zip(*[factor.bounds(form) for factor in self.factors], strict=True)

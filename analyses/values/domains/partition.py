@@ -5,7 +5,7 @@ from functools import reduce
 from typing import Generic
 
 from analyses.semantics.core.statements import Loop
-from analyses.values.domains.protocol import COARSEST, Lattice, S
+from analyses.values.domains.protocol import COARSEST, S, WideningLattice
 from analyses.values.precision import Precision
 
 
@@ -19,14 +19,14 @@ def path_of(trace: tuple[Hashable, ...]) -> tuple[Hashable, ...]:
     return tuple([step for step in trace if isinstance(step, tuple)])
 
 
-def joined_by(lattice: Lattice[S], states: Sequence[S], keys: Sequence[Hashable]) -> list[S]:
+def joined_by(lattice: WideningLattice[S], states: Sequence[S], keys: Sequence[Hashable]) -> list[S]:
     groups: dict[Hashable, S] = {}
     for state, key in zip(states, keys, strict=True):
         groups[key] = lattice.join(groups[key], state) if key in groups else state
     return list(groups.values())
 
 
-def maximal(lattice: Lattice[S], states: list[S]) -> list[S]:
+def maximal(lattice: WideningLattice[S], states: list[S]) -> list[S]:
     """Without those that another covers, as `n > 0` covers `n == 1` after `if (1 > n) n = 1;`."""
     kept: list[S] = []
     for state in states:
@@ -35,7 +35,9 @@ def maximal(lattice: Lattice[S], states: list[S]) -> list[S]:
     return kept
 
 
-def coarsened(lattice: Lattice[S], states: list[S], precision: Precision, abstract: Callable[[S], None]) -> list[S]:
+def coarsened(
+    lattice: WideningLattice[S], states: list[S], precision: Precision, abstract: Callable[[S], None]
+) -> list[S]:
     """Joins states until few enough are left: those that differ only in early decisions first, by signature last."""
     limit = precision.states
     if len(states) <= precision.traces:
@@ -61,7 +63,9 @@ def coarsened(lattice: Lattice[S], states: list[S], precision: Precision, abstra
 class Partition(Generic[S]):
     """A growing disjunction that stops growing: the invariant of a loop, or the entries or results of a recursion."""
 
-    def __init__(self, lattice: Lattice[S], precision: Precision, delay: int | None, loop: Loop | None = None) -> None:
+    def __init__(
+        self, lattice: WideningLattice[S], precision: Precision, delay: int | None, loop: Loop | None = None
+    ) -> None:
         """`delay` is the number of joins in each part before the first widening; None never widens."""
         self.states: dict[Hashable, S] = {}
         self._lattice, self._delay, self._loop = lattice, delay, loop

@@ -10,7 +10,7 @@ from analyses.lattices.bounds import Bounds
 from analyses.values.domains import cones
 from analyses.values.domains.cones import Cone, TooLarge
 from analyses.values.domains.decomposition import (
-    Block,
+    NamedCone,
     combined,
     constraints_of,
     extended,
@@ -30,7 +30,7 @@ class Polyhedra:
 
     __slots__ = ("_blocks", "_size")
 
-    def __init__(self, blocks: dict[Dimension, Block] | None = None, size: int = 0) -> None:
+    def __init__(self, blocks: dict[Dimension, NamedCone] | None = None, size: int = 0) -> None:
         self._blocks = blocks or {}
         self._size = size
 
@@ -114,7 +114,7 @@ class Polyhedra:
     def forget(self, dimensions: Collection[Dimension]) -> Polyhedra:
         if self._blocks.keys().isdisjoint(dimensions):
             return self
-        blocks, parts = self._around(dimensions), list[Block]()
+        blocks, parts = self._around(dimensions), list[NamedCone]()
         for block in blocks:
             if kept := tuple(filterfalse(dimensions.__contains__, block.dimensions)):
                 parts += projected(block, kept)
@@ -163,7 +163,7 @@ class Polyhedra:
         blocks = self._around(self._blocks)
         return self._replaced(blocks, [part for block in blocks for part in gentle(block)])
 
-    def _simplified(self, form: Linear) -> tuple[Linear, tuple[Block, ...]]:
+    def _simplified(self, form: Linear) -> tuple[Linear, tuple[NamedCone, ...]]:
         """With constants filled in, so that they relate nothing, and the blocks that it then mentions."""
         terms, constant, blocks = [], form.constant, {}
         for term in form.terms:
@@ -176,18 +176,18 @@ class Polyhedra:
             terms.append(term)
         return form if len(terms) == len(form.terms) else Linear(tuple(terms), constant), tuple(blocks.values())
 
-    def _around(self, dimensions: Iterable[Dimension]) -> tuple[Block, ...]:
+    def _around(self, dimensions: Iterable[Dimension]) -> tuple[NamedCone, ...]:
         found = {}
         for dimension in dimensions:
             if block := self._blocks.get(dimension):
                 found[id(block)] = block
         return tuple(found.values())
 
-    def _apart_from(self, other: Polyhedra) -> tuple[Block, ...]:
+    def _apart_from(self, other: Polyhedra) -> tuple[NamedCone, ...]:
         theirs = other._blocks
         return tuple(sorted([b for x, b in self._blocks.items() if x == b.dimensions[0] and theirs.get(x) != b]))
 
-    def _replaced(self, old: Iterable[Block], new: Iterable[Block]) -> Polyhedra:
+    def _replaced(self, old: Iterable[NamedCone], new: Iterable[NamedCone]) -> Polyhedra:
         blocks, size = self._blocks.copy(), self._size
         for dimensions, cone in old:
             size -= cone.size
@@ -200,7 +200,7 @@ class Polyhedra:
         return Polyhedra(blocks, size)
 
 
-def _candidates(blocks: Sequence[Block], thresholds: Sequence[Linear]) -> list[Linear]:
+def _candidates(blocks: Sequence[NamedCone], thresholds: Sequence[Linear]) -> list[Linear]:
     """The thresholds that concern the blocks, and `x` and `x - y` for their dimensions."""
     dimensions = {each for block in blocks for each in block.dimensions}
     candidates = [form for form in thresholds if not dimensions.isdisjoint(form.dimensions)]

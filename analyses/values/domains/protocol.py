@@ -21,7 +21,7 @@ Control = st.Conditional | st.Leave | st.Invoke | st.Loop | st.Havoc
 """The others."""
 
 
-class Lattice(Protocol[S]):
+class WideningLattice(Protocol[S]):
     def leq(self, a: S, b: S) -> bool: ...
 
     def join(self, a: S, b: S) -> S: ...
@@ -36,7 +36,7 @@ class Lattice(Protocol[S]):
 COARSEST = 4
 
 
-class Domain(Lattice[S], Protocol):
+class Domain(WideningLattice[S], Protocol):
     """The transfer functions for one call. Each uses up the state that it is given, and returns the cases."""
 
     narrowings: int

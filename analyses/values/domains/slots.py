@@ -23,7 +23,7 @@ class Argument(Slot):
     __slots__ = ()
 
 
-class Result(Slot):
+class Returned(Slot):
     __slots__ = ()
 
 
@@ -107,7 +107,7 @@ class Nonlinear(Slot):
     __slots__ = ()
 
 
-RESULT = Result(">")
+RESULT = Returned(">")
 ESCAPED = GroupCutpoint("^#")
 """It points to each cell whose address got to unknown code."""
 ARGUMENTS = Cutpoint("^$")

@@ -9,7 +9,7 @@ from analyses.values.code import Code
 from analyses.values.domains import lattice
 from analyses.values.domains.heap.arrays import REST
 from analyses.values.domains.protocol import COARSEST
-from analyses.values.domains.slots import LENGTH, Argument, Result, UniqueCell
+from analyses.values.domains.slots import LENGTH, Argument, Returned, UniqueCell
 from analyses.values.domains.state import State
 from analyses.values.domains.thresholds import array_sizes, guesses, thresholds_for
 from analyses.values.domains.value import NULL, Value, leaves
@@ -80,7 +80,7 @@ class StateLattice:
                 if coarseness > 1:
                     continue
                 is_truth = known.offset in (0, 1) and (
-                    slot in code.truths or (isinstance(slot, (Temporary, Result)) and not isinstance(slot, Ghost))
+                    slot in code.truths or (isinstance(slot, (Temporary, Returned)) and not isinstance(slot, Ghost))
                 )
                 if not known.step and (is_truth or slot in code.flags):
                     parts.append((slot, known.offset))

@@ -175,10 +175,10 @@ class Transfer(CheckTransfer):
         loop = next(each for each in earlier if isinstance(each, st.Loop) and each.end > store.index)
         return isinstance(store.value, Variable) and not store.value.reads & st.written_by([loop])
 
-    def _access(self, element: ElementAddress, state: State) -> arrays.Access:
+    def _access(self, element: ElementAddress, state: State) -> arrays.Subscript:
         array = evaluate(element.array, state)
         if not state.numeric:
-            return arrays.Access(array, None, None)
+            return arrays.Subscript(array, None, None)
         state.numeric = state.with_bounds(
             [
                 each
@@ -188,7 +188,7 @@ class Transfer(CheckTransfer):
                 for each in form.dimensions
             ]
         )
-        return arrays.Access(array, linear_form(element.index, state), linear_form(Length(element.array), state))
+        return arrays.Subscript(array, linear_form(element.index, state), linear_form(Length(element.array), state))
 
     def _allocate_array(self, instruction: st.AllocateArray, state: State) -> None:
         slot, length, values = instruction.target.slot, instruction.length, instruction.values

@@ -30,7 +30,7 @@ WIDTH: Path = "#width", LENGTH
 Forms = Mapping[Path, Linear]
 
 
-class Access(NamedTuple):
+class Subscript(NamedTuple):
     """An index into an array, which has been checked."""
 
     array: Value
@@ -46,7 +46,7 @@ def new(state: State, origin: Origin, length: Value, element: Value, forms: Form
     return Value(fields=((LENGTH, length), (BLOCK, block)))
 
 
-def read(state: State, at: Access, target: Slot, is_related: bool) -> None:
+def read(state: State, at: Subscript, target: Slot, is_related: bool) -> None:
     cell = _sole_block(state, at.array)
     if cell is None:
         blocks = field(at.array, BLOCK)
@@ -65,7 +65,7 @@ def read(state: State, at: Access, target: Slot, is_related: bool) -> None:
             state.numeric = reduce(lambda a, b: a.join(b), [expand(numeric, x, (target, path)) for x in summaries])
 
 
-def write(state: State, at: Access, path: Path, value: Value, forms: Forms | None, may_start: bool) -> bool:
+def write(state: State, at: Subscript, path: Path, value: Value, forms: Forms | None, may_start: bool) -> bool:
     """To the field at `path` of one element. False if this needs a plain weak update. It `may_start` a prefix."""
     cell = _sole_block(state, at.array)
     if cell is None or state.shared or value.unknown or value.broken:
@@ -147,7 +147,7 @@ def _has_one_element(array: Value) -> bool:
     return field(array, LENGTH) is integer(numbers.ONE)
 
 
-def _parts_at(state: State, cell: AbstractCell, at: Access) -> list[Path]:
+def _parts_at(state: State, cell: AbstractCell, at: Subscript) -> list[Path]:
     """Those that the element may be in."""
     parts = [part for part in (WHOLE, PREFIX, SUFFIX) if state.read((cell, part)) is not NOTHING]
     if parts != [PREFIX, SUFFIX]:
@@ -156,20 +156,20 @@ def _parts_at(state: State, cell: AbstractCell, at: Access) -> list[Path]:
     return [PREFIX] if high < 0 else [SUFFIX] if low >= 0 else parts
 
 
-def _distance_from_prefix(state: State, cell: AbstractCell, at: Access) -> Bounds:
+def _distance_from_prefix(state: State, cell: AbstractCell, at: Subscript) -> Bounds:
     """0 for the first element after it."""
     if not (state.numeric and at.position and at.length and state.read((cell, REST)).numbers):
         return -inf, inf
     return state.with_bounds([(cell, REST)]).bounds(at.position.minus(at.length).plus(variable((cell, REST))))
 
 
-def _is_start(at: Access, old: Value, new: Value, forms: Forms | None) -> bool:
+def _is_start(at: Subscript, old: Value, new: Value, forms: Forms | None) -> bool:
     """A prefix says no more than the whole if its value covers the old one, and is related to nothing."""
     is_useless = new.numbers and new.numbers.step and leq(old, new) and not forms
     return bool(at.length and at.position == Linear() and not is_useless)
 
 
-def _start_prefix(state: State, cell: AbstractCell, at: Access, value: Value, forms: Forms | None) -> None:
+def _start_prefix(state: State, cell: AbstractCell, at: Subscript, value: Value, forms: Forms | None) -> None:
     assert at.length
     _rename(state, cell, WHOLE, SUFFIX)
     state.forget((cell, WIDTH))

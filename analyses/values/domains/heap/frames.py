@@ -30,7 +30,7 @@ from analyses.values.domains.slots import (
     Location,
     Old,
     Passed,
-    Result,
+    Returned,
     SharedCell,
     SummaryCell,
     UniqueCell,
@@ -43,7 +43,7 @@ from analyses.values.domains.state import CallState, State, has_empty_segment, t
 from analyses.values.domains.value import BROKEN, NOTHING, Value, join, leaves, map_pointers, pointer_to
 from analyses.values.precision import FEW, MAX_CASES, Precision
 
-_VISIBLE = Result | Cutpoint | AbstractCell
+_VISIBLE = Returned | Cutpoint | AbstractCell
 
 
 class Convention(NamedTuple):
@@ -188,7 +188,7 @@ def _end_lifetimes(state: State, own: list[Value]) -> None:
 
     state.map_pointers(dangle, perhaps)
     if state.shared:
-        visible = [value for slot, value in state.store.items() if isinstance(slot, Result | Cutpoint)]
+        visible = [value for slot, value in state.store.items() if isinstance(slot, Returned | Cutpoint)]
         for cell in reachable(state, visible, through_shared=True):
             if isinstance(cell, SharedCell):
                 state.shared.add(cell, map_pointers(state.shared.content(cell), dangle))
