@@ -50,7 +50,7 @@ class StepBudget:
         """Of the visits that have ended in this slice."""
         self._slice, self._slice_start = 4, 0
         self._exact_steps = self._floor = 0
-        self._next_check = _STEPS_BETWEEN_CHECKS[level.shapes]
+        self._next_check = min(self.limit, _STEPS_BETWEEN_CHECKS[level.shapes])
 
     def allow_for(self, function: str, statements: int) -> None:
         """The budget grows with the code that the analysis gets to."""
