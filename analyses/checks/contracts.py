@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from analyses.checks.doubts import Doubt, why_not
-from analyses.checks.endless import crash_of
 from analyses.checks.evidence import Evidence
 from analyses.checks.paths import PathFinder
-from analyses.checks.wording import numbered, quoted
+from analyses.checks.wording import crash_of, numbered, quoted
 from analyses.findings import Finding, Note
 from analyses.semantics.core.failures import clause_failure, is_length
 from analyses.semantics.core.source_map import Clause, Purpose

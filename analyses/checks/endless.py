@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from analyses.checks.wording import crash_of
 from analyses.findings import Finding
 from analyses.semantics.program import Unit
 from analyses.syntax import tree
@@ -21,12 +22,6 @@ def endless_loops(loops: EndlessLoops, values: Values, watch: Watch) -> list[tup
     except Exception as crash:
         main = values.program.functions["main"]
         return [(main, (crash_of("The search for endless loops", crash, main),))]
-
-
-def crash_of(what: str, crash: Exception, main: Unit) -> Finding:
-    """It costs only its own findings."""
-    message = f"{what} crashed ({type(crash).__name__}: {crash}). This is a bug in tip-lsp."
-    return Finding("internal-error", main.tree.name.span, message)
 
 
 def _finding(endless: "Endless", values: Values) -> tuple[Unit, tuple[Finding, ...]]:

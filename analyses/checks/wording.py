@@ -5,9 +5,9 @@ from dataclasses import replace
 from enum import Enum
 from math import inf
 
-from analyses.findings import Note
+from analyses.findings import Finding, Note
 from analyses.lattices import bounds
-from analyses.semantics.program import Resolved
+from analyses.semantics.program import Resolved, Unit
 from analyses.syntax.tree import Node, Null
 from analyses.values.queries import Fact
 
@@ -67,3 +67,9 @@ def decided(resolved: Resolved, condition: Node, truth: object, rest: str) -> st
 def shown_at(step: Node, value: Node) -> Node:
     """A step that brings in `null` points at that."""
     return value if isinstance(value, Null) else step
+
+
+def crash_of(what: str, crash: Exception, main: Unit) -> Finding:
+    """It costs only its own findings."""
+    message = f"{what} crashed ({type(crash).__name__}: {crash}). This is a bug in tip-lsp."
+    return Finding("internal-error", main.tree.name.span, message)

@@ -14,7 +14,7 @@ from analyses.watch import Watch
 
 STEPS = 1_200_000
 """For one region. No one attempt gets more than half."""
-_STEPS_PER_ENGINE_STEP = 20
+_STEPS_PER_ENGINE_STEP = 10
 _OF_OPERATIONS = ("division-by-zero", "index-out-of-bounds", "negative-length", "null-dereference")
 
 

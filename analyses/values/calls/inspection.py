@@ -31,6 +31,8 @@ class Inspection:
         """In a large file, a hover is quick rather than thorough."""
         self.is_brief = is_brief
         """The diagnostics took so many steps that a hover gets few."""
+        self.is_hard = any(main.is_too_hard for main in reached.roots)
+        """`main` was too much for the precise analysis."""
         self._level = forced or PRECISE.coarsenings[self.is_hasty]
         self._views: dict[str, list[Context]] = {}
 
@@ -55,11 +57,6 @@ class Inspection:
     def region(self, key: Key) -> Region | None:
         raise OutOfSteps  # No call leaves an inspection for another region.
 
-    @property
-    def is_hard(self) -> bool:
-        """Whether `main` was too much for the precise analysis."""
-        return any(main.is_too_hard for main in self._reached.roots)
-
     @cached_property
     def _from_main(self) -> Region | None:
         """A program of ordinary size is looked at whole, so that a function knows what its callers do."""
@@ -69,6 +66,8 @@ class Inspection:
         return None if is_too_much else self._solve("main", main.key.entry, lambda site: None, share=2)
 
     def _alone(self, known: tuple[Context, ...]) -> list[Context]:
+        if any(map(self._was_costly, known)) and all(each.seen.level.polyhedra for each in known):
+            return list(known)  # With a fraction of the steps that the diagnostics took, it would mostly see less.
         starts: list[tuple[Code, CallState]] = []
         for code in sorted({each.code for each in known}, key=lambda code: code.name):
             entries = Partition(StateLattice(code, self._level), replace(self._level, traces=0), None)
@@ -76,9 +75,6 @@ class Inspection:
             entries.add([entry.state for entry in sorted(distinct, key=order)])
             starts += [(code, CallState(state)) for state in entries.states.values()]
         view, share = [], MAX_CASES if self.is_hasty or self.is_brief else FEW * len(starts)
-        precise = [each for each in known if each.seen.level.polyhedra]
-        if len(precise) == len(known) and 2 * sum([each.steps for each in known]) > (PRECISE.steps or 0):
-            return precise  # With a fraction of the steps that the diagnostics took, it would only see less.
         for code, entry in starts if len(starts) < FEW else ():
 
             def returned(site: int, code: Code = code) -> Value | None:
@@ -89,6 +85,11 @@ class Inspection:
                 return []
             view.append(region.contexts[0])
         return view
+
+    def _was_costly(self, context: Context) -> bool:
+        """A recursion may have been so only because it was followed call by call."""
+        is_recursive = self.plan(context.code.name).callee.convention.is_recursive
+        return 2 * context.steps > (PRECISE.steps or 0) and not is_recursive
 
     def _solve(self, name: str, entry: CallState, returned: Callable[[int], Value | None], share: int) -> Region | None:
         start = Key(name, converted(entry, self._level), self._level, share)
@@ -114,7 +115,7 @@ class _Shortcuts(Boundary):
             value = self._returned(site)
             if value and not value.cells:
                 return True
-        if plan.is_large or (plan.is_tangled and plan.functions > MAX_CASES and self._is_hard):
+        if plan.is_large or (self._is_hard and plan.is_tangled and plan.functions > MAX_CASES):
             raise OutOfSteps
         return False
 
