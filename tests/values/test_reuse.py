@@ -9,10 +9,14 @@ import pytest
 from analyses.snapshot import Analyzer, analyze
 from analyses.syntax import tree
 from analyses.values.calls.cache import Cache
+from analyses.values.calls.summaries import SummarySolver
 from analyses.values.code import Code
+from analyses.values.domains.state_lattice import StateLattice
+from analyses.values.precision import PRECISE
 from analyses.watch import Cancelled, Watch, current_watch
 from benchmarks.workload import tip_program
-from tests.generator.programs import generate
+from tests.generator.programs import generate, inputs
+from tests.soundness.audit import audit
 
 PROGRAM = """\
 limit(n) { if (n > 9) { n = 9; } return n; }
@@ -112,3 +116,26 @@ def test_the_analysis_behind_a_hover_can_be_cancelled():
         snapshot.values.at(main, main.tree.result.value)
     current_watch.reset(token)
     assert snapshot.values.at(main, main.tree.result.value).numbers.constant == 1
+
+
+def test_the_cheap_level_does_not_count_up_a_loop_that_only_counts(monkeypatch):
+    widened, widen = [], StateLattice.widen
+    monkeypatch.setattr(StateLattice, "widen", lambda *arguments: widened.append(1) or widen(*arguments))
+    loops = "i = 0; while (40 > i) { j = i; while (j > 0) { j = j - 1; } i = i + 4; }"
+    snapshot = analyze(f"main() {{ var i, j; {loops} return i; }}")
+    main = snapshot.program.functions["main"]
+    assert snapshot.values.roughly_at(main, main.tree.result.value).numbers.constant == 40
+    assert not widened
+
+
+@pytest.mark.parametrize(("steps", "analyses"), [(80_000, 1), (1_000, 0)])
+def test_a_hover_reads_the_states_of_diagnostics_that_took_more_steps_than_it_gets(monkeypatch, steps, analyses):
+    monkeypatch.setitem(vars(PRECISE), "steps", steps)
+    loop = "while (n > i) { if (input) { s = s + 2; } else { s = 2 + s; } i = i + 1; }"
+    snapshot = analyze(f"main(n) {{ var i, s; i = 0; s = 0; {loop} output 1 / (s - i - i + 1); output i; return s; }}")
+    solved, solve = [], SummarySolver.solve
+    monkeypatch.setattr(SummarySolver, "solve", lambda solver: solved.append(1) or solve(solver))
+    main = snapshot.program.functions["main"]
+    assert "2*i == s" in map(str, snapshot.values.invariant(main, main.tree.body[2]))
+    assert len(solved) == analyses
+    assert not audit(snapshot, [inputs(seed) for seed in range(4)], hovers=True).violations
