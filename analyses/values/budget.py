@@ -11,8 +11,6 @@ from analyses.watch import Watch
 
 _SLICES = 10
 """A budget is spent in slices. From the fifth on, each coarsens the part of the program that took most of it."""
-_STEPS_BETWEEN_CHECKS = 100, 12
-"""Without and with coarsening."""
 _NO_PART = nullcontext()
 
 
@@ -50,7 +48,8 @@ class StepBudget:
         """Of the visits that have ended in this slice."""
         self._slice, self._slice_start = 4, 0
         self._exact_steps = self._floor = 0
-        self._next_check = min(self.limit, _STEPS_BETWEEN_CHECKS[level.shapes])
+        self._steps_between_checks = MAX_CASES if level.shapes else 100  # Coarsening must not come late.
+        self._next_check = min(self.limit, self._steps_between_checks)
 
     def allow_for(self, function: str, statements: int) -> None:
         """The budget grows with the code that the analysis gets to."""
@@ -66,7 +65,7 @@ class StepBudget:
         """Also the point at which work is cancelled."""
         self.taken += steps
         if self.taken > self._next_check:
-            self._next_check = self.taken + _STEPS_BETWEEN_CHECKS[self.level.shapes]
+            self._next_check = self.taken + self._steps_between_checks
             self.watch.check()
             while self._counted * _SLICES > self.limit * (self._slice + 1) and self._is_limited:
                 self._end_slice()

@@ -17,7 +17,7 @@ from analyses.values.budget import OutOfSteps, StepBudget
 from analyses.values.calls.contexts import Answer, Calls, Context, Environment
 from analyses.values.code import Code
 from analyses.values.domains import lattice
-from analyses.values.domains.domain import StateDomain
+from analyses.values.domains.domain import StateDomain, is_large
 from analyses.values.domains.entries import abstracted, converted, has_cells
 from analyses.values.domains.expressions import evaluate
 from analyses.values.domains.numbers import ANY
@@ -25,7 +25,7 @@ from analyses.values.domains.observations import Observations
 from analyses.values.domains.slots import SummaryCell
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.value import TooComplex
-from analyses.values.precision import CHEAP, FALLBACK, MAX_CASES, MAX_CELLS, PRECISE, Precision
+from analyses.values.precision import CHEAP, FALLBACK, MAX_CASES, PRECISE, Precision
 from analyses.values.solved import Solved
 
 _STEPS = 3_000
@@ -239,8 +239,8 @@ class LossFinder:
 
     def _recorded(self, step: _Step) -> list[State]:
         states = step.context.seen.states.get(step.point, ())
-        if step.context.failure or any(len(step.context.code.body.slots) + len(x.origins) > MAX_CELLS for x in states):
-            raise OutOfSteps  # Of a large state, only a part is recorded.
+        if step.context.failure or any(is_large(state, step.context.code) for state in states):
+            raise OutOfSteps
         return [(converted(CallState(x), CHEAP).state if x.shared else x).copy() for x in states]
 
     def _domain(self, context: Context, ask: Callable[..., Answer] = lambda *_: ((), None)) -> StateDomain:

@@ -262,8 +262,8 @@ class Values:
         if unit.name not in self._algebra:
             from analyses.values.algebra.equations import PolynomialFacts  # The server starts without it.
 
-            is_brief = bool(self._inspection and self._inspection.is_brief)
-            self._algebra[unit.name] = PolynomialFacts(self._inspected(unit), self.solved, is_brief)
+            is_short_of_steps = bool(self._inspection and self._inspection.is_short_of_steps)
+            self._algebra[unit.name] = PolynomialFacts(self._inspected(unit), self.solved, is_short_of_steps)
         return self._algebra[unit.name]
 
     def _views(self, unit: Unit) -> list[Sequence[Context]]:

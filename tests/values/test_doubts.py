@@ -136,3 +136,11 @@ def test_the_reason_of_an_open_obligation_says_the_same():
     (reason,) = [each.reason for each in proof.obligations if each.verdict is Status.UNKNOWN]
     assert "It needs `double(n) - 600 != 0`; here `double(n) >= 1`. Line 1: the check passes after one round" in reason
     assert reason.endswith("No failing input was found.")
+
+
+@pytest.mark.parametrize("count", range(57, 64))
+def test_a_state_of_about_the_largest_size_is_recorded_whole_or_not_replayed(count):
+    unused = ", ".join(f"v{index}" for index in range(count))
+    callee = f"f(a, p) {{ var {unused}; *p = a + input; return *p; }}"
+    snapshot = analyze(callee + "main(n) { var p, d; p = alloc 0; d = f(n, p); return *p / d; }")
+    assert [each.code for each in snapshot.diagnostics if each.severity != "hint"] == ["division-by-zero"]

@@ -130,3 +130,9 @@ def test_a_second_domain_takes_one_registration(monkeypatch):
     snapshot = analyze("main(x) { var y; y = 2 * x + 1; return 1 / (y - x - x); }")
     assert not snapshot.diagnostics
     assert ("y", ()) in asked
+
+
+def test_a_second_domain_keeps_nothing_of_an_earlier_quotient(monkeypatch):
+    monkeypatch.setattr(numeric, "DOMAINS", [Polyhedra, Polyhedra])
+    snapshot = analyze("main(a, b) { var x, y; x = (a + 1) / 2; y = (b + 1) / 2; return 1 / (x - y + 3); }")
+    assert [each.code for each in snapshot.diagnostics] == ["division-by-zero"]

@@ -47,7 +47,7 @@ class Builder:
         """The available expressions among those that read an element, each with the ghost that has its value."""
         self.loops = self.loop_height = 0
         self.is_testing = False
-        self.stand_in: Node | None = None
+        self.contract_site: Node | None = None
         """Set within a contract, which may be another function's. The source map gets this for all its nodes."""
 
     def new_slot(self, slot: ex.Slot) -> Variable:
@@ -75,7 +75,7 @@ class Builder:
 
     def mark(self, node: Node, role: Role, expression: Expression = ex.ZERO) -> None:
         """At the next point."""
-        if not self.stand_in:
+        if not self.contract_site:
             self.map.marks.append(Mark(node, len(self.body.points), role, expression))
             self.shown |= expression.reads
 
@@ -84,7 +84,7 @@ class Builder:
         point.starts_statement, point.shown = self.starts_statement, self.shown
         self.starts_statement, self.shown = False, 0
         self.body.points.append(point)
-        self.map.nodes.append(self.stand_in or node)
+        self.map.nodes.append(self.contract_site or node)
         return point
 
     def emit(self, instruction: st.Instruction, node: Node) -> None:

@@ -229,10 +229,10 @@ class ContractLowering(OperandLowering):
     @contextmanager
     def evaluating(self, site: _Site, *guard: tuple[int, bool] | None) -> Iterator[None]:
         """`guard` is the one that counts as no guard, if that is not the present one."""
-        outer = self.site, self.stand_in
-        self.site, self.stand_in = replace(site, guard=guard[0] if guard else self.guard), site.node
+        outer = self.site, self.contract_site
+        self.site, self.contract_site = replace(site, guard=guard[0] if guard else self.guard), site.node
         yield
-        self.site, self.stand_in = outer
+        self.site, self.contract_site = outer
 
     def holds(self, node: tree.Expr | tree.Forall) -> None:
         """Checks a condition part by part, so that the engine can use each, and a message can name one."""

@@ -98,7 +98,7 @@ class OperandLowering(Builder):
         return values
 
     def expression(self, node: tree.Expr) -> Expression:
-        value = self.in_contract(node) if self.stand_in else self.well_typed(node)
+        value = self.in_contract(node) if self.contract_site else self.well_typed(node)
         if node in self.typing.ill_typed:
             self.emit(st.Skip([value]), node)
             return ex.BrokenValue()

@@ -24,7 +24,7 @@ from analyses.watch import Watch, current_watch
 class PolynomialFacts:
     """Of one function, if it adds up a variable, or if it, a caller or a function below it has a product."""
 
-    def __init__(self, view: Sequence[Context], solved: Solved, is_brief: bool) -> None:
+    def __init__(self, view: Sequence[Context], solved: Solved, is_short_of_steps: bool) -> None:
         self._prover: InvariantProver | None = None
         if len({each.code for each in view}) != 1:
             return  # The instances of a `poly` function need not agree on their points.
@@ -36,7 +36,7 @@ class PolynomialFacts:
         seeks_series = len(solved.program.functions) <= MANY_FUNCTIONS and not self._code.has_arrays
         if not premises.has_failed and (has_product or (seeks_series and _adds_up(self._code))):
             with suppress(OutOfSteps):
-                is_brief |= self._code.has_arrays or not has_product
+                is_brief = is_short_of_steps or self._code.has_arrays or not has_product
                 effort = Effort(STEPS // FEW ** (1 + is_brief), current_watch.get() or Watch())
                 self._prover = InvariantProver(premises, self._code, effort, all_variables=True)
 

@@ -94,7 +94,7 @@ class GraphUpdater:
         self._references[item] = count = self._references.get(item, 0) + step
         if not count:
             del self._references[item]
-        return count == (step > 0)
+        return count == (1 if step > 0 else 0)
 
 
 def _register(table: dict[str, tuple[Context, ...]], changes: Mapping[str, list[Context]], step: int) -> None:

@@ -25,15 +25,16 @@ from analyses.watch import Watch, current_watch
 
 
 class Inspection:
-    def __init__(self, version: Version, reached: ContextGraph, forced: Precision | None, is_brief: bool) -> None:
+    def __init__(
+        self, version: Version, reached: ContextGraph, forced: Precision | None, is_short_of_steps: bool
+    ) -> None:
         self.version, self._reached = version, reached
-        self.is_hasty = len(version.codes) > FEW * MANY_FUNCTIONS
-        """In a large file, a hover is quick rather than thorough."""
-        self.is_brief = is_brief
-        """The diagnostics took so many steps that a hover gets few."""
-        self.is_hard = any(main.is_too_hard for main in reached.roots)
-        """`main` was too much for the precise analysis."""
-        self._level = forced or PRECISE.coarsenings[self.is_hasty]
+        self.is_large_file = len(version.codes) > FEW * MANY_FUNCTIONS
+        """There a hover is quick rather than thorough."""
+        self.is_short_of_steps = is_short_of_steps
+        """The diagnostics took most of the file's allowance."""
+        self.is_main_too_hard = any(main.is_too_hard for main in reached.roots)
+        self._level = forced or PRECISE.coarsenings[self.is_large_file]
         self._views: dict[str, list[Context]] = {}
 
     def view(self, function: str, known: tuple[Context, ...]) -> list[Context]:
@@ -62,7 +63,7 @@ class Inspection:
         """A program of ordinary size is looked at whole, so that a function knows what its callers do."""
         (main,) = self._reached.roots
         steps = sum([each.region.steps for each in (main, *main.callees.values())])
-        is_too_much = self.plan("main").is_large or self.is_hard or 2 * steps > (PRECISE.steps or 0)
+        is_too_much = self.plan("main").is_large or self.is_main_too_hard or 2 * steps > (PRECISE.steps or 0)
         return None if is_too_much else self._solve("main", main.key.entry, lambda site: None, share=2)
 
     def _alone(self, known: tuple[Context, ...]) -> list[Context]:
@@ -74,7 +75,7 @@ class Inspection:
             distinct = {converted(each.entry, self._level) for each in known if each.code is code}
             entries.add([entry.state for entry in sorted(distinct, key=order)])
             starts += [(code, CallState(state)) for state in entries.states.values()]
-        view, share = [], MAX_CASES if self.is_hasty or self.is_brief else FEW * len(starts)
+        view, share = [], MAX_CASES if self.is_large_file or self.is_short_of_steps else FEW * len(starts)
         for code, entry in starts if len(starts) < FEW else ():
 
             def returned(site: int, code: Code = code) -> Value | None:
@@ -87,7 +88,7 @@ class Inspection:
         return view
 
     def _was_costly(self, context: Context) -> bool:
-        """A recursion may have been so only because it was followed call by call."""
+        """Recursions do not count: their steps include the nested calls, which one joined entry state spares."""
         is_recursive = self.plan(context.code.name).callee.convention.is_recursive
         return 2 * context.steps > (PRECISE.steps or 0) and not is_recursive
 
@@ -105,17 +106,17 @@ class _Shortcuts(Boundary):
 
     def __init__(self, start: Key, inspection: Inspection, returned: Callable[[int], Value | None]) -> None:
         super().__init__(start, inspection)
-        self._function, self._returned, self._is_hasty = start.function, returned, inspection.is_hasty
-        self._is_hard = inspection.is_hard
+        self._function, self._returned, self._is_large_file = start.function, returned, inspection.is_large_file
+        self._is_main_too_hard = inspection.is_main_too_hard
 
     def is_crossed(self, caller: Code, site: int, callee: str, entry: CallState) -> bool:
         plan = self._environment.plan(callee)
         is_own = caller.name == self._function and not self._root.callee.convention.is_recursive
-        if (self._is_hasty or plan.functions > MAX_CASES) and is_own and not has_cells(entry):
+        if (self._is_large_file or plan.functions > MAX_CASES) and is_own and not has_cells(entry):
             value = self._returned(site)
             if value and not value.cells:
                 return True
-        if plan.is_large or (self._is_hard and plan.is_tangled and plan.functions > MAX_CASES):
+        if plan.is_large or (self._is_main_too_hard and plan.is_tangled and plan.functions > MAX_CASES):
             raise OutOfSteps
         return False
 

@@ -112,13 +112,14 @@ def projection(cone: Cone, kept: tuple[int, ...]) -> Cone:
 def substitution(cone: Cone, column: int, form: Vector) -> Cone:
     """The image under the assignment of `form` to `column`, which the form mentions: an invertible map."""
     factor = form[column]
-    sign, inverse = 1 if factor > 0 else -1, (*form[:column], factor - 1, *form[column + 1 :])
+    sign = 1 if factor > 0 else -1
+    change = (*form[:column], factor - 1, *form[column + 1 :])  # The new value less the old one.
 
     def generator(row: Vector) -> Vector:
         return _primitive((*row[:column], sum(map(mul, form, row)), *row[column + 1 :]))
 
     def constraint(row: Vector) -> Vector:
-        return _combination(abs(factor), row, -sign * row[column], inverse) if row[column] else row
+        return _combination(abs(factor), row, -sign * row[column], change) if row[column] else row
 
     constraints = _canonical(map(constraint, cone.equalities), map(constraint, cone.inequalities))
     return Cone(cone.width, constraints, _canonical(map(generator, cone.lines), map(generator, cone.rays)))

@@ -124,7 +124,7 @@ def _relaxed(blocks: Sequence[NamedCone], keep: Callable[[Vector], bool]) -> Seq
 
 @memoized
 def intersect(blocks: tuple[NamedCone, ...], form: Linear, is_equality: bool) -> tuple[NamedCone, ...] | None:
-    divisor = gcd(*dict(form.terms).values())
+    divisor = gcd(*[coefficient for _, coefficient in form.terms])
     if is_equality and form.constant % divisor:
         return None
     for keep in _RELAXATIONS:

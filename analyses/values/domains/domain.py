@@ -226,7 +226,7 @@ class StateDomain(Transfer, StateLattice):
 
     def _excerpt(self, state: State, point: st.Point) -> State:
         """A copy to record. Of a large state, that leaves out the variables that the point does not show."""
-        if len(state.store) <= MAX_CELLS or self.seen.detailed:
+        if len(state.store) <= MAX_CELLS or self.seen.detailed or not is_large(state, self.code):
             return state.copy()
         needed = point.shown | self.code.live.reads[point.index]
         store = {
@@ -274,7 +274,7 @@ class StateDomain(Transfer, StateLattice):
             found: list[CallState] = []
             for name in names:
                 found += self._callees.results(call.index, name, caller.entry)
-            outcomes: Sequence[State] = [each.state for each in (dict.fromkeys(found) if found[1:] else found)]
+            outcomes: Sequence[State] = [each.state for each in (dict.fromkeys(found) if len(found) > 1 else found)]
             if len(names) > 1 and not caller.entry.state.origins:
                 outcomes = merge([outcome.copy() for outcome in outcomes])
             for index, outcome in enumerate(outcomes):
@@ -325,6 +325,11 @@ class StateDomain(Transfer, StateLattice):
         cells = access.havoc(state, values, filler)
         if self.seen.recording:
             self.note_writes(pointer_to(*cells), (), filler, state)
+
+
+def is_large(state: State, code: Code) -> bool:
+    """Of such a state only a part may be recorded. That part counts as large too."""
+    return len(code.body.slots) + len(state.origins) > MAX_CELLS
 
 
 def _times(position: int) -> Path:

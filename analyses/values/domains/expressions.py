@@ -240,8 +240,11 @@ def _without(value: Value, other: Value) -> Value:
     return value.with_targets(value.pointers.targets - targets) if sole_target(other) else value
 
 
-def restrict(expr: Expression, value: Value, state: State, whole: Value | None = None) -> bool:
-    """Narrows the state to the runs in which `expr` is among `value`, a part of `whole`. False if there are none."""
+def restrict(expr: Expression, value: Value, state: State, superset: Value | None = None) -> bool:
+    """Narrows the state to the runs in which `expr` is among `value`. False if there are none.
+
+    If the place holds a `superset` of `value` that the caller has at hand, no meet is needed.
+    """
     if isinstance(expr, Operation):
         left, right = evaluate(expr.left, state), evaluate(expr.right, state)
         if not (value.numbers and left.numbers and right.numbers) or left.broken or right.broken:
@@ -255,7 +258,7 @@ def restrict(expr: Expression, value: Value, state: State, whole: Value | None =
     if location is None:
         return True
     old = state.read(location)
-    new = value if old is whole else meet(old, value)
+    new = value if old is superset else meet(old, value)
     if new is not old:
         state.replace(location, new)
         if state.differences:

@@ -47,7 +47,7 @@ class Linear(NamedTuple):
 
     @property
     def dimensions(self) -> list[Dimension]:
-        return [*dict(self.terms)]
+        return [dimension for dimension, _ in self.terms]
 
 
 class Constraint(NamedTuple):

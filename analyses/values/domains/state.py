@@ -181,8 +181,8 @@ class State:
             self.numeric = self.numeric.forget(lost)
 
     def drop_scratch(self) -> None:
-        if self.numeric and SCRATCH in dict(known := self.numeric.dimensions()):
-            self.numeric = self.numeric.forget([each for each in known if each[0] is SCRATCH])
+        if self.numeric and (scratch := [each for each in self.numeric.dimensions() if each[0] is SCRATCH]):
+            self.numeric = self.numeric.forget(scratch)
 
     def bound(self, dimension: Dimension, known: Numbers) -> None:
         """Tells the numeric domain what the set of numbers knows: one half of the reduction.

@@ -89,7 +89,7 @@ def write(state: State, at: Subscript, path: Path, value: Value, forms: Forms | 
 
 
 def close_prefix(state: State, cell: AbstractCell) -> None:
-    """A prefix that has reached the end is the whole."""
+    """For a block that `has_prefix`. One that has reached the end is the whole."""
     rest = state.read((cell, REST)).numbers
     if rest and rest.high <= 0 and state.read((cell, WHOLE)) is NOTHING:
         state.forget((cell, SUFFIX))
