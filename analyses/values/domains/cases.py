@@ -29,6 +29,7 @@ class CaseSplitter:
         condition = test.condition
         is_atom = condition.size == 1 and not condition.loads and isinstance(condition, Comparison)
         if is_atom and not (state.numeric or (self.seen.recording and self.code.has_checks)):
+            # It has two cases at most, and no check asks which of them a run takes.
             return conditions.split(condition, state, self.code, MAX_CASES, only)
         return self._split(test.index, condition, state, only)
 

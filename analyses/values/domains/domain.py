@@ -105,7 +105,7 @@ class StateDomain(Transfer, StateLattice):
 
     def accelerate(self, loop: st.Loop, state: State) -> None:
         if self.level.shapes and not self.code.has_arrays:
-            return  # There the first rounds are kept apart, which proves more.
+            return  # The precise level keeps the first rounds apart instead, which proves more.
         found = self.code.counter(loop, self.code.faint if self.code.has_arrays and not self.seen.detailed else ())
         if not found or (state.origins and arrays.may_count(state)):
             return
