@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 from analyses.semantics.program import Program, Resolved, Unit
 from analyses.syntax import tree
 from analyses.syntax.derived import Pattern, expanded, pattern_of, rebuilt
+from analyses.syntax.portability import construct_name
 from analyses.syntax.tree import Expr, Name, Node
 from analyses.text import Span
 
@@ -90,7 +91,7 @@ class _ToPlainTip:
     def _node(self, node: Node) -> Node:
         """Always a copy, as a pattern may use a part twice."""
         if pattern := pattern_of(node, self._resolved.address_taken):
-            name = tree.construct_name(node)
+            name = construct_name(node)
             self._translated.append(Construct(node.span, name))
             if pattern.repeats_effect:
                 self._left.append(Construct(node.span, f"{name} with a call or `input` in its target"))
@@ -136,7 +137,7 @@ class _ToPlainTip:
 
     def _choosing_first(self, statement: tree.TipStmt, choice: tree.Ternary) -> tree.Block:
         """An `if` sets a new variable before the statement, and for a loop's condition after each round too."""
-        self._translated.append(Construct(choice.span, tree.construct_name(choice)))
+        self._translated.append(Construct(choice.span, construct_name(choice)))
         name = self._new_variable("choice", choice)
         self._originals[self._variables[name]] = self._originals.get(choice, choice)
         pattern = Pattern(_CHOOSING, {"C": choice.condition, "THEN": choice.then, "ELSE": choice.otherwise})

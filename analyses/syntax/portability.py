@@ -79,7 +79,7 @@ def portable(text: str, condition: Expr, unassigned: Container[str] = ()) -> str
 def _extension(text: str, node: Node) -> tuple[Span, str, str] | None:
     match node:
         case _ if tree.is_sip(node) or isinstance(node, tree.DerivedStmt):
-            name = tree.construct_name(node)
+            name = construct_name(node)
             return _sign_of(text, node), name, _INSTEAD.get(name, "Use `if` and `while`.")
         case Binary(operator=operator) if operator in tree.EXTENSION_OPERATORS:
             advice = "Use `a - (a / b) * b`." if operator == "%" else "Compare with `>` and `==`."
@@ -159,3 +159,19 @@ def _commute(left: Expr, right: Expr, unassigned: Container[str]) -> bool:
     if has_effect(left) or has_effect(right):
         return isinstance(left, tree.Number) or isinstance(right, tree.Number)
     return is_harmless(left, unassigned) or is_harmless(right, unassigned)
+
+
+def construct_name(node: tree.Node) -> str:
+    """What a message calls a construct that TIP lacks."""
+    match node:
+        case tree.Binary() | tree.Unary() | tree.Increment():
+            return f"`{node.operator}`"
+        case tree.Boolean():
+            return "`true`" if node.value else "`false`"
+        case tree.ForEach() | tree.ForRange():
+            return "`for`"
+        case tree.Ternary() | tree.Assign() | tree.Output():
+            return "`? :`"
+        case tree.Length():
+            return "`#`"
+    return "an array" if isinstance(node, tree.ArrayExpr) else "this statement"

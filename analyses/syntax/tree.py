@@ -384,22 +384,6 @@ def is_sip(node: Node) -> bool:
     return isinstance(node, SipExpr | SipStmt)
 
 
-def construct_name(node: Node) -> str:
-    """What a message calls a construct that TIP lacks."""
-    match node:
-        case Binary() | Unary() | Increment():
-            return f"`{node.operator}`"
-        case Boolean():
-            return "`true`" if node.value else "`false`"
-        case ForEach() | ForRange():
-            return "`for`"
-        case Ternary() | Assign() | Output():
-            return "`? :`"
-        case Length():
-            return "`#`"
-    return "an array" if isinstance(node, ArrayExpr) else "this statement"
-
-
 def statements_in(node: Node) -> list[Stmt]:
     """The branches of an `if`, the body of a loop, or the statements of a block."""
     return [child for child in children(node) if isinstance(child, Stmt)]
