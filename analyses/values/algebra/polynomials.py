@@ -43,10 +43,10 @@ class Polynomial:
         return self._hash
 
     def __add__(self, other: Polynomial) -> Polynomial:
-        return _limited(_summed(self.terms.copy(), other.terms.items()))
+        return combined(self, 1, other, 1)
 
     def __sub__(self, other: Polynomial) -> Polynomial:
-        return _limited(_summed(self.terms.copy(), other.terms.items(), -1))
+        return combined(self, 1, other, -1)
 
     def __neg__(self) -> Polynomial:
         return self.scaled(-1)

@@ -80,10 +80,11 @@ class GraphUpdater:
                     del solutions[solution.key]
                 for context in solution.region.contexts if self._crosses_zero(solution.region, step) else ():
                     owners[context.code.function].append(context)
-                    for _, call in context.calls:
-                        callee = solution.callees[call].region.contexts[0] if isinstance(call, Key) else call
-                        if context not in callers[callee.code.function][-1:]:
-                            callers[callee.code.function].append(context)
+                    called = [
+                        solution.callees[x].region.contexts[0] if isinstance(x, Key) else x for _, x in context.calls
+                    ]
+                    for name in {each.code.function for each in called}:
+                        callers[name].append(context)
             _register(contexts, owners, step)
             _register(calling, callers, step)
             changed.update(owners)

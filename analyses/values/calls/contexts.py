@@ -71,11 +71,7 @@ class Region:
     @property
     def alarms(self) -> set[tuple[str, object]]:
         """Each with its function."""
-        found: set[tuple[str, object]] = set()
-        for context in self.contexts:
-            if context.seen.alarms or context.seen.escapes:
-                found.update([(context.code.function, x) for x in (*context.seen.alarms, *context.seen.escapes)])
-        return found
+        return {(x.code.function, alarm) for x in self.contexts for alarm in (*x.seen.alarms, *x.seen.escapes)}
 
     @property
     def has_failed(self) -> bool:
@@ -165,6 +161,6 @@ def _interpret(
     domain = StateDomain(code, budget, seen, calls)
     results = FunctionIterator(code, domain, budget).results(domain.begin(context.entry))
     for state in results:
-        state.trace = state.trace and path_of(state.trace)
+        state.trace = path_of(state.trace)
     context.results = tuple(map(CallState, results))
     context.calls, context.is_alarming = list(calls.final), bool(seen.alarms or seen.escapes or seen.overflows)

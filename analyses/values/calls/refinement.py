@@ -87,7 +87,7 @@ def _passes_only_input(context: Context, site: int) -> bool:
     """Then the callee can learn nothing from its caller."""
     points = context.code.body.points
     call = None if context.failure else points[site]
-    if not isinstance(call, st.Invoke) or (call.arguments and not isinstance(points[site - 1], st.ReadInput)):
+    if not isinstance(call, st.Invoke):
         return False
     before = points[max(0, site - len(call.arguments)) : site]
     return call.arguments == [each.target for each in before if isinstance(each, st.ReadInput)]

@@ -166,7 +166,7 @@ class SummarySolver:
             self._provisional.pop().rests_on = _SETTLED
 
     def _guess(self, function: str, entry: CallState) -> Results:
-        guess = self._guesses and self._guesses.get((function, entry))
+        guess = self._guesses.get((function, entry))
         return tuple(map(CallState, guess.states.values())) if guess else ()
 
     def _improve_guess(self, context: Context) -> bool:

@@ -1,20 +1,12 @@
 """TIP's operators on sets of integers: forwards to a result, and backwards from one to the operands."""
 
-import operator
-from collections.abc import Callable
 from math import gcd, inf
 
 from analyses.lattices import bounds
 from analyses.memo import memoized
+from analyses.semantics.core.expressions import OPERATORS
 from analyses.values.domains.numbers import ANY, NONZERO, ONE, ZERO, Numbers, between, constant, exactly, join, meet
 
-_CONCRETE: dict[str, Callable[[int, int], int]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": bounds.quotient,
-    "%": bounds.remainder,
-}
 DIVISIONS = ("/", "%")
 NEGATED = {">": "<=", "<=": ">", "<": ">=", ">=": "<", "==": "!=", "!=": "=="}
 
@@ -25,7 +17,7 @@ Operands = tuple[Numbers, Numbers]
 def apply(symbol: str, a: Numbers, b: Numbers) -> Numbers | None:
     """The results of `a symbol b`; None if it always divides by zero."""
     if a.members and b.members:
-        concrete = _CONCRETE[symbol]
+        concrete = OPERATORS[symbol]
         return exactly([concrete(x, y) for y in b.members if y or symbol not in DIVISIONS for x in a.members])
     if symbol == "+":
         return between(*bounds.add(a.bounds, b.bounds), gcd(a.step, b.step), a.offset + b.offset, _overlap(a, b, -1))
@@ -42,7 +34,7 @@ def apply(symbol: str, a: Numbers, b: Numbers) -> Numbers | None:
 def apply_to_itself(symbol: str, a: Numbers) -> Numbers | None:
     """`x symbol x`, where both sides are known to be the same number."""
     if a.members:
-        return exactly([_CONCRETE[symbol](x, x) for x in a.members if x or symbol not in DIVISIONS])
+        return exactly([OPERATORS[symbol](x, x) for x in a.members if x or symbol not in DIVISIONS])
     if symbol == "*":
         return _join_all([ZERO if a.has_zero else None, *[apply("*", part, part) for part in _by_sign(a)]])
     return apply("*", constant(2), a) if symbol == "+" else ONE if symbol == "/" else ZERO
@@ -68,7 +60,7 @@ def invert(symbol: str, a: Numbers, b: Numbers, result: Numbers) -> Operands | N
     left: Numbers | None
     right: Numbers | None
     if a.members and b.members:
-        concrete = _CONCRETE[symbol]
+        concrete = OPERATORS[symbol]
         divisors = [y for y in b.members if y or symbol not in DIVISIONS]
         pairs = [(x, y) for x in a.members for y in divisors if result.admits(concrete(x, y))]
         left, right = exactly([x for x, _ in pairs]), exactly([y for _, y in pairs])

@@ -86,6 +86,6 @@ def join(a: Differences, ours: Store, b: Differences, theirs: Store) -> Differen
 
 def widen(a: Differences, ours: Store, b: Differences, theirs: Store, may_add: bool) -> Differences:
     """Drops the bounds that grow. While it `may_add`, it keeps any that still orders its two variables."""
-    if may_add and (a or b):
+    if may_add:
         return {pair: c for pair, c in join(a, ours, b, theirs).items() if c <= most(a, ours, *pair) or -1 <= c <= 0}
     return {pair: bound for pair, bound in a.items() if most(b, theirs, *pair) <= bound}

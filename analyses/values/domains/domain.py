@@ -246,8 +246,7 @@ class StateDomain(Transfer, StateLattice):
             dead = [slot for slot in dead if slot not in integers]
         if target in state.store and target not in dead:
             dead.append(target)
-        if dead:
-            state.remove(dead)
+        state.remove(dead)
 
     def _call(self, call: st.Invoke, callee: Value, state: State, merge: Merge[State]) -> list[State]:
         passed, target = arguments(len(call.arguments)), call.target.slot

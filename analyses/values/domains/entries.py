@@ -1,7 +1,6 @@
 """What the solvers of calls need to know about a call's states, without opening them."""
 
 from itertools import combinations, permutations
-from operator import attrgetter
 
 from analyses.semantics.core.statements import ReadElement
 from analyses.values.code import Code
@@ -14,8 +13,6 @@ from analyses.values.domains.slots import ELEMENT, LENGTH, RESULT, Argument, arg
 from analyses.values.domains.state import CallState, State
 from analyses.values.domains.value import ANY_NUMBER, UNKNOWN, Value, leaves
 from analyses.values.precision import MAX_CASES, Precision
-
-_LINKS = attrgetter("type.links")
 
 
 def entry_of(count: int, value: Value, level: Precision) -> CallState:
@@ -99,7 +96,7 @@ def ordered(state: State, keeps_sums: bool) -> State:
 
 
 def has_links(frame: CallState) -> bool:
-    return any(map(_LINKS, frame.state.origins))
+    return any(cell.type.links for cell in frame.state.origins)
 
 
 def says_nothing(entry: CallState) -> bool:

@@ -198,10 +198,11 @@ def is_vague(value: Value) -> bool:
 def compare(expr: Comparison, left: Value, right: Value, state: State) -> tuple[Operands, Operands]:
     """For the runs in which it holds, and for those in which it fails."""
     holds, fails = _outcomes(expr.symbol, left, right, expr.has_equal_operands)
-    if holds and fails and state.differences and (distance := _distance(expr.left, expr.right, state)):
-        may_hold, may_fail = _outcomes(expr.symbol, integer(distance), FALSE, False)
-        return (holds, fails) if is_vague(left) or is_vague(right) else (may_hold and holds, may_fail and fails)
-    return holds, fails
+    distance = _distance(expr.left, expr.right, state) if holds and fails and state.differences else None
+    if distance is None or is_vague(left) or is_vague(right):
+        return holds, fails
+    may_hold, may_fail = _outcomes(expr.symbol, integer(distance), FALSE, False)
+    return may_hold and holds, may_fail and fails
 
 
 @memoized

@@ -100,7 +100,7 @@ def _without_mismatches(state: State, other: State) -> State:
 
 def _lone_prefixes(state: State, other: State) -> list[UniqueCell]:
     filling = [cell for cell in state.origins if has_prefix(state, cell) and isinstance(cell, UniqueCell)]
-    return filling and [cell for cell in filling if cell in other.origins and not has_prefix(other, cell)]
+    return [cell for cell in filling if cell in other.origins and not has_prefix(other, cell)]
 
 
 def _aligned(state: State, other: State, dimensions: Iterable[Dimension]) -> NumericDomain:

@@ -71,7 +71,7 @@ def exactly(numbers: Iterable[int]) -> Numbers | None:
     low, high = members[0], members[-1]
     if low < -LARGEST or high > LARGEST:
         return between(low, high, has_zero=0 in members)
-    step = high - low if len(members) == 2 else gcd(*[member - low for member in members])
+    step = gcd(*[member - low for member in members])
     return Numbers(low, high, step, low % step, 0 in members, tuple(members) if len(members) <= MAX_MEMBERS else None)
 
 

@@ -25,7 +25,7 @@ class CheckTransfer(CaseSplitter):
     narrowings = 0
 
     def check(self, check: st.Check, state: State) -> list[State]:
-        if check.standing and check.standing is st.Standing.ASSUMED:
+        if check.standing is st.Standing.ASSUMED:
             return self._assume(check, state)
         return self._check(check.index, check.obligation, check.guard, state)
 

@@ -169,6 +169,8 @@ class State:
 
     def remove(self, slots: Collection[Slot]) -> None:
         """Drops variables or cells."""
+        if not slots:
+            return
         for slot in slots:
             del self.store[slot]
             if self.origins and isinstance(slot, AbstractCell):

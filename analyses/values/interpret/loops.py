@@ -162,7 +162,7 @@ class FunctionIterator(BlockIterator[S]):
                 return skipping + self._leaving(loop, returning)
 
     def _test(self, loop: Loop, states: list[S], only: bool | None = None) -> tuple[list[S], list[S]]:
-        states = self.run(loop.head, states) if loop.head else states
+        states = self.run(loop.head, states)
         if self.recording and states:
             self.domain.reach(loop.test, states)
         return self.test(loop.test, states, only)
@@ -201,4 +201,4 @@ def _rounds_left(distances: list[int | None]) -> int:
 
 
 def _copies(states: list[S]) -> list[S]:
-    return [states[0].copy()] if len(states) == 1 else [state.copy() for state in states]
+    return [state.copy() for state in states]

@@ -83,14 +83,13 @@ def write(state: State, at: Subscript, path: Path, value: Value, forms: Forms | 
     else:
         for part in _parts_at(state, cell, at):
             _add(state, (cell, part + path), value, forms)
-    if has_prefix(state, cell):
-        close_prefix(state, cell)
+    close_prefix(state, cell)
     return True
 
 
 def close_prefix(state: State, cell: AbstractCell) -> None:
-    """For a block that `has_prefix`. One that has reached the end is the whole."""
-    rest = state.read((cell, REST)).numbers
+    """A prefix that has reached the end is the whole."""
+    rest = state.read((cell, REST)).numbers if has_prefix(state, cell) else None
     if rest and rest.high <= 0 and state.read((cell, WHOLE)) is NOTHING:
         state.forget((cell, SUFFIX))
         state.forget((cell, REST))

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from analyses.memo import memoized
 from analyses.semantics.core.expressions import Address, Slot
 from analyses.semantics.core.statements import Origin
-from analyses.values.domains.heap.arrays import close_prefix, has_prefix
+from analyses.values.domains.heap.arrays import close_prefix
 from analyses.values.domains.heap.folding import fold_segments
 from analyses.values.domains.heap.graph import reachable
 from analyses.values.domains.heap.segments import dissolve, segments_in, sole_cell
@@ -38,12 +38,10 @@ def canonicalize(state: State, precision: Precision, abstract: bool) -> None:
         return
     store, origins = state.store, state.origins
     for cell in origins if precision.shapes else ():
-        if has_prefix(state, cell):
-            close_prefix(state, cell)
+        close_prefix(state, cell)
     roots = _in_order(*[slot for slot, value in store.items() if value.cells and slot not in origins])
-    names, depth = _access_paths(state, roots, 1 if precision.shapes and abstract else precision.depth), precision.depth
-    if len(names) < len(origins) and precision.shapes and not abstract and is_concrete(state):
-        names = _access_paths(state, roots, depth := MAX_CELLS)
+    depth = MAX_CELLS if precision.shapes and not abstract and is_concrete(state) else precision.depth
+    names = _access_paths(state, roots, 1 if precision.shapes and abstract else depth)
     if len(names) < len(origins):
         cells = reachable(state, map(store.__getitem__, roots))
         if len(cells) < len(origins):
