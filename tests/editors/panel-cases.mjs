@@ -70,9 +70,14 @@ export function panelCases(test, host) {
 
   async function set(selector, value) {
     await settled();
-    if (await part(selector).evaluate((element) => element.matches("select"))) await part(selector).selectOption(value);
-    // Firefox does not take what `fill` puts in for a change by the user.
-    else for (const key of ["Control+a", "Backspace", ...value, "Enter"]) await part(selector).press(key);
+    const control = part(selector);
+    if (await control.evaluate((element) => element.matches("select"))) await control.selectOption(value);
+    else {
+      // Not Ctrl+A: VS Code gives that to the text editor until it has noticed that the panel has the focus.
+      await control.selectText();
+      // Firefox does not take what `fill` puts in for a change by the user.
+      for (const key of ["Backspace", ...value, "Enter"]) await control.press(key);
+    }
     await settled();
   }
 
@@ -240,16 +245,39 @@ export function panelCases(test, host) {
     await shows(part("#canvas .selected .code"), /^y = x \* 7$/);
   });
 
+  test("a redraw takes neither what is selected in a field nor what is being typed", async () => {
+    const redraw = async () => {
+      for (const id of ["table", "cfg"]) await part(`#view-${id}`).dispatchEvent("click");
+      await settled();
+    };
+    for (const selector of ["#option-bound", "#variables"]) {
+      await set(selector, "70");
+      await part(selector).selectText();
+      for (const key of "89") await redraw().then(() => part(selector).press(key));
+      assert.equal(await part(selector).inputValue(), "89");
+      await part(selector).press("Enter");
+      await redraw();
+      assert.equal(await part(selector).inputValue(), "89");
+      await set(selector, "");
+    }
+  });
+
+  test("a click that enters the text of a field still does its own work", async () => {
+    for (const selector of ["#option-bound", "#variables"]) {
+      await part(selector).press("7");
+      // The button is down while the result of the new value comes in.
+      await part("#view-table").click({ delay: 500 });
+      await part("#view-table[aria-selected=true]").waitFor();
+      assert.equal(await part(selector).inputValue(), "7");
+      await set(selector, "");
+      await view("cfg");
+    }
+  });
+
   test("while a long analysis runs, nothing old passes for its result", async () => {
     await host.open("endless.tip");
     await host.goTo(3, 3);
     await shows(host.hints(), /after: r ↦ 0/);
-    await settled();
-    await part("#option-bound").press("9");
-    // A redraw must not take what is being typed.
-    await part("#view-table").dispatchEvent("click");
-    await part("#view-cfg").dispatchEvent("click");
-    assert.equal(await part("#option-bound").inputValue(), "9");
     await set("#option-bound", "9999");
     await goToStep(3);
     await part("#option-context").selectOption("functional");

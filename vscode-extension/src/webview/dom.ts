@@ -1,4 +1,5 @@
 /** Builds elements. Strings become text nodes, so nothing of the user's is ever read as markup. */
+import morphdom from "morphdom";
 
 type Attributes = Record<string, string | number | boolean | null | undefined>;
 export type Child = Node | string;
@@ -23,29 +24,47 @@ export const icon = (d: string) => svg("svg", { viewBox: "0 0 16 16", "aria-hidd
 
 export function button(id: string, title: string, content: Child, action: () => void): HTMLButtonElement {
   const element = html("button", { id, title, "aria-label": typeof content !== "string" && title }, [content]);
-  element.addEventListener("click", action);
+  element.onclick = action;
   return element;
 }
 
 export function select(id: string, label: string, choices: string[][], value: string, action: (to: string) => void) {
-  const options = choices.map(([name = "", text = name]) => new Option(text, name, false, name === value));
+  const options = choices.map(([name = "", text = name]) => new Option(text, name, name === value, name === value));
   const element = html("select", { id, "aria-label": label }, options);
-  element.addEventListener("change", () => action(element.value));
+  element.onchange = ({ target }) => action((target as HTMLSelectElement).value);
   return element;
 }
 
 export function input(attributes: Attributes, action: (element: HTMLInputElement) => void): HTMLInputElement {
   const element = html("input", { spellcheck: "false", ...attributes });
-  element.addEventListener("change", () => {
-    element.defaultValue = element.value;
-    action(element);
-  });
+  element.onchange = ({ target }) => {
+    const field = target as HTMLInputElement;
+    field.defaultValue = field.value;
+    action(field);
+  };
   return element;
 }
 
-/** Whether it holds text that has not been entered yet, and that a new element in its place would lose. */
-export const isBeingTypedIn = (element: Element | null) =>
-  element instanceof HTMLInputElement && element.type !== "checkbox" && element.value !== element.defaultValue;
+/** Whether it holds text that has not been entered yet. */
+const isBeingTypedIn = (element: Element) =>
+  element instanceof HTMLInputElement &&
+  element.type !== "checkbox" &&
+  element === document.activeElement &&
+  element.value !== element.defaultValue;
+
+/**
+ * Like `replaceChildren`, but a control with the same id stays, and with it the focus, the selected text and a click
+ * that is under way. It takes over the new control's handlers, so those must read the event's target.
+ */
+export function updateControls(parent: HTMLElement, controls: Child[]): void {
+  morphdom(parent, html("div", {}, controls), {
+    childrenOnly: true,
+    onBeforeElUpdated(old, wanted) {
+      [old.onclick, old.onchange] = [wanted.onclick, wanted.onchange];
+      return !isBeingTypedIn(old);
+    },
+  });
+}
 
 /** The server puts code between backticks. */
 export const sentence = (text: string): Child[] =>

@@ -4,7 +4,7 @@ import { Canvas } from "./canvas";
 import { describe } from "./choices";
 import { displayControls, optionControls, Stepper, subjectControls } from "./controls";
 import { details } from "./details";
-import { button, html, icon, isBeingTypedIn, select, sentence } from "./dom";
+import { button, html, icon, select, sentence, updateControls } from "./dom";
 import { exported, type Format, FORMATS, formatsFor } from "./exports";
 import { wholeStatesFit } from "./flow";
 import { areComparable, type Frame, frameAt, frameBeside, identity, momentName, withVariables } from "./frame";
@@ -59,7 +59,10 @@ class Workbench {
     button("reveal", "", "Show it", () => void this.session.reveal()),
   ]);
   private readonly exports = select("export", "Export", [["", "Export…"]], "", (to) => void this.export(to as Format));
-  private readonly controls = html("div", { class: "controls" });
+  private readonly subject = html("span", { class: "group" });
+  private readonly buttons = html("span", { class: "group" });
+  private readonly options = html("div", { class: "row options" });
+  private readonly tabs = html("div", { class: "row", role: "tablist" });
   private readonly display = html("span", { class: "options" });
   private readonly problem = html("p", { id: "error", role: "alert" });
   private readonly aside = html("p", { id: "aside", hidden: true }, [
@@ -90,6 +93,11 @@ class Workbench {
     this.session = new Session(host, saved, () => this.render());
     this.predictor = new Predictor(this.session);
     this.stepper.element.append(this.predictor.toggle);
+    const controls = html("div", { class: "controls" }, [
+      html("div", { class: "row" }, [this.subject, html("span", { class: "actions" }, [this.buttons, this.exports])]),
+      this.options,
+      this.tabs,
+    ]);
     const bar = html("div", { class: "row" }, [
       this.display,
       this.legend,
@@ -102,7 +110,7 @@ class Workbench {
     root.classList.add("tip-workbench");
     root.tabIndex = -1;
     root.replaceChildren(
-      html("header", {}, [this.controls, this.problem, this.spoiler, this.aside, this.running]),
+      html("header", {}, [controls, this.problem, this.spoiler, this.aside, this.running]),
       this.canvas.element,
       html("footer", {}, [this.details, this.predictor.element, this.stepper.element, bar]),
     );
@@ -237,16 +245,16 @@ class Workbench {
       return tab;
     });
     const focused = this.root.ownerDocument.activeElement;
-    const hadFocus = this.controls.contains(focused) || this.display.contains(focused);
-    if (hadFocus && isBeingTypedIn(focused)) return;
-    this.controls.replaceChildren(
-      html("div", { class: "row" }, [...subjectControls(this.session, this.choose), ...this.actions()]),
-      html("div", { class: "row options" }, optionControls(analysis, isStale ? undefined : run, saved, this.choose)),
-      html("div", { class: "row", role: "tablist" }, tabs),
-    );
+    const hadFocus = this.root.contains(focused);
+    updateControls(this.subject, subjectControls(this.session, this.choose));
+    updateControls(this.buttons, this.actions());
+    updateControls(this.options, optionControls(analysis, isStale ? undefined : run, saved, this.choose));
+    updateControls(this.tabs, tabs);
     const whole = this.stage?.scene.whole ?? true;
-    this.display.replaceChildren(...(hasStates ? displayControls(saved.variables, whole, this.choose) : []));
-    if (hadFocus) (this.root.querySelector<HTMLElement>(`[id="${focused?.id ?? ""}"]`) ?? this.root).focus();
+    updateControls(this.display, hasStates ? displayControls(saved.variables, whole, this.choose) : []);
+    // The keys must go on working when the focused control has moved or is gone.
+    if (hadFocus && focused !== this.root.ownerDocument.activeElement)
+      (focused?.isConnected ? (focused as HTMLElement) : this.root).focus();
   }
 
   private actions(): Element[] {
@@ -261,7 +269,7 @@ class Workbench {
       this.host.showTransform(analysis),
     );
     transform.hidden = !this.session.analysis?.transforms;
-    return [html("span", { class: "actions" }, [transform, pin, this.exports])];
+    return [transform, pin];
   }
 
   private showExports(): void {
