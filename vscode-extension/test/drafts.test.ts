@@ -125,3 +125,9 @@ test("a link of version 1 opens whole", () => {
   assert.deepEqual(fromAddress(link, ["auto", "tipc"]), { shared });
   assert.deepEqual(fromAddress(toAddress(shared), ["auto", "tipc"]), { shared });
 });
+
+test("a link keeps the analysis that is named null, and leaves out what has no value", () => {
+  const panel = { analysis: "null", options: {}, variables: [], function: null, view: "" };
+  assert.equal(toAddress({ code: "", dialect: "auto", input: "", cursor: 0, panel }), "#code=&analysis=null");
+  assert.deepEqual(fromAddress("#code=&analysis=null", ["auto"]).shared?.panel, { analysis: "null" });
+});

@@ -30,7 +30,8 @@ const PANEL: Partial<Record<keyof Saved, (value: unknown) => boolean>> = {
   pinned: isChoice,
   whole: (value) => typeof value === "boolean",
 };
-const EMPTY = ["", "null", "{}", "[]"];
+/** As JSON, which tells no value from the analysis that is named `null`. */
+const EMPTY = ['""', "null", "{}", "[]"];
 
 export function toAddress({ code, dialect, input, cursor, panel }: Shared): string {
   const bytes = Array.from(new TextEncoder().encode(code), (byte) => String.fromCharCode(byte)).join("");
@@ -39,8 +40,8 @@ export function toAddress({ code, dialect, input, cursor, panel }: Shared): stri
   });
   for (const key of Object.keys(PANEL) as (keyof Saved)[]) {
     const value = panel[key] ?? null;
-    const word = isText(value) ? value : JSON.stringify(value);
-    if (!EMPTY.includes(word)) words.set(key, word);
+    const json = JSON.stringify(value);
+    if (!EMPTY.includes(json)) words.set(key, isText(value) ? value : json);
   }
   if (dialect !== "auto") words.set("dialect", dialect);
   if (input) words.set("input", input);
