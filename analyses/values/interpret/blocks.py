@@ -44,7 +44,7 @@ class BlockIterator(ABC, Generic[S]):
             if code.has_arrays and instruction.starts_statement:
                 for state in states:
                     domain.forget_temporaries(state, live.before[index])
-            elif budget.precision.polyhedra and index in code.premises:
+            if budget.precision.polyhedra and index in code.premises:
                 for premise in code.premises[index]:
                     holding, failing = self.test(premise.test_at(index), states)
                     count = len(states := holding + failing)
