@@ -30,7 +30,7 @@ const PANEL: Partial<Record<keyof Saved, (value: unknown) => boolean>> = {
   pinned: isChoice,
   whole: (value) => typeof value === "boolean",
 };
-/** As JSON, which tells no value from the analysis that is named `null`. */
+/** Compared as JSON, so that the analysis named `null` does not count as empty. */
 const EMPTY = ['""', "null", "{}", "[]"];
 
 export function toAddress({ code, dialect, input, cursor, panel }: Shared): string {

@@ -29,6 +29,7 @@ export function button(id: string, title: string, content: Child, action: () => 
 }
 
 export function select(id: string, label: string, choices: string[][], value: string, action: (to: string) => void) {
+  // The choice is the default too: `updateControls` reads it from the attribute.
   const options = choices.map(([name = "", text = name]) => new Option(text, name, name === value, name === value));
   const element = html("select", { id, "aria-label": label }, options);
   element.onchange = ({ target }) => action((target as HTMLSelectElement).value);
